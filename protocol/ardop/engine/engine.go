@@ -1,0 +1,102 @@
+// Package engine joins ARDOP's modem and link layer into a protocol.Engine.
+package engine
+
+import (
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/ardop/link"
+	"heaviside/protocol/ardop/modem"
+)
+
+type engine struct {
+	protocol.Commands
+	link     *link.Link
+	receiver *modem.Receiver
+	busy     *dsp.BusyDetector
+
+	settings     protocol.Settings
+	samples      int64
+	transmitting bool
+	silence      []float32
+	events       []protocol.Event
+}
+
+// New returns an ARDOP engine. Stations that share a channel need different seeds.
+func New(seed uint64) protocol.Engine {
+	e := &engine{link: link.New(seed), busy: dsp.NewBusyDetector()}
+	e.Commands, e.receiver = e.link, modem.NewReceiver(modem.DefaultOptions, e)
+	return e
+}
+
+func (e *engine) Configure(s protocol.Settings) {
+	e.settings = s
+	e.link.Configure(s)
+	e.receiver.TuningRange, e.receiver.Squelch, e.receiver.SlowCPU = s.TuningRange, s.Squelch, s.SlowCPU
+	e.busy.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
+}
+
+func (e *engine) Hear(audio []float32) {
+	if e.transmitting {
+		// Some radios play back what they send.
+		if len(e.silence) < len(audio) {
+			e.silence = make([]float32, len(audio))
+		}
+		audio = e.silence[:len(audio)]
+	}
+	e.samples += int64(len(audio))
+	e.busy.Process(audio)
+	e.link.Advance(protocol.Time(dsp.Duration(e.samples)), e.busy.Busy())
+	e.receiver.Session = e.link.Session()
+	e.receiver.Process(audio)
+}
+
+// Arriving implements modem.Listener.
+func (e *engine) Arriving(h ardop.Header) {
+	e.emit(protocol.FrameArriving{Name: h.Type.String()})
+	e.link.Arriving(h)
+}
+
+// Heard implements modem.Listener.
+func (e *engine) Heard(r ardop.Reception) {
+	m := r.Measured
+	e.emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
+		Name: r.Type.String(), Session: uint8(r.Session), OK: r.OK,
+		Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
+	}})
+	e.link.Heard(r)
+}
+
+func (e *engine) Transmit() []float32 {
+	t, ok := e.link.Next(e.receiver.Receiving)
+	if !ok {
+		return nil
+	}
+	e.transmitting = true
+	if t.TwoTone {
+		return modem.TwoTone()
+	}
+	audio := modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer})
+	if t.Morse != protocol.NoMorse {
+		audio = append(audio, modem.Morse(t.Frame.Caller, t.Morse)...)
+	}
+	return audio
+}
+
+func (e *engine) Cancelled() bool { return e.link.Cancelled() }
+
+func (e *engine) Sent() {
+	e.transmitting = false
+	e.link.Sent()
+}
+
+// emit keeps the modem's news in order with the link's.
+func (e *engine) emit(event protocol.Event) {
+	e.events = append(append(e.events, e.link.Events()...), event)
+}
+
+func (e *engine) Events() []protocol.Event {
+	events := append(e.events, e.link.Events()...) //nolint:gocritic // e.events is given away
+	e.events = nil
+	return events
+}

@@ -1,0 +1,147 @@
+package ardop
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"slices"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/fec"
+)
+
+// Header begins every frame.
+type Header struct {
+	Type    Type
+	Session Session
+}
+
+// HeaderSymbols is the length of a header in 4FSK symbols.
+const HeaderSymbols = 10
+
+// Symbols is the header on the air: the type, parity, the type XOR the session, and the same parity.
+func (h Header) Symbols() (symbols [HeaderSymbols]uint8) {
+	parity := uint8(1)
+	for i := range 4 {
+		shift := 6 - 2*i
+		symbols[i] = uint8(h.Type) >> shift & 3
+		symbols[5+i] = symbols[i] ^ uint8(h.Session)>>shift&3
+		parity ^= symbols[i]
+	}
+	symbols[4], symbols[9] = parity, parity
+	return symbols
+}
+
+// Frame is one frame. Its type says which of the other fields count.
+type Frame struct {
+	Header
+	Data    []byte            // data frames; at most the mode's capacity
+	Caller  protocol.CallSign // ConReq, Ping and ID
+	Target  protocol.CallSign // ConReq and Ping
+	Locator protocol.Locator  // ID
+	Leader  time.Duration     // ConAck: how much of the other station's leader was heard
+	SNR     dsp.DB            // PingAck, from LowestPingSNR to HighestPingSNR
+	Quality protocol.Quality  // PingAck, from LowestPingQuality to 100 in steps of 10
+}
+
+// What a PingAck and a ConAck can carry.
+const (
+	LowestPingSNR     dsp.DB           = -10
+	HighestPingSNR    dsp.DB           = 21
+	LowestPingQuality protocol.Quality = 30
+	LongestLeader                      = 255 * leaderUnit
+	leaderUnit                         = 10 * time.Millisecond
+)
+
+// Blocks returns the body's bytes, block by block.
+func (f Frame) Blocks() [][]byte {
+	code := f.Type.Layout().Code
+	switch f.Type.Kind() {
+	case KindData:
+		blocks, rest := make([][]byte, f.Type.Mode().Blocks), f.Data
+		for i := range blocks {
+			n := min(len(rest), f.Type.Mode().BlockCapacity())
+			blocks[i], rest = f.Type.DataBlock(rest[:n]), rest[n:]
+		}
+		return blocks
+	case KindConReq, KindPing:
+		return [][]byte{code.Encode(slices.Concat(packCall(f.Caller), packCall(f.Target)))}
+	case KindID:
+		return [][]byte{code.Encode(slices.Concat(packCall(f.Caller), packLocator(f.Locator)))}
+	case KindConAck:
+		return [][]byte{bytes.Repeat([]byte{byte(min(f.Leader, LongestLeader) / leaderUnit)}, 3)}
+	case KindPingAck:
+		snr := math.Round(float64(min(max(f.SNR, LowestPingSNR), HighestPingSNR) - LowestPingSNR))
+		quality := (min(max(f.Quality, LowestPingQuality), HighestQuality) - LowestPingQuality) / 10
+		return [][]byte{bytes.Repeat([]byte{byte(snr)<<3 | byte(quality)}, 3)}
+	default:
+		return nil
+	}
+}
+
+// DataBlock codes one block of a data frame: count, padded data, CRC and parity.
+func (t Type) DataBlock(data []byte) []byte {
+	mode := t.Mode()
+	message := make([]byte, 1+mode.BlockCapacity(), mode.BlockSize)
+	message[0] = byte(copy(message[1:], data))
+	return mode.Code.Encode(binary.BigEndian.AppendUint16(message, fec.CRC16(message)^uint16(t)))
+}
+
+// BlockData is the payload that a data block claims to hold, whether or not it is valid.
+func (t Type) BlockData(block []byte) []byte {
+	return block[1:][:min(int(block[0]), t.Mode().BlockCapacity())]
+}
+
+// ReadBlock adds what the next corrected block carries to the frame.
+// It reports false, and changes nothing, if the block is not one that a station would send.
+func (f *Frame) ReadBlock(block []byte) bool {
+	if len(block) != f.Type.Layout().BlockSize {
+		return false
+	}
+	read, ok := *f, false
+	switch f.Type.Kind() {
+	case KindData:
+		end := 1 + f.Type.Mode().BlockCapacity()
+		ok = int(block[0]) < end && binary.BigEndian.Uint16(block[end:]) == fec.CRC16(block[:end])^uint16(f.Type)
+		read.Data = append(read.Data, f.Type.BlockData(block)...)
+	case KindConReq, KindPing:
+		if read.Caller, ok = unpackCall(block[:packedSize]); ok {
+			read.Target, ok = unpackCall(block[packedSize:][:packedSize])
+		}
+	case KindID:
+		if read.Caller, ok = unpackCall(block[:packedSize]); ok {
+			read.Locator, ok = unpackLocator(block[packedSize:][:packedSize])
+		}
+	case KindConAck:
+		read.Leader, ok = time.Duration(block[0])*leaderUnit, true
+	case KindPingAck:
+		read.SNR = LowestPingSNR + dsp.DB(block[0]>>3)
+		read.Quality, ok = LowestPingQuality+10*protocol.Quality(block[0]&7), true
+	default:
+	}
+	if ok {
+		*f = read
+	}
+	return ok
+}
+
+// Reception is a frame as it was heard.
+type Reception struct {
+	Frame      // if not OK, only the header can be trusted and Data is a best guess
+	OK    bool // the body, if there is one, passed every check
+
+	Start, End protocol.Time // of the leader as heard, and of the body
+	Measured   Measurements
+}
+
+// Measurements are what the receiver learned about a frame's signal.
+type Measurements struct {
+	Leader        time.Duration
+	Quality       protocol.Quality
+	SNR           dsp.DB // mean power over the noise in dsp.NoiseBandwidth
+	Offset        dsp.Hz
+	Clock         dsp.PPM
+	Constellation []complex64
+}

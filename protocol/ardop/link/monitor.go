@@ -1,0 +1,117 @@
+package link
+
+import (
+	"bytes"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+)
+
+const (
+	// repeatGap is the longest pause before a frame's repeat: an ARQ sender's timer, and a leader.
+	repeatGap = 4 * time.Second
+	// mostRepeats is the most that FECREPEATS allows.
+	mostRepeats = 5
+	// verdictTime is how long after a frame's end the receiver may take to report it.
+	verdictTime = 500 * time.Millisecond
+)
+
+// monitor follows what is heard outside a link.
+type monitor struct {
+	pendingUntil   protocol.Time // zero unless the host has been warned of a call or ping
+	broadcastUntil protocol.Time
+
+	delivered ardop.Reception // the last good data frame, to know its repeats by
+	failed    ardop.Reception // a failed one, held back in case a repeat is good
+}
+
+func (l *Link) monitoring() bool { return l.settings.Monitor || l.settings.Service != protocol.ARQ }
+
+// Arriving takes the header of a frame whose body has yet to come.
+func (l *Link) Arriving(h ardop.Header) {
+	if l.session() != nil || l.transmitting {
+		return
+	}
+	end := l.now.Add(h.Type.Layout().Duration() + verdictTime)
+	switch h.Type.Kind() {
+	case ardop.KindConReq, ardop.KindPing:
+		l.warnPending(end)
+	case ardop.KindData:
+		if l.settings.Service == protocol.FEC {
+			l.monitor.broadcastUntil = end
+		}
+	default:
+	}
+	l.publish()
+}
+
+func (l *Link) warnPending(until protocol.Time) {
+	if l.monitor.pendingUntil == 0 {
+		l.emit(protocol.Pending{})
+	}
+	l.monitor.pendingUntil = until
+}
+
+func (l *Link) heardOutsideLink(r ardop.Reception) {
+	switch kind := r.Type.Kind(); {
+	case kind == ardop.KindConReq, kind == ardop.KindPing:
+		l.warnPending(l.now.Add(verdictTime))
+		l.monitor.pendingUntil = 0
+		answered := r.OK && (kind == ardop.KindPing && l.heardPing(r) || kind == ardop.KindConReq && l.heardCall(r))
+		if !answered {
+			l.emit(protocol.PendingCancelled{})
+		}
+	case kind == ardop.KindData && l.monitoring():
+		l.heardBroadcast(r)
+	case kind == ardop.KindPingAck && r.OK:
+		l.heardPingAck(r)
+	case kind == ardop.KindDisc:
+		l.heardLateDisc(r)
+	}
+}
+
+// heardBroadcast delivers each frame once, and a failed one only when no repeat has mended it (FEC rule 2.0).
+func (l *Link) heardBroadcast(r ardop.Reception) {
+	m := &l.monitor
+	if l.settings.Service == protocol.FEC {
+		m.broadcastUntil = l.now.Add(verdictTime)
+		l.publish()
+	}
+	m.broadcastUntil = 0
+	if m.failed.Header != r.Header {
+		l.deliverFailed()
+	}
+	// The type alone would not do: a lost odd frame can lie between two even ones.
+	window := mostRepeats * (r.End.Sub(r.Start) + broadcastGap)
+	repeat := m.delivered.Header == r.Header && r.Start.Sub(m.delivered.End) < window
+	switch {
+	case r.OK && repeat && bytes.Equal(r.Data, m.delivered.Data):
+		m.failed = ardop.Reception{}
+	case r.OK:
+		m.delivered, m.failed = r, ardop.Reception{}
+		if len(r.Data) > 0 {
+			l.emit(protocol.Received{Origin: protocol.FromBroadcast, Data: r.Data})
+		}
+	case !repeat || r.Start.Sub(m.delivered.End) > r.End.Sub(r.Start):
+		m.failed = r // unless it follows a good copy too closely for another frame to lie between
+	}
+}
+
+func (l *Link) deliverFailed() {
+	if data := l.monitor.failed.Data; len(data) > 0 {
+		l.emit(protocol.Received{Origin: protocol.Damaged, Data: data})
+	}
+	l.monitor.failed = ardop.Reception{}
+}
+
+func (l *Link) expireMonitor() {
+	m := &l.monitor
+	if m.pendingUntil != 0 && l.now > m.pendingUntil {
+		m.pendingUntil = 0
+		l.emit(protocol.PendingCancelled{})
+	}
+	if l.now.Sub(m.failed.End) > repeatGap+m.failed.End.Sub(m.failed.Start) {
+		l.deliverFailed()
+	}
+}

@@ -1,0 +1,97 @@
+package link
+
+import (
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+)
+
+// idlePause is the rest between an IDLE's answer and the next IDLE.
+const idlePause = time.Second
+
+// sender is the ISS's side of a link.
+type sender struct {
+	gears  *gearbox
+	inHand ardop.Frame // has no data between frames
+}
+
+// takeTurn carries on as the ISS after the peer's ACK.
+func (s *session) takeTurn(r ardop.Reception) {
+	s.awaiting, s.next = false, s.link.replyTo(r)
+	if s.link.queue.size() > 0 {
+		s.enter(sending)
+	} else {
+		s.enter(idling)
+	}
+}
+
+// wake cuts short the pause between IDLEs when data comes.
+func (s *session) wake() {
+	if s.phase == idling && !s.awaiting && !s.next.reply && s.next.at != never {
+		s.next.at = max(s.link.now, s.next.at.Add(-idlePause))
+		s.next.reply = true
+	}
+}
+
+// nextFromQueue repeats an unanswered frame unchanged (rule 2.4). That goes for IDLE too:
+// the answer we missed may have been a BREAK, and data sent now would be purged by its repeat.
+func (s *session) nextFromQueue() ardop.Frame {
+	queue, inHand := &s.link.queue, &s.sender.inHand
+	switch {
+	case inHand.Data != nil:
+	case queue.size() == 0 || s.awaiting:
+		s.enter(idling)
+		return s.frame(ardop.Idle)
+	default:
+		s.enter(sending)
+		mode := s.sender.gears.choose(queue.size())
+		*inHand = s.frame(mode.Type(s.link.odd))
+		inHand.Data = queue.take(mode.Capacity())
+	}
+	return *inHand
+}
+
+func (s *session) heardAsSender(r ardop.Reception) {
+	kind, mode := r.Type.Kind(), s.sender.inHand.Type.Mode()
+	switch {
+	case kind == ardop.KindBreak:
+		s.giveTurn(r)
+	case !s.awaiting:
+	case kind == ardop.KindACK && mode != nil:
+		s.sender.gears.onACK(mode, r.Type.Quality())
+		s.sender.inHand, s.link.odd, s.progress = ardop.Frame{}, !s.link.odd, s.link.now
+		s.link.queue.delivered()
+		s.link.publishQueue()
+		s.takeTurn(r)
+	case kind == ardop.KindACK:
+		if s.takeTurn(r); s.phase == idling && !s.closing {
+			s.next = turn{at: s.next.at.Add(idlePause)}
+		}
+	case kind == ardop.KindNAK && mode != nil:
+		s.onNAK(r, mode)
+	}
+}
+
+// onNAK may shift down: a NAK proves the peer has not delivered this frame.
+// Silence proves nothing, so a timeout repeats the frame unchanged.
+func (s *session) onNAK(r ardop.Reception, mode *ardop.Mode) {
+	s.awaiting, s.next = false, s.link.replyTo(r)
+	if shift := s.sender.gears.onNAK(mode, r.Type.Quality()); shift || s.link.queue.disowned {
+		s.link.queue.putBack()
+		s.sender.inHand = ardop.Frame{}
+	}
+}
+
+// giveTurn answers a BREAK. One that interrupts data purges the queue (rule 3.6).
+func (s *session) giveTurn(r ardop.Reception) {
+	given := protocol.TurnGiven{From: s.state()}
+	if s.sender.inHand.Data != nil {
+		given.Purged = s.link.queue.abandon()
+		s.link.publishQueue()
+	}
+	s.link.emit(given)
+	s.sender.inHand, s.inbox, s.breakAsked = ardop.Frame{}, inbox{}, false
+	s.enter(receiving)
+	s.reply(r, ardop.ACK(ardop.HighestQuality))
+}

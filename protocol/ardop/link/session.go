@@ -1,0 +1,146 @@
+package link
+
+import (
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+)
+
+// phase is where an ARQ link stands.
+type phase int
+
+const (
+	calling    phase = iota // repeating ConReq
+	confirming              // repeating our ConAck, until the called station's ACK
+	answering               // called, and waiting for the caller's ConAck
+	sending                 // ISS
+	idling                  // ISS with nothing to send
+	receiving               // IRS
+	breaking                // IRS, repeating BREAK
+)
+
+// session is one ARQ link, from the first ConReq to its end.
+type session struct {
+	link      *Link
+	id        ardop.Session
+	own, peer protocol.CallSign
+	offer     protocol.BandwidthOffer
+	width     protocol.Bandwidth
+
+	phase    phase
+	next     turn
+	tries    int           // left for the ConReq, ConAck or DISC being repeated
+	awaiting bool          // a frame of ours has yet to be answered
+	progress protocol.Time // when data last moved
+	answer   ardop.Frame   // what the IRS, or the handshake, sends next
+
+	breakAsked bool
+	ackOwed    bool // for data that the host has had. It goes before any DISC, or the sender would count that data as lost
+	closing    bool // DISC goes in place of whatever would be sent next
+	closeSent  bool
+
+	sender sender
+	inbox  inbox
+}
+
+func (l *Link) openSession(caller, target protocol.CallSign) *session {
+	s := &session{link: l, id: ardop.SessionOf(caller, target), progress: l.now}
+	l.task, l.monitor, l.farewell = s, monitor{}, farewell{}
+	return s
+}
+
+func (s *session) state() protocol.State {
+	return [...]protocol.State{
+		calling: protocol.ISS, confirming: protocol.ISS, answering: protocol.IRS,
+		sending: protocol.ISS, idling: protocol.Idle, receiving: protocol.IRS, breaking: protocol.IRSToISS,
+	}[s.phase]
+}
+
+func (s *session) station() protocol.CallSign { return s.own }
+func (s *session) turn() *turn                { return &s.next }
+func (s *session) abort()                     { s.end(protocol.Aborted) }
+
+func (s *session) frame(t ardop.Type) ardop.Frame {
+	return ardop.Frame{Header: ardop.Header{Type: t, Session: s.id}}
+}
+
+func (s *session) enter(p phase) {
+	ranDry := p == idling && s.phase != idling
+	s.phase = p
+	s.link.publish()
+	if ranDry {
+		s.link.publishQueue()
+	}
+}
+
+func (s *session) act() (Transmission, bool) {
+	frame := s.answer
+	switch {
+	case s.ackOwed:
+		s.ackOwed = false
+	case s.closing:
+		return s.sendDisc()
+	case s.phase == calling || s.phase == confirming:
+		if s.tries == 0 {
+			s.end(protocol.Unanswered)
+			return Transmission{}, false
+		}
+		s.tries--
+	case s.phase == sending || s.phase == idling:
+		frame = s.nextFromQueue()
+	}
+	return Transmission{Frame: frame}, true
+}
+
+func (s *session) sent() {
+	s.awaiting = true
+	if s.closing || s.phase != answering && s.phase != receiving {
+		s.next = turn{at: s.link.now.Add(s.link.answerTime())}
+	}
+}
+
+// reply sends a frame in answer to r.
+func (s *session) reply(r ardop.Reception, t ardop.Type) {
+	s.answer, s.next = s.frame(t), s.link.replyTo(r)
+}
+
+func (s *session) heard(r ardop.Reception) {
+	kind := r.Type.Kind()
+	switch {
+	case kind == ardop.KindConReq && r.OK:
+		s.heardCall(r)
+	case kind == ardop.KindID && r.OK && r.Caller == s.peer && s.awaiting:
+		s.next.at = max(s.next.at, s.link.identity.morseUntil)
+	case kind == ardop.KindEnd && s.closeSent && r.Session == ardop.NoSession:
+		s.heardEnd() // stock stations forget the session before they send it
+	case r.Session != s.id:
+	case kind == ardop.KindDisc && s.phase != calling:
+		s.heardDisc(r)
+	case kind == ardop.KindEnd && s.phase != calling:
+		s.heardEnd()
+	case s.closeSent, s.closing && s.phase >= receiving:
+		s.next = s.link.replyTo(r) // the peer is listening now
+	case s.phase <= answering:
+		s.heardInHandshake(r)
+	case s.phase <= idling:
+		s.heardAsSender(r)
+	default:
+		s.heardAsReceiver(r)
+	}
+}
+
+// checkDeadline ends a link on which no data has moved for too long (rules 1.8 and 3.2).
+func (s *session) checkDeadline() {
+	// callerPatience outlasts a caller's next try.
+	const callerPatience = 10 * time.Second
+	l, stalled := s.link, s.link.now.Sub(s.progress)
+	switch {
+	case s.closing || s.phase < answering: // bounded by their tries
+	case s.phase == answering && stalled > callerPatience+l.settings.ExtraDelay:
+		s.end(protocol.CallerVanished)
+		l.identifyAfter(s.own, 0)
+	case s.phase > answering && stalled > l.settings.Timeout:
+		s.breakOff(protocol.TimedOut)
+	}
+}

@@ -1,0 +1,96 @@
+package modem
+
+import (
+	"math"
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+)
+
+// body is a frame's body once its symbols have been found.
+type body interface {
+	// readings is the number of models of the path that are worth trying, likeliest first.
+	readings() int
+	// read returns a block's soft values under one of them.
+	read(block, reading int) soft
+	// measure needs the first reading of every block to have been made.
+	measure() bodyMeasures
+}
+
+type bodyMeasures struct {
+	received      float64 // power of signal and noise in the matched filters
+	noiseWidth    float64 // of those filters together, in hertz
+	noiseDensity  float64 // power in each hertz, with the signal's own distortion
+	quality       protocol.Quality
+	constellation []complex64
+}
+
+// decode makes what it can of a frame that has wholly arrived.
+func (r *Receiver) decode(a *arrival) ardop.Reception {
+	heard := ardop.Reception{Frame: ardop.Frame{Header: a.Header}, OK: true}
+	layout := a.Type.Layout()
+	if layout.Blocks == 0 {
+		heard.Measured = a.measure(measureTones(a.tones[:], preambleBaud, a.noise), timing{})
+		return heard
+	}
+	b, t := r.demodulate(a)
+	d := blockDecoder{a.Type, layout}
+	copies, blocks := make([]soft, layout.Blocks), make([][]byte, layout.Blocks)
+	for i := range blocks {
+		copies[i] = b.read(i, 0)
+		blocks[i] = d.decode(copies[i])
+		for reading := 1; blocks[i] == nil && reading < b.readings(); reading++ {
+			blocks[i] = d.decode(b.read(i, reading))
+		}
+	}
+	if layout.Code > 0 {
+		r.memory.complete(a, d, copies, blocks)
+	}
+	for i, block := range blocks {
+		if block == nil || !heard.ReadBlock(block) {
+			heard.OK = false
+			if a.Type.Kind() == ardop.KindData {
+				heard.Data = append(heard.Data, a.Type.BlockData(copies[i].hard())...)
+			}
+		}
+	}
+	heard.Measured = a.measure(b.measure(), t)
+	return heard
+}
+
+func (r *Receiver) demodulate(a *arrival) (body, timing) {
+	first := int64(a.body()) - slotSamples
+	audio := make([]float32, a.due()-first+slotSamples)
+	r.audio.Read(audio[:a.due()-first], first)
+	bank := newFilterBank(a.Type.Layout(), audio, a.body()-float64(first), a.offset)
+	rates := dopplers[:]
+	if r.SlowCPU {
+		rates = rates[len(rates)-1:]
+	}
+	if bank.layout.Modulation == ardop.FSK4 {
+		return newFSKBody(bank, rates)
+	}
+	return newPSKBody(bank, rates)
+}
+
+// measure joins what the preamble and the body showed.
+func (a *arrival) measure(b bodyMeasures, t timing) ardop.Measurements {
+	noise := b.noiseDensity
+	// In a strong frame the residue is mostly the sender's own distortion. The band before it is the better guide.
+	if before := a.noiseBefore / 2 / preambleBaud; before > 0 && before < noise/1.4 {
+		noise = before
+	}
+	// The leader has half the power of the header.
+	leader, header, length := a.leader.Seconds(), float64(headerSamples)/dsp.SampleRate, a.Type.Layout().Duration().Seconds()
+	energy := a.power/2*(leader/2+header) + math.Max(b.received-noise*b.noiseWidth, 0)*length
+	return ardop.Measurements{
+		Leader:        a.leader,
+		Quality:       b.quality,
+		SNR:           dsp.Decibels(energy / (leader + header + length) / (noise * float64(dsp.NoiseBandwidth))),
+		Offset:        a.offset,
+		Clock:         dsp.PPM(t.clock * 1e6),
+		Constellation: slices.Clip(b.constellation),
+	}
+}

@@ -1,0 +1,146 @@
+package modem
+
+import (
+	"math"
+	"math/cmplx"
+
+	"heaviside/dsp"
+)
+
+// refinements is how often symbols and gains are each estimated from the other.
+const refinements = 3
+
+// carrier is one row of PSK or QAM symbols, the first of them the reference.
+type carrier struct {
+	*alphabet
+	symbols []complex128
+	power   float64 // of the outer ring
+	paths   []path
+
+	// What the first reading found.
+	noise     float64
+	equalised []complex64
+}
+
+func newCarrier(a *alphabet, symbols []complex128, dopplers []dsp.Hz) *carrier {
+	c := &carrier{alphabet: a, symbols: symbols}
+	total := max(meanPower(symbols), tiniest)
+	c.noise = max(c.roughNoise(), total*cleanest)
+	c.power = max(total-c.noise, total/4) / meanPower(a.points)
+	for _, doppler := range dopplers {
+		c.paths = append(c.paths, c.follow(doppler))
+	}
+	return c
+}
+
+// roughNoise needs no phase: neighbours differ in size only by noise and by their rings.
+func (c *carrier) roughNoise() (noise float64) {
+	before := cmplx.Abs(c.symbols[0])
+	for _, z := range c.symbols[1:] {
+		size := cmplx.Abs(z)
+		step := square(size - before)
+		if len(c.points) > c.phases {
+			step = min(step, square(min(size, before)-innerRing*max(size, before))*2/(1+square(innerRing)))
+		}
+		noise, before = noise+step/float64(len(c.symbols)-1), size
+	}
+	return noise
+}
+
+// read refines one of the paths and returns the chances of each symbol's values.
+func (c *carrier) read(reading int) soft {
+	p, noise := c.paths[reading], c.noise
+	model := newFadingModel(p.doppler, pulseBaud, c.power)
+	sent := make([]softPoint, len(c.symbols))
+	for k, point := range p.points {
+		sent[k] = softPoint{c.points[point], dsp.Power(c.points[point])}
+	}
+	looks, chances := make([]observation, len(c.symbols)), newSoft(len(c.symbols), len(c.points))
+	var gains []estimate
+	for range refinements {
+		for k, z := range c.symbols {
+			looks[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / noise}
+		}
+		gains = model.smooth(looks)
+		noise = c.weigh(c.symbols, gains, noise, chances, sent)
+	}
+	if reading == 0 {
+		c.noise, c.equalised = noise, equalise(c.symbols, gains)
+	}
+	return c.differences(chances)
+}
+
+// softPoint is the mean of a point and of its power, over the chances of each.
+type softPoint struct {
+	mean  complex128
+	power float64
+}
+
+// weigh works out the chance of each point at each symbol, and returns a better estimate of the noise.
+func (c *carrier) weigh(symbols []complex128, gains []estimate, noise float64, chances soft, sent []softPoint) float64 {
+	var residual, ofGain float64
+	for k, z := range symbols {
+		row, gain := chances.symbol(k), gains[k]
+		for ring := 0; ring < len(row); ring += c.phases {
+			variance := noise + gain.variance*dsp.Power(c.points[ring])
+			spread := math.Log(variance)
+			for i := ring; i < ring+c.phases; i++ {
+				row[i] = -dsp.Power(z-gain.mean*c.points[i])/variance - spread
+			}
+		}
+		normalise(row)
+		sent[k] = softPoint{}
+		for i, chance := range row {
+			sent[k].mean += dsp.Scale(c.points[i], chance)
+			sent[k].power += dsp.Power(c.points[i]) * chance
+			residual += dsp.Power(z-gain.mean*c.points[i]) * chance
+		}
+		ofGain += gain.variance * sent[k].power
+	}
+	return max(max(residual-ofGain, residual/2)/float64(len(symbols)), c.power*cleanest)
+}
+
+// differences turns the chances of points into the chances of the values between them.
+func (c *carrier) differences(points soft) soft {
+	values := newSoft(points.symbols()-1, len(c.points))
+	for k := range values.symbols() {
+		row, after := values.symbol(k), points.symbol(k+1)
+		for before, chance := range points.symbol(k) {
+			if chance < leastChance {
+				continue
+			}
+			for value := range row {
+				row[value] += chance * after[c.next(before, value)]
+			}
+		}
+	}
+	return values
+}
+
+func equalise(symbols []complex128, gains []estimate) []complex64 {
+	points := make([]complex64, len(symbols))
+	for k, z := range symbols {
+		points[k] = complex64(dsp.Scale(z*cmplx.Conj(gains[k].mean), 1/(dsp.Power(gains[k].mean)+gains[k].variance+tiniest)))
+	}
+	return points
+}
+
+// errors returns what quality is made of: the mean error from pulse to pulse, in phase steps,
+// and for QAM the sum of both rings' mean relative errors in radius.
+func (c *carrier) errors() (phase, radius float64) {
+	for k, z := range c.symbols[1:] {
+		steps := cmplx.Phase(z*cmplx.Conj(c.symbols[k])) * float64(c.phases) / (2 * math.Pi)
+		phase += math.Abs(math.Remainder(steps, 1)) / float64(len(c.symbols)-1)
+	}
+	if len(c.points) == c.phases {
+		return phase, 0
+	}
+	for _, z := range c.equalised {
+		size := cmplx.Abs(complex128(z))
+		if size < (1+innerRing)/2 {
+			size /= innerRing
+		}
+		radius += 2 * math.Abs(size-1) / float64(len(c.equalised))
+	}
+	return phase, radius
+}

@@ -1,0 +1,95 @@
+package modem
+
+import (
+	"math"
+
+	"heaviside/protocol/ardop"
+)
+
+// guess is one reading of a header.
+type guess struct {
+	ardop.Header
+	odds     float64 // log of likelihood times prior
+	expected bool    // the session was known beforehand, so its symbols confirm the type
+}
+
+// The log of the prior chance of a session, against that of the one we expect.
+var (
+	strangerPrior = -math.Log(256) - 1
+	// endPrior is for an END without a session, which stock stations send at first.
+	endPrior = -2.0
+)
+
+// readHeader returns the likeliest header, and the likeliest of those that would mean something else.
+func (p *preamble) readHeader(link ardop.Session) (best, rival guess) {
+	best.odds, rival.odds = math.Inf(-1), math.Inf(-1)
+	for code := range 256 {
+		if ardop.Type(code).Kind() == ardop.KindUnknown {
+			continue
+		}
+		g := p.bestSession(ardop.Type(code), link)
+		switch {
+		case g.odds > best.odds && sameMeaning(g.Type, best.Type):
+			best = g
+		case g.odds > best.odds:
+			best, rival = g, best
+		case g.odds > rival.odds && !sameMeaning(g.Type, best.Type):
+			rival = g
+		}
+	}
+	return best, rival
+}
+
+// sameMeaning overlooks the quality in an ACK or NAK, since a wrong one does no harm.
+func sameMeaning(a, b ardop.Type) bool {
+	return a == b || a.Kind() == b.Kind() && (a.Kind() == ardop.KindACK || a.Kind() == ardop.KindNAK)
+}
+
+func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
+	best := guess{odds: math.Inf(-1)}
+	consider := func(session ardop.Session, prior float64, expected bool) {
+		g := guess{ardop.Header{Type: t, Session: session}, prior, expected}
+		for i, v := range g.Symbols() {
+			g.odds += p.likelihood[i][v]
+		}
+		if g.odds > best.odds {
+			best = g
+		}
+	}
+	if t.Sessionless() || t.Kind() == ardop.KindData {
+		consider(ardop.NoSession, 0, true)
+	}
+	if t.Sessionless() {
+		return best
+	}
+	if link != ardop.NoSession {
+		consider(link, 0, true)
+		if t == ardop.End {
+			consider(ardop.NoSession, endPrior, true)
+		}
+	}
+	var second uint8
+	for _, likelihood := range p.likelihood[5:9] {
+		second = second<<2 | uint8(argMax(likelihood[:]))
+	}
+	consider(ardop.Session(second^uint8(t)), strangerPrior, false)
+	return best
+}
+
+// score is the preamble's score, less what it costs to read the header as g.
+func (p *preamble) scoreAs(g guess) float64 {
+	var free float64
+	for i := range p.likelihood {
+		free += p.likelihood[i][argMax(p.likelihood[i][:])]
+	}
+	return p.score - (free - g.odds)
+}
+
+func argMax(values []float64) (best int) {
+	for i, v := range values {
+		if v > values[best] {
+			best = i
+		}
+	}
+	return best
+}

@@ -1,0 +1,76 @@
+package modem
+
+import (
+	"math"
+	"math/cmplx"
+
+	"heaviside/dsp"
+)
+
+// shortestLeader is the slots of leader, with the sync, that any station sends.
+const shortestLeader = 5
+
+// isLookalike catches the parts of a real frame that score well against noise without being its preamble.
+// Each test sets the preamble against one other explanation, as the log of the odds.
+func isLookalike(s *slots, fit alignment, power, noise float64) bool {
+	return syncOdds(s, fit, noise) < -3 || leaderOdds(s, fit, noise) < 4 ||
+		leaderAgainstFSK(s, power, noise) < -1 || leaderInHeader(s, fit, noise) > 5
+}
+
+// syncOdds is against the middle of a leader, where the sign has yet to turn.
+func syncOdds(s *slots, fit alignment, noise float64) float64 {
+	first := max(fit.first, syncSlot-roughLeader)
+	leader := dsp.Scale(s.leaderSum(first, syncSlot), 1/float64(syncSlot-first))
+	return 2 * real(s.leaderPart(syncSlot)*cmplx.Conj(leader)) / noise
+}
+
+// leaderOdds is against there being no leader at all.
+func leaderOdds(s *slots, fit alignment, noise float64) float64 {
+	return s.leaderEnergy(fit.first) / noise
+}
+
+// leaderAgainstFSK is against the end of the leader being single tones like those of the header.
+func leaderAgainstFSK(s *slots, power, noise float64) float64 {
+	const first = headerSlot - shortestLeader
+	odds := s.leaderEnergy(first) / noise
+	for _, symbol := range s[first:headerSlot] {
+		var each [tones]float64
+		for v, z := range symbol {
+			x := 2 * math.Sqrt(power*dsp.Power(z)) / noise
+			each[v] = x - math.Log1p(2*math.Pi*x)/2 - power/noise // about log I₀(x)
+		}
+		odds -= normalise(each[:]) - math.Log(tones)
+	}
+	return odds
+}
+
+// leaderInHeader is for some run of the header's slots being leader.
+func leaderInHeader(s *slots, fit alignment, noise float64) (best float64) {
+	var run float64
+	for i, v := range fit.values {
+		run = max(run, 0) + (dsp.Power(s.leaderPart(headerSlot+i))/2-dsp.Power(s[headerSlot+i][v]))/noise
+		best = max(best, run)
+	}
+	return best
+}
+
+func (s *slots) leaderSum(first, end int) (sum complex128) {
+	for i := first; i < end; i++ {
+		sum += s.leaderPart(i)
+	}
+	return sum
+}
+
+// leaderEnergy is what a leader from slot first on would explain.
+func (s *slots) leaderEnergy(first int) float64 {
+	return dsp.Power(s.leaderSum(first, headerSlot)) / float64(2*(headerSlot-first))
+}
+
+func (s *slots) leaderPurity() float64 {
+	const first = headerSlot - shortestLeader
+	total := tiniest
+	for i := first; i < headerSlot; i++ {
+		total += tones * meanPower(s[i][:])
+	}
+	return s.leaderEnergy(first) / total
+}

@@ -1,0 +1,41 @@
+package modem
+
+import (
+	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+)
+
+// Options steer a Receiver.
+type Options struct {
+	// TuningRange is how far from the centre to look for frames, at most 200 Hz.
+	TuningRange dsp.Hz
+	// Squelch runs from 1 to 10. Low values hear weaker frames, and more that are not there.
+	Squelch int
+	// SlowCPU does less work for a little less sensitivity.
+	SlowCPU bool
+	// Session is that of our link, or ardop.NoSession. Its frames are heard deeper in the noise.
+	Session ardop.Session
+}
+
+// DefaultOptions suit an SSB radio outside any link.
+var DefaultOptions = Options{TuningRange: 200, Squelch: normalSquelch, Session: ardop.NoSession}
+
+const normalSquelch = 5
+
+// scanThreshold is the strength at which a pair of tones is worth probing.
+func (o Options) scanThreshold() float64 {
+	if o.SlowCPU {
+		return 11
+	}
+	return 5.5
+}
+
+// trialScore is the score at which a frame's body is worth decoding. Its checks decide the rest.
+func (o Options) trialScore() float64 { return o.squelched(28) }
+
+// sureScore is the score at which a header is believed by itself. Noise alone all but never reaches it.
+func (o Options) sureScore() float64 { return o.squelched(44) }
+
+func (o Options) squelched(score float64) float64 {
+	return score * dsp.DB(0.6*float64(o.Squelch-normalSquelch)).Ratio()
+}

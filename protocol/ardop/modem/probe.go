@@ -1,0 +1,194 @@
+package modem
+
+import (
+	"math"
+	"math/cmplx"
+
+	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+)
+
+// A probe looks at this much of a preamble: the end of the leader, the sync and the header.
+const (
+	syncSlot      = 11
+	headerSlot    = syncSlot + 1
+	preambleSlots = headerSlot + ardop.HeaderSymbols
+
+	// roughLeader is the part of the leader that the first, rough test counts on.
+	roughLeader = 6
+	// roughThreshold passes about one in thirty of the scan's false alarms.
+	roughThreshold = 42
+)
+
+// slots holds the amplitude of each tone in each symbol of a preamble.
+type slots [preambleSlots][tones]complex128
+
+// leaderPart is the amplitude of the leader in slot i. The sync's sign is undone.
+func (s *slots) leaderPart(i int) complex128 {
+	if i == syncSlot {
+		return s[i][2] - s[i][1]
+	}
+	return s[i][1] - s[i][2]
+}
+
+// probe finds the exact timing and tuning of a preamble. It keeps a running sum for each tone,
+// so that a matched filter at any timing costs one subtraction.
+type probe struct {
+	sums [windowSize + 1][tones]complex128
+}
+
+// toneCycle undoes each tone's rotation. Every tone repeats after two slots.
+var toneCycle = func() (cycle [2 * slot][tones]complex128) {
+	for n := range cycle {
+		for v := range tones {
+			cycle[n][v] = dsp.Phasor(-toneOffset(v, preambleBaud).Step() * narrowing * float64(n))
+		}
+	}
+	return cycle
+}()
+
+// examine returns the preamble near offset whose header starts within half a slot of
+// windowHeader. Its score is zero if there is none.
+func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise float64) preamble {
+	p.tune(window, offset)
+	at, energy := p.roughTiming()
+	if energy < roughThreshold*noise {
+		return preamble{}
+	}
+	fit := alignment{header: at}
+	aligned := p.slotsAt(fit)
+	fit.choose(&aligned, 0)
+	for _, step := range [...]float64{1, 0.5, 0.25} {
+		p.refine(&fit, step)
+		aligned = p.slotsAt(fit)
+		fit.choose(&aligned, fit.sum(&aligned))
+	}
+	found := newPreamble(&aligned, fit)
+	found.offset += offset
+	return found
+}
+
+func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
+	turn, mixer := dsp.Phasor(-offset.Step()*narrowing), complex(1.0/slot, 0)
+	for n, z := range window {
+		z *= mixer
+		mixer *= turn
+		for v, tone := range &toneCycle[n%len(toneCycle)] {
+			p.sums[n+1][v] = p.sums[n][v] + z*tone
+		}
+	}
+}
+
+// roughTiming needs no phase in the header. It returns the best start and the energy found there.
+func (p *probe) roughTiming() (header, best float64) {
+	for at := windowHeader - slot/2; at < windowHeader+slot/2; at++ {
+		first, sync, end := &p.sums[at-(roughLeader+1)*slot], &p.sums[at-slot], &p.sums[at]
+		part := func(v int) complex128 {
+			return (2*sync[v] - first[v] - end[v]) * cmplx.Conj(toneCycle[at%len(toneCycle)][v])
+		}
+		energy := dsp.Power(part(1)-part(2)) / (2 * (roughLeader + 1))
+		for n := at; n < at+ardop.HeaderSymbols*slot; n += slot {
+			var strongest float64
+			for v := range tones {
+				strongest = max(strongest, dsp.Power(p.sums[n+slot][v]-p.sums[n][v]))
+			}
+			energy += strongest
+		}
+		if energy > best {
+			header, best = float64(at)-0.5, energy
+		}
+	}
+	return header, best
+}
+
+// alignment is a guess at a preamble.
+type alignment struct {
+	header float64 // where it starts in the window
+	offset dsp.Hz  // from the probe's tuning
+	first  int     // the first slot that holds leader
+	values [ardop.HeaderSymbols]int
+}
+
+// weight is the preamble's energy in header symbols. A leader symbol has half as much.
+func (a *alignment) weight() float64 { return float64(headerSlot-a.first)/2 + ardop.HeaderSymbols }
+
+// sum is the matched filter for the whole preamble.
+func (a *alignment) sum(s *slots) complex128 {
+	sum := dsp.Scale(s.leaderSum(a.first, headerSlot), 0.5)
+	for i, v := range a.values {
+		sum += s[headerSlot+i][v]
+	}
+	return sum
+}
+
+// choose decides the header's values and the leader's length, given the last sum if there is one.
+func (a *alignment) choose(s *slots, sum complex128) {
+	// Amplitude counts as well as phase, since fading may have turned the phase.
+	expected := dsp.Scale(sum, 1/a.weight())
+	for i := range a.values {
+		for v, z := range s[headerSlot+i] {
+			if dsp.Power(z+expected) > dsp.Power(s[headerSlot+i][a.values[i]]+expected) {
+				a.values[i] = v
+			}
+		}
+	}
+	if sum == 0 {
+		a.first = syncSlot - roughLeader
+		return
+	}
+	a.first = syncSlot - 1
+	trial, best := *a, 0.0
+	for sum = trial.sum(s); trial.first > 0; {
+		trial.first--
+		sum += dsp.Scale(s.leaderPart(trial.first), 0.5)
+		if energy := dsp.Power(sum) / trial.weight(); energy > best {
+			a.first, best = trial.first, energy
+		}
+	}
+}
+
+// refine climbs to the best timing and then the best tuning, in steps of so many samples and hertz.
+func (p *probe) refine(a *alignment, step float64) {
+	for _, move := range [...]alignment{{header: step}, {offset: dsp.Hz(step)}} {
+		strength := func(steps float64) float64 {
+			trial := *a
+			trial.header += steps * move.header
+			trial.offset += dsp.Hz(steps) * move.offset
+			aligned := p.slotsAt(trial)
+			return dsp.Power(trial.sum(&aligned))
+		}
+		at := climb(strength, 3)
+		a.header += at * move.header
+		a.offset += dsp.Hz(at) * move.offset
+	}
+}
+
+// climb returns the nearest peak of f to zero, within about reach.
+func climb(f func(float64) float64, reach float64) float64 {
+	at, before, here, after := 0.0, f(-1), f(0), f(1)
+	for math.Abs(at) < reach-1 && max(before, after) > here {
+		if after > before {
+			at, before, here, after = at+1, here, after, f(at+2)
+		} else {
+			at, before, here, after = at-1, f(at-2), before, here
+		}
+	}
+	return at + vertex(before, here, after)
+}
+
+func (p *probe) slotsAt(a alignment) (s slots) {
+	// A sample stands for the half period to each side of it.
+	whole, fraction := math.Modf(a.header + 0.5)
+	n := int(whole) - headerSlot*slot
+	turn := dsp.Phasor(-a.offset.Step() * slotSamples)
+	for v := range tones {
+		at := func(n int) complex128 { return p.sums[n][v] + dsp.Scale(p.sums[n+1][v]-p.sums[n][v], fraction) }
+		phase := dsp.Phasor(toneOffset(v, preambleBaud).Step() * narrowing * a.header)
+		for i, start := 0, at(n); i < preambleSlots; i++ {
+			end := at(n + (i+1)*slot)
+			s[i][v] = (end - start) * phase
+			start, phase = end, phase*turn
+		}
+	}
+	return s
+}

@@ -1,0 +1,188 @@
+package modem
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+)
+
+// Listener is told what a Receiver hears.
+type Listener interface {
+	// Arriving announces a frame whose body has yet to come. Heard follows, unless a better frame displaces it.
+	Arriving(ardop.Header)
+	// Heard delivers a frame, good or failed.
+	Heard(ardop.Reception)
+}
+
+const (
+	// historySamples holds the longest frame.
+	historySamples = 7 * dsp.SampleRate
+	// settleSlots is how long a preamble waits for a better one. The same signal also scores a slot or two early.
+	settleSlots = 2
+	// rivalMargin is how much likelier than any other reading a header must be to stand alone.
+	rivalMargin = 6
+	// pureLeader lets a preamble stand in the midst of a stronger frame. No body looks that much like a leader.
+	pureLeader = 0.8
+	// mostArrivals bounds the work that a noisy band can cause.
+	mostArrivals = 8
+)
+
+// Receiver finds and decodes frames in a stream of audio. It keeps searching while a frame
+// arrives, and each frame is kept whole until its end, so a false start never costs a real frame.
+type Receiver struct {
+	Options
+	listener Listener
+
+	partial []float32 // less than a slot
+	audio   *dsp.History[float32]
+	search  *search
+
+	settling preamble
+	waited   int
+	arrivals []arrival
+	decoded  float64 // the sample at which the last good frame ended
+
+	memory memory
+}
+
+// arrival is a frame whose header has been read.
+type arrival struct {
+	preamble
+	ardop.Header
+	sure        bool // real even if the body fails
+	leader      time.Duration
+	noiseBefore float64
+}
+
+func (a *arrival) body() float64 { return a.header + headerSamples }
+
+func (a *arrival) end() float64 {
+	return a.body() + float64(dsp.Samples(a.Type.Layout().Duration()))
+}
+
+// due is when all of the frame is in, even from a sender whose clock is slow.
+func (a *arrival) due() int64 { return int64(a.end() + (a.end()-a.body())*clockReach + pulseSamples) }
+
+// NewReceiver returns a receiver that reports to listener.
+func NewReceiver(options Options, listener Listener) *Receiver {
+	return &Receiver{
+		Options:  options,
+		listener: listener,
+		partial:  make([]float32, 0, slotSamples),
+		audio:    dsp.NewHistory[float32](historySamples),
+		search:   newSearch(),
+		arrivals: make([]arrival, 0, mostArrivals),
+	}
+}
+
+// Process takes the next audio.
+func (r *Receiver) Process(audio []float32) {
+	for len(audio) > 0 {
+		n := min(len(audio), slotSamples-len(r.partial))
+		r.partial, audio = append(r.partial, audio[:n]...), audio[n:]
+		if len(r.partial) == slotSamples {
+			r.step(r.partial)
+			r.partial = r.partial[:0]
+		}
+	}
+}
+
+// Flush finishes whatever is arriving, as if silence followed.
+func (r *Receiver) Flush() {
+	silence := make([]float32, slotSamples)
+	for i := 0; i < settleSlots+4 || len(r.arrivals) > 0; i++ {
+		r.Process(silence)
+	}
+}
+
+// Receiving reports whether a frame is on the air now, from its leader to its end.
+func (r *Receiver) Receiving() bool {
+	return slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure }) ||
+		r.settling.score > r.sureScore() || r.search.inLeader(r.Options)
+}
+
+func (r *Receiver) step(audio []float32) {
+	r.audio.Write(audio)
+	found := r.search.step(audio, r.Options)
+	r.waited++
+	if found.score > max(r.settling.score, r.trialScore()) {
+		r.settling, r.waited = found, 0
+	}
+	if r.settling.score > 0 && r.waited >= settleSlots {
+		r.admit(&r.settling)
+		r.settling = preamble{}
+	}
+	for {
+		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return a.due() <= r.audio.End() })
+		if i < 0 {
+			return
+		}
+		done := r.arrivals[i]
+		r.arrivals = slices.Delete(r.arrivals, i, i+1)
+		r.finish(&done)
+	}
+}
+
+// admit reads a preamble's header and waits for each body that it may announce.
+func (r *Receiver) admit(p *preamble) {
+	best, rival := p.readHeader(r.Session)
+	score := p.scoreAs(best)
+	overshadowed := slices.ContainsFunc(r.arrivals, func(a arrival) bool {
+		return a.sure && score < a.score && p.purity < pureLeader
+	})
+	if overshadowed || p.header < r.decoded || score < r.trialScore() {
+		return
+	}
+	alone := best.odds-rival.odds > rivalMargin
+	a := arrival{preamble: *p, Header: best.Header, sure: alone && score > r.sureScore()}
+	a.leader, a.noiseBefore = r.search.measureLeader(p)
+	r.await(a)
+	if !alone {
+		a.Header = rival.Header
+		r.await(a)
+	}
+}
+
+func (r *Receiver) await(a arrival) {
+	layout := a.Type.Layout()
+	if !a.sure && layout.Code == 0 {
+		return // nothing in its body could confirm it
+	}
+	if len(r.arrivals) == mostArrivals {
+		weakest := 0
+		for i := range r.arrivals {
+			if r.arrivals[i].score < r.arrivals[weakest].score {
+				weakest = i
+			}
+		}
+		r.arrivals = slices.Delete(r.arrivals, weakest, weakest+1)
+	}
+	r.arrivals = append(r.arrivals, a)
+	if a.sure && layout.Blocks > 0 {
+		r.listener.Arriving(a.Header)
+	}
+}
+
+func (r *Receiver) finish(a *arrival) {
+	heard := r.decode(a)
+	if !heard.OK && !a.sure {
+		return
+	}
+	heard.Start, heard.End = instant(a.header).Add(-a.leader), instant(a.end())
+	if heard.OK {
+		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
+		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool {
+			return other.header < a.end() && other.score < 2*a.score
+		})
+		r.decoded = a.end()
+	}
+	r.listener.Heard(heard)
+}
+
+func instant(sample float64) protocol.Time {
+	return protocol.Time(dsp.Duration(int64(math.Round(sample))))
+}

@@ -1,0 +1,80 @@
+package modem
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"heaviside/dsp"
+)
+
+const (
+	// peakLevel leaves room for a sound card's resampler to overshoot.
+	peakLevel = 0.98
+	// shapingRounds of clipping and filtering leave the peaks within a few percent of the clip level.
+	shapingRounds = 4
+	// rampSamples soften both ends against key clicks.
+	rampSamples = 36
+	// ringingRoom keeps the filter's tails from wrapping round the transform.
+	ringingRoom = 200
+)
+
+// shape makes audio of a baseband signal whose peaks should be at 1. It keeps the signal
+// within width, and its envelope, which is what limits a transmitter, within peakLevel.
+func shape(signal []complex128, width dsp.Hz) []float32 {
+	work := make([]complex128, dsp.PowerOfTwo(len(signal)+ringingRoom))
+	copy(work, signal)
+	for range shapingRounds {
+		for i, z := range work {
+			if dsp.Power(z) > 1 {
+				work[i] = dsp.Scale(z, 1/cmplx.Abs(z))
+			}
+		}
+		limitWidth(fourier.CoefficientsRadix2(work), width)
+		fourier.SequenceRadix2(work)
+	}
+	return upconvert(work, len(signal)*buildStride)
+}
+
+// limitWidth tapers a spectrum to nothing at the edges of width, and scales it for the inverse transform.
+func limitWidth(spectrum []complex128, width dsp.Hz) {
+	edge := float64(width)/2 + 2
+	taper := max(16, float64(width)/25)
+	binWidth := dsp.SampleRate / buildStride / float64(len(spectrum))
+	for i := range spectrum {
+		inside := (edge - binWidth*float64(min(i, len(spectrum)-i))) / taper
+		gain := 0.0
+		if inside > 0 {
+			gain = (1 - math.Cos(math.Pi*min(inside, 1))) / 2
+		}
+		spectrum[i] = dsp.Scale(spectrum[i], gain/float64(len(spectrum)))
+	}
+}
+
+// upconvert moves baseband to the centre frequency at the full rate.
+func upconvert(baseband []complex128, length int) []float32 {
+	spectrum := fourier.CoefficientsRadix2(baseband)
+	wide, half := make([]complex128, len(spectrum)*buildStride), len(spectrum)/2
+	centre := len(wide) * int(dsp.Centre) / dsp.SampleRate
+	copy(wide[centre:], spectrum[:half])
+	copy(wide[centre-half:], spectrum[half:])
+	analytic := fourier.SequenceRadix2(wide)[:length]
+	var peak float64
+	for _, z := range analytic {
+		peak = max(peak, dsp.Power(z))
+	}
+	audio, scale := make([]float32, length), peakLevel/math.Sqrt(peak)
+	for n, z := range analytic {
+		audio[n] = float32(imag(z) * scale * ramp(n, length))
+	}
+	return audio
+}
+
+// ramp is the envelope that fades a burst in and out.
+func ramp(n, length int) float64 {
+	if fromEnd := min(n, length-1-n); fromEnd < rampSamples {
+		return (1 - math.Cos(math.Pi*float64(fromEnd)/rampSamples)) / 2
+	}
+	return 1
+}

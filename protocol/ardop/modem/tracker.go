@@ -1,0 +1,98 @@
+package modem
+
+import (
+	"math"
+
+	"heaviside/dsp"
+)
+
+// dopplers are the rates of fading that the receiver tries, from a steady path to a poor one.
+// The slower a path fades, the more symbols can share in each estimate of its gain.
+var dopplers = [...]dsp.Hz{0.015, 0.1, 0.35}
+
+// estimate is a complex gain, and the variance of its error.
+type estimate struct {
+	mean     complex128
+	variance float64
+}
+
+// observation is one noisy look at a gain. A weight of zero is no look at all.
+type observation struct {
+	value  complex128
+	weight float64 // one over the variance
+}
+
+// fadingModel says how a path's gain moves: white noise through two equal poles.
+type fadingModel struct {
+	pole  float64
+	noise float64 // what drives the slope
+	prior belief
+}
+
+// belief is a Kalman filter's knowledge of a gain and its slope.
+type belief struct {
+	gain, slope complex128
+	gg, gs, ss  float64 // their covariance
+}
+
+func newFadingModel(doppler dsp.Hz, baud int, power float64) fadingModel {
+	pole := math.Exp(-2 * math.Pi * float64(doppler) / float64(baud))
+	leak := 1 - pole*pole
+	ss := power * leak * leak / (1 + pole*pole)
+	return fadingModel{pole, ss * leak, belief{gg: power, gs: pole * ss / leak, ss: ss}}
+}
+
+// advance takes in an observation and predicts the next symbol's gain.
+func (m *fadingModel) advance(b belief, o observation) belief {
+	trust := o.weight / (1 + o.weight*b.gg)
+	surprise := dsp.Scale(o.value-b.gain, trust)
+	gain, slope := b.gain+dsp.Scale(surprise, b.gg), b.slope+dsp.Scale(surprise, b.gs)
+	gg, gs, ss := b.gg-trust*b.gg*b.gg, b.gs-trust*b.gg*b.gs, b.ss-trust*b.gs*b.gs
+	p := m.pole
+	return belief{
+		gain: dsp.Scale(gain, p) + slope, slope: dsp.Scale(slope, p),
+		gg: p*p*gg + 2*p*gs + ss, gs: p*p*gs + p*ss, ss: p*p*ss + m.noise,
+	}
+}
+
+// smooth estimates the gain at each symbol from all the other symbols, before it and after.
+// Leaving the symbol itself out keeps a wrong decision from confirming itself.
+func (m *fadingModel) smooth(looks []observation) []estimate {
+	predicted := make([]belief, len(looks))
+	b := m.prior
+	for k, o := range looks {
+		predicted[k], b = b, m.advance(b, o)
+	}
+	// The backward pass gathers what later symbols say, as information about gain and slope.
+	estimates := make([]estimate, len(looks))
+	var later belief
+	for k := len(looks) - 1; k >= 0; k-- {
+		estimates[k] = combine(predicted[k], later)
+		later.gain += dsp.Scale(looks[k].value, looks[k].weight)
+		later.gg += looks[k].weight
+		later = m.retreat(later)
+	}
+	return estimates
+}
+
+// retreat carries information one symbol back.
+func (m *fadingModel) retreat(i belief) belief {
+	lost := m.noise / (1 + m.noise*i.ss)
+	gain, slope := i.gain-dsp.Scale(i.slope, lost*i.gs), i.slope-dsp.Scale(i.slope, lost*i.ss)
+	gg, gs, ss := i.gg-lost*i.gs*i.gs, i.gs-lost*i.gs*i.ss, i.ss-lost*i.ss*i.ss
+	p := m.pole
+	return belief{
+		gain: dsp.Scale(gain, p), slope: gain + dsp.Scale(slope, p),
+		gg: p * p * gg, gs: p*gg + p*p*gs, ss: gg + 2*p*gs + p*p*ss,
+	}
+}
+
+// combine joins a prediction with information: the first row of (1 + PI)⁻¹ weighs them.
+func combine(p, i belief) estimate {
+	a, b := 1+p.gg*i.gg+p.gs*i.gs, p.gg*i.gs+p.gs*i.ss
+	c, d := p.gs*i.gg+p.ss*i.gs, 1+p.gs*i.gs+p.ss*i.ss
+	gain := p.gain + dsp.Scale(i.gain, p.gg) + dsp.Scale(i.slope, p.gs)
+	slope := p.slope + dsp.Scale(i.gain, p.gs) + dsp.Scale(i.slope, p.ss)
+	det := a*d - b*c
+	return estimate{dsp.Scale(gain, d/det) - dsp.Scale(slope, b/det), max((d*p.gg-b*p.gs)/det, 0)}
+}

@@ -1,0 +1,83 @@
+package modem
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"heaviside/dsp"
+)
+
+const (
+	// The preamble's tuning is good to about tuningError, and we look up to tuningReach from it.
+	tuningError = 0.4
+	tuningReach = 1.5
+	// The specification allows a drift of 1 Hz a second. Most radios have next to none.
+	driftReach = 1.5
+	usualDrift = 0.04
+)
+
+// tuning is what remains of the frequency error once the preamble's estimate is taken out.
+type tuning struct {
+	offset float64 // in hertz, at the start of the body
+	drift  float64 // in hertz a second
+}
+
+// undo takes the error out of rows of symbols.
+func (t tuning) undo(rows [][]complex128, baud int) {
+	for k := range rows[0] {
+		seconds := float64(k) / float64(baud)
+		turn := dsp.Phasor(-2 * math.Pi * seconds * (t.offset + t.drift*seconds/2))
+		for _, row := range rows {
+			row[k] *= turn
+		}
+	}
+}
+
+// findTuning takes rows from which the data has been removed, leaving a tone at order times the
+// frequency error. It draws the best straight line through their spectrogram.
+func findTuning(rows [][]complex128, baud, order int) tuning {
+	// A segment is short enough for the greatest drift to stay within its resolution.
+	segments := int(math.Ceil(float64(len(rows[0])) / float64(baud) * math.Sqrt(float64(order)) / 0.9))
+	length := len(rows[0]) / segments
+	spectrum := make([]complex128, dsp.PowerOfTwo(8*length))
+	spectrogram := make([][]float64, segments)
+	for s := range spectrogram {
+		spectrogram[s] = make([]float64, len(spectrum))
+		for _, row := range rows {
+			part := row[s*length:][:length]
+			energy := meanPower(part) * float64(length)
+			if energy == 0 {
+				continue
+			}
+			clear(spectrum[copy(spectrum, part):])
+			for bin, z := range fourier.CoefficientsRadix2(spectrum) {
+				spectrogram[s][bin] += dsp.Power(z) / energy
+			}
+		}
+	}
+
+	binWidth := float64(baud) / float64(len(spectrum)*order)
+	duration := float64(len(rows[0])) / float64(baud)
+	offsetStep, driftStep := binWidth/2, binWidth/2/duration
+	offsets, drifts := int(tuningReach/offsetStep), int(driftReach/driftStep)
+	var best tuning
+	bestOdds := math.Inf(-1)
+	for d := -drifts; d <= drifts; d++ {
+		for o := -offsets; o <= offsets; o++ {
+			t := tuning{drift: float64(d) * driftStep}
+			t.offset = float64(o)*offsetStep + t.drift*preambleCentre
+			odds := mostlyWithin(t.drift, usualDrift) - square(float64(o)*offsetStep/tuningError)/2
+			for s, power := range spectrogram {
+				seconds := (float64(s) + 0.5) * float64(length) / float64(baud)
+				bin := (t.offset+t.drift*seconds)/binWidth + float64(len(power))
+				low, mask := int(bin), len(power)-1
+				odds += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])
+			}
+			if odds > bestOdds {
+				best, bestOdds = t, odds
+			}
+		}
+	}
+	return best
+}

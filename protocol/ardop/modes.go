@@ -1,0 +1,116 @@
+// Package ardop defines ARDOP's frames: their types, their data modes and their bytes.
+// Package modem turns them into audio and back, and package link decides which to send.
+package ardop
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/fec"
+)
+
+// Modulation is how bits become symbols.
+type Modulation int
+
+// The modulations.
+const (
+	FSK4 Modulation = iota
+	PSK4
+	PSK8
+	QAM16 // two rings of PSK8
+)
+
+// Bits is the number of bits in a symbol.
+func (m Modulation) Bits() int { return [...]int{2, 2, 3, 4}[m] }
+
+// Layout is the shape of a frame's body. FSK sends its blocks one after another;
+// the other modulations give each block a carrier of its own.
+type Layout struct {
+	Modulation Modulation
+	Width      protocol.Bandwidth
+	Baud       int
+	Blocks     int
+	BlockSize  int             // bytes, with the parity
+	Code       fec.ReedSolomon // zero if the block has no parity
+}
+
+// BlockSymbols is the number of symbols that one block takes.
+func (l Layout) BlockSymbols() int { return l.BlockSize * 8 / l.Modulation.Bits() }
+
+// Symbols is the length of the body in symbol periods.
+func (l Layout) Symbols() int {
+	if l.Modulation == FSK4 {
+		return l.Blocks * l.BlockSymbols()
+	}
+	return 1 + l.BlockSymbols() // a reference pulse comes first
+}
+
+// Duration is how long the body lasts.
+func (l Layout) Duration() time.Duration {
+	return time.Duration(l.Symbols()) * time.Second / time.Duration(l.Baud)
+}
+
+// Mode is a way of carrying data.
+type Mode struct {
+	Name protocol.ModeName
+	Even Type // the odd type is the next code
+	Layout
+}
+
+// blockOverhead is a data block's count byte and CRC.
+const blockOverhead = 3
+
+func newMode(name protocol.ModeName, even Type, m Modulation, width protocol.Bandwidth, baud, blocks, data, parity int) *Mode {
+	return &Mode{name, even, Layout{m, width, baud, blocks, data + blockOverhead + parity, fec.ReedSolomon(parity)}}
+}
+
+// Modes lists every data mode.
+var Modes = []*Mode{
+	// name, even type, modulation, width, baud, blocks, data bytes and parity bytes a block
+	newMode("4FSK.200.50S", 0x48, FSK4, 200, 50, 1, 16, 4),
+	newMode("4PSK.200.100S", 0x42, PSK4, 200, 100, 1, 16, 8),
+	newMode("4PSK.200.100", 0x40, PSK4, 200, 100, 1, 64, 32),
+	newMode("8PSK.200.100", 0x44, PSK8, 200, 100, 1, 108, 36),
+	newMode("16QAM.200.100", 0x46, QAM16, 200, 100, 1, 128, 64),
+	newMode("4FSK.500.100S", 0x4C, FSK4, 500, 100, 1, 32, 8),
+	newMode("4FSK.500.100", 0x4A, FSK4, 500, 100, 1, 64, 16),
+	newMode("4PSK.500.100", 0x50, PSK4, 500, 100, 2, 64, 32),
+	newMode("8PSK.500.100", 0x52, PSK8, 500, 100, 2, 108, 36),
+	newMode("16QAM.500.100", 0x54, QAM16, 500, 100, 2, 128, 64),
+	newMode("4PSK.1000.100", 0x60, PSK4, 1000, 100, 4, 64, 32),
+	newMode("8PSK.1000.100", 0x62, PSK8, 1000, 100, 4, 108, 36),
+	newMode("16QAM.1000.100", 0x64, QAM16, 1000, 100, 4, 128, 64),
+	newMode("4PSK.2000.100", 0x70, PSK4, 2000, 100, 8, 64, 32),
+	newMode("8PSK.2000.100", 0x72, PSK8, 2000, 100, 8, 108, 36),
+	newMode("16QAM.2000.100", 0x74, QAM16, 2000, 100, 8, 128, 64),
+	newMode("4FSK.2000.600S", 0x7C, FSK4, 2000, 600, 1, 200, 50),
+	newMode("4FSK.2000.600", 0x7A, FSK4, 2000, 600, 3, 200, 50),
+}
+
+// ParseMode finds a mode by its name, in any letter case.
+func ParseMode(name string) (*Mode, error) {
+	var names []string
+	for _, m := range Modes {
+		if strings.EqualFold(name, string(m.Name)) {
+			return m, nil
+		}
+		names = append(names, string(m.Name))
+	}
+	return nil, fmt.Errorf("%q is not one of %s", name, strings.Join(names, ", "))
+}
+
+// BlockCapacity is the most payload bytes in one block.
+func (m *Mode) BlockCapacity() int { return m.BlockSize - blockOverhead - int(m.Code) }
+
+// Capacity is the most payload bytes in one frame.
+func (m *Mode) Capacity() int { return m.Blocks * m.BlockCapacity() }
+
+// Type is the mode's even or odd frame type.
+func (m *Mode) Type(odd bool) Type {
+	if odd {
+		return m.Even + 1
+	}
+	return m.Even
+}

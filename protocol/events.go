@@ -1,0 +1,165 @@
+package protocol
+
+import "heaviside/dsp"
+
+// Event is news for host programs and the panel.
+type Event interface{ isEvent() }
+
+// Ending is why a link, or the attempt at one, is over.
+type Ending int
+
+// The endings.
+const (
+	Closed          Ending = iota // both stations agreed
+	Unconfirmed                   // our disconnect request got no answer
+	TimedOut                      // no data moved for the time allowed
+	Aborted                       // the host gave up
+	PeerRestarted                 // the peer has forgotten the link and is calling afresh
+	OutOfStep                     // a frame did not follow from the one before, so going on would corrupt the data
+	Unanswered                    // nobody answered our call
+	CallerVanished                // the handshake that a caller began was never finished
+	ChannelBusy                   // the called station refused: the channel was in use
+	NoBandwidthFits               // the called station refused: the offers do not meet
+)
+
+func (e Ending) String() string {
+	return [...]string{
+		"closed", "closed without an answer", "timed out", "aborted",
+		"the other station started again", "the stations fell out of step", "no answer",
+		"the caller vanished", "the channel is busy", "the bandwidths do not match",
+	}[e]
+}
+
+// Origin is how received data came.
+type Origin int
+
+// The origins.
+const (
+	FromLink      Origin = iota // whole, in order and once
+	FromBroadcast               // whole: a broadcast, or someone else's link
+	Damaged                     // the best reading of a frame that failed its checks
+)
+
+// FrameReport describes a frame that was heard.
+type FrameReport struct {
+	Name          string
+	Session       uint8
+	OK            bool
+	Quality       Quality
+	SNR           dsp.DB
+	Offset        dsp.Hz
+	Constellation []complex64 // the ideal outer points lie on the unit circle
+}
+
+// The events.
+type (
+	// StateChanged reports a new State.
+	StateChanged struct{ State State }
+	// QueueChanged gives the bytes not yet sent or not yet acknowledged.
+	QueueChanged struct{ Bytes int }
+	// BusyChanged reports whether others are using the channel.
+	BusyChanged struct{ Busy bool }
+	// PTTChanged tells whoever keys the radio to do so.
+	PTTChanged struct{ Keyed bool }
+
+	// Pending warns that a call or ping is arriving, so that a scanner can stop.
+	Pending struct{}
+	// PendingCancelled says that it was not for us after all.
+	PendingCancelled struct{}
+	// Called names which of our call signs a caller asked for.
+	Called struct{ Target CallSign }
+	// Refused reports a call that we turned down.
+	Refused struct {
+		Caller CallSign
+		Why    Ending
+	}
+	// Connected reports a new link.
+	Connected struct {
+		Peer     CallSign
+		Width    Bandwidth
+		Outgoing bool
+	}
+	// TurnRequested says that we have asked to become the sender.
+	TurnRequested struct{}
+	// TurnGiven says that the peer has become the sender, and how many queued bytes that purged.
+	TurnGiven struct {
+		From   State
+		Purged int
+	}
+	// Disconnecting says that we have begun to close the link.
+	Disconnecting struct{}
+	// Ended reports the end of a link or a call, and how many queued bytes were left.
+	Ended struct {
+		Peer   CallSign
+		Why    Ending
+		From   State
+		Unsent int
+	}
+
+	// Received carries data for the host.
+	Received struct {
+		Origin Origin
+		Data   []byte
+	}
+	// CallHeard reports a connect request for someone else.
+	CallHeard struct {
+		Caller, Target CallSign
+		Offer          BandwidthOffer
+	}
+	// Identified reports an ID frame, our own or one that was heard.
+	Identified struct {
+		Call    CallSign
+		Locator Locator
+		Own     bool
+	}
+	// PingHeard reports a ping, whoever it was for.
+	PingHeard struct {
+		Caller, Target CallSign
+		SNR            dsp.DB
+		Quality        Quality
+	}
+	// PingReplied says that we have answered a ping.
+	PingReplied struct{}
+	// PingAnswered tells how the other station heard our ping.
+	PingAnswered struct {
+		SNR     dsp.DB
+		Quality Quality
+	}
+
+	// FrameArriving says that a header has been heard and its body is on the way.
+	FrameArriving struct{ Name string }
+	// FrameHeard reports a frame, good or failed.
+	FrameHeard struct{ FrameReport }
+	// FrameSent says that a frame is going out.
+	FrameSent struct{ Name string }
+
+	// InputClipped warns that the received audio is too loud. The peaks are on a scale of ±1.
+	InputClipped struct{ Low, High float32 }
+	// Trouble reports a fault that no command caused, such as a lost sound card.
+	Trouble struct{ Err error }
+)
+
+func (StateChanged) isEvent()     {}
+func (QueueChanged) isEvent()     {}
+func (BusyChanged) isEvent()      {}
+func (PTTChanged) isEvent()       {}
+func (Pending) isEvent()          {}
+func (PendingCancelled) isEvent() {}
+func (Called) isEvent()           {}
+func (Refused) isEvent()          {}
+func (Connected) isEvent()        {}
+func (TurnRequested) isEvent()    {}
+func (TurnGiven) isEvent()        {}
+func (Disconnecting) isEvent()    {}
+func (Ended) isEvent()            {}
+func (Received) isEvent()         {}
+func (CallHeard) isEvent()        {}
+func (Identified) isEvent()       {}
+func (PingHeard) isEvent()        {}
+func (PingReplied) isEvent()      {}
+func (PingAnswered) isEvent()     {}
+func (FrameArriving) isEvent()    {}
+func (FrameHeard) isEvent()       {}
+func (FrameSent) isEvent()        {}
+func (InputClipped) isEvent()     {}
+func (Trouble) isEvent()          {}

@@ -1,0 +1,66 @@
+package protocol
+
+import (
+	"time"
+
+	"heaviside/dsp"
+)
+
+// Service is what a station offers on the air.
+type Service int
+
+// The services.
+const (
+	ARQ         Service = iota // links between two stations
+	FEC                        // broadcasts
+	ReceiveOnly                // never transmits
+)
+
+func (s Service) String() string { return [...]string{"ARQ", "FEC", "RXO"}[s] }
+
+// Keying is how the Morse ID is sent.
+type Keying int
+
+// The kinds of Morse ID.
+const (
+	NoMorse Keying = iota
+	ShiftKeyed
+	OnOffKeyed
+)
+
+// ModeName names a data mode, such as 4FSK.500.100.
+type ModeName string
+
+// Settings steer an engine. The table in package tnc gives each one's range, default and meaning.
+type Settings struct {
+	MyCall   CallSign
+	AuxCalls []CallSign
+	Locator  Locator
+	MorseID  Keying
+
+	Service    Service
+	Listen     bool
+	Monitor    bool
+	AnswerPing bool
+
+	Bandwidth     BandwidthOffer
+	CallBandwidth BandwidthOffer // zero to use Bandwidth
+	Timeout       time.Duration
+	AutoBreak     bool
+	BusyBlock     bool
+	BusyThreshold int
+	FastStart     bool
+	FSKOnly       bool
+	FMModes       bool
+
+	FECMode    ModeName
+	FECRepeats int
+	FECID      bool
+
+	Leader      time.Duration
+	Trailer     time.Duration
+	ExtraDelay  time.Duration
+	TuningRange dsp.Hz
+	Squelch     int
+	SlowCPU     bool
+}
