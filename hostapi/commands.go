@@ -1,0 +1,222 @@
+package hostapi
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/tnc/audio"
+)
+
+// access is who may give a command while the station is engaged.
+type access int
+
+const (
+	anyone access = iota
+	steers        // only the owner
+	claims        // the same, and when the station is free the asker becomes the owner
+)
+
+// command is a row of the table of everything that is not a setting.
+type command struct {
+	name, alias string
+	argument    string // its form; empty for none
+	help        string
+	access      access
+	lenient     bool // an argument is ignored
+	newsFirst   bool // hosts expect the news that it causes before the reply
+	// prepare does slow work on the host's goroutine, and run does the rest on the station's.
+	// The reply is run's, if there is one. An empty reply is not sent.
+	prepare, run func(*request) (string, error)
+}
+
+// mostTries bounds the air time of one call or ping to about six minutes.
+const mostTries = 100
+
+var commands = []command{
+	{name: "ABORT", alias: "DD", access: steers, run: abort,
+		help: "Stop transmitting and drop any link at once."},
+	{name: "ARQCALL", argument: "call tries", access: claims, run: addressed((*tnc.Station).Call),
+		help: "Call a station, or CQ, 1 to 100 times."},
+	{name: "BREAK", access: steers, run: silently((*tnc.Station).Break),
+		help: "Take the link from the sender, whose queue is purged. No reply."},
+	{name: "BUFFER", run: func(r *request) (string, error) { return fmt.Sprintf("BUFFER %d", r.station.Queued()), nil },
+		help: "The bytes not yet acknowledged."},
+	{name: "CAPTUREDEVICES", prepare: listDevices(audio.Capture),
+		help: "The capture devices, with commas."},
+	{name: "CL", access: claims, run: silently((*tnc.Station).Purge),
+		help: "PURGEBUFFER with no reply but BUFFER 0."},
+	{name: "CLOSE", access: steers, run: quit,
+		help: "Close any link and end the program. No reply."},
+	{name: "CODEC", argument: "[TRUE or FALSE]", run: codec,
+		help: "Open or close the sound card."},
+	{name: "DATATOSEND", argument: "[0]", run: dataToSend,
+		help: "As BUFFER; with 0, purge the queue."},
+	{name: "DISCONNECT", access: steers, run: disconnect,
+		help: "Close the link in order. Queued data is not sent first."},
+	{name: "FECSEND", argument: "TRUE or FALSE", access: claims, newsFirst: true, prepare: awaitData, run: fecSend,
+		help: "Start or stop broadcasting the queue."},
+	{name: "INITIALIZE", access: claims, newsFirst: true, run: purge,
+		help: "Purge the queue. Settings stay."},
+	{name: "PING", argument: "call tries", access: claims, run: addressed((*tnc.Station).Ping),
+		help: "Ask a station how well it hears us, 1 to 100 times."},
+	{name: "PLAYBACKDEVICES", prepare: listDevices(audio.Playback),
+		help: "The playback devices, with commas."},
+	{name: "PURGEBUFFER", access: claims, newsFirst: true, run: purge,
+		help: "Set the queue aside. A frame already on its way is still seen through."},
+	{name: "RESTOREBUFFER", alias: "RESTORBUFFER", access: claims, run: echoed((*tnc.Station).Restore),
+		help: "Put what was last purged back at the head of the queue."},
+	{name: "SENDID", access: claims, run: echoed((*tnc.Station).SendID),
+		help: "Send an ID frame."},
+	{name: "STATE", run: func(r *request) (string, error) { return "STATE " + r.station.State().String(), nil },
+		help: "OFFLINE, DISC, ISS, IDLE, IRS, IRStoISS, FECSEND or FECRCV."},
+	{name: "TWOTONETEST", access: claims, run: echoed((*tnc.Station).SendTwoTone),
+		help: "Send five seconds of two tones, to set the drive level by."},
+	{name: "VERSION", lenient: true, run: func(*request) (string, error) { return "VERSION heaviside_" + tnc.Version, nil },
+		help: "The program's name and version."},
+}
+
+func silently(action func(*tnc.Station)) func(*request) (string, error) {
+	return func(r *request) (string, error) {
+		action(r.station)
+		return "", nil
+	}
+}
+
+func echoed(action func(*tnc.Station) error) func(*request) (string, error) {
+	return func(r *request) (string, error) { return r.name, action(r.station) }
+}
+
+func addressed(action func(*tnc.Station, protocol.CallSign, int) error) func(*request) (string, error) {
+	return func(r *request) (string, error) {
+		words := strings.Fields(r.argument)
+		if len(words) != 2 {
+			return "", r.syntaxError(errors.New("it needs a call sign and a number of tries"))
+		}
+		target, err := protocol.ParseCallSign(words[0])
+		if err != nil {
+			return "", r.syntaxError(err)
+		}
+		tries, err := tnc.ParseInt(words[1], 1, mostTries)
+		if err != nil {
+			return "", r.syntaxError(fmt.Errorf("the number of tries %w", err))
+		}
+		return r.line, action(r.station, target, tries)
+	}
+}
+
+func purge(r *request) (string, error) {
+	r.station.Purge()
+	return r.name, nil
+}
+
+func abort(r *request) (string, error) {
+	r.station.Flush()
+	r.station.Abort()
+	r.hub.echoAbort = r.from == r.hub.owner
+	r.station.Flush()
+	r.hub.echoAbort = false
+	return "ABORT", nil
+}
+
+func disconnect(r *request) (string, error) {
+	if r.station.Disconnect() {
+		return "DISCONNECT NOW TRUE", nil
+	}
+	return "DISCONNECT IGNORED", nil
+}
+
+func quit(r *request) (string, error) {
+	if r.hub.hooks.Quit != nil {
+		r.hub.hooks.Quit()
+	}
+	return "", nil
+}
+
+func codec(r *request) (string, error) {
+	if r.argument == "" {
+		return "CODEC " + tnc.FormatBool(r.station.State() != protocol.Offline), nil
+	}
+	on, err := tnc.ParseBool(r.argument)
+	if err != nil {
+		return "", r.syntaxError(err)
+	}
+	if err := r.hub.permit(r.station, r.from); err != nil {
+		return "", err
+	}
+	if !on {
+		r.station.Stop()
+	} else if err := r.station.Start(); err != nil {
+		return "", fmt.Errorf("CODEC cannot be set to TRUE.  %w", err)
+	}
+	return r.now(tnc.FormatBool(on)), nil
+}
+
+func dataToSend(r *request) (string, error) {
+	switch r.argument {
+	case "":
+		return fmt.Sprintf("DATATOSEND %d", r.station.Queued()), nil
+	case "0":
+		err := r.hub.claim(r.station, r.from)
+		if err == nil {
+			r.station.Purge()
+		}
+		return r.now("0"), err
+	default:
+		return "", r.syntaxError(errors.New("the only value is 0"))
+	}
+}
+
+// dataGrace is how long FECSEND waits for its data, which comes by another port and may be behind it.
+const dataGrace = 500 * time.Millisecond
+
+func awaitData(r *request) (string, error) {
+	if on, _ := tnc.ParseBool(r.argument); !on {
+		return "", nil
+	}
+	queued, stop := make(chan struct{}, 1), func() {}
+	signal := func(bytes int) {
+		if bytes > 0 && len(queued) == 0 {
+			queued <- struct{}{}
+		}
+	}
+	r.hub.loop.Do(func(s *tnc.Station) {
+		signal(s.Queued())
+		stop = s.Observe(func(protocol.Event) { signal(s.Queued()) })
+	})
+	select {
+	case <-queued:
+	case <-time.After(dataGrace):
+	}
+	r.hub.loop.Do(func(*tnc.Station) { stop() })
+	return "", nil
+}
+
+func fecSend(r *request) (string, error) {
+	on, err := tnc.ParseBool(r.argument)
+	if err != nil {
+		return "", r.syntaxError(err)
+	}
+	if !on {
+		r.station.StopBroadcast()
+	} else if err = r.station.StartBroadcast(); err != nil && !errors.Is(err, protocol.ErrNoCallSign) {
+		err = fmt.Errorf("StartFEC failed for FECSEND TRUE. %w", err)
+	}
+	return r.now(tnc.FormatBool(on)), err
+}
+
+func listDevices(direction audio.Direction) func(*request) (string, error) {
+	return func(r *request) (string, error) {
+		devices, err := r.hub.loop.Devices(direction)
+		labels := make([]string, len(devices))
+		for i, d := range devices {
+			if labels[i] = string(d.Label(devices)); strings.Contains(labels[i], ",") {
+				labels[i] = `"` + labels[i] + `"`
+			}
+		}
+		return r.name + " " + strings.Join(labels, ","), err
+	}
+}

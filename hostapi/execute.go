@@ -1,0 +1,173 @@
+package hostapi
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"heaviside/tnc"
+)
+
+// request is one command line.
+type request struct {
+	hub      *Hub
+	from     host // nil for the operator
+	station  *tnc.Station
+	line     string
+	name     string // in upper case, as the host spelled it
+	argument string
+	spaced   bool // a space followed the name, even if nothing else did
+}
+
+func parseRequest(line string) request {
+	r := request{line: strings.TrimSpace(line)}
+	r.name, r.argument, r.spaced = strings.Cut(strings.TrimLeft(strings.ReplaceAll(line, "\t", " "), " "), " ")
+	r.name, r.argument = strings.ToUpper(r.name), strings.TrimSpace(r.argument)
+	return r
+}
+
+// syntaxError names the line and what is wrong with it.
+func (r *request) syntaxError(cause error) error {
+	return fmt.Errorf("Syntax Err: %s %s: %w", r.name, shorten(r.argument), cause) //nolint:staticcheck // hosts know this wording
+}
+
+// now is the reply to a set.
+func (r *request) now(value string) string { return r.name + " now " + value }
+
+// shorten keeps a fault within what hosts can buffer.
+func shorten(text string) string {
+	const longest = 60
+	if runes := []rune(text); len(runes) > longest {
+		return string(runes[:longest]) + "..."
+	}
+	return text
+}
+
+var errStopped = errors.New("the station has stopped")
+
+// Command runs a line for the operator, who is not bound by which host owns the link. It returns the reply.
+func (h *Hub) Command(line string) (string, error) { return h.execute(nil, line) }
+
+// execute runs a line. A host gets its reply on the station's goroutine, in order with the news that the command causes.
+func (h *Hub) execute(from host, line string) (reply string, err error) {
+	r := parseRequest(line)
+	if r.name == "" || r.name == "RDY" { // a relic of the first host interface
+		return "", nil
+	}
+	r.hub, r.from = h, from
+	h.loop.Log().Trace("from host", line)
+	c := findCommand(r.name)
+	if c.prepare != nil {
+		reply, err = c.prepare(&r)
+	}
+	ran := h.loop.Do(func(s *tnc.Station) {
+		if r.station = s; err == nil && c.run != nil {
+			reply, err = c.perform(&r)
+		}
+		switch {
+		case from == nil:
+		case err != nil:
+			h.send(from, "FAULT "+limitFault(err.Error()))
+		case reply != "":
+			h.send(from, reply)
+		}
+	})
+	if !ran {
+		return "", errStopped
+	}
+	return reply, err
+}
+
+// limitFault keeps a fault well under the 768 bytes that ARIM can hold.
+func limitFault(text string) string {
+	const longest = 500
+	if len(text) > longest {
+		return strings.ToValidUTF8(text[:longest], "") + "..."
+	}
+	return text
+}
+
+func (c command) perform(r *request) (reply string, err error) {
+	if c.argument == "" && r.argument != "" && !c.lenient {
+		return "", r.syntaxError(errors.New("it takes no value"))
+	}
+	switch c.access {
+	case claims:
+		err = r.hub.claim(r.station, r.from)
+	case steers:
+		err = r.hub.permit(r.station, r.from)
+	case anyone:
+	}
+	if err != nil {
+		return "", err
+	}
+	reply, err = c.run(r)
+	if c.newsFirst {
+		r.station.Flush()
+	}
+	return reply, err
+}
+
+func findCommand(name string) command {
+	if at := slices.IndexFunc(commands, func(c command) bool { return c.name == name || c.alias == name }); at >= 0 {
+		return commands[at]
+	}
+	if setting, found := tnc.FindSetting(name); found {
+		return command{argument: setting.Range, run: func(r *request) (string, error) { return r.getOrSet(setting) }}
+	}
+	return command{prepare: func(*request) (string, error) { return "", unknownCommand(name) }}
+}
+
+func unknownCommand(name string) error {
+	reason := unsupported[name]
+	if strings.HasPrefix(name, "RADIO") || name == "PTTENABLED" {
+		reason = "this version has no radio control; key by PTT messages or VOX"
+	}
+	if reason == "" {
+		return fmt.Errorf("CMD %s not recognized", shorten(name))
+	}
+	return fmt.Errorf("CMD %s not supported: %s", shorten(name), reason)
+}
+
+// unsupported are other TNCs' commands that have no meaning here.
+var unsupported = map[string]string{
+	"NEGOTIATEBW": "it belongs to ARDOP 2",
+	"SDFTENABLED": "there is only one 4FSK demodulator",
+	"INPUTNOISE":  `it is a test aid of ardopcf; "heaviside demo" simulates a noisy path`,
+	"TXFRAME":     `it is a test aid of ardopcf; "heaviside encode" writes any frame`,
+	"DATETIME":    forHardware, "EEPROM": forHardware, "PAC": forHardware, "RXLEVEL": forHardware, "TXLEVEL": forHardware,
+}
+
+const forHardware = "it is for hardware TNCs"
+
+func (r *request) getOrSet(setting tnc.Setting) (string, error) {
+	settings := r.station.Settings()
+	// "GRIDSQUARE " clears the locator, but "CAPTURE " must not close the card.
+	if clears := r.spaced && setting.Clearable; r.argument == "" && !clears {
+		if value := setting.Get(&settings); value != "" || setting.Name != "MYAUX" {
+			return r.name + " " + value, nil
+		}
+		return r.name, nil
+	}
+	if err := r.hub.permit(r.station, r.from); err != nil {
+		return "", err
+	}
+	if err := setting.Set(&settings, r.argument); err != nil {
+		if setting.Name == "MYAUX" { // the specification's way to clear the list
+			settings.AuxCalls = nil
+			err = errors.Join(err, r.station.Apply(settings))
+		}
+		return "", r.syntaxError(err)
+	}
+	if err := r.station.Apply(settings); err != nil {
+		return "", fmt.Errorf("%s cannot be set to %s: %w", r.name, shorten(r.argument), err)
+	}
+	switch {
+	case setting.Name == "LISTEN" && settings.Listen && r.from != nil:
+		_ = r.hub.claim(r.station, r.from) // it was permitted above
+	case setting.Name == "SETUPMENU" && r.hub.hooks.ShowPanel != nil:
+		r.hub.hooks.ShowPanel(settings.SetupMenu)
+	}
+	return r.now(setting.Get(&settings)), nil
+}

@@ -1,0 +1,145 @@
+package hostapi
+
+import (
+	"fmt"
+	"math"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+// news is an event as hosts know it. Hosts act on the wording of STATUS lines too, so it is fixed.
+type news struct {
+	lines   []string
+	tag     tag
+	data    []byte
+	private bool // for the link's owner only
+}
+
+func tellAll(format string, args ...any) news {
+	return news{lines: []string{fmt.Sprintf(format, args...)}}
+}
+
+func tellOwner(lines ...string) news { return news{lines: lines, private: true} }
+
+func describe(event protocol.Event) news {
+	switch e := event.(type) {
+	case protocol.StateChanged:
+		return tellAll("NEWSTATE %v ", e.State)
+	case protocol.BusyChanged:
+		return tellAll("BUSY %s", tnc.FormatBool(e.Busy))
+	case protocol.PTTChanged:
+		return tellAll("PTT %s", tnc.FormatBool(e.Keyed))
+	case protocol.Pending:
+		return tellAll("PENDING")
+	case protocol.PendingCancelled:
+		return tellAll("CANCELPENDING")
+	case protocol.PingHeard:
+		return tellAll("PING %v>%v %d %d", e.Caller, e.Target, int(math.Round(float64(e.SNR))), e.Quality)
+	case protocol.PingReplied:
+		return tellAll("PINGREPLY")
+	case protocol.PingAnswered:
+		return tellAll("PINGACK %d %d", int(e.SNR), e.Quality)
+	case protocol.InputClipped:
+		return tellAll("INPUTPEAKS %d %d", int(max(e.Low, -1)*32767), int(min(e.High, 1)*32767))
+	case protocol.Trouble:
+		return tellAll("STATUS OFFLINE: %v", e.Err) // Pat would blame a FAULT on its next command
+	case protocol.Refused:
+		return describeRefusal(e)
+	case protocol.Received, protocol.CallHeard, protocol.Identified:
+		return describeData(event)
+	default:
+		return describeLink(event)
+	}
+}
+
+func describeData(event protocol.Event) news {
+	switch e := event.(type) {
+	case protocol.Received:
+		return news{tag: [...]tag{tagARQ, tagFEC, tagERR}[e.Origin], data: e.Data, private: e.Origin == protocol.FromLink}
+	case protocol.CallHeard:
+		kind := "M"
+		if e.Offer.Forced {
+			kind = "F"
+		}
+		return news{tag: tagARQ, data: fmt.Appendf(nil, " [ConReq%d%s: %v > %v]", e.Offer.Width, kind, e.Caller, e.Target)}
+	case protocol.Identified:
+		if e.Own {
+			return news{tag: tagIDF, data: fmt.Appendf(nil, " %v:[%v] ", e.Call, e.Locator)}
+		}
+		return news{tag: tagIDF, data: fmt.Appendf(nil, "ID:%v [%v]:", e.Call, e.Locator)}
+	default:
+		return news{}
+	}
+}
+
+func describeRefusal(e protocol.Refused) news {
+	if e.Why == protocol.ChannelBusy {
+		return news{lines: []string{
+			"REJECTEDBUSY " + e.Caller.String(),
+			fmt.Sprintf("STATUS ARQ CONNECTION REQUEST FROM %v REJECTED, CHANNEL BUSY.", e.Caller),
+		}}
+	}
+	return news{lines: []string{
+		"REJECTEDBW " + e.Caller.String(),
+		fmt.Sprintf("STATUS ARQ CONNECTION REQUEST FROM %v REJECTED, INCOMPATIBLE BW.", e.Caller),
+	}}
+}
+
+func describeLink(event protocol.Event) news {
+	switch e := event.(type) {
+	case protocol.QueueChanged:
+		return tellOwner(fmt.Sprintf("BUFFER %d", e.Bytes))
+	case protocol.Called:
+		return tellOwner("TARGET " + e.Target.String())
+	case protocol.Connected:
+		status := "STATUS ARQ CONNECTION FROM %v: SESSION BW = %d HZ"
+		if e.Outgoing {
+			status = "STATUS ARQ CONNECTION ESTABLISHED WITH %v, SESSION BW = %d HZ"
+		}
+		return tellOwner(fmt.Sprintf("CONNECTED %v %d", e.Peer, e.Width), fmt.Sprintf(status, e.Peer, e.Width))
+	case protocol.TurnRequested:
+		return tellOwner("STATUS QUEUE BREAK new Protocol State IRStoISS")
+	case protocol.TurnGiven:
+		return withUnsent(e.Purged, fmt.Sprintf("STATUS BREAK received from Protocol State %v, new state IRS", e.From))
+	case protocol.Disconnecting:
+		return tellOwner("STATUS INITIATING ARQ DISCONNECT")
+	case protocol.Ended:
+		return withUnsent(e.Unsent, endingLines(e)...)
+	default:
+		return news{}
+	}
+}
+
+// withUnsent owns up to data that was taken off the queue.
+func withUnsent(bytes int, lines ...string) news {
+	if bytes > 0 {
+		lines = append(lines, fmt.Sprintf("STATUS %d UNACKNOWLEDGED BYTES PURGED; RESTOREBUFFER QUEUES THEM AGAIN", bytes))
+	}
+	return tellOwner(lines...)
+}
+
+func endingLines(e protocol.Ended) []string {
+	const disconnected = "DISCONNECTED"
+	peer := e.Peer.String()
+	switch e.Why {
+	case protocol.Closed:
+		return []string{disconnected, "STATUS ARQ CONNECTION ENDED WITH " + peer}
+	case protocol.Unconfirmed:
+		return []string{disconnected, "STATUS END NOT RECEIVED CLOSING ARQ SESSION WITH " + peer}
+	case protocol.TimedOut:
+		return []string{disconnected, "STATUS ARQ Timeout from Protocol State:  " + e.From.String()}
+	case protocol.CallerVanished:
+		return []string{disconnected, "STATUS ARQ CONNECT REQUEST TIMEOUT FROM PROTOCOL STATE: " + e.From.String()}
+	case protocol.Unanswered:
+		return []string{"STATUS CONNECT TO " + peer + " FAILED!"}
+	case protocol.ChannelBusy:
+		return []string{"REJECTEDBUSY " + peer, "STATUS ARQ CONNECTION REJECTED BY " + peer + ", REMOTE STATION BUSY."}
+	case protocol.NoBandwidthFits:
+		return []string{"REJECTEDBW " + peer, "STATUS ARQ CONNECTION REJECTED BY " + peer + ", INCOMPATIBLE BW."}
+	case protocol.Aborted:
+		return []string{"STATUS ARQ CONNECTION WITH " + peer + " ABORTED"}
+	default:
+		return []string{disconnected, fmt.Sprintf("STATUS ARQ CONNECTION ENDED WITH %s: %v", peer, e.Why)}
+	}
+}

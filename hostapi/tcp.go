@@ -1,0 +1,233 @@
+package hostapi
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"heaviside/tnc"
+)
+
+const (
+	// mostSockets counts both ports together.
+	mostSockets = 32
+	// pairingTime is how long a data socket waits for its command socket.
+	pairingTime = 2 * time.Second
+	// monitorPause keeps monitored blocks apart: ARIM takes one block from each read and drops the rest.
+	monitorPause = 100 * time.Millisecond
+)
+
+// Ports are the two listening sockets of the TCP interface: commands on one port, data on the next.
+type Ports struct{ commands, data net.Listener }
+
+// Listen opens the ports at address and the one above it.
+func Listen(address netip.AddrPort) (*Ports, error) {
+	var listeners [2]net.Listener
+	for i := range listeners {
+		at := netip.AddrPortFrom(address.Addr(), address.Port()+uint16(i))
+		var err error
+		if listeners[i], err = net.Listen("tcp", at.String()); err != nil {
+			if i > 0 {
+				_ = listeners[0].Close() // the failure to report is the other one
+			}
+			return nil, fmt.Errorf("cannot listen on %v (is another TNC running?): %w", at, errors.Unwrap(err))
+		}
+	}
+	return &Ports{listeners[0], listeners[1]}, nil
+}
+
+// Close stops listening.
+func (p *Ports) Close() { _, _ = p.commands.Close(), p.data.Close() }
+
+// Serve takes hosts until the hub's station stops, and returns when they have had its last words.
+func (p *Ports) Serve(hub *Hub) {
+	server := &tcpServer{hub: hub, room: make(chan struct{}, mostSockets)}
+	server.running.Go(func() { server.accept(p.commands, server.serveCommands) })
+	server.running.Go(func() { server.accept(p.data, server.serveData) })
+	<-hub.loop.Done()
+	p.Close()
+	server.running.Wait()
+}
+
+type tcpServer struct {
+	hub     *Hub
+	room    chan struct{}
+	running sync.WaitGroup
+
+	// These belong to the station's goroutine.
+	hosts  []*tcpHost
+	spares []*spare
+}
+
+// tcpHost is a command socket and the data socket that goes with it.
+type tcpHost struct{ commands, data *socket }
+
+// spare is a data socket that has yet to find its host.
+type spare struct {
+	*socket
+	paired chan *tcpHost
+}
+
+func (h *tcpHost) sendLine(line string) { h.commands.post(message{bytes: []byte(line + "\r")}) }
+
+func (h *tcpHost) takesData() bool { return h.data != nil }
+
+func (h *tcpHost) sendData(t tag, data []byte) {
+	if h.data == nil {
+		return
+	}
+	m := message{bytes: dataBlock(t, data)}
+	if t != tagARQ {
+		m.pause = monitorPause
+	}
+	h.data.post(m)
+}
+
+func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
+	log := t.hub.loop.Log()
+	for {
+		conn, err := listener.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		} else if err != nil {
+			log.Warn("cannot accept a host", "cause", err)
+			time.Sleep(time.Second) // out of file handles, most likely
+			continue
+		}
+		select {
+		case t.room <- struct{}{}:
+		default:
+			log.Warn("refused a connection: too many are open", "from", conn.RemoteAddr(), "limit", mostSockets)
+			_ = conn.Close() // it is being turned away
+			continue
+		}
+		s := newSocket(conn)
+		t.running.Go(s.pump)
+		t.running.Go(func() {
+			select {
+			case <-t.hub.loop.Done():
+				s.finish()
+			case <-s.closing:
+			}
+		})
+		t.running.Go(func() {
+			if err := serve(s); errors.Is(err, errBrowser) {
+				log.Warn("dropped a connection", "from", conn.RemoteAddr(), "cause", err)
+			}
+			s.finish()
+			<-t.room
+		})
+	}
+}
+
+func (t *tcpServer) serveCommands(commands *socket) error {
+	h, log := &tcpHost{commands: commands}, t.hub.loop.Log()
+	log.Info("host attached", "from", commands.RemoteAddr())
+	t.hub.loop.Do(func(s *tnc.Station) {
+		t.hosts = append(t.hosts, h)
+		t.hub.attach(s, h)
+		t.pair(s)
+	})
+	defer t.hub.loop.Do(func(s *tnc.Station) {
+		log.Info("host gone", "from", commands.RemoteAddr())
+		t.hosts = slices.DeleteFunc(t.hosts, func(other *tcpHost) bool { return other == h })
+		if h.data != nil {
+			h.data.finish() // Pat leaves it open
+		}
+		t.hub.detach(s, h)
+	})
+	in := bufio.NewReader(commands)
+	if err := checkOpening(in); err != nil {
+		return err
+	}
+	for {
+		switch line, err := readLine(in); {
+		case errors.Is(err, errLongLine):
+			t.hub.send(h, fmt.Sprintf("FAULT %s: %v", shorten(line), err))
+		case err != nil:
+			return err
+		default:
+			_, _ = t.hub.execute(h, line) // the host has had the reply, or the fault
+		}
+	}
+}
+
+func (t *tcpServer) serveData(data *socket) error {
+	h := t.findHost(data)
+	if h == nil {
+		return nil
+	}
+	defer t.hub.loop.Do(func(s *tnc.Station) {
+		if h.data == data {
+			h.data = nil
+			t.hub.release(s, h)
+			t.pair(s)
+		}
+	})
+	in := bufio.NewReader(data)
+	if err := checkOpening(in); err != nil {
+		return err
+	}
+	for {
+		block, err := readBlock(in)
+		if err != nil {
+			return err
+		}
+		t.hub.enqueue(h, block, data.closing)
+	}
+}
+
+// findHost pairs a data socket with a command socket. Hosts open the two in either order.
+func (t *tcpServer) findHost(data *socket) (found *tcpHost) {
+	waiting := &spare{data, make(chan *tcpHost, 1)}
+	t.hub.loop.Do(func(s *tnc.Station) {
+		t.spares = append(t.spares, waiting)
+		t.pair(s)
+	})
+	select {
+	case found = <-waiting.paired:
+		return found
+	case <-data.closing:
+	case <-time.After(pairingTime):
+	}
+	t.hub.loop.Do(func(s *tnc.Station) {
+		// No command socket has come, so it is meant to replace a stale one. A link's is never replaced.
+		if len(waiting.paired) == 0 && len(t.hosts) > 0 && !engaged(s) {
+			if newest := t.hosts[len(t.hosts)-1]; newest.data != nil && sameAddress(newest.commands, data) {
+				newest.data.finish()
+				newest.data = nil
+				t.pair(s)
+			}
+		}
+		t.spares = slices.DeleteFunc(t.spares, func(other *spare) bool { return other == waiting })
+		if len(waiting.paired) > 0 {
+			found = <-waiting.paired
+		}
+	})
+	return found
+}
+
+// pair gives the newest spare to the newest host at its address that lacks a data socket.
+func (t *tcpServer) pair(s *tnc.Station) {
+	for _, h := range slices.Backward(t.hosts) {
+		for i, waiting := range slices.Backward(t.spares) {
+			if h.data == nil && sameAddress(h.commands, waiting.socket) {
+				h.data, t.spares = waiting.socket, slices.Delete(t.spares, i, i+1)
+				waiting.paired <- h
+				t.hub.review(s)
+				return
+			}
+		}
+	}
+}
+
+func sameAddress(a, b *socket) bool {
+	first, _, _ := net.SplitHostPort(a.RemoteAddr().String())
+	second, _, _ := net.SplitHostPort(b.RemoteAddr().String())
+	return first == second
+}

@@ -1,0 +1,24 @@
+// Heaviside is a sound-card modem for amateur radio. It speaks ARDOP.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"heaviside/tnc/audio"
+	"heaviside/ui"
+	"heaviside/ui/cli"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	program := cli.Program{
+		Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
+		Sound: audio.Hardware{}, Desktop: ui.Desktop{},
+	}
+	status := program.Run(ctx, os.Args[1:])
+	stop()
+	os.Exit(status)
+}

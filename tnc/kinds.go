@@ -1,0 +1,207 @@
+package tnc
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+	"heaviside/tnc/audio"
+)
+
+// Kind is how a setting's value is written and checked.
+type Kind struct {
+	Range     string   // what is allowed, in words
+	Choices   []string // all that is allowed, if that is a short list
+	Clearable bool     // an empty value is one
+	// Get writes the value as text.
+	Get func(*Settings) string
+	// Set reads it from text. It changes nothing if it fails.
+	Set func(*Settings, string) error
+}
+
+type field[T any] func(*Settings) *T
+
+func newKind[T any](at field[T], limits string, parse func(string) (T, error), show func(T) string) Kind {
+	return Kind{
+		Range: limits,
+		Get:   func(s *Settings) string { return show(*at(s)) },
+		Set: func(s *Settings, text string) error {
+			value, err := parse(text)
+			if err == nil {
+				*at(s) = value
+			}
+			return err
+		},
+	}
+}
+
+func (k Kind) among(choices []string) Kind { k.Choices = choices; return k }
+
+func (k Kind) clearable() Kind { k.Clearable = true; return k }
+
+// ParseBool reads TRUE or FALSE in any letter case.
+func ParseBool(text string) (bool, error) {
+	if strings.EqualFold(text, "TRUE") || strings.EqualFold(text, "FALSE") {
+		return strings.EqualFold(text, "TRUE"), nil
+	}
+	return false, errors.New("must be TRUE or FALSE")
+}
+
+// FormatBool writes TRUE or FALSE.
+func FormatBool(on bool) string { return strings.ToUpper(strconv.FormatBool(on)) }
+
+// ParseInt reads a whole number within limits.
+func ParseInt(text string, low, high int) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < low || n > high {
+		return 0, fmt.Errorf("must be a whole number from %d to %d", low, high)
+	}
+	return n, nil
+}
+
+func flag(at field[bool]) Kind {
+	return newKind(at, "TRUE, FALSE", ParseBool, FormatBool).among([]string{"TRUE", "FALSE"})
+}
+
+// choice names the values 0, 1, 2 and so on.
+func choice[T ~int](at field[T], names ...string) Kind {
+	limits := strings.Join(names, ", ")
+	return newKind(at, limits, func(text string) (T, error) {
+		if index := slices.Index(names, strings.ToUpper(text)); index >= 0 {
+			return T(index), nil
+		}
+		return 0, fmt.Errorf("must be one of %s", limits)
+	}, func(value T) string { return names[value] }).among(names)
+}
+
+func number[T ~int | ~float64](at field[T], low, high int) Kind {
+	return newKind(at, fmt.Sprintf("%d to %d", low, high), func(text string) (T, error) {
+		n, err := ParseInt(text, low, high)
+		return T(n), err
+	}, func(value T) string { return strconv.Itoa(int(value)) })
+}
+
+// duration counts in units, and rounds to the nearest step of them.
+func duration(at field[time.Duration], unit time.Duration, low, high, step int) Kind {
+	limits := fmt.Sprintf("%d to %d %s", low, high, strings.TrimPrefix(unit.String(), "1"))
+	return newKind(at, limits, func(text string) (time.Duration, error) {
+		n, err := ParseInt(text, low, high)
+		return time.Duration((n+step/2)/step*step) * unit, err
+	}, func(d time.Duration) string { return strconv.Itoa(int(d / unit)) })
+}
+
+// verbosity clamps, since hosts send levels beyond the range.
+func verbosity(at field[Verbosity]) Kind {
+	return newKind(at, "1 to 6", func(text string) (Verbosity, error) {
+		n, err := strconv.Atoi(text)
+		if err != nil {
+			return 0, errors.New("must be a whole number from 1 to 6")
+		}
+		return Verbosity(min(max(n, 1), 6)), nil
+	}, func(v Verbosity) string { return strconv.Itoa(int(v)) })
+}
+
+func dial(at field[Kilohertz]) Kind {
+	const highest = 300e6
+	return newKind(at, "0 to 300000000", func(text string) (Kilohertz, error) {
+		if f, err := strconv.ParseFloat(text, 64); err == nil && f >= 0 && f <= highest {
+			return Kilohertz(f), nil
+		}
+		return 0, errors.New("must be a frequency in kilohertz, such as 7064.5")
+	}, func(f Kilohertz) string { return strconv.FormatFloat(float64(f), 'f', -1, 64) })
+}
+
+func ownCall(at field[protocol.CallSign]) Kind {
+	return newKind(at, "2 to 7 letters and digits, then -0 to -15 or -A to -Z if wanted", func(text string) (protocol.CallSign, error) {
+		call, err := protocol.ParseCallSign(text)
+		if call == protocol.CQ {
+			err = errors.New("CQ is not a station's call sign")
+		}
+		return call, err
+	}, protocol.CallSign.String)
+}
+
+func callList(at field[[]protocol.CallSign]) Kind {
+	const most = 10
+	return newKind(at, "up to 10 call signs, with commas", func(text string) (calls []protocol.CallSign, err error) {
+		for i, word := range strings.Fields(strings.ReplaceAll(text, ",", " ")) {
+			call, err := protocol.ParseCallSign(word)
+			if err != nil {
+				return nil, fmt.Errorf("at callsign %d: %w", i+1, err)
+			} else if i == most {
+				return nil, fmt.Errorf("at most %d call signs are allowed", most)
+			}
+			calls = append(calls, call)
+		}
+		return calls, nil
+	}, func(calls []protocol.CallSign) string { return strings.Join(names(calls), ",") }).clearable()
+}
+
+func locator(at field[protocol.Locator]) Kind {
+	return newKind(at, "2, 4, 6 or 8 characters", protocol.ParseLocator, protocol.Locator.String).clearable()
+}
+
+// bandwidth writes no offer as none, if that is allowed.
+func bandwidth(at field[protocol.BandwidthOffer], none string) Kind {
+	limits := "200, 500, 1000 or 2000, then MAX or FORCED"
+	var choices []string
+	if none != "" {
+		limits, choices = limits+"; or "+none, []string{none}
+	}
+	for _, forced := range []bool{false, true} {
+		for _, width := range protocol.Bandwidths {
+			choices = append(choices, protocol.BandwidthOffer{Width: width, Forced: forced}.String())
+		}
+	}
+	return newKind(at, limits, func(text string) (protocol.BandwidthOffer, error) {
+		if none != "" && strings.EqualFold(text, none) {
+			return protocol.BandwidthOffer{}, nil
+		}
+		return protocol.ParseBandwidthOffer(text)
+	}, func(offer protocol.BandwidthOffer) string {
+		if offer.Width == 0 {
+			return none
+		}
+		return offer.String()
+	}).among(choices)
+}
+
+func dataMode(at field[protocol.ModeName]) Kind {
+	var choices []string
+	for _, mode := range ardop.Modes {
+		choices = append(choices, string(mode.Name))
+	}
+	return newKind(at, strings.Join(choices, ", "), func(text string) (protocol.ModeName, error) {
+		mode, err := ardop.ParseMode(text)
+		if err != nil {
+			return "", err
+		}
+		return mode.Name, nil
+	}, func(name protocol.ModeName) string { return string(name) }).among(choices)
+}
+
+func device(at field[audio.Selector]) Kind {
+	return newKind(at, "an ID, a name, a unique part of a name, default, or NONE", func(text string) (audio.Selector, error) {
+		if strings.EqualFold(text, "NONE") {
+			text = ""
+		}
+		return audio.Selector(text), nil
+	}, func(s audio.Selector) string {
+		if s == "" {
+			return "NONE"
+		}
+		return string(s)
+	})
+}
+
+func names[T fmt.Stringer](values []T) (out []string) {
+	for _, value := range values {
+		out = append(out, value.String())
+	}
+	return out
+}

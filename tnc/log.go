@@ -1,0 +1,94 @@
+package tnc
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"path/filepath"
+	"sync/atomic"
+
+	"gopkg.in/natefinch/lumberjack.v2"
+
+	"heaviside/protocol"
+)
+
+// Verbosity is a log level as hosts give it: 1 is everything, 2 debug, 3 information, 4 warnings, 5 errors and 6 nothing.
+type Verbosity int
+
+const quietest Verbosity = 6
+
+func (v Verbosity) level() slog.Level { return slog.Level(4 * (v - 3)) }
+
+// The log file is cut at logMegabytes, and logBackups older ones are kept.
+const (
+	logMegabytes = 5
+	logBackups   = 3
+)
+
+// Log writes to the terminal and to a rotating file, without ever making the writer wait.
+// Values are quoted, so text from the air or from a host cannot forge a line.
+type Log struct {
+	*slog.Logger
+	folder        string
+	console, file slog.LevelVar
+	tracing       atomic.Bool
+	spool         *spool
+	closer        io.Closer
+}
+
+func silentLog() *Log { return &Log{Logger: slog.New(slog.DiscardHandler)} }
+
+// NewLog keeps name.log and any recordings in folder. With no folder it writes no files.
+func NewLog(console io.Writer, folder, name string) *Log {
+	l := &Log{folder: folder, spool: newSpool()}
+	handlers := []slog.Handler{slog.NewTextHandler(l.spool.writer(console), &slog.HandlerOptions{Level: &l.console})}
+	if folder != "" {
+		file := &lumberjack.Logger{Filename: filepath.Join(folder, name+".log"), MaxSize: logMegabytes, MaxBackups: logBackups}
+		handlers, l.closer = append(handlers, slog.NewTextHandler(l.spool.writer(file), &slog.HandlerOptions{Level: &l.file})), file
+	}
+	l.Logger = slog.New(slog.NewMultiHandler(handlers...))
+	return l
+}
+
+// Close writes out what is waiting.
+func (l *Log) Close() {
+	l.spool.close()
+	if l.closer != nil {
+		_ = l.closer.Close() // there is nowhere left to report it
+	}
+}
+
+// Trace logs a line to or from a host, if CMDTRACE asks for that.
+func (l *Log) Trace(direction, line string) {
+	if l.tracing.Load() {
+		l.Debug(direction, "line", line)
+	}
+}
+
+func (l *Log) configure(s Settings) {
+	if !s.DebugLog {
+		s.FileLevel = quietest
+	}
+	l.console.Set(s.ConsoleLevel.level())
+	l.file.Set(s.FileLevel.level())
+	l.tracing.Store(s.CommandTrace)
+}
+
+func (l *Log) record(event protocol.Event) {
+	switch e := event.(type) {
+	case protocol.Connected:
+		l.Info("connected", "peer", e.Peer, "bandwidth", e.Width)
+	case protocol.Ended:
+		l.Info("ended", "peer", e.Peer, "why", e.Why, "unsent", e.Unsent)
+	case protocol.Refused:
+		l.Info("refused a call", "caller", e.Caller, "why", e.Why)
+	case protocol.FrameSent:
+		l.Debug("sending", "frame", e.Name)
+	case protocol.FrameHeard:
+		l.Debug("heard", "frame", e.Name, "ok", e.OK, "quality", e.Quality, "signal", fmt.Sprintf("%.1f dB, %+.1f Hz", e.SNR, e.Offset))
+	case protocol.InputClipped:
+		l.Warn("the input is clipping: turn the receive level down")
+	case protocol.Trouble:
+		l.Error("trouble", "cause", e.Err)
+	}
+}

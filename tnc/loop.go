@@ -1,0 +1,72 @@
+package tnc
+
+import (
+	"context"
+	"time"
+
+	"heaviside/tnc/audio"
+)
+
+// watchEvery is how often the wall clock checks on the sound card.
+const watchEvery = 200 * time.Millisecond
+
+// Loop is the one goroutine that owns a Station. Everyone else goes through Do.
+type Loop struct {
+	station  *Station
+	requests chan func()
+	done     chan struct{}
+}
+
+// NewLoop takes a station over. Nothing happens until Run.
+func NewLoop(station *Station) *Loop {
+	return &Loop{station: station, requests: make(chan func()), done: make(chan struct{})}
+}
+
+// Run works the station until ctx ends. However it returns, a panic included, the transmitter is off.
+func (l *Loop) Run(ctx context.Context) {
+	s := l.station
+	defer close(l.done)
+	defer s.recorders.configure(Settings{}, s.log)
+	defer s.Stop()
+	watch := time.NewTicker(watchEvery)
+	defer watch.Stop()
+	for {
+		var wake <-chan struct{}
+		if s.card != nil {
+			wake = s.card.Wake()
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case now := <-watch.C:
+			s.watch(now)
+		case request := <-l.requests:
+			request()
+		case <-wake:
+		}
+		s.Step()
+	}
+}
+
+// Do runs f on the station's goroutine and waits for it. It reports false if the loop has ended.
+func (l *Loop) Do(f func(*Station)) bool {
+	finished := make(chan struct{})
+	select {
+	case l.requests <- func() { defer close(finished); f(l.station) }:
+		<-finished
+		return true
+	case <-l.done:
+		return false
+	}
+}
+
+// Done is closed when Run has returned.
+func (l *Loop) Done() <-chan struct{} { return l.done }
+
+// Devices lists sound devices. That can be slow, so it runs on the caller's goroutine.
+func (l *Loop) Devices(direction audio.Direction) ([]audio.Device, error) {
+	return l.station.sound.Devices(direction)
+}
+
+// Log is the station's log, which any goroutine may write to.
+func (l *Loop) Log() *Log { return l.station.log }

@@ -1,0 +1,70 @@
+package sim
+
+import (
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/tnc/audio"
+)
+
+const cardName = "Simulated path"
+
+// cardLatency is the delay of a real card's buffers, each way, in samples.
+const cardLatency = 60 * dsp.SampleRate / 1000
+
+// card is a sound system with one device, which is wired to a path.
+type card struct {
+	open     bool
+	playing  []float32
+	level    float32
+	captured []float32
+}
+
+func (c *card) Devices(audio.Direction) ([]audio.Device, error) {
+	return []audio.Device{{ID: "sim", Name: cardName, Default: true}}, nil
+}
+
+func (c *card) Open(audio.Wiring) (audio.Card, error) {
+	c.open = true
+	return c, nil
+}
+
+// Wake never fires: the pair steps its stations itself.
+func (c *card) Wake() <-chan struct{} { return nil }
+
+func (c *card) Read(out []float32) []float32 {
+	n := max(len(c.captured)-cardLatency, 0)
+	out = append(out, c.captured[:n]...)
+	c.captured = slices.Delete(c.captured, 0, n)
+	return out
+}
+
+func (c *card) Play(signal []float32) {
+	if c.playing = nil; signal != nil {
+		c.playing = append(make([]float32, cardLatency), signal...)
+	}
+}
+
+func (c *card) Playing() bool          { return len(c.playing) > 0 }
+func (c *card) SetLevel(level float32) { c.level = level }
+func (c *card) Close()                 { *c = card{} }
+
+func (c *card) emit(air []float32) {
+	n := copy(air, c.playing)
+	c.playing = c.playing[n:]
+	for i := range air[:n] {
+		air[i] *= c.level
+	}
+}
+
+func (c *card) capture(path *channel.Path, air []float32, gain float32) {
+	first := len(c.captured)
+	c.captured = path.Process(c.captured, air)
+	for i := first; i < len(c.captured); i++ {
+		c.captured[i] *= gain
+	}
+	if !c.open {
+		c.captured = c.captured[:0]
+	}
+}

@@ -1,0 +1,40 @@
+package sim
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"heaviside/tnc"
+)
+
+// Live is a pair whose stations each have a Loop, so that hosts and panels can drive them.
+type Live struct {
+	A, B *tnc.Loop
+	pair *Pair
+}
+
+// Live hands the stations to their loops. The pair must not be stepped after this.
+func (p *Pair) Live() *Live { return &Live{tnc.NewLoop(p.A), tnc.NewLoop(p.B), p} }
+
+// Run keeps the air moving at speed times real time until ctx ends.
+func (l *Live) Run(ctx context.Context, speed int) {
+	loops := [...]*tnc.Loop{l.A, l.B}
+	var running sync.WaitGroup
+	defer running.Wait()
+	for _, loop := range loops {
+		running.Go(func() { loop.Run(ctx) })
+	}
+	ticker := time.NewTicker(Tick)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			for range speed {
+				l.pair.step(func(side int, f func(*tnc.Station)) { loops[side].Do(f) })
+			}
+		}
+	}
+}

@@ -1,0 +1,93 @@
+// Package sim joins two stations by a simulated HF path, in virtual or real time.
+package sim
+
+import (
+	"math"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/protocol/ardop/engine"
+	"heaviside/tnc"
+	"heaviside/tnc/audio"
+)
+
+const (
+	// Tick is the time that one Step takes on the air.
+	Tick        = 20 * time.Millisecond
+	tickSamples = int(Tick * dsp.SampleRate / time.Second)
+	// receiveLevel is the RMS that a full-scale signal and the noise together are brought to.
+	receiveLevel = 0.18
+)
+
+// Pair is two stations that hear each other.
+type Pair struct {
+	A, B *tnc.Station
+	// Elapsed is the time that has passed on the air.
+	Elapsed time.Duration
+
+	cards [2]*card
+	paths [2]*channel.Path
+	gain  float32
+}
+
+// Config describes a pair.
+type Config struct {
+	// Path runs from A to B. The way back fades alike, with the opposite mistuning and clock error.
+	Path channel.Conditions
+	A, B tnc.Settings
+	LogA *tnc.Log
+}
+
+// NewPair returns both stations online and attended.
+func NewPair(c Config) *Pair {
+	p := &Pair{cards: [2]*card{{}, {}}}
+	p.SetPath(c.Path)
+	p.A = newStation(tnc.Parts{Engine: engine.New(2 * c.Path.Seed), Sound: p.cards[0], Settings: c.A, Log: c.LogA})
+	p.B = newStation(tnc.Parts{Engine: engine.New(2*c.Path.Seed + 1), Sound: p.cards[1], Settings: c.B})
+	return p
+}
+
+func newStation(parts tnc.Parts) *tnc.Station {
+	parts.Settings.Wiring = audio.Wiring{Capture: audio.Endpoint{Device: cardName}, Playback: audio.Endpoint{Device: cardName}}
+	s := tnc.NewStation(parts)
+	s.SetAttended(true)
+	_ = s.Start() // a simulated card always opens
+	return s
+}
+
+// SetPath changes the conditions from now on.
+func (p *Pair) SetPath(there channel.Conditions) {
+	back := there
+	back.Offset, back.Drift, back.Clock = -there.Offset, -there.Drift, -there.Clock
+	p.paths = [2]*channel.Path{channel.New(there), channel.New(back)}
+	p.gain = float32(receiveLevel / math.Sqrt(channel.FullScalePower+2*there.Noise))
+}
+
+// Step advances both stations by one Tick.
+func (p *Pair) Step() {
+	p.step(func(side int, f func(*tnc.Station)) { f([...]*tnc.Station{p.A, p.B}[side]) })
+}
+
+// step touches each station and its card only through on.
+func (p *Pair) step(on func(side int, f func(*tnc.Station))) {
+	var air [2][tickSamples]float32
+	for side, c := range p.cards {
+		on(side, func(*tnc.Station) { c.emit(air[side][:]) })
+	}
+	for side, c := range p.cards {
+		on(side, func(s *tnc.Station) {
+			c.capture(p.paths[1-side], air[1-side][:], p.gain)
+			s.Step()
+		})
+	}
+	p.Elapsed += Tick
+}
+
+// RunUntil steps until done reports true or limit has passed, and returns the last report.
+func (p *Pair) RunUntil(limit time.Duration, done func() bool) bool {
+	for end := p.Elapsed + limit; p.Elapsed < end && !done(); {
+		p.Step()
+	}
+	return done()
+}

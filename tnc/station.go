@@ -1,0 +1,212 @@
+// Package tnc is the station: an engine joined to a sound card, the PTT and the settings.
+package tnc
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/tnc/audio"
+)
+
+// Parts are what a station is made of.
+type Parts struct {
+	Engine   protocol.Engine
+	Sound    audio.System
+	Settings Settings
+	Log      *Log // nil for none
+}
+
+// Station is not safe for concurrent use. A Loop gives it the one goroutine that owns it.
+type Station struct {
+	protocol.Commands
+	engine   protocol.Engine
+	log      *Log
+	settings Settings
+	attended bool
+
+	sound    audio.System
+	card     audio.Card // nil while offline
+	wanted   bool       // the card should be open
+	trouble  error      // why it is not
+	captured []float32
+	clock    time.Duration // of the audio heard so far
+
+	keyed   bool
+	sending []float32 // what is left of the transmission, for display
+	guard   guard
+
+	meter     meter
+	shown     *dsp.History[float32]
+	recorders recorders
+
+	status    Status
+	observers []*func(protocol.Event)
+}
+
+// NewStation returns a station that is offline until Start is called.
+func NewStation(parts Parts) *Station {
+	s := &Station{
+		Commands: parts.Engine, engine: parts.Engine, sound: parts.Sound, log: parts.Log, settings: parts.Settings,
+		shown: dsp.NewHistory[float32](dsp.SampleRate), status: Status{State: protocol.Offline},
+	}
+	if s.log == nil {
+		s.log = silentLog()
+	}
+	s.configure()
+	return s
+}
+
+// Observe has f called with each event, on the station's goroutine, until stop is called there. f must not block.
+func (s *Station) Observe(f func(protocol.Event)) (stop func()) {
+	s.observers = append(s.observers, &f)
+	return func() {
+		s.observers = slices.DeleteFunc(slices.Clone(s.observers), func(other *func(protocol.Event)) bool { return other == &f })
+	}
+}
+
+// Settings are those in force.
+func (s *Station) Settings() Settings { return s.settings }
+
+// Apply changes the settings. If it cannot open a newly chosen device, it changes nothing.
+func (s *Station) Apply(settings Settings) error {
+	if err := s.rewire(settings.Wiring); err != nil {
+		return err
+	}
+	s.settings = settings
+	s.configure()
+	return nil
+}
+
+// SetAttended says whether anyone is there to take incoming mail. If not, we answer no calls.
+func (s *Station) SetAttended(attended bool) {
+	s.attended = attended
+	s.configure()
+}
+
+func (s *Station) configure() {
+	air := s.settings.Settings
+	air.Listen = air.Listen && s.attended
+	if !s.settings.TransmitEnabled {
+		air.Service = protocol.ReceiveOnly
+	}
+	s.engine.Configure(air)
+	s.log.configure(s.settings)
+	s.recorders.configure(s.settings, s.log)
+	if s.card != nil {
+		s.card.SetLevel(float32(s.settings.Drive) / 100)
+	}
+}
+
+// Step takes in whatever the card has captured, starts or ends a transmission, and tells the observers.
+func (s *Station) Step() {
+	if s.card != nil {
+		s.listen()
+		if s.keyed && (s.engine.Cancelled() || !s.card.Playing()) {
+			s.unkey()
+		}
+		if !s.keyed {
+			s.transmit()
+		}
+	}
+	s.Flush()
+}
+
+func (s *Station) listen() {
+	s.captured = s.card.Read(s.captured[:0])
+	if len(s.captured) == 0 {
+		return
+	}
+	s.clock += dsp.Duration(len(s.captured))
+	s.recorders.received.write(s.captured)
+	if !s.settings.ReceiveEnabled {
+		clear(s.captured)
+	}
+	own := min(len(s.sending), len(s.captured))
+	s.shown.Write(s.sending[:own])
+	s.shown.Write(s.captured[own:])
+	s.sending = s.sending[own:]
+	if !s.keyed {
+		if clipped, warn := s.meter.measure(s.captured, s.clock); warn {
+			s.publish(clipped)
+		}
+	}
+	s.engine.Hear(s.captured)
+}
+
+func (s *Station) transmit() {
+	signal := s.engine.Transmit()
+	if signal == nil {
+		return
+	}
+	s.Flush()
+	s.keyed, s.sending = true, signal
+	s.guard.expect(dsp.Duration(len(signal)))
+	s.publish(protocol.PTTChanged{Keyed: true})
+	s.card.Play(signal)
+	s.recorders.sent.write(signal)
+}
+
+func (s *Station) unkey() {
+	s.card.Play(nil)
+	s.keyed, s.sending = false, nil
+	s.publish(protocol.PTTChanged{Keyed: false})
+	s.engine.Sent()
+}
+
+// Flush tells the observers of what commands have caused, without waiting for the next Step.
+func (s *Station) Flush() {
+	for _, event := range s.engine.Events() {
+		s.publish(event)
+	}
+}
+
+func (s *Station) publish(event protocol.Event) {
+	s.status.follow(event)
+	s.log.record(event)
+	for _, observer := range s.observers {
+		(*observer)(event)
+	}
+}
+
+// State is the engine's, or protocol.Offline without a sound card.
+func (s *Station) State() protocol.State {
+	if s.card == nil {
+		return protocol.Offline
+	}
+	return s.engine.State()
+}
+
+// ifAble runs a command that transmits, unless the station cannot.
+func (s *Station) ifAble(command func() error) error {
+	switch {
+	case s.settings.MyCall.IsZero():
+		return protocol.ErrNoCallSign
+	case s.card == nil:
+		return offlineError{s.trouble}
+	case !s.settings.TransmitEnabled:
+		return errors.New("TXENABLED is FALSE")
+	}
+	return command()
+}
+
+// Call implements protocol.Commands.
+func (s *Station) Call(target protocol.CallSign, tries int) error {
+	return s.ifAble(func() error { return s.engine.Call(target, tries) })
+}
+
+// Ping implements protocol.Commands.
+func (s *Station) Ping(target protocol.CallSign, tries int) error {
+	return s.ifAble(func() error { return s.engine.Ping(target, tries) })
+}
+
+// StartBroadcast implements protocol.Commands.
+func (s *Station) StartBroadcast() error { return s.ifAble(s.engine.StartBroadcast) }
+
+// SendID implements protocol.Commands.
+func (s *Station) SendID() error { return s.ifAble(s.engine.SendID) }
+
+// SendTwoTone implements protocol.Commands.
+func (s *Station) SendTwoTone() error { return s.ifAble(s.engine.SendTwoTone) }

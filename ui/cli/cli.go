@@ -1,0 +1,107 @@
+// Package cli reads the command line, and holds the commands that need no window.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/pflag"
+
+	"heaviside/hostapi"
+	"heaviside/tnc"
+	"heaviside/tnc/audio"
+)
+
+// Program is the command line's view of the outside world.
+type Program struct {
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+	Sound          audio.System
+	Desktop        Desktop
+}
+
+// Desktop shows windows. Its methods must run on the main goroutine.
+type Desktop interface {
+	// Missing says why there can be no window, if there cannot.
+	Missing() error
+	// Show runs the panel until it is closed or ctx ends.
+	Show(ctx context.Context, view View)
+	// Alert shows why the program cannot start, to someone who may have no terminal.
+	Alert(problem error)
+}
+
+// View is what the panel shows and drives.
+type View struct {
+	Loop    *tnc.Loop
+	Hub     *hostapi.Hub
+	Caption string      // what sets this run apart, for the title bar
+	Hidden  bool        // launched by a host program
+	Reveal  <-chan bool // hosts' requests to show and hide the panel
+}
+
+// Exit statuses.
+const (
+	exitFailed = 1
+	exitUsage  = 2
+)
+
+// usageError is a mistake on the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// Run carries out a command line and returns the exit status.
+func (p Program) Run(ctx context.Context, args []string) int {
+	commands := map[string]func(context.Context, []string) error{
+		"decode": p.decode, "encode": p.encode, "devices": p.devices, "demo": p.demo,
+	}
+	run, name := p.station, "heaviside"
+	if len(args) > 0 && commands[args[0]] != nil {
+		run, name, args = commands[args[0]], name+" "+args[0], args[1:]
+	}
+	switch err := run(ctx, args); {
+	case err == nil, errors.Is(err, pflag.ErrHelp):
+		return 0
+	case errors.As(err, &usageError{}):
+		fmt.Fprintf(p.Stderr, "%s: %v\nTry \"%s --help\".\n", name, err, name)
+		return exitUsage
+	default:
+		fmt.Fprintf(p.Stderr, "%s: %v\n", name, err)
+		return exitFailed
+	}
+}
+
+// newFlags returns a flag set that prints help above the list of flags.
+func (p Program) newFlags(help string) *pflag.FlagSet {
+	flags := pflag.NewFlagSet("heaviside", pflag.ContinueOnError)
+	flags.SortFlags = false
+	flags.SetOutput(io.Discard)
+	flags.Usage = func() {
+		fmt.Fprintln(p.Stdout, help)
+		if flags.HasFlags() {
+			fmt.Fprint(p.Stdout, "\nFlags:\n", flags.FlagUsagesWrapped(110))
+		}
+	}
+	return flags
+}
+
+func parse(flags *pflag.FlagSet, args []string) error {
+	err := flags.Parse(args)
+	if err != nil && !errors.Is(err, pflag.ErrHelp) {
+		return usageError{err}
+	}
+	return err
+}
+
+// parseAlone is parse for a command that takes nothing but flags.
+func parseAlone(flags *pflag.FlagSet, args []string) error {
+	if err := parse(flags, args); err != nil {
+		return err
+	}
+	if flags.NArg() > 0 {
+		return usagef("unexpected argument %q", flags.Arg(0))
+	}
+	return nil
+}

@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/tnc/sim"
+)
+
+const demoHelp = `Usage: heaviside demo [flags]
+
+Joins this station to a practice station by a simulated HF path. No radio or sound card is
+used. The practice station, K0TEST, answers calls and pings and echoes what it is sent. It
+takes on any other call sign at the second try.
+
+The panel shows one exchange after another until a host program attaches to the host ports.
+With --headless, one exchange is run and printed.
+
+Example:
+  heaviside demo --snr 10 --path poor`
+
+const (
+	// demoOffset shows that the receiver tunes itself.
+	demoOffset dsp.Hz = 23
+	// demoRest is the pause between exchanges, in which the stations identify.
+	demoRest = 16 * time.Second
+	// demoPatience is the air time after which a headless exchange has failed.
+	demoPatience = 15 * time.Minute
+)
+
+func (p Program) demo(ctx context.Context, args []string) error {
+	var l launch
+	flags := p.newFlags(demoHelp)
+	snr := flags.Float64("snr", 25, "peak signal power over the noise in 3 kHz, in `DB`")
+	path := flags.String("path", "good", "the kind of `PATH`: awgn, good, moderate or poor")
+	l.declare(flags)
+	if err := parseAlone(flags, args); err != nil {
+		return err
+	}
+	profile, err := channel.ParseProfile(*path)
+	if err = errors.Join(err, within("snr", *snr, -30, 100)); err != nil {
+		return usageError{err}
+	}
+	log := tnc.NewLog(p.Stderr, "", "")
+	defer log.Close()
+	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
+	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
+	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 1}
+	if l.headless {
+		fmt.Fprintf(p.Stdout, "A simulated %s path at %g dB. Times are on the air.\n", profile.Name, *snr)
+		return p.printExchange(ctx, newDemoPair(config))
+	}
+	config.LogA = log
+	pair := newDemoPair(config)
+	live := pair.Live()
+	show := &demoShow{live: live, own: pair.A, log: log}
+	return p.alerting(l, p.serve(ctx, l, service{
+		loop: live.A, caption: "demo,", start: show.start, attaching: show.giveWay,
+		run: func(ctx context.Context) { live.Run(ctx, 1) },
+	}))
+}
+
+func newDemoPair(config sim.Config) *sim.Pair {
+	pair := sim.NewPair(config)
+	sim.Practise(pair.B)
+	return pair
+}
+
+func (p Program) printExchange(ctx context.Context, pair *sim.Pair) error {
+	tell := func(text string) { fmt.Fprintf(p.Stdout, "%6.1f s  %s\n", pair.Elapsed.Seconds(), text) }
+	pair.A.Observe(func(event protocol.Event) {
+		switch e := event.(type) {
+		case protocol.FrameSent:
+			tell("  sends " + e.Name)
+		case protocol.FrameHeard:
+			verdict := "hears"
+			if !e.OK {
+				verdict = "loses"
+			}
+			tell(fmt.Sprintf("  %s %-16s %5.1f dB, quality %d", verdict, e.Name, e.SNR, e.Quality))
+		}
+	})
+	x := sim.StartExchange(pair.A, tell)
+	if pair.RunUntil(demoPatience, func() bool { return x.Done || ctx.Err() != nil }); !x.Done {
+		return errors.New("the practice station was not reached; try a higher --snr")
+	}
+	return x.Err
+}
+
+// demoShow repeats the exchange until a host wants the station. It lives on the station's goroutine.
+type demoShow struct {
+	live     *sim.Live
+	own      *tnc.Station
+	log      *tnc.Log
+	exchange *sim.Exchange
+	over     bool
+}
+
+func (d *demoShow) start(s *tnc.Station) {
+	d.next(s)
+	s.Observe(func(event protocol.Event) {
+		if _, ended := event.(protocol.Ended); ended && !d.over {
+			time.AfterFunc(demoRest, func() { d.live.A.Do(d.next) })
+		}
+	})
+}
+
+func (d *demoShow) next(s *tnc.Station) {
+	if !d.over && (d.exchange == nil || d.exchange.Done) {
+		d.exchange = sim.StartExchange(s, func(text string) { d.log.Info(text) })
+	}
+}
+
+func (d *demoShow) giveWay() {
+	if d.over {
+		return
+	}
+	d.over = true
+	d.exchange.Stop()
+	d.own.Abort()
+	d.own.Flush()
+	d.live.B.Do(func(s *tnc.Station) { s.Abort() })
+}

@@ -1,0 +1,51 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"text/tabwriter"
+
+	"heaviside/rig"
+	"heaviside/tnc/audio"
+)
+
+const devicesHelp = `Usage: heaviside devices
+
+Lists the sound devices and serial ports. --capture and --playback take an ID, a name,
+or any part of a name that no other device has.
+
+Example:
+  heaviside devices`
+
+func (p Program) devices(_ context.Context, args []string) error {
+	if err := parseAlone(p.newFlags(devicesHelp), args); err != nil {
+		return err
+	}
+	var problems []error
+	table := tabwriter.NewWriter(p.Stdout, 0, 0, 3, ' ', 0)
+	list := func(title string, rows []string, err error) {
+		if problems = append(problems, err); len(rows) == 0 {
+			rows = []string{"(none)"}
+		}
+		fmt.Fprintln(table, title)
+		for _, row := range rows {
+			fmt.Fprintln(table, "  "+row)
+		}
+	}
+	for direction, title := range []string{audio.Capture: "Capture devices:", audio.Playback: "Playback devices:"} {
+		devices, err := p.Sound.Devices(audio.Direction(direction))
+		var rows []string
+		for _, d := range devices {
+			row := fmt.Sprintf("%q\tID %s", d.Name, d.ID)
+			if d.Default {
+				row += "\t(default)"
+			}
+			rows = append(rows, row)
+		}
+		list(title, rows, err)
+	}
+	ports, err := rig.SerialPorts()
+	list("Serial ports:", ports, err)
+	return errors.Join(append(problems, table.Flush())...)
+}

@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+
+	"heaviside/protocol/ardop/engine"
+	"heaviside/tnc"
+	"heaviside/tnc/audio"
+)
+
+const stationHelp = `Heaviside is a sound-card modem for ARDOP, which carries Winlink e-mail over HF radio.
+
+Usage:
+  heaviside [flags]                          run the TNC
+  heaviside PORT CAPTURE PLAYBACK [flags]    the same, as ardopcf is launched
+  heaviside TCPIP PORT ADDRESS [flags]       the same but hidden, as host programs launch ARDOP_Win
+  heaviside demo                             try it with no radio
+  heaviside devices                          list sound devices and serial ports
+  heaviside decode FILE...                   list the frames in recordings
+  heaviside encode --frame NAME -o FILE      write one frame as audio
+
+Example:
+  heaviside --capture USB --playback USB -H "MYCALL N0CALL;DRIVELEVEL 80"`
+
+func (p Program) station(ctx context.Context, args []string) error {
+	var l stationLaunch
+	flags := p.newFlags(stationHelp)
+	l.declare(flags)
+	if err := parse(flags, args); err != nil {
+		return err
+	}
+	if l.version {
+		_, err := fmt.Fprintln(p.Stdout, "heaviside", tnc.Version)
+		return err
+	}
+	if err := errors.Join(l.readWords(flags.Args()), l.checkSupported()); err != nil {
+		return err
+	}
+	return p.alerting(l.launch, p.runStation(ctx, l))
+}
+
+func (p Program) runStation(ctx context.Context, l stationLaunch) error {
+	settings, err := p.loadSettings(l.config)
+	if err == nil {
+		err = l.override(&settings)
+	}
+	if err != nil {
+		return err
+	}
+	if cache, err := os.UserCacheDir(); err == nil && l.logFolder == "" {
+		l.logFolder = filepath.Join(cache, "heaviside")
+	}
+	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", l.port))
+	defer log.Close()
+	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Engine: engine.New(rand.Uint64()), Sound: p.Sound, Settings: settings, Log: log}))
+	return p.serve(ctx, l.launch, service{loop: loop, run: loop.Run, start: func(s *tnc.Station) {
+		if err := s.Start(); errors.Is(err, audio.ErrNotChosen) {
+			log.Warn(`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`)
+		} else if err != nil {
+			log.Error("offline until the sound card can be opened", "cause", err)
+		}
+	}})
+}
+
+// loadSettings reads the named file, or else the user's own if there is one.
+func (p Program) loadSettings(name string) (tnc.Settings, error) {
+	settings, optional := tnc.DefaultSettings(), name == ""
+	if optional {
+		folder, err := os.UserConfigDir()
+		if err != nil {
+			return settings, nil //nolint:nilerr // a service account may have no home, and so no file
+		}
+		name = filepath.Join(folder, "heaviside", "heaviside.ini")
+	}
+	file, err := os.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		if !optional {
+			fmt.Fprintf(p.Stderr, "heaviside: %s does not exist; using the default settings\n", name)
+		}
+		return settings, nil
+	} else if err != nil {
+		return settings, err
+	}
+	defer file.Close()
+	problems, err := tnc.ReadSettings(file, &settings)
+	if err != nil {
+		return settings, fmt.Errorf("cannot read the settings in %s: %w", name, err)
+	}
+	for _, problem := range problems {
+		fmt.Fprintf(p.Stderr, "heaviside: %s: %v\n", name, problem)
+	}
+	return settings, nil
+}
