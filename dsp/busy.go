@@ -1,6 +1,9 @@
 package dsp
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	busyBlock   = 1024 // 85 ms, with bins 11.7 Hz apart
@@ -75,7 +78,7 @@ func (d *BusyDetector) judge() {
 		d.average[i] += share * (power[i] - d.average[i])
 	}
 	for g := range d.past {
-		d.past[g][d.blocks%busyMemory] = sum(d.average[g*busyGroup:][:busyGroup])
+		d.past[g][d.blocks%busyMemory] = geometricMean(d.average[g*busyGroup:][:busyGroup])
 	}
 	d.blocks++
 	// The running spectrum remembers a strong signal for seconds, so this block must agree.
@@ -102,7 +105,7 @@ func (d *BusyDetector) hasRisen(power []float64) bool {
 	ratio := (2 + d.margin).Ratio()
 	for g := (d.low + busyGroup/2) / busyGroup; g*busyGroup+busyGroup/2 <= d.high; g++ {
 		known := d.scratch[:copy(d.scratch[:], d.past[g][:min(d.blocks, busyMemory)])]
-		level := min(known[(d.blocks-1)%busyMemory], 1.5*sum(power[g*busyGroup:][:busyGroup]))
+		level := min(known[(d.blocks-1)%busyMemory], 1.7*geometricMean(power[g*busyGroup:][:busyGroup]))
 		if level > ratio*Quantile(known, 0.2) {
 			return true
 		}
@@ -114,9 +117,11 @@ func (d *BusyDetector) median(values []float64) float64 {
 	return Quantile(d.scratch[:copy(d.scratch[:], values)], 0.5)
 }
 
-func sum(values []float64) (total float64) {
+// geometricMean lets every bin count, even on the skirt of a filter, where a few hold most of the power.
+func geometricMean(values []float64) float64 {
+	product := 1.0
 	for _, v := range values {
-		total += v
+		product *= v
 	}
-	return total
+	return math.Pow(product, 1/float64(len(values)))
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -28,22 +29,35 @@ func ReadSettings(file io.Reader, settings *Settings) (problems []error, err err
 	case strings.ContainsRune(string(text), 0):
 		return nil, errors.New("it is not text in UTF-8, or in UTF-16 with a byte-order mark")
 	}
-	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
-	options := ini.LoadOptions{AllowBooleanKeys: true, SpaceBeforeInlineComment: true, IgnoreContinuation: true, KeyValueDelimiters: "="}
-	parsed, err := ini.LoadSources(options, []byte(lines))
-	if err != nil {
-		return nil, err
-	}
-	for _, section := range parsed.Sections() {
-		for _, key := range section.Keys() {
-			if setting, known := FindSetting(key.Name()); !known {
-				problems = append(problems, fmt.Errorf("%q is not a setting", key.Name()))
-			} else if key.Value() == "" {
-				continue
-			} else if err := setting.Set(settings, key.Value()); err != nil {
-				problems = append(problems, fmt.Errorf("%s = %q: %w", setting.Name, key.Value(), err))
+	// The library is given a line at a time, so that one bad line cannot hide the rest.
+	options := ini.LoadOptions{IgnoreInlineComment: true, IgnoreContinuation: true, KeyValueDelimiters: "="}
+	for _, line := range strings.FieldsFunc(string(text), func(r rune) bool { return r == '\r' || r == '\n' }) {
+		parsed, err := ini.LoadSources(options, []byte(line))
+		if err != nil {
+			problems = append(problems, fmt.Errorf("%.60q is not of the form NAME = value", line))
+			continue
+		}
+		for _, key := range parsed.Section("").Keys() {
+			if err := applyKey(settings, key.Name(), key.Value()); err != nil {
+				problems = append(problems, err)
 			}
 		}
 	}
 	return problems, nil
+}
+
+func applyKey(settings *Settings, name, value string) error {
+	setting, known := FindSetting(name)
+	switch {
+	case !known:
+		return fmt.Errorf("%.60q is not a setting", name)
+	case value == "":
+		return nil
+	case strings.ContainsRune(value, utf8.RuneError):
+		return fmt.Errorf("%s is in an old code page; save the file as UTF-8", setting.Name)
+	}
+	if err := setting.Set(settings, value); err != nil {
+		return fmt.Errorf("%s = %.60q: %w", setting.Name, value, err)
+	}
+	return nil
 }

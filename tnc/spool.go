@@ -19,19 +19,17 @@ type spool struct{ jobs chan func() (more bool) }
 func newSpool() *spool {
 	s := &spool{make(chan func() bool, spoolRoom)}
 	go func() {
-		for (<-s.jobs)() { //nolint:revive // the jobs are the loop's body
+		for (<-s.jobs)() { // each job says whether to go on
 		}
 	}()
 	return s
 }
 
-// do queues a job, and reports false if there is no room for it.
-func (s *spool) do(job func()) bool {
+// do queues a job. If the disk has been stuck for so long that there is no room, the job is dropped.
+func (s *spool) do(job func()) {
 	select {
 	case s.jobs <- func() bool { job(); return true }:
-		return true
 	default:
-		return false
 	}
 }
 

@@ -74,7 +74,7 @@ func (p Program) loadSettings(name string) (tnc.Settings, error) {
 	if optional {
 		folder, err := os.UserConfigDir()
 		if err != nil {
-			return settings, nil //nolint:nilerr // a service account may have no home, and so no file
+			return settings, nil // a service account may have no home, and so no file
 		}
 		name = filepath.Join(folder, "heaviside", "heaviside.ini")
 	}

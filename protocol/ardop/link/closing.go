@@ -40,7 +40,7 @@ func (s *session) disconnect() {
 func (s *session) sendDisc() (Transmission, bool) {
 	if s.tries == 0 { // rule 1.7
 		s.end(protocol.Unconfirmed)
-		s.link.identifyAfter(s.own, 0)
+		s.link.identifySoon(s.own)
 		return Transmission{}, false
 	}
 	s.tries--
@@ -57,13 +57,13 @@ func (s *session) heardDisc(r ardop.Reception) {
 func (l *Link) heardLateDisc(r ardop.Reception) {
 	if f := l.farewell; r.Session == f.session && l.now < f.until {
 		l.answer(r, f.own, ardop.Frame{Header: ardop.Header{Type: ardop.End, Session: f.session}})
-		l.identifyAfter(f.own, replyDelay+secondID)
+		l.identifySoon(f.own)
 	}
 }
 
 func (s *session) heardEnd() {
 	s.end(protocol.Closed)
-	s.link.identifyAfter(s.own, replyDelay)
+	s.link.identifySoon(s.own)
 }
 
 // breakOff ends the link with an ID and a single DISC (rule 1.8).

@@ -46,7 +46,7 @@ func (l *Link) heardCall(r ardop.Reception) bool {
 	refuse := func(t ardop.Type, why protocol.Ending) {
 		l.emit(protocol.Refused{Caller: r.Caller, Why: why})
 		l.answer(r, own, ardop.Frame{Header: ardop.Header{Type: t, Session: ardop.SessionOf(r.Caller, r.Target)}})
-		l.identifyAfter(own, secondID)
+		l.identifySoon(own)
 	}
 	width, agreed := l.settings.Bandwidth.Agree(r.Type.Offer())
 	switch {

@@ -45,6 +45,13 @@ func (i *identity) demand(call protocol.CallSign, now protocol.Time) {
 	i.owe(call, now).demanded = true
 }
 
+// leaveRoom gives the other station the first chance to speak after a frame of ours.
+func (i *identity) leaveRoom(now protocol.Time) {
+	for n, d := range i.debts {
+		i.debts[n].soon = max(d.soon, now.Add(secondID))
+	}
+}
+
 // relax lets every ID wait for its deadline.
 func (i *identity) relax() {
 	for n, d := range i.debts {
@@ -52,9 +59,9 @@ func (i *identity) relax() {
 	}
 }
 
-// identifyAfter sends an ID once an exchange is over.
-func (l *Link) identifyAfter(call protocol.CallSign, delay time.Duration) {
-	l.identity.owe(call, l.now).soon = l.now.Add(delay)
+// identifySoon sends an ID once an exchange is over.
+func (l *Link) identifySoon(call protocol.CallSign) {
+	l.identity.owe(call, l.now).soon = l.now.Add(replyDelay)
 }
 
 // nextID returns an ID frame if one should go now. ourTurn says that we are about to transmit anyway.
@@ -69,8 +76,8 @@ func (l *Link) nextID(ourTurn bool, onAir func() bool) (Transmission, bool) {
 		case d.demanded:
 			return true
 		default:
-			clear := l.now >= l.identity.morseUntil && (!l.channel.busy || l.now.Sub(d.soon) > idGrace)
-			return l.now >= d.soon && clear && !onAir()
+			quiet := l.now >= l.identity.morseUntil && (!l.channel.busy || l.now.Sub(d.soon) > idGrace)
+			return l.now >= d.soon && quiet && !onAir()
 		}
 	})
 	if at < 0 {

@@ -122,7 +122,10 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 		return Transmission{}, false
 	}
 	defer l.publish()
-	ready := func(t turn) bool { return l.now >= t.at && (t.reply || l.now.Sub(t.at) > longestYield || !onAir()) }
+	ready := func(t turn) bool {
+		morse := l.now < l.identity.morseUntil && l.channel.busy
+		return l.now >= t.at && (t.reply || !morse && (l.now.Sub(t.at) > longestYield || !onAir()))
+	}
 	errandReady := len(l.errands) > 0 && ready(l.errands[0].turn)
 	taskReady := len(l.errands) == 0 && l.task != nil && ready(*l.task.turn())
 	if id, ok := l.nextID(errandReady || taskReady, onAir); ok {
@@ -168,6 +171,7 @@ func (l *Link) Sent() {
 		l.task.sent()
 	}
 	l.sender = nil
+	l.identity.leaveRoom(l.now)
 	l.publish()
 }
 

@@ -49,7 +49,7 @@ func (l *Link) heardPing(r ardop.Reception) bool {
 		return false
 	}
 	l.answer(r, own, ardop.Frame{Header: sessionless(ardop.PingAck), SNR: snr, Quality: quality})
-	l.identifyAfter(own, replyDelay+secondID) // a PingAck does not say who sent it
+	l.identifySoon(own) // a PingAck does not say who sent it
 	l.emit(protocol.PingReplied{})
 	return true
 }

@@ -139,7 +139,7 @@ func (s *session) checkDeadline() {
 	case s.closing || s.phase < answering: // bounded by their tries
 	case s.phase == answering && stalled > callerPatience+l.settings.ExtraDelay:
 		s.end(protocol.CallerVanished)
-		l.identifyAfter(s.own, 0)
+		l.identifySoon(s.own)
 	case s.phase > answering && stalled > l.settings.Timeout:
 		s.breakOff(protocol.TimedOut)
 	}

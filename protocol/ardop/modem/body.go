@@ -78,9 +78,9 @@ func (r *Receiver) demodulate(a *arrival) (body, timing) {
 // measure joins what the preamble and the body showed.
 func (a *arrival) measure(b bodyMeasures, t timing) ardop.Measurements {
 	noise := b.noiseDensity
-	// In a strong frame the residue is mostly the sender's own distortion. The band before it is the better guide.
-	if before := a.noiseBefore / 2 / preambleBaud; before > 0 && before < noise/1.4 {
-		noise = before
+	// In a strong frame the residue is mostly the sender's own distortion. The band's own noise is the better guide.
+	if band := a.bandNoise / 2 / preambleBaud; band > 0 && band < noise/1.4 {
+		noise = band
 	}
 	// The leader has half the power of the header.
 	leader, header, length := a.leader.Seconds(), float64(headerSamples)/dsp.SampleRate, a.Type.Layout().Duration().Seconds()

@@ -12,9 +12,10 @@ const shortestLeader = 5
 
 // isLookalike catches the parts of a real frame that score well against noise without being its preamble.
 // Each test sets the preamble against one other explanation, as the log of the odds.
-func isLookalike(s *slots, fit alignment, power, noise float64) bool {
+func isLookalike(s *slots, fit alignment, power, noise, floor float64) bool {
 	return syncOdds(s, fit, noise) < -3 || leaderOdds(s, fit, noise) < 4 ||
-		leaderAgainstFSK(s, power, noise) < -1 || leaderInHeader(s, fit, noise) > 5
+		leaderAgainstFSK(s, power, noise) < -1 || leaderInHeader(s, fit, noise) > 5 ||
+		isMuddled(s, floor)
 }
 
 // syncOdds is against the middle of a leader, where the sign has yet to turn.
@@ -27,6 +28,14 @@ func syncOdds(s *slots, fit alignment, noise float64) float64 {
 // leaderOdds is against there being no leader at all.
 func leaderOdds(s *slots, fit alignment, noise float64) float64 {
 	return s.leaderEnergy(fit.first) / noise
+}
+
+// isMuddled reports whether the leader's end is full of something that is neither leader nor the band's noise.
+func isMuddled(s *slots, floor float64) bool {
+	const first = headerSlot - shortestLeader
+	purity := s.leaderPurity()
+	other := s.leaderEnergy(first) * (1/purity - 1) / (tones * shortestLeader)
+	return purity < 0.5 && other > 5*floor
 }
 
 // leaderAgainstFSK is against the end of the leader being single tones like those of the header.

@@ -2,7 +2,6 @@ package modem
 
 import (
 	"math"
-	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
@@ -24,12 +23,13 @@ type preamble struct {
 // wander is how far the gain may stray within a preamble, as a share of its power.
 const wander = 0.05
 
-func newPreamble(s *slots, fit alignment) preamble {
+// newPreamble takes the noise floor of the band around, for one slot.
+func newPreamble(s *slots, fit alignment, floor float64) preamble {
 	sum := fit.sum(s)
 	gain := dsp.Scale(sum, 1/fit.weight())
 	p := preamble{header: fit.header, offset: fit.offset, power: dsp.Power(gain), noise: residualNoise(s, fit)}
 	copy(p.tones[:], s[headerSlot:])
-	if p.noise == 0 || isLookalike(s, fit, p.power, p.noise) {
+	if p.noise == 0 || isLookalike(s, fit, p.power, p.noise, floor) {
 		return preamble{}
 	}
 	p.purity = s.leaderPurity()
@@ -71,47 +71,3 @@ func toneLikelihood(z complex128, gain estimate, noise float64) float64 {
 
 // logAdd is log(exp(a) + exp(b)).
 func logAdd(a, b float64) float64 { return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b))) }
-
-// measureLeader follows the leader back from the sync for as long as it lasts.
-// It also returns the power of the noise just before it, on the scale of preamble.noise.
-func (s *search) measureLeader(p *preamble) (leader time.Duration, noise float64) {
-	var samples [slot]complex128
-	amplitudes := func(back int) (part [tones]complex128) {
-		start := int64(math.Round(p.header/narrowing)) - int64(back*slot)
-		s.narrow.Read(samples[:], start)
-		for v := range part {
-			step := -(p.offset + toneOffset(v, preambleBaud)).Step()
-			mixer := dsp.Scale(dsp.Phasor(step*(float64(start*narrowing)-p.header)), 1.0/slot)
-			turn := dsp.Phasor(step * narrowing)
-			for _, z := range samples {
-				part[v] += z * mixer
-				mixer *= turn
-			}
-		}
-		return part
-	}
-	leaderPart := func(back int) complex128 { part := amplitudes(back); return part[1] - part[2] }
-
-	gain := (leaderPart(2) + leaderPart(3) + leaderPart(4) - leaderPart(1)) / 4
-	symbols, total, best := 1, 0.0, 0.0
-	for back := 2; back <= int(ardop.LongestLeader/preambleSymbol) && total > best-3 && gain != 0; back++ {
-		z := leaderPart(back)
-		if total += min(max(real(z/gain), -1), 1) - 0.5; total > best {
-			symbols, best = back, total
-			gain += (z - gain) / 4
-		}
-	}
-	const guard, span = 3, 16
-	for back := range span {
-		part := amplitudes(symbols + guard + back)
-		var power float64
-		for _, z := range part {
-			power += dsp.Power(z)
-		}
-		if power == 0 {
-			return time.Duration(symbols) * preambleSymbol, 0 // we were transmitting
-		}
-		noise += power / (span * tones)
-	}
-	return time.Duration(symbols) * preambleSymbol, noise
-}

@@ -63,7 +63,7 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 		aligned = p.slotsAt(fit)
 		fit.choose(&aligned, fit.sum(&aligned))
 	}
-	found := newPreamble(&aligned, fit)
+	found := newPreamble(&aligned, fit, noise)
 	found.offset += offset
 	return found
 }

@@ -27,6 +27,8 @@ const (
 	rivalMargin = 6
 	// pureLeader lets a preamble stand in the midst of a stronger frame. No body looks that much like a leader.
 	pureLeader = 0.8
+	// strangerLeader is asked of a frame in an unknown session, whose header nearly any ten tones would fit.
+	strangerLeader = 0.45
 	// mostArrivals bounds the work that a noisy band can cause.
 	mostArrivals = 8
 )
@@ -53,9 +55,9 @@ type Receiver struct {
 type arrival struct {
 	preamble
 	ardop.Header
-	sure        bool // real even if the body fails
-	leader      time.Duration
-	noiseBefore float64
+	sure      bool // real even if the body fails
+	leader    time.Duration
+	bandNoise float64
 }
 
 func (a *arrival) body() float64 { return a.header + headerSamples }
@@ -102,7 +104,7 @@ func (r *Receiver) Flush() {
 // Receiving reports whether a frame is on the air now, from its leader to its end.
 func (r *Receiver) Receiving() bool {
 	return slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure }) ||
-		r.settling.score > r.sureScore() || r.search.inLeader(r.Options)
+		r.settling.score > r.sureScore() || r.search.inPreamble(r.Options)
 }
 
 func (r *Receiver) step(audio []float32) {
@@ -138,8 +140,9 @@ func (r *Receiver) admit(p *preamble) {
 		return
 	}
 	alone := best.odds-rival.odds > rivalMargin
-	a := arrival{preamble: *p, Header: best.Header, sure: alone && score > r.sureScore()}
-	a.leader, a.noiseBefore = r.search.measureLeader(p)
+	a := arrival{preamble: *p, Header: best.Header, sure: alone && score > r.sureScore() && (best.expected || p.purity > strangerLeader)}
+	a.leader = r.search.measureLeader(p)
+	a.bandNoise = r.search.bandNoise(p, a.leader)
 	r.await(a)
 	if !alone {
 		a.Header = rival.Header

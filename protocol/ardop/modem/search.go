@@ -24,6 +24,8 @@ const (
 	leaderTone = int(25 / scanBinHz) // bins from the leader's centre to each of its tones
 	noiseBins  = int(200 / scanBinHz)
 	scanPeaks  = 3
+	// plainLeader is a strength that noise does not reach.
+	plainLeader = 20
 )
 
 // search looks for preambles, one slot at a time. It does not allocate.
@@ -32,10 +34,11 @@ type search struct {
 	narrow    *dsp.History[complex128]
 	fresh     []complex128
 
-	window   [windowSize]complex128
-	spectrum [scanBins]complex128
-	scratch  [scanBins]float64
-	probe    probe
+	window     [windowSize]complex128
+	spectrum   [scanBins]complex128
+	scratch    [scanBins]float64
+	probe      probe
+	leaderSeen int64
 }
 
 func newSearch() *search {
@@ -52,6 +55,9 @@ func (s *search) step(audio []float32, options Options) (best preamble) {
 	origin := s.narrow.End() - windowSize
 	s.narrow.Read(s.window[:], origin)
 	peaks, noise := s.scan(s.window[windowHeader-slot-scanSize:][:scanSize], options)
+	if peaks[0].strength > plainLeader {
+		s.leaderSeen = s.narrow.End()
+	}
 	for _, peak := range peaks {
 		if peak.strength == 0 {
 			break
@@ -64,13 +70,15 @@ func (s *search) step(audio []float32, options Options) (best preamble) {
 	return best
 }
 
-// inLeader reports whether the newest audio is plainly a leader.
-func (s *search) inLeader(options Options) bool {
-	const plain = 20
+// inPreamble reports whether the newest audio is plainly a leader, or a header's length after one.
+func (s *search) inPreamble(options Options) bool {
+	if s.leaderSeen > 0 && s.narrow.End()-s.leaderSeen < (settleSlots+2)*slot {
+		return true
+	}
 	var newest [scanSize]complex128
 	s.narrow.Read(newest[:], s.narrow.End()-scanSize)
 	peaks, _ := s.scan(newest[:], options)
-	return peaks[0].strength > plain
+	return peaks[0].strength > plainLeader
 }
 
 // leaderPeak is a pair of tones 50 Hz apart.

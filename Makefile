@@ -1,0 +1,33 @@
+# make run TAGS=nogui builds without the window, and without the packages that it needs.
+TAGS ?=
+ARGS ?=
+LINT := .tools/golangci-lint-v2.12.2/golangci-lint
+
+.PHONY: build run demo test lint docs packages
+
+build: packages
+	go build -tags "$(TAGS)" -o heaviside$(shell go env GOEXE) .
+
+run: build
+	./heaviside $(ARGS)
+
+demo: build
+	./heaviside demo $(ARGS)
+
+# TAGS=lab adds the real-time tests against ../shared/lab.
+test: packages
+	go test -tags "$(TAGS)" ./...
+
+lint: packages $(LINT)
+	$(LINT) run --build-tags lab
+	$(LINT) run --build-tags nogui ./ui/...
+	go vet -tags lab ./...
+
+docs:
+	go test ./hostapi -run TestTheReferenceIsUpToDate -update
+
+packages:
+	@sh .ci/packages $(TAGS)
+
+$(LINT):
+	GOBIN="$(CURDIR)/$(dir $@)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2

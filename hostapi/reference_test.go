@@ -1,0 +1,44 @@
+package hostapi
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc"
+)
+
+var update = flag.Bool("update", false, "rewrite the command reference")
+
+func reference() string {
+	var page strings.Builder
+	page.WriteString("# Host commands\n\nGenerated from the program's tables by `make docs`. " +
+		"[The host interface](host-interface.md) says how commands are framed and answered.\n\n" +
+		"## Actions\n\n| Command | Takes | Does |\n|---|---|---|\n")
+	names := func(name, alias string) string {
+		return strings.TrimSuffix(fmt.Sprintf("`%s`, `%s`", name, alias), ", ``")
+	}
+	for _, c := range commands {
+		fmt.Fprintf(&page, "| %s | %s | %s |\n", names(c.name, c.alias), c.argument, c.help)
+	}
+	page.WriteString("\n## Settings\n\nThe same names are the keys of the settings file.\n\n| Setting | Values | Default | Meaning |\n|---|---|---|---|\n")
+	for _, s := range tnc.Table {
+		fmt.Fprintf(&page, "| %s | %s | %s | %s |\n", names(s.Name, s.Alias), s.Range, s.Default, s.Help)
+	}
+	return page.String()
+}
+
+func TestTheReferenceIsUpToDate(t *testing.T) {
+	const name = "../docs/commands.md"
+	if *update {
+		ardoptest.Must(t, os.WriteFile(name, []byte(reference()), 0o666))
+	}
+	page, err := os.ReadFile(name)
+	ardoptest.Must(t, err)
+	if strings.ReplaceAll(string(page), "\r\n", "\n") != reference() {
+		t.Error(`docs/commands.md is stale: run "make docs"`)
+	}
+}

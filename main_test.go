@@ -1,0 +1,200 @@
+//go:build lab
+
+// These tests run the real program in real time, through a PulseAudio server and the tools in ../shared/lab.
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/ardop/ardoptest"
+)
+
+// asProgram makes the test binary stand in for the program.
+const asProgram = "HEAVISIDE_TEST_AS_PROGRAM"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asProgram) != "" {
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+func self(t *testing.T) string {
+	t.Helper()
+	path, err := os.Executable()
+	ardoptest.Must(t, err)
+	return path
+}
+
+func ours(t *testing.T) string {
+	t.Helper()
+	return self(t) + " --headless --nologfile --port {port} --capture default --playback default"
+}
+
+func ardopcfPath(t *testing.T) string {
+	t.Helper()
+	if os.Getenv("ARDOPCF") == "" {
+		t.Skip("this test needs ARDOPCF, the path of an ardopcf that listens on loopback only")
+	}
+	return os.Getenv("ARDOPCF")
+}
+
+func ardopcf(t *testing.T) string {
+	t.Helper()
+	return ardopcfPath(t) + " --nologfile {port} pulse pulse"
+}
+
+func command(t *testing.T, name string, args ...string) *exec.Cmd {
+	t.Helper()
+	if _, err := exec.LookPath(name); err != nil {
+		ardoptest.Lacking(t, name)
+	}
+	c := exec.Command(name, args...)
+	c.Dir = t.TempDir()
+	c.Env = append(os.Environ(), asProgram+"=1", "XDG_CONFIG_HOME="+c.Dir, "XDG_CACHE_HOME="+c.Dir)
+	return c
+}
+
+func output(t *testing.T, c *exec.Cmd) string {
+	t.Helper()
+	out, err := c.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v: %v\n%s", c.Args, err, out)
+	}
+	return string(out)
+}
+
+func lab(t *testing.T, tool string, args ...string) *exec.Cmd {
+	t.Helper()
+	command(t, "pulseaudio")
+	return command(t, ardoptest.Shared(t, "lab/"+tool), args...)
+}
+
+var portsTaken atomic.Int32
+
+// hold keeps two stations on the air until the test ends, and returns their ports.
+func hold(t *testing.T, a, b string, args ...string) (portA, portB int) {
+	t.Helper()
+	portA = 18500 + 20*int(portsTaken.Add(1))
+	air := lab(t, "air", append([]string{"--a", a, "--b", b, "--hold", "600", "--port", fmt.Sprint(portA)}, args...)...)
+	said, err := air.StdoutPipe()
+	ardoptest.Must(t, err)
+	ardoptest.Must(t, air.Start())
+	t.Cleanup(func() { _, _ = air.Process.Signal(syscall.SIGTERM), air.Wait() })
+	_, err = bufio.NewReader(said).ReadString('\n')
+	ardoptest.Must(t, err)
+	time.Sleep(2 * time.Second) // the stations have no way to say that they are listening
+	return portA, portA + 10
+}
+
+func TestRecordingsBothWays(t *testing.T) {
+	if got := output(t, lab(t, "score", "recordings", self(t))); !strings.Contains(got, " 0 faults") {
+		t.Error(got)
+	}
+}
+
+func TestPatDeliversAnAttachment(t *testing.T) {
+	for name, pair := range map[string][2]func(*testing.T) string{"to ourselves": {ours, ours}, "to ardopcf": {ours, ardopcf}, "from ardopcf": {ardopcf, ours}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			command(t, "pat-winlink")
+			a, b := hold(t, pair[0](t), pair[1](t))
+			if got := output(t, lab(t, "pat-exchange", fmt.Sprint(a), fmt.Sprint(b))); !strings.Contains(got, "attachment arrived whole") {
+				t.Error(got)
+			}
+		})
+	}
+}
+
+func TestArdopcfDecodesEveryModeAsWeSendIt(t *testing.T) {
+	peer, file := ardopcfPath(t), filepath.Join(t.TempDir(), "frame.wav")
+	for _, mode := range ardop.Modes {
+		data := ardoptest.Bytes(rand.New(rand.NewPCG(1, uint64(mode.Even))), mode.Capacity())
+		output(t, command(t, self(t), "encode", "--frame", string(mode.Name), "--hex", hex.EncodeToString(data), "-o", file))
+		if got := output(t, command(t, peer, "--nologfile", "--decodewav", file)); !strings.Contains(got, fmt.Sprintf("as hex values:\n% X", data[:16])) || !strings.Contains(got, "Decode PASS") {
+			t.Errorf("%s:\n%s", mode.Name, got)
+		}
+	}
+}
+
+// host is the two sockets of a host program.
+type host struct {
+	t              *testing.T
+	commands, data net.Conn
+	in             *bufio.Reader
+}
+
+func attach(t *testing.T, port int, setup string) *host {
+	t.Helper()
+	dial := func(port int) net.Conn {
+		conn, err := net.Dial("tcp", fmt.Sprintf("127.0.0.1:%d", port))
+		ardoptest.Must(t, err)
+		ardoptest.Must(t, conn.SetDeadline(time.Now().Add(2*time.Minute)))
+		t.Cleanup(func() { _ = conn.Close() })
+		return conn
+	}
+	h := &host{t: t, commands: dial(port), data: dial(port + 1)}
+	h.in = bufio.NewReader(h.commands)
+	h.say(setup+"\rVERSION", "VERSION")
+	return h
+}
+
+// say sends a line and waits for one that starts with reply.
+func (h *host) say(line, reply string) {
+	h.t.Helper()
+	_, err := fmt.Fprint(h.commands, line, "\r")
+	for got := ""; err == nil && !strings.HasPrefix(got, reply); {
+		got, err = h.in.ReadString('\r')
+	}
+	ardoptest.Must(h.t, err)
+}
+
+func (h *host) broadcastHeard() []byte {
+	h.t.Helper()
+	for {
+		var count uint16
+		ardoptest.Must(h.t, binary.Read(h.data, binary.BigEndian, &count))
+		block := make([]byte, count)
+		_, err := io.ReadFull(h.data, block)
+		ardoptest.Must(h.t, err)
+		if data, found := bytes.CutPrefix(block, []byte("FEC")); found {
+			return data
+		}
+	}
+}
+
+func TestBroadcastsAndPingsCrossWithArdopcf(t *testing.T) {
+	t.Parallel()
+	a, b := hold(t, ours(t), ardopcf(t), "--snr", "20", "--offset", "40")
+	calls := [...]string{"N0CALL", "K0TEST"}
+	hosts := [...]*host{attach(t, a, "PROTOCOLMODE FEC\rMYCALL "+calls[0]), attach(t, b, "PROTOCOLMODE FEC\rMYCALL "+calls[1])}
+	for i, from := range hosts {
+		text := "Hello from " + calls[i]
+		_, err := fmt.Fprintf(from.data, "\x00%c%s", len(text), text)
+		ardoptest.Must(t, err)
+		from.say("BUFFER", fmt.Sprint("BUFFER ", len(text)))
+		from.say("FECSEND TRUE", "NEWSTATE DISC")
+		if got := hosts[1-i].broadcastHeard(); string(got) != text {
+			t.Errorf("got %q, not %q", got, text)
+		}
+		from.say("PING "+calls[1-i]+" 5", "PINGACK")
+		time.Sleep(8 * time.Second) // for the ID that follows
+	}
+}

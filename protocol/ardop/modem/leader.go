@@ -1,0 +1,82 @@
+package modem
+
+import (
+	"math"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+)
+
+// toneBefore is the amplitude of a tone in the slot that lies so many before a header.
+func (s *search) toneBefore(p *preamble, back, value int) (amplitude complex128) {
+	var samples [slot]complex128
+	start := int64(math.Round(p.header/narrowing)) - int64(back*slot)
+	s.narrow.Read(samples[:], start)
+	step := -(p.offset + toneOffset(value, preambleBaud)).Step()
+	mixer, turn := dsp.Scale(dsp.Phasor(step*(float64(start*narrowing)-p.header)), 1.0/slot), dsp.Phasor(step*narrowing)
+	for _, z := range samples {
+		amplitude += z * mixer
+		mixer *= turn
+	}
+	return amplitude
+}
+
+// measureLeader follows the leader back from the sync for as long as it lasts.
+func (s *search) measureLeader(p *preamble) time.Duration {
+	leader := func(back int) complex128 { return s.toneBefore(p, back, 1) - s.toneBefore(p, back, 2) }
+	gain := (leader(2) + leader(3) + leader(4) - leader(1)) / 4
+	symbols, total, best := 1, 0.0, 0.0
+	for back := 2; back <= int(ardop.LongestLeader/preambleSymbol) && total > best-3 && gain != 0; back++ {
+		z := leader(back)
+		if total += min(max(real(z/gain), -1), 1) - 0.5; total > best {
+			symbols, best = back, total
+			gain += (z - gain) / 4
+		}
+	}
+	return time.Duration(symbols) * preambleSymbol
+}
+
+// bandNoise is the noise without the signal's own distortion, on the scale of preamble.noise; zero if unknown.
+// The time before the leader gives the better figure, unless another signal or our own was there.
+func (s *search) bandNoise(p *preamble, leader time.Duration) float64 {
+	symbols := int(leader / preambleSymbol)
+	within, before := s.noiseWithin(p, symbols), s.noiseBefore(p, symbols)
+	if before > 0 && (within == 0 || before < 3*within) {
+		return before
+	}
+	return within
+}
+
+// noiseWithin uses that a leader, however distorted, is the same in every slot away from its ends.
+func (s *search) noiseWithin(p *preamble, symbols int) float64 {
+	const first, most = 3, 16
+	var room [most * tones]float64
+	changes := room[:0]
+	for back := first; back < min(symbols-1, first+most); back++ {
+		for value := range tones {
+			changes = append(changes, dsp.Power(s.toneBefore(p, back, value)-s.toneBefore(p, back+1, value))/2)
+		}
+	}
+	if len(changes) == 0 {
+		return 0
+	}
+	return dsp.Quantile(changes, 0.5) / math.Ln2
+}
+
+func (s *search) noiseBefore(p *preamble, symbols int) float64 {
+	const guard, most, least = 2, 24, 4
+	first := symbols + guard + 1
+	var total float64
+	count := 0
+	// Silence is our own transmission. The slot at its edge is partly silent too.
+	for ; count < most && s.toneBefore(p, first+count+1, 0) != 0; count++ {
+		for value := range tones {
+			total += dsp.Power(s.toneBefore(p, first+count, value)) / tones
+		}
+	}
+	if count < least {
+		return 0
+	}
+	return total / float64(count)
+}

@@ -1,0 +1,229 @@
+package cli
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"heaviside/dsp/wav"
+	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc/audio"
+)
+
+type noSound struct{}
+
+func (noSound) Devices(d audio.Direction) ([]audio.Device, error) {
+	return []audio.Device{{ID: "hw:1", Name: "USB " + d.String(), Default: true}}, nil
+}
+
+func (noSound) Open(audio.Wiring) (audio.Card, error) { return nil, errors.New("no card in this test") }
+
+// fakeDesktop has a display if show is set.
+type fakeDesktop struct {
+	show   func(View)
+	alerts *[]error
+}
+
+func (d fakeDesktop) Show(_ context.Context, view View) { d.show(view) }
+func (d fakeDesktop) Alert(err error)                   { *d.alerts = append(*d.alerts, err) }
+
+func (d fakeDesktop) Missing() error {
+	if d.show == nil {
+		return errors.New("there is no display")
+	}
+	return nil
+}
+
+type outcome struct {
+	status   int
+	out, err string
+}
+
+func runOn(t *testing.T, desktop Desktop, stdin []byte, args ...string) outcome {
+	t.Helper()
+	for _, folder := range []string{"HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "AppData", "LocalAppData"} {
+		t.Setenv(folder, t.TempDir())
+	}
+	var out, err bytes.Buffer
+	status := Program{Stdin: bytes.NewReader(stdin), Stdout: &out, Stderr: &err, Sound: noSound{}, Desktop: desktop}.Run(t.Context(), args)
+	return outcome{status, out.String(), err.String()}
+}
+
+func run(t *testing.T, args ...string) outcome {
+	t.Helper()
+	return runOn(t, fakeDesktop{}, nil, args...)
+}
+
+func freePort() string {
+	for {
+		port := 31000 + 2*rand.IntN(500)
+		if l, err := net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", port)); err == nil && l.Close() == nil {
+			return fmt.Sprint(port)
+		}
+	}
+}
+
+func TestWhatIsEncodedIsDecoded(t *testing.T) {
+	for flags, want := range map[string]string{
+		"--frame 4PSK.500.100.O --session 56 --hex 00FF":     `"frame":"4PSK.500.100.O","type":81,"session":56,"ok":true,"data":"00ff"`,
+		"--frame 4fsk.200.50s --text Hi":                     `"frame":"4FSK.200.50S.E","type":72,"session":255,"ok":true,"data":"4869"`,
+		"--frame ConReq500F --caller n0call --target K0TEST": `"caller":"N0CALL","target":"K0TEST"`,
+		"--frame IDFrame --caller N0CALL-7 --grid jn47ab":    `"caller":"N0CALL-7","grid":"JN47ab"`,
+		"--frame DataNAK --quality 70 --session 0":           `"frame":"DataNAK","type":16,"session":0,"ok":true,"quality":70`,
+		"--frame ConAck200 --leader-ms 0":                    `"leader_ms":0`,
+		"--frame PingAck --quality 80":                       `"quality":80,"ping_snr":0`,
+	} {
+		encoded := run(t, strings.Fields("encode -o - "+flags)...)
+		got := runOn(t, fakeDesktop{}, []byte(encoded.out), "decode", "--json", "-")
+		if encoded.status+got.status != 0 || strings.Count(got.out, "\n") != 1 || !strings.Contains(got.out, want) {
+			t.Errorf("%s: %s%+v", flags, encoded.err, got)
+		}
+	}
+}
+
+func TestTextFromTheAirStaysText(t *testing.T) {
+	encoded := run(t, "encode", "-o", "-", "--frame", "4FSK.200.50S", "--text", "\x1b[2J\nforged")
+	if got := runOn(t, fakeDesktop{}, []byte(encoded.out), "decode", "-"); !strings.Contains(got.out, `"\x1b[2J\nforged"`) {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestARecordedLinkYieldsBothPayloads(t *testing.T) {
+	var want struct{ Message, Reply string }
+	text, err := os.ReadFile(ardoptest.Shared(t, "recordings/session.json"))
+	ardoptest.Must(t, errors.Join(err, json.Unmarshal(text, &want)))
+	var data string
+	for line := range strings.Lines(run(t, "decode", "--json", ardoptest.Shared(t, "recordings/session.wav")).out) {
+		var frame struct {
+			OK   bool
+			Data string
+		}
+		if err := json.Unmarshal([]byte(line), &frame); err != nil || !frame.OK {
+			t.Errorf("%s: %v", line, err)
+		}
+		data += frame.Data
+	}
+	if data != want.Message+want.Reply || data == "" {
+		t.Errorf("got %d bytes of %d", len(data)/2, len(want.Message+want.Reply)/2)
+	}
+}
+
+func TestDecodeCarriesOnPastABadFile(t *testing.T) {
+	folder := t.TempDir()
+	empty, silent, frame := filepath.Join(folder, "empty.wav"), filepath.Join(folder, "silent.wav"), filepath.Join(folder, "idle.wav")
+	ardoptest.Must(t, errors.Join(os.WriteFile(empty, nil, 0o600), os.WriteFile(silent, wav.Encode(make([]float32, 9000)), 0o600)))
+	run(t, "encode", "--frame", "IDLE", "-o", frame)
+	if got := run(t, "decode", silent); got != (outcome{}) {
+		t.Errorf("silence: %+v", got)
+	}
+	if got := run(t, "decode", empty, frame); got.status != 1 || !strings.Contains(got.err, "empty.wav: the file is empty") || !strings.Contains(got.out, "IDLE") {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestMistakesNameTheCause(t *testing.T) {
+	for line, want := range map[string]string{
+		"frobnicate":                      `unknown command "frobnicate"`,
+		"--colour":                        "unknown flag: --colour",
+		"--port 65535":                    "from 1 to 65534",
+		"8515 ARDOP":                      "both the capture and the playback",
+		"TCPIP 8515 example.org":          "not an IP address",
+		"--ptt RTS:COM3":                  "no radio control",
+		"SERIAL COM5 38400":               "no SERIAL host interface",
+		"-H BOGUS --port " + freePort():   `-H "BOGUS": CMD BOGUS not recognized`,
+		"decode":                          "at least one WAV",
+		"demo --path awful":               "awgn, good, moderate or poor",
+		"encode --frame 5PSK -o -":        `no frame is called "5PSK"`,
+		"encode --frame END -o - --hex 1": "END has no room for --hex",
+		"encode --frame Ping -o -":        "needs --caller",
+		"encode --frame 4FSK.200.50S -o - --text 12345678901234567": "at most 16 bytes, not 17",
+	} {
+		if got := run(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.err, want) || got.out != "" {
+			t.Errorf("%s: %+v", line, got)
+		}
+	}
+}
+
+func TestHelpAndDevices(t *testing.T) {
+	for _, command := range []string{"", "decode", "encode", "demo", "devices"} {
+		if got := run(t, strings.Fields(command+" --help")...); got.status != 0 || !strings.Contains(got.out, "Example") {
+			t.Errorf("%s: %+v", command, got)
+		}
+	}
+	if got := run(t, "devices"); !strings.Contains(got.out, `"USB capture"`) || !strings.Contains(got.out, "Serial ports:") {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestHeadlessDemo(t *testing.T) {
+	if got := run(t, "demo", "--headless", "--path", "poor", "--snr", "10"); got.status != 0 || !strings.Contains(got.out, `the echo: "Hello`) {
+		t.Errorf("%+v", got)
+	}
+	if got := run(t, "demo", "--headless", "--snr", "-30"); got.status != 1 || !strings.Contains(got.err, "--snr") {
+		t.Errorf("with no signal: %+v", got)
+	}
+}
+
+func TestLaunchForms(t *testing.T) {
+	port, config := freePort(), filepath.Join(t.TempDir(), "my.ini")
+	ardoptest.Must(t, os.WriteFile(config, []byte("MYCALL=K0TEST\nCAPTURE=saved\nSQUELCH=99"), 0o600))
+	for line, want := range map[string]string{
+		"TCPIP " + port + " localhost -H MYCALL\tN0CALL;SQUELCH\t3": "true MYCALL N0CALL CAPTURE NONE SQUELCH 3",
+		port + " in out --nologfile --config " + config:             "false MYCALL K0TEST CAPTURE in SQUELCH 5",
+	} {
+		var seen string
+		got := runOn(t, fakeDesktop{show: func(view View) {
+			seen = fmt.Sprint(view.Hidden)
+			for _, query := range []string{"MYCALL", "CAPTURE", "SQUELCH"} {
+				reply, _ := view.Hub.Command(query)
+				seen += " " + reply
+			}
+		}}, nil, strings.Split(line, " ")...)
+		if got.status != 0 || seen != want || !strings.Contains(got.err, "127.0.0.1:"+port) {
+			t.Errorf("%s: saw %q, %+v", line, seen, got)
+		}
+	}
+}
+
+func TestWithNoDisplayItRunsUntilClose(t *testing.T) {
+	port := freePort()
+	go func() {
+		for t.Context().Err() == nil {
+			if conn, err := net.Dial("tcp", "127.0.0.1:"+port); err == nil {
+				defer conn.Close()
+				fmt.Fprint(conn, "CLOSE\r")
+				return
+			}
+		}
+	}()
+	if got := run(t, "--port", port); got.status != 0 || !strings.Contains(got.err, "there is no display") {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestTheDemoGivesWayToAHostAndATakenPortIsShown(t *testing.T) {
+	port, answer := freePort(), ""
+	var alerts []error
+	runOn(t, fakeDesktop{show: func(View) {
+		runOn(t, fakeDesktop{show: func(View) {}, alerts: &alerts}, nil, "--port", port)
+		conn, err := net.Dial("tcp", "127.0.0.1:"+port)
+		ardoptest.Must(t, err)
+		defer conn.Close()
+		fmt.Fprint(conn, "PING K0TEST 3\r")
+		for in := bufio.NewReader(conn); err == nil && !strings.HasPrefix(answer, "PINGACK") && !strings.HasPrefix(answer, "FAULT"); {
+			answer, err = in.ReadString('\r')
+		}
+	}}, nil, "demo", "--port", port)
+	if !strings.HasPrefix(answer, "PINGACK") || len(alerts) != 1 || !strings.Contains(alerts[0].Error(), port) {
+		t.Errorf("the host got %q, and the alerts were %v", answer, alerts)
+	}
+}
