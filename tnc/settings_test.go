@@ -23,7 +23,7 @@ func TestEverySettingReadsBackItsDefaultAndItsChoices(t *testing.T) {
 	}
 }
 
-const sampleFile = "; my station\n[station]\nMYCALL = N0CALL-7\nleader=300\nCAPTURE = USB Audio #2: Line (€)\n"
+const sampleFile = "; my station\n[station]\nMYCALL = N0CALL-7 ; mine\nleader=300  # for VOX\nCAPTURE = USB Audio #2: Line (€)\n"
 
 func TestSettingsFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sampleFile)

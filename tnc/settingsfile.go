@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -14,6 +15,9 @@ import (
 
 // largestSettingsFile is far beyond any real one.
 const largestSettingsFile = 1 << 20
+
+// trailingComment spares device names such as "USB Audio #2".
+var trailingComment = regexp.MustCompile(`\s(;|#\s).*`)
 
 // ReadSettings applies an INI file whose keys are the settings' names, in any section and letter
 // case. It takes UTF-8, and UTF-16 with a byte-order mark. Each value that it cannot use is
@@ -32,7 +36,7 @@ func ReadSettings(file io.Reader, settings *Settings) (problems []error, err err
 	// The library is given a line at a time, so that one bad line cannot hide the rest.
 	options := ini.LoadOptions{IgnoreInlineComment: true, IgnoreContinuation: true, KeyValueDelimiters: "="}
 	for _, line := range strings.FieldsFunc(string(text), func(r rune) bool { return r == '\r' || r == '\n' }) {
-		parsed, err := ini.LoadSources(options, []byte(line))
+		parsed, err := ini.LoadSources(options, []byte(trailingComment.ReplaceAllString(line, "")))
 		if err != nil {
 			problems = append(problems, fmt.Errorf("%.60q is not of the form NAME = value", line))
 			continue

@@ -51,7 +51,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	defer log.Close()
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
-	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 1}
+	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 2}
 	if l.headless {
 		fmt.Fprintf(p.Stdout, "A simulated %s path at %g dB. Times are on the air.\n", profile.Name, *snr)
 		return p.printExchange(ctx, newDemoPair(config))
