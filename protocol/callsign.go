@@ -36,6 +36,15 @@ func ParseCallSign(text string) (CallSign, error) {
 	return CallSign{strings.ToUpper(base), strings.ToUpper(ssid)}, nil
 }
 
+// MustCallSign is ParseCallSign for text that is known to be valid. It panics otherwise.
+func MustCallSign(text string) CallSign {
+	call, err := ParseCallSign(text)
+	if err != nil {
+		panic(err)
+	}
+	return call
+}
+
 // Base is the call sign without its SSID.
 func (c CallSign) Base() string { return c.base }
 

@@ -64,7 +64,7 @@ func (c benchCard) Read(out []float32) []float32 {
 func newBench(t *testing.T, log *Log) *bench {
 	t.Helper()
 	b, settings := &bench{}, DefaultSettings()
-	settings.MyCall, settings.Wiring.Capture.Device, settings.Wiring.Playback.Device = ardoptest.Call("N0CALL"), "Radio", "Radio"
+	settings.MyCall, settings.Wiring.Capture.Device, settings.Wiring.Playback.Device = protocol.MustCallSign("N0CALL"), "Radio", "Radio"
 	b.Station = NewStation(Parts{Engine: engine.New(1), Sound: b, Settings: settings, Log: log})
 	b.Observe(func(event protocol.Event) {
 		if ptt, ok := event.(protocol.PTTChanged); ok {

@@ -131,6 +131,9 @@ func (f *Frame) ReadBlock(block []byte) bool {
 type Reception struct {
 	Frame      // if not OK, only the header can be trusted and Data is a best guess
 	OK    bool // the body, if there is one, passed every check
+	// Doubtful marks a frame that reads as our link's, but is too weak to be told from another link's or
+	// from another kind of frame. Acting on it could corrupt the data, and a repeat will settle it.
+	Doubtful bool
 
 	Start, End protocol.Time // of the leader as heard, and of the body
 	Measured   Measurements

@@ -14,7 +14,7 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 )
 
-var caller, target = ardoptest.Call("N0CALL"), ardoptest.Call("K0TEST-10")
+var caller, target = protocol.MustCallSign("N0CALL"), protocol.MustCallSign("K0TEST-10")
 
 func TestKnownAnswers(t *testing.T) {
 	for want, frame := range map[string]ardop.Frame{

@@ -9,17 +9,9 @@ import (
 
 // The call signs of the demo. No country issues either.
 var (
-	DemoCall     = mustCall("N0CALL")
-	PracticeCall = mustCall("K0TEST")
+	DemoCall     = protocol.MustCallSign("N0CALL")
+	PracticeCall = protocol.MustCallSign("K0TEST")
 )
-
-func mustCall(text string) protocol.CallSign {
-	call, err := protocol.ParseCallSign(text)
-	if err != nil {
-		panic(err)
-	}
-	return call
-}
 
 // Practise makes a station answer to any call sign that it hears called or pinged,
 // and send back whatever it is sent in a link.

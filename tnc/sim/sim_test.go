@@ -63,7 +63,7 @@ func TestThePracticeStationTakesOnAnyCallSign(t *testing.T) {
 	pair := NewPair(config(channel.Conditions{Noise: 1e-3}))
 	Practise(pair.B)
 	echo := collect(pair.A, protocol.FromLink)
-	ardoptest.Must(t, errors.Join(pair.A.Enqueue([]byte("anyone?")), pair.A.Call(ardoptest.Call("VK0TEST-3"), 3)))
+	ardoptest.Must(t, errors.Join(pair.A.Enqueue([]byte("anyone?")), pair.A.Call(protocol.MustCallSign("VK0TEST-3"), 3)))
 	if !pair.RunUntil(time.Minute, func() bool { return echo.String() == "anyone?" }) {
 		t.Errorf("the echo was %q", echo)
 	}

@@ -55,7 +55,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // Run carries out a command line and returns the exit status.
 func (p Program) Run(ctx context.Context, args []string) int {
 	commands := map[string]func(context.Context, []string) error{
-		"decode": p.decode, "encode": p.encode, "devices": p.devices, "demo": p.demo,
+		"decode": p.decode, "encode": p.encode, "devices": p.devices, "demo": p.demo, "bench": p.bench,
 	}
 	run, name := p.station, "heaviside"
 	if len(args) > 0 && commands[args[0]] != nil {

@@ -24,6 +24,7 @@ Usage:
   heaviside devices                          list sound devices and serial ports
   heaviside decode FILE...                   list the frames in recordings
   heaviside encode --frame NAME -o FILE      write one frame as audio
+  heaviside bench                            measure it on simulated paths
 
 Example:
   heaviside --capture USB --playback USB -H "MYCALL N0CALL;DRIVELEVEL 80"`

@@ -87,15 +87,6 @@ func Recordings(tb testing.TB) (all []Recording) {
 	return all
 }
 
-// Call parses a call sign that is known to be valid.
-func Call(text string) protocol.CallSign {
-	call, err := protocol.ParseCallSign(text)
-	if err != nil {
-		panic(err)
-	}
-	return call
-}
-
 // Bytes returns n random bytes.
 func Bytes(random *rand.Rand, n int) []byte {
 	data := make([]byte, n)
@@ -123,7 +114,7 @@ func RandomFrame(random *rand.Rand, t ardop.Type) ardop.Frame {
 	}
 	call := func() protocol.CallSign {
 		calls := []string{"N0CALL", "K0TEST-10", "VK0TEST-15", "K0TEST-A", "N0C", "CQ"}
-		return Call(calls[random.IntN(len(calls))])
+		return protocol.MustCallSign(calls[random.IntN(len(calls))])
 	}
 	switch t.Kind() {
 	case ardop.KindData:

@@ -87,6 +87,7 @@ func (e *engine) Cancelled() bool { return e.link.Cancelled() }
 
 func (e *engine) Sent() {
 	e.transmitting = false
+	e.receiver.Unkeyed()
 	e.link.Sent()
 }
 

@@ -14,7 +14,7 @@ import (
 
 const tick = 20 * time.Millisecond
 
-var callA, callB = ardoptest.Call("N0CALL"), ardoptest.Call("K0TEST-10")
+var callA, callB = protocol.MustCallSign("N0CALL"), protocol.MustCallSign("K0TEST-10")
 
 // fate is what the path does to a frame.
 type fate struct {

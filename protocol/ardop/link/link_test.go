@@ -76,7 +76,7 @@ func TestBroadcastRepeatsAreDeliveredOnceAndFailuresAsErrors(t *testing.T) {
 
 func TestL4EachNewBroadcastFrameIsDelivered(t *testing.T) {
 	w, a, b := newAir()
-	c := w.add(ardoptest.Call("VK0TEST"))
+	c := w.add(protocol.MustCallSign("VK0TEST"))
 	w.fateOf = func(f *flight) fate { return fate{lost: f.number == 1} }
 	message := text(3 * 64)
 	ardoptest.Must(t, errors.Join(a.Enqueue(message), a.StartBroadcast()))
@@ -91,7 +91,7 @@ func TestL4EachNewBroadcastFrameIsDelivered(t *testing.T) {
 func TestMonitoringOthersAndH1KeepingThemOutOfOurLink(t *testing.T) {
 	for _, monitor := range []bool{true, false} {
 		w, a, b := newAir()
-		c := w.add(ardoptest.Call("VK0TEST"))
+		c := w.add(protocol.MustCallSign("VK0TEST"))
 		c.set(func(s *protocol.Settings) { s.Monitor = monitor })
 		w.connect(t, a, b)
 		ardoptest.Must(t, a.Enqueue(text(700)))

@@ -114,7 +114,7 @@ func (s *session) heard(r ardop.Reception) {
 		s.next.at = max(s.next.at, s.link.identity.morseUntil)
 	case kind == ardop.KindEnd && s.closeSent && r.Session == ardop.NoSession:
 		s.heardEnd() // stock stations forget the session before they send it
-	case r.Session != s.id:
+	case r.Session != s.id, r.Doubtful:
 	case kind == ardop.KindDisc && s.phase != calling:
 		s.heardDisc(r)
 	case kind == ardop.KindEnd && s.phase != calling:

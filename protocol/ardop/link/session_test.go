@@ -104,7 +104,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestWhoIsAnswered(t *testing.T) {
-	aux := ardoptest.Call("K0TEST-B")
+	aux := protocol.MustCallSign("K0TEST-B")
 	for name, c := range map[string]struct {
 		target, identifiesAs protocol.CallSign
 		change               func(*protocol.Settings)

@@ -14,7 +14,7 @@ type body interface {
 	// readings is the number of models of the path that are worth trying, likeliest first.
 	readings() int
 	// read returns a block's soft values under one of them.
-	read(block, reading int) soft
+	read(block, reading int) softBlock
 	// measure needs the first reading of every block to have been made.
 	measure() bodyMeasures
 }
@@ -29,7 +29,7 @@ type bodyMeasures struct {
 
 // decode makes what it can of a frame that has wholly arrived.
 func (r *Receiver) decode(a *arrival) ardop.Reception {
-	heard := ardop.Reception{Frame: ardop.Frame{Header: a.Header}, OK: true}
+	heard := ardop.Reception{Frame: ardop.Frame{Header: a.Header}, OK: true, Doubtful: a.doubtful}
 	layout := a.Type.Layout()
 	if layout.Blocks == 0 {
 		heard.Measured = a.measure(measureTones(a.tones[:], preambleBaud, a.noise), timing{})
@@ -37,12 +37,12 @@ func (r *Receiver) decode(a *arrival) ardop.Reception {
 	}
 	b, t := r.demodulate(a)
 	d := blockDecoder{a.Type, layout}
-	copies, blocks := make([]soft, layout.Blocks), make([][]byte, layout.Blocks)
+	copies, blocks := make([]softBlock, layout.Blocks), make([][]byte, layout.Blocks)
 	for i := range blocks {
 		copies[i] = b.read(i, 0)
-		blocks[i] = d.decode(copies[i])
+		blocks[i] = d.decode(copies[i].values)
 		for reading := 1; blocks[i] == nil && reading < b.readings(); reading++ {
-			blocks[i] = d.decode(b.read(i, reading))
+			blocks[i] = d.decode(b.read(i, reading).values)
 		}
 	}
 	if layout.Code > 0 {
@@ -51,8 +51,9 @@ func (r *Receiver) decode(a *arrival) ardop.Reception {
 	for i, block := range blocks {
 		if block == nil || !heard.ReadBlock(block) {
 			heard.OK = false
-			if a.Type.Kind() == ardop.KindData {
-				heard.Data = append(heard.Data, a.Type.BlockData(copies[i].hard())...)
+			// Other modes can pass for a header, but not for a clean leader.
+			if a.Type.Kind() == ardop.KindData && a.purity > pureLeader {
+				heard.Data = append(heard.Data, a.Type.BlockData(copies[i].values.hard())...)
 			}
 		}
 	}

@@ -48,7 +48,7 @@ func (c *carrier) roughNoise() (noise float64) {
 }
 
 // read refines one of the paths and returns the chances of each symbol's values.
-func (c *carrier) read(reading int) soft {
+func (c *carrier) read(reading int) softBlock {
 	p, noise := c.paths[reading], c.noise
 	model := newFadingModel(p.doppler, pulseBaud, c.power)
 	sent := make([]softPoint, len(c.symbols))
@@ -98,23 +98,6 @@ func (c *carrier) weigh(symbols []complex128, gains []estimate, noise float64, c
 		ofGain += gain.variance * sent[k].power
 	}
 	return max(max(residual-ofGain, residual/2)/float64(len(symbols)), c.power*cleanest)
-}
-
-// differences turns the chances of points into the chances of the values between them.
-func (c *carrier) differences(points soft) soft {
-	values := newSoft(points.symbols()-1, len(c.points))
-	for k := range values.symbols() {
-		row, after := values.symbol(k), points.symbol(k+1)
-		for before, chance := range points.symbol(k) {
-			if chance < leastChance {
-				continue
-			}
-			for value := range row {
-				row[value] += chance * after[c.next(before, value)]
-			}
-		}
-	}
-	return values
 }
 
 func equalise(symbols []complex128, gains []estimate) []complex64 {

@@ -27,6 +27,7 @@ func newFilterBank(layout ardop.Layout, audio []float32, start float64, offset d
 		b.baseband[n] = dsp.Scale(mixer, float64(x))
 		mixer *= turn
 	}
+	dsp.Blank(b.baseband, pulseSamples)
 	envelope := func(n int) float64 { return pulse(n) * 2 / (pulseSamples - 1) }
 	if layout.Modulation == ardop.FSK4 {
 		envelope = func(int) float64 { return 1 / b.length }

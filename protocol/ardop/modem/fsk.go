@@ -155,9 +155,9 @@ func (b *fskBody) fit(start soft, doppler dsp.Hz, flat bool) fskFit {
 
 func (b *fskBody) readings() int { return min(len(b.fits), 3) }
 
-func (b *fskBody) read(block, reading int) soft {
+func (b *fskBody) read(block, reading int) softBlock {
 	size := b.layout.BlockSymbols()
-	return b.fits[reading].chances.part(block*size, size)
+	return softBlock{values: b.fits[reading].chances.part(block*size, size)}
 }
 
 func (b *fskBody) measure() bodyMeasures {

@@ -6,6 +6,9 @@ import (
 	"heaviside/protocol/ardop"
 )
 
+// firstSessionSymbol is where the type XOR the session begins in a header.
+const firstSessionSymbol = 5
+
 // guess is one reading of a header.
 type guess struct {
 	ardop.Header
@@ -69,14 +72,14 @@ func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
 		}
 	}
 	var second uint8
-	for _, likelihood := range p.likelihood[5:9] {
+	for _, likelihood := range p.likelihood[firstSessionSymbol:][:4] {
 		second = second<<2 | uint8(argMax(likelihood[:]))
 	}
 	consider(ardop.Session(second^uint8(t)), strangerPrior, false)
 	return best
 }
 
-// score is the preamble's score, less what it costs to read the header as g.
+// scoreAs is the preamble's score, less what it costs to read the header as g.
 func (p *preamble) scoreAs(g guess) float64 {
 	var free float64
 	for i := range p.likelihood {

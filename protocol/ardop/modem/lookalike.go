@@ -10,13 +10,17 @@ import (
 // shortestLeader is the slots of leader, with the sync, that any station sends.
 const shortestLeader = 5
 
-// isLookalike catches the parts of a real frame that score well against noise without being its preamble.
-// Each test sets the preamble against one other explanation, as the log of the odds.
-func isLookalike(s *slots, fit alignment, power, noise, floor float64) bool {
-	return syncOdds(s, fit, noise) < -3 || leaderOdds(s, fit, noise) < 4 ||
-		leaderAgainstFSK(s, power, noise) < -1 || leaderInHeader(s, fit, noise) > 5 ||
-		isMuddled(s, floor)
+// suspicion catches the parts of real frames, and of other modes, that score well against noise without being
+// a preamble. Each test sets the preamble against one other explanation. The result is the log of the
+// odds by which the worst of them fails: above zero is suspect, and above hopeless it is not worth a try.
+func suspicion(s *slots, fit alignment, power, noise, floor float64) float64 {
+	if isMuddled(s, floor) {
+		return math.Inf(1)
+	}
+	return max(-3-syncOdds(s, fit, noise), 4-leaderOdds(s, fit, noise), -1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
 }
+
+const hopeless = 3
 
 // syncOdds is against the middle of a leader, where the sign has yet to turn.
 func syncOdds(s *slots, fit alignment, noise float64) float64 {

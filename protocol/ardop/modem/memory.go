@@ -1,60 +1,75 @@
 package modem
 
 import (
+	"slices"
+
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
 )
 
-// memorySamples is how long a failed frame waits for its repeat.
-const memorySamples = 60 * dsp.SampleRate
+const (
+	// memorySamples is how long a failed frame waits for its repeat.
+	memorySamples = 60 * dsp.SampleRate
+	// memoryFrames leaves room for false headers beside the real one.
+	memoryFrames = 4
+)
 
-// memory keeps what was learned of a failed frame, to join with its repeats (memory ARQ).
+// memory keeps what was learned of failed frames, to join with their repeats (memory ARQ).
 //
 // A frame of the same type need not be a repeat, and a stale block would pass its CRC.
 // So every block that owes anything to an earlier copy must be vouched for by the check
 // bytes of the newest copy, which differ wholly between any two payloads.
-type memory struct {
-	header ardop.Header
-	heard  float64 // the sample at which the last copy ended
-	blocks []rememberedBlock
+type memory []remembered
+
+type remembered struct {
+	frameType ardop.Type
+	heard     float64 // the sample at which the last copy ended
+	blocks    []rememberedBlock
 }
 
 type rememberedBlock struct {
-	chances soft   // of all copies together
-	bytes   []byte // once decoded
+	softBlock        // of all copies together
+	bytes     []byte // once decoded
 }
 
 // complete fills in the blocks that this copy could not decode alone, and remembers the copy if any are left.
-func (m *memory) complete(a *arrival, d blockDecoder, copies []soft, blocks [][]byte) {
-	repeat := a.Header == m.header && a.header-m.heard < memorySamples && m.blocks != nil
+func (m *memory) complete(a *arrival, d blockDecoder, copies []softBlock, blocks [][]byte) {
+	var earlier []rememberedBlock
+	*m = slices.DeleteFunc(*m, func(old remembered) bool {
+		stale := a.header-old.heard > memorySamples
+		if old.frameType == a.Type && !stale {
+			earlier = old.blocks
+		}
+		return stale || old.frameType == a.Type
+	})
 	kept, whole := make([]rememberedBlock, len(blocks)), true
 	for i, fresh := range copies {
 		kept[i] = rememberedBlock{fresh, blocks[i]}
-		if repeat && blocks[i] == nil {
-			kept[i] = m.blocks[i].join(d, fresh)
-			if kept[i].bytes != nil && d.vouches(fresh, kept[i].bytes) {
+		if earlier != nil && blocks[i] == nil {
+			kept[i] = earlier[i].join(d, fresh)
+			if kept[i].bytes != nil && d.vouches(fresh.values, kept[i].bytes) {
 				blocks[i] = kept[i].bytes
 			}
 		}
 		whole = whole && blocks[i] != nil
 	}
 	switch {
-	case whole && (repeat || a.Type.Kind() == ardop.KindData):
-		m.blocks = nil
-	case !whole && (repeat || a.sure || a.header-m.heard > memorySamples || m.blocks == nil):
-		*m = memory{a.Header, a.end(), kept}
+	case !whole:
+		*m = append(slices.Delete(*m, 0, max(len(*m)+1-memoryFrames, 0)), remembered{a.Type, a.end(), kept})
+	case a.Type.Kind() == ardop.KindData:
+		*m = nil // the sender has moved on
 	}
 }
 
-func (old rememberedBlock) join(d blockDecoder, fresh soft) rememberedBlock {
+func (old rememberedBlock) join(d blockDecoder, fresh softBlock) rememberedBlock {
 	// Copies of different blocks contradict each other, and would spoil every later sum.
 	const contradiction = -10
-	if old.chances.agreement(fresh, d.firstCheckByte()) < contradiction {
-		return rememberedBlock{chances: fresh}
+	if old.values.agreement(fresh.values, d.firstCheckByte()) < contradiction {
+		return rememberedBlock{softBlock: fresh}
 	}
-	joined := rememberedBlock{old.chances.times(fresh), old.bytes}
+	joined := rememberedBlock{old.times(fresh), old.bytes}
 	if joined.bytes == nil {
-		joined.bytes = d.decode(joined.chances)
+		joined.bytes = d.decode(joined.values)
 	}
 	return joined
 }

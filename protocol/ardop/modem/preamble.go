@@ -9,12 +9,13 @@ import (
 
 // preamble is a leader and header that the search has found.
 type preamble struct {
-	header float64 // the sample at which the header starts
-	offset dsp.Hz
-	score  float64 // energy over noise density; zero for no preamble
-	power  float64 // of one header tone
-	noise  float64 // in the matched filter of one symbol
-	purity float64 // the share of the leader's end that is leader
+	header  float64 // the sample at which the header starts
+	offset  dsp.Hz
+	score   float64 // energy over noise density; zero for no preamble
+	power   float64 // of one header tone
+	noise   float64 // in the matched filter of one symbol
+	suspect bool    // it may be something else, so only a good body can prove it
+	purity  float64 // the share of the leader's end that is leader
 
 	tones      [ardop.HeaderSymbols][tones]complex128
 	likelihood [ardop.HeaderSymbols][tones]float64 // logarithms
@@ -29,18 +30,19 @@ func newPreamble(s *slots, fit alignment, floor float64) preamble {
 	gain := dsp.Scale(sum, 1/fit.weight())
 	p := preamble{header: fit.header, offset: fit.offset, power: dsp.Power(gain), noise: residualNoise(s, fit)}
 	copy(p.tones[:], s[headerSlot:])
-	if p.noise == 0 || isLookalike(s, fit, p.power, p.noise, floor) {
+	doubt := suspicion(s, fit, p.power, p.noise, floor)
+	if p.noise == 0 || doubt > hopeless {
 		return preamble{}
 	}
-	p.purity = s.leaderPurity()
+	p.purity, p.suspect = s.leaderPurity(), doubt > 0
 	p.score = dsp.Power(sum) / fit.weight() / p.noise
-	doubt := wander*p.power + p.noise/fit.weight()
+	variance := wander*p.power + p.noise/fit.weight()
 	for i := range p.tones {
 		for v, z := range p.tones[i] {
 			// A deep fade can turn the phase right round, so leave a small chance that it says nothing.
 			const phaseLost = -5
 			p.likelihood[i][v] = logAdd(
-				toneLikelihood(z, estimate{gain, doubt}, p.noise),
+				toneLikelihood(z, estimate{gain, variance}, p.noise),
 				toneLikelihood(z, estimate{0, p.power}, p.noise)+phaseLost)
 		}
 	}

@@ -16,8 +16,8 @@ const (
 
 	// roughLeader is the part of the leader that the first, rough test counts on.
 	roughLeader = 6
-	// roughThreshold passes about one in thirty of the scan's false alarms.
-	roughThreshold = 42
+	// roughThreshold stops most of the scan's false alarms.
+	roughThreshold = 39
 )
 
 // slots holds the amplitude of each tone in each symbol of a preamble.

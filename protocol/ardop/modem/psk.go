@@ -53,7 +53,7 @@ func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
 
 func (b *pskBody) readings() int { return len(b.carriers[0].paths) }
 
-func (b *pskBody) read(block, reading int) soft { return b.carriers[block].read(reading) }
+func (b *pskBody) read(block, reading int) softBlock { return b.carriers[block].read(reading) }
 
 func (b *pskBody) measure() (m bodyMeasures) {
 	// A half-sine pulse has half the power of a steady tone, and its filter is 200 Hz wide.

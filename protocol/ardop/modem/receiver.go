@@ -40,6 +40,7 @@ type Receiver struct {
 	listener Listener
 
 	partial []float32 // less than a slot
+	notch   *dsp.Notch
 	audio   *dsp.History[float32]
 	search  *search
 
@@ -49,6 +50,7 @@ type Receiver struct {
 	decoded  float64 // the sample at which the last good frame ended
 
 	memory memory
+	peer   peer
 }
 
 // arrival is a frame whose header has been read.
@@ -56,6 +58,7 @@ type arrival struct {
 	preamble
 	ardop.Header
 	sure      bool // real even if the body fails
+	doubtful  bool
 	leader    time.Duration
 	bandNoise float64
 }
@@ -76,6 +79,7 @@ func NewReceiver(options Options, listener Listener) *Receiver {
 		listener: listener,
 		partial:  make([]float32, 0, slotSamples),
 		audio:    dsp.NewHistory[float32](historySamples),
+		notch:    dsp.NewNotch(),
 		search:   newSearch(),
 		arrivals: make([]arrival, 0, mostArrivals),
 	}
@@ -101,6 +105,9 @@ func (r *Receiver) Flush() {
 	}
 }
 
+// Unkeyed says that a transmission of ours has just ended, so that the answer can be expected.
+func (r *Receiver) Unkeyed() { r.peer.unkeyed = float64(r.audio.End()) }
+
 // Receiving reports whether a frame is on the air now, from its leader to its end.
 func (r *Receiver) Receiving() bool {
 	return slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure }) ||
@@ -108,6 +115,7 @@ func (r *Receiver) Receiving() bool {
 }
 
 func (r *Receiver) step(audio []float32) {
+	r.notch.Process(audio, len(r.arrivals) == 0 && r.settling.score == 0, preambleBaud)
 	r.audio.Write(audio)
 	found := r.search.step(audio, r.Options)
 	r.waited++
@@ -140,14 +148,19 @@ func (r *Receiver) admit(p *preamble) {
 		return
 	}
 	alone := best.odds-rival.odds > rivalMargin
-	a := arrival{preamble: *p, Header: best.Header, sure: alone && score > r.sureScore() && (best.expected || p.purity > strangerLeader)}
+	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && (best.expected || p.purity > strangerLeader)}
+	a.doubtful = r.doubts(p, best, best.odds-rival.odds, a.sure)
 	a.leader = r.search.measureLeader(p)
 	a.bandNoise = r.search.bandNoise(p, a.leader)
 	r.await(a)
 	if !alone {
-		a.Header = rival.Header
+		a.Header, a.doubtful = rival.Header, r.doubts(p, rival, 0, false)
 		r.await(a)
 	}
+}
+
+func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool {
+	return g.Session == r.Session && r.Session != ardop.NoSession && !r.peer.trusts(p, g, margin, sure)
 }
 
 func (r *Receiver) await(a arrival) {

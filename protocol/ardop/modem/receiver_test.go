@@ -14,6 +14,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
 )
@@ -121,7 +122,7 @@ func TestTuningRangeIsKept(t *testing.T) {
 }
 
 func TestTwoToneAndMorseAreNoFrames(t *testing.T) {
-	audio := overAir(channel.Conditions{}, 30, TwoTone(), Morse(ardoptest.Call("N0CALL"), 1), Morse(ardoptest.Call("K0TEST"), 2))
+	audio := overAir(channel.Conditions{}, 30, TwoTone(), Morse(protocol.MustCallSign("N0CALL"), 1), Morse(protocol.MustCallSign("K0TEST"), 2))
 	if heard := receive(DefaultOptions, audio); len(heard) > 0 {
 		t.Errorf("heard %v", names(heard))
 	}

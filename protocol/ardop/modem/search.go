@@ -54,6 +54,7 @@ func (s *search) step(audio []float32, options Options) (best preamble) {
 	s.narrow.Write(s.converter.Process(s.fresh, audio))
 	origin := s.narrow.End() - windowSize
 	s.narrow.Read(s.window[:], origin)
+	dsp.Blank(s.window[:], windowSize/dsp.BlankerSpan)
 	peaks, noise := s.scan(s.window[windowHeader-slot-scanSize:][:scanSize], options)
 	if peaks[0].strength > plainLeader {
 		s.leaderSeen = s.narrow.End()
@@ -91,9 +92,11 @@ type leaderPeak struct {
 func (s *search) scan(signal []complex128, options Options) (peaks [scanPeaks]leaderPeak, noise float64) {
 	clear(s.spectrum[copy(s.spectrum[:], signal):])
 	fourier.CoefficientsRadix4(s.spectrum[:])
-	power := func(bin int) float64 { return dsp.Power(s.spectrum[bin&(scanBins-1)]) }
+	at := func(bin int) complex128 { return s.spectrum[bin&(scanBins-1)] }
 	for i := range noiseBins {
-		s.scratch[i] = power(2*i - noiseBins) // neighbouring bins are not independent
+		// Neighbouring bins are not independent. Mixing in the next but one is a Hann window, which keeps strong signals out.
+		bin := 2*i - noiseBins
+		s.scratch[i] = dsp.Power(at(bin)-dsp.Scale(at(bin-2)+at(bin+2), 0.5)) / 1.5
 	}
 	floor := dsp.Quantile(s.scratch[:noiseBins], 0.5) / math.Ln2
 	if floor == 0 {
@@ -102,7 +105,7 @@ func (s *search) scan(signal []complex128, options Options) (peaks [scanPeaks]le
 	reach := int(options.TuningRange/scanBinHz) + 3
 	strengths := s.scratch[:2*reach+1]
 	for i := range strengths {
-		low, high := power(i-reach-leaderTone), power(i-reach+leaderTone)
+		low, high := dsp.Power(at(i-reach-leaderTone)), dsp.Power(at(i-reach+leaderTone))
 		// The tones' relative phase is unknown until the timing is. One tone alone must not do.
 		strengths[i] = min((low+high)/2+math.Sqrt(low*high), 6*min(low, high)) / floor
 	}

@@ -1,0 +1,82 @@
+package modem
+
+import (
+	"math"
+
+	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+)
+
+// The margins are logs of odds. A margin of m keeps the chance of a mistake under Q(√2m), whatever the SNR.
+const (
+	// ackMargin is over every other kind of frame, which differ in four symbols or more. A wrong ACK loses data.
+	ackMargin = 12
+	// Another link's frame may differ from ours in one symbol. No margin can tell the two apart deep in the
+	// noise, so there a frame must also come on our peer's frequency, and an ACK on its cue.
+	strangeMargin  = 12
+	familiarMargin = -2
+	// learningMargin is enough to learn a new frequency and cue from.
+	learningMargin = 0
+
+	familiarOffset    = 3 // hertz
+	familiarACKOffset = 1.2
+	familiarDelay     = 0.05 * dsp.SampleRate
+)
+
+// peer remembers where and when the other station's answers come.
+type peer struct {
+	session ardop.Session
+	unkeyed float64 // the sample at which we last stopped transmitting
+	heard   float64 // the sample of its last header; zero for never
+	offset  dsp.Hz
+	drift   dsp.Hz  // in each sample
+	delay   float64 // from our unkeying to the header of its answer
+}
+
+func (p *peer) familiar(found *preamble, kind ardop.Kind) bool {
+	moved := float64(found.offset - p.offset)
+	apart := min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
+	if kind == ardop.KindACK {
+		return p.heard > 0 && apart < familiarACKOffset && math.Abs(found.header-p.unkeyed-p.delay) < familiarDelay
+	}
+	return p.heard == 0 || apart < familiarOffset
+}
+
+// note learns from a frame of our session. It need not have been trusted: if the peer has
+// retuned, its first frame is then doubted and the second believed.
+func (p *peer) note(found *preamble, t ardop.Type) {
+	const greatestDrift = driftReach / dsp.SampleRate
+	if p.drift = (found.offset - p.offset) / dsp.Hz(found.header-p.heard); math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
+		p.drift = 0
+	}
+	p.heard, p.offset = found.header, found.offset
+	if kind := t.Kind(); kind == ardop.KindACK || kind == ardop.KindNAK || kind == ardop.KindConAck {
+		p.delay = found.header - p.unkeyed
+	}
+}
+
+// trusts judges a header of our session that stands clear of its rival by margin.
+func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool {
+	if p.session != g.Session {
+		*p = peer{session: g.Session, unkeyed: p.unkeyed}
+	}
+	sessionMargin := found.sessionMargin(g.Header)
+	familiar := p.familiar(found, g.Type.Kind()) && sessionMargin > familiarMargin
+	if sure && (familiar || sessionMargin > learningMargin) {
+		p.note(found, g.Type)
+	}
+	return (familiar || sessionMargin > strangeMargin) && (g.Type.Kind() != ardop.KindACK || margin > ackMargin)
+}
+
+// sessionMargin is the log of the odds of a header against the same type in the likeliest other session.
+func (p *preamble) sessionMargin(h ardop.Header) float64 {
+	margin, symbols := math.Inf(1), h.Symbols()
+	for i := firstSessionSymbol; i < firstSessionSymbol+4; i++ {
+		for v, likelihood := range p.likelihood[i] {
+			if v != int(symbols[i]) {
+				margin = min(margin, p.likelihood[i][symbols[i]]-likelihood)
+			}
+		}
+	}
+	return margin
+}

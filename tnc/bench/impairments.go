@@ -1,0 +1,91 @@
+package bench
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"heaviside/dsp"
+)
+
+// impairment is something that costs sensitivity.
+type impairment struct {
+	name  string
+	apply setup
+}
+
+// eitherWay gives half of the trials the opposite sign.
+func eitherWay[N ~float64](x *trial, size N) N { return size * N(2*x.random.IntN(2)-1) }
+
+var impairmentList = []impairment{
+	{"200 Hz mistuning", func(x *trial) { x.path.Offset = eitherWay[dsp.Hz](x, 200) }},
+	{"1 Hz/s drift", func(x *trial) { x.path.Drift = eitherWay[dsp.Hz](x, 1) }},
+	{"1000 ppm clock error", func(x *trial) { x.path.Clock = eitherWay[dsp.PPM](x, 1000) }},
+	{"4000 ppm clock error", func(x *trial) { x.path.Clock = eitherWay[dsp.PPM](x, 4000) }},
+	{"120 ms leader", func(x *trial) { x.framing.Leader = 120 * time.Millisecond }},
+	{"160 ms of the leader lost", func(x *trial) { x.cut = 160 * time.Millisecond }},
+	{"input 40 dB down", func(x *trial) { x.level = -40 }},
+	{"a carrier 20 dB up, just beside", func(x *trial) {
+		beside := dsp.Hz(x.frame.Type.Layout().Width)/2 + 20 + dsp.Hz(100*x.random.Float64())
+		x.level, x.interfere = -10, carrier(dsp.Centre+x.path.Offset+eitherWay(x, beside), 20)
+	}},
+	{"a carrier 10 dB up, within", func(x *trial) {
+		inside := dsp.Hz(within(x.random, float64(x.frame.Type.Layout().Width)/2))
+		x.interfere = carrier(dsp.Centre+x.path.Offset+inside, 10)
+	}},
+	{"a static crash each second", func(x *trial) {
+		x.level, x.interfere = -15, func(air []float32, _ float64) {
+			addCrashes(air, rand.New(rand.NewPCG(x.path.Seed, 9)), dsp.MeanPower(air))
+		}
+	}},
+	{"a passband sloping by 10 dB", func(x *trial) { x.interfere = slope }},
+	{"SLOWCPU", func(x *trial) { x.options.SlowCPU = true }},
+	{"SQUELCH 1", func(x *trial) { x.options.Squelch = 1 }},
+	{"SQUELCH 10", func(x *trial) { x.options.Squelch = 10 }},
+}
+
+func carrier(f dsp.Hz, over dsp.DB) func([]float32, float64) {
+	return func(air []float32, signal float64) {
+		amplitude := math.Sqrt(2 * signal * over.Ratio())
+		for n := range air {
+			air[n] += float32(amplitude * math.Sin(f.Step()*float64(n)))
+		}
+	}
+}
+
+// addCrashes adds bursts of noise at random, one a second on average. Each starts 20 to 30 dB
+// above the given power, and dies away in some tens of milliseconds.
+func addCrashes(air []float32, random *rand.Rand, power float64) {
+	for at := int(random.ExpFloat64() * dsp.SampleRate); at < len(air); at += int(random.ExpFloat64() * dsp.SampleRate) {
+		amplitude, life := math.Sqrt(power*dsp.DB(20+10*random.Float64()).Ratio()), (0.002+0.008*random.Float64())*dsp.SampleRate
+		for n := range min(int(6*life), len(air)-at) {
+			air[at+n] += float32(amplitude * math.Exp(-float64(n)/life) * random.NormFloat64())
+		}
+	}
+}
+
+// slope is a receiver whose audio falls by 10 dB from 500 to 2500 Hz, with the delay that goes with that.
+func slope(air []float32, _ float64) {
+	const pole = 0.7
+	var held float32
+	for n, x := range air {
+		held += (1 - pole) * (x - held)
+		air[n] = held
+	}
+}
+
+func impairments(ctx context.Context, plan Plan) Table {
+	table := Table{{"dB lost to"}, {"(threshold without)"}}
+	for _, i := range impairmentList {
+		table = append(table, []string{i.name})
+	}
+	for _, mode := range plan.Modes {
+		clean := newSeries(ctx, mode.Even, plan).threshold(ctx, roughThreshold(mode.Even))
+		table[0], table[1] = append(table[0], string(mode.Name)), append(table[1], showDB(clean))
+		for row, i := range impairmentList {
+			table[2+row] = append(table[2+row], showDB(newSeries(ctx, mode.Even, plan, i.apply).threshold(ctx, clean+0.5)-clean))
+		}
+	}
+	return table
+}

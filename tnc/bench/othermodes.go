@@ -1,0 +1,95 @@
+package bench
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"heaviside/dsp"
+)
+
+// otherMode imitates something else that is heard on HF. It fills audio at about full scale, around a frequency.
+type otherMode struct {
+	name string
+	send func(audio []float32, random *rand.Rand, centre dsp.Hz)
+}
+
+var otherModes = []otherMode{
+	{"noise", func([]float32, *rand.Rand, dsp.Hz) {}},
+	{"static crashes", func(audio []float32, random *rand.Rand, _ dsp.Hz) {
+		for range 5 {
+			addCrashes(audio, random, 0.002)
+		}
+	}},
+	{"Morse", keyedCarrier},
+	{"RTTY", frequencyShifts(2, 45.45, 170)},
+	{"Pactor 1", frequencyShifts(2, 100, 200)},
+	{"FT8", frequencyShifts(8, 6.25, 6.25)},
+	{"Olivia", frequencyShifts(16, 31.25, 31.25)},
+	{"MFSK with ARDOP's own tones", frequencyShifts(4, 50, 50)},
+	{"PSK31", phaseShifts(1, 2, 31.25, 0)},
+	{"Pactor 3", phaseShifts(6, 4, 100, 120)},
+	{"OFDM", phaseShifts(20, 4, 42, 47)},
+	{"speech", voice},
+}
+
+func keyedCarrier(audio []float32, random *rand.Rand, centre dsp.Hz) {
+	dot := int(dsp.SampleRate * 1.2 / (10 + 30*random.Float64()))
+	var level, key float64
+	for n, until := 0, 0; n < len(audio); n++ {
+		if n == until {
+			key, until = 1-key, n+dot*(1+2*random.IntN(2))
+		}
+		level += (key - level) / 30
+		audio[n] = float32(level * math.Sin(centre.Step()*float64(n)))
+	}
+}
+
+func frequencyShifts(tones int, baud float64, spacing dsp.Hz) func([]float32, *rand.Rand, dsp.Hz) {
+	return func(audio []float32, random *rand.Rand, centre dsp.Hz) {
+		var phase, step, until float64
+		for n := range audio {
+			if float64(n) >= until {
+				step, until = (centre + spacing*(dsp.Hz(random.IntN(tones))-dsp.Hz(tones-1)/2)).Step(), until+dsp.SampleRate/baud
+			}
+			phase += step
+			audio[n] = float32(math.Sin(phase))
+		}
+	}
+}
+
+func phaseShifts(carriers, phases int, baud float64, spacing dsp.Hz) func([]float32, *rand.Rand, dsp.Hz) {
+	return func(audio []float32, random *rand.Rand, centre dsp.Hz) {
+		length := int(dsp.SampleRate / baud)
+		for c := range carriers {
+			mixer, turn := complex(1/math.Sqrt(float64(carriers)), 0), dsp.Phasor((centre + spacing*(dsp.Hz(c)-dsp.Hz(carriers-1)/2)).Step())
+			var from, to complex128
+			for n := range audio {
+				if n%length == 0 {
+					from, to = to, dsp.Phasor(2*math.Pi*float64(random.IntN(phases))/float64(phases))
+				}
+				t := float64(n%length) / float64(length)
+				audio[n] += float32(real((from + dsp.Scale(to-from, t*t*(3-2*t))) * mixer))
+				mixer *= turn
+			}
+		}
+	}
+}
+
+// voice is syllables of a gliding pitch through a resonance.
+func voice(audio []float32, random *rand.Rand, _ dsp.Hz) {
+	for len(audio) > 0 {
+		syllable := audio[:min(len(audio), dsp.SampleRate/10+random.IntN(dsp.SampleRate/3))]
+		pitch, glide := 90+130*random.Float64(), within(random, 100)
+		resonance := dsp.Scale(dsp.Phasor(dsp.Hz(500+1800*random.Float64()).Step()), 0.96)
+		var ring complex128
+		var cycle float64
+		for n := range syllable {
+			if cycle += (pitch + glide*float64(n)/dsp.SampleRate) / dsp.SampleRate; cycle >= 1 {
+				cycle, ring = cycle-1, ring+1
+			}
+			ring *= resonance
+			syllable[n] = float32(real(ring) * math.Sin(math.Pi*float64(n)/float64(len(syllable))))
+		}
+		audio = audio[min(len(audio), len(syllable)+random.IntN(dsp.SampleRate/5)):]
+	}
+}

@@ -1,0 +1,113 @@
+// Package bench measures the modem and the link on simulated paths, in virtual time.
+// The same plan always gives the same figures, but for those of processor time.
+package bench
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/protocol/ardop"
+)
+
+// Plan says how much to measure.
+type Plan struct {
+	Trials int // for each point; what a trial is depends on the measurement
+	Seed   uint64
+	Modes  []*ardop.Mode
+	Paths  []channel.Profile
+}
+
+// Measurement is one table that can be made.
+type Measurement struct {
+	Name    string
+	About   string
+	Trials  int      // by default
+	modes   []string // by default; nil for all
+	measure func(context.Context, Plan) Table
+}
+
+// Run makes the table. What the plan leaves at zero takes the measurement's default.
+func (m Measurement) Run(ctx context.Context, plan Plan) Table {
+	plan.Trials = cmp.Or(plan.Trials, m.Trials)
+	if plan.Modes == nil {
+		plan.Modes = slices.DeleteFunc(slices.Clone(ardop.Modes), func(mode *ardop.Mode) bool {
+			return m.modes != nil && !slices.Contains(m.modes, string(mode.Name))
+		})
+	}
+	return m.measure(ctx, plan)
+}
+
+// someModes are the slowest and the fastest, and one of each other kind.
+var someModes = []string{"4FSK.200.50S", "4FSK.500.100", "4PSK.200.100", "8PSK.500.100", "4PSK.2000.100", "16QAM.2000.100"}
+
+// Measurements lists them all.
+var Measurements = []Measurement{
+	{"sensitivity", "SNR at which half of all frames arrive at the first try", 60, nil, sensitivity},
+	{"control", "the same for control frames, by peak power", 300, []string{"4FSK.200.50S"}, control},
+	{"impairments", "dB lost to mistuning, drift, clock error, interference and settings", 80, someModes, impairments},
+	{"repeats", "dB gained from a second copy", 80, nil, repeats},
+	{"margin", "frames lost 6 dB above the threshold, and the error of the reported SNR", 600, nil, margin},
+	{"false-acks", "how often something else is taken for our ACK", 20000, nil, falseACKs},
+	{"false-frames", "what is heard in noise and other modes; a trial is a minute", 600, nil, falseFrames},
+	{"cpu", "processor time for listening and for deciding a frame", 10, nil, cpu},
+}
+
+// Table is a result. Its first row is the heading.
+type Table [][]string
+
+// String writes it as Markdown, in columns.
+func (t Table) String() string {
+	widths := make([]int, len(t[0]))
+	for _, row := range t {
+		for i, cell := range row {
+			widths[i] = max(widths[i], len(cell))
+		}
+	}
+	var text strings.Builder
+	for r, row := range t {
+		fmt.Fprintf(&text, "| %-*s |", widths[0], row[0])
+		for i, cell := range row[1:] {
+			fmt.Fprintf(&text, " %*s |", widths[i+1], cell)
+		}
+		if r == 0 {
+			fmt.Fprintf(&text, "\n|%s|", strings.Repeat("-", widths[0]+2))
+			for _, width := range widths[1:] {
+				fmt.Fprintf(&text, "%s:|", strings.Repeat("-", width+1))
+			}
+		}
+		text.WriteByte('\n')
+	}
+	return text.String()
+}
+
+func showDB(level dsp.DB) string {
+	if math.IsInf(float64(level), 0) || math.IsNaN(float64(level)) {
+		return "never"
+	}
+	return fmt.Sprintf("%.1f", math.Round(float64(level)*10)/10+0)
+}
+
+// inParallel returns f of each number below count. After ctx ends the rest are left zero.
+func inParallel[T any](ctx context.Context, count int, f func(int) T) []T {
+	results := make([]T, count)
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < count && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+				results[i] = f(i)
+			}
+		})
+	}
+	workers.Wait()
+	return results
+}
