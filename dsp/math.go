@@ -27,7 +27,9 @@ func MeanPower(audio []float32) float64 {
 func Peak(audio []float32) float32 {
 	var peak float32
 	for _, x := range audio {
-		peak = max(peak, x, -x)
+		if x = float32(math.Abs(float64(x))); x > peak {
+			peak = x
+		}
 	}
 	return peak
 }

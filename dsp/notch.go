@@ -8,7 +8,7 @@ import (
 
 const (
 	notchWindow = 4096 // a carrier must be steady for this many samples
-	notchEvery  = 1200 // samples between looks for a new one
+	notchEvery  = 2160 // samples between looks for a new one
 	mostNotches = 3
 
 	notchLowest, notchHighest Hz = 250, 2750

@@ -142,7 +142,7 @@ func (b *fskBody) fit(start soft, doppler dsp.Hz, flat bool) fskFit {
 				gains[v] = model.smooth(looks)
 			}
 		}
-		f.odds = 0
+		f.odds = modelPrior(doppler, flat)
 		for k := range looks {
 			for v, row := range b.rows {
 				f.chances.symbol(k)[v] = toneLikelihood(row[k], gains[v][k], b.noise)
@@ -151,6 +151,14 @@ func (b *fskBody) fit(start soft, doppler dsp.Hz, flat bool) fskFit {
 		}
 	}
 	return f
+}
+
+// modelPrior leans to the simpler models. The freer ones fit noise too, though each symbol is left out of its own estimate.
+func modelPrior(doppler dsp.Hz, flat bool) (odds float64) {
+	if !flat {
+		odds -= 5
+	}
+	return odds - float64(doppler/dopplers[len(dopplers)-1])*3
 }
 
 func (b *fskBody) readings() int { return min(len(b.fits), 3) }

@@ -27,15 +27,15 @@ func (o Options) scanThreshold() float64 {
 	if o.SlowCPU {
 		return 11
 	}
-	return 5.5
+	return 4.5
 }
 
 // trialScore is the score at which a frame's body is worth decoding. Its checks decide the rest.
-func (o Options) trialScore() float64 { return o.squelched(28) }
+func (o Options) trialScore() float64 { return o.squelched(24) }
 
 // sureScore is the score at which a header is believed by itself. Noise alone all but never reaches it.
 func (o Options) sureScore() float64 { return o.squelched(44) }
 
 func (o Options) squelched(score float64) float64 {
-	return score * dsp.DB(0.6*float64(o.Squelch-normalSquelch)).Ratio()
+	return score * dsp.DB(0.8*float64(o.Squelch-normalSquelch)).Ratio()
 }

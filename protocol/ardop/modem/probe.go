@@ -15,9 +15,9 @@ const (
 	preambleSlots = headerSlot + ardop.HeaderSymbols
 
 	// roughLeader is the part of the leader that the first, rough test counts on.
-	roughLeader = 6
+	roughLeader = 8
 	// roughThreshold stops most of the scan's false alarms.
-	roughThreshold = 39
+	roughThreshold = 37
 )
 
 // slots holds the amplitude of each tone in each symbol of a preamble.

@@ -27,8 +27,6 @@ const (
 	rivalMargin = 6
 	// pureLeader lets a preamble stand in the midst of a stronger frame. No body looks that much like a leader.
 	pureLeader = 0.8
-	// strangerLeader is asked of a frame in an unknown session, whose header nearly any ten tones would fit.
-	strangerLeader = 0.45
 	// mostArrivals bounds the work that a noisy band can cause.
 	mostArrivals = 8
 )
@@ -60,6 +58,7 @@ type arrival struct {
 	sure      bool // real even if the body fails
 	doubtful  bool
 	leader    time.Duration
+	floor     float64 // the noise before it came, in one slot
 	bandNoise float64
 }
 
@@ -148,14 +147,30 @@ func (r *Receiver) admit(p *preamble) {
 		return
 	}
 	alone := best.odds-rival.odds > rivalMargin
-	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && (best.expected || p.purity > strangerLeader)}
+	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && p.purity > r.leastPurity(best)}
 	a.doubtful = r.doubts(p, best, best.odds-rival.odds, a.sure)
 	a.leader = r.search.measureLeader(p)
+	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)
 	r.await(a)
 	if !alone {
 		a.Header, a.doubtful = rival.Header, r.doubts(p, rival, 0, false)
 		r.await(a)
+	}
+}
+
+// leastPurity is how clean a leader must be for its header to be believed by itself.
+// Other modes can spell a header, the more easily the less of it is known beforehand.
+func (r *Receiver) leastPurity(g guess) float64 {
+	switch {
+	case g.Session == r.Session && r.Session != ardop.NoSession:
+		return 0.1
+	case g.Type.Kind() == ardop.KindData: // a steady carrier spells one of these
+		return 0.65
+	case g.expected:
+		return 0.2
+	default:
+		return 0.5
 	}
 }
 
@@ -184,6 +199,9 @@ func (r *Receiver) await(a arrival) {
 }
 
 func (r *Receiver) finish(a *arrival) {
+	if !a.sure && !r.search.holdsSignal(a) {
+		return
+	}
 	heard := r.decode(a)
 	if !heard.OK && !a.sure {
 		return

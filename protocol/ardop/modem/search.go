@@ -23,7 +23,9 @@ const (
 	scanBinHz  = dsp.Hz(narrowRate) / scanBins
 	leaderTone = int(25 / scanBinHz) // bins from the leader's centre to each of its tones
 	noiseBins  = int(200 / scanBinHz)
-	scanPeaks  = 3
+	scanPeaks  = 4
+	// floorMemory is the scans over which the noise floor is averaged.
+	floorMemory = 200
 	// plainLeader is a strength that noise does not reach.
 	plainLeader = 20
 )
@@ -39,12 +41,14 @@ type search struct {
 	scratch    [scanBins]float64
 	probe      probe
 	leaderSeen int64
+	floor      float64 // the noise in one slot, over the last seconds
+	scans      int
 }
 
 func newSearch() *search {
 	return &search{
 		converter: dsp.NewDownconverter(narrowing),
-		narrow:    dsp.NewHistory[complex128](4 * narrowRate), // the longest leader, and the noise before it
+		narrow:    dsp.NewHistory[complex128](historySamples / narrowing),
 		fresh:     make([]complex128, 0, 2*slot),
 	}
 }
@@ -56,6 +60,10 @@ func (s *search) step(audio []float32, options Options) (best preamble) {
 	s.narrow.Read(s.window[:], origin)
 	dsp.Blank(s.window[:], windowSize/dsp.BlankerSpan)
 	peaks, noise := s.scan(s.window[windowHeader-slot-scanSize:][:scanSize], options)
+	if noise > 0 && origin >= 0 {
+		s.scans = min(s.scans+1, floorMemory)
+		s.floor += (noise - s.floor) / float64(s.scans)
+	}
 	if peaks[0].strength > plainLeader {
 		s.leaderSeen = s.narrow.End()
 	}

@@ -75,7 +75,7 @@ func (b *filterBank) findTiming() timing {
 }
 
 // mostlyWithin is the log of a prior for something that is nearly always small, but can be anything.
-func mostlyWithin(x, usual float64) float64 { return -min(square(x/usual)/2, 4) }
+func mostlyWithin(x, usual float64) float64 { return -min(square(x/usual)/2, 7) }
 
 func square(x float64) float64 { return x * x }
 

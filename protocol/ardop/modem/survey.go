@@ -71,12 +71,34 @@ func (s *search) noiseBefore(p *preamble, symbols int) float64 {
 	count := 0
 	// Silence is our own transmission. The slot at its edge is partly silent too.
 	for ; count < most && s.toneBefore(p, first+count+1, 0) != 0; count++ {
-		for value := range tones {
-			total += dsp.Power(s.toneBefore(p, first+count, value)) / tones
-		}
+		total += s.slotPower(p, first+count)
 	}
 	if count < least {
 		return 0
 	}
 	return total / float64(count)
+}
+
+// holdsSignal reports whether there is more than noise where a body should be. It is far cheaper than decoding one.
+func (s *search) holdsSignal(a *arrival) bool {
+	// The weakest body that two copies can save has 1.6 times the power of the noise.
+	const least = 1.3
+	floor := a.floor
+	if floor == 0 || floor > 3.5*a.noise { // another signal has just ended
+		floor = a.noise
+	}
+	count := int(a.Type.Layout().Duration() / preambleSymbol)
+	var power float64
+	for i := range count {
+		power += s.slotPower(&a.preamble, -ardop.HeaderSymbols-i)
+	}
+	return power > least*floor*float64(count)
+}
+
+// slotPower is the mean power of the four tones in a slot.
+func (s *search) slotPower(p *preamble, back int) (power float64) {
+	for value := range tones {
+		power += dsp.Power(s.toneBefore(p, back, value)) / tones
+	}
+	return power
 }
