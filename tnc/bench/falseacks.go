@@ -15,7 +15,9 @@ import (
 
 // impostor is something that arrives while we wait for an ACK.
 type impostor struct {
-	name string
+	name   string
+	path   channel.Profile
+	rarity int // it gets one in so many of the plan's trials
 	// draw picks the frame, if any, how far from our peer's frequency it lies, and whether it comes just when the peer's would.
 	draw func(*rand.Rand) (header ardop.Header, apart dsp.Hz, onCue bool)
 }
@@ -24,23 +26,25 @@ func strangersACK(random *rand.Rand) ardop.Header {
 	return ardop.Header{Type: ardop.ACK(0) + ardop.Type(random.IntN(32)), Session: ourSession ^ ardop.Session(1+random.IntN(255))}
 }
 
+func peersNAK(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
+	return ardop.Header{Type: ardop.NAK(0) + ardop.Type(random.IntN(32)), Session: ourSession}, 0, true
+}
+
 var impostors = []impostor{
-	{"noise", nil},
-	{"our peer's NAK", func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
-		return ardop.Header{Type: ardop.NAK(0) + ardop.Type(random.IntN(32)), Session: ourSession}, 0, true
-	}},
-	{"another link's ACK, within 200 Hz", func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
+	{"noise", channel.AWGN, 1, nil},
+	{"our peer's NAK", channel.AWGN, 1, peersNAK},
+	{"our peer's NAK, on a poor path", channel.Poor, 10, peersNAK},
+	{"another link's ACK, within 200 Hz", channel.AWGN, 1, func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
 		return strangersACK(random), dsp.Hz(within(random, 200)), false
+	}},
+	// Nothing but its session tells this one from our peer.
+	{"another link's ACK, on our peer's very frequency and cue", channel.AWGN, 50, func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
+		return strangersACK(random), 0, true
 	}},
 }
 
-// worstImpostor can be told from our peer by nothing but its session.
-var worstImpostor = impostor{"another link's ACK, on our peer's very frequency and cue", func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
-	return strangersACK(random), 0, true
-}}
-
 const (
-	// The impostors' peak SNR runs from where nothing is heard to where nothing is mistaken.
+	// The impostors' peak SNR runs from where nothing is heard to where nothing is mistaken. A poor path adds 10 dB.
 	weakestImpostor, impostorRange = -15, 15
 	// A trial is the time from our unkeying to our next repeat, and the peer's answer starts at peerCue.
 	answerWindow = dsp.SampleRate * 18 / 10
@@ -53,8 +57,8 @@ const (
 func falseACKs(ctx context.Context, plan Plan) Table {
 	table := Table{{"What arrives", "trials", "taken for our ACK"}}
 	var frames sync.Map // analytic signals by header
-	row := func(i impostor, trials int) {
-		links, taken := max(trials/linkTrials, 1), 0
+	for _, i := range impostors {
+		links, taken := max(plan.Trials/i.rarity/linkTrials, 1), 0
 		for _, n := range inParallel(ctx, links, func(link int) int {
 			return i.mistakes(rand.New(rand.NewPCG(plan.Seed, uint64(link))), &frames)
 		}) {
@@ -62,10 +66,6 @@ func falseACKs(ctx context.Context, plan Plan) Table {
 		}
 		table = append(table, []string{i.name, fmt.Sprint(links * linkTrials), fmt.Sprint(taken)})
 	}
-	for _, i := range impostors {
-		row(i, plan.Trials)
-	}
-	row(worstImpostor, plan.Trials/20)
 	return table
 }
 
@@ -75,18 +75,21 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 	options := modem.DefaultOptions
 	options.Session = ourSession
 	receiver, noise := modem.NewReceiver(options, &heard), channel.New(channel.Conditions{Noise: benchNoise, Seed: random.Uint64()})
-	silence, air := make([]float32, answerWindow), []float32(nil)
+	silence, sent, air := make([]float32, answerWindow), []float32(nil), []float32(nil)
 	listen := func(header ardop.Header, offset dsp.Hz, at int, snr dsp.DB) {
-		signal := analytic(frames, header)
 		// Silence stands for most of the waiting, which holds nothing but noise and has a row of its own.
-		receiver.Unkeyed()
-		lead := min(at, peerCue)
-		receiver.Process(silence[:at-lead])
-		air = noise.Process(air[:0], silence[:lead+len(signal)+dsp.SampleRate/10])
-		mixer := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), math.Sqrt(benchNoise*snr.Ratio()/channel.FullScalePower))
-		for n, turn := 0, dsp.Phasor(offset.Step()); n < len(signal); n, mixer = n+1, mixer*turn {
-			air[lead+n] += float32(real(complex128(signal[n]) * mixer))
+		const lead, tail = dsp.SampleRate / 25, dsp.SampleRate / 15
+		sent = append(sent[:0], silence[:lead]...)
+		mixer, turn := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), math.Sqrt(benchNoise*snr.Ratio()/channel.FullScalePower)), dsp.Phasor(offset.Step())
+		for _, z := range analytic(frames, header) {
+			sent, mixer = append(sent, float32(real(complex128(z)*mixer))), mixer*turn
 		}
+		if sent = append(sent, silence[:tail]...); i.path.Spread > 0 {
+			sent = channel.New(channel.Conditions{Profile: i.path, Seed: random.Uint64()}).Process(nil, sent)
+		}
+		air = noise.Process(air[:0], sent)
+		receiver.Unkeyed()
+		receiver.Process(silence[:at])
 		receiver.Process(air)
 	}
 	peer := dsp.Hz(within(random, 5))
@@ -95,7 +98,7 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 	for range linkTrials {
 		if i.draw == nil {
 			receiver.Unkeyed()
-			air = noise.Process(air[:0], silence[:answerWindow/2])
+			air = noise.Process(air[:0], silence[:peerCue+dsp.SampleRate/2]) // until the ACK would have ended
 			receiver.Process(air)
 			continue
 		}
@@ -104,7 +107,7 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 		if !onCue {
 			at = random.IntN(answerWindow)
 		}
-		listen(header, peer+apart, at, dsp.DB(weakestImpostor+impostorRange*random.Float64()))
+		listen(header, peer+apart, at, dsp.DB(weakestImpostor+impostorRange*random.Float64())+dsp.DB(10*i.path.Spread))
 	}
 	for _, r := range heard {
 		if r.Type.Kind() == ardop.KindACK && r.Session == ourSession && !r.Doubtful {

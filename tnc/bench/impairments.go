@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"heaviside/dsp"
+	"heaviside/protocol/ardop"
 )
 
 // impairment is something that costs sensitivity.
@@ -80,12 +81,16 @@ func impairments(ctx context.Context, plan Plan) Table {
 	for _, i := range impairmentList {
 		table = append(table, []string{i.name})
 	}
-	for _, mode := range plan.Modes {
-		clean := newSeries(ctx, mode.Even, plan).threshold(ctx, roughThreshold(mode.Even))
-		table[0], table[1] = append(table[0], string(mode.Name)), append(table[1], showDB(clean))
+	column := func(name string, t ardop.Type, base setup) {
+		clean := newSeries(ctx, t, plan, base).threshold(ctx, roughThreshold(t))
+		table[0], table[1] = append(table[0], name), append(table[1], showDB(clean))
 		for row, i := range impairmentList {
-			table[2+row] = append(table[2+row], showDB(newSeries(ctx, mode.Even, plan, i.apply).threshold(ctx, clean+0.5)-clean))
+			table[2+row] = append(table[2+row], showDB(newSeries(ctx, t, plan, base, i.apply).threshold(ctx, clean+0.5)-clean))
 		}
+	}
+	column(ardop.Idle.String(), ardop.Idle, expecting)
+	for _, mode := range plan.Modes {
+		column(string(mode.Name), mode.Even, func(*trial) {})
 	}
 	return table
 }

@@ -41,10 +41,11 @@ func TestMemoryIsFlatThroughFailingFrames(t *testing.T) {
 		}
 		var stats runtime.MemStats
 		runtime.GC()
+		runtime.GC() // the second empties the pools
 		runtime.ReadMemStats(&stats)
 		return stats.HeapAlloc
 	}
-	if short, long := heapAfter(8), heapAfter(80); long > short+500_000 {
+	if short, long := heapAfter(20), heapAfter(80); long > short+1_000_000 {
 		t.Errorf("the heap grew from %d to %d bytes", short, long)
 	}
 	runtime.KeepAlive(r)

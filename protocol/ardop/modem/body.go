@@ -80,7 +80,7 @@ func (r *Receiver) demodulate(a *arrival) (body, timing) {
 func (a *arrival) measure(b bodyMeasures, t timing) ardop.Measurements {
 	noise := b.noiseDensity
 	// In a strong frame the residue is mostly the sender's own distortion. The band's own noise is the better guide.
-	if band := a.bandNoise / 2 / preambleBaud; band > 0 && band < noise/1.4 {
+	if band := a.bandNoise / 2 / preambleBaud; band > 0 && band < noise/1.2 {
 		noise = band
 	}
 	// The leader has half the power of the header.

@@ -1,7 +1,9 @@
 package modem
 
 import (
+	"bytes"
 	"math"
+	"math/cmplx"
 	"time"
 
 	"heaviside/dsp"
@@ -25,6 +27,7 @@ func Modulate(frame ardop.Frame, framing Framing) []float32 {
 	layout, header := frame.Type.Layout(), frame.Symbols()
 	signal := appendLeader(nil, int(framing.Leader/preambleSymbol))
 	signal = appendFSK(signal, header[:], preambleBaud)
+	var body pulseTrain
 	var blocks [][]uint8
 	for _, block := range frame.Blocks() {
 		blocks = append(blocks, ardop.SplitSymbols(block, layout.Modulation.Bits()))
@@ -34,19 +37,34 @@ func Modulate(frame ardop.Frame, framing Framing) []float32 {
 			signal = appendFSK(signal, values, layout.Baud)
 		}
 	} else {
-		signal = appendPulses(signal, blocks, alphabets[layout.Modulation], carrierLevels[len(blocks)])
+		signal, body = appendPulses(signal, blocks, alphabets[layout.Modulation], carrierLevel(frame))
 	}
 	trailer := make([]uint8, framing.Trailer*pulseBaud/time.Second)
-	signal = appendPulses(signal, [][]uint8{trailer}, alphabets[ardop.PSK4], 1)
-	return shape(signal, dsp.Hz(layout.Width))
+	signal, _ = appendPulses(signal, [][]uint8{trailer}, alphabets[ardop.PSK4], 1)
+	return shape(signal, dsp.Hz(layout.Width), body)
 }
 
-// carrierLevels is each carrier's peak against the header's, by the number of carriers.
-// Many carriers seldom peak together, so they may add up to more than one.
-var carrierLevels = map[int]float64{1: 1.1, 2: 0.59, 4: 0.33, 8: 0.2}
+// carrierLevels is each carrier's peak against the header's, by the number of carriers and the modulation.
+// Carriers seldom peak together, so they add up to more than one, and shape mends what that clips.
+// The finer modulations bear less of it, though QAM's inner ring leaves room.
+var carrierLevels = map[int][ardop.QAM16 + 1]float64{
+	1: {ardop.PSK4: 1.1, ardop.PSK8: 1.08, ardop.QAM16: 1.1},
+	2: {ardop.PSK4: 0.65, ardop.PSK8: 0.62, ardop.QAM16: 0.66},
+	4: {ardop.PSK4: 0.39, ardop.PSK8: 0.37, ardop.QAM16: 0.42},
+	8: {ardop.PSK4: 0.256, ardop.PSK8: 0.24, ardop.QAM16: 0.28},
+}
+
+// carrierLevel backs off for padding, in which the carriers do peak together.
+func carrierLevel(frame ardop.Frame) float64 {
+	mode := frame.Type.Mode()
+	filled := float64(len(frame.Data)-bytes.Count(frame.Data, []byte{0})) / float64(mode.Capacity())
+	full := carrierLevels[mode.Blocks][mode.Modulation]
+	empty := min(full, 1.3/float64(mode.Blocks))
+	return empty + filled*(full-empty)
+}
 
 // TwoTone returns the test signal: five seconds of leader.
-func TwoTone() []float32 { return shape(appendLeader(nil, 5*preambleBaud), 200) }
+func TwoTone() []float32 { return shape(appendLeader(nil, 5*preambleBaud), 200, pulseTrain{}) }
 
 func appendLeader(signal []complex128, symbols int) []complex128 {
 	step := toneOffset(1, preambleBaud).Step()
@@ -69,25 +87,48 @@ func appendFSK(signal []complex128, values []uint8, baud int) []complex128 {
 	return signal
 }
 
+// pulseTrain is carriers of PSK or QAM pulses, somewhere in a signal.
+type pulseTrain struct {
+	start  int
+	forms  [][pulseLength]complex128 // one pulse on each carrier
+	points [][]complex128
+}
+
+const pulseLength = pulseSamples / buildStride
+
 // appendPulses sends each row of values on a carrier of its own, after a reference pulse.
-func appendPulses(signal []complex128, carriers [][]uint8, a *alphabet, level float64) []complex128 {
-	const length = pulseSamples / buildStride
-	sum := make([]complex128, (1+len(carriers[0]))*length)
+func appendPulses(signal []complex128, carriers [][]uint8, a *alphabet, level float64) ([]complex128, pulseTrain) {
+	train := pulseTrain{start: len(signal), forms: make([][pulseLength]complex128, len(carriers))}
 	for c, values := range carriers {
-		var form [length]complex128
-		for i := range form {
+		for i := range pulseLength {
 			n := i * buildStride
-			form[i] = dsp.Scale(dsp.Phasor(carrierOffset(c, len(carriers)).Step()*float64(n)), level*pulse(n))
+			train.forms[c][i] = dsp.Scale(dsp.Phasor(carrierOffset(c, len(carriers)).Step()*float64(n)), pulse(n))
 		}
-		point := 0
-		for k := range 1 + len(values) {
-			if k > 0 {
-				point = a.next(point, int(values[k-1]))
+		points, point := []complex128{complex(level, 0)}, 0
+		for _, value := range values {
+			point = a.next(point, int(value))
+			points = append(points, dsp.Scale(a.points[point], level))
+		}
+		train.points = append(train.points, points)
+	}
+	signal = append(signal, make([]complex128, len(train.points[0])*pulseLength)...)
+	train.restore(signal)
+	return signal, train
+}
+
+// restore adds whatever pulses it takes for a receiver's matched filters to find the right points in signal.
+func (t pulseTrain) restore(signal []complex128) {
+	for c, points := range t.points {
+		for k, point := range points {
+			symbol := signal[t.start+k*pulseLength:][:pulseLength]
+			var found complex128
+			for i, z := range &t.forms[c] {
+				found += symbol[i] * cmplx.Conj(z)
 			}
-			for i, z := range form {
-				sum[k*length+i] += z * a.points[point]
+			lack := point - dsp.Scale(found, 2.0/pulseLength)
+			for i, z := range &t.forms[c] {
+				symbol[i] += z * lack
 			}
 		}
 	}
-	return append(signal, sum...)
 }

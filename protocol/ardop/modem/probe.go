@@ -18,6 +18,8 @@ const (
 	roughLeader = 8
 	// roughThreshold stops most of the scan's false alarms.
 	roughThreshold = 37
+	// roughScore is about a third of what a preamble needs once it is aligned.
+	roughScore = 9
 )
 
 // slots holds the amplitude of each tone in each symbol of a preamble.
@@ -58,7 +60,10 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 	fit := alignment{header: at}
 	aligned := p.slotsAt(fit)
 	fit.choose(&aligned, 0)
-	for _, step := range [...]float64{1, 0.5, 0.25} {
+	if rough := residualNoise(&aligned, fit); syncOdds(&aligned, fit, rough) < -4*hopeless || dsp.Power(fit.sum(&aligned)) < roughScore*fit.weight()*rough {
+		return preamble{}
+	}
+	for _, step := range [...]float64{1, 0.4} {
 		p.refine(&fit, step)
 		aligned = p.slotsAt(fit)
 		fit.choose(&aligned, fit.sum(&aligned))

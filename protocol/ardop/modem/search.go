@@ -58,6 +58,9 @@ func (s *search) step(audio []float32, options Options) (best preamble) {
 	s.narrow.Write(s.converter.Process(s.fresh, audio))
 	origin := s.narrow.End() - windowSize
 	s.narrow.Read(s.window[:], origin)
+	if s.window[0] == 0 && s.window[windowHeader] == 0 {
+		return best // we were transmitting
+	}
 	dsp.Blank(s.window[:], windowSize/dsp.BlankerSpan)
 	peaks, noise := s.scan(s.window[windowHeader-slot-scanSize:][:scanSize], options)
 	if noise > 0 && origin >= 0 {

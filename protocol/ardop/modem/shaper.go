@@ -2,7 +2,6 @@ package modem
 
 import (
 	"math"
-	"math/cmplx"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
@@ -13,23 +12,31 @@ const (
 	// peakLevel leaves room for a sound card's resampler to overshoot.
 	peakLevel = 0.98
 	// shapingRounds of clipping and filtering leave the peaks within a few percent of the clip level.
-	shapingRounds = 4
+	// All but the last few also mend what the clipping did to the symbols.
+	shapingRounds = 10
+	mendingRounds = 8
+	// overClip takes more off a peak than its excess, since the filter gives about half of it back.
+	overClip = 1.8
 	// rampSamples soften both ends against key clicks.
 	rampSamples = 36
 	// ringingRoom keeps the filter's tails from wrapping round the transform.
-	ringingRoom = 200
+	ringingRoom = 400
 )
 
 // shape makes audio of a baseband signal whose peaks should be at 1. It keeps the signal
 // within width, and its envelope, which is what limits a transmitter, within peakLevel.
-func shape(signal []complex128, width dsp.Hz) []float32 {
+// What the clipping adds to a body of pulses is pushed to where matched filters do not see it.
+func shape(signal []complex128, width dsp.Hz, body pulseTrain) []float32 {
 	work := make([]complex128, dsp.PowerOfTwo(len(signal)+ringingRoom))
 	copy(work, signal)
-	for range shapingRounds {
+	for round := range shapingRounds {
 		for i, z := range work {
-			if dsp.Power(z) > 1 {
-				work[i] = dsp.Scale(z, 1/cmplx.Abs(z))
+			if power := dsp.Power(z); power > 1 {
+				work[i] = dsp.Scale(z, max(1-overClip*(1-1/math.Sqrt(power)), 0.3))
 			}
+		}
+		if round < mendingRounds {
+			body.restore(work)
 		}
 		limitWidth(fourier.CoefficientsRadix2(work), width)
 		fourier.SequenceRadix2(work)
@@ -39,8 +46,8 @@ func shape(signal []complex128, width dsp.Hz) []float32 {
 
 // limitWidth tapers a spectrum to nothing at the edges of width, and scales it for the inverse transform.
 func limitWidth(spectrum []complex128, width dsp.Hz) {
-	edge := float64(width)/2 + 2
-	taper := max(16, float64(width)/25)
+	edge := float64(width)/2 + 1
+	taper := max(6, float64(width)/25)
 	binWidth := dsp.SampleRate / buildStride / float64(len(spectrum))
 	for i := range spectrum {
 		inside := (edge - binWidth*float64(min(i, len(spectrum)-i))) / taper

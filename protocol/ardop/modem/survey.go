@@ -42,7 +42,7 @@ func (s *search) measureLeader(p *preamble) time.Duration {
 func (s *search) bandNoise(p *preamble, leader time.Duration) float64 {
 	symbols := int(leader / preambleSymbol)
 	within, before := s.noiseWithin(p, symbols), s.noiseBefore(p, symbols)
-	if before > 0 && (within == 0 || before < 3*within) {
+	if before > 0 && (within == 0 || before < 5*within) {
 		return before
 	}
 	return within
@@ -65,7 +65,7 @@ func (s *search) noiseWithin(p *preamble, symbols int) float64 {
 }
 
 func (s *search) noiseBefore(p *preamble, symbols int) float64 {
-	const guard, most, least = 2, 24, 4
+	const guard, most, least = 2, 32, 4
 	first := symbols + guard + 1
 	var total float64
 	count := 0
