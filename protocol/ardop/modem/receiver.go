@@ -114,9 +114,10 @@ func (r *Receiver) Receiving() bool {
 }
 
 func (r *Receiver) step(audio []float32) {
-	r.notch.Process(audio, len(r.arrivals) == 0 && r.settling.score == 0, preambleBaud)
+	idle := !r.likely(&r.settling) && !slices.ContainsFunc(r.arrivals, func(a arrival) bool { return r.likely(&a.preamble) })
+	r.notch.Process(audio, idle, preambleBaud)
 	r.audio.Write(audio)
-	found := r.search.step(audio, r.Options)
+	found := r.search.step(audio, idle, r.Options)
 	r.waited++
 	if found.score > max(r.settling.score, r.trialScore()) {
 		r.settling, r.waited = found, 0
@@ -135,6 +136,9 @@ func (r *Receiver) step(audio []float32) {
 		r.finish(&done)
 	}
 }
+
+// likely tells a frame from the many preambles that are tried on the off chance.
+func (r *Receiver) likely(p *preamble) bool { return p.score > r.sureScore()*0.8 && p.purity > 0.15 }
 
 // admit reads a preamble's header and waits for each body that it may announce.
 func (r *Receiver) admit(p *preamble) {
@@ -199,7 +203,7 @@ func (r *Receiver) await(a arrival) {
 }
 
 func (r *Receiver) finish(a *arrival) {
-	if !a.sure && !r.search.holdsSignal(a) {
+	if a.score < r.sureScore() && !r.search.holdsSignal(a) {
 		return
 	}
 	heard := r.decode(a)

@@ -198,3 +198,42 @@ func FuzzReceiver(f *testing.F) {
 		}
 	})
 }
+
+func TestT4AFalseStartDoesNotCostTheRealFrame(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	decoy := Modulate(ardoptest.RandomFrame(random, 0x74), DefaultFraming)
+	for _, sent := range []ardop.Frame{ardoptest.RandomFrame(random, 0x42), {Header: ardop.Header{Type: ardop.Disc, Session: 1}}} {
+		// A bare leader, a leader and its sync, and a whole header that promises four seconds of body.
+		for _, length := range []time.Duration{150 * time.Millisecond, 240 * time.Millisecond, 440 * time.Millisecond} {
+			for _, gap := range []time.Duration{0, 70 * time.Millisecond, 500 * time.Millisecond} {
+				signal := slices.Concat(decoy[:dsp.Samples(length)], silence(gap), Modulate(sent, DefaultFraming))
+				heard := slices.DeleteFunc(receive(DefaultOptions, overAir(channel.Conditions{}, 10, signal)), func(r ardop.Reception) bool { return !r.OK })
+				if !isOnly(heard, sent) {
+					t.Errorf("%v, %v after %v of another frame: heard %v", sent.Type, gap, length, names(heard))
+				}
+			}
+		}
+	}
+}
+
+func TestPaddingIsNotTakenForACarrier(t *testing.T) {
+	for _, mode := range ardop.Modes {
+		sent := ardop.Frame{Header: ardop.Header{Type: mode.Even, Session: ardop.NoSession}, Data: []byte("a")}
+		if heard := receive(DefaultOptions, overAir(channel.Conditions{Offset: 11}, 18, Modulate(sent, Framing{Leader: 2 * time.Second}))); !isOnly(heard, sent) {
+			t.Errorf("%s: heard %v", mode.Name, names(heard))
+		}
+	}
+}
+
+func TestKnownPaddingLetsAShortMessageGoDeeper(t *testing.T) {
+	arrived := 0
+	for seed := range uint64(10) {
+		sent := ardop.Frame{Header: ardop.Header{Type: 0x44, Session: ardop.NoSession}, Data: []byte("FQ\r")}
+		if isOnly(receive(DefaultOptions, overAir(channel.Conditions{Seed: seed}, -4.5, Modulate(sent, DefaultFraming))), sent) {
+			arrived++
+		}
+	}
+	if arrived < 8 {
+		t.Errorf("%d of 10 arrived, 2 dB below a full frame's threshold", arrived)
+	}
+}

@@ -54,7 +54,8 @@ func newSearch() *search {
 }
 
 // step takes one slot of audio and returns the best preamble that has just ended, if any.
-func (s *search) step(audio []float32, options Options) (best preamble) {
+// idle says that no frame is arriving, so that the band holds only noise.
+func (s *search) step(audio []float32, idle bool, options Options) (best preamble) {
 	s.narrow.Write(s.converter.Process(s.fresh, audio))
 	origin := s.narrow.End() - windowSize
 	s.narrow.Read(s.window[:], origin)
@@ -63,7 +64,7 @@ func (s *search) step(audio []float32, options Options) (best preamble) {
 	}
 	dsp.Blank(s.window[:], windowSize/dsp.BlankerSpan)
 	peaks, noise := s.scan(s.window[windowHeader-slot-scanSize:][:scanSize], options)
-	if noise > 0 && origin >= 0 {
+	if idle && noise > 0 && origin >= 0 {
 		s.scans = min(s.scans+1, floorMemory)
 		s.floor += (noise - s.floor) / float64(s.scans)
 	}
