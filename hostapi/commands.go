@@ -66,7 +66,7 @@ var commands = []command{
 	{name: "PLAYBACKDEVICES", prepare: listDevices(audio.Playback),
 		help: "The playback devices, with commas."},
 	{name: "PURGEBUFFER", access: claims, newsFirst: true, run: purge,
-		help: "Set the queue aside. A frame already on its way is still seen through."},
+		help: "Set the queue aside. A frame already on its way is seen through, and counts until it is acknowledged."},
 	{name: "RESTOREBUFFER", alias: "RESTORBUFFER", access: claims, run: echoed((*tnc.Station).Restore),
 		help: "Put what was last purged back at the head of the queue."},
 	{name: "SENDID", access: claims, run: echoed((*tnc.Station).SendID),

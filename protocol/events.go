@@ -1,6 +1,10 @@
 package protocol
 
-import "heaviside/dsp"
+import (
+	"time"
+
+	"heaviside/dsp"
+)
 
 // Event is news for host programs and the panel.
 type Event interface{ isEvent() }
@@ -79,6 +83,8 @@ type (
 		Width    Bandwidth
 		Outgoing bool
 	}
+	// Timed says how much of our leader the peer missed: the time that the radios take to change over.
+	Timed struct{ Lost time.Duration }
 	// TurnRequested says that we have asked to become the sender.
 	TurnRequested struct{}
 	// TurnGiven says that the peer has become the sender, and how many queued bytes that purged.
@@ -147,6 +153,7 @@ func (Pending) isEvent()          {}
 func (PendingCancelled) isEvent() {}
 func (Called) isEvent()           {}
 func (Refused) isEvent()          {}
+func (Timed) isEvent()            {}
 func (Connected) isEvent()        {}
 func (TurnRequested) isEvent()    {}
 func (TurnGiven) isEvent()        {}

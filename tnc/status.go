@@ -19,6 +19,9 @@ type Status struct {
 	Peer  protocol.CallSign  // zero outside a link
 	Width protocol.Bandwidth // of the link, or the widest that we would agree to
 
+	// ChangeOver is how much of our leader the last peer missed, if it could tell us.
+	ChangeOver *time.Duration
+
 	Sent     string // the last frame's name
 	Arriving string // empty unless a frame is arriving
 	Heard    protocol.FrameReport
@@ -50,6 +53,8 @@ func (s *Status) follow(event protocol.Event) {
 		s.Queued = e.Bytes
 	case protocol.Connected:
 		s.Peer, s.Width = e.Peer, e.Width
+	case protocol.Timed:
+		s.ChangeOver = &e.Lost
 	case protocol.Ended:
 		s.Peer = protocol.CallSign{}
 	case protocol.FrameSent:

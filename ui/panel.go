@@ -153,6 +153,9 @@ func describeInput(status *tnc.Status, settings *tnc.Settings) string {
 	if status.Input > silence && status.State != protocol.Offline {
 		text = fmt.Sprintf("Input: %.0f dB", status.Input)
 	}
+	if status.ChangeOver != nil {
+		text += fmt.Sprintf("   Change-over: %d ms", status.ChangeOver.Milliseconds())
+	}
 	if settings.Dial > 0 {
 		text += fmt.Sprintf("   Dial: %.3f kHz", settings.Dial)
 	}

@@ -144,6 +144,7 @@ type Measurements struct {
 	Leader        time.Duration
 	Quality       protocol.Quality
 	SNR           dsp.DB // mean power over the noise in dsp.NoiseBandwidth
+	Usable        dsp.DB // the SNR in steady noise that would be as easy to copy, given the fading and distortion
 	Offset        dsp.Hz
 	Clock         dsp.PPM
 	Constellation []complex64

@@ -58,6 +58,8 @@ var Measurements = []Measurement{
 	{"margin", "frames lost 6 dB above the threshold, and the error of the reported SNR", 600, nil, margin},
 	{"false-acks", "how often something else is taken for our ACK", 20000, nil, falseACKs},
 	{"false-frames", "what is heard in noise and other modes; a trial is a minute", 600, nil, falseFrames},
+	{"link", "net bytes a minute between two stations, and the time for a small exchange of mail", 6, nil, linkTable},
+	{"endurance", "memory over a long transfer and a long listen; a trial is 10 kB and a quarter of an hour", 100, nil, endurance},
 	{"cpu", "processor time for listening and for deciding a frame", 10, nil, cpu},
 }
 

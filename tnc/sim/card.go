@@ -13,8 +13,15 @@ const cardName = "Simulated path"
 // cardLatency is the delay of a real card's buffers, each way, in samples.
 const cardLatency = 60 * dsp.SampleRate / 1000
 
+// radio is slow to change over. Its times are in samples.
+type radio struct {
+	keyUp, keyDown int
+	deaf           int // for so much longer
+}
+
 // card is a sound system with one device, which is wired to a path.
 type card struct {
+	radio
 	open     bool
 	playing  []float32
 	level    float32
@@ -43,12 +50,13 @@ func (c *card) Read(out []float32) []float32 {
 func (c *card) Play(signal []float32) {
 	if c.playing = nil; signal != nil {
 		c.playing = append(make([]float32, cardLatency), signal...)
+		clear(c.playing[:min(c.keyUp, len(c.playing))])
 	}
 }
 
 func (c *card) Playing() bool          { return len(c.playing) > 0 }
 func (c *card) SetLevel(level float32) { c.level = level }
-func (c *card) Close()                 { *c = card{} }
+func (c *card) Close()                 { *c = card{radio: c.radio} }
 
 func (c *card) emit(air []float32) {
 	n := copy(air, c.playing)
@@ -64,6 +72,12 @@ func (c *card) capture(path *channel.Path, air []float32, gain float32) {
 	for i := first; i < len(c.captured); i++ {
 		c.captured[i] *= gain
 	}
+	if c.Playing() {
+		c.deaf = c.keyDown + len(air)
+	}
+	muted := min(c.deaf, len(c.captured)-first)
+	clear(c.captured[first:][:muted])
+	c.deaf -= muted
 	if !c.open {
 		c.captured = c.captured[:0]
 	}

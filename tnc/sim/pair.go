@@ -37,11 +37,14 @@ type Config struct {
 	Path channel.Conditions
 	A, B tnc.Settings
 	LogA *tnc.Log
+	// Each radio takes KeyUp to start transmitting, and KeyDown to hear again.
+	KeyUp, KeyDown time.Duration
 }
 
 // NewPair returns both stations online and attended.
 func NewPair(c Config) *Pair {
-	p := &Pair{cards: [2]*card{{}, {}}}
+	slow := radio{keyUp: dsp.Samples(c.KeyUp), keyDown: dsp.Samples(c.KeyDown)}
+	p := &Pair{cards: [2]*card{{radio: slow}, {radio: slow}}}
 	p.SetPath(c.Path)
 	p.A = newStation(tnc.Parts{Engine: engine.New(2 * c.Path.Seed), Sound: p.cards[0], Settings: c.A, Log: c.LogA})
 	p.B = newStation(tnc.Parts{Engine: engine.New(2*c.Path.Seed + 1), Sound: p.cards[1], Settings: c.B})

@@ -31,8 +31,8 @@ func (b *broadcast) act() (Transmission, bool) {
 			b.abort() // purged between frames
 			return Transmission{}, false
 		}
-		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.odd)), Data: l.queue.take(b.mode.Capacity())}
-		b.copies, l.odd = 1+l.settings.FECRepeats, !l.odd
+		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.queue.take(b.mode.Capacity())}
+		b.copies, l.broadcastOdd = 1+l.settings.FECRepeats, !l.broadcastOdd
 	}
 	return Transmission{Frame: b.frame}, true
 }

@@ -125,6 +125,7 @@ func (l *Link) Withdraw() {
 	case l.session() != nil:
 		l.cancelled = true
 		l.Disconnect()
+		return
 	case l.task != nil || l.testing:
 		l.Abort()
 	}

@@ -1,70 +1,149 @@
 package link
 
 import (
+	"math"
 	"slices"
+	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
 
-// climbQuality is the quality above which the next faster mode is likely to work.
-const climbQuality protocol.Quality = 80
+// cycleOverhead is the time that a frame takes beyond its body: its preamble, the answer and two turnarounds.
+const cycleOverhead = 1200 * time.Millisecond
 
-// gearbox chooses each frame's mode from a ladder, slowest first.
+// gearbox chooses each frame's mode for the most expected bytes a second. It keeps a belief
+// about the path and the peer's receiver, and weighs it by every answer.
 type gearbox struct {
-	ladder []*ardop.Mode
-	rung   int
-	streak int // of good ACKs if positive, of NAKs if negative
+	modes  []*gear
+	scale  qualityScale
+	belief belief
+	heard  dsp.DB // the level of the peer's last control frame
 }
 
-var ladders = map[protocol.Bandwidth][]ardop.Type{
-	200:  {0x48, 0x40, 0x44, 0x46},
-	500:  {0x48, 0x4A, 0x40, 0x50, 0x52, 0x54},
-	1000: {0x48, 0x4A, 0x50, 0x60, 0x62, 0x64},
-	2000: {0x48, 0x4A, 0x50, 0x60, 0x70, 0x72, 0x74},
+// gear is a mode, and how it has fared against what was expected. That catches what no belief
+// holds, such as a filter that cuts the outer carriers.
+type gear struct {
+	*ardop.Mode
+	reach
+	copied, expected float64
 }
 
-var fmLadder = []ardop.Type{0x48, 0x4C, 0x4A, 0x7C, 0x7A}
-
-func newGearbox(width protocol.Bandwidth, settings protocol.Settings) *gearbox {
-	types := ladders[width]
-	if width == 2000 && (settings.FMModes || settings.TuningRange == 0) {
-		types = fmLadder
-	}
-	g := &gearbox{}
-	for _, t := range types {
-		if !settings.FSKOnly || t.Mode().Modulation == ardop.FSK4 {
-			g.ladder = append(g.ladder, t.Mode())
+// newGearbox starts from the peer's ConAck. Paths are reciprocal, though power and noise need not be.
+func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ardop.Reception) *gearbox {
+	g := &gearbox{scale: newQualityScale(width, settings), heard: conAck.Measured.SNR + controlCrest}
+	fm := usesFM(width, settings)
+	for _, mode := range ardop.Modes {
+		if mode.Width <= width && (mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm) && (mode.Baud < 600 || fm) {
+			g.modes = append(g.modes, &gear{Mode: mode, reach: reaches[mode.Even]})
 		}
 	}
-	if settings.FastStart {
-		g.rung = len(g.ladder) / 2
+	guess := g.heard
+	if !settings.FastStart {
+		guess = reaches[ardop.Modes[0].Even].ours
 	}
+	for s := range g.belief {
+		for i := range levels {
+			c := cellAt(s, i)
+			g.belief[s][i] = bell(float64(c.level-c.levelFrom(guess)), 3+2*c.fading, 0.0005)
+			if c.stock == isOurReport(conAck.Leader) {
+				g.belief[s][i] /= 50
+			}
+		}
+	}
+	g.belief.weigh(func(cell) float64 { return 1 })
 	return g
 }
 
-// choose returns the slowest mode that holds all that is left, or else the fastest that works.
-func (g *gearbox) choose(left int) *ardop.Mode {
-	if at := slices.IndexFunc(g.ladder[:g.rung], func(m *ardop.Mode) bool { return m.Capacity() >= left }); at >= 0 {
-		return g.ladder[at]
-	}
-	return g.ladder[g.rung]
+// onControl takes the strength of the peer's answers. How much it jumps about tells how the path fades.
+func (g *gearbox) onControl(snr dsp.DB) {
+	jump := float64(snr + controlCrest - g.heard)
+	g.heard = snr + controlCrest
+	g.belief.weigh(func(c cell) float64 { return bell(jump, 1.5+5*math.Sqrt(c.fading), 0.01) })
 }
 
-func (g *gearbox) onACK(mode *ardop.Mode, q protocol.Quality) {
-	if mode != g.ladder[g.rung] || q <= climbQuality {
-		g.streak = 0
-	} else if g.streak = max(g.streak, 0) + 1; g.streak == 2 {
-		g.rung, g.streak = min(g.rung+1, len(g.ladder)-1), 0
+// onAnswer takes an ACK or a NAK of a frame that had been refused so many times before.
+func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
+	chosen, copied := g.gearOf(frame.Type.Mode()), answer.Kind() == ardop.KindACK
+	full := 4*len(frame.Data) > 3*chosen.Capacity()
+	for _, other := range g.modes {
+		other.copied, other.expected = 0.97*other.copied, 0.97*other.expected
+	}
+	g.belief.age()
+	g.belief.weigh(func(c cell) float64 {
+		mean, deviation := c.quality(g.scale, chosen.Mode, c.level)
+		if !full {
+			deviation += 5 // padding changes a frame's power
+		}
+		mean = min(max(mean, float64(ardop.LowestQuality)), float64(ardop.HighestQuality))
+		return bell(float64(answer.Quality())+0.5-mean, deviation, 0.002)
+	})
+	chance := func(c cell) float64 { return c.chance(chosen.reach, c.level+c.gainAfter(refusals)) }
+	for c, weight := range g.belief.likely() {
+		chosen.expected += weight * chance(c)
+	}
+	if copied {
+		chosen.copied++
+		g.belief.weigh(chance)
+	} else {
+		g.belief.weigh(func(c cell) float64 { return 1 - chance(c) })
 	}
 }
 
-// onNAK reports whether to give up on the frame and send its data in a slower mode.
-func (g *gearbox) onNAK(mode *ardop.Mode, _ protocol.Quality) bool {
-	rung := slices.Index(g.ladder, mode)
-	if g.streak = min(g.streak, 0) - 1; g.streak > -2 || rung == 0 {
-		return false
+// gainAfter is what the copies before have added. Each adds less than the last.
+func (s situation) gainAfter(refusals int) dsp.DB {
+	return s.repeatGain() * dsp.DB(math.Log2(float64(1+min(refusals, 3))))
+}
+
+func (g *gearbox) gearOf(mode *ardop.Mode) *gear {
+	return g.modes[slices.IndexFunc(g.modes, func(m *gear) bool { return m.Mode == mode })]
+}
+
+// cost is the expected seconds to get one frame across, counting on two tries.
+func (g *gearbox) cost(m *gear, refusals int) float64 {
+	var first, either float64
+	for c, weight := range g.belief.likely() {
+		now, next := c.chance(m.reach, c.level+c.gainAfter(refusals)), c.chance(m.reach, c.level+c.gainAfter(refusals+1))
+		first, either = first+weight*now, either+weight*(now+(1-now)*next)
 	}
-	g.rung, g.streak = rung-1, 0
-	return true
+	trust := min((m.copied+1.5)/(m.expected+1), 1)
+	return (m.Duration() + cycleOverhead).Seconds() * (2 - trust*first) / (trust * either)
+}
+
+// choose returns the mode that would clear the queue soonest. refused is the mode of a frame that
+// could be sent again instead, after so many refusals; shunned is one that must not be used. Either may be nil.
+func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *ardop.Mode) *ardop.Mode {
+	fresh := make([]float64, len(g.modes))
+	for i, m := range g.modes {
+		fresh[i] = g.cost(m, 0)
+	}
+	best, soonest := g.modes[0], math.Inf(1)
+	for i, m := range g.modes {
+		total := fresh[i]
+		if m.Mode == refused {
+			total = g.cost(m, refusals)
+		}
+		if total += g.timeFor(max(left-m.Capacity(), 0), fresh); total < soonest && m.Mode != shunned {
+			best, soonest = m, total
+		}
+	}
+	// When nothing is likely to work, the differences above are only those between hopeless chances.
+	if hopeless := 8 * (best.Duration() + cycleOverhead).Seconds(); fresh[slices.Index(g.modes, best)] > hopeless && best.Mode != refused && g.modes[0].Mode != shunned {
+		return g.modes[0].Mode
+	}
+	return best.Mode
+}
+
+// timeFor is how long so many bytes would take in the best single mode. Whole frames count only near the end.
+func (g *gearbox) timeFor(bytes int, costs []float64) float64 {
+	soonest := math.Inf(1)
+	for i, m := range g.modes {
+		frames := float64(bytes) / float64(m.Capacity())
+		if frames < 2 {
+			frames = math.Ceil(frames)
+		}
+		soonest = min(soonest, frames*costs[i])
+	}
+	return soonest
 }

@@ -74,6 +74,7 @@ func (s *session) heardCall(r ardop.Reception) {
 	case s.closing:
 	case s.phase == answering && ardop.SessionOf(r.Caller, r.Target) == s.id && r.Caller == s.peer:
 		s.progress = s.link.now
+		s.leader.onUnheard()
 		s.sendConAck(r)
 	case s.phase == calling && forUs && (r.Caller == s.peer || s.peer == protocol.CQ):
 		s.link.heardCall(r) // someone we were calling has called us
@@ -84,7 +85,7 @@ func (s *session) heardCall(r ardop.Reception) {
 
 func (s *session) sendConAck(r ardop.Reception) {
 	s.reply(r, ardop.ConAck(s.width))
-	s.answer.Leader = r.Measured.Leader
+	s.answer.Leader = leaderReport(r.Measured.Leader)
 }
 
 // heardInHandshake follows rule 1.4. Each side answers a repeat of the step before.
@@ -97,24 +98,35 @@ func (s *session) heardInHandshake(r ardop.Reception) {
 		s.end(protocol.NoBandwidthFits)
 	case s.phase == calling && kind == ardop.KindConAck && s.offer.Allows(width):
 		s.width, s.tries, s.awaiting, s.phase = width, confirmTries, false, confirming
+		s.heardConAck(r)
 		s.sendConAck(r)
 	case s.phase == confirming && kind == ardop.KindConAck:
 		s.sendConAck(r)
 	case s.phase == confirming && s.awaiting && kind == ardop.KindACK:
 		s.connect()
+		s.leader.onConfirmed()
+		s.sender.gears.onControl(r.Measured.SNR)
 		s.takeTurn(r)
 	case s.phase == confirming && s.awaiting && kind == ardop.KindBreak:
 		s.connect()
 		s.giveTurn(r)
 	case s.phase == answering && kind == ardop.KindConAck:
+		s.heardConAck(r)
 		s.connect()
 		s.enter(receiving)
 		s.reply(r, ardop.ACK(r.Measured.Quality))
 	}
 }
 
+func (s *session) heardConAck(r ardop.Reception) {
+	s.conAck = r
+	if lost, measured := s.leader.onReport(r); measured {
+		s.link.emit(protocol.Timed{Lost: lost})
+	}
+}
+
 func (s *session) connect() {
 	s.progress = s.link.now
-	s.sender.gears = newGearbox(s.width, s.link.settings)
+	s.sender.gears = newGearbox(s.width, s.link.settings, s.conAck)
 	s.link.emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.phase == confirming})
 }

@@ -61,7 +61,7 @@ func (i *identity) relax() {
 
 // identifySoon sends an ID once an exchange is over.
 func (l *Link) identifySoon(call protocol.CallSign) {
-	l.identity.owe(call, l.now).soon = l.now.Add(replyDelay)
+	l.identity.owe(call, l.now).soon = l.now.Add(strangerDelay)
 }
 
 // nextID returns an ID frame if one should go now. ourTurn says that we are about to transmit anyway.

@@ -15,8 +15,10 @@ import (
 )
 
 const (
-	// replyDelay gives the other station time to change over to receive.
-	replyDelay = 250 * time.Millisecond
+	// replyDelay lets the other station's trailer end. Outside a link, where no leader has been
+	// fitted, strangerDelay also gives it time to change over.
+	replyDelay    = 80 * time.Millisecond
+	strangerDelay = 250 * time.Millisecond
 	// longestYield bounds the wait for someone else's frame to end. The longest frame takes 5.5 s.
 	longestYield = 8 * time.Second
 
@@ -71,7 +73,11 @@ type Link struct {
 	task    task
 	errands []errand
 	queue   sendQueue
-	odd     bool // the next data frame's parity, which runs on across links and turnovers
+	// The next data frame's parity runs on across links and turnovers, and apart from that across broadcasts.
+	odd, broadcastOdd bool
+	// A receiver may still hold parts of the last frame, if it was never acknowledged. A stock
+	// one would splice them into the next frame of that type, so that must be of another mode.
+	unfinished *ardop.Mode
 
 	transmitting bool
 	sender       task // whose frame is on the air, if any task's
@@ -252,7 +258,7 @@ func (l *Link) replyTo(r ardop.Reception) turn {
 
 // answer sends one frame in reply to another, outside any task.
 func (l *Link) answer(r ardop.Reception, station protocol.CallSign, frame ardop.Frame) {
-	l.errands = append(l.errands, errand{Transmission{Frame: frame}, l.replyTo(r), station})
+	l.errands = append(l.errands, errand{Transmission{Frame: frame}, turn{r.End.Add(strangerDelay + l.settings.ExtraDelay), true}, station})
 }
 
 // answerTime is how long to wait for an answer before repeating. By then its leader would be on the air.

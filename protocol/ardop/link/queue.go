@@ -8,18 +8,12 @@ import (
 
 // sendQueue holds the host's data until it is known to have arrived.
 type sendQueue struct {
-	inHand   []byte // the frame being sent
-	disowned bool   // it was purged, but must be seen through: the peer may have it already
-	waiting  []byte
-	purged   []byte
+	inHand  []byte // the frame being sent
+	waiting []byte
+	purged  []byte
 }
 
-func (q *sendQueue) size() int {
-	if q.disowned {
-		return len(q.waiting)
-	}
-	return len(q.inHand) + len(q.waiting)
-}
+func (q *sendQueue) size() int { return len(q.inHand) + len(q.waiting) }
 
 func (q *sendQueue) add(data []byte) error {
 	if q.size()+len(data) > protocol.QueueLimit {
@@ -38,7 +32,7 @@ func (q *sendQueue) take(capacity int) []byte {
 
 // delivered forgets the frame in hand.
 func (q *sendQueue) delivered() {
-	q.inHand, q.disowned = nil, false
+	q.inHand = nil
 	if len(q.waiting) == 0 {
 		q.waiting = nil
 	}
@@ -46,18 +40,17 @@ func (q *sendQueue) delivered() {
 
 // putBack returns the frame in hand, once the peer is known not to have it.
 func (q *sendQueue) putBack() {
-	if q.disowned {
-		q.purged = slices.Concat(q.inHand, q.purged)
-	} else if len(q.inHand) > 0 {
+	if len(q.inHand) > 0 {
 		q.waiting = slices.Concat(q.inHand, q.waiting)
 	}
 	q.delivered()
 }
 
 // purge sets the waiting data aside, in place of whatever was set aside before.
+// The frame in hand stays: the peer may have it already.
 func (q *sendQueue) purge() {
-	if q.size() > 0 {
-		q.purged, q.waiting, q.disowned = q.waiting, nil, len(q.inHand) > 0
+	if len(q.waiting) > 0 {
+		q.purged, q.waiting = q.waiting, nil
 	}
 }
 
@@ -70,9 +63,9 @@ func (q *sendQueue) abandon() int {
 }
 
 func (q *sendQueue) restore() error {
-	if len(q.inHand)+len(q.waiting)+len(q.purged) > protocol.QueueLimit {
+	if q.size()+len(q.purged) > protocol.QueueLimit {
 		return protocol.ErrQueueFull
 	}
-	q.waiting, q.purged, q.disowned = append(q.purged, q.waiting...), nil, false
+	q.waiting, q.purged = append(q.purged, q.waiting...), nil
 	return nil
 }

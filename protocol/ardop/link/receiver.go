@@ -11,6 +11,7 @@ func (s *session) heardAsReceiver(r ardop.Reception) {
 	l := s.link
 	switch kind := r.Type.Kind(); {
 	case s.phase == breaking && kind == ardop.KindACK && s.awaiting: // rule 3.5
+		s.learnFrom(r)
 		s.takeTurn(r)
 	case s.phase == breaking && (kind == ardop.KindIdle || kind == ardop.KindData): // rule 3.3
 		s.reply(r, ardop.Break)
@@ -22,10 +23,9 @@ func (s *session) heardAsReceiver(r ardop.Reception) {
 	case kind == ardop.KindIdle:
 		s.inbox = inbox{} // the sender has had our last ACK, so whatever comes next is new
 		s.reply(r, ardop.ACK(ardop.HighestQuality))
-	case kind == ardop.KindBreak: // the new sender missed our ACK
+	case kind == ardop.KindBreak, kind == ardop.KindConAck: // the peer missed our ACK
+		s.leader.onUnheard()
 		s.reply(r, ardop.ACK(ardop.HighestQuality))
-	case kind == ardop.KindConAck: // so did the caller
-		s.reply(r, ardop.ACK(r.Measured.Quality))
 	}
 }
 
@@ -38,7 +38,12 @@ func (s *session) askTurn(r ardop.Reception) {
 
 // heardData follows rules 2.2 to 2.4.
 func (s *session) heardData(r ardop.Reception) {
-	quality := r.Measured.Quality
+	quality := s.sender.gears.scale.of(r)
+	if r.Type == s.inbox.last {
+		s.leader.onUnheard()
+	} else {
+		s.leader.onHeard()
+	}
 	switch {
 	case !r.OK && r.Type == s.inbox.last:
 		// A NAK would let the sender cut the same data into a new frame.

@@ -12,8 +12,9 @@ const idlePause = time.Second
 
 // sender is the ISS's side of a link.
 type sender struct {
-	gears  *gearbox
-	inHand ardop.Frame // has no data between frames
+	gears    *gearbox
+	inHand   ardop.Frame // has no data between frames
+	refusals int         // NAKs of it
 }
 
 // takeTurn carries on as the ISS after the peer's ACK.
@@ -45,11 +46,15 @@ func (s *session) nextFromQueue() ardop.Frame {
 		return s.frame(ardop.Idle)
 	default:
 		s.enter(sending)
-		mode := s.sender.gears.choose(queue.size())
-		*inHand = s.frame(mode.Type(s.link.odd))
-		inHand.Data = queue.take(mode.Capacity())
+		s.cut(s.sender.gears.choose(queue.size(), nil, 0, s.link.unfinished))
 	}
 	return *inHand
+}
+
+// cut takes the next frame from the queue.
+func (s *session) cut(mode *ardop.Mode) {
+	s.sender.inHand, s.sender.refusals, s.link.unfinished = s.frame(mode.Type(s.link.odd)), 0, mode
+	s.sender.inHand.Data = s.link.queue.take(mode.Capacity())
 }
 
 func (s *session) heardAsSender(r ardop.Reception) {
@@ -59,12 +64,13 @@ func (s *session) heardAsSender(r ardop.Reception) {
 		s.giveTurn(r)
 	case !s.awaiting:
 	case kind == ardop.KindACK && mode != nil:
-		s.sender.gears.onACK(mode, r.Type.Quality())
-		s.sender.inHand, s.link.odd, s.progress = ardop.Frame{}, !s.link.odd, s.link.now
+		s.learnFrom(r)
+		s.sender.inHand, s.link.odd, s.link.unfinished, s.progress = ardop.Frame{}, !s.link.odd, nil, s.link.now
 		s.link.queue.delivered()
 		s.link.publishQueue()
 		s.takeTurn(r)
 	case kind == ardop.KindACK:
+		s.learnFrom(r)
 		if s.takeTurn(r); s.phase == idling && !s.closing {
 			s.next = turn{at: s.next.at.Add(idlePause)}
 		}
@@ -73,13 +79,23 @@ func (s *session) heardAsSender(r ardop.Reception) {
 	}
 }
 
-// onNAK may shift down: a NAK proves the peer has not delivered this frame.
+// onNAK repeats at once, and may change mode: a NAK proves the peer has not delivered this frame.
 // Silence proves nothing, so a timeout repeats the frame unchanged.
 func (s *session) onNAK(r ardop.Reception, mode *ardop.Mode) {
 	s.awaiting, s.next = false, s.link.replyTo(r)
-	if shift := s.sender.gears.onNAK(mode, r.Type.Quality()); shift || s.link.queue.disowned {
+	s.learnFrom(r)
+	s.sender.refusals++
+	if better := s.sender.gears.choose(s.link.queue.size(), mode, s.sender.refusals, nil); better != mode {
 		s.link.queue.putBack()
-		s.sender.inHand = ardop.Frame{}
+		s.cut(better)
+	}
+}
+
+func (s *session) learnFrom(answer ardop.Reception) {
+	s.leader.onHeard()
+	s.sender.gears.onControl(answer.Measured.SNR)
+	if s.sender.inHand.Data != nil {
+		s.sender.gears.onAnswer(s.sender.inHand, s.sender.refusals, answer.Type)
 	}
 }
 

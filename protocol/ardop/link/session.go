@@ -40,12 +40,14 @@ type session struct {
 	closing    bool // DISC goes in place of whatever would be sent next
 	closeSent  bool
 
+	leader leaderTimer
+	conAck ardop.Reception // the peer's
 	sender sender
 	inbox  inbox
 }
 
 func (l *Link) openSession(caller, target protocol.CallSign) *session {
-	s := &session{link: l, id: ardop.SessionOf(caller, target), progress: l.now}
+	s := &session{link: l, id: ardop.SessionOf(caller, target), progress: l.now, leader: newLeaderTimer(l.settings.Leader)}
 	l.task, l.monitor, l.farewell = s, monitor{}, farewell{}
 	return s
 }
@@ -90,7 +92,14 @@ func (s *session) act() (Transmission, bool) {
 	case s.phase == sending || s.phase == idling:
 		frame = s.nextFromQueue()
 	}
-	return Transmission{Frame: frame}, true
+	return s.transmit(frame)
+}
+
+func (s *session) transmit(frame ardop.Frame) (Transmission, bool) {
+	if s.awaiting && !s.next.reply {
+		s.leader.onUnheard()
+	}
+	return Transmission{Frame: frame, Leader: s.leader.next()}, true
 }
 
 func (s *session) sent() {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
@@ -23,6 +25,7 @@ type bodyMeasures struct {
 	received      float64 // power of signal and noise in the matched filters
 	noiseWidth    float64 // of those filters together, in hertz
 	noiseDensity  float64 // power in each hertz, with the signal's own distortion
+	fading        dsp.DB  // what the fades and the weaker carriers cost
 	quality       protocol.Quality
 	constellation []complex64
 }
@@ -76,6 +79,22 @@ func (r *Receiver) demodulate(a *arrival) (body, timing) {
 	return newPSKBody(bank, rates)
 }
 
+// fadedShare of a block can be lost to fades, so the level that counts is the one that the rest stays above.
+const fadedShare = 0.3
+
+// fadingCost takes the gain's power over the noise, at each symbol of each block. Every block must arrive, so the worst counts most.
+func fadingCost(blocks ...[]float64) dsp.DB {
+	var mean float64
+	var usual dsp.DB
+	worst := dsp.DB(math.Inf(1))
+	for _, levels := range blocks {
+		mean += stat.Mean(levels, nil) / float64(len(blocks))
+		low := dsp.Decibels(dsp.Quantile(levels, fadedShare))
+		usual, worst = usual+low/dsp.DB(len(blocks)), min(worst, low)
+	}
+	return dsp.Decibels(mean) - (usual+worst)/2
+}
+
 // measure joins what the preamble and the body showed.
 func (a *arrival) measure(b bodyMeasures, t timing) ardop.Measurements {
 	noise := b.noiseDensity
@@ -86,10 +105,14 @@ func (a *arrival) measure(b bodyMeasures, t timing) ardop.Measurements {
 	// The leader has half the power of the header.
 	leader, header, length := a.leader.Seconds(), float64(headerSamples)/dsp.SampleRate, a.Type.Layout().Duration().Seconds()
 	energy := a.power/2*(leader/2+header) + math.Max(b.received-noise*b.noiseWidth, 0)*length
+	snr := func(noise float64) dsp.DB {
+		return dsp.Decibels(energy / (leader + header + length) / (noise * float64(dsp.NoiseBandwidth)))
+	}
 	return ardop.Measurements{
 		Leader:        a.leader,
 		Quality:       b.quality,
-		SNR:           dsp.Decibels(energy / (leader + header + length) / (noise * float64(dsp.NoiseBandwidth))),
+		SNR:           snr(noise),
+		Usable:        snr(b.noiseDensity) - b.fading,
 		Offset:        a.offset,
 		Clock:         dsp.PPM(t.clock * 1e6),
 		Constellation: slices.Clip(b.constellation),

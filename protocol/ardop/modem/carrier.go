@@ -20,6 +20,7 @@ type carrier struct {
 	// What the first reading found.
 	noise     float64
 	equalised []complex64
+	levels    []float64 // of the gain over the noise
 }
 
 func newCarrier(a *alphabet, symbols []complex128, dopplers []dsp.Hz) *carrier {
@@ -66,6 +67,9 @@ func (c *carrier) read(reading int) softBlock {
 	}
 	if reading == 0 {
 		c.noise, c.equalised = noise, equalise(c.symbols, gains)
+		for _, gain := range gains {
+			c.levels = append(c.levels, dsp.Power(gain.mean)/noise)
+		}
 	}
 	return c.differences(chances)
 }

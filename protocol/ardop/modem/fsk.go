@@ -25,7 +25,8 @@ type fskBody struct {
 // fskFit is a reading of the body under one model of the path.
 type fskFit struct {
 	chances soft
-	odds    float64 // log likelihood
+	odds    float64   // log likelihood
+	levels  []float64 // of the gain of each symbol's tone
 }
 
 func newFSKBody(bank *filterBank, dopplers []dsp.Hz) (*fskBody, timing) {
@@ -124,7 +125,7 @@ func (b *fskBody) polish(chances soft, t timing, f tuning) (timing, tuning) {
 // fit reads the body as if all tones shared one gain (flat), or as if echoes gave each its own.
 func (b *fskBody) fit(start soft, doppler dsp.Hz, flat bool) fskFit {
 	model := newFadingModel(doppler, b.layout.Baud, b.power)
-	f := fskFit{chances: start.clone()}
+	f := fskFit{chances: start.clone(), levels: make([]float64, start.symbols())}
 	looks := make([]observation, start.symbols())
 	for range refinements {
 		var gains [tones][]estimate
@@ -148,6 +149,7 @@ func (b *fskBody) fit(start soft, doppler dsp.Hz, flat bool) fskFit {
 				f.chances.symbol(k)[v] = toneLikelihood(row[k], gains[v][k], b.noise)
 			}
 			f.odds += normalise(f.chances.symbol(k))
+			f.levels[k] = dsp.Power(gains[argMax(f.chances.symbol(k))][k].mean)
 		}
 	}
 	return f
@@ -175,7 +177,9 @@ func (b *fskBody) measure() bodyMeasures {
 			symbols[k][v] = row[k]
 		}
 	}
-	return measureTones(symbols, b.layout.Baud, b.noise)
+	m := measureTones(symbols, b.layout.Baud, b.noise)
+	m.fading = 1.4 * fadingCost(b.fits[0].levels) // these modes have less parity to ride out fades with
+	return m
 }
 
 // measureTones sums up FSK symbols, given the noise in each tone's filter.

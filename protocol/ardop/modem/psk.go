@@ -59,7 +59,9 @@ func (b *pskBody) measure() (m bodyMeasures) {
 	// A half-sine pulse has half the power of a steady tone, and its filter is 200 Hz wide.
 	const filterWidth = 2 * pulseBaud
 	var phaseError, radiusError float64
+	var levels [][]float64
 	for _, c := range b.carriers {
+		levels = append(levels, c.levels)
 		m.received += meanPower(c.symbols) / 4
 		m.noiseDensity += c.noise / 2 / filterWidth / float64(len(b.carriers))
 		m.constellation = append(m.constellation, c.equalised...)
@@ -67,6 +69,7 @@ func (b *pskBody) measure() (m bodyMeasures) {
 		phaseError += phase / float64(len(b.carriers))
 		radiusError += radius / float64(len(b.carriers))
 	}
+	m.fading = fadingCost(levels...)
 	m.noiseWidth = float64(len(b.carriers)) * filterWidth / 2
 	m.quality = protocol.Quality(math.Round((100 - 200*phaseError) * max(1-radiusError, 0)))
 	return m

@@ -1,0 +1,40 @@
+package link
+
+import (
+	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+)
+
+// reach is what a mode needs. Levels here are the transmitter's peak power over the noise in 3 kHz,
+// which is the same whatever the mode. docs/link.md says how they were measured.
+type reach struct {
+	crest       dsp.DB // of a full frame: its peak power over its mean
+	ours        dsp.DB // the level at which we copy half of all frames in steady noise
+	stock       dsp.DB // the same for ardopcf
+	stockFading dsp.DB // and for ardopcf on a poor path; above 40 it never does
+}
+
+// reaches is by even type.
+var reaches = map[ardop.Type]reach{
+	0x48: {1.3, -9.5, -4, 5},
+	0x42: {2.5, -5.5, 0.4, 7},
+	0x40: {2.6, -5.7, 0, 7},
+	0x44: {2.7, 0.1, 7, 14},
+	0x46: {4.3, 3.7, 9.2, 30},
+	0x4C: {0.8, -7.1, -2.5, 9.5},
+	0x4A: {0.7, -7.1, -2.5, 9.5},
+	0x50: {4.0, -0.6, 5.5, 14},
+	0x52: {4.3, 5.1, 14, 38},
+	0x54: {5.5, 8.4, 16, 48},
+	0x60: {5.2, 4.0, 10.5, 21},
+	0x62: {5.5, 9.9, 19.5, 50},
+	0x64: {6.1, 12.6, 21.7, 55},
+	0x70: {6.8, 8.9, 15.5, 27},
+	0x72: {7.2, 14.8, 25.7, 55},
+	0x74: {7.4, 16.9, 29, 60},
+	0x7C: {3.7, 6.4, 14, 60},
+	0x7A: {3.7, 6.6, 15, 60},
+}
+
+// controlCrest is that of a control frame, whose leader has half the power.
+const controlCrest dsp.DB = 2.5

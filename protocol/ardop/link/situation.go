@@ -1,0 +1,67 @@
+package link
+
+import (
+	"math"
+
+	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+)
+
+// situation is one guess at what lies between our transmitter and the peer's decoder.
+type situation struct {
+	stock  bool    // the peer's receiver is like ardopcf's, not like ours
+	fading float64 // from 0 for a steady path to 1 for a poor one
+}
+
+var situations = [...]situation{{false, 0}, {false, 0.45}, {false, 1}, {true, 0}, {true, 0.45}, {true, 1}}
+
+// fadingCost is what a poor path takes from a frame. Our receiver's reports have it taken off already.
+const fadingCost dsp.DB = 5.5
+
+// levelFrom is the level in this situation, given the mean level on the path.
+func (s situation) levelFrom(mean dsp.DB) dsp.DB {
+	if s.stock {
+		return mean
+	}
+	return mean - fadingCost*dsp.DB(math.Sqrt(s.fading))
+}
+
+// repeatGain is what the receiver's memory adds to each further copy.
+func (s situation) repeatGain() dsp.DB {
+	if s.stock {
+		return 1
+	}
+	return 2.5 + 2*dsp.DB(s.fading)
+}
+
+// chance is that of a frame being copied.
+func (s situation) chance(r reach, level dsp.DB) float64 {
+	threshold, softness, ceiling := r.ours, 0.3+0.9*s.fading, 0.995
+	if s.stock {
+		threshold, softness, ceiling = r.stock+dsp.DB(s.fading)*(r.stockFading-r.stock), 0.5+2.2*s.fading, 0.97-0.1*s.fading
+	}
+	return 0.002 + (ceiling-0.002)/(1+math.Exp(float64(threshold-level)/softness))
+}
+
+// stockQuality is what ardopcf reports, by modulation: at its threshold, and at best. It rises
+// from the one to the other over some decibels, and strays from that curve by its scatter.
+var stockQuality = [...]struct{ atThreshold, best, rise, scatter float64 }{
+	ardop.FSK4:  {45, 104, 6.5, 4},
+	ardop.PSK4:  {63, 87, 7, 3.5},
+	ardop.PSK8:  {62, 73, 7, 6},
+	ardop.QAM16: {48, 60, 6, 10},
+}
+
+// quality is what the peer would report, and the standard deviation of that.
+func (s situation) quality(scale qualityScale, mode *ardop.Mode, level dsp.DB) (mean, deviation float64) {
+	if !s.stock {
+		return scale.at(mode, level), 1.3 + 3*s.fading
+	}
+	q := stockQuality[mode.Modulation]
+	above := float64(level-reaches[mode.Even].stock) - 4*s.fading
+	mean = q.best - (q.best-q.atThreshold)*math.Exp(-max(above, -4)/q.rise) - 5*s.fading
+	if mode.Modulation == ardop.QAM16 {
+		mean -= 30 * s.fading // it does not follow the fading's amplitude
+	}
+	return mean, q.scatter + 4*s.fading
+}

@@ -1,0 +1,67 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/ardop/engine"
+	"heaviside/protocol/ardop/modem"
+	"heaviside/tnc"
+)
+
+// A trial of endurance is this much of each.
+const (
+	enduranceBytes  = 10_000
+	enduranceListen = 15 * time.Minute
+)
+
+// footprint is the live heap in kilobytes, and the number of goroutines.
+func footprint() []string {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return []string{fmt.Sprint(stats.HeapAlloc / 1000), fmt.Sprint(runtime.NumGoroutine())}
+}
+
+func endurance(ctx context.Context, plan Plan) Table {
+	table := Table{{"After", "heap, kB", "goroutines"}}
+	// stages notes the footprint after a tenth of the trials, and after them all.
+	stages := func(trial func(), done func() string) {
+		for i := 1; i <= plan.Trials && ctx.Err() == nil; i++ {
+			if trial(); i == max(plan.Trials/10, 1) || i == plan.Trials {
+				table = append(table, append([]string{done()}, footprint()...))
+			}
+		}
+	}
+	random := rand.New(rand.NewPCG(plan.Seed, 1))
+	if l, sent := (condition{2000, channel.Moderate, 30}).connect(plan.Seed), 0; l != nil {
+		stages(func() { sent += l.send(0, randomBytes(random, enduranceBytes), time.Hour) },
+			func() string { return fmt.Sprintf("%d bytes have crossed whole", sent) })
+	}
+
+	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
+	station.Configure(settings)
+	path, listened := channel.New(channel.Conditions{Noise: 0.1, Seed: plan.Seed}), time.Duration(0)
+	minute, air := make([]float32, dsp.Samples(time.Minute)), []float32(nil)
+	stages(func() {
+		for range enduranceListen / time.Minute {
+			// Each minute brings a frame, which may be too weak to copy.
+			clear(minute)
+			copy(minute, modem.Modulate(fullFrame(random, ardop.Modes[random.IntN(len(ardop.Modes))].Even), modem.DefaultFraming))
+			air = path.Process(air[:0], minute)
+			for block := range slices.Chunk(air, 240) {
+				station.Hear(block)
+				station.Events()
+			}
+			listened += time.Minute
+		}
+	}, func() string { return fmt.Sprintf("%.1f hours of listening", listened.Hours()) })
+	return table
+}

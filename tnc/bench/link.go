@@ -1,0 +1,120 @@
+package bench
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/tnc/sim"
+)
+
+// condition is a row of the link table. Its SNR is the peak power over the noise.
+type condition struct {
+	width protocol.Bandwidth
+	path  channel.Profile
+	snr   dsp.DB
+}
+
+var conditions = []condition{
+	{2000, channel.AWGN, 35}, {2000, channel.AWGN, 20}, {2000, channel.AWGN, 10}, {2000, channel.AWGN, 0}, {2000, channel.AWGN, -6},
+	{2000, channel.Poor, 30}, {2000, channel.Poor, 20}, {2000, channel.Poor, 10},
+	{500, channel.AWGN, 20}, {500, channel.AWGN, 5}, {500, channel.AWGN, -6}, {500, channel.Poor, 20}, {500, channel.Poor, 10},
+}
+
+const (
+	// The bulk transfer is of bulkBytes, or of as many as cross in bulkTime.
+	bulkBytes = 40000
+	bulkTime  = 3 * time.Minute
+	// mailPatience is the time after which the exchange of mail has failed.
+	mailPatience = 30 * time.Minute
+)
+
+// mailTurns is the bytes in each turn of a Winlink session with one short message, the called station first.
+var mailTurns = []int{70, 110, 8, 700, 3, 3}
+
+// link is two connected stations, and what each has received.
+type link struct {
+	*sim.Pair
+	received [2]bytes.Buffer
+}
+
+// connect returns nil if the call fails.
+func (c condition) connect(seed uint64) *link {
+	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
+	config.Path = channel.Conditions{Profile: c.path, Noise: channel.NoiseFor(channel.FullScalePower, c.snr), Offset: 17, Seed: seed}
+	config.A.MyCall, config.B.MyCall, config.A.Bandwidth.Width = caller, target, c.width
+	l := &link{Pair: sim.NewPair(config)}
+	for side, s := range l.stations() {
+		s.Observe(func(event protocol.Event) {
+			if r, ok := event.(protocol.Received); ok && r.Origin == protocol.FromLink {
+				l.received[side].Write(r.Data)
+			}
+		})
+	}
+	l.RunUntil(time.Second, func() bool { return false })
+	if l.A.Call(target, 10) != nil || !l.RunUntil(time.Minute, func() bool { return l.A.Status().Peer == target }) {
+		return nil
+	}
+	return l
+}
+
+func (l *link) stations() [2]*tnc.Station { return [...]*tnc.Station{l.A, l.B} }
+
+// send has one side send data, and returns how much of it arrives within limit. Wrong data counts for none.
+func (l *link) send(from int, data []byte, limit time.Duration) int {
+	arrived := &l.received[1-from]
+	arrived.Reset()
+	if l.stations()[from].Enqueue(data) != nil {
+		return 0
+	}
+	l.RunUntil(limit, func() bool { return arrived.Len() >= len(data) || !l.A.State().Linked() })
+	if !bytes.HasPrefix(data, arrived.Bytes()) {
+		return 0
+	}
+	return arrived.Len()
+}
+
+// throughput is in bytes a minute, from the moment of connecting.
+func (c condition) throughput(seed uint64) float64 {
+	l := c.connect(seed)
+	if l == nil {
+		return 0
+	}
+	began := l.Elapsed
+	return float64(l.send(0, randomBytes(rand.New(rand.NewPCG(seed, 1)), bulkBytes), bulkTime)) / (l.Elapsed - began).Minutes()
+}
+
+// mailTime is from the first call to the last byte; zero if it failed.
+func (c condition) mailTime(seed uint64) time.Duration {
+	l, random := c.connect(seed), rand.New(rand.NewPCG(seed, 2))
+	for turn, size := range mailTurns {
+		if l == nil || l.send(1-turn%2, randomBytes(random, size), mailPatience) != size {
+			return 0
+		}
+	}
+	return l.Elapsed - time.Second
+}
+
+func linkTable(ctx context.Context, plan Plan) Table {
+	table := Table{{"Link", "bytes a minute", "worst seed", "mail, seconds", "mail failed"}}
+	for _, c := range conditions {
+		seed := func(i int) uint64 { return plan.Seed*1000 + uint64(i) }
+		rates := inParallel(ctx, plan.Trials, func(i int) float64 { return c.throughput(seed(i)) })
+		times := inParallel(ctx, plan.Trials, func(i int) float64 { return c.mailTime(seed(i)).Seconds() })
+		times = slices.DeleteFunc(times, func(seconds float64) bool { return seconds == 0 })
+		table = append(table, []string{
+			fmt.Sprintf("%d Hz, %s, %v dB", c.width, c.path.Name, c.snr), fmt.Sprintf("%.0f", stat.Mean(rates, nil)),
+			fmt.Sprintf("%.0f", slices.Min(rates)), fmt.Sprintf("%.0f", stat.Mean(times, nil)), fmt.Sprint(plan.Trials - len(times)),
+		})
+	}
+	return table
+}
