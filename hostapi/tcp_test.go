@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"go.uber.org/goleak"
 
+	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
 )
 
@@ -154,5 +156,35 @@ func TestATakenPortIsNamed(t *testing.T) {
 	a, _ := twoStations(t)
 	if _, err := Listen(a.address); err == nil || !strings.Contains(err.Error(), a.address.String()) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFullQueueHoldsTheHostBackOrRefuses(t *testing.T) {
+	a, b := twoStations(t)
+	block := make([]byte, 1<<15)
+	fill := func(c *client) {
+		for range protocol.QueueLimit / len(block) {
+			c.send(block)
+		}
+	}
+	idle := a.attach(t)
+	fill(idle)
+	idle.send([]byte("x"))
+	idle.await("FAULT 1 bytes were not queued: the send queue would pass its limit")
+	idle.ask("PURGEBUFFER")
+
+	caller, called := linked(t, a, b)
+	fill(caller)
+	caller.send(block[:8000])
+	for sent := 0; sent < 8000; {
+		sent += len(called.block()) - len(tagARQ)
+	}
+	// The queue only shrinks from now on, but for the block that was held back.
+	for last, grown := protocol.QueueLimit, 0; grown != 8000; {
+		now, _ := strconv.Atoi(strings.TrimPrefix(caller.await("BUFFER"), "BUFFER "))
+		last, grown = now, now-last
+	}
+	if slices.ContainsFunc(caller.lines, func(line string) bool { return strings.HasPrefix(line, "FAULT") }) {
+		t.Error("the block was refused")
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/dsp/channel"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
@@ -89,5 +90,25 @@ func TestLongLeadersAndMorseDoNotCollide(t *testing.T) {
 	collided := pair.RunUntil(90*time.Second, func() bool { return pair.A.Status().Keyed && pair.B.Status().Keyed })
 	if collided || !x.Done || x.Err != nil {
 		t.Errorf("at %v: collided %v, done %v, %v", pair.Elapsed, collided, x.Done, x.Err)
+	}
+}
+
+func TestT2SlowRadiosWorkAndTheirDelayIsShown(t *testing.T) {
+	const ms = time.Millisecond
+	for _, slow := range [][2]time.Duration{{0, 0}, {100 * ms, 0}, {300 * ms, 0}, {0, 300 * ms}, {150 * ms, 150 * ms}, {300 * ms, 300 * ms}} {
+		c := config(channel.Conditions{Noise: 1e-3})
+		c.KeyUp, c.KeyDown = slow[0], slow[1]
+		pair := NewPair(c)
+		Practise(pair.B)
+		echo, message := collect(pair.A, protocol.FromLink), ardoptest.Bytes(rand.New(rand.NewPCG(1, 1)), 8000)
+		ardoptest.Must(t, errors.Join(pair.A.Enqueue(message), pair.A.Call(PracticeCall, 5)))
+		// Sixteen frames take 80 s at best, so this leaves no room for losing one in every few.
+		if !pair.RunUntil(115*time.Second, func() bool { return bytes.Equal(echo.Bytes(), message) }) {
+			t.Errorf("%v: %d bytes came back", slow, echo.Len())
+		}
+		// The card's own latency covers some of it.
+		if shown := pair.A.Status().ChangeOver; shown == nil || (*shown-max(slow[0]-dsp.Duration(cardLatency), 0)).Abs() > 20*ms {
+			t.Errorf("%v: the delay shown is %v", slow, shown)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
@@ -29,7 +30,8 @@ type air struct {
 	log      []*flight // every transmission so far
 	flying   []*flight
 	fateOf   func(*flight) fate
-	quality  protocol.Quality
+	level    dsp.DB                  // what the receivers measure
+	collides func(a, b *flight) bool // of overlapping frames, when more than two stations are on
 	busy     bool
 }
 
@@ -42,8 +44,24 @@ type flight struct {
 	announced  bool
 }
 
+// layer is a link layer, ours or the stock model.
+type layer interface {
+	Advance(now protocol.Time, busy bool)
+	Next(onAir func() bool) (Transmission, bool)
+	Cancelled() bool
+	Sent()
+	Arriving(ardop.Header)
+	Heard(ardop.Reception)
+	Events() []protocol.Event
+	State() protocol.State
+	Call(target protocol.CallSign, tries int) error
+	Enqueue([]byte) error
+	Disconnect() bool
+}
+
 type station struct {
-	*Link
+	*Link    // nil for the stock model
+	layer    layer
 	sending  *flight
 	deafTill protocol.Time
 	events   []protocol.Event
@@ -60,12 +78,13 @@ func testSettings(call protocol.CallSign) protocol.Settings {
 }
 
 func newAir() (w *air, a, b *station) {
-	w = &air{quality: 90, fateOf: func(*flight) fate { return fate{} }}
+	w = &air{level: 12, fateOf: func(*flight) fate { return fate{} }, collides: func(_, _ *flight) bool { return true }}
 	return w, w.add(callA), w.add(callB)
 }
 
 func (w *air) add(call protocol.CallSign) *station {
 	s := &station{Link: New(uint64(len(w.stations))), react: func(protocol.Event) {}}
+	s.layer = s.Link
 	s.Configure(testSettings(call))
 	s.Advance(w.now, false)
 	w.stations = append(w.stations, s)
@@ -81,19 +100,19 @@ func (s *station) set(change func(*protocol.Settings)) {
 func (w *air) step() {
 	w.now = w.now.Add(tick)
 	for _, s := range w.stations {
-		s.Advance(w.now, w.busy)
-		if f := s.sending; f != nil && (w.now >= f.end || s.Cancelled()) {
+		s.layer.Advance(w.now, w.busy)
+		if f := s.sending; f != nil && (w.now >= f.end || s.layer.Cancelled()) {
 			f.lost = f.lost || w.now < f.end
 			s.sending, s.deafTill = nil, w.now
-			s.Sent()
+			s.layer.Sent()
 		}
 	}
 	w.flying = slices.DeleteFunc(w.flying, w.carry)
 	for _, s := range w.stations {
-		if t, ok := s.Next(func() bool { return w.onAirAt(s) }); ok {
+		if t, ok := s.layer.Next(func() bool { return w.onAirAt(s) }); ok {
 			w.launch(s, t)
 		}
-		for _, event := range s.Events() {
+		for _, event := range s.layer.Events() {
 			if r, ok := event.(protocol.Received); ok && r.Origin == protocol.FromLink {
 				s.received = append(s.received, r.Data...)
 			}
@@ -113,6 +132,13 @@ func (w *air) launch(s *station, t Transmission) {
 	f := &flight{Transmission: t, from: s, number: len(w.log), start: w.now, end: w.now.Add(length)}
 	f.fate = w.fateOf(f)
 	f.lost = f.lost || t.TwoTone || f.damaged && t.Frame.Type.Layout().Code == 0
+	for _, other := range w.flying {
+		if other.from == s { // a path does not reorder
+			f.delay = max(f.delay, other.end.Add(other.delay).Sub(f.start))
+		} else if f.start.Add(f.delay) < other.end.Add(other.delay) && len(w.stations) > 2 && w.collides(other, f) {
+			f.lost, other.lost = true, true
+		}
+	}
 	s.sending, w.log, w.flying = f, append(w.log, f), append(w.flying, f)
 }
 
@@ -131,15 +157,18 @@ func (w *air) carry(f *flight) bool {
 	f.announced = f.announced || announce
 	for _, s := range w.stations {
 		if announce && f.reaches(s) {
-			s.Arriving(f.Frame.Header)
+			s.layer.Arriving(f.Frame.Header)
 		}
 		if landed && f.reaches(s) {
 			r := ardop.Reception{Frame: f.Frame, OK: !f.damaged, Start: f.start.Add(f.delay), End: f.end.Add(f.delay)}
-			r.Measured = ardop.Measurements{Leader: f.Leader, Quality: w.quality, SNR: 12}
+			r.Measured = ardop.Measurements{Leader: f.Leader, Quality: 90, SNR: w.level, Usable: w.level}
 			if f.damaged {
 				r.Frame = ardop.Frame{Header: r.Header, Data: []byte("garbage")}
 			}
-			s.Heard(r)
+			if stock, ok := s.layer.(*stockPeer); ok {
+				stock.truth = f.Frame.Data
+			}
+			s.layer.Heard(r)
 		}
 	}
 	return landed
@@ -162,10 +191,15 @@ func (w *air) must(t *testing.T, limit time.Duration, what string, done func() b
 }
 
 // story lists the frames sent, as "A:ConReq2000M B:ConAck2000".
-func (w *air) story() string {
+func (w *air) story() string { return w.tell(false) }
+
+func (w *air) tell(detailed bool) string {
 	var words []string
 	for _, f := range w.log {
 		words = append(words, fmt.Sprintf("%c:%v", 'A'+slices.Index(w.stations, f.from), f.Frame.Type))
+		if detailed {
+			words[len(words)-1] += fmt.Sprintf("[%.1f %d %v]\n", time.Duration(f.start).Seconds(), len(f.Frame.Data), f.fate)
+		}
 	}
 	return strings.Join(words, " ")
 }

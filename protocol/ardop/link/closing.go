@@ -71,7 +71,7 @@ func (s *session) breakOff(why protocol.Ending) {
 	l := s.link
 	s.end(why)
 	l.identity.demand(s.own, l.now)
-	l.errands = append(l.errands, errand{Transmission{Frame: s.frame(ardop.Disc)}, turn{at: l.now.Add(strangerDelay)}, s.own})
+	l.errands = append(l.errands, errand{Transmission{Frame: s.frame(ardop.Disc)}, turn{l.now.Add(replyDelay), s.next.reply}, s.own})
 }
 
 // end sets aside whatever was not sent, where RESTOREBUFFER can find it.

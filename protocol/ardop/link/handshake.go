@@ -2,6 +2,7 @@ package link
 
 import (
 	"slices"
+	"time"
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
@@ -9,6 +10,9 @@ import (
 
 // confirmTries is how often a caller repeats its ConAck.
 const confirmTries = 8
+
+// hostPause gives the host time to answer CONNECTED with data, which saves an IDLE.
+const hostPause = 250 * time.Millisecond
 
 // call starts a link (rule 1.1).
 func (l *Link) call(target protocol.CallSign, tries int) {
@@ -106,7 +110,9 @@ func (s *session) heardInHandshake(r ardop.Reception) {
 		s.connect()
 		s.leader.onConfirmed()
 		s.sender.gears.onControl(r.Measured.SNR)
-		s.takeTurn(r)
+		if s.takeTurn(r); s.phase == idling {
+			s.next = turn{at: s.next.at.Add(hostPause)}
+		}
 	case s.phase == confirming && s.awaiting && kind == ardop.KindBreak:
 		s.connect()
 		s.giveTurn(r)

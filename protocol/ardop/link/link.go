@@ -40,7 +40,7 @@ type task interface {
 	station() protocol.CallSign
 	// turn is when the task next wants to act.
 	turn() *turn
-	// act is called at that time. It returns the frame to send, unless the task has ended instead.
+	// act is called at that time. It returns the frame to send, unless the task has ended or put it off.
 	act() (Transmission, bool)
 	// sent says that the frame has gone.
 	sent()

@@ -55,6 +55,7 @@ func (s *session) heardData(r ardop.Reception) {
 	default:
 		fresh, inStep := s.inbox.accept(r.Frame)
 		if !inStep {
+			s.next = s.link.replyTo(r)
 			s.breakOff(protocol.OutOfStep)
 			return
 		}

@@ -30,8 +30,7 @@ func (s *session) takeTurn(r ardop.Reception) {
 // wake cuts short the pause between IDLEs when data comes.
 func (s *session) wake() {
 	if s.phase == idling && !s.awaiting && !s.next.reply && s.next.at != never {
-		s.next.at = max(s.link.now, s.next.at.Add(-idlePause))
-		s.next.reply = true
+		s.next = turn{s.link.now.Add(replyDelay + s.link.settings.ExtraDelay), true}
 	}
 }
 
@@ -72,7 +71,7 @@ func (s *session) heardAsSender(r ardop.Reception) {
 	case kind == ardop.KindACK:
 		s.learnFrom(r)
 		if s.takeTurn(r); s.phase == idling && !s.closing {
-			s.next = turn{at: s.next.at.Add(idlePause)}
+			s.next = turn{at: max(s.next.at.Add(idlePause), s.straysUntil)}
 		}
 	case kind == ardop.KindNAK && mode != nil:
 		s.onNAK(r, mode)
@@ -102,10 +101,11 @@ func (s *session) learnFrom(answer ardop.Reception) {
 // giveTurn answers a BREAK. One that interrupts data purges the queue (rule 3.6).
 func (s *session) giveTurn(r ardop.Reception) {
 	given := protocol.TurnGiven{From: s.state()}
-	if s.sender.inHand.Data != nil {
+	if s.sender.inHand.Data != nil && (s.awaiting || s.sender.refusals > 0) {
 		given.Purged = s.link.queue.abandon()
 		s.link.publishQueue()
 	}
+	s.link.queue.putBack()
 	s.link.emit(given)
 	s.sender.inHand, s.inbox, s.breakAsked = ardop.Frame{}, inbox{}, false
 	s.enter(receiving)

@@ -20,6 +20,9 @@ const (
 	breaking                // IRS, repeating BREAK
 )
 
+// slowestAnswer is the longest that an answer is ever taken to be on its way.
+const slowestAnswer = 5700 * time.Millisecond
+
 // session is one ARQ link, from the first ConReq to its end.
 type session struct {
 	link      *Link
@@ -34,6 +37,11 @@ type session struct {
 	awaiting bool          // a frame of ours has yet to be answered
 	progress protocol.Time // when data last moved
 	answer   ardop.Frame   // what the IRS, or the handshake, sends next
+
+	// An ACK does not say which frame it is for. After a repeat two may be on their way, so no new
+	// data may end before straysUntil, or the second would be taken for its answer.
+	repeating   bool
+	straysUntil protocol.Time
 
 	breakAsked bool
 	ackOwed    bool // for data that the host has had. It goes before any DISC, or the sender would count that data as lost
@@ -91,18 +99,25 @@ func (s *session) act() (Transmission, bool) {
 		s.tries--
 	case s.phase == sending || s.phase == idling:
 		frame = s.nextFromQueue()
+		if start := s.straysUntil.Add(-frame.Type.Layout().Duration()); frame.Data != nil && !s.awaiting && s.link.now < start {
+			s.next = turn{start, true}
+			return Transmission{}, false
+		}
 	}
 	return s.transmit(frame)
 }
 
 func (s *session) transmit(frame ardop.Frame) (Transmission, bool) {
-	if s.awaiting && !s.next.reply {
+	if s.repeating = s.awaiting && s.phase != receiving; s.awaiting && !s.next.reply {
 		s.leader.onUnheard()
 	}
 	return Transmission{Frame: frame, Leader: s.leader.next()}, true
 }
 
 func (s *session) sent() {
+	if s.repeating || s.link.now < s.straysUntil {
+		s.straysUntil = s.link.now.Add(slowestAnswer + s.link.settings.ExtraDelay)
+	}
 	s.awaiting = true
 	if s.closing || s.phase != answering && s.phase != receiving {
 		s.next = turn{at: s.link.now.Add(s.link.answerTime())}
@@ -149,7 +164,8 @@ func (s *session) checkDeadline() {
 	case s.phase == answering && stalled > callerPatience+l.settings.ExtraDelay:
 		s.end(protocol.CallerVanished)
 		l.identifySoon(s.own)
-	case s.phase > answering && stalled > l.settings.Timeout:
+	case s.phase > answering && stalled > l.settings.Timeout && (s.next.reply || stalled > l.settings.Timeout+repeatGap):
+		// The peer is likeliest to hear us when it is our turn.
 		s.breakOff(protocol.TimedOut)
 	}
 }

@@ -176,10 +176,10 @@ func TestPurgeAndRestoreWithAFrameOnTheAir(t *testing.T) {
 	message := text(3000)
 	ardoptest.Must(t, a.Enqueue(message))
 	w.run(2 * time.Second)
-	if a.Purge(); a.Queued() != 0 {
+	if a.Purge(); a.Queued() != len(a.sending.Frame.Data) {
 		t.Errorf("%d bytes are left", a.Queued())
 	}
-	if w.run(20 * time.Second); len(b.received) == 0 || len(b.received) == len(message) {
+	if w.run(20 * time.Second); a.Queued() != 0 || len(b.received) == 0 || len(b.received) == len(message) {
 		t.Errorf("%d bytes arrived", len(b.received))
 	}
 	ardoptest.Must(t, a.Restore())
@@ -191,9 +191,9 @@ func TestModesShiftWithThePath(t *testing.T) {
 	w.connect(t, a, b)
 	message := text(40000)
 	ardoptest.Must(t, a.Enqueue(message))
-	w.quality = 100
+	w.level = 30
 	w.must(t, 2*time.Minute, "the fastest mode", func() bool { return strings.Contains(w.story(), "16QAM.2000.100") })
-	w.quality = 40
+	w.level = -5
 	w.fateOf = func(f *flight) fate { return fate{damaged: len(f.Frame.Data) > 64} }
 	w.run(10 * time.Second)
 	before := len(b.received)
@@ -209,7 +209,7 @@ func TestFSKOnlyAndFMModes(t *testing.T) {
 		"4FSK.2000.600": func(s *protocol.Settings) { s.TuningRange = 0 },
 	} {
 		w, a, b := newAir()
-		w.quality = 100
+		w.level = 30
 		a.set(change)
 		w.connect(t, a, b)
 		ardoptest.Must(t, a.Enqueue(text(9000)))
@@ -297,4 +297,39 @@ func TestInboxSeesThroughAChangeOfModeAfterALostACK(t *testing.T) {
 	if _, inStep := in.accept(ardop.Frame{Header: ardop.Header{Type: 0x4B}, Data: []byte("z")}); inStep || string(got) != "abcdefghi" {
 		t.Errorf("got %q, and a frame after a gap was in step: %v", got, inStep)
 	}
+}
+
+func TestAShortMessageGoesInAShortFrameAndANAKIsAnsweredAtOnce(t *testing.T) {
+	w, a, b := newAir()
+	w.level = 25
+	w.fateOf = func(f *flight) fate { return fate{damaged: f.number == 4} }
+	ardoptest.Must(t, errors.Join(a.Enqueue([]byte("FF\r")), a.Call(callB, 1)))
+	w.must(t, 15*time.Second, "the message", func() bool { return len(b.received) > 0 })
+	first, nak, repeat := w.log[4], w.log[5], w.log[6]
+	if first.end.Sub(first.start) > 1500*time.Millisecond || repeat.start.Sub(nak.end) > 2*replyDelay || repeat.Leader != shortLeader {
+		t.Error(w.tell(true))
+	}
+}
+
+func TestAModeThatNeverWorksIsGivenUpWhateverTheQuality(t *testing.T) {
+	w, a, b := newAir()
+	w.level = 30
+	w.fateOf = func(f *flight) fate { return fate{damaged: f.Frame.Type.Layout().Width == 2000} } // a narrow filter
+	ardoptest.Must(t, errors.Join(a.Enqueue(text(200_000)), a.Call(callB, 1)))
+	w.run(10 * time.Minute)
+	if best := 120 * 512; len(b.received) < best*6/10 {
+		t.Errorf("%d bytes of the %d that the 1000 Hz modes allow\n%s", len(b.received), best, w.story())
+	}
+}
+
+func TestALateACKIsNotTakenForThatOfTheNextFrame(t *testing.T) {
+	w, a, b := newAir()
+	message := text(32)
+	// The first ACK crosses with the repeat, and the second would land just after a short frame that is lost.
+	fates := map[int]fate{5: {delay: 3400 * time.Millisecond}, 7: {delay: 2300 * time.Millisecond}, 8: {lost: true}}
+	w.fateOf = func(f *flight) fate { return fates[f.number] }
+	ardoptest.Must(t, errors.Join(a.Enqueue(message[:16]), a.Call(callB, 1)))
+	w.must(t, time.Minute, "the first frame", func() bool { return len(b.received) > 0 })
+	ardoptest.Must(t, a.Enqueue(message[16:]))
+	w.must(t, time.Minute, "the second frame", func() bool { return bytes.Equal(b.received, message) })
 }

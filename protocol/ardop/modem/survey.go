@@ -51,11 +51,15 @@ func (s *search) bandNoise(p *preamble, leader time.Duration) float64 {
 // noiseWithin uses that a leader, however distorted, is the same in every slot away from its ends.
 func (s *search) noiseWithin(p *preamble, symbols int) float64 {
 	const first, most = 3, 16
-	var room [most * tones]float64
+	// These continue the tones' spacing, but skip those near the 200 Hz filter's edges, where it rings.
+	values := [...]int{-3, -2, 1, 2, 5, 6}
+	var room [most * len(values)]float64
 	changes := room[:0]
 	for back := first; back < min(symbols-1, first+most); back++ {
-		for value := range tones {
-			changes = append(changes, dsp.Power(s.toneBefore(p, back, value)-s.toneBefore(p, back+1, value))/2)
+		for _, value := range values {
+			if math.Abs(float64(p.offset+toneOffset(value, preambleBaud))) < 0.35*narrowRate {
+				changes = append(changes, dsp.Power(s.toneBefore(p, back, value)-s.toneBefore(p, back+1, value))/2)
+			}
 		}
 	}
 	if len(changes) == 0 {
