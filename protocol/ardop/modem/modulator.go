@@ -17,6 +17,7 @@ const buildStride = 4
 type Framing struct {
 	Leader  time.Duration
 	Trailer time.Duration
+	Trim    dsp.Hz // moves a body of pulses, against the preamble
 }
 
 // DefaultFraming is what most stations send.
@@ -37,10 +38,10 @@ func Modulate(frame ardop.Frame, framing Framing) []float32 {
 			signal = appendFSK(signal, values, layout.Baud)
 		}
 	} else {
-		signal, body = appendPulses(signal, blocks, alphabets[layout.Modulation], carrierLevel(frame))
+		signal, body = appendPulses(signal, blocks, alphabets[layout.Modulation], carrierLevel(frame), framing.Trim)
 	}
 	trailer := make([]uint8, framing.Trailer*pulseBaud/time.Second)
-	signal, _ = appendPulses(signal, [][]uint8{trailer}, alphabets[ardop.PSK4], 1)
+	signal, _ = appendPulses(signal, [][]uint8{trailer}, alphabets[ardop.PSK4], 1, 0)
 	return shape(signal, dsp.Hz(layout.Width), body)
 }
 
@@ -97,7 +98,7 @@ type pulseTrain struct {
 const pulseLength = pulseSamples / buildStride
 
 // appendPulses sends each row of values on a carrier of its own, after a reference pulse.
-func appendPulses(signal []complex128, carriers [][]uint8, a *alphabet, level float64) ([]complex128, pulseTrain) {
+func appendPulses(signal []complex128, carriers [][]uint8, a *alphabet, level float64, trim dsp.Hz) ([]complex128, pulseTrain) {
 	train := pulseTrain{start: len(signal), forms: make([][pulseLength]complex128, len(carriers))}
 	for c, values := range carriers {
 		for i := range pulseLength {
@@ -105,9 +106,9 @@ func appendPulses(signal []complex128, carriers [][]uint8, a *alphabet, level fl
 			train.forms[c][i] = dsp.Scale(dsp.Phasor(carrierOffset(c, len(carriers)).Step()*float64(n)), pulse(n))
 		}
 		points, point := []complex128{complex(level, 0)}, 0
-		for _, value := range values {
+		for k, value := range values {
 			point = a.next(point, int(value))
-			points = append(points, dsp.Scale(a.points[point], level))
+			points = append(points, dsp.Scale(a.points[point], level)*dsp.Phasor(trim.Step()*float64((k+1)*pulseSamples)))
 		}
 		train.points = append(train.points, points)
 	}

@@ -18,9 +18,12 @@ const (
 	// learningMargin is enough to learn a new frequency and cue from.
 	learningMargin = 0
 
-	familiarOffset    = 3 // hertz
-	familiarACKOffset = 1.2
-	familiarDelay     = 0.05 * dsp.SampleRate
+	// Fading moves the frequency, so an ACK that is not within exactOffset needs fadingMargin.
+	fadingMargin = 3
+
+	familiarOffset = 3 // hertz
+	exactOffset    = 1.2
+	familiarDelay  = 0.05 * dsp.SampleRate
 )
 
 // peer remembers where and when the other station's answers come.
@@ -33,13 +36,14 @@ type peer struct {
 	delay   float64 // from our unkeying to the header of its answer
 }
 
-func (p *peer) familiar(found *preamble, kind ardop.Kind) bool {
-	moved := float64(found.offset - p.offset)
-	apart := min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
-	if kind == ardop.KindACK {
-		return p.heard > 0 && apart < familiarACKOffset && math.Abs(found.header-p.unkeyed-p.delay) < familiarDelay
+// compare says how many hertz a frame lies from where the peer's are expected, and whether it comes when they do.
+func (p *peer) compare(found *preamble) (apart float64, onCue bool) {
+	if p.heard == 0 {
+		return 0, false
 	}
-	return p.heard == 0 || apart < familiarOffset
+	moved := float64(found.offset - p.offset)
+	apart = min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
+	return apart, math.Abs(found.header-p.unkeyed-p.delay) < familiarDelay
 }
 
 // note learns from a frame of our session. It need not have been trusted: if the peer has
@@ -61,7 +65,11 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 		*p = peer{session: g.Session, unkeyed: p.unkeyed}
 	}
 	sessionMargin := found.sessionMargin(g.Header)
-	familiar := p.familiar(found, g.Type.Kind()) && sessionMargin > familiarMargin
+	apart, onCue := p.compare(found)
+	familiar := apart < familiarOffset && sessionMargin > familiarMargin
+	if g.Type.Kind() == ardop.KindACK {
+		familiar = familiar && onCue && (apart < exactOffset || sessionMargin > fadingMargin)
+	}
 	if sure && (familiar || sessionMargin > learningMargin) {
 		p.note(found, g.Type)
 	}

@@ -15,6 +15,7 @@ type preamble struct {
 	power   float64 // of one header tone
 	noise   float64 // in the matched filter of one symbol
 	suspect bool    // it may be something else, so only a good body can prove it
+	tilted  bool    // it had to be read with a tilt
 	purity  float64 // the share of the leader's end that is leader
 
 	tones      [ardop.HeaderSymbols][tones]complex128
@@ -22,27 +23,28 @@ type preamble struct {
 }
 
 // wander is how far the gain may stray within a preamble, as a share of its power.
-const wander = 0.05
+const wander = 0.04
 
-// newPreamble takes the noise floor of the band around, for one slot.
-func newPreamble(s *slots, fit alignment, floor float64) preamble {
-	sum := fit.sum(s)
-	gain := dsp.Scale(sum, 1/fit.weight())
-	p := preamble{header: fit.header, offset: fit.offset, power: dsp.Power(gain), noise: residualNoise(s, fit)}
+// newPreamble changes s. It takes the energy that the gain explains, and the noise floor of the band around, for one slot.
+func newPreamble(s *slots, fit alignment, gain tilt, explained, floor float64) preamble {
+	p := preamble{header: fit.header, offset: fit.offset, power: explained / fit.weight()}
 	copy(p.tones[:], s[headerSlot:])
+	gain.level(s)
+	p.noise = residualNoise(s, fit)
 	doubt := suspicion(s, fit, p.power, p.noise, floor)
 	if p.noise == 0 || doubt > hopeless {
 		return preamble{}
 	}
 	p.purity, p.suspect = s.leaderPurity(), doubt > 0
-	p.score = dsp.Power(sum) / fit.weight() / p.noise
-	variance := wander*p.power + p.noise/fit.weight()
+	p.score = explained / p.noise
 	for i := range p.tones {
 		for v, z := range p.tones[i] {
+			mean := gain.at(headerSlot+i, v)
+			variance := wander*(dsp.Power(mean)+p.power/4) + p.noise/fit.weight()
 			// A deep fade can turn the phase right round, so leave a small chance that it says nothing.
 			const phaseLost = -5
 			p.likelihood[i][v] = logAdd(
-				toneLikelihood(z, estimate{gain, variance}, p.noise),
+				toneLikelihood(z, estimate{mean, variance}, p.noise),
 				toneLikelihood(z, estimate{0, p.power}, p.noise)+phaseLost)
 		}
 	}

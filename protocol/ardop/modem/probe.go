@@ -20,6 +20,9 @@ const (
 	roughThreshold = 37
 	// roughScore is about a third of what a preamble needs once it is aligned.
 	roughScore = 9
+	// A tilt is tried above tiltScore, and must explain tiltPrice more than a steady gain to be taken.
+	tiltScore = 100
+	tiltPrice = 8
 )
 
 // slots holds the amplitude of each tone in each symbol of a preamble.
@@ -53,22 +56,35 @@ var toneCycle = func() (cycle [2 * slot][tones]complex128) {
 // windowHeader. Its score is zero if there is none.
 func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise float64) preamble {
 	p.tune(window, offset)
-	at, energy := p.roughTiming()
+	at, blindAt, energy := p.roughTiming()
 	if energy < roughThreshold*noise {
 		return preamble{}
 	}
 	fit := alignment{header: at}
 	aligned := p.slotsAt(fit)
 	fit.choose(&aligned, 0)
-	if rough := residualNoise(&aligned, fit); syncOdds(&aligned, fit, rough) < -4*hopeless || dsp.Power(fit.sum(&aligned)) < roughScore*fit.weight()*rough {
-		return preamble{}
+	var found preamble
+	if rough := residualNoise(&aligned, fit); syncOdds(&aligned, fit, rough) > -4*hopeless && fit.explained(&aligned) > roughScore*rough {
+		for _, step := range [...]float64{1, 0.4} {
+			p.refine(&fit, step)
+			aligned = p.slotsAt(fit)
+			fit.choose(&aligned, fit.sum(&aligned))
+		}
+		found = newPreamble(&aligned, fit, tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}, fit.explained(&aligned), noise)
 	}
-	for _, step := range [...]float64{1, 0.4} {
-		p.refine(&fit, step)
-		aligned = p.slotsAt(fit)
-		fit.choose(&aligned, fit.sum(&aligned))
+	if energy > tiltScore*noise {
+		// In a fade the phases lead the timing astray, so a strong preamble is also read without them.
+		blind := alignment{header: blindAt, offset: fit.offset, first: syncSlot - shortestLeader}
+		tilted := p.slotsAt(blind)
+		gain, explained := fitTilt(&tilted, &blind)
+		fit.first = blind.first
+		if explained > 1.08*fit.explained(&aligned)+tiltPrice*residualNoise(&tilted, blind) {
+			if other := newPreamble(&tilted, blind, gain, explained, noise); other.score > 0 {
+				found = other
+				found.tilted = true
+			}
+		}
 	}
-	found := newPreamble(&aligned, fit, noise)
 	found.offset += offset
 	return found
 }
@@ -84,14 +100,16 @@ func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
 	}
 }
 
-// roughTiming needs no phase in the header. It returns the best start and the energy found there.
-func (p *probe) roughTiming() (header, best float64) {
+// roughTiming needs no phase in the header. It returns the best start, the best if the phase between
+// the leader's tones is not trusted either, and the energy found.
+func (p *probe) roughTiming() (header, blind, best float64) {
+	var bestBlind float64
 	for at := windowHeader - slot/2; at < windowHeader+slot/2; at++ {
 		first, sync, end := &p.sums[at-(roughLeader+1)*slot], &p.sums[at-slot], &p.sums[at]
 		part := func(v int) complex128 {
 			return (2*sync[v] - first[v] - end[v]) * cmplx.Conj(toneCycle[at%len(toneCycle)][v])
 		}
-		energy := dsp.Power(part(1)-part(2)) / (2 * (roughLeader + 1))
+		var energy float64
 		for n := at; n < at+ardop.HeaderSymbols*slot; n += slot {
 			var strongest float64
 			for v := range tones {
@@ -99,11 +117,15 @@ func (p *probe) roughTiming() (header, best float64) {
 			}
 			energy += strongest
 		}
-		if energy > best {
-			header, best = float64(at)-0.5, energy
+		low, high := part(1), part(2)
+		if total := energy + dsp.Power(low-high)/(2*(roughLeader+1)); total > best {
+			header, best = float64(at)-0.5, total
+		}
+		if total := energy + (dsp.Power(low)+dsp.Power(high))/(roughLeader+1); total > bestBlind {
+			blind, bestBlind = float64(at)-0.5, total
 		}
 	}
-	return header, best
+	return header, blind, best
 }
 
 // alignment is a guess at a preamble.
@@ -125,6 +147,9 @@ func (a *alignment) sum(s *slots) complex128 {
 	}
 	return sum
 }
+
+// explained is the energy that the preamble accounts for, under a steady gain.
+func (a *alignment) explained(s *slots) float64 { return dsp.Power(a.sum(s)) / a.weight() }
 
 // choose decides the header's values and the leader's length, given the last sum if there is one.
 func (a *alignment) choose(s *slots, sum complex128) {

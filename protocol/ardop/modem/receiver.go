@@ -151,7 +151,7 @@ func (r *Receiver) admit(p *preamble) {
 		return
 	}
 	alone := best.odds-rival.odds > rivalMargin
-	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && p.purity > r.leastPurity(best)}
+	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && p.purity > r.leastPurity(best) && (best.expected || !p.tilted)}
 	a.doubtful = r.doubts(p, best, best.odds-rival.odds, a.sure)
 	a.leader = r.search.measureLeader(p)
 	a.floor = r.search.floor

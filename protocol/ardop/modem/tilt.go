@@ -1,0 +1,78 @@
+package modem
+
+import (
+	"math/cmplx"
+
+	"heaviside/dsp"
+)
+
+// tilt is a gain that changes evenly from tone to tone and from slot to slot: its middle, and its two slopes.
+// It describes a preamble that lies in a fade, where one tone can be lost while its neighbours are opposite in phase.
+type tilt [3]complex128
+
+func tiltTerms(slot, value int) [3]float64 {
+	return [...]float64{1, float64(value) - 1.5, float64(slot-headerSlot-2) / 10}
+}
+
+func (t *tilt) at(slot, value int) (gain complex128) {
+	for n, term := range tiltTerms(slot, value) {
+		gain += dsp.Scale(t[n], term)
+	}
+	return gain
+}
+
+// sent yields each tone of a preamble, with the amplitude at which it was sent.
+func (a *alignment) sent(yield func(slot, value int, amplitude float64)) {
+	for i := a.first; i < headerSlot; i++ {
+		half := 0.5
+		if i == syncSlot {
+			half = -half
+		}
+		yield(i, 1, half)
+		yield(i, 2, -half)
+	}
+	for i, v := range a.values {
+		yield(headerSlot+i, v, 1)
+	}
+}
+
+// fitTilt decides the header's values and fits the gain to them in turn. It returns the energy that they explain.
+func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
+	for round := range 3 {
+		for i := range a.values {
+			var support [tones]float64
+			for v, z := range s[headerSlot+i] {
+				if support[v] = dsp.Power(z); round > 0 {
+					support[v] -= dsp.Power(z - t.at(headerSlot+i, v))
+				}
+			}
+			a.values[i] = argMax(support[:])
+		}
+		for sweep := range 3 * len(t) { // least squares, one term at a time
+			n, pull, weight := sweep%len(t), complex(0, 0), 0.05
+			a.sent(func(slot, value int, amplitude float64) {
+				term := amplitude * tiltTerms(slot, value)[n]
+				pull += dsp.Scale(s[slot][value]-dsp.Scale(t.at(slot, value), amplitude), term)
+				weight += term * term
+			})
+			t[n] += dsp.Scale(pull, 1/weight)
+		}
+	}
+	a.sent(func(slot, value int, amplitude float64) {
+		expected := dsp.Scale(t.at(slot, value), amplitude)
+		explained += 2*real(s[slot][value]*cmplx.Conj(expected)) - dsp.Power(expected)
+	})
+	return t, explained
+}
+
+// level turns the tones of the leader into phase with each other, as they were sent.
+func (t *tilt) level(s *slots) {
+	if t[1] == 0 {
+		return
+	}
+	for i := range headerSlot {
+		for v := 1; v <= 2; v++ {
+			s[i][v] *= dsp.Phasor(-cmplx.Phase(t.at(i, v)))
+		}
+	}
+}
