@@ -47,8 +47,12 @@ const (
 // FrameReport describes a frame that was heard.
 type FrameReport struct {
 	Name          string
-	Session       uint8
+	Linked        bool // it is of our link
 	OK            bool
+	From          CallSign // if the frame says
+	Locator       Locator
+	Bytes         int // of data
+	Clock         dsp.PPM
 	Quality       Quality
 	SNR           dsp.DB
 	Offset        dsp.Hz
@@ -61,6 +65,8 @@ type (
 	StateChanged struct{ State State }
 	// QueueChanged gives the bytes not yet sent or not yet acknowledged.
 	QueueChanged struct{ Bytes int }
+	// Delivered counts bytes that have been acknowledged, or broadcast.
+	Delivered struct{ Bytes int }
 	// BusyChanged reports whether others are using the channel.
 	BusyChanged struct{ Busy bool }
 	// PTTChanged tells whoever keys the radio to do so.
@@ -132,12 +138,18 @@ type (
 		Quality Quality
 	}
 
+	// PingUnanswered says that our ping has run out of tries.
+	PingUnanswered struct{ Target CallSign }
+
 	// FrameArriving says that a header has been heard and its body is on the way.
 	FrameArriving struct{ Name string }
 	// FrameHeard reports a frame, good or failed.
 	FrameHeard struct{ FrameReport }
 	// FrameSent says that a frame is going out.
-	FrameSent struct{ Name string }
+	FrameSent struct {
+		Name  string
+		Bytes int // of data
+	}
 
 	// InputClipped warns that the received audio is too loud. The peaks are on a scale of ±1.
 	InputClipped struct{ Low, High float32 }
@@ -147,6 +159,7 @@ type (
 
 func (StateChanged) isEvent()     {}
 func (QueueChanged) isEvent()     {}
+func (Delivered) isEvent()        {}
 func (BusyChanged) isEvent()      {}
 func (PTTChanged) isEvent()       {}
 func (Pending) isEvent()          {}
@@ -164,6 +177,7 @@ func (CallHeard) isEvent()        {}
 func (Identified) isEvent()       {}
 func (PingHeard) isEvent()        {}
 func (PingReplied) isEvent()      {}
+func (PingUnanswered) isEvent()   {}
 func (PingAnswered) isEvent()     {}
 func (FrameArriving) isEvent()    {}
 func (FrameHeard) isEvent()       {}

@@ -61,8 +61,8 @@ func (e *engine) Arriving(h ardop.Header) {
 func (e *engine) Heard(r ardop.Reception) {
 	m := r.Measured
 	e.emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
-		Name: r.Type.String(), Session: uint8(r.Session), OK: r.OK,
-		Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
+		Name: r.Type.String(), Linked: r.Session != ardop.NoSession && r.Session == e.link.Session(), OK: r.OK, From: r.Caller, Locator: r.Locator, Bytes: len(r.Data),
+		Clock: m.Clock, Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
 	}})
 	e.link.Heard(r)
 }
@@ -76,7 +76,7 @@ func (e *engine) Transmit() []float32 {
 	if t.TwoTone {
 		return modem.TwoTone()
 	}
-	audio := modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer})
+	audio := modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim})
 	if t.Morse != protocol.NoMorse {
 		audio = append(audio, modem.Morse(t.Frame.Caller, t.Morse)...)
 	}

@@ -56,7 +56,7 @@ func (b *belief) weigh(likelihood func(cell) float64) {
 
 // age lets the path change between frames: a little always, and now and then beyond recognition.
 func (b *belief) age() {
-	const upheaval, newFading = 0.004, 0.01
+	const upheaval, newFading = 0.002, 0.01
 	for s := range b {
 		var total float64
 		for _, chance := range &b[s] {

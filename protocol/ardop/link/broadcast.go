@@ -43,8 +43,7 @@ func (b *broadcast) sent() {
 	if b.copies--; b.copies > 0 {
 		return
 	}
-	l.queue.delivered()
-	l.publishQueue()
+	l.delivered()
 	if l.queue.size() == 0 {
 		l.task = nil
 	}

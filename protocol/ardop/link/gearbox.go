@@ -77,7 +77,11 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 			deviation += 5 // padding changes a frame's power
 		}
 		mean = min(max(mean, float64(ardop.LowestQuality)), float64(ardop.HighestQuality))
-		return bell(float64(answer.Quality())+0.5-mean, deviation, 0.002)
+		wild := 0.002
+		if !copied {
+			wild = 0.03 // a click or a slip ruins one frame and its quality, and says nothing of the next
+		}
+		return bell(float64(answer.Quality())+0.5-mean, deviation, wild)
 	})
 	chance := func(c cell) float64 { return c.chance(chosen.reach, c.level+c.gainAfter(refusals)) }
 	for c, weight := range g.belief.likely() {
@@ -91,6 +95,16 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 	}
 }
 
+func (g *gearbox) peerIsStock() bool {
+	var chance float64
+	for c, weight := range g.belief.likely() {
+		if c.stock {
+			chance += weight
+		}
+	}
+	return chance > 0.5
+}
+
 // gainAfter is what the copies before have added. Each adds less than the last.
 func (s situation) gainAfter(refusals int) dsp.DB {
 	return s.repeatGain() * dsp.DB(math.Log2(float64(1+min(refusals, 3))))
@@ -100,15 +114,20 @@ func (g *gearbox) gearOf(mode *ardop.Mode) *gear {
 	return g.modes[slices.IndexFunc(g.modes, func(m *gear) bool { return m.Mode == mode })]
 }
 
-// cost is the expected seconds to get one frame across, counting on two tries.
+// horizon is how many tries a frame's cost counts on.
+const horizon = 3
+
+// cost is the expected seconds to get one frame across.
 func (g *gearbox) cost(m *gear, refusals int) float64 {
-	var first, either float64
-	for c, weight := range g.belief.likely() {
-		now, next := c.chance(m.reach, c.level+c.gainAfter(refusals)), c.chance(m.reach, c.level+c.gainAfter(refusals+1))
-		first, either = first+weight*now, either+weight*(now+(1-now)*next)
-	}
 	trust := min((m.copied+1.5)/(m.expected+1), 1)
-	return (m.Duration() + cycleOverhead).Seconds() * (2 - trust*first) / (trust * either)
+	var tries, successes float64
+	for c, weight := range g.belief.likely() {
+		for try := range horizon {
+			copied := weight * trust * c.chance(m.reach, c.level+c.gainAfter(refusals+try))
+			tries, successes, weight = tries+weight, successes+copied, weight-copied
+		}
+	}
+	return (m.Duration() + cycleOverhead).Seconds() * tries / successes
 }
 
 // choose returns the mode that would clear the queue soonest. refused is the mode of a frame that

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
@@ -29,6 +30,7 @@ const (
 type Transmission struct {
 	Frame   ardop.Frame
 	Leader  time.Duration
+	Trim    dsp.Hz          // moves the body against the preamble
 	Morse   protocol.Keying // the call sign in Morse follows an ID frame
 	TwoTone bool            // the test signal goes out in place of a frame
 }
@@ -162,7 +164,7 @@ func (l *Link) begin(t Transmission, owner task) Transmission {
 	if t.TwoTone {
 		l.emit(protocol.FrameSent{Name: "Two-tone test"})
 	} else {
-		l.emit(protocol.FrameSent{Name: t.Frame.Type.String()})
+		l.emit(protocol.FrameSent{Name: t.Frame.Type.String(), Bytes: len(t.Frame.Data)})
 	}
 	return t
 }
@@ -231,6 +233,13 @@ func (l *Link) Events() []protocol.Event {
 func (l *Link) emit(event protocol.Event) { l.events = append(l.events, event) }
 
 func (l *Link) publishQueue() { l.emit(protocol.QueueChanged{Bytes: l.queue.size()}) }
+
+// delivered lets go of the frame in hand.
+func (l *Link) delivered() {
+	l.emit(protocol.Delivered{Bytes: len(l.queue.inHand)})
+	l.queue.delivered()
+	l.publishQueue()
+}
 
 func (l *Link) publish() {
 	if l.session() != nil {

@@ -21,6 +21,7 @@ func (p *ping) abort()                     { p.link.task = nil }
 
 func (p *ping) act() (Transmission, bool) {
 	if p.tries == 0 {
+		p.link.emit(protocol.PingUnanswered{Target: p.target})
 		p.abort()
 		return Transmission{}, false
 	}

@@ -65,8 +65,7 @@ func (s *session) heardAsSender(r ardop.Reception) {
 	case kind == ardop.KindACK && mode != nil:
 		s.learnFrom(r)
 		s.sender.inHand, s.link.odd, s.link.unfinished, s.progress = ardop.Frame{}, !s.link.odd, nil, s.link.now
-		s.link.queue.delivered()
-		s.link.publishQueue()
+		s.link.delivered()
 		s.takeTurn(r)
 	case kind == ardop.KindACK:
 		s.learnFrom(r)

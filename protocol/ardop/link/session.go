@@ -111,7 +111,11 @@ func (s *session) transmit(frame ardop.Frame) (Transmission, bool) {
 	if s.repeating = s.awaiting && s.phase != receiving; s.awaiting && !s.next.reply {
 		s.leader.onUnheard()
 	}
-	return Transmission{Frame: frame, Leader: s.leader.next()}, true
+	t := Transmission{Frame: frame, Leader: s.leader.next()}
+	if frame.Data != nil && s.sender.gears.peerIsStock() {
+		t.Trim = stockTrim
+	}
+	return t, true
 }
 
 func (s *session) sent() {

@@ -29,7 +29,7 @@ func (s situation) levelFrom(mean dsp.DB) dsp.DB {
 // repeatGain is what the receiver's memory adds to each further copy.
 func (s situation) repeatGain() dsp.DB {
 	if s.stock {
-		return 1
+		return 1.8 + 3*dsp.DB(s.fading) // it keeps the carriers that it has
 	}
 	return 2.5 + 2*dsp.DB(s.fading)
 }
@@ -47,9 +47,9 @@ func (s situation) chance(r reach, level dsp.DB) float64 {
 // from the one to the other over some decibels, and strays from that curve by its scatter.
 var stockQuality = [...]struct{ atThreshold, best, rise, scatter float64 }{
 	ardop.FSK4:  {45, 104, 6.5, 4},
-	ardop.PSK4:  {63, 87, 7, 3.5},
-	ardop.PSK8:  {62, 73, 7, 6},
-	ardop.QAM16: {48, 60, 6, 10},
+	ardop.PSK4:  {63, 90, 7, 3},
+	ardop.PSK8:  {63, 81, 8, 5},
+	ardop.QAM16: {48, 68, 8, 8},
 }
 
 // quality is what the peer would report, and the standard deviation of that.
