@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -132,6 +133,61 @@ func TestArdopcfDecodesEveryModeAsWeSendIt(t *testing.T) {
 			t.Errorf("%s:\n%s", mode.Name, got)
 		}
 	}
+}
+
+// display starts an X server until the test ends, and returns the variable that names it.
+func display(t *testing.T) string {
+	t.Helper()
+	server := command(t, "Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "1024x768x24")
+	said, err := server.StdoutPipe()
+	ardoptest.Must(t, err)
+	ardoptest.Must(t, server.Start())
+	t.Cleanup(func() { _, _ = server.Process.Signal(syscall.SIGTERM), server.Wait() })
+	number, err := bufio.NewReader(said).ReadString('\n')
+	ardoptest.Must(t, err)
+	return "DISPLAY=:" + strings.TrimSpace(number)
+}
+
+func eventually(t *testing.T, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(100 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("never: ", what)
+		}
+	}
+}
+
+func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
+	screen, port := display(t), 18500+20*int(portsTaken.Add(1))
+	shown := func() bool {
+		search := command(t, "xdotool", "search", "--onlyvisible", "--name", "Heaviside")
+		search.Env = append(search.Env, screen)
+		return search.Run() == nil
+	}
+	program := command(t, self(t), "TCPIP", fmt.Sprint(port), "127.0.0.1")
+	program.Env = append(program.Env, screen, "DBUS_SESSION_BUS_ADDRESS=unix:path="+program.Dir+"/no-bus")
+	said, err := program.StderrPipe()
+	ardoptest.Must(t, err)
+	ardoptest.Must(t, program.Start())
+	t.Cleanup(func() { _ = program.Process.Kill() })
+	for lines := bufio.NewScanner(said); lines.Scan() && !strings.Contains(lines.Text(), "listening for hosts"); {
+		t.Log(lines.Text())
+	}
+
+	h := attach(t, port, "INITIALIZE")
+	if time.Sleep(3 * time.Second); shown() { // long enough for a window to have opened
+		t.Fatal("a window appeared unasked")
+	}
+	for range 2 {
+		h.say("SETUPMENU TRUE", "SETUPMENU now")
+		eventually(t, "the panel shows", shown)
+		h.say("SETUPMENU FALSE", "SETUPMENU now")
+		eventually(t, "the panel hides", func() bool { return !shown() })
+	}
+	h.say("SETUPMENU TRUE\rRADIOMENU TRUE\rSETUPMENU FALSE", "SETUPMENU now FALSE")
+	eventually(t, "the panel shows for the Radio menu", shown)
+	_, err = fmt.Fprint(h.commands, "CLOSE\r")
+	ardoptest.Must(t, errors.Join(err, program.Wait()))
 }
 
 // host is the two sockets of a host program.

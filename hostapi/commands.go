@@ -3,6 +3,7 @@ package hostapi
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -67,6 +68,8 @@ var commands = []command{
 		help: "The playback devices, with commas."},
 	{name: "PURGEBUFFER", access: claims, newsFirst: true, run: purge,
 		help: "Set the queue aside. A frame already on its way is seen through, and counts until it is acknowledged."},
+	{name: "RADIOFREQ", argument: "[hertz]", run: radioFrequency,
+		help: "DISPLAY in hertz. Setting it gets no reply, and does not tune the radio."},
 	{name: "RESTOREBUFFER", alias: "RESTORBUFFER", access: claims, run: echoed((*tnc.Station).Restore),
 		help: "Put what was last purged back at the head of the queue."},
 	{name: "SENDID", access: claims, run: echoed((*tnc.Station).SendID),
@@ -153,6 +156,20 @@ func codec(r *request) (string, error) {
 		return "", fmt.Errorf("CODEC cannot be set to TRUE.  %w", err)
 	}
 	return r.now(tnc.FormatBool(on)), nil
+}
+
+func radioFrequency(r *request) (string, error) {
+	const highest = math.MaxInt32
+	settings := r.station.Settings()
+	if r.argument == "" {
+		return fmt.Sprintf("RADIOFREQ %.0f", 1000*settings.Dial), nil
+	}
+	hertz, err := tnc.ParseInt(r.argument, 0, highest)
+	if err != nil {
+		return "", r.syntaxError(err)
+	}
+	settings.Dial = tnc.Kilohertz(hertz) / 1000
+	return "", r.station.Apply(settings)
 }
 
 func dataToSend(r *request) (string, error) {

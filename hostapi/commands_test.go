@@ -54,7 +54,10 @@ func TestReplies(t *testing.T) {
 		{"TWOTONETEST", "FAULT Not from state OFFLINE"},
 		{"CODEC true", "NEWSTATE DISC |CODEC now TRUE"},
 		{"FROB\x1b[2J", "FAULT CMD FROB?[2J not recognized"},
-		{"RADIOFREQ 7064000", "FAULT CMD RADIOFREQ not supported: this version has no radio control; key by PTT messages or VOX"},
+		{"RADIOFREQ 7064500", ""},
+		{"DISPLAY", "DISPLAY 7064.5"},
+		{"HOSTADDRESS 0.0.0.0", "FAULT HOSTADDRESS can be changed only in the panel or the settings file"},
+		{"RADIOMODE USB", "FAULT CMD RADIOMODE not supported: this version has no radio control; key by PTT messages or VOX"},
 		{strings.Repeat("x", 5000), "FAULT " + strings.Repeat("x", 60) + "...: a command may be at most 3000 bytes long"},
 		{"SQUELCH\nBUSYDET\r\n", "SQUELCH 5|BUSYDET 5"},
 	} {

@@ -12,7 +12,7 @@ import (
 // request is one command line.
 type request struct {
 	hub      *Hub
-	from     host // nil for the operator
+	from     host
 	station  *tnc.Station
 	line     string
 	name     string // in upper case, as the host spelled it
@@ -46,9 +46,6 @@ func shorten(text string) string {
 
 var errStopped = errors.New("the station has stopped")
 
-// Command runs a line for the operator, who is not bound by which host owns the link. It returns the reply.
-func (h *Hub) Command(line string) (string, error) { return h.execute(nil, line) }
-
 // execute runs a line. A host gets its reply on the station's goroutine, in order with the news that the command causes.
 func (h *Hub) execute(from host, line string) (reply string, err error) {
 	r := parseRequest(line)
@@ -62,11 +59,13 @@ func (h *Hub) execute(from host, line string) (reply string, err error) {
 		reply, err = c.prepare(&r)
 	}
 	ran := h.loop.Do(func(s *tnc.Station) {
+		if from == h.operator && c.access == claims {
+			h.approach()
+		}
 		if r.station = s; err == nil && c.run != nil {
 			reply, err = c.perform(&r)
 		}
 		switch {
-		case from == nil:
 		case err != nil:
 			h.send(from, "FAULT "+limitFault(err.Error()))
 		case reply != "":
@@ -153,6 +152,9 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 	if err := r.hub.permit(r.station, r.from); err != nil {
 		return "", err
 	}
+	if setting.Local {
+		return "", fmt.Errorf("%s can be changed only in the panel or the settings file", r.name)
+	}
 	if err := setting.Set(&settings, r.argument); err != nil {
 		if setting.Name == "MYAUX" { // the specification's way to clear the list
 			settings.AuxCalls = nil
@@ -164,10 +166,12 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 		return "", fmt.Errorf("%s cannot be set to %s: %w", r.name, shorten(r.argument), err)
 	}
 	switch {
-	case setting.Name == "LISTEN" && settings.Listen && r.from != nil:
-		_ = r.hub.claim(r.station, r.from) // it was permitted above
-	case setting.Name == "SETUPMENU" && r.hub.hooks.ShowPanel != nil:
-		r.hub.hooks.ShowPanel(settings.SetupMenu)
+	case setting.Name == "LISTEN" && settings.Listen:
+		_ = r.hub.claim(r.station, r.from) // in a link it stays with its owner
+	case (setting.Name == "SETUPMENU" || setting.Name == "RADIOMENU") && r.hub.hooks.ShowPanel != nil:
+		asked := r.hub.menusAsked
+		asked[setting.Name] = strings.EqualFold(r.argument, "TRUE")
+		r.hub.hooks.ShowPanel(asked["SETUPMENU"] || asked["RADIOMENU"])
 	}
 	return r.now(setting.Get(&settings)), nil
 }

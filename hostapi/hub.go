@@ -36,24 +36,28 @@ type host interface {
 type Hooks struct {
 	Quit      func()
 	ShowPanel func(shown bool)
-	Attaching func() // a host is about to be attached
+	// Approach says that a host is about to attach, or the operator to start something.
+	Approach func()
 }
 
 // Hub joins any number of hosts to one station. A reply goes only to who asked.
 // One host owns the link: it alone gets its data, and losing it ends the link.
 type Hub struct {
-	loop  *tnc.Loop
-	hooks Hooks
+	loop     *tnc.Loop
+	hooks    Hooks
+	operator *operator
 
 	// These belong to the station's goroutine.
-	hosts     []host
-	owner     host // or who would own the next incoming link; nil for nobody
-	echoAbort bool // the ABORT command is running, and will say so itself
+	hosts      []host
+	owner      host            // or who would own the next incoming link; nil for nobody
+	menusAsked map[string]bool // which of SETUPMENU and RADIOMENU a host has set to TRUE
+	echoAbort  bool            // the ABORT command is running, and will say so itself
 }
 
 // NewHub needs the loop to be running.
 func NewHub(loop *tnc.Loop, hooks Hooks) *Hub {
-	h := &Hub{loop: loop, hooks: hooks}
+	h := &Hub{loop: loop, hooks: hooks, operator: &operator{}, menusAsked: map[string]bool{}}
+	h.hosts, h.owner = []host{h.operator}, h.operator
 	loop.Do(func(s *tnc.Station) {
 		s.SetAttended(false)
 		s.Observe(h.announce)
@@ -65,11 +69,15 @@ func NewHub(loop *tnc.Loop, hooks Hooks) *Hub {
 func engaged(s *tnc.Station) bool { return s.State().Linked() || s.State() == protocol.FECSend }
 
 func (h *Hub) attach(s *tnc.Station, from host) {
-	if h.hooks.Attaching != nil {
-		h.hooks.Attaching()
-	}
+	h.approach()
 	h.hosts = append(h.hosts, from)
 	h.review(s)
+}
+
+func (h *Hub) approach() {
+	if h.hooks.Approach != nil {
+		h.hooks.Approach()
+	}
 }
 
 func (h *Hub) detach(s *tnc.Station, gone host) {
@@ -91,16 +99,20 @@ func (h *Hub) review(s *tnc.Station) { s.SetAttended(slices.ContainsFunc(h.hosts
 
 var errOwned = errors.New("another host is using the link")
 
-// claim makes from the owner, unless the station is engaged for someone else. The operator is a nil host.
+// claim makes from the owner, unless the station is engaged for someone else.
 func (h *Hub) claim(s *tnc.Station, from host) error {
 	if !engaged(s) {
 		h.owner = from
 	}
-	return h.permit(s, from)
+	if h.owner != nil && h.owner != from {
+		return errOwned
+	}
+	return nil
 }
 
+// permit lets the owner steer a link, and the operator, who is responsible for the transmitter.
 func (h *Hub) permit(s *tnc.Station, from host) error {
-	if engaged(s) && from != nil && h.owner != nil && from != h.owner {
+	if engaged(s) && from != h.operator && h.owner != nil && from != h.owner {
 		return errOwned
 	}
 	return nil
@@ -108,9 +120,11 @@ func (h *Hub) permit(s *tnc.Station, from host) error {
 
 // announce tells the hosts of an event.
 func (h *Hub) announce(event protocol.Event) {
-	if _, called := event.(protocol.Called); called && (h.owner == nil || !h.owner.takesData()) {
-		if at := slices.IndexFunc(h.hosts, host.takesData); at >= 0 {
-			h.owner = h.hosts[at]
+	if _, called := event.(protocol.Called); called && (h.owner == nil || h.owner == h.operator || !h.owner.takesData()) {
+		// The operator is first in the list, and the last choice: mail is for a host program.
+		h.owner = h.operator
+		if at := slices.IndexFunc(h.hosts[1:], host.takesData); at >= 0 {
+			h.owner = h.hosts[1+at]
 		}
 	}
 	news := describe(event)
@@ -131,8 +145,9 @@ func (h *Hub) announce(event protocol.Event) {
 }
 
 func (h *Hub) send(to host, line string) {
-	line = printable(line)
-	h.loop.Log().Trace("to host", line)
+	if line = printable(line); to != h.operator {
+		h.loop.Log().Trace("to host", line)
+	}
 	to.sendLine(line)
 }
 
@@ -144,6 +159,14 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
+}
+
+// claimQueue is claim for adding data, which must not enter a link that has lost its owner.
+func (h *Hub) claimQueue(s *tnc.Station, from host) error {
+	if err := h.claim(s, from); err != nil || h.owner == nil {
+		return errOwned
+	}
+	return nil
 }
 
 // queueRetry is how often a host that is held back tries again.
@@ -158,10 +181,7 @@ func (h *Hub) enqueue(from host, data []byte, gone <-chan struct{}) {
 			if !slices.Contains(h.hosts, from) {
 				return
 			}
-			err := h.claim(s, from)
-			if err == nil && engaged(s) && h.owner == nil {
-				err = errOwned // the operator's link, or one that is closing
-			}
+			err := h.claimQueue(s, from)
 			if wait = err == nil && engaged(s) && s.Queued()+len(data) > protocol.QueueLimit; wait {
 				return
 			}

@@ -24,9 +24,12 @@ func reference() string {
 	for _, c := range commands {
 		fmt.Fprintf(&page, "| %s | %s | %s |\n", names(c.name, c.alias), c.argument, c.help)
 	}
-	page.WriteString("\n## Settings\n\nThe same names are the keys of the settings file.\n\n| Setting | Values | Default | Meaning |\n|---|---|---|---|\n")
-	for _, s := range tnc.Table {
-		fmt.Fprintf(&page, "| %s | %s | %s | %s |\n", names(s.Name, s.Alias), s.Range, s.Default, s.Help)
+	page.WriteString("\n## Settings\n\nThe same names are the keys of the settings file. Hosts cannot change those marked local.\n")
+	for _, group := range tnc.Groups {
+		fmt.Fprintf(&page, "\n### %s\n\n| Setting | Values | Default | Meaning |\n|---|---|---|---|\n", group.Title)
+		for _, s := range group.Settings {
+			fmt.Fprintf(&page, "| %s | %s | %s | %s%s |\n", names(s.Name, s.Alias), s.Range, s.Default, s.Help, map[bool]string{true: " Local."}[s.Local])
+		}
 	}
 	return page.String()
 }

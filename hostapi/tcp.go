@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -21,38 +20,6 @@ const (
 	// monitorPause keeps monitored blocks apart: ARIM takes one block from each read and drops the rest.
 	monitorPause = 100 * time.Millisecond
 )
-
-// Ports are the two listening sockets of the TCP interface: commands on one port, data on the next.
-type Ports struct{ commands, data net.Listener }
-
-// Listen opens the ports at address and the one above it.
-func Listen(address netip.AddrPort) (*Ports, error) {
-	var listeners [2]net.Listener
-	for i := range listeners {
-		at := netip.AddrPortFrom(address.Addr(), address.Port()+uint16(i))
-		var err error
-		if listeners[i], err = net.Listen("tcp", at.String()); err != nil {
-			if i > 0 {
-				_ = listeners[0].Close() // the failure to report is the other one
-			}
-			return nil, fmt.Errorf("cannot listen on %v (is another TNC running?): %w", at, errors.Unwrap(err))
-		}
-	}
-	return &Ports{listeners[0], listeners[1]}, nil
-}
-
-// Close stops listening.
-func (p *Ports) Close() { _, _ = p.commands.Close(), p.data.Close() }
-
-// Serve takes hosts until the hub's station stops, and returns when they have had its last words.
-func (p *Ports) Serve(hub *Hub) {
-	server := &tcpServer{hub: hub, room: make(chan struct{}, mostSockets)}
-	server.running.Go(func() { server.accept(p.commands, server.serveCommands) })
-	server.running.Go(func() { server.accept(p.data, server.serveData) })
-	<-hub.loop.Done()
-	p.Close()
-	server.running.Wait()
-}
 
 type tcpServer struct {
 	hub     *Hub

@@ -29,6 +29,9 @@ func (e offlineError) Error() string {
 	return fmt.Sprintf("%s: %v", refusal, e.cause)
 }
 
+// Unwrap lets callers treat it as any other refusal for the state.
+func (offlineError) Unwrap() error { return protocol.StateError{State: protocol.Offline} }
+
 // Start opens the sound card. If it cannot, the station stays offline and a Loop keeps trying.
 func (s *Station) Start() error {
 	s.wanted = true

@@ -3,6 +3,7 @@ package tnc
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,7 @@ type Kind struct {
 	Range     string   // what is allowed, in words
 	Choices   []string // all that is allowed, if that is a short list
 	Clearable bool     // an empty value is one
+	Local     bool     // hosts may read it, but only the operator can change it
 	// Get writes the value as text.
 	Get func(*Settings) string
 	// Set reads it from text. It changes nothing if it fails.
@@ -44,6 +46,8 @@ func (k Kind) among(choices []string) Kind { k.Choices = choices; return k }
 
 func (k Kind) clearable() Kind { k.Clearable = true; return k }
 
+func (k Kind) local() Kind { k.Local = true; return k }
+
 // ParseBool reads TRUE or FALSE in any letter case.
 func ParseBool(text string) (bool, error) {
 	if strings.EqualFold(text, "TRUE") || strings.EqualFold(text, "FALSE") {
@@ -53,7 +57,12 @@ func ParseBool(text string) (bool, error) {
 }
 
 // FormatBool writes TRUE or FALSE.
-func FormatBool(on bool) string { return strings.ToUpper(strconv.FormatBool(on)) }
+func FormatBool(on bool) string {
+	if on {
+		return "TRUE"
+	}
+	return "FALSE"
+}
 
 // ParseInt reads a whole number within limits.
 func ParseInt(text string, low, high int) (int, error) {
@@ -108,12 +117,25 @@ func verbosity(at field[Verbosity]) Kind {
 
 func dial(at field[Kilohertz]) Kind {
 	const highest = 300e6
-	return newKind(at, "0 to 300000000", func(text string) (Kilohertz, error) {
+	return newKind(at, "any frequency", func(text string) (Kilohertz, error) {
 		if f, err := strconv.ParseFloat(text, 64); err == nil && f >= 0 && f <= highest {
 			return Kilohertz(f), nil
 		}
 		return 0, errors.New("must be a frequency in kilohertz, such as 7064.5")
 	}, func(f Kilohertz) string { return strconv.FormatFloat(float64(f), 'f', -1, 64) })
+}
+
+func address(at field[netip.Addr]) Kind {
+	return newKind(at, "an IP address", func(text string) (netip.Addr, error) {
+		if strings.EqualFold(text, "localhost") {
+			text = "127.0.0.1"
+		}
+		ip, err := netip.ParseAddr(text)
+		if err != nil {
+			err = fmt.Errorf("%.60q is not an IP address", text)
+		}
+		return ip, err
+	}, netip.Addr.String)
 }
 
 func ownCall(at field[protocol.CallSign]) Kind {

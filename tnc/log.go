@@ -58,6 +58,9 @@ func (l *Log) Close() {
 	}
 }
 
+// Folder is where the log and any recordings are kept.
+func (l *Log) Folder() string { return l.folder }
+
 // Trace logs a line to or from a host, if CMDTRACE asks for that.
 func (l *Log) Trace(direction, line string) {
 	if l.tracing.Load() {

@@ -13,13 +13,14 @@ const watchEvery = 200 * time.Millisecond
 // Loop is the one goroutine that owns a Station. Everyone else goes through Do.
 type Loop struct {
 	station  *Station
-	requests chan func()
+	requests chan func(*Station)
+	finished chan struct{} // only one request runs at a time, so one channel serves them all
 	done     chan struct{}
 }
 
 // NewLoop takes a station over. Nothing happens until Run.
 func NewLoop(station *Station) *Loop {
-	return &Loop{station: station, requests: make(chan func()), done: make(chan struct{})}
+	return &Loop{station: station, requests: make(chan func(*Station)), finished: make(chan struct{}), done: make(chan struct{})}
 }
 
 // Run works the station until ctx ends. However it returns, a panic included, the transmitter is off.
@@ -41,7 +42,8 @@ func (l *Loop) Run(ctx context.Context) {
 		case now := <-watch.C:
 			s.watch(now)
 		case request := <-l.requests:
-			request()
+			request(s)
+			l.finished <- struct{}{}
 		case <-wake:
 		}
 		s.Step()
@@ -50,10 +52,13 @@ func (l *Loop) Run(ctx context.Context) {
 
 // Do runs f on the station's goroutine and waits for it. It reports false if the loop has ended.
 func (l *Loop) Do(f func(*Station)) bool {
-	finished := make(chan struct{})
 	select {
-	case l.requests <- func() { defer close(finished); f(l.station) }:
-		<-finished
+	case l.requests <- f:
+	case <-l.done:
+		return false
+	}
+	select {
+	case <-l.finished:
 		return true
 	case <-l.done:
 		return false

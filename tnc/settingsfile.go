@@ -4,64 +4,89 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-	"gopkg.in/ini.v1"
 )
 
-// largestSettingsFile is far beyond any real one.
-const largestSettingsFile = 1 << 20
+// SettingsFile is the path of an INI file whose keys are the settings' names, in any section and letter case.
+type SettingsFile string
 
-// trailingComment spares device names such as "USB Audio #2".
-var trailingComment = regexp.MustCompile(`\s(;|#\s).*`)
+const (
+	// formatKey holds the version of the file's format. A file without it is of format 1.
+	formatKey     = "FORMAT"
+	currentFormat = 1
+	// largestSettingsFile is far beyond any real one.
+	largestSettingsFile = 1 << 20
+)
 
-// ReadSettings applies an INI file whose keys are the settings' names, in any section and letter
-// case. It takes UTF-8, and UTF-16 with a byte-order mark. Each value that it cannot use is
-// reported in problems, and the rest still apply.
-func ReadSettings(file io.Reader, settings *Settings) (problems []error, err error) {
-	decoded := transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder()))
-	text, err := io.ReadAll(io.LimitReader(decoded, largestSettingsFile+1))
-	switch {
-	case err != nil:
+// Load applies the file to settings. Each line that it cannot use is reported in problems, and the rest still apply.
+func (f SettingsFile) Load(settings *Settings) (problems []error, err error) {
+	doc, err := f.read()
+	if err != nil {
 		return nil, err
-	case len(text) > largestSettingsFile:
-		return nil, errors.New("it is over 1 MB, too large to be a settings file")
-	case strings.ContainsRune(string(text), 0):
-		return nil, errors.New("it is not text in UTF-8, or in UTF-16 with a byte-order mark")
 	}
-	// The library is given a line at a time, so that one bad line cannot hide the rest.
-	options := ini.LoadOptions{IgnoreInlineComment: true, IgnoreContinuation: true, KeyValueDelimiters: "="}
-	for _, line := range strings.FieldsFunc(string(text), func(r rune) bool { return r == '\r' || r == '\n' }) {
-		parsed, err := ini.LoadSources(options, []byte(trailingComment.ReplaceAllString(line, "")))
-		if err != nil {
-			problems = append(problems, fmt.Errorf("%.60q is not of the form NAME = value", line))
-			continue
-		}
-		for _, key := range parsed.Section("").Keys() {
-			if err := applyKey(settings, key.Name(), key.Value()); err != nil {
-				problems = append(problems, err)
-			}
-		}
-	}
-	return problems, nil
+	return doc.apply(settings), nil
 }
 
-func applyKey(settings *Settings, name, value string) error {
-	setting, known := FindSetting(name)
-	switch {
-	case !known:
-		return fmt.Errorf("%.60q is not a setting", name)
-	case value == "":
-		return nil
-	case strings.ContainsRune(value, utf8.RuneError):
-		return fmt.Errorf("%s is in an old code page; save the file as UTF-8", setting.Name)
+// Save changes one key, and leaves every other byte of the file as it is.
+// The file is replaced in one step, so that a crash leaves either the old one or the new.
+func (f SettingsFile) Save(name, value string) error {
+	doc, err := f.read()
+	if errors.Is(err, fs.ErrNotExist) {
+		doc, err = newDocument(), nil
 	}
-	if err := setting.Set(settings, value); err != nil {
-		return fmt.Errorf("%s = %.60q: %w", setting.Name, value, err)
+	if err == nil {
+		err = doc.set(name, value)
+	}
+	if err != nil {
+		return err
+	}
+	raw, err := doc.encoding.NewEncoder().String(strings.Join(doc.lines, ""))
+	if err != nil {
+		return err
+	}
+	return replaceFile(string(f), []byte(doc.mark+raw))
+}
+
+func (f SettingsFile) read() (*document, error) {
+	file, err := os.Open(string(f))
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	raw, err := io.ReadAll(io.LimitReader(file, largestSettingsFile+1))
+	if err != nil {
+		return nil, err
+	}
+	doc, err := parseDocument(raw)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the settings in %s: %w", f, err)
+	}
+	return doc, nil
+}
+
+func replaceFile(name string, content []byte) error {
+	if target, err := filepath.EvalSymlinks(name); err == nil {
+		name = target
+	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(filepath.Dir(name), filepath.Base(name)+".*")
+	if err != nil {
+		return err
+	}
+	if old, err := os.Stat(name); err == nil {
+		_ = draft.Chmod(old.Mode()) // some file systems have no modes
+	}
+	_, err = draft.Write(content)
+	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
+		err = os.Rename(draft.Name(), name)
+	}
+	if err != nil {
+		return errors.Join(err, os.Remove(draft.Name()))
 	}
 	return nil
 }

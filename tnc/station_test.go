@@ -161,8 +161,18 @@ func TestClippingIsReportedNowAndThen(t *testing.T) {
 	b.input = -1
 	b.run(15 * time.Second)
 	warnings := slices.DeleteFunc(b.events, func(e protocol.Event) bool { return e != protocol.InputClipped{Low: -1} })
-	if len(warnings) != 2 || b.Status().Input != 0 {
-		t.Errorf("%d warnings at %v dB", len(warnings), b.Status().Input)
+	if len(warnings) != 2 || b.Status().Input != (Input{0, InputClipping}) {
+		t.Errorf("%d warnings at %+v", len(warnings), b.Status().Input)
+	}
+}
+
+func TestA7EachBadInputHasItsOwnWarning(t *testing.T) {
+	for level, want := range map[float32]InputCondition{0: InputSilent, 0.0005: InputLow, 0.1: InputFine} {
+		b := newBench(t, nil)
+		b.input = level
+		if b.run(5 * time.Second); b.Status().Input.Condition != want {
+			t.Errorf("at %v: %+v", level, b.Status().Input)
+		}
 	}
 }
 

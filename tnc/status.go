@@ -14,7 +14,7 @@ type Status struct {
 	Keyed   bool
 	Busy    bool
 	Queued  int
-	Input   dsp.DB // the recent peak, against full scale
+	Input   Input
 
 	Peer  protocol.CallSign  // zero outside a link
 	Width protocol.Bandwidth // of the link, or the widest that we would agree to
@@ -31,7 +31,7 @@ type Status struct {
 // Status is the station's state now.
 func (s *Station) Status() Status {
 	status := s.status
-	status.Trouble, status.Input = s.trouble, dsp.Decibels(float64(s.meter.peak*s.meter.peak))
+	status.Trouble, status.Input = s.trouble, s.meter.read(s.clock)
 	if status.Peer.IsZero() {
 		status.Width = s.settings.Bandwidth.Width
 	}
@@ -65,30 +65,4 @@ func (s *Status) follow(event protocol.Event) {
 		s.Arriving, s.Heard = "", e.FrameReport
 		s.Frames++
 	}
-}
-
-const (
-	clipLevel = 0.97
-	// clipWarnings is the least time between two of them.
-	clipWarnings = 10 * time.Second
-	// meterFall is how long the peak takes to fall to a half.
-	meterFall = 300 * time.Millisecond
-)
-
-// meter follows the input level.
-type meter struct {
-	peak        float32
-	nextWarning time.Duration
-}
-
-func (m *meter) measure(audio []float32, now time.Duration) (peaks protocol.InputClipped, warn bool) {
-	for _, x := range audio {
-		peaks.Low, peaks.High = min(peaks.Low, x), max(peaks.High, x)
-	}
-	peak := max(peaks.High, -peaks.Low)
-	m.peak = max(peak, m.peak/(1+0.7*float32(dsp.Duration(len(audio)))/float32(meterFall)))
-	if warn = peak > clipLevel && now >= m.nextWarning; warn {
-		m.nextWarning = now + clipWarnings
-	}
-	return peaks, warn
 }

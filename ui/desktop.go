@@ -4,14 +4,13 @@ package ui
 
 import (
 	"context"
-	"errors"
-	"os"
-	"runtime"
 	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/assets"
@@ -19,7 +18,7 @@ import (
 	"heaviside/ui/cli"
 )
 
-// refreshEvery is how often the panel takes a snapshot.
+// refreshEvery is how often the panel takes a snapshot: once for each row of the waterfall.
 const refreshEvery = 50 * time.Millisecond
 
 func newApp() fyne.App {
@@ -30,59 +29,72 @@ func newApp() fyne.App {
 	return app.New()
 }
 
-// Missing implements cli.Desktop.
-func (Desktop) Missing() error {
-	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
-		return errors.New("there is no display")
-	}
-	return nil
-}
-
 // Show implements cli.Desktop.
 func (Desktop) Show(ctx context.Context, view cli.View) {
-	a := newApp()
-	window := a.NewWindow("Heaviside: " + view.Caption)
-	p := newPanel(view, window)
-	window.Resize(fyne.NewSize(640, 520))
-	if view.Hidden {
-		window.SetCloseIntercept(func() { p.reveal(false) })
-	} else {
-		window.SetMaster()
-		p.reveal(true)
-	}
 	ctx, closed := context.WithCancel(ctx)
 	defer closed()
-	a.Lifecycle().SetOnStarted(func() { go p.follow(ctx, a) })
+	a := newApp()
+	p := newPanel(a, view, inOrder())
+	if tray, ok := a.(desktop.App); ok && view.Hidden {
+		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
+			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort), quitItem(p)))
+	}
+	if !view.Hidden {
+		p.reveal(true)
+	}
+	a.Lifecycle().SetOnStarted(func() {
+		p.greet()
+		go p.follow(ctx)
+	})
 	a.Run()
 }
 
+// inOrder returns an errand whose jobs each wait for the one before.
+func inOrder() errand {
+	last := make(chan struct{})
+	close(last)
+	return func(work func() error, done func(error)) {
+		before, finished := last, make(chan struct{})
+		last = finished
+		go func() {
+			<-before
+			err := work()
+			close(finished)
+			fyne.Do(func() { done(err) })
+		}()
+	}
+}
+
 // follow keeps the panel up to date until ctx ends, and then closes it.
-func (p *panel) follow(ctx context.Context, a fyne.App) {
-	ticker := time.NewTicker(refreshEvery)
+func (p *panel) follow(ctx context.Context) {
+	ticker, draw := time.NewTicker(refreshEvery), p.draw
 	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
-			fyne.Do(a.Quit)
+			fyne.Do(p.app.Quit)
 			return
 		case shown := <-p.view.Reveal:
 			if p.view.Hidden {
 				fyne.Do(func() { p.reveal(shown) })
 			}
 		case <-ticker.C:
-			if p.shown.Load() && p.view.Loop.Do(p.snapshot.take) {
-				fyne.DoAndWait(p.draw)
+			if p.fetch() {
+				fyne.DoAndWait(draw)
 			}
 		}
 	}
 }
 
 // Alert implements cli.Desktop.
-func (Desktop) Alert(problem error) {
+func (Desktop) Alert(ctx context.Context, problem error) {
 	a := newApp()
+	a.Settings().SetTheme(newLook(tnc.SystemTheme))
 	window := a.NewWindow("Heaviside cannot start")
-	text := &widget.Label{Text: problem.Error(), Wrapping: fyne.TextWrapWord}
-	window.SetContent(container.NewBorder(nil, widget.NewButton("Close", a.Quit), nil, nil, text))
-	window.Resize(fyne.NewSize(440, 140))
+	icon := container.NewVBox(container.NewGridWrap(fyne.NewSquareSize(32), widget.NewIcon(theme.NewErrorThemedResource(theme.ErrorIcon()))))
+	footer := container.NewBorder(nil, nil, nil, mainButton("Close", a.Quit))
+	window.SetContent(container.NewPadded(container.NewBorder(nil, footer, icon, nil, scrolling(paragraph(sentence(problem))))))
+	window.Resize(fyne.NewSize(440, 130))
+	a.Lifecycle().SetOnStarted(func() { context.AfterFunc(ctx, func() { fyne.Do(a.Quit) }) })
 	window.ShowAndRun()
 }

@@ -16,4 +16,4 @@ func (Desktop) Missing() error { return errors.New("this build has no window") }
 func (Desktop) Show(ctx context.Context, _ cli.View) { <-ctx.Done() }
 
 // Alert implements cli.Desktop. The terminal has had the problem already.
-func (Desktop) Alert(error) {}
+func (Desktop) Alert(context.Context, error) {}

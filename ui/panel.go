@@ -9,52 +9,78 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/dsp"
-	"heaviside/protocol"
 	"heaviside/tnc"
-	"heaviside/tnc/audio"
 	"heaviside/ui/cli"
 	"heaviside/waterfall"
 )
 
-// panel is the main window's content.
+// errand runs work away from the window, in order, and then done on Fyne's goroutine.
+type errand func(work func() error, done func(error))
+
+// panel is the main window. But for shown, watcher and take, it belongs to Fyne's goroutine.
 type panel struct {
-	view     cli.View
-	window   fyne.Window
-	shown    atomic.Bool
-	snapshot snapshot
-	plotted  int // the count of frames when the constellation was last drawn
+	view   cli.View
+	app    fyne.App
+	window fyne.Window
+	later  errand
 
-	waterfall     *waterfall.Waterfall
-	constellation *waterfall.Constellation
-	quality       *widget.ProgressBar
-	devices       [2]*devicePicker
+	shown   atomic.Bool
+	watcher watcher
+	take    func(*tnc.Station)
 
-	state, activity, heard, signal, sent, input *widget.Label
+	status   tnc.Status
+	settings tnc.Settings
+	edition  int // of the journal, as last drawn
+
+	header      *header
+	waterfall   *waterfall.Waterfall
+	instruments *instruments
+	frames      *list[frameRow]
+	stations    *list[stationRow]
+	console     *console
+	tabs        *container.AppTabs
+	menus       *menus
+	sheet       *sheet // the open dialog, if any
 }
 
-func newPanel(view cli.View, window fyne.Window) *panel {
-	line := func() *widget.Label { return &widget.Label{Truncation: fyne.TextTruncateEllipsis} }
-	p := &panel{
-		view: view, window: window, waterfall: waterfall.NewWaterfall(), constellation: waterfall.NewConstellation(),
-		quality: &widget.ProgressBar{Max: 100},
-		state:   line(), activity: widget.NewLabel(""), heard: line(), signal: line(), sent: line(), input: line(),
-	}
-	p.state.TextStyle.Bold = true
-	p.quality.TextFormatter = func() string { return fmt.Sprintf("Quality %.0f", p.quality.Value) }
-	p.devices = [...]*devicePicker{p.newDevicePicker(audio.Capture), p.newDevicePicker(audio.Playback)}
+func newPanel(app fyne.App, view cli.View, later errand) *panel {
+	p := &panel{view: view, app: app, later: later, watcher: watcher{hub: view.Hub}, edition: -1}
+	p.take = p.watcher.take
+	view.Loop.Do(func(s *tnc.Station) {
+		p.watcher.start(s)
+		p.settings = s.Settings()
+	})
+	app.Settings().SetTheme(newLook(p.settings.Theme))
+	p.window = app.NewWindow(p.title())
 
-	abort := widget.NewButtonWithIcon("Abort", theme.CancelIcon(), func() { p.command("ABORT") })
-	top := container.NewBorder(nil, nil, nil, container.NewHBox(p.activity, abort), p.state)
-	readings := container.New(layout.NewCustomPaddedVBoxLayout(-theme.Padding()), p.heard, p.signal, p.sent, p.input)
-	details := container.NewBorder(nil, nil, p.constellation, nil, container.NewBorder(nil, p.quality, nil, nil, readings))
-	devices := container.NewGridWithColumns(2, p.devices[0].row, p.devices[1].row)
-	window.SetContent(container.NewBorder(top, container.NewVBox(details, devices), nil, nil, p.waterfall))
+	p.header, p.waterfall, p.instruments = newHeader(p.abort), waterfall.NewWaterfall(), newInstruments()
+	p.waterfall.OnTapped = func(offset dsp.Hz) { p.later(func() error { view.Hub.Tune(offset); return nil }, p.complain) }
+	p.console, p.frames = newConsole(p), newFrameList()
+	p.stations = newStationList(func(row stationRow) {
+		p.console.target.SetText(row.call.String())
+		p.tabs.SelectIndex(0)
+	})
+	p.tabs = container.NewAppTabs(container.NewTabItem("Console", p.console.content),
+		container.NewTabItem("Frames", p.frames.content), container.NewTabItem("Stations heard", p.stations.content))
+	p.tabs.OnSelected = func(*container.TabItem) { p.edition = -1 }
+	split := container.NewVSplit(container.NewBorder(nil, p.instruments.content, nil, nil, p.waterfall), p.tabs)
+	split.Offset = 0.62
+	p.window.SetContent(container.NewBorder(p.header.content, nil, nil, nil, split))
+	p.menus = newMenus(p)
+	p.window.Resize(fyne.NewSize(640, 660))
+	p.window.SetCloseIntercept(p.close)
 	return p
+}
+
+func (p *panel) title() string {
+	if p.view.Demo {
+		return fmt.Sprintf("Heaviside demo, port %d", p.settings.HostPort)
+	}
+	return fmt.Sprintf("Heaviside, port %d", p.settings.HostPort)
 }
 
 func (p *panel) reveal(shown bool) {
@@ -65,43 +91,103 @@ func (p *panel) reveal(shown bool) {
 	}
 }
 
-// command runs a host command without holding up the window, and shows any fault.
-func (p *panel) command(line string) {
-	go func() {
-		if _, err := p.view.Hub.Command(line); err != nil {
-			fyne.Do(func() { dialog.ShowError(err, p.window) })
-		}
-	}()
+// greet tells of what needs doing before anything else.
+func (p *panel) greet() {
+	switch {
+	case len(p.view.Problems) > 0:
+		p.showProblems()
+	case p.view.FirstRun && !p.view.Hidden && p.settings.Wiring.Capture.Device == "":
+		p.showFirstSteps()
+	}
 }
+
+// close is the window's close button. A host program that launched us still needs us.
+func (p *panel) close() {
+	if p.view.Hidden {
+		p.reveal(false)
+	} else {
+		p.quit()
+	}
+}
+
+func (p *panel) quit() {
+	var status tnc.Status // a hidden panel has no fresh one
+	p.later(func() error {
+		p.view.Loop.Do(func(s *tnc.Station) { status = s.Status() })
+		return nil
+	}, func(error) {
+		if !status.State.Linked() {
+			p.command("CLOSE")
+			return
+		}
+		p.reveal(true)
+		question := dialog.NewConfirm("Quit during a link?", "The link will be closed, and data\nthat has not been sent will not arrive.", func(sure bool) {
+			if sure {
+				p.command("CLOSE")
+			}
+		}, p.window)
+		question.SetConfirmText("Quit")
+		question.SetDismissText("Stay")
+		question.Show()
+	})
+}
+
+func (p *panel) abort() { p.command("ABORT") }
+
+// run gives a host command for the operator.
+func (p *panel) run(line string, done func(error)) {
+	p.later(func() error { _, err := p.view.Hub.Command(line); return err }, done)
+}
+
+func (p *panel) command(line string) { p.run(line, p.complain) }
+
+// choose applies and saves a setting.
+func (p *panel) choose(name, value string, done func(error)) {
+	setting, _ := tnc.FindSetting(name)
+	p.later(func() error { return p.view.Choose(setting, value) }, done)
+}
+
+func (p *panel) complain(err error) {
+	if err != nil {
+		dialog.ShowError(err, p.window)
+	}
+}
+
+// fetch renews the snapshot, and reports whether there is anything to draw. It may block, so it is not for Fyne's goroutine.
+func (p *panel) fetch() bool { return p.shown.Load() && p.view.Loop.Do(p.take) }
 
 // draw shows the latest snapshot.
 func (p *panel) draw() {
-	status, settings := &p.snapshot.status, &p.snapshot.settings
-	for i := range p.snapshot.fresh {
-		p.waterfall.AddRow(&p.snapshot.rows[i], status.Keyed)
+	s, before := &p.watcher.snapshot, p.settings
+	p.status, p.settings = s.status, s.settings
+	if p.settings.Theme != before.Theme {
+		p.app.Settings().SetTheme(newLook(p.settings.Theme))
 	}
-	if p.snapshot.fresh > 0 {
-		p.waterfall.Redraw()
+	if p.settings.HostPort != before.HostPort {
+		p.window.SetTitle(p.title())
 	}
-	p.waterfall.SetChannel(dsp.Hz(status.Width), status.Busy)
-
-	setText(p.state, describeState(status, settings))
-	setText(p.activity, describeActivity(status))
-	setText(p.sent, fmt.Sprintf("Sent: %s   Queued: %d bytes", orNothing(status.Sent), status.Queued))
-	setText(p.input, describeInput(status, settings))
-	setText(p.heard, describeHeard(status))
-	if status.Frames != p.plotted {
-		p.plotted = status.Frames
-		p.drawFrame(status.Heard)
+	p.waterfall.SetParts(p.settings.Scope != tnc.SpectrumOnly, p.settings.Scope != tnc.WaterfallOnly)
+	p.waterfall.SetDial(dsp.Hz(1000 * p.settings.Dial))
+	p.waterfall.SetChannel(dsp.Hz(p.status.Width), p.status.Busy)
+	for i := range s.fresh {
+		p.waterfall.AddRow(&s.rows[i], p.status.Keyed)
 	}
-	p.devices[audio.Capture].show(settings.Wiring.Capture.Device, settings.SetupMenu)
-	p.devices[audio.Playback].show(settings.Wiring.Playback.Device, settings.SetupMenu)
-}
-
-func (p *panel) drawFrame(frame protocol.FrameReport) {
-	p.constellation.Plot(frame.Constellation, frame.OK)
-	p.quality.SetValue(float64(frame.Quality))
-	p.signal.SetText(fmt.Sprintf("SNR: %.1f dB   Offset: %+.1f Hz", frame.SNR, frame.Offset))
+	if s.fresh > 0 {
+		p.waterfall.Redraw(p.status.Keyed)
+	}
+	p.header.draw(s)
+	drawInput(p.instruments.input, &p.status)
+	p.menus.draw(&p.settings)
+	if p.sheet != nil {
+		p.sheet.draw()
+	}
+	if s.journal.edition != p.edition {
+		p.edition = s.journal.edition
+		p.instruments.draw(s)
+		p.console.draw(s)
+		p.frames.set(s.journal.frames)
+		p.stations.set(s.journal.stations)
+	}
 }
 
 func setText(label *widget.Label, text string) {
@@ -110,61 +196,21 @@ func setText(label *widget.Label, text string) {
 	}
 }
 
-func describeState(status *tnc.Status, settings *tnc.Settings) string {
+func setEnabled(w fyne.Disableable, enabled bool) {
 	switch {
-	case status.Trouble != nil:
-		return fmt.Sprintf("%v: %v", status.State, status.Trouble)
-	case settings.MyCall.IsZero():
-		return fmt.Sprintf("%v: no call sign yet; a host program will set it", status.State)
-	case status.Peer.IsZero():
-		return fmt.Sprintf("%v: %v", status.State, settings.MyCall)
+	case enabled != w.Disabled():
+	case enabled:
+		w.Enable()
 	default:
-		return fmt.Sprintf("%v: %v linked with %v at %d Hz", status.State, settings.MyCall, status.Peer, status.Width)
+		w.Disable()
 	}
 }
 
-func describeActivity(status *tnc.Status) string {
-	switch {
-	case status.Keyed:
-		return "Transmitting"
-	case status.Arriving != "":
-		return "Receiving"
-	case status.Busy:
-		return "Channel busy"
-	default:
-		return ""
-	}
+// note is small print.
+func note(text string) *widget.Label {
+	return &widget.Label{Text: text, Wrapping: fyne.TextWrapWord, SizeName: theme.SizeNameCaptionText}
 }
 
-func describeHeard(status *tnc.Status) string {
-	text := "Heard: " + orNothing(status.Heard.Name)
-	if status.Frames > 0 && !status.Heard.OK {
-		text += " (failed)"
-	}
-	if status.Arriving != "" {
-		text += "   Arriving: " + status.Arriving
-	}
-	return text
-}
-
-func describeInput(status *tnc.Status, settings *tnc.Settings) string {
-	const silence dsp.DB = -100
-	text := "Input: silent"
-	if status.Input > silence && status.State != protocol.Offline {
-		text = fmt.Sprintf("Input: %.0f dB", status.Input)
-	}
-	if status.ChangeOver != nil {
-		text += fmt.Sprintf("   Change-over: %d ms", status.ChangeOver.Milliseconds())
-	}
-	if settings.Dial > 0 {
-		text += fmt.Sprintf("   Dial: %.3f kHz", settings.Dial)
-	}
-	return text
-}
-
-func orNothing(name string) string {
-	if name == "" {
-		return "nothing yet"
-	}
-	return name
+func paragraph(text string) *widget.Label {
+	return &widget.Label{Text: text, Wrapping: fyne.TextWrapWord}
 }

@@ -3,55 +3,256 @@
 package ui
 
 import (
+	"errors"
 	"image/color"
+	"math"
+	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
 
-	"heaviside/dsp/channel"
+	"heaviside/hostapi"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
-	"heaviside/tnc/sim"
+	"heaviside/tnc/audio"
 	"heaviside/ui/cli"
 )
 
-// brightPixels counts those of an object that stand out from a dark screen.
-func brightPixels(window fyne.Window, object fyne.CanvasObject) (count int) {
-	picture, at := window.Canvas().Capture(), fyne.CurrentApp().Driver().AbsolutePositionForObject(object)
-	for y := range int(object.Size().Height) {
-		for x := range int(object.Size().Width) {
-			if gray, _ := color.GrayModel.Convert(picture.At(int(at.X)+x, int(at.Y)+y)).(color.Gray); gray.Y > 190 {
-				count++
-			}
-		}
-	}
-	return count
+func bright(c color.RGBA) bool  { return c.G > 200 && c.B > 90 && c.R > 100 }
+func orange(c color.RGBA) bool  { return c.R > 190 && c.B < 90 }
+func magenta(c color.RGBA) bool { return c.R > 240 && c.G < 100 && c.B > 200 }
+
+func (d *desk) call() {
+	d.t.Helper()
+	d.console.target.SetText("k0test")
+	d.press("Call")
+	d.untilSaid("Connected to K0TEST at 2000 Hz.")
 }
 
-func TestThePanelShowsALink(t *testing.T) {
-	config := sim.Config{Path: channel.Conditions{Noise: 1e-3}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
-	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
-	pair := sim.NewPair(config)
-	sim.Practise(pair.B)
-	window := test.NewTempApp(t).NewWindow("")
-	p := newPanel(cli.View{Loop: tnc.NewLoop(pair.A)}, window)
-	window.Resize(fyne.NewSize(640, 520))
-	if lit := brightPixels(window, p.waterfall) + brightPixels(window, p.constellation); lit > 0 {
-		t.Errorf("%d pixels are lit before anything is heard", lit)
-	}
+func (d *desk) say(text, button string) {
+	d.t.Helper()
+	d.console.message.SetText(text)
+	d.press(button)
+}
 
-	sim.StartExchange(pair.A, func(string) {})
-	pair.RunUntil(time.Minute, func() bool {
-		p.snapshot.take(pair.A)
-		p.draw()
-		return len(p.snapshot.status.Heard.Constellation) > 100
-	})
-	if got := p.state.Text; !strings.Contains(got, "IRS") || !strings.Contains(got, "K0TEST") || p.quality.Value < 60 {
-		t.Errorf("it says %q, with quality %v", got, p.quality.Value)
+func TestAWholeContactFromTheConsole(t *testing.T) {
+	d := newDesk(t, nil)
+	if lit := d.pixels(d.waterfall, bright) + d.pixels(d.instruments.constellation, bright); lit > 0 || d.header.state.Lit() != "Ready" {
+		t.Errorf("%d pixels are lit before anything is heard, in the state %q", lit, d.header.state.Lit())
 	}
-	if waterfall, points := brightPixels(window, p.waterfall), brightPixels(window, p.constellation); waterfall < 1000 || points < 20 {
-		t.Errorf("%d pixels are lit on the waterfall, and %d in the constellation", waterfall, points)
+	d.console.target.SetText("k0test")
+	d.press("Ping")
+	if d.header.ptt.Lit() == "" {
+		t.Error("the PTT lamp is off")
+	}
+	d.wantWords("Sending: Ping", "No host program is here to key the radio")
+	d.untilSaid("we are heard at 21 dB")
+	d.call()
+	message := strings.Repeat("Hello **there** ", 30)
+	d.say(message, "Send")
+	d.until("the echo's header", func() bool { return strings.HasPrefix(d.instruments.heard.Text, "Arriving: ") })
+	d.untilSaid("K0TEST: " + message)
+
+	d.wantWords("N0CALL – K0TEST  ·  2000 Hz", "Good: ")
+	i := d.instruments
+	if got := []string{i.offset.Text(), i.changeOver.Text(), i.queue.Reading(), i.traffic.Reading()}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" || got[3] == "0 B/min" {
+		t.Errorf("the instruments read %q", got)
+	}
+	if heard, sent, points := d.pixels(d.waterfall, bright), d.pixels(d.waterfall, orange), d.pixels(i.constellation, bright); heard < 1000 || sent < 300 || points < 50 {
+		t.Errorf("%d pixels are of what was heard, %d of what was sent, and %d of the constellation", heard, sent, points)
+	}
+	d.press("Disconnect")
+	d.untilSaid("The link with K0TEST is closed.")
+
+	d.tabs.SelectIndex(1)
+	d.tick()
+	d.wantWords("Good|END", "Sent|DISC")
+	d.console.target.SetText("")
+	d.tabs.SelectIndex(2)
+	d.tick()
+	d.wantWords("K0TEST|")
+	if d.stations.view.Select(0); d.console.target.Text != "K0TEST" || d.tabs.SelectedIndex() != 0 {
+		t.Error("picking a station does not offer to call it")
+	}
+}
+
+func TestAFailedCallSaysWhy(t *testing.T) {
+	d := newDesk(t, nil)
+	d.console.target.SetText("K0TEST/P")
+	d.press("Call")
+	d.untilSaid("may hold only letters and digits")
+	d.live.B.Do(func(s *tnc.Station) {
+		settings := s.Settings()
+		settings.Bandwidth = protocol.BandwidthOffer{Width: 500, Forced: true}
+		_ = s.Apply(settings)
+	})
+	d.command("ARQBW 200MAX")
+	d.console.target.SetText("K0TEST")
+	d.press("Call")
+	d.untilSaid("does not allow our bandwidth")
+	d.wantWords("K0TEST refused the call")
+	for why := protocol.Closed; why <= protocol.NoBandwidthFits; why++ {
+		if story := explain(protocol.Ended{Peer: protocol.CQ, Why: why}); !strings.Contains(story, "CQ") || strings.Contains(story, "%") {
+			t.Errorf("%v is told as %q", why, story)
+		}
+	}
+}
+
+func TestBroadcastsBothWaysAndTextStaysText(t *testing.T) {
+	d := newDesk(t, nil)
+	var heard []byte
+	d.live.B.Do(func(s *tnc.Station) {
+		s.Observe(func(event protocol.Event) {
+			if r, ok := event.(protocol.Received); ok {
+				heard = r.Data
+				_, _ = s.Enqueue([]byte("# a\x1b[2J\u202eb\xff\n")), s.StartBroadcast()
+			}
+		})
+	})
+	d.say("CQ CQ", "Broadcast")
+	d.until("the channel to be busy", func() bool { return d.header.busy.Lit() != "" })
+	if d.pixels(d.waterfall, magenta) < 300 {
+		t.Error("the bandwidth lines are not magenta")
+	}
+	if d.untilSaid("Heard: # a·[2J·b·"); string(heard) != "CQ CQ\n" {
+		t.Errorf("the other station got %q", heard)
+	}
+}
+
+func TestAMessageThatCannotGoIsKept(t *testing.T) {
+	d := newDesk(t, func(s *tnc.Settings, _ *cli.View) { s.MyCall = protocol.CallSign{} })
+	d.say("keep me", "Broadcast")
+	if d.untilSaid("Set your call sign in Setup first."); d.console.message.Text != "keep me" || d.status.Queued != 0 {
+		t.Errorf("%q is left to send, and %d bytes are queued", d.console.message.Text, d.status.Queued)
+	}
+}
+
+func TestTheConsoleAnswersOnlyIfAskedTo(t *testing.T) {
+	d := newDesk(t, nil)
+	callUs := func() {
+		d.live.B.Do(func(s *tnc.Station) { _, _ = s.Enqueue([]byte("hi\n")), s.Call(d.settings.MyCall, 1) })
+	}
+	callUs()
+	for range 80 {
+		if d.tick(); d.status.Keyed {
+			t.Fatal("it answered")
+		}
+	}
+	test.Tap(d.console.answer)
+	callUs()
+	d.untilSaid("K0TEST: hi")
+}
+
+func TestAHostsLinkIsNeitherShownNorAddedToButCanBeAborted(t *testing.T) {
+	d := newDesk(t, nil)
+	host := d.host()
+	host("ARQCALL K0TEST 5", "ARQCALL")
+	d.untilSaid("Connected")
+	d.live.B.Do(func(s *tnc.Station) { _ = s.Enqueue([]byte("private\n")) })
+	d.until("the mail", func() bool { return d.status.Heard.Bytes > 0 })
+	d.say("interloper", "Send")
+	d.untilSaid("Another host is using the link.")
+	if d.header.host.Lit() == "" || strings.Contains(d.console.transcript.String(), "private") {
+		t.Errorf("the host lamp reads %q, and the console %q", d.header.host.Lit(), d.console.transcript.String())
+	}
+	d.press("Abort")
+	host("", "ABORT")
+}
+
+func TestAClickTunesAndTheScaleFollowsTheDial(t *testing.T) {
+	d := newDesk(t, nil)
+	host := d.host()
+	host("RADIOFREQ 7064000\rSTATE", "STATE")
+	d.wantWords("7064.00 kHz")
+	test.TapAt(d.waterfall, fyne.NewPos(d.waterfall.Size().Width*0.75, 40))
+	if offset, err := strconv.Atoi(strings.TrimPrefix(host("", "TUNE"), "TUNE ")); err != nil || math.Abs(float64(offset)-650) > 3 {
+		t.Errorf("the host was asked for %d Hz, %v", offset, err)
+	}
+}
+
+func TestAdvice(t *testing.T) {
+	for want, status := range map[string]tnc.Status{
+		"Choose the radio's sound devices": {State: protocol.Offline, Trouble: audio.ErrNotChosen},
+		"No sound card: unplugged":         {State: protocol.Offline, Trouble: errors.New("unplugged")},
+		"silent":                           {Input: tnc.Input{Condition: tnc.InputSilent}},
+		"very low":                         {Input: tnc.Input{Condition: tnc.InputLow}},
+		"clipping":                         {Input: tnc.Input{Condition: tnc.InputClipping}},
+		"No call sign":                     {},
+	} {
+		if settings := tnc.DefaultSettings(); !strings.Contains(advice(&status, &settings, hostapi.Company{}, ""), want) {
+			t.Errorf("%+v gives no advice of %q", status, want)
+		}
+	}
+}
+
+func TestQuittingDuringALinkAsksFirst(t *testing.T) {
+	d := newDesk(t, nil)
+	d.call()
+	d.close()
+	d.press("Stay")
+	select {
+	case <-d.quit:
+		t.Fatal("it quit")
+	default:
+	}
+	d.pick("Quit")
+	d.press("Quit")
+	<-d.quit
+}
+
+func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
+	d := newDesk(t, func(_ *tnc.Settings, view *cli.View) { view.Hidden = true })
+	d.close()
+	drawn := d.watcher.drawn
+	_, err := d.view.Hub.Command("SENDID")
+	ardoptest.Must(t, err)
+	for range 30 {
+		d.tick()
+	}
+	select {
+	case <-d.quit:
+		t.Error("it quit")
+	default:
+	}
+	if d.watcher.drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
+		t.Error("the hidden panel was drawn")
+	}
+	d.reveal(true)
+	d.tick()
+	d.wantWords("Sent: IDFrame")
+}
+
+func TestTheWaterfallGetsTwentyRowsASecondWithoutAllocating(t *testing.T) {
+	d, rows := newDesk(t, nil), 0
+	for range 10 {
+		d.tick()
+		rows += d.watcher.snapshot.fresh
+	}
+	if rows != 20 {
+		t.Errorf("%d rows in a second", rows)
+	}
+	s := &d.watcher.snapshot
+	// What is left of a tick is Fyne's own refreshing of the picture and the meter.
+	if allocations := testing.AllocsPerRun(50, func() {
+		d.fetch()
+		d.waterfall.AddRow(&s.rows[0], false)
+		s.fresh = 0
+		d.draw()
+	}); allocations > 0 {
+		t.Errorf("%v allocations for each row", allocations)
+	}
+}
+
+func TestTheJournalIsBounded(t *testing.T) {
+	var j journal
+	for i := range 5000 {
+		j.follow(protocol.FrameHeard{FrameReport: protocol.FrameReport{From: protocol.MustCallSign("N" + strconv.Itoa(i))}}, protocol.CQ, true)
+		j.follow(protocol.Received{Data: []byte(strings.Repeat("x", 100))}, protocol.CQ, true)
+	}
+	if len(j.frames) != mostFrames || len(j.stations) != mostStations || len(j.lines) != mostLines || len(j.lines[0].text) > 1000 {
+		t.Errorf("%d frames, %d stations, and %d lines of %d bytes", len(j.frames), len(j.stations), len(j.lines), len(j.lines[0].text))
 	}
 }

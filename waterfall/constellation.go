@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	plotPixels = 192
+	plotPixels = 124
 	// plotReach is the radius at the plot's edge, where the ideal outer points are at 1.
 	plotReach = 1.45
 )
@@ -47,7 +47,7 @@ func (c *Constellation) Plot(points []complex64, good bool) {
 		ink = goodColor
 	}
 	// The more points there are, the fainter each is, so that density shows.
-	opacity := min(1, 14/math.Sqrt(float64(len(points))))
+	opacity := min(1, 9/math.Sqrt(float64(len(points))))
 	for _, z := range points {
 		x, y := middle+int(real(z)*middle/plotReach), middle-int(imag(z)*middle/plotReach)
 		for _, dot := range [...]image.Point{{x, y}, {x - 1, y}, {x + 1, y}, {x, y - 1}, {x, y + 1}} {
@@ -59,7 +59,7 @@ func (c *Constellation) Plot(points []complex64, good bool) {
 
 // CreateRenderer implements fyne.Widget.
 func (c *Constellation) CreateRenderer() fyne.WidgetRenderer {
-	return &renderer{c, []fyne.CanvasObject{c.screen.view}, fyne.NewSquareSize(150), func(size fyne.Size) {
+	return &renderer{c, []fyne.CanvasObject{c.screen.view}, fyne.NewSquareSize(124), func(size fyne.Size) {
 		side := min(size.Width, size.Height)
 		put(c.screen.view, (size.Width-side)/2, (size.Height-side)/2, side, side)
 	}}

@@ -53,3 +53,13 @@ func newScreen(width, height int) screen {
 func (s screen) fill(area image.Rectangle, c color.RGBA) {
 	draw.Draw(s.RGBA, area, image.NewUniform(c), image.Point{}, draw.Src)
 }
+
+func setShown(object fyne.CanvasObject, shown bool) {
+	switch {
+	case shown == object.Visible():
+	case shown:
+		object.Show()
+	default:
+		object.Hide()
+	}
+}

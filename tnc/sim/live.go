@@ -17,12 +17,11 @@ type Live struct {
 // Live hands the stations to their loops. The pair must not be stepped after this.
 func (p *Pair) Live() *Live { return &Live{tnc.NewLoop(p.A), tnc.NewLoop(p.B), p} }
 
-// Run keeps the air moving at speed times real time until ctx ends.
+// Run keeps the air moving at speed times real time until ctx ends. At speed 0 only Step moves it.
 func (l *Live) Run(ctx context.Context, speed int) {
-	loops := [...]*tnc.Loop{l.A, l.B}
 	var running sync.WaitGroup
 	defer running.Wait()
-	for _, loop := range loops {
+	for _, loop := range [...]*tnc.Loop{l.A, l.B} {
 		running.Go(func() { loop.Run(ctx) })
 	}
 	ticker := time.NewTicker(Tick)
@@ -33,8 +32,13 @@ func (l *Live) Run(ctx context.Context, speed int) {
 			return
 		case <-ticker.C:
 			for range speed {
-				l.pair.step(func(side int, f func(*tnc.Station)) { loops[side].Do(f) })
+				l.Step()
 			}
 		}
 	}
+}
+
+// Step advances both stations by one Tick. The loops must be running.
+func (l *Live) Step() {
+	l.pair.step(func(side int, f func(*tnc.Station)) { [...]*tnc.Loop{l.A, l.B}[side].Do(f) })
 }

@@ -9,8 +9,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"heaviside/hostapi"
-	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
 
@@ -29,16 +27,7 @@ type Desktop interface {
 	// Show runs the panel until it is closed or ctx ends.
 	Show(ctx context.Context, view View)
 	// Alert shows why the program cannot start, to someone who may have no terminal.
-	Alert(problem error)
-}
-
-// View is what the panel shows and drives.
-type View struct {
-	Loop    *tnc.Loop
-	Hub     *hostapi.Hub
-	Caption string      // what sets this run apart, for the title bar
-	Hidden  bool        // launched by a host program
-	Reveal  <-chan bool // hosts' requests to show and hide the panel
+	Alert(ctx context.Context, problem error)
 }
 
 // Exit statuses.

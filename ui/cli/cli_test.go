@@ -33,8 +33,8 @@ type fakeDesktop struct {
 	alerts *[]error
 }
 
-func (d fakeDesktop) Show(_ context.Context, view View) { d.show(view) }
-func (d fakeDesktop) Alert(err error)                   { *d.alerts = append(*d.alerts, err) }
+func (d fakeDesktop) Show(_ context.Context, view View)  { d.show(view) }
+func (d fakeDesktop) Alert(_ context.Context, err error) { *d.alerts = append(*d.alerts, err) }
 
 func (d fakeDesktop) Missing() error {
 	if d.show == nil {

@@ -19,7 +19,7 @@ Joins this station to a practice station by a simulated HF path. No radio or sou
 used. The practice station, K0TEST, answers calls and pings and echoes what it is sent. It
 takes on any other call sign at the second try.
 
-The panel shows one exchange after another until a host program attaches to the host ports.
+The panel shows one exchange after another until you use the console or a host program attaches.
 With --headless, one exchange is run and printed.
 
 Example:
@@ -52,6 +52,10 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
 	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 2}
+	config.A.Keyer = tnc.KeyedByVOX
+	if err := override(&config.A, l.overrides()); err != nil {
+		return err
+	}
 	if l.headless {
 		fmt.Fprintf(p.Stdout, "A simulated %s path at %g dB. Times are on the air.\n", profile.Name, *snr)
 		return p.printExchange(ctx, newDemoPair(config))
@@ -60,8 +64,8 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	pair := newDemoPair(config)
 	live := pair.Live()
 	show := &demoShow{live: live, own: pair.A, log: log}
-	return p.alerting(l, p.serve(ctx, l, service{
-		loop: live.A, caption: "demo,", start: show.start, attaching: show.giveWay,
+	return p.alerting(ctx, l, p.serve(ctx, l, service{
+		loop: live.A, host: config.A.Host(), demo: true, start: show.start, approach: show.giveWay,
 		run: func(ctx context.Context) { live.Run(ctx, 1) },
 	}))
 }
@@ -93,7 +97,7 @@ func (p Program) printExchange(ctx context.Context, pair *sim.Pair) error {
 	return x.Err
 }
 
-// demoShow repeats the exchange until a host wants the station. It lives on the station's goroutine.
+// demoShow repeats the exchange until someone wants the station. It lives on the station's goroutine.
 type demoShow struct {
 	live     *sim.Live
 	own      *tnc.Station

@@ -2,8 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"net/netip"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -11,36 +9,36 @@ import (
 	"heaviside/tnc"
 )
 
-const defaultPort = 8515
-
 // launch is the part of the command line that a real station and the demo share.
 type launch struct {
-	port             int
-	listen           string
+	port, listen     string
 	commands         []string
 	hidden, headless bool
 }
 
 func (l *launch) declare(flags *pflag.FlagSet) {
-	flags.IntVar(&l.port, "port", defaultPort, "the host command `PORT`; data uses the next one")
-	flags.StringVar(&l.listen, "listen", "127.0.0.1", "the `ADDRESS` to take hosts on; whoever reaches it can transmit")
+	flags.StringVar(&l.port, "port", "", "the host command `PORT`; data uses the next one (default 8515)")
+	flags.StringVar(&l.listen, "listen", "", "the `ADDRESS` to take hosts on; whoever reaches it can transmit (default 127.0.0.1)")
 	flags.StringArrayVarP(&l.commands, "hostcommands", "H", nil, "host `COMMANDS` to run at the start, with semicolons")
 	flags.BoolVar(&l.hidden, "hidden", false, "show no window until a host asks for it")
 	flags.BoolVar(&l.headless, "headless", false, "never show a window; needs no display")
 }
 
-func (l *launch) address() (netip.AddrPort, error) {
-	if l.port < 1 || l.port > 65534 {
-		return netip.AddrPort{}, usagef("the port must be from 1 to 65534, not %d", l.port)
+// overrides lists the settings that the command line gives, by name.
+func (l *launch) overrides() map[string]string {
+	return map[string]string{"HOSTPORT": l.port, "HOSTADDRESS": l.listen}
+}
+
+// override puts the command line's choices over those of the settings file.
+func override(settings *tnc.Settings, values map[string]string) error {
+	for name, value := range values {
+		if setting, _ := tnc.FindSetting(name); value != "" {
+			if err := setting.Set(settings, value); err != nil {
+				return usagef("%s: %w", strings.ToLower(setting.Label), err)
+			}
+		}
 	}
-	if strings.EqualFold(l.listen, "localhost") {
-		l.listen = "127.0.0.1"
-	}
-	ip, err := netip.ParseAddr(l.listen)
-	if err != nil {
-		return netip.AddrPort{}, usagef("%q is not an IP address", l.listen)
-	}
-	return netip.AddrPortFrom(ip, uint16(l.port)), nil
+	return nil
 }
 
 // stationLaunch is the command line of a real station.
@@ -59,7 +57,7 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&l.playback, "playback", "", "the `DEVICE` that feeds the radio")
 	flags.StringVar(&l.config, "config", "", "the settings `FILE` (default: heaviside/heaviside.ini in your configuration folder)")
 	l.launch.declare(flags)
-	flags.StringVarP(&l.ptt, "ptt", "p", "HOST", "`HOW` the radio is keyed: HOST or VOX")
+	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: HOST or VOX")
 	flags.StringVarP(&l.cat, "cat", "c", "", "the radio's control `PORT`")
 	flags.StringVar(&l.protocol, "protocol", "ardop", "the air `PROTOCOL`")
 	flags.StringVarP(&l.logFolder, "logdir", "l", "", "the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
@@ -69,7 +67,7 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 }
 
 // readWords takes the forms in which ARDOP_Win and ardopcf are launched.
-func (l *stationLaunch) readWords(words []string) (err error) {
+func (l *stationLaunch) readWords(words []string) error {
 	if len(words) == 0 {
 		return nil
 	}
@@ -89,9 +87,7 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 	case len(words) != 1:
 		return usagef("after the port, give both the capture and the playback device")
 	}
-	if l.port, err = strconv.Atoi(words[0]); err != nil {
-		return usagef("%q is not a port number", words[0])
-	}
+	l.port = words[0]
 	return nil
 }
 
@@ -100,21 +96,17 @@ func (l *stationLaunch) checkSupported() error {
 	switch {
 	case !strings.EqualFold(l.protocol, "ardop"):
 		return fmt.Errorf("this version speaks only ARDOP, not %q", l.protocol)
-	case l.cat != "", !strings.EqualFold(l.ptt, "HOST") && !strings.EqualFold(l.ptt, "VOX"):
+	case l.cat != "", l.ptt != "" && !strings.EqualFold(l.ptt, "HOST") && !strings.EqualFold(l.ptt, "VOX"):
 		return usagef("this version has no radio control; let the host program key the radio (--ptt HOST), or use VOX")
 	}
 	return nil
 }
 
-// override puts the command line's choices over those of the settings file.
-func (l *stationLaunch) override(settings *tnc.Settings) error {
-	for name, value := range map[string]string{"CAPTURE": l.capture, "PLAYBACK": l.playback} {
-		if setting, _ := tnc.FindSetting(name); value != "" {
-			if err := setting.Set(settings, value); err != nil {
-				return usageError{err}
-			}
-		}
+func (l *stationLaunch) overrides() map[string]string {
+	values := l.launch.overrides()
+	values["CAPTURE"], values["PLAYBACK"], values["RADIOPTT"] = l.capture, l.playback, l.ptt
+	if l.noLogFile {
+		values["DEBUGLOG"] = "FALSE"
 	}
-	settings.DebugLog = settings.DebugLog && !l.noLogFile
-	return nil
+	return values
 }

@@ -2,7 +2,7 @@ package cli
 
 import (
 	"context"
-	"fmt"
+	"net/netip"
 	"os"
 	"strings"
 	"sync"
@@ -20,20 +20,21 @@ const closingTime = 8 * time.Second
 
 // service is a station to offer to hosts and the panel.
 type service struct {
-	loop      *tnc.Loop
-	run       func(context.Context) // works the loop
-	start     func(*tnc.Station)
-	attaching func() // a host is coming; may be nil
-	caption   string
+	loop     *tnc.Loop
+	run      func(context.Context) // works the loop
+	start    func(*tnc.Station)
+	approach func() // someone wants the station; may be nil
+	host     netip.AddrPort
+
+	demo     bool
+	file     tnc.SettingsFile // where the panel's choices are kept; empty for nowhere
+	problems []error          // in that file
+	firstRun bool
 }
 
 // serve runs a station until ctx ends, a host sends CLOSE or the window is closed.
 func (p Program) serve(ctx context.Context, l launch, s service) error {
-	address, err := l.address()
-	if err != nil {
-		return err
-	}
-	ports, err := hostapi.Listen(address)
+	ports, err := hostapi.Listen(s.host)
 	if err != nil {
 		return err
 	}
@@ -47,8 +48,8 @@ func (p Program) serve(ctx context.Context, l launch, s service) error {
 
 	reveal := make(chan bool, 1)
 	hub := hostapi.NewHub(s.loop, hostapi.Hooks{
-		Attaching: s.attaching,
-		Quit:      sync.OnceFunc(func() { running.Go(func() { closeLink(ctx, s.loop); stop() }) }),
+		Approach: s.approach,
+		Quit:     sync.OnceFunc(func() { running.Go(func() { closeLink(ctx, s.loop); stop() }) }),
 		ShowPanel: func(shown bool) {
 			select {
 			case <-reveal: // only the latest request counts
@@ -64,21 +65,17 @@ func (p Program) serve(ctx context.Context, l launch, s service) error {
 		}
 	}
 	running.Go(func() { ports.Serve(hub) })
-	log := s.loop.Log()
-	log.Info("listening for hosts", "version", tnc.Version, "commands", address, "data", address.Port()+1)
-	if !address.Addr().IsLoopback() {
-		log.Warn("anyone who can reach this address can key the transmitter", "address", address)
-	}
-
 	if missing := p.Desktop.Missing(); l.headless || missing != nil {
 		if !l.headless {
-			log.Warn("running without a window", "cause", missing)
+			s.loop.Log().Warn("running without a window", "cause", missing)
 		}
 		<-ctx.Done()
 		return nil
 	}
-	caption := strings.TrimSpace(fmt.Sprintf("%s port %d", s.caption, address.Port()))
-	p.Desktop.Show(ctx, View{Loop: s.loop, Hub: hub, Caption: caption, Hidden: l.hidden, Reveal: reveal})
+	p.Desktop.Show(ctx, View{
+		Loop: s.loop, Hub: hub, Ports: ports, File: s.file, Problems: s.problems,
+		Demo: s.demo, FirstRun: s.firstRun, Hidden: l.hidden, Reveal: reveal,
+	})
 	return nil
 }
 
@@ -103,10 +100,10 @@ func closeLink(ctx context.Context, loop *tnc.Loop) {
 }
 
 // alerting also shows a failure to someone who double-clicked, and would never see the terminal.
-func (p Program) alerting(l launch, err error) error {
+func (p Program) alerting(ctx context.Context, l launch, err error) error {
 	if file, isFile := p.Stderr.(*os.File); err != nil && !l.headless && !l.hidden && p.Desktop.Missing() == nil {
 		if !isFile || !term.IsTerminal(int(file.Fd())) {
-			p.Desktop.Alert(err)
+			p.Desktop.Alert(ctx, err)
 		}
 	}
 	return err

@@ -43,58 +43,47 @@ func (p Program) station(ctx context.Context, args []string) error {
 	if err := errors.Join(l.readWords(flags.Args()), l.checkSupported()); err != nil {
 		return err
 	}
-	return p.alerting(l.launch, p.runStation(ctx, l))
+	return p.alerting(ctx, l.launch, p.runStation(ctx, l))
 }
 
 func (p Program) runStation(ctx context.Context, l stationLaunch) error {
-	settings, err := p.loadSettings(l.config)
-	if err == nil {
-		err = l.override(&settings)
+	settings, file := tnc.DefaultSettings(), settingsFile(l.config)
+	problems, err := file.Load(&settings)
+	firstRun := errors.Is(err, fs.ErrNotExist)
+	switch {
+	case firstRun && l.config != "":
+		fmt.Fprintf(p.Stderr, "heaviside: %s does not exist yet; using the default settings\n", file)
+	case err != nil && !firstRun:
+		return err
 	}
-	if err != nil {
+	for _, problem := range problems {
+		fmt.Fprintf(p.Stderr, "heaviside: %s: %v\n", file, problem)
+	}
+	if err := override(&settings, l.overrides()); err != nil {
 		return err
 	}
 	if cache, err := os.UserCacheDir(); err == nil && l.logFolder == "" {
 		l.logFolder = filepath.Join(cache, "heaviside")
 	}
-	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", l.port))
+	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", settings.HostPort))
 	defer log.Close()
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Engine: engine.New(rand.Uint64()), Sound: p.Sound, Settings: settings, Log: log}))
-	return p.serve(ctx, l.launch, service{loop: loop, run: loop.Run, start: func(s *tnc.Station) {
-		if err := s.Start(); errors.Is(err, audio.ErrNotChosen) {
-			log.Warn(`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`)
-		} else if err != nil {
-			log.Error("offline until the sound card can be opened", "cause", err)
-		}
-	}})
+	return p.serve(ctx, l.launch, service{
+		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, firstRun: firstRun,
+		start: func(s *tnc.Station) {
+			if err := s.Start(); errors.Is(err, audio.ErrNotChosen) {
+				log.Warn(`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`)
+			} else if err != nil {
+				log.Error("offline until the sound card can be opened", "cause", err)
+			}
+		},
+	})
 }
 
-// loadSettings reads the named file, or else the user's own if there is one.
-func (p Program) loadSettings(name string) (tnc.Settings, error) {
-	settings, optional := tnc.DefaultSettings(), name == ""
-	if optional {
-		folder, err := os.UserConfigDir()
-		if err != nil {
-			return settings, nil // a service account may have no home, and so no file
-		}
+// settingsFile is the one named, or else the user's own. A service account may have no home, and so none.
+func settingsFile(name string) tnc.SettingsFile {
+	if folder, err := os.UserConfigDir(); err == nil && name == "" {
 		name = filepath.Join(folder, "heaviside", "heaviside.ini")
 	}
-	file, err := os.Open(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		if !optional {
-			fmt.Fprintf(p.Stderr, "heaviside: %s does not exist; using the default settings\n", name)
-		}
-		return settings, nil
-	} else if err != nil {
-		return settings, err
-	}
-	defer file.Close()
-	problems, err := tnc.ReadSettings(file, &settings)
-	if err != nil {
-		return settings, fmt.Errorf("cannot read the settings in %s: %w", name, err)
-	}
-	for _, problem := range problems {
-		fmt.Fprintf(p.Stderr, "heaviside: %s: %v\n", name, problem)
-	}
-	return settings, nil
+	return tnc.SettingsFile(name)
 }

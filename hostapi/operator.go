@@ -1,0 +1,72 @@
+package hostapi
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"heaviside/dsp"
+	"heaviside/tnc"
+)
+
+// operator is the person at the panel, who is one more host.
+type operator struct {
+	answering bool
+}
+
+// The panel follows the station's events, so it needs neither lines nor blocks.
+func (o *operator) sendLine(string)      {}
+func (o *operator) sendData(tag, []byte) {}
+
+func (o *operator) takesData() bool { return o.answering }
+
+// Command runs a line for the operator, who can steer a host's link but not add to it. It returns the reply.
+func (h *Hub) Command(line string) (string, error) { return h.execute(h.operator, line) }
+
+// Say sends the operator's data in their link, or with no link broadcasts it.
+func (h *Hub) Say(data []byte) error {
+	err := errStopped
+	h.loop.Do(func(s *tnc.Station) {
+		h.approach()
+		if err = h.claimQueue(s, h.operator); err != nil {
+			return
+		}
+		if !engaged(s) && s.Queued() > 0 {
+			err = errors.New("a host program's data is waiting to be sent")
+		} else if err = s.Enqueue(data); err == nil && !engaged(s) {
+			if err = s.StartBroadcast(); err != nil {
+				s.Purge()
+			}
+		}
+	})
+	return err
+}
+
+// Answer says whether the operator takes the calls that no host program is there for.
+func (h *Hub) Answer(answering bool) {
+	h.loop.Do(func(s *tnc.Station) {
+		h.operator.answering = answering
+		h.review(s)
+	})
+}
+
+// tuneReach is the limit that the specification puts on TUNE.
+const tuneReach = 1200
+
+// Tune asks hosts to move the dial, so that what is now offset from the centre comes to lie on it.
+func (h *Hub) Tune(offset dsp.Hz) {
+	h.loop.Do(func(*tnc.Station) {
+		for _, to := range h.hosts {
+			h.send(to, fmt.Sprintf("TUNE %d", int(math.Round(float64(min(max(offset, -tuneReach), tuneReach))))))
+		}
+	})
+}
+
+// Company is who is using the station.
+type Company struct {
+	Hosts        int
+	OperatorOwns bool // the link, or the last one
+}
+
+// Company must be called on the station's goroutine.
+func (h *Hub) Company() Company { return Company{len(h.hosts) - 1, h.owner == h.operator} }

@@ -1,0 +1,94 @@
+package hostapi
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"sync"
+)
+
+// Ports are the two listening sockets of the TCP interface: commands on one port, data on the next.
+type Ports struct {
+	mu        sync.Mutex
+	address   netip.AddrPort
+	listeners []net.Listener
+	server    *tcpServer // nil unless serving
+}
+
+// Listen opens the ports at address and the one above it.
+func Listen(address netip.AddrPort) (*Ports, error) {
+	p := &Ports{}
+	if err := p.open(address); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Ports) open(address netip.AddrPort) error {
+	for i := range uint16(2) {
+		at := netip.AddrPortFrom(address.Addr(), address.Port()+i)
+		listener, err := net.Listen("tcp", at.String())
+		if err != nil {
+			p.shut()
+			return fmt.Errorf("cannot listen on %v (is another TNC running?): %w", at, errors.Unwrap(err))
+		}
+		p.listeners = append(p.listeners, listener)
+	}
+	p.address = address
+	p.accept()
+	return nil
+}
+
+func (p *Ports) accept() {
+	if t, listeners := p.server, p.listeners; t != nil && listeners != nil {
+		t.running.Go(func() { t.accept(listeners[0], t.serveCommands) })
+		t.running.Go(func() { t.accept(listeners[1], t.serveData) })
+		log := t.hub.loop.Log()
+		log.Info("listening for hosts", "commands", p.address, "data", p.address.Port()+1)
+		if !p.address.Addr().IsLoopback() {
+			log.Warn("anyone who can reach this address can key the transmitter", "address", p.address)
+		}
+	}
+}
+
+func (p *Ports) shut() {
+	for _, listener := range p.listeners {
+		_ = listener.Close() // it takes no more hosts either way
+	}
+	p.listeners = nil
+}
+
+// Move listens somewhere else, or if it cannot, where it did. Hosts that are attached stay so.
+func (p *Ports) Move(address netip.AddrPort) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if address == p.address {
+		return nil
+	}
+	p.shut() // the new ports may overlap the old
+	if err := p.open(address); err != nil {
+		return errors.Join(err, p.open(p.address))
+	}
+	return nil
+}
+
+// Close stops listening.
+func (p *Ports) Close() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.server = nil
+	p.shut()
+}
+
+// Serve takes hosts until the hub's station stops, and returns when they have had its last words.
+func (p *Ports) Serve(hub *Hub) {
+	server := &tcpServer{hub: hub, room: make(chan struct{}, mostSockets)}
+	p.mu.Lock()
+	p.server = server
+	p.accept()
+	p.mu.Unlock()
+	<-hub.loop.Done()
+	p.Close()
+	server.running.Wait()
+}

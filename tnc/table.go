@@ -1,0 +1,128 @@
+package tnc
+
+import (
+	"net/netip"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/tnc/audio"
+)
+
+// Groups is the table of every setting. It serves host commands, the settings file, the Setup dialog and the reference page.
+var Groups = []Group{
+	{"Station", []Setting{
+		{"MYCALL", "", "", "Call sign", "The station's call sign. Nothing is sent without one.",
+			ownCall(func(s *Settings) *protocol.CallSign { return &s.MyCall })},
+		{"GRIDSQUARE", "", "", "Locator", "The locator sent in ID frames.",
+			locator(func(s *Settings) *protocol.Locator { return &s.Locator })},
+		{"MYAUX", "", "", "Other calls", "Further call signs to answer. With CQ among them, calls to CQ are answered.",
+			callList(func(s *Settings) *[]protocol.CallSign { return &s.AuxCalls })},
+		{"CWID", "", "FALSE", "Morse ID", "Morse after each ID frame. TRUE shifts between two tones, and ONOFF keys one.",
+			choice(func(s *Settings) *protocol.Keying { return &s.MorseID }, "FALSE", "TRUE", "ONOFF")},
+	}},
+	{"Sound", []Setting{
+		{"CAPTURE", "", "", "From the radio", "The sound device that hears the radio.",
+			device(func(s *Settings) *audio.Selector { return &s.Wiring.Capture.Device })},
+		{"CAPTURECHANNEL", "", "MONO", "Input side", "The side of a stereo input to listen to.",
+			choice(func(s *Settings) *audio.Channel { return &s.Wiring.Capture.Channel }, "MONO", "LEFT", "RIGHT")},
+		{"PLAYBACK", "", "", "To the radio", "The sound device that feeds the radio.",
+			device(func(s *Settings) *audio.Selector { return &s.Wiring.Playback.Device })},
+		{"PLAYBACKCHANNEL", "", "MONO", "Output side", "The side of a stereo output to send on.",
+			choice(func(s *Settings) *audio.Channel { return &s.Wiring.Playback.Channel }, "MONO", "LEFT", "RIGHT")},
+		{"DRIVELEVEL", "", "100", "Drive level", "The transmit audio level, in percent.",
+			number(func(s *Settings) *Percent { return &s.Drive }, 0, 100)},
+		{"RXENABLED", "", "TRUE", "Receive", "Listen to the capture device.",
+			flag(func(s *Settings) *bool { return &s.ReceiveEnabled })},
+		{"TXENABLED", "", "TRUE", "Transmit", "Allow transmitting. FALSE ends any link.",
+			flag(func(s *Settings) *bool { return &s.TransmitEnabled })},
+	}},
+	{"Host", []Setting{
+		{"HOSTPORT", "", "8515", "Port", "The TCP port for commands. Data uses the next one.",
+			number(func(s *Settings) *Port { return &s.HostPort }, 1, 65534).local()},
+		{"HOSTADDRESS", "", "127.0.0.1", "Address", "Where to listen. Whoever can reach it can key the transmitter.",
+			address(func(s *Settings) *netip.Addr { return &s.HostAddress }).local()},
+	}},
+	{"Calls", []Setting{
+		{"PROTOCOLMODE", "", "ARQ", "Service", "Make links, send broadcasts, or only receive. A change ends any link.",
+			choice(func(s *Settings) *protocol.Service { return &s.Service }, "ARQ", "FEC", "RXO")},
+		{"LISTEN", "", "TRUE", "Listen", "Answer calls and pings while a host or the console is there to take them.",
+			flag(func(s *Settings) *bool { return &s.Listen })},
+		{"MONITOR", "", "TRUE", "Monitor", "Pass other stations' frames to the host between links.",
+			flag(func(s *Settings) *bool { return &s.Monitor })},
+		{"ENABLEPINGACK", "", "TRUE", "Answer pings", "Tell a station that pings us how well we hear it.",
+			flag(func(s *Settings) *bool { return &s.AnswerPing })},
+		{"BUSYBLOCK", "BUSYLOCK", "FALSE", "Busy block", "Refuse a call if the channel was busy just before it.",
+			flag(func(s *Settings) *bool { return &s.BusyBlock })},
+		{"BUSYDET", "", "5", "Busy threshold", "The busy detector's threshold. 1 is the most sensitive, and 0 is off.",
+			number(func(s *Settings) *int { return &s.BusyThreshold }, 0, 10)},
+	}},
+	{"Links", []Setting{
+		{"ARQBW", "", "2000MAX", "Bandwidth", "The bandwidth of the next link, and of the busy detector.",
+			bandwidth(func(s *Settings) *protocol.BandwidthOffer { return &s.Bandwidth }, "")},
+		{"CALLBW", "", "UNDEFINED", "When calling", "The bandwidth of outgoing calls, if it differs from ARQBW.",
+			bandwidth(func(s *Settings) *protocol.BandwidthOffer { return &s.CallBandwidth }, "UNDEFINED")},
+		{"ARQTIMEOUT", "", "120", "Time-out", "End a link on which no data has moved for this long.",
+			duration(func(s *Settings) *time.Duration { return &s.Timeout }, time.Second, 30, 600, 1)},
+		{"AUTOBREAK", "", "TRUE", "Auto break", "Take over the link when we have data and the sender has none.",
+			flag(func(s *Settings) *bool { return &s.AutoBreak })},
+		{"FASTSTART", "", "TRUE", "Fast start", "Start a link in a mode that suits the path, not in the slowest.",
+			flag(func(s *Settings) *bool { return &s.FastStart })},
+		{"FSKONLY", "", "FALSE", "FSK only", "Send only the 4FSK modes in links.",
+			flag(func(s *Settings) *bool { return &s.FSKOnly })},
+		{"USE600MODES", "", "FALSE", "FM modes", "Send the 600 baud modes in 2000 Hz links. They are for FM only.",
+			flag(func(s *Settings) *bool { return &s.FMModes })},
+	}},
+	{"Broadcasts", []Setting{
+		{"FECMODE", "", "4FSK.500.100", "Mode", "The mode of broadcasts.",
+			dataMode(func(s *Settings) *protocol.ModeName { return &s.FECMode })},
+		{"FECREPEATS", "", "0", "Repeats", "How often each broadcast frame is repeated.",
+			number(func(s *Settings) *int { return &s.FECRepeats }, 0, 5)},
+		{"FECID", "", "FALSE", "ID first", "Begin each broadcast with an ID frame.",
+			flag(func(s *Settings) *bool { return &s.FECID })},
+	}},
+	{"Modem", []Setting{
+		{"LEADER", "", "240", "Leader", "The length of the leader before each frame, until a link has fitted its own.",
+			duration(func(s *Settings) *time.Duration { return &s.Leader }, time.Millisecond, 120, 2500, 20)},
+		{"TRAILER", "", "20", "Trailer", "The length of the tone after each frame, for radios that unkey early.",
+			duration(func(s *Settings) *time.Duration { return &s.Trailer }, time.Millisecond, 0, 200, 10)},
+		{"EXTRADELAY", "", "0", "Extra delay", "More time before each reply and repeat, for slow radios and long paths.",
+			duration(func(s *Settings) *time.Duration { return &s.ExtraDelay }, time.Millisecond, 0, 10000, 1)},
+		{"TUNINGRANGE", "TUNERANGE", "200", "Tuning range", "How far off frequency a signal may be, in hertz. 0 is for FM.",
+			number(func(s *Settings) *dsp.Hz { return &s.TuningRange }, 0, 200)},
+		{"SQUELCH", "", "5", "Squelch", "The frame detector's threshold. Lower hears more, false frames too.",
+			number(func(s *Settings) *int { return &s.Squelch }, 1, 10)},
+		{"SLOWCPU", "", "FALSE", "Slow computer", "Use less processor time, for a little less sensitivity.",
+			flag(func(s *Settings) *bool { return &s.SlowCPU })},
+	}},
+	{"Radio", []Setting{
+		{"RADIOPTT", "", "HOST", "Keyed by", "Who keys the radio: the host program, or its own VOX.",
+			choice(func(s *Settings) *Keyer { return &s.Keyer }, "HOST", "VOX")},
+		{"DISPLAY", "", "0", "Dial, kHz", "The dial frequency for the scale, in kilohertz. With 0 it shows audio frequencies.",
+			dial(func(s *Settings) *Kilohertz { return &s.Dial })},
+	}},
+	{"Panel", []Setting{
+		{"VIEW", "", "BOTH", "Signal display", "What the panel shows of the band.",
+			choice(func(s *Settings) *Scope { return &s.Scope }, "BOTH", "WATERFALL", "SPECTRUM").local()},
+		{"THEME", "", "SYSTEM", "Theme", "The colours of the panel.",
+			choice(func(s *Settings) *Theme { return &s.Theme }, "SYSTEM", "LIGHT", "DARK").local()},
+		{"SETUPMENU", "", "TRUE", "", "Enable the Setup menu. After a hidden launch, TRUE also shows the panel.",
+			flag(func(s *Settings) *bool { return &s.SetupMenu })},
+		{"RADIOMENU", "", "TRUE", "", "Enable the Radio menu. After a hidden launch, TRUE also shows the panel.",
+			flag(func(s *Settings) *bool { return &s.RadioMenu })},
+	}},
+	{"Logs", []Setting{
+		{"DEBUGLOG", "", "TRUE", "Log file", "Write the log file.",
+			flag(func(s *Settings) *bool { return &s.DebugLog })},
+		{"CMDTRACE", "", "TRUE", "Trace hosts", "Log the lines to and from hosts, at level 2.",
+			flag(func(s *Settings) *bool { return &s.CommandTrace })},
+		{"LOGLEVEL", "", "2", "File level", "How much goes to the log file. 1 is the most.",
+			verbosity(func(s *Settings) *Verbosity { return &s.FileLevel })},
+		{"CONSOLELOG", "", "3", "Terminal level", "How much goes to the terminal. 1 is the most.",
+			verbosity(func(s *Settings) *Verbosity { return &s.ConsoleLevel })},
+		{"RECRX", "WRITERXWAV", "FALSE", "Record input", "Record received audio to a WAV file in the log folder.",
+			flag(func(s *Settings) *bool { return &s.RecordReceived })},
+		{"WRITETXWAV", "", "FALSE", "Record output", "Record transmitted audio to a WAV file in the log folder.",
+			flag(func(s *Settings) *bool { return &s.RecordSent })},
+	}},
+}

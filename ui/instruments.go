@@ -1,0 +1,135 @@
+//go:build !nogui
+
+package ui
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/waterfall"
+)
+
+// instruments are the gauges under the waterfall.
+type instruments struct {
+	content                        *fyne.Container
+	constellation                  *waterfall.Constellation
+	traffic                        *waterfall.Graph
+	snr, offset, clock, changeOver *waterfall.Reading
+	quality, input, queue          *waterfall.Meter
+	heard, sent                    *widget.Label
+	verdict                        *widget.Icon
+	plotted                        *complex64
+}
+
+func newInstruments() *instruments {
+	line := func() *widget.Label { return &widget.Label{Truncation: fyne.TextTruncateEllipsis} }
+	i := &instruments{
+		constellation: waterfall.NewConstellation(), traffic: waterfall.NewGraph("Throughput", trafficBars),
+		snr: waterfall.NewReading("SNR"), offset: waterfall.NewReading("Offset"),
+		clock: waterfall.NewReading("Clock error"), changeOver: waterfall.NewReading("Change-over"),
+		quality: waterfall.NewMeter("Quality"), input: waterfall.NewMeter("Input"), queue: waterfall.NewMeter("Queue"),
+		heard: line(), sent: line(), verdict: widget.NewIcon(nil),
+	}
+	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.changeOver), i.quality, i.input, i.queue)
+	frames := container.NewGridWithColumns(2, container.NewBorder(nil, nil, i.verdict, nil, i.heard),
+		container.NewBorder(nil, nil, widget.NewIcon(theme.UploadIcon()), nil, i.sent))
+	i.content = container.NewBorder(frames, nil, i.constellation, i.traffic, container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
+	return i
+}
+
+// The input meter runs from meterFloor to full scale. Its readings are made once, since it moves on every tick.
+const meterFloor = 80
+
+var inputReadings = func() (readings [tnc.InputClipping + 1][meterFloor + 1]string) {
+	for condition, remark := range [...]string{tnc.InputSilent: "Silent, ", tnc.InputLow: "Too low, ", tnc.InputClipping: "Clipping, "} {
+		for below := range meterFloor {
+			readings[condition][below] = remark + strconv.Itoa(-below) + " dB"
+		}
+		readings[condition][meterFloor] = remark + "under -80 dB"
+	}
+	return readings
+}()
+
+func drawInput(meter *waterfall.Meter, status *tnc.Status) {
+	below, shade := min(max(int(-status.Input.Peak), 0), meterFloor), theme.ColorNameSuccess
+	if status.Input.Condition != tnc.InputFine {
+		shade = theme.ColorNameWarning
+	}
+	if status.State == protocol.Offline {
+		meter.Set(0, "No sound card", shade)
+	} else {
+		meter.Set(1-float64(below)/meterFloor, inputReadings[status.Input.Condition][below], shade)
+	}
+}
+
+func (i *instruments) draw(s *snapshot) {
+	i.drawFrames(&s.status)
+	if frame := &s.journal.plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
+		i.plotted = &frame.Constellation[0]
+		i.constellation.Plot(frame.Constellation, frame.OK)
+	}
+	if frame := &s.status.Heard; s.status.Frames > 0 {
+		i.snr.Set(fmt.Sprintf("%.1f dB", frame.SNR))
+		i.offset.Set(fmt.Sprintf("%+.1f Hz", frame.Offset))
+		i.quality.Set(float64(frame.Quality)/100, strconv.Itoa(int(frame.Quality)), theme.ColorNamePrimary)
+		if frame.Bytes > 0 && frame.OK { // a short frame cannot show it
+			i.clock.Set(fmt.Sprintf("%+.0f ppm", frame.Clock))
+		}
+	}
+	if lost := s.status.ChangeOver; lost != nil {
+		i.changeOver.Set(fmt.Sprintf("%d ms", lost.Milliseconds()))
+	}
+
+	switch done, left := s.journal.done, s.status.Queued; {
+	case left > 0:
+		i.queue.Set(float64(done)/float64(done+left), fmt.Sprintf("%d bytes to go, %d sent", left, done), theme.ColorNamePrimary)
+	case done > 0:
+		i.queue.Set(1, fmt.Sprintf("%d bytes sent", done), theme.ColorNameSuccess)
+	default:
+		i.queue.Set(0, "Empty", theme.ColorNamePrimary)
+	}
+
+	// A frame takes about a bar, so each bar is averaged with those before it.
+	const smoothing = 3
+	var rates [trafficBars]float64
+	for bar := range rates {
+		for _, bytes := range s.journal.traffic[max(bar+1-smoothing, 0) : bar+1] {
+			rates[bar] += float64(bytes) * float64(time.Minute/trafficStep) / smoothing
+		}
+	}
+	i.traffic.Set(rates[:], fmt.Sprintf("%.0f B/min", slices.Max(rates[trafficBars-2:]))) // the last bar is still filling
+}
+
+func (i *instruments) drawFrames(status *tnc.Status) {
+	icon, text := theme.DownloadIcon(), "Nothing heard yet"
+	switch {
+	case status.Arriving != "":
+		icon, text = theme.MoreHorizontalIcon(), "Arriving: "+status.Arriving
+	case status.Heard.OK:
+		icon, text = theme.NewSuccessThemedResource(theme.ConfirmIcon()), "Good: "+status.Heard.Name
+	case status.Frames > 0:
+		icon, text = theme.NewErrorThemedResource(theme.CancelIcon()), "Failed: "+status.Heard.Name
+	}
+	if text != i.heard.Text {
+		i.verdict.SetResource(icon)
+		i.heard.SetText(text)
+	}
+	switch {
+	case status.Keyed:
+		setText(i.sent, "Sending: "+status.Sent)
+	case status.Sent != "":
+		setText(i.sent, "Sent: "+status.Sent)
+	default:
+		setText(i.sent, "Nothing sent yet")
+	}
+}

@@ -1,0 +1,107 @@
+//go:build !nogui
+
+package ui
+
+import (
+	"fmt"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+)
+
+// column is one of a list's, with its share of the width.
+type column struct {
+	title string
+	share float32
+}
+
+// columns lays a row out.
+type columns []column
+
+func (c columns) Layout(cells []fyne.CanvasObject, size fyne.Size) {
+	var x float32
+	for i, cell := range cells {
+		cell.Move(fyne.NewPos(x, -3))
+		cell.Resize(fyne.NewSize(size.Width*c[i].share, size.Height+6))
+		x += size.Width * c[i].share
+	}
+}
+
+func (c columns) MinSize(cells []fyne.CanvasObject) fyne.Size {
+	return fyne.NewSize(0, cells[0].MinSize().Height-6)
+}
+
+func (c columns) newRow(heading bool) *fyne.Container {
+	row := container.New(c)
+	for _, col := range c {
+		cell := &widget.Label{Truncation: fyne.TextTruncateClip}
+		if heading {
+			cell.Text, cell.TextStyle.Bold, cell.SizeName = col.title, true, theme.SizeNameCaptionText
+		}
+		row.Add(cell)
+	}
+	return row
+}
+
+// list is a table whose rows come from the journal.
+type list[T any] struct {
+	content *fyne.Container
+	view    *widget.List
+	rows    []T
+}
+
+func newList[T any](layout columns, cells func(T) []string) *list[T] {
+	l := &list[T]{}
+	l.view = widget.NewList(
+		func() int { return len(l.rows) },
+		func() fyne.CanvasObject { return layout.newRow(false) },
+		func(i widget.ListItemID, row fyne.CanvasObject) {
+			for c, text := range cells(l.rows[i]) {
+				setText(row.(*fyne.Container).Objects[c].(*widget.Label), text)
+			}
+		})
+	l.view.HideSeparators = true
+	l.view.OnSelected = func(widget.ListItemID) { l.view.UnselectAll() }
+	l.content = container.NewBorder(container.NewPadded(layout.newRow(true)), nil, nil, nil, container.NewPadded(l.view))
+	return l
+}
+
+func (l *list[T]) set(rows []T) {
+	if len(rows) > 0 && (len(l.rows) == 0 || &rows[0] != &l.rows[0]) && l.content.Visible() {
+		l.rows = rows
+		l.view.Refresh()
+	}
+}
+
+func clockTime(t time.Time) string { return t.UTC().Format(time.TimeOnly) }
+
+func newFrameList() *list[frameRow] {
+	layout := columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}}
+	return newList(layout, func(r frameRow) []string {
+		verdict, holds := "Failed", r.From.String()
+		if r.Bytes > 0 && (r.OK || r.sent) {
+			holds = fmt.Sprintf("%d bytes", r.Bytes)
+		}
+		if r.sent {
+			return []string{clockTime(r.at), "Sent", r.Name, holds, "", ""}
+		} else if r.OK {
+			verdict = "Good"
+		}
+		return []string{clockTime(r.at), verdict, r.Name, holds, fmt.Sprintf("%.1f dB", r.SNR), fmt.Sprint(r.Quality)}
+	})
+}
+
+func newStationList(picked func(stationRow)) *list[stationRow] {
+	layout := columns{{"Call sign", 0.27}, {"Locator", 0.23}, {"SNR", 0.18}, {"Last heard, UTC", 0.32}}
+	l := newList(layout, func(r stationRow) []string {
+		return []string{r.call.String(), r.locator.String(), fmt.Sprintf("%.1f dB", r.snr), r.at.UTC().Format("Jan 2, ") + clockTime(r.at)}
+	})
+	l.view.OnSelected = func(i widget.ListItemID) {
+		l.view.UnselectAll()
+		picked(l.rows[i])
+	}
+	return l
+}

@@ -1,0 +1,157 @@
+//go:build !nogui
+
+package ui
+
+import (
+	"errors"
+	"fmt"
+	"image/color"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2/test"
+	"fyne.io/fyne/v2/widget"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/ui/cli"
+)
+
+func TestSettingsAreCheckedAsTypedAppliedAndSaved(t *testing.T) {
+	d := newDesk(t, nil)
+	host := d.host()
+	host("SQUELCH 7", "SQUELCH")
+	d.pick("Settings")
+	if len(d.sheet.fields) != len(tnc.Table)-2 || d.field("SQUELCH").entry.Text != "7" {
+		t.Errorf("%d fields for %d settings", len(d.sheet.fields), len(tnc.Table))
+	}
+	d.field("MYCALL").entry.SetText("N0CALL/P")
+	d.wantWords(`Not accepted. Call sign "N0CALL/P" may hold only letters and digits.`)
+	if d.press("Done"); d.sheet == nil || d.saved() != "" {
+		t.Fatalf("a bad value got past; the file holds %q", d.saved())
+	}
+	d.field("MYCALL").entry.SetText("vk0test")
+	d.field("ARQBW").input.(*widget.Select).SetSelected("500MAX")
+	test.Tap(d.field("FECID").input.(*widget.Check))
+	d.press("Done")
+	if got := host("MYCALL", "MYCALL"); d.sheet != nil || got != "MYCALL VK0TEST" || d.status.Width != 500 {
+		t.Errorf("the host sees %q, and the width is %d", got, d.status.Width)
+	}
+	// What the host set lasts for this run only.
+	if got := d.saved(); !strings.HasSuffix(got, "FORMAT = 1\nARQBW = 500MAX\nFECID = TRUE\nMYCALL = VK0TEST\n") {
+		t.Errorf("the file holds %q", got)
+	}
+}
+
+func TestTheHostPortMovesWithoutARestart(t *testing.T) {
+	d := newDesk(t, nil)
+	attached, before := d.host(), d.settings.HostPort
+	attached("STATE", "STATE")
+	address, taken := freeAddress(t)
+	d.pick("Settings")
+	port := d.field("HOSTPORT")
+	port.entry.SetText(fmt.Sprint(address.Port()))
+	port.entry.FocusLost()
+	if d.tick(); !strings.Contains(port.hint.Text, "another TNC") || d.settings.HostPort != before {
+		t.Errorf("a taken port gives %q, and the port is %d", port.hint.Text, d.settings.HostPort)
+	}
+	d.host()("STATE", "STATE")
+	taken.Close()
+	d.press("Done")
+	if got := d.host()("HOSTPORT", "HOSTPORT"); got != fmt.Sprint("HOSTPORT ", address.Port()) || !strings.Contains(d.window.Title(), got[9:]) {
+		t.Errorf("got %q, under the title %q", got, d.window.Title())
+	}
+	attached("STATE", "STATE")
+}
+
+func TestTheFirstRunLeadsThroughCallDevicesAndKeying(t *testing.T) {
+	d := newDesk(t, func(s *tnc.Settings, view *cli.View) { s.MyCall, view.FirstRun = protocol.CallSign{}, true })
+	d.command("CAPTURE NONE")
+	d.tick()
+	d.greet()
+	d.wantWords("Step 1 of 3", "No radio at hand?")
+	d.field("MYCALL").entry.SetText("n0call")
+	d.press("Next")
+	devices := d.field("CAPTURE").input.(*widget.Select)
+	devices.SetSelected(devices.Options[1])
+	d.until("the meter to move", func() bool { return strings.HasPrefix(d.sheet.meter.Reading(), "-") })
+	d.press("Next")
+	d.field("RADIOPTT").input.(*widget.Select).SetSelected("VOX")
+	d.press("Finish")
+	if got := d.saved(); d.sheet != nil || !strings.HasSuffix(got, "MYCALL = N0CALL\nCAPTURE = Simulated path\nRADIOPTT = VOX\n") || !d.menuItem("Keyed by VOX").Checked {
+		t.Errorf("the file holds %q", got)
+	}
+}
+
+func TestProblemsInTheFileAreShown(t *testing.T) {
+	d := newDesk(t, func(_ *tnc.Settings, view *cli.View) { view.Problems = []error{errors.New("SQUELCH is wrong")} })
+	d.greet()
+	d.wantWords("SQUELCH is wrong", "heaviside.ini")
+}
+
+func TestTheDriveSliderActsOnTheTonesBeingPlayed(t *testing.T) {
+	d := newDesk(t, nil)
+	heard := func() (peak float64) {
+		for range 15 {
+			d.tick()
+		}
+		d.live.B.Do(func(s *tnc.Station) { peak = float64(s.Status().Input.Peak) })
+		return peak
+	}
+	d.pick("Drive level")
+	d.wantWords("ALC")
+	d.press("Two-tone")
+	loud := heard()
+	visible[*widget.Slider](d)[0].SetValue(40)
+	if drop := loud - heard(); drop < 5 || drop > 9 || !d.status.Keyed || !strings.Contains(d.saved(), "DRIVELEVEL = 40") {
+		t.Errorf("the tones fell by %.1f dB, and the file holds %q", drop, d.saved())
+	}
+	if d.press("Stop"); d.status.Keyed {
+		t.Error("it is still transmitting")
+	}
+	if d.press("Send ID"); d.status.Sent != "IDFrame" {
+		t.Errorf("it sent %q", d.status.Sent)
+	}
+	if d.press("Abort transmission"); d.status.Keyed {
+		t.Error("Abort does not work from the dialog")
+	}
+}
+
+func TestHostsEnableAndDisableTheMenus(t *testing.T) {
+	d := newDesk(t, nil)
+	host := d.host()
+	d.pick("Settings")
+	host("SETUPMENU FALSE", "SETUPMENU")
+	if !d.menuItem("Settings").Disabled || d.menuItem("Keyed by VOX").Disabled || d.sheet != nil {
+		t.Error("SETUPMENU FALSE should disable Setup alone, and close its dialog")
+	}
+	host("SETUPMENU TRUE\rRADIOMENU FALSE", "RADIOMENU")
+	if d.menuItem("Settings").Disabled || !d.menuItem("Keyed by VOX").Disabled {
+		t.Error("RADIOMENU FALSE should disable Radio alone")
+	}
+}
+
+func TestTheViewMenu(t *testing.T) {
+	d := newDesk(t, nil)
+	pale := func(c color.RGBA) bool { return c.R > 220 }
+	d.pick("Dark")
+	dark := d.pixels(d.header.content, pale)
+	d.pick("Light")
+	if light := d.pixels(d.header.content, pale); light < 5*dark || !d.menuItem("Light").Checked {
+		t.Errorf("%d pixels are pale in the light theme, and %d in the dark", light, dark)
+	}
+	d.command("TWOTONETEST")
+	for range 45 {
+		d.tick()
+	}
+	red := func(c color.RGBA) bool { return c.R > c.B }
+	d.pick("Waterfall")
+	history := d.pixels(d.waterfall, red)
+	d.pick("Spectrum")
+	if trace := d.pixels(d.waterfall, red); trace == 0 || history < 4*trace || !strings.Contains(d.saved(), "VIEW = SPECTRUM") {
+		t.Errorf("the tones fill %d pixels of the waterfall and %d of the spectrum", history, trace)
+	}
+	if least := d.window.Content().MinSize(); least.Width > 620 || least.Height > 480 {
+		t.Errorf("the window cannot be made smaller than %v", least)
+	}
+}

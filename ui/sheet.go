@@ -1,0 +1,103 @@
+//go:build !nogui
+
+package ui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/waterfall"
+)
+
+// sheet is a dialog of the Setup menu, which follows the station while it is open.
+type sheet struct {
+	panel  *panel
+	dialog *dialog.CustomDialog
+	fields []*field
+	meter  *waterfall.Meter
+	footer *fyne.Container
+	abort  *widget.Button // shown while there is anything to abort
+	tick   func()         // may be nil
+}
+
+func (p *panel) newSheet() *sheet {
+	if p.sheet != nil {
+		p.sheet.close()
+	}
+	p.sheet = &sheet{panel: p, meter: waterfall.NewMeter("Input from the radio")}
+	return p.sheet
+}
+
+// form adds a field for each of the named settings.
+func (s *sheet) form(names ...string) *fyne.Container {
+	form := container.NewVBox()
+	for _, name := range names {
+		setting, _ := tnc.FindSetting(name)
+		f := newField(s.panel, setting)
+		s.fields = append(s.fields, f)
+		if form.Add(f.content); name == "PLAYBACK" {
+			form.Add(container.New(layout.NewCustomPaddedLayout(0, 8, labelWidth+9, 4), s.meter))
+		}
+	}
+	return form
+}
+
+// show opens the dialog at no more than the given size. It covers the window's Abort button, so it has its own.
+func (s *sheet) show(title string, content fyne.CanvasObject, size fyne.Size, buttons ...fyne.CanvasObject) {
+	s.abort = widget.NewButtonWithIcon("Abort transmission", theme.MediaStopIcon(), s.panel.abort)
+	s.abort.Hide()
+	s.footer = container.NewBorder(nil, nil, s.abort, container.NewHBox(buttons...))
+	s.dialog = dialog.NewCustomWithoutButtons(title, container.NewBorder(nil, s.footer, nil, nil, content), s.panel.window)
+	s.dialog.Resize(size.Min(s.panel.window.Canvas().Size().SubtractWidthHeight(12, 12)))
+	s.dialog.Show()
+}
+
+// commit applies what has been typed, and returns the first field that is not valid, if any.
+func (s *sheet) commit() (invalid *field) {
+	for _, f := range s.fields {
+		if !f.commit() && invalid == nil {
+			invalid = f
+		}
+	}
+	return invalid
+}
+
+func (s *sheet) close() {
+	s.dialog.Hide()
+	s.panel.sheet = nil
+}
+
+func (s *sheet) draw() {
+	if !s.panel.settings.SetupMenu {
+		s.close()
+		return
+	}
+	status := &s.panel.status
+	if active := status.Keyed || status.State.Linked() || status.State == protocol.FECSend; active != s.abort.Visible() {
+		s.abort.Hidden = !active
+		s.abort.Refresh()
+		s.footer.Refresh()
+	}
+	drawInput(s.meter, status)
+	for _, f := range s.fields {
+		f.follow()
+	}
+	if s.tick != nil {
+		s.tick()
+	}
+}
+
+func mainButton(label string, tapped func()) *widget.Button {
+	return &widget.Button{Text: label, Importance: widget.HighImportance, OnTapped: tapped}
+}
+
+// scrolling leaves room for the scroll bar.
+func scrolling(content fyne.CanvasObject) fyne.CanvasObject {
+	return container.NewVScroll(container.New(layout.NewCustomPaddedLayout(2, 0, 4, 10), content))
+}

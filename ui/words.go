@@ -1,0 +1,112 @@
+//go:build !nogui
+
+package ui
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"heaviside/hostapi"
+	"heaviside/protocol"
+	"heaviside/tnc"
+	"heaviside/tnc/audio"
+)
+
+var stateWords = map[protocol.State]string{
+	protocol.Disc: "Ready", protocol.Offline: "Offline", protocol.ISS: "Sender", protocol.Idle: "Linked",
+	protocol.IRS: "Receiver", protocol.IRSToISS: "Turning", protocol.FECSend: "Broadcast", protocol.FECReceive: "Hearing",
+}
+
+func describeState(state protocol.State, linked bool) string {
+	switch {
+	case state == protocol.ISS && !linked:
+		return "Calling"
+	case state == protocol.IRS && !linked:
+		return "Answering"
+	default:
+		return stateWords[state]
+	}
+}
+
+var endingWords = map[protocol.Ending]string{
+	protocol.Closed:          "The link with %v is closed.",
+	protocol.Unconfirmed:     "%v did not confirm that the link is closed.",
+	protocol.TimedOut:        "The link with %v timed out: no data got through for too long.",
+	protocol.Aborted:         "The link with %v was aborted.",
+	protocol.PeerRestarted:   "%v dropped the link and began again.",
+	protocol.OutOfStep:       "The link with %v fell out of step, and was closed to keep the data whole.",
+	protocol.Unanswered:      "%v did not answer. It may be off the air, on another frequency, or out of reach.",
+	protocol.CallerVanished:  "%v called but did not go on. It may not hear us.",
+	protocol.ChannelBusy:     "%v refused the call: the channel is busy at its end. Try again later.",
+	protocol.NoBandwidthFits: "%v refused the call: it does not allow our bandwidth. Try another in Setup.",
+}
+
+// explain says in plain words why a call or a link is over.
+func explain(e protocol.Ended) string {
+	story := fmt.Sprintf(endingWords[e.Why], e.Peer)
+	if e.Unsent > 0 {
+		story += fmt.Sprintf(" %d bytes were not confirmed.", e.Unsent)
+	}
+	return story
+}
+
+// advice is the one thing that most needs the operator's attention, if any does.
+func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company, failure string) string {
+	switch {
+	case errors.Is(status.Trouble, audio.ErrNotChosen):
+		return "Choose the radio's sound devices in Setup."
+	case status.Trouble != nil:
+		return "No sound card: " + status.Trouble.Error()
+	case status.State == protocol.Offline:
+		return "A host program has closed the sound card."
+	case status.Input.Condition == tnc.InputSilent && settings.ReceiveEnabled:
+		return "The input is silent. Check the device, and that Heaviside may use the microphone."
+	case status.Input.Condition == tnc.InputClipping:
+		return "The input is clipping. Turn the radio's audio or the input level down."
+	case status.Input.Condition == tnc.InputLow:
+		return "The input is very low. Turn the radio's audio or the input level up."
+	case failure != "":
+		return failure
+	case settings.MyCall.IsZero():
+		return "No call sign yet. Set one in Setup, or a host program will."
+	case status.Keyed && settings.Keyer == tnc.KeyedByHost && company.Hosts == 0:
+		return "No host program is here to key the radio. If it uses VOX, say so in the Radio menu."
+	default:
+		return ""
+	}
+}
+
+// plain keeps text from the air from posing as anything else, or turning the line round.
+func plain(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsGraphic(r) && r != unicode.ReplacementChar {
+			return r
+		}
+		return '·'
+	}, text)
+}
+
+func sentence(err error) string {
+	text := []rune(err.Error())
+	return string(unicode.ToUpper(text[0])) + string(text[1:])
+}
+
+// plainFault rewords the refusals that are phrased for host programs.
+func plainFault(err error) string {
+	var state protocol.StateError
+	var service protocol.ServiceError
+	switch {
+	case errors.Is(err, protocol.ErrNoCallSign):
+		return "Set your call sign in Setup first."
+	case errors.As(err, &state) && state.State == protocol.Offline:
+		return "There is no sound card. Choose one in Setup."
+	case errors.As(err, &state):
+		return "Not during a link or a broadcast."
+	case errors.As(err, &service):
+		return fmt.Sprintf("Not while the service is %v. Change it in Setup, under Calls.", service.Service)
+	default:
+		return strings.TrimSuffix(sentence(err), ".") + "."
+	}
+}

@@ -1,0 +1,58 @@
+//go:build !nogui
+
+package waterfall
+
+import (
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/widget"
+)
+
+// Graph shows a history as bars, newest on the right, scaled to the tallest.
+type Graph struct {
+	widget.BaseWidget
+	caption, reading string
+	values           []float64
+}
+
+// NewGraph returns one with so many bars.
+func NewGraph(caption string, bars int) *Graph {
+	g := &Graph{caption: caption, values: make([]float64, bars)}
+	g.ExtendBaseWidget(g)
+	return g
+}
+
+// Set takes a value for each bar, and the words for the newest.
+func (g *Graph) Set(values []float64, reading string) {
+	copy(g.values, values)
+	g.reading = reading
+	g.Refresh()
+}
+
+// Reading is the words shown.
+func (g *Graph) Reading() string { return g.reading }
+
+// CreateRenderer implements fyne.Widget.
+func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
+	const margin, heading = 6, 38
+	back := canvas.NewRectangle(screenColor)
+	caption := &canvas.Text{Text: g.caption, Color: labelColor, TextSize: 11}
+	reading := &canvas.Text{Color: goodColor, TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
+	objects := []fyne.CanvasObject{back, caption, reading}
+	for range g.values {
+		objects = append(objects, canvas.NewRectangle(heardPalette.at(0.5)))
+	}
+	return &renderer{g, objects, fyne.NewSquareSize(124), func(size fyne.Size) {
+		reading.Text = g.reading
+		put(back, 0, 0, size.Width, size.Height)
+		put(caption, margin, 2, size.Width, 15)
+		put(reading, margin, 16, size.Width, 18)
+		pitch, tallest := (size.Width-2*margin)/float32(len(g.values)), max(slices.Max(g.values), 1)
+		for i, bar := range objects[3:] {
+			height := max(1, (size.Height-heading-margin)*float32(g.values[i]/tallest))
+			put(bar, margin+pitch*float32(i), size.Height-margin-height, pitch-1, height)
+		}
+	}}
+}

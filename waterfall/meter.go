@@ -1,0 +1,87 @@
+//go:build !nogui
+
+package waterfall
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+)
+
+// Meter is a bar with a caption at one end and its reading in words at the other.
+type Meter struct {
+	widget.BaseWidget
+	caption string
+	share   float32
+	reading string
+	shade   fyne.ThemeColorName
+}
+
+// NewMeter returns an empty one.
+func NewMeter(caption string) *Meter {
+	m := &Meter{caption: caption, shade: theme.ColorNamePrimary}
+	m.ExtendBaseWidget(m)
+	return m
+}
+
+// Set fills a share of the bar.
+func (m *Meter) Set(share float64, reading string, shade fyne.ThemeColorName) {
+	if filled := float32(min(max(share, 0), 1)); filled != m.share || reading != m.reading || shade != m.shade {
+		m.share, m.reading, m.shade = filled, reading, shade
+		m.Refresh()
+	}
+}
+
+// Reading is the words shown.
+func (m *Meter) Reading() string { return m.reading }
+
+// CreateRenderer implements fyne.Widget.
+func (m *Meter) CreateRenderer() fyne.WidgetRenderer {
+	const line, thickness = 17, 5
+	caption := &canvas.Text{Text: m.caption, TextSize: 11}
+	reading := &canvas.Text{TextSize: 12, Alignment: fyne.TextAlignTrailing}
+	track, bar := &canvas.Rectangle{CornerRadius: 2}, &canvas.Rectangle{CornerRadius: 2}
+	return &renderer{m, []fyne.CanvasObject{caption, reading, track, bar}, fyne.NewSize(120, line+thickness+2), func(size fyne.Size) {
+		caption.Color, reading.Color, reading.Text = theme.Color(theme.ColorNamePlaceHolder), theme.Color(theme.ColorNameForeground), m.reading
+		track.FillColor, bar.FillColor = theme.Color(theme.ColorNameInputBorder), theme.Color(m.shade)
+		put(caption, 0, 0, size.Width, line)
+		put(reading, 0, 0, size.Width, line)
+		put(track, 0, line, size.Width, thickness)
+		put(bar, 0, line, size.Width*m.share, thickness)
+	}}
+}
+
+// Reading is a figure under its caption.
+type Reading struct {
+	widget.BaseWidget
+	caption, text string
+}
+
+// NewReading returns one that shows a dash.
+func NewReading(caption string) *Reading {
+	r := &Reading{caption: caption, text: "–"}
+	r.ExtendBaseWidget(r)
+	return r
+}
+
+// Set changes the figure.
+func (r *Reading) Set(text string) {
+	if text != r.text {
+		r.text = text
+		r.Refresh()
+	}
+}
+
+// Text is the figure shown.
+func (r *Reading) Text() string { return r.text }
+
+// CreateRenderer implements fyne.Widget.
+func (r *Reading) CreateRenderer() fyne.WidgetRenderer {
+	caption, figure := &canvas.Text{Text: r.caption, TextSize: 11}, &canvas.Text{TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
+	return &renderer{r, []fyne.CanvasObject{caption, figure}, fyne.NewSize(70, 33), func(size fyne.Size) {
+		caption.Color, figure.Color, figure.Text = theme.Color(theme.ColorNamePlaceHolder), theme.Color(theme.ColorNameForeground), r.text
+		put(caption, 0, 0, size.Width, 15)
+		put(figure, 0, 14, size.Width, 18)
+	}}
+}
