@@ -90,10 +90,13 @@ func lab(t *testing.T, tool string, args ...string) *exec.Cmd {
 
 var portsTaken atomic.Int32
 
+// freshPort is the first of twenty that no other test uses.
+func freshPort() int { return 18500 + 20*int(portsTaken.Add(1)) }
+
 // hold keeps two stations on the air until the test ends, and returns their ports.
 func hold(t *testing.T, a, b string, args ...string) (portA, portB int) {
 	t.Helper()
-	portA = 18500 + 20*int(portsTaken.Add(1))
+	portA = freshPort()
 	air := lab(t, "air", append([]string{"--a", a, "--b", b, "--hold", "600", "--port", fmt.Sprint(portA)}, args...)...)
 	said, err := air.StdoutPipe()
 	ardoptest.Must(t, err)
@@ -157,15 +160,9 @@ func eventually(t *testing.T, what string, done func() bool) {
 	}
 }
 
-func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
-	screen, port := display(t), 18500+20*int(portsTaken.Add(1))
-	shown := func() bool {
-		search := command(t, "xdotool", "search", "--onlyvisible", "--name", "Heaviside")
-		search.Env = append(search.Env, screen)
-		return search.Run() == nil
-	}
-	program := command(t, self(t), "TCPIP", fmt.Sprint(port), "127.0.0.1")
-	program.Env = append(program.Env, screen, "DBUS_SESSION_BUS_ADDRESS=unix:path="+program.Dir+"/no-bus")
+// startListening returns once the program takes hosts.
+func startListening(t *testing.T, program *exec.Cmd) {
+	t.Helper()
 	said, err := program.StderrPipe()
 	ardoptest.Must(t, err)
 	ardoptest.Must(t, program.Start())
@@ -173,6 +170,18 @@ func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
 	for lines := bufio.NewScanner(said); lines.Scan() && !strings.Contains(lines.Text(), "listening for hosts"); {
 		t.Log(lines.Text())
 	}
+}
+
+func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
+	screen, port := display(t), freshPort()
+	shown := func() bool {
+		search := command(t, "xdotool", "search", "--onlyvisible", "--name", "Heaviside")
+		search.Env = append(search.Env, screen)
+		return search.Run() == nil
+	}
+	program := command(t, self(t), "TCPIP", fmt.Sprint(port), "127.0.0.1")
+	program.Env = append(program.Env, screen, "DBUS_SESSION_BUS_ADDRESS=unix:path="+program.Dir+"/no-bus")
+	startListening(t, program)
 
 	h := attach(t, port, "INITIALIZE")
 	if time.Sleep(3 * time.Second); shown() { // long enough for a window to have opened
@@ -186,7 +195,7 @@ func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
 	}
 	h.say("SETUPMENU TRUE\rRADIOMENU TRUE\rSETUPMENU FALSE", "SETUPMENU now FALSE")
 	eventually(t, "the panel shows for the Radio menu", shown)
-	_, err = fmt.Fprint(h.commands, "CLOSE\r")
+	_, err := fmt.Fprint(h.commands, "CLOSE\r")
 	ardoptest.Must(t, errors.Join(err, program.Wait()))
 }
 
@@ -218,6 +227,7 @@ func (h *host) say(line, reply string) {
 	_, err := fmt.Fprint(h.commands, line, "\r")
 	for got := ""; err == nil && !strings.HasPrefix(got, reply); {
 		got, err = h.in.ReadString('\r')
+		h.t.Log(got)
 	}
 	ardoptest.Must(h.t, err)
 }

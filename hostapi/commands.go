@@ -3,7 +3,6 @@ package hostapi
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
@@ -68,8 +67,12 @@ var commands = []command{
 		help: "The playback devices, with commas."},
 	{name: "PURGEBUFFER", access: claims, newsFirst: true, run: purge,
 		help: "Set the queue aside. A frame already on its way is seen through, and counts until it is acknowledged."},
-	{name: "RADIOFREQ", argument: "[hertz]", run: radioFrequency,
-		help: "DISPLAY in hertz. Setting it gets no reply, and does not tune the radio."},
+	{name: "RADIOFREQ", argument: "[hertz]", prepare: tuneRadio, run: noteFrequency,
+		help: "Tune the radio. Without radio control it only sets DISPLAY, and gets no reply."},
+	{name: "RADIOHEX", argument: "hex digits", prepare: sendToRadio,
+		help: "Write bytes to the radio's port. No reply; what the radio sends then comes as RADIOHEX lines."},
+	{name: "RADIOMODELS", prepare: listModels,
+		help: "The values of RADIOMODEL, with commas."},
 	{name: "RESTOREBUFFER", alias: "RESTORBUFFER", access: claims, run: echoed((*tnc.Station).Restore),
 		help: "Put what was last purged back at the head of the queue."},
 	{name: "SENDID", access: claims, run: echoed((*tnc.Station).SendID),
@@ -156,20 +159,6 @@ func codec(r *request) (string, error) {
 		return "", fmt.Errorf("CODEC cannot be set to TRUE.  %w", err)
 	}
 	return r.now(tnc.FormatBool(on)), nil
-}
-
-func radioFrequency(r *request) (string, error) {
-	const highest = math.MaxInt32
-	settings := r.station.Settings()
-	if r.argument == "" {
-		return fmt.Sprintf("RADIOFREQ %.0f", 1000*settings.Dial), nil
-	}
-	hertz, err := tnc.ParseInt(r.argument, 0, highest)
-	if err != nil {
-		return "", r.syntaxError(err)
-	}
-	settings.Dial = tnc.Kilohertz(hertz) / 1000
-	return "", r.station.Apply(settings)
 }
 
 func dataToSend(r *request) (string, error) {

@@ -57,7 +57,12 @@ func TestReplies(t *testing.T) {
 		{"RADIOFREQ 7064500", ""},
 		{"DISPLAY", "DISPLAY 7064.5"},
 		{"HOSTADDRESS 0.0.0.0", "FAULT HOSTADDRESS can be changed only in the panel or the settings file"},
-		{"RADIOMODE USB", "FAULT CMD RADIOMODE not supported: this version has no radio control; key by PTT messages or VOX"},
+		{"RADIOANT 2", "FAULT RADIOANT cannot be set to 2: there is no radio control: set RADIOMODEL and RADIOCTRLPORT, and RADIOCTRL TRUE"},
+		{"RADIOANT", "RADIOANT 0"},
+		{"RADIOPTT vox/signalink", "RADIOPTT now VOX"},
+		{"RADIOMODEL ic7300", "RADIOMODEL now IC-7300"},
+		{"RADIOICOMADD 9a", "RADIOICOMADD now 9A"},
+		{"RADIOHEX 0", "FAULT Syntax Err: RADIOHEX 0: must be up to 256 bytes, as pairs of hex digits or as text after ASCII:"},
 		{strings.Repeat("x", 5000), "FAULT " + strings.Repeat("x", 60) + "...: a command may be at most 3000 bytes long"},
 		{"SQUELCH\nBUSYDET\r\n", "SQUELCH 5|BUSYDET 5"},
 	} {
@@ -90,6 +95,9 @@ func FuzzCommands(f *testing.F) {
 	}
 	a, _ := twoStations(f)
 	f.Fuzz(func(t *testing.T, line string) {
+		if name := parseRequest(line).name; name == "RADIOPTT" || name == "RADIOCTRLPORT" || name == "RADIOMODEL" {
+			return // these would open whatever port or address the fuzzer made up
+		}
 		reply, err := a.Command(line)
 		if errors.Is(err, errStopped) || err != nil && err.Error() == "" {
 			t.Fatalf("%q gives %v", line, err)

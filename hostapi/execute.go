@@ -32,6 +32,14 @@ func (r *request) syntaxError(cause error) error {
 	return fmt.Errorf("Syntax Err: %s %s: %w", r.name, shorten(r.argument), cause) //nolint:staticcheck // hosts know this wording
 }
 
+// cannotSet names the line and why it failed, if it did.
+func (r *request) cannotSet(cause error) error {
+	if cause == nil {
+		return nil
+	}
+	return fmt.Errorf("%s cannot be set to %s: %w", r.name, shorten(r.argument), cause)
+}
+
 // now is the reply to a set.
 func (r *request) now(value string) string { return r.name + " now " + value }
 
@@ -113,16 +121,17 @@ func findCommand(name string) command {
 		return commands[at]
 	}
 	if setting, found := tnc.FindSetting(name); found {
-		return command{argument: setting.Range, run: func(r *request) (string, error) { return r.getOrSet(setting) }}
+		return command{
+			argument: setting.Range,
+			prepare:  func(r *request) (string, error) { return "", r.setOnRadio(setting) },
+			run:      func(r *request) (string, error) { return r.getOrSet(setting) },
+		}
 	}
 	return command{prepare: func(*request) (string, error) { return "", unknownCommand(name) }}
 }
 
 func unknownCommand(name string) error {
 	reason := unsupported[name]
-	if strings.HasPrefix(name, "RADIO") || name == "PTTENABLED" {
-		reason = "this version has no radio control; key by PTT messages or VOX"
-	}
 	if reason == "" {
 		return fmt.Errorf("CMD %s not recognized", shorten(name))
 	}
@@ -131,6 +140,7 @@ func unknownCommand(name string) error {
 
 // unsupported are other TNCs' commands that have no meaning here.
 var unsupported = map[string]string{
+	"PTTENABLED":  "use RADIOPTT",
 	"NEGOTIATEBW": "it belongs to ARDOP 2",
 	"SDFTENABLED": "there is only one 4FSK demodulator",
 	"INPUTNOISE":  `it is a test aid of ardopcf; "heaviside demo" simulates a noisy path`,
@@ -162,8 +172,11 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 		}
 		return "", r.syntaxError(err)
 	}
+	if setting.Name == "RADIOPTTON" || setting.Name == "RADIOPTTOFF" {
+		keyByCustomBytes(&settings.Radio)
+	}
 	if err := r.station.Apply(settings); err != nil {
-		return "", fmt.Errorf("%s cannot be set to %s: %w", r.name, shorten(r.argument), err)
+		return "", r.cannotSet(err)
 	}
 	switch {
 	case setting.Name == "LISTEN" && settings.Listen:

@@ -29,7 +29,14 @@ func describe(event protocol.Event) news {
 	case protocol.BusyChanged:
 		return tellAll("BUSY %s", tnc.FormatBool(e.Busy))
 	case protocol.PTTChanged:
+		if e.ByUs {
+			return news{}
+		}
 		return tellAll("PTT %s", tnc.FormatBool(e.Keyed))
+	case protocol.DialMoved:
+		return tellAll("FREQUENCY %d", e.Hertz)
+	case protocol.RadioSaid:
+		return tellAll("RADIOHEX %X", e.Bytes)
 	case protocol.Pending:
 		return tellAll("PENDING")
 	case protocol.PendingCancelled:
@@ -43,7 +50,7 @@ func describe(event protocol.Event) news {
 	case protocol.InputClipped:
 		return tellAll("INPUTPEAKS %d %d", int(max(e.Low, -1)*32767), int(min(e.High, 1)*32767))
 	case protocol.Trouble:
-		return tellAll("STATUS OFFLINE: %v", e.Err) // Pat would blame a FAULT on its next command
+		return tellAll("STATUS TROUBLE: %v", e.Err) // Pat would blame a FAULT on its next command
 	case protocol.Refused:
 		return describeRefusal(e)
 	case protocol.Received, protocol.CallHeard, protocol.Identified:

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"heaviside/dsp"
+	"heaviside/rig"
 	"heaviside/tnc"
 )
 
@@ -53,13 +54,25 @@ func (h *Hub) Answer(answering bool) {
 // tuneReach is the limit that the specification puts on TUNE.
 const tuneReach = 1200
 
-// Tune asks hosts to move the dial, so that what is now offset from the centre comes to lie on it.
-func (h *Hub) Tune(offset dsp.Hz) {
+// Tune moves the dial, so that what is now offset from the centre comes to lie on it.
+// Hosts are asked to, and under radio control we do it ourselves.
+func (h *Hub) Tune(offset dsp.Hz) error {
+	by := rig.Hertz(math.Round(float64(min(max(offset, -tuneReach), tuneReach))))
 	h.loop.Do(func(*tnc.Station) {
 		for _, to := range h.hosts {
-			h.send(to, fmt.Sprintf("TUNE %d", int(math.Round(float64(min(max(offset, -tuneReach), tuneReach))))))
+			h.send(to, fmt.Sprintf("TUNE %d", by))
 		}
 	})
+	dial, err := h.loop.Radio().Frequency()
+	if errors.Is(err, rig.ErrNoControl) {
+		return nil
+	} else if err == nil {
+		err = h.loop.Radio().Apply(rig.Change{Feature: rig.Frequency, Value: int64(dial + by)})
+	}
+	if err == nil {
+		h.loop.Do(func(s *tnc.Station) { s.SetDial(dial+by, true) })
+	}
+	return err
 }
 
 // Company is who is using the station.

@@ -70,7 +70,14 @@ type (
 	// BusyChanged reports whether others are using the channel.
 	BusyChanged struct{ Busy bool }
 	// PTTChanged tells whoever keys the radio to do so.
-	PTTChanged struct{ Keyed bool }
+	PTTChanged struct {
+		Keyed bool
+		ByUs  bool // so nobody else should
+	}
+	// DialMoved reports the radio's new frequency.
+	DialMoved struct{ Hertz int64 }
+	// RadioSaid carries bytes from the radio's control port.
+	RadioSaid struct{ Bytes []byte }
 
 	// Pending warns that a call or ping is arriving, so that a scanner can stop.
 	Pending struct{}
@@ -162,6 +169,8 @@ func (QueueChanged) isEvent()     {}
 func (Delivered) isEvent()        {}
 func (BusyChanged) isEvent()      {}
 func (PTTChanged) isEvent()       {}
+func (DialMoved) isEvent()        {}
+func (RadioSaid) isEvent()        {}
 func (Pending) isEvent()          {}
 func (PendingCancelled) isEvent() {}
 func (Called) isEvent()           {}

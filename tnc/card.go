@@ -12,7 +12,7 @@ import (
 const (
 	// overrun is how long past its length a transmission may seem to last.
 	overrun = time.Second
-	// deafness is how long a card may capture nothing before it counts as lost. A new stream can take two seconds.
+	// deafness is how long a card may stand still before it counts as lost. A new stream can take two seconds.
 	deafness = 4 * time.Second
 	// reopenEvery is how often a lost card is looked for.
 	reopenEvery = 3 * time.Second
@@ -42,7 +42,7 @@ func (s *Station) Start() error {
 		s.card = nil
 		return s.trouble
 	}
-	s.guard = guard{}
+	s.guard, s.status.Underruns = guard{}, 0
 	s.configure()
 	s.publish(protocol.StateChanged{State: s.State()})
 	return nil
@@ -106,36 +106,50 @@ func (s *Station) checkChoice(direction audio.Direction, before, after audio.End
 
 // guard times the sound card by the wall clock, since a dead card stops the station's own.
 type guard struct {
-	clock    time.Duration // the station's, when last looked at
-	quiet    time.Duration // for which it has stood still
-	airtime  time.Duration // left for the transmission under way
-	lastLook time.Time
+	capture, playback pulse
+	age               time.Duration // since the card was opened, or lost
+	airtime           time.Duration // left for the transmission under way
+	lastLook          time.Time
 }
 
-func (g *guard) expect(length time.Duration) { g.airtime = length + overrun }
+// pulse notices when a count stops growing.
+type pulse struct {
+	count int64
+	quiet time.Duration
+}
+
+func (p *pulse) stoppedFor(count int64, elapsed time.Duration) time.Duration {
+	if p.quiet += elapsed; count != p.count {
+		*p = pulse{count: count}
+	}
+	return p.quiet
+}
 
 // watch is called every so often, with the wall-clock time.
 func (s *Station) watch(now time.Time) {
 	g := &s.guard
 	// A long gap is the computer's sleep or our own stall, and no fault of the card.
 	elapsed := min(now.Sub(g.lastLook), 2*watchEvery)
-	g.lastLook, g.airtime, g.quiet = now, g.airtime-elapsed, g.quiet+elapsed
-	if g.clock != s.clock {
-		g.clock, g.quiet = s.clock, 0
+	g.lastLook, g.airtime, g.age = now, g.airtime-elapsed, g.age+elapsed
+	patience := deafness
+	if s.keyed && g.age > deafness {
+		patience = overrun
 	}
 	switch {
-	case s.keyed && g.airtime < 0:
+	case s.card == nil:
+		if s.wanted && g.age > reopenEvery && !errors.Is(s.trouble, audio.ErrNotChosen) {
+			g.age = 0
+			_ = s.Start() // s.trouble keeps the reason, and hosts have been told once already
+		}
+	case s.keyed && g.airtime < 0, g.playback.stoppedFor(s.card.Supplied(), elapsed) > patience:
 		s.lose(errors.New("the playback device has stopped"))
-	case s.card != nil && g.quiet > deafness:
+	case g.capture.stoppedFor(int64(s.clock), elapsed) > patience:
 		s.lose(errors.New("the capture device has stopped"))
-	case s.card == nil && s.wanted && g.quiet > reopenEvery && !errors.Is(s.trouble, audio.ErrNotChosen):
-		g.quiet = 0
-		_ = s.Start() // s.trouble keeps the reason, and hosts have been told once already
 	}
 }
 
 func (s *Station) lose(why error) {
 	s.closeCard()
-	s.trouble, s.guard.quiet = why, 0
+	s.trouble, s.guard.age = why, 0
 	s.publish(protocol.Trouble{Err: why})
 }

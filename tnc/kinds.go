@@ -11,15 +11,16 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/tnc/audio"
+	"heaviside/rig"
 )
 
 // Kind is how a setting's value is written and checked.
 type Kind struct {
-	Range     string   // what is allowed, in words
-	Choices   []string // all that is allowed, if that is a short list
-	Clearable bool     // an empty value is one
-	Local     bool     // hosts may read it, but only the operator can change it
+	Range     string      // what is allowed, in words
+	Choices   []string    // all that is allowed, if that is a short list
+	Clearable bool        // an empty value is one
+	Local     bool        // hosts may read it, but only the operator can change it
+	Feature   rig.Feature // of the radio that it sets, if any
 	// Get writes the value as text.
 	Get func(*Settings) string
 	// Set reads it from text. It changes nothing if it fails.
@@ -47,6 +48,10 @@ func (k Kind) among(choices []string) Kind { k.Choices = choices; return k }
 func (k Kind) clearable() Kind { k.Clearable = true; return k }
 
 func (k Kind) local() Kind { k.Local = true; return k }
+
+func (k Kind) within(limits string) Kind { k.Range = limits; return k }
+
+func (k Kind) sets(feature rig.Feature) Kind { k.Feature = feature; return k }
 
 // ParseBool reads TRUE or FALSE in any letter case.
 func ParseBool(text string) (bool, error) {
@@ -207,13 +212,13 @@ func dataMode(at field[protocol.ModeName]) Kind {
 	}, func(name protocol.ModeName) string { return string(name) }).among(choices)
 }
 
-func device(at field[audio.Selector]) Kind {
-	return newKind(at, "an ID, a name, a unique part of a name, default, or NONE", func(text string) (audio.Selector, error) {
+func device[T ~string](at field[T]) Kind {
+	return newKind(at, "an ID, a name, a unique part of a name, default, or NONE", func(text string) (T, error) {
 		if strings.EqualFold(text, "NONE") {
 			text = ""
 		}
-		return audio.Selector(text), nil
-	}, func(s audio.Selector) string {
+		return T(text), nil
+	}, func(s T) string {
 		if s == "" {
 			return "NONE"
 		}

@@ -28,6 +28,7 @@ func (l *Loop) Run(ctx context.Context) {
 	s := l.station
 	defer close(l.done)
 	defer s.recorders.configure(Settings{}, s.log)
+	defer s.radio.Close()
 	defer s.Stop()
 	watch := time.NewTicker(watchEvery)
 	defer watch.Stop()

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"heaviside/protocol"
+	"heaviside/rig"
 	"heaviside/tnc/audio"
 )
 
@@ -18,15 +19,6 @@ type Kilohertz float64
 
 // Port is a TCP port.
 type Port int
-
-// Keyer is who keys the radio. Hosts get PTT messages either way.
-type Keyer int
-
-// The keyers.
-const (
-	KeyedByHost Keyer = iota
-	KeyedByVOX
-)
 
 // Scope is what the panel shows of the band.
 type Scope int
@@ -61,7 +53,9 @@ type Settings struct {
 
 	HostAddress netip.Addr
 	HostPort    Port
-	Keyer       Keyer
+
+	Radio   rig.Config
+	Presets Presets
 
 	Dial      Kilohertz
 	Scope     Scope

@@ -8,6 +8,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/rig"
 	"heaviside/tnc/audio"
 )
 
@@ -34,9 +35,12 @@ type Station struct {
 	captured []float32
 	clock    time.Duration // of the audio heard so far
 
-	keyed   bool
-	sending []float32 // what is left of the transmission, for display
-	guard   guard
+	radio    rig.Radio
+	keyed    bool
+	unplayed []float32 // the transmission, while the radio is being keyed
+	playAt   time.Duration
+	sending  []float32 // what is left of the transmission, for display
+	guard    guard
 
 	meter     meter
 	shown     *dsp.History[float32]
@@ -72,6 +76,9 @@ func (s *Station) Settings() Settings { return s.settings }
 
 // Apply changes the settings. If it cannot open a newly chosen device, it changes nothing.
 func (s *Station) Apply(settings Settings) error {
+	if s.keyed && settings.Radio != s.settings.Radio {
+		return errors.New("not while transmitting")
+	}
 	if err := s.rewire(settings.Wiring); err != nil {
 		return err
 	}
@@ -93,6 +100,7 @@ func (s *Station) configure() {
 		air.Service = protocol.ReceiveOnly
 	}
 	s.engine.Configure(air)
+	s.radio.Configure(s.settings.Radio, s.settings.Presets.changes())
 	s.log.configure(s.settings)
 	s.recorders.configure(s.settings, s.log)
 	if s.card != nil {
@@ -102,13 +110,18 @@ func (s *Station) configure() {
 
 // Step takes in whatever the card has captured, starts or ends a transmission, and tells the observers.
 func (s *Station) Step() {
+	s.hearRadio()
 	if s.card != nil {
 		s.listen()
-		if s.keyed && (s.engine.Cancelled() || !s.card.Playing()) {
+		if s.keyed && (s.engine.Cancelled() || s.unplayed == nil && !s.card.Playing()) {
 			s.unkey()
 		}
 		if !s.keyed {
-			s.transmit()
+			s.key()
+		}
+		if s.unplayed != nil && s.clock >= s.playAt {
+			s.card.Play(s.unplayed)
+			s.sending, s.unplayed = s.unplayed, nil
 		}
 	}
 	s.Flush()
@@ -136,23 +149,31 @@ func (s *Station) listen() {
 	s.engine.Hear(s.captured)
 }
 
-func (s *Station) transmit() {
+func (s *Station) key() {
 	signal := s.engine.Transmit()
 	if signal == nil {
 		return
 	}
 	s.Flush()
-	s.keyed, s.sending = true, signal
-	s.guard.expect(dsp.Duration(len(signal)))
-	s.publish(protocol.PTTChanged{Keyed: true})
-	s.card.Play(signal)
+	ours, limit := s.settings.Radio.Keying.Ours(), dsp.Duration(len(signal))+overrun
+	if s.keyed, s.unplayed, s.playAt = true, signal, s.clock; ours {
+		s.playAt += keyWait
+		s.radio.Key(limit + keyWait)
+	}
+	s.guard.airtime = limit
+	s.publish(protocol.PTTChanged{Keyed: true, ByUs: ours})
 	s.recorders.sent.write(signal)
 }
 
 func (s *Station) unkey() {
+	s.radio.Unkey()
 	s.card.Play(nil)
-	s.keyed, s.sending = false, nil
-	s.publish(protocol.PTTChanged{Keyed: false})
+	s.keyed, s.sending, s.unplayed = false, nil, nil
+	s.publish(protocol.PTTChanged{ByUs: s.settings.Radio.Keying.Ours()})
+	if late := s.card.Underruns(); late > s.status.Underruns {
+		s.log.Warn("the transmission had gaps: the computer was too busy", "underruns", late)
+		s.status.Underruns = late
+	}
 	s.engine.Sent()
 }
 
@@ -179,6 +200,8 @@ func (s *Station) State() protocol.State {
 	return s.engine.State()
 }
 
+var errTransmitDisabled = errors.New("TXENABLED is FALSE")
+
 // ifAble runs a command that transmits, unless the station cannot.
 func (s *Station) ifAble(command func() error) error {
 	switch {
@@ -187,7 +210,7 @@ func (s *Station) ifAble(command func() error) error {
 	case s.card == nil:
 		return offlineError{s.trouble}
 	case !s.settings.TransmitEnabled:
-		return errors.New("TXENABLED is FALSE")
+		return errTransmitDisabled
 	}
 	return command()
 }

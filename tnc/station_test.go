@@ -26,6 +26,8 @@ type bench struct {
 	broken, deaf, stuck bool
 	input               float32
 	playing             int // samples left
+	supplied            int64
+	mute                bool // the playback device has gone
 	opened              []audio.Wiring
 	ptt                 []bool
 	events              []protocol.Event
@@ -48,10 +50,15 @@ func (b *bench) Open(w audio.Wiring) (audio.Card, error) {
 func (c benchCard) Wake() <-chan struct{} { return nil }
 func (c benchCard) Play(signal []float32) { c.playing = len(signal) }
 func (c benchCard) Playing() bool         { return c.playing > 0 }
+func (c benchCard) Supplied() int64       { return c.supplied }
+func (c benchCard) Underruns() int        { return 0 }
 func (c benchCard) SetLevel(float32)      {}
 func (c benchCard) Close()                {}
 
 func (c benchCard) Read(out []float32) []float32 {
+	if !c.mute {
+		c.supplied++
+	}
 	if !c.stuck {
 		c.playing -= dsp.Samples(watchEvery)
 	}
@@ -110,7 +117,17 @@ func TestP1ACardThatNeverFinishesIsUnkeyed(t *testing.T) {
 	}
 }
 
-func TestALostCardEndsTheCallAndIsOpenedAgain(t *testing.T) {
+func TestA5LosingPlaybackInMidFrameUnkeysAtOnce(t *testing.T) {
+	b := newBench(t, nil)
+	b.run(5 * time.Second)
+	ardoptest.Must(t, b.SendTwoTone())
+	b.run(time.Second)
+	b.mute, b.stuck = true, true
+	b.run(1600 * time.Millisecond)
+	b.wantPTT(t, true, false)
+}
+
+func TestA5ALostCardEndsTheCallAndIsOpenedAgain(t *testing.T) {
 	b := newBench(t, nil)
 	ardoptest.Must(t, b.Call(protocol.CQ, 10))
 	b.deaf, b.broken = true, true

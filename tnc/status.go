@@ -9,12 +9,14 @@ import (
 
 // Status is a snapshot of the station, for display.
 type Status struct {
-	State   protocol.State
-	Trouble error // why it is offline, if it should not be
-	Keyed   bool
-	Busy    bool
-	Queued  int
-	Input   Input
+	State        protocol.State
+	Trouble      error // why it is offline, if it should not be
+	RadioTrouble error
+	Underruns    int // gaps in transmissions, since the card was opened
+	Keyed        bool
+	Busy         bool
+	Queued       int
+	Input        Input
 
 	Peer  protocol.CallSign  // zero outside a link
 	Width protocol.Bandwidth // of the link, or the widest that we would agree to

@@ -6,6 +6,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/rig"
 	"heaviside/tnc/audio"
 )
 
@@ -95,17 +96,55 @@ var Groups = []Group{
 		{"SLOWCPU", "", "FALSE", "Slow computer", "Use less processor time, for a little less sensitivity.",
 			flag(func(s *Settings) *bool { return &s.SlowCPU })},
 	}},
+	{"Keying", []Setting{
+		{"RADIOPTT", "", "HOST", "Keyed by", "Who keys the radio, and how. With HOST or VOX, hosts get PTT messages.",
+			keying(func(s *Settings) *rig.Keying { return &s.Radio.Keying })},
+		{"RADIOPTTRTS", "", "TRUE", "Key by RTS", "When keyed by a bare port, raise RTS.",
+			flag(func(s *Settings) *bool { return &s.Radio.KeyRTS })},
+		{"RADIOPTTDTR", "", "FALSE", "Key by DTR", "When keyed by a bare port, raise DTR.",
+			flag(func(s *Settings) *bool { return &s.Radio.KeyDTR })},
+		{"RADIOPTTON", "", "", "Custom on", "When keyed by CAT, the bytes that key, in place of the model's.",
+			rawBytes(func(s *Settings) *rig.Bytes { return &s.Radio.KeyOn })},
+		{"RADIOPTTOFF", "", "", "Custom off", "The bytes that unkey. Once both are set, a host's HOST keying becomes CAT.",
+			rawBytes(func(s *Settings) *rig.Bytes { return &s.Radio.KeyOff })},
+	}},
+	{"Control", []Setting{
+		{"RADIOMODEL", "", "", "Model", "The radio, or the server that controls it.",
+			model(func(s *Settings) **rig.Model { return &s.Radio.Model })},
+		{"RADIOCTRLPORT", "", "", "Port", "The radio's serial port, or the server's address and port.",
+			device(func(s *Settings) *string { return &s.Radio.Port }).within("a port such as COM5 or /dev/ttyUSB0, an address and port, or NONE")},
+		{"RADIOCTRLBAUD", "", "0", "Baud rate", "It must match the radio's menu.",
+			baud(func(s *Settings) *int { return &s.Radio.Baud })},
+		{"RADIOCTRL", "", "TRUE", "Control", "Set and follow the radio's frequency and the like. Keying works without.",
+			flag(func(s *Settings) *bool { return &s.Radio.Control })},
+		{"RADIOCTRLRTS", "", "FALSE", "Hold RTS high", "Some radios need this to answer. On other interfaces it keys the transmitter.",
+			flag(func(s *Settings) *bool { return &s.Radio.RTS })},
+		{"RADIOCTRLDTR", "", "FALSE", "Hold DTR high", "Some interfaces draw power from it. On others it keys the transmitter.",
+			flag(func(s *Settings) *bool { return &s.Radio.DTR })},
+		{"RADIOICOMADD", "", "00", "Icom address", "The CI-V address. With 00 it is the model's usual one.",
+			hexByte(func(s *Settings) *byte { return &s.Radio.IcomAddress })},
+	}},
 	{"Radio", []Setting{
-		{"RADIOPTT", "", "HOST", "Keyed by", "Who keys the radio: the host program, or its own VOX.",
-			choice(func(s *Settings) *Keyer { return &s.Keyer }, "HOST", "VOX")},
-		{"DISPLAY", "", "0", "Dial, kHz", "The dial frequency for the scale, in kilohertz. With 0 it shows audio frequencies.",
-			dial(func(s *Settings) *Kilohertz { return &s.Dial })},
+		{"RADIOMODE", "", "NONE", "Mode", "The radio's mode. NONE leaves it alone.",
+			choice(func(s *Settings) *rig.Mode { return &s.Presets.Mode }, "NONE", "USB", "USBD", "FM").sets(rig.Modulation)},
+		{"RADIOFILTERBW", "", "0", "Filter width", "Fit the filter to a signal of this width, with 200 Hz to spare each side. 0 leaves it alone.",
+			oneOf(func(s *Settings) *int { return &s.Presets.Width }, 0, 200, 500, 1000, 2000).sets(rig.Width)},
+		{"RADIOFILTER", "", "0", "Filter", "Select one of the radio's own filters. 0 leaves it alone.",
+			oneOf(func(s *Settings) *int { return &s.Presets.Filter }, 0, 1, 2, 3).sets(rig.Filter)},
+		{"RADIOANT", "", "0", "Antenna", "Select an antenna. 0 leaves it alone.",
+			oneOf(func(s *Settings) *int { return &s.Presets.Antenna }, 0, 1, 2).sets(rig.Antenna)},
+		{"RADIOTUNER", "", "FALSE", "Tuner", "Switch the radio's own tuner in.",
+			flag(func(s *Settings) *bool { return &s.Presets.Tuner }).sets(rig.Tuner)},
+		{"RADIOISC", "", "FALSE", "USB audio", "Make the radio's own sound card its source in data mode. This writes a menu item.",
+			flag(func(s *Settings) *bool { return &s.Presets.SoundCard }).sets(rig.SoundCard)},
 	}},
 	{"Panel", []Setting{
 		{"VIEW", "", "BOTH", "Signal display", "What the panel shows of the band.",
 			choice(func(s *Settings) *Scope { return &s.Scope }, "BOTH", "WATERFALL", "SPECTRUM").local()},
 		{"THEME", "", "SYSTEM", "Theme", "The colours of the panel.",
 			choice(func(s *Settings) *Theme { return &s.Theme }, "SYSTEM", "LIGHT", "DARK").local()},
+		{"DISPLAY", "", "0", "Dial, kHz", "The dial frequency for the scale, without radio control. With 0 it shows audio frequencies.",
+			dial(func(s *Settings) *Kilohertz { return &s.Dial })},
 		{"SETUPMENU", "", "TRUE", "", "Enable the Setup menu. After a hidden launch, TRUE also shows the panel.",
 			flag(func(s *Settings) *bool { return &s.SetupMenu })},
 		{"RADIOMENU", "", "TRUE", "", "Enable the Radio menu. After a hidden launch, TRUE also shows the panel.",

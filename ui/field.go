@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/tnc"
@@ -68,12 +69,30 @@ func newField(p *panel, setting tnc.Setting) *field {
 		f.entry.PlaceHolder, f.entry.OnSubmitted = setting.Range, func(string) { f.commit() }
 		f.entry.OnChanged = func(string) { f.report(f.check()) }
 		f.input, f.show = f.entry, f.entry.SetText
+		if values := suggestions(setting.Name); values != nil {
+			f.input = container.NewBorder(nil, nil, nil, f.suggest(values), f.entry)
+		}
 	}
 	f.shown = setting.Get(&p.settings)
 	f.show(f.shown)
 	label := container.NewGridWrap(fyne.NewSize(labelWidth, 30), widget.NewLabel(setting.Label))
 	f.content = container.NewBorder(nil, nil, label, nil, container.New(layout.NewCustomPaddedVBoxLayout(-2), f.input, f.hint))
 	return f
+}
+
+// suggest returns a button that offers values for the entry.
+func (f *field) suggest(values []string) *widget.Button {
+	menu, button := fyne.NewMenu(""), widget.NewButtonWithIcon("", theme.MenuDropDownIcon(), nil)
+	for _, value := range values {
+		menu.Items = append(menu.Items, fyne.NewMenuItem(value, func() {
+			f.entry.SetText(value)
+			f.commit()
+		}))
+	}
+	button.OnTapped = func() {
+		widget.ShowPopUpMenuAtRelativePosition(menu, f.panel.window.Canvas(), fyne.NewPos(0, f.entry.Size().Height), f.entry)
+	}
+	return button
 }
 
 func (f *field) listDevices(direction audio.Direction, choices *widget.Select) {

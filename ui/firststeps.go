@@ -24,7 +24,7 @@ var firstSteps = []step{
 	{"The radio's sound", "Choose both devices that the radio is plugged into. With the radio on, band noise should " +
 		"fill about two thirds of the meter.", []string{"CAPTURE", "PLAYBACK"}},
 	{"Keying", "Something must switch the radio to transmit. Mail programs such as Pat can do it: choose HOST, and " +
-		"turn on PTT control there. With a SignaLink or the radio's own VOX, choose VOX.", []string{"RADIOPTT"}},
+		"turn on PTT control there. With a SignaLink, choose VOX. For CAT, name your radio in the Radio menu afterwards.", []string{"RADIOPTT"}},
 }
 
 func (p *panel) showFirstSteps() { p.showStep(0) }
@@ -45,11 +45,12 @@ func (p *panel) showStep(number int) {
 		back = widget.NewButton("Skip", s.close)
 		content.Add(container.NewBorder(nil, nil, nil, widget.NewButton("Try the demo", p.startDemo), paragraph("No radio at hand? Watch a link with a practice station.")))
 	case len(firstSteps) - 1:
-		next = mainButton("Finish", s.close)
+		next = mainButton("Finish", onward(s.close))
+		content.Add(s.radioTests())
 		content.Add(paragraph(fmt.Sprintf("Then point your mail program's ARDOP address at %v.", p.settings.Host())))
 		content.Add(container.NewBorder(nil, nil, nil, widget.NewButton("Set the drive level", p.showDrive), paragraph("Do this once, before your first call.")))
 	}
-	s.show(fmt.Sprintf("Step %d of %d: %s", number+1, len(firstSteps), page.title), scrolling(content), fyne.NewSize(520, 350), back, next)
+	s.show(fmt.Sprintf("Step %d of %d: %s", number+1, len(firstSteps), page.title), scrolling(content), fyne.NewSize(540, 420), back, next)
 	if first := s.fields[0].entry; first != nil {
 		p.window.Canvas().Focus(first)
 	}

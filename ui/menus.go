@@ -37,8 +37,7 @@ func newMenus(p *panel) *menus {
 		m.choice("Light", "THEME", "LIGHT"), m.choice("Dark", "THEME", "DARK"), m.choice("Like the system", "THEME", "SYSTEM"))
 	m.setup = fyne.NewMenu("Setup", fyne.NewMenuItem("Settings", p.showSettings),
 		fyne.NewMenuItem("Drive level", p.showDrive), fyne.NewMenuItem("First steps", p.showFirstSteps))
-	m.radio = fyne.NewMenu("Radio",
-		m.choice("Keyed by the host program", "RADIOPTT", "HOST"), m.choice("Keyed by VOX", "RADIOPTT", "VOX"))
+	m.radio = fyne.NewMenu("Radio", fyne.NewMenuItem("Keying and control", p.showRadio))
 	help := fyne.NewMenu("Help", fyne.NewMenuItem("Try the demo", p.startDemo), fyne.NewMenuItem("About", func() {
 		about := []string{"A sound-card modem for ARDOP, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
 		if p.view.Demo {

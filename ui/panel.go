@@ -58,7 +58,7 @@ func newPanel(app fyne.App, view cli.View, later errand) *panel {
 	p.window = app.NewWindow(p.title())
 
 	p.header, p.waterfall, p.instruments = newHeader(p.abort), waterfall.NewWaterfall(), newInstruments()
-	p.waterfall.OnTapped = func(offset dsp.Hz) { p.later(func() error { view.Hub.Tune(offset); return nil }, p.complain) }
+	p.waterfall.OnTapped = func(offset dsp.Hz) { p.later(func() error { return view.Hub.Tune(offset) }, p.complain) }
 	p.console, p.frames = newConsole(p), newFrameList()
 	p.stations = newStationList(func(row stationRow) {
 		p.console.target.SetText(row.call.String())

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -15,27 +16,14 @@ import (
 	"heaviside/tnc"
 )
 
-// showSettings offers the whole settings table, a group to a tab.
+// showSettings offers all of the settings table but the radio's part.
 func (p *panel) showSettings() {
-	s, tabs, tabOf := p.newSheet(), container.NewAppTabs(), map[string]int{}
-	for i, group := range tnc.Groups {
-		var names []string
-		for _, setting := range group.Settings {
-			if setting.Label != "" {
-				names, tabOf[setting.Name] = append(names, setting.Name), i
-			}
-		}
-		tabs.Append(container.NewTabItem(group.Title, scrolling(s.form(names...))))
-	}
-	tabs.SetTabLocation(container.TabLocationLeading)
-	s.show("Settings", tabs, fyne.NewSize(610, 560), mainButton("Done", func() {
-		if invalid := s.commit(); invalid != nil {
-			tabs.SelectIndex(tabOf[invalid.setting.Name])
-		} else {
-			s.close()
-		}
-	}))
+	s := p.newSheet()
+	tabs, done := s.tabs(func(group tnc.Group) bool { return !isRadio(group) })
+	s.show("Settings", tabs, fyne.NewSize(610, 500), done)
 }
+
+func isRadio(group tnc.Group) bool { return strings.HasPrefix(group.Settings[0].Name, "RADIO") }
 
 const driveAdvice = "Send the two tones, and lower the level until the radio's ALC only just moves. " +
 	"More than that distorts the signal and slows every link."

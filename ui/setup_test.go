@@ -22,7 +22,11 @@ func TestSettingsAreCheckedAsTypedAppliedAndSaved(t *testing.T) {
 	host := d.host()
 	host("SQUELCH 7", "SQUELCH")
 	d.pick("Settings")
-	if len(d.sheet.fields) != len(tnc.Table)-2 || d.field("SQUELCH").entry.Text != "7" {
+	others := len(d.sheet.fields)
+	d.pick("Keying and control")
+	radios := len(d.sheet.fields)
+	d.pick("Settings")
+	if others+radios != len(tnc.Table)-2 || d.field("SQUELCH").entry.Text != "7" {
 		t.Errorf("%d fields for %d settings", len(d.sheet.fields), len(tnc.Table))
 	}
 	d.field("MYCALL").entry.SetText("N0CALL/P")
@@ -76,9 +80,9 @@ func TestTheFirstRunLeadsThroughCallDevicesAndKeying(t *testing.T) {
 	devices.SetSelected(devices.Options[1])
 	d.until("the meter to move", func() bool { return strings.HasPrefix(d.sheet.meter.Reading(), "-") })
 	d.press("Next")
-	d.field("RADIOPTT").input.(*widget.Select).SetSelected("VOX")
+	d.field("RADIOPTT").entry.SetText("vox")
 	d.press("Finish")
-	if got := d.saved(); d.sheet != nil || !strings.HasSuffix(got, "MYCALL = N0CALL\nCAPTURE = Simulated path\nRADIOPTT = VOX\n") || !d.menuItem("Keyed by VOX").Checked {
+	if got := d.saved(); d.sheet != nil || !strings.HasSuffix(got, "MYCALL = N0CALL\nCAPTURE = Simulated path\nRADIOPTT = VOX\n") {
 		t.Errorf("the file holds %q", got)
 	}
 }
@@ -122,11 +126,11 @@ func TestHostsEnableAndDisableTheMenus(t *testing.T) {
 	host := d.host()
 	d.pick("Settings")
 	host("SETUPMENU FALSE", "SETUPMENU")
-	if !d.menuItem("Settings").Disabled || d.menuItem("Keyed by VOX").Disabled || d.sheet != nil {
+	if !d.menuItem("Settings").Disabled || d.menuItem("Keying and control").Disabled || d.sheet != nil {
 		t.Error("SETUPMENU FALSE should disable Setup alone, and close its dialog")
 	}
 	host("SETUPMENU TRUE\rRADIOMENU FALSE", "RADIOMENU")
-	if d.menuItem("Settings").Disabled || !d.menuItem("Keyed by VOX").Disabled {
+	if d.menuItem("Settings").Disabled || !d.menuItem("Keying and control").Disabled {
 		t.Error("RADIOMENU FALSE should disable Radio alone")
 	}
 }
@@ -154,4 +158,14 @@ func TestTheViewMenu(t *testing.T) {
 	if least := d.window.Content().MinSize(); least.Width > 620 || least.Height > 480 {
 		t.Errorf("the window cannot be made smaller than %v", least)
 	}
+}
+
+func TestA8WithNoDevicesItSaysWhatToPickAndStartsWhenTheyArePicked(t *testing.T) {
+	d := newDesk(t, nil)
+	d.command("CAPTURE NONE")
+	d.untilWords("Choose the radio's sound devices")
+	d.pick("Settings")
+	devices := d.field("CAPTURE").input.(*widget.Select)
+	devices.SetSelected(devices.Options[1])
+	d.until("the card to open", func() bool { return d.status.State != protocol.Offline })
 }

@@ -15,22 +15,23 @@ import (
 	"heaviside/waterfall"
 )
 
-// sheet is a dialog of the Setup menu, which follows the station while it is open.
+// sheet is a dialog of the Setup or Radio menu, which follows the station while it is open.
 type sheet struct {
-	panel  *panel
-	dialog *dialog.CustomDialog
-	fields []*field
-	meter  *waterfall.Meter
-	footer *fyne.Container
-	abort  *widget.Button // shown while there is anything to abort
-	tick   func()         // may be nil
+	panel   *panel
+	dialog  *dialog.CustomDialog
+	fields  []*field
+	meter   *waterfall.Meter
+	footer  *fyne.Container
+	abort   *widget.Button // shown while there is anything to abort
+	allowed *bool          // by the host
+	tick    func()         // may be nil
 }
 
 func (p *panel) newSheet() *sheet {
 	if p.sheet != nil {
 		p.sheet.close()
 	}
-	p.sheet = &sheet{panel: p, meter: waterfall.NewMeter("Input from the radio")}
+	p.sheet = &sheet{panel: p, allowed: &p.settings.SetupMenu, meter: waterfall.NewMeter("Input from the radio")}
 	return p.sheet
 }
 
@@ -46,6 +47,31 @@ func (s *sheet) form(names ...string) *fyne.Container {
 		}
 	}
 	return form
+}
+
+// tabs lays out some groups of settings, and returns the button that closes them once all are valid.
+func (s *sheet) tabs(include func(tnc.Group) bool) (tabs *container.AppTabs, done *widget.Button) {
+	tabs, tabOf := container.NewAppTabs(), map[string]int{}
+	for _, group := range tnc.Groups {
+		if !include(group) {
+			continue
+		}
+		var names []string
+		for _, setting := range group.Settings {
+			if setting.Label != "" {
+				names, tabOf[setting.Name] = append(names, setting.Name), len(tabs.Items)
+			}
+		}
+		tabs.Append(container.NewTabItem(group.Title, scrolling(s.form(names...))))
+	}
+	tabs.SetTabLocation(container.TabLocationLeading)
+	return tabs, mainButton("Done", func() {
+		if invalid := s.commit(); invalid != nil {
+			tabs.SelectIndex(tabOf[invalid.setting.Name])
+		} else {
+			s.close()
+		}
+	})
 }
 
 // show opens the dialog at no more than the given size. It covers the window's Abort button, so it has its own.
@@ -74,7 +100,7 @@ func (s *sheet) close() {
 }
 
 func (s *sheet) draw() {
-	if !s.panel.settings.SetupMenu {
+	if !*s.allowed {
 		s.close()
 		return
 	}

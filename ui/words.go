@@ -10,6 +10,7 @@ import (
 
 	"heaviside/hostapi"
 	"heaviside/protocol"
+	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
@@ -61,6 +62,8 @@ func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company,
 		return "No sound card: " + status.Trouble.Error()
 	case status.State == protocol.Offline:
 		return "A host program has closed the sound card."
+	case status.RadioTrouble != nil:
+		return sentence(status.RadioTrouble)
 	case status.Input.Condition == tnc.InputSilent && settings.ReceiveEnabled:
 		return "The input is silent. Check the device, and that Heaviside may use the microphone."
 	case status.Input.Condition == tnc.InputClipping:
@@ -71,8 +74,10 @@ func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company,
 		return failure
 	case settings.MyCall.IsZero():
 		return "No call sign yet. Set one in Setup, or a host program will."
-	case status.Keyed && settings.Keyer == tnc.KeyedByHost && company.Hosts == 0:
-		return "No host program is here to key the radio. If it uses VOX, say so in the Radio menu."
+	case status.Keyed && settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0:
+		return "No host program is here to key the radio. Choose another way in the Radio menu."
+	case status.Underruns > 0 && status.State.Linked():
+		return "Transmissions have had gaps, because the computer was too busy."
 	default:
 		return ""
 	}

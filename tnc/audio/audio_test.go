@@ -55,7 +55,7 @@ func tone(samples int) []float32 {
 func loopBack(out *output, in *input, periodFrames int, signal []float32) (heard []float32) {
 	frames := make([]byte, periodFrames*out.channels*sampleBytes)
 	for out.Play(signal); out.Playing(); heard = in.Read(heard) {
-		out.supply(frames)
+		out.supply(frames, time.Time{})
 		in.accept(frames)
 	}
 	return heard
@@ -88,6 +88,23 @@ func TestA3EitherSideOfStereo(t *testing.T) {
 		if got := dsp.Peak(loopBack(out, newInput(format{dsp.SampleRate, 2, wiring[1]}), 240, tone(800))); got != want {
 			t.Errorf("%v to %v: the peak is %v", wiring[0], wiring[1], got)
 		}
+	}
+}
+
+func TestA6LateRequestsGetUnbrokenAudioAndAreCounted(t *testing.T) {
+	f := format{rate: dsp.SampleRate, channels: 1}
+	out, in, signal := &output{format: f, latency: 60 * time.Millisecond}, newInput(f), tone(2400)
+	out.SetLevel(1)
+	out.Play(signal)
+	now := time.Unix(0, 0)
+	for _, wait := range []time.Duration{500, 20, 55, 1, 1, 20, 90, 1, 1, 20, 500} { // in ms; only the 90 is a gap in the signal
+		frames := make([]byte, 240*sampleBytes)
+		now = now.Add(wait * time.Millisecond)
+		out.supply(frames, now)
+		in.accept(frames)
+	}
+	if !slices.Equal(in.Read(nil)[:len(signal)], signal) || out.Underruns() != 1 {
+		t.Errorf("%d underruns", out.Underruns())
 	}
 }
 

@@ -104,6 +104,10 @@ type Card interface {
 	Play(audio []float32)
 	// Playing reports whether any of it has yet to leave the card.
 	Playing() bool
+	// Supplied grows for as long as the playback device is alive.
+	Supplied() int64
+	// Underruns counts the gaps that transmissions have had.
+	Underruns() int
 	// SetLevel scales what is played from now on, from 0 to 1.
 	SetLevel(level float32)
 	Close()

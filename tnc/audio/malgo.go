@@ -122,7 +122,7 @@ func (c *card) start(wiring Wiring) error {
 	if err != nil {
 		return err
 	}
-	out, err := c.open(Playback, wiring.Playback, func(frames, _ []byte, _ uint32) { c.supply(frames) })
+	out, err := c.open(Playback, wiring.Playback, func(frames, _ []byte, _ uint32) { c.supply(frames, time.Now()) })
 	if err != nil {
 		return err
 	}
@@ -185,9 +185,18 @@ func (c context) find(direction Direction, selector Selector) (*malgo.DeviceID, 
 	return &id, nil
 }
 
+// Close does not wait long for a driver whose device has vanished.
 func (c *card) Close() {
-	for _, device := range c.devices {
-		device.Uninit()
+	closed := make(chan struct{})
+	go func() {
+		defer close(closed)
+		for _, device := range c.devices {
+			device.Uninit()
+		}
+		c.context.close()
+	}()
+	select {
+	case <-closed:
+	case <-time.After(time.Second):
 	}
-	c.context.close()
 }

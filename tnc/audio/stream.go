@@ -87,6 +87,9 @@ type output struct {
 	latency time.Duration // from the callback to the socket
 	current atomic.Pointer[burst]
 	level   atomic.Uint32 // the bits of a float32
+
+	supplied, underruns atomic.Int64
+	dryAt               time.Time // when the device will have played all that it has been given
 }
 
 // burst is a whole transmission at the device's rate, so that nothing the station does can leave a gap in it.
@@ -112,14 +115,25 @@ func (out *output) Playing() bool {
 	return b != nil && b.fetched.Load() < int64(len(b.samples)+out.frames(out.latency))
 }
 
+func (out *output) Supplied() int64 { return out.supplied.Load() }
+
+func (out *output) Underruns() int { return int(out.underruns.Load()) }
+
 func (out *output) SetLevel(level float32) { out.level.Store(math.Float32bits(level)) }
 
 // supply runs on the device's thread.
-func (out *output) supply(frames []byte) {
+func (out *output) supply(frames []byte, now time.Time) {
 	clear(frames)
 	b, level := out.current.Load(), math.Float32frombits(out.level.Load())
+	out.supplied.Add(1)
+	// After each request the device holds at most its buffer, or what it has just taken if that is more.
+	ranDry := now.After(out.dryAt)
+	out.dryAt = now.Add(max(out.latency, time.Duration(len(frames)/out.channels/sampleBytes)*time.Second/time.Duration(out.rate)))
 	if b == nil {
 		return
+	}
+	if ranDry && b.cursor > 0 && b.cursor < len(b.samples) {
+		out.underruns.Add(1)
 	}
 	b.fetched.Store(int64(b.cursor))
 	for size := out.channels * sampleBytes; len(frames) >= size; frames = frames[size:] {

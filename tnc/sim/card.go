@@ -24,6 +24,7 @@ type card struct {
 	radio
 	open     bool
 	playing  []float32
+	ticks    int64
 	level    float32
 	captured []float32
 }
@@ -32,7 +33,10 @@ func (c *card) Devices(audio.Direction) ([]audio.Device, error) {
 	return []audio.Device{{ID: "sim", Name: cardName, Default: true}}, nil
 }
 
-func (c *card) Open(audio.Wiring) (audio.Card, error) {
+func (c *card) Open(w audio.Wiring) (audio.Card, error) {
+	if w.Capture.Device == "" || w.Playback.Device == "" {
+		return nil, audio.ErrNotChosen
+	}
 	c.open = true
 	return c, nil
 }
@@ -55,10 +59,13 @@ func (c *card) Play(signal []float32) {
 }
 
 func (c *card) Playing() bool          { return len(c.playing) > 0 }
+func (c *card) Supplied() int64        { return c.ticks }
+func (c *card) Underruns() int         { return 0 }
 func (c *card) SetLevel(level float32) { c.level = level }
 func (c *card) Close()                 { *c = card{radio: c.radio} }
 
 func (c *card) emit(air []float32) {
+	c.ticks++
 	n := copy(air, c.playing)
 	c.playing = c.playing[n:]
 	for i := range air[:n] {

@@ -137,7 +137,7 @@ func TestMistakesNameTheCause(t *testing.T) {
 		"--port 65535":                    "from 1 to 65534",
 		"8515 ARDOP":                      "both the capture and the playback",
 		"TCPIP 8515 example.org":          "not an IP address",
-		"--ptt RTS:COM3":                  "no radio control",
+		"--ptt RTS":                       "RTS needs a port",
 		"SERIAL COM5 38400":               "no SERIAL host interface",
 		"-H BOGUS --port " + freePort():   `-H "BOGUS": CMD BOGUS not recognized`,
 		"decode":                          "at least one WAV",

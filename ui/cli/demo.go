@@ -9,6 +9,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
 	"heaviside/protocol"
+	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/tnc/sim"
 )
@@ -52,7 +53,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
 	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 2}
-	config.A.Keyer = tnc.KeyedByVOX
+	config.A.Radio.Keying.Method = rig.ByVOX
 	if err := override(&config.A, l.overrides()); err != nil {
 		return err
 	}

@@ -2,10 +2,12 @@ package cli
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"heaviside/rig"
 	"heaviside/tnc"
 )
 
@@ -44,12 +46,13 @@ func override(settings *tnc.Settings, values map[string]string) error {
 // stationLaunch is the command line of a real station.
 type stationLaunch struct {
 	launch
-	capture, playback string
-	config, logFolder string
-	noLogFile         bool
-	cat, ptt          string
-	protocol          string
-	version           bool
+	capture, playback    string
+	config, logFolder    string
+	noLogFile            bool
+	model, keyOn, keyOff string
+	cat, ptt             string
+	protocol             string
+	version              bool
 }
 
 func (l *stationLaunch) declare(flags *pflag.FlagSet) {
@@ -57,13 +60,16 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&l.playback, "playback", "", "the `DEVICE` that feeds the radio")
 	flags.StringVar(&l.config, "config", "", "the settings `FILE` (default: heaviside/heaviside.ini in your configuration folder)")
 	l.launch.declare(flags)
-	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: HOST or VOX")
-	flags.StringVarP(&l.cat, "cat", "c", "", "the radio's control `PORT`")
+	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: "+rig.KeyingForms)
+	flags.StringVarP(&l.cat, "cat", "c", "", "the radio's control `PORT`, with :BAUD if it is not the model's usual rate")
+	flags.StringVar(&l.model, "radio", "", "the radio's `MODEL`, such as IC-7300")
+	flags.StringVarP(&l.keyOn, "keystring", "k", "", "the `HEX` bytes that key the radio on its control port")
+	flags.StringVarP(&l.keyOff, "unkeystring", "u", "", "the `HEX` bytes that unkey it")
 	flags.StringVar(&l.protocol, "protocol", "ardop", "the air `PROTOCOL`")
 	flags.StringVarP(&l.logFolder, "logdir", "l", "", "the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
 	flags.BoolVarP(&l.noLogFile, "nologfile", "m", false, "write no log file")
 	flags.BoolVar(&l.version, "version", false, "print the version")
-	flags.Lookup("cat").Hidden, flags.Lookup("protocol").Hidden = true, true
+	flags.Lookup("protocol").Hidden = true
 }
 
 // readWords takes the forms in which ARDOP_Win and ardopcf are launched.
@@ -91,20 +97,25 @@ func (l *stationLaunch) readWords(words []string) error {
 	return nil
 }
 
-// checkSupported refuses what this version cannot do, so that nobody believes their radio is being keyed.
 func (l *stationLaunch) checkSupported() error {
-	switch {
-	case !strings.EqualFold(l.protocol, "ardop"):
+	if !strings.EqualFold(l.protocol, "ardop") {
 		return fmt.Errorf("this version speaks only ARDOP, not %q", l.protocol)
-	case l.cat != "", l.ptt != "" && !strings.EqualFold(l.ptt, "HOST") && !strings.EqualFold(l.ptt, "VOX"):
-		return usagef("this version has no radio control; let the host program key the radio (--ptt HOST), or use VOX")
 	}
 	return nil
 }
 
+var portAndBaud = regexp.MustCompile(`^((?i:COM\d+)|/.+):(\d+)$`)
+
 func (l *stationLaunch) overrides() map[string]string {
 	values := l.launch.overrides()
 	values["CAPTURE"], values["PLAYBACK"], values["RADIOPTT"] = l.capture, l.playback, l.ptt
+	values["RADIOMODEL"], values["RADIOPTTON"], values["RADIOPTTOFF"], values["RADIOCTRLPORT"] = l.model, l.keyOn, l.keyOff, l.cat
+	if l.keyOn+l.keyOff != "" && l.ptt == "" {
+		values["RADIOPTT"] = "CAT"
+	}
+	if parts := portAndBaud.FindStringSubmatch(l.cat); parts != nil {
+		values["RADIOCTRLPORT"], values["RADIOCTRLBAUD"] = parts[1], parts[2]
+	}
 	if l.noLogFile {
 		values["DEBUGLOG"] = "FALSE"
 	}

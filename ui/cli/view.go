@@ -25,6 +25,9 @@ type View struct {
 
 // Choose applies the operator's choice of a setting, and saves it. What hosts set is never saved.
 func (v View) Choose(setting tnc.Setting, value string) error {
+	if err := v.Loop.SetOnRadio(setting, value); err != nil {
+		return err
+	}
 	var settings tnc.Settings
 	err := errors.New("the station has stopped")
 	v.Loop.Do(func(s *tnc.Station) {

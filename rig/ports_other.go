@@ -1,4 +1,5 @@
-// Package rig reaches the radio through the computer's ports.
+//go:build !linux
+
 package rig
 
 import (

@@ -1,0 +1,85 @@
+package rig
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Hertz is a dial frequency.
+type Hertz int64
+
+// Mode is the radio's modulation.
+type Mode int
+
+// The modes.
+const (
+	ModeUnknown Mode = iota
+	USB
+	USBData
+	FM
+)
+
+// Feature is something about the radio that can be set.
+type Feature string
+
+// The features, with what their values mean.
+const (
+	Frequency  Feature = "frequency"        // Hertz
+	Modulation Feature = "mode"             // Mode
+	Width      Feature = "filter width"     // of the signal, in hertz
+	Filter     Feature = "filter selection" // 1 to 3
+	Antenna    Feature = "antenna switch"   // 1 or 2
+	Tuner      Feature = "tuner switch"     // 0 or 1
+	SoundCard  Feature = "internal sound card selection"
+)
+
+// Change sets a feature.
+type Change struct {
+	Feature Feature
+	Value   int64
+}
+
+// passband is the filter that a signal needs: 200 Hz more at each side, for mistuning.
+func (c Change) passband() int { return int(c.Value) + 400 }
+
+// state is what we have set on the radio, which decides the form of other commands.
+type state struct {
+	mode      Mode
+	soundCard bool
+}
+
+func (s *state) note(c Change) {
+	switch c.Feature {
+	case Modulation:
+		s.mode = Mode(c.Value)
+	case SoundCard:
+		s.soundCard = c.Value != 0
+	default:
+	}
+}
+
+func (c Change) String() string {
+	if c.Feature == Modulation {
+		return [...]string{"unknown", "USB", "USB data", "FM"}[c.Value] + " mode"
+	}
+	return string(c.Feature)
+}
+
+// refusal is an answer of no, which shows that the connection itself is sound.
+type refusal struct{ error }
+
+func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
+
+var (
+	errRefused  = refusef("the radio refused the command")
+	errNeedMode = refusef("the command depends on the radio's mode: set RADIOMODE to USB or USBD first")
+	errSilent   = errors.New("the radio does not answer")
+	errGone     = errors.New("the connection to the radio is lost")
+	// ErrNoControl refuses a command for want of a radio to give it to.
+	ErrNoControl = errors.New("there is no radio control: set RADIOMODEL and RADIOCTRLPORT, and RADIOCTRL TRUE")
+)
+
+// misconfigured is a refusal to key that sent nothing to the radio.
+type misconfigured string
+
+func (m misconfigured) Error() string { return string(m) }

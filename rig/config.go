@@ -1,0 +1,145 @@
+// Package rig keys and tunes the radio: by a serial port, a CM108 chip, rigctld or flrig.
+// Each connection has a goroutine of its own, so a slow or absent radio never holds up the caller.
+package rig
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"strings"
+)
+
+// Method is a way of keying the radio.
+type Method string
+
+// The methods.
+const (
+	ByHost    Method = "HOST" // the host program does it, on our PTT messages
+	ByVOX     Method = "VOX"
+	ByCAT     Method = "CAT" // the model's command, or the custom strings
+	ByRTS     Method = "RTS"
+	ByDTR     Method = "DTR"
+	ByLines   Method = "" // whichever of RTS and DTR the Config says
+	ByCM108   Method = "CM108"
+	ByRigctld Method = "RIGCTLD"
+	ByFlrig   Method = "FLRIG"
+)
+
+var defaultAddress = map[Method]string{ByRigctld: "127.0.0.1:4532", ByFlrig: "127.0.0.1:12345"}
+
+// Keying is a method, and the port, device or address that it uses.
+type Keying struct {
+	Method Method
+	Where  string
+}
+
+// KeyingForms says what ParseKeying takes.
+const KeyingForms = "HOST, VOX, CAT, RTS:port, DTR:port, CM108:device, RIGCTLD[:address:port], FLRIG[:address:port] or a port"
+
+var serialName = regexp.MustCompile(`^(?i:COM\d+|/.+)$`)
+
+// ParseKeying reads one of KeyingForms, or the specification's CATPTT and VOX/SIGNALINK.
+func ParseKeying(text string) (Keying, error) {
+	word, where, _ := strings.Cut(text, ":")
+	method := Method(strings.ToUpper(word))
+	method = cmp.Or(map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}[method], method)
+	switch {
+	case serialName.MatchString(text):
+		return Keying{ByLines, text}, nil
+	case (method == ByHost || method == ByVOX || method == ByCAT) && where == "":
+	case method == ByRTS || method == ByDTR || method == ByCM108:
+		if where == "" {
+			return Keying{}, fmt.Errorf("%s needs a port or device after a colon", method)
+		}
+	case defaultAddress[method] != "":
+		if _, _, err := net.SplitHostPort(cmp.Or(where, defaultAddress[method])); err != nil {
+			return Keying{}, fmt.Errorf("%.60q is not an address and a port", where)
+		}
+	default:
+		return Keying{}, errors.New("must be " + KeyingForms)
+	}
+	return Keying{method, where}, nil
+}
+
+func (k Keying) String() string {
+	if k.Method == ByLines || k.Where == "" {
+		return string(k.Method) + k.Where
+	}
+	return string(k.Method) + ":" + k.Where
+}
+
+// Ours reports whether we key the radio ourselves.
+func (k Keying) Ours() bool { return k != Keying{} && k.Method != ByHost && k.Method != ByVOX }
+
+// Bytes is a command as it goes down the wire.
+type Bytes string
+
+// Config says how the radio is connected.
+type Config struct {
+	Keying         Keying
+	KeyRTS, KeyDTR bool  // for ByLines
+	KeyOn, KeyOff  Bytes // for ByCAT, in place of the model's commands
+
+	Control     bool
+	Model       *Model // nil for none
+	Port        string // a serial port, or the address of the model's server
+	Baud        int    // zero for the model's usual rate
+	RTS, DTR    bool   // the levels of the port's lines that do not key
+	IcomAddress byte   // zero for the model's usual one
+}
+
+// endpoint is something to connect to: a serial port if via is ByCAT.
+type endpoint struct {
+	via   Method
+	where string
+}
+
+// keyer is the zero endpoint unless we key.
+func (c Config) keyer() endpoint {
+	switch method := c.Keying.Method; {
+	case !c.Keying.Ours():
+		return endpoint{}
+	case method == ByCAT && c.Model != nil && c.Model.server != "":
+		return endpoint{c.Model.server, cmp.Or(c.Port, defaultAddress[c.Model.server])}
+	case method == ByCAT:
+		return endpoint{ByCAT, c.Port}
+	case method == ByRTS || method == ByDTR || method == ByLines:
+		return endpoint{ByCAT, c.Keying.Where}
+	default:
+		return endpoint{method, cmp.Or(c.Keying.Where, defaultAddress[method])}
+	}
+}
+
+// controller is the zero endpoint without radio control. A server that keys the radio controls it too, unless something else does.
+func (c Config) controller() endpoint {
+	keyer := c.keyer()
+	switch {
+	case !c.Control:
+		return endpoint{}
+	case c.Port == "" && defaultAddress[keyer.via] != "" && (c.Model == nil || c.Model.server == keyer.via):
+		return keyer
+	case c.Model != nil && c.Model.server != "":
+		return endpoint{c.Model.server, cmp.Or(c.Port, defaultAddress[c.Model.server])}
+	case c.Port != "":
+		return endpoint{ByCAT, c.Port}
+	default:
+		return endpoint{}
+	}
+}
+
+// Tunable reports whether there is a radio whose frequency can be set and read.
+func (c Config) Tunable() bool {
+	via := c.controller().via
+	return via != "" && (via != ByCAT || c.Model != nil)
+}
+
+// keyLines says which of a serial port's lines key the radio.
+func (c Config) keyLines(port string) (rts, dtr bool) {
+	if c.Keying.Where != port {
+		return false, false
+	}
+	method := c.Keying.Method
+	return method == ByRTS || method == ByLines && c.KeyRTS, method == ByDTR || method == ByLines && c.KeyDTR
+}

@@ -1,0 +1,110 @@
+package rig
+
+import (
+	"context"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+// flrig is reached by XML-RPC.
+type flrig struct {
+	url       string
+	transport *http.Transport // with no proxy, and no following of redirects
+}
+
+func openFlrig(address string) flrig { return flrig{"http://" + address + "/RPC2", &http.Transport{}} }
+
+func (f flrig) close() { f.transport.CloseIdleConnections() }
+
+// call takes the type and value of its one argument, if it has one. It returns every scalar in the answer.
+func (f flrig) call(ctx context.Context, method, kind, value string) ([]string, error) {
+	var body strings.Builder
+	fmt.Fprintf(&body, `<?xml version="1.0"?><methodCall><methodName>%s</methodName><params>`, method)
+	if kind != "" {
+		fmt.Fprintf(&body, "<param><value><%s>%s</%[1]s></value></param>", kind, html.EscapeString(value))
+	}
+	body.WriteString("</params></methodCall>")
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, f.url, strings.NewReader(body.String()))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", "text/xml")
+	response, err := f.transport.RoundTrip(request)
+	if err != nil {
+		return nil, fmt.Errorf("cannot reach flrig: %w", err)
+	}
+	defer response.Body.Close() //nolint:errcheck // it was only read
+	return readScalars(io.LimitReader(response.Body, 1<<16))
+}
+
+func readScalars(answer io.Reader) (scalars []string, err error) {
+	decoder, seen := xml.NewDecoder(answer), map[string]bool{}
+	for {
+		token, err := decoder.Token()
+		switch {
+		case errors.Is(err, io.EOF) && seen["fault"]:
+			return nil, refusef("flrig reports: %.100q", strings.Join(scalars, " "))
+		case errors.Is(err, io.EOF) && seen["methodResponse"]:
+			return scalars, nil
+		case err != nil:
+			return nil, fmt.Errorf("flrig's answer is not XML-RPC: %w", err)
+		}
+		if start, ok := token.(xml.StartElement); ok {
+			seen[start.Name.Local] = true
+		} else if text, ok := token.(xml.CharData); ok && strings.TrimSpace(string(text)) != "" {
+			scalars = append(scalars, strings.TrimSpace(string(text)))
+		}
+	}
+}
+
+// key reads the PTT back, since flrig raises no fault when its radio is off.
+func (f flrig) key(ctx context.Context, on bool, _ state) error {
+	want := map[bool]string{true: "1", false: "0"}[on]
+	if _, err := f.call(ctx, "rig.set_ptt", "i4", want); err != nil {
+		return err
+	}
+	got, err := f.call(ctx, "rig.get_ptt", "", "")
+	if err == nil && !slices.Equal(got, []string{want}) {
+		return refusef("flrig did not switch the PTT; is its radio on?")
+	}
+	return err
+}
+
+// flrigModes are the names that a mode has on one radio or another.
+var flrigModes = map[Mode][]string{USB: {"USB"}, USBData: {"USB-D", "DATA-U"}, FM: {"FM"}}
+
+func (f flrig) apply(ctx context.Context, c Change, _ state) (err error) {
+	switch c.Feature {
+	case Frequency:
+		_, err = f.call(ctx, "rig.set_vfo", "double", fmt.Sprint(c.Value))
+	case Width:
+		_, err = f.call(ctx, "rig.set_bandwidth", "i4", fmt.Sprint(c.passband()))
+	case Modulation:
+		var offered []string
+		if offered, err = f.call(ctx, "rig.get_modes", "", ""); err != nil {
+			return err
+		}
+		at := slices.IndexFunc(offered, func(name string) bool { return slices.Contains(flrigModes[Mode(c.Value)], name) })
+		if at < 0 {
+			return refusef("flrig offers no %v that we know, only %.100q", c, strings.Join(offered, " "))
+		}
+		_, err = f.call(ctx, "rig.set_mode", "string", offered[at])
+	default:
+		return refusef("flrig has no %v", c)
+	}
+	return err
+}
+
+func (f flrig) frequency(ctx context.Context) (Hertz, error) {
+	got, err := f.call(ctx, "rig.get_vfo", "", "")
+	if err != nil {
+		return 0, err
+	}
+	return parseHertz(strings.Join(got, " "))
+}

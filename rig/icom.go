@@ -1,0 +1,116 @@
+package rig
+
+import (
+	"bytes"
+	"context"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+func icomModels() []*Model {
+	// The oldest set the mode and then data mode, each in its own way.
+	older := func(name string, address byte, dataMode, widthCommand string) *Model {
+		return &Model{
+			Name: name, family: civ{}, baud: 19200, address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
+			fixed: commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").tuner("1C 01 00", "1C 01 01"),
+			width: func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
+			filter: func(mode Mode, number int) string {
+				return fmt.Sprintf(map[Mode]string{USB: "06 01 %02d", USBData: dataMode + " 01 %02d"}[mode], number)
+			},
+		}
+	}
+	usual := func(name string, address byte) *Model { return older(name, address, "1A 06", "1A 03") }
+	newer := func(name string, address byte) *Model {
+		m := usual(name, address)
+		m.fixed.modes("26 00 01 00 01", "26 00 01 01 01", "26 00 05 00 01")
+		m.tune, m.filter = civTune("25 00"), func(mode Mode, number int) string { return fmt.Sprintf("26 00 01 %02d %02d", mode-USB, number) }
+		return m
+	}
+	source := func(m *Model, item string) commands { return m.fixed.soundCard(item+" 01", item+" 03") } // ACC, or USB
+
+	ic705, ic7100, ic7200 := newer("IC-705", 0xA4), usual("IC-7100", 0x88), older("IC-7200", 0x76, "1A 04", "1A 02")
+	ic7300, ic7410, ic7600 := newer("IC-7300", 0x94), usual("IC-7410", 0x80), usual("IC-7600", 0x7A)
+	ic7610, ic9100, ic9700 := newer("IC-7610", 0x98), usual("IC-9100", 0x7C), newer("IC-9700", 0xA2)
+	ic705.fixed.soundCard("1A 05 01 19 00", "1A 05 01 19 01")
+	source(ic7100, "1A 05 00 91").antennas(unconfirmed, unconfirmed)
+	source(ic7200, "1A 03 24").with(Modulation, int64(FM), "")
+	source(ic7300, "1A 05 00 67")
+	ic7410.fixed.modes("06 01", unconfirmed, "06 05").antennas("12 00", "12 01").soundCard(unconfirmed, unconfirmed)
+	source(ic7600, "1A 05 00 31").antennas("12 00 00", "12 01 00")
+	source(ic7610, "1A 05 00 92").antennas("12 00", "12 01")
+	source(ic9100, "1A 05 00 57").antennas("12 00", "12 01")
+	source(ic9700, "1A 05 01 16").tuner("", "")
+	return []*Model{ic705, ic7100, ic7200, ic7300, ic7410, ic7600, ic7610, ic9100, ic9700}
+}
+
+// civTune writes ten digits as BCD, lowest pair first.
+func civTune(command string) func(Hertz) (string, bool) {
+	return func(f Hertz) (string, bool) {
+		text := command
+		for rest, pairs := f, 0; pairs < 5; rest, pairs = rest/100, pairs+1 {
+			text += fmt.Sprintf(" %02d", rest%100)
+		}
+		return text, f < 1e10
+	}
+}
+
+// fromHex reads the notation of the binary families.
+func fromHex(command string) []byte {
+	raw, _ := hex.DecodeString(strings.ReplaceAll(command, " ", "")) // the tables hold nothing else
+	return raw
+}
+
+// fromBCD reads decimal digits, highest first.
+func fromBCD(raw []byte) (Hertz, bool) {
+	f, err := strconv.ParseInt(hex.EncodeToString(raw), 10, 64)
+	return Hertz(f), err == nil
+}
+
+// The bytes of CI-V.
+const (
+	civStart, civEnd    = 0xFE, 0xFD
+	civDone, civRefused = 0xFB, 0xFA
+	civUs               = 0xE0
+	civReadFrequency    = 0x03
+)
+
+// civ is Icom's bus. It may echo what we send, and carry reports that nobody asked for.
+type civ struct{}
+
+// ask returns the body of the first reply that wanted accepts.
+func (civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([]byte) bool) (reply []byte, err error) {
+	heading := []byte{civUs, r.address()}
+	if err = r.write(slices.Concat([]byte{civStart, civStart, r.address(), civUs}, body, []byte{civEnd})); err != nil {
+		return nil, err
+	}
+	for err == nil {
+		var frame []byte
+		frame, err = r.readTo(ctx, civEnd)
+		reply, ours := bytes.CutPrefix(frame[bytes.LastIndexByte(frame, civStart)+1:], heading)
+		if ours && bytes.Equal(reply, []byte{civRefused}) {
+			return nil, errRefused
+		} else if ours && wanted(reply) {
+			return reply, nil
+		}
+	}
+	return nil, err
+}
+
+func (c civ) set(ctx context.Context, r *serialRadio, command string) error {
+	_, err := c.ask(ctx, r, fromHex(command), func(reply []byte) bool { return bytes.Equal(reply, []byte{civDone}) })
+	return err
+}
+
+func (c civ) frequency(ctx context.Context, r *serialRadio) (f Hertz, err error) {
+	_, err = c.ask(ctx, r, []byte{civReadFrequency}, func(reply []byte) (valid bool) {
+		if len(reply) == 6 && reply[0] == civReadFrequency {
+			slices.Reverse(reply[1:])
+			f, valid = fromBCD(reply[1:])
+		}
+		return valid
+	})
+	return f, err
+}

@@ -1,0 +1,101 @@
+package rig
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"strconv"
+	"time"
+)
+
+// kenwoodModels has Elecraft's and QRP Labs' too, which speak the same.
+func kenwoodModels() []*Model {
+	model := func(name string, baud int, data string) *Model {
+		return &Model{
+			Name: name, family: semicolons{}, baud: baud, keyOn: "TX;", keyOff: "RX;", tune: digitsTune(11),
+			fixed: commands{}.modes("MD2;", data, "MD4;"),
+		}
+	}
+	ts590 := func(name, sourceMenu string) *Model {
+		m := model(name, 115200, "")
+		m.handshake, m.keyOnData, m.width = true, "TX1;", ts590Edges
+		m.fixed.modes("MD2;,DA0;", "MD2;,DA1;", "MD4;").antennas("AN199;", "AN299;").tuner(unconfirmed, unconfirmed).
+			soundCard(sourceMenu+"0;", sourceMenu+"1;")
+		return m
+	}
+	elecraft := func(name string) *Model {
+		m := model(name, 38400, "MD6;,DT0;")
+		m.pause, m.width = 10*time.Millisecond, func(_ Mode, hertz int) string { return fmt.Sprintf("BW%04d;", hertz/10) }
+		m.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
+		return m
+	}
+	qrpLabs := func(name, data string) *Model {
+		m := model(name, 9600, data)
+		m.fixed.with(Modulation, int64(FM), unconfirmed)
+		return m
+	}
+	ts480, ts2000 := model("TS-480", 9600, ""), model("TS-2000", 9600, "")
+	ts480.width, ts480.keyOnData, ts2000.width, ts2000.handshake = neverConfirmed, "TX1;", neverConfirmed, true
+	ts480.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, "AC110;")
+	ts2000.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
+	return []*Model{
+		ts480, ts590("TS-590S", "EX0630000"), ts590("TS-590SG", "EX0690000"), ts2000,
+		elecraft("K3"), elecraft("KX3"), qrpLabs("QDX", "MD2;"), qrpLabs("QMX", unconfirmed),
+	}
+}
+
+// ts590Edges sets the edges around 1500 Hz. In data mode the sources disagree on what these commands mean.
+func ts590Edges(mode Mode, hertz int) string {
+	if mode != USB {
+		return unconfirmed
+	}
+	low, high := min(1500-hertz/2, 1000), 1500+hertz/2
+	return fmt.Sprintf("SL%02d;,SH%02d;", 1+low/100, (high-1000+199)/200)
+}
+
+func digitsTune(digits int) func(Hertz) (string, bool) {
+	return func(f Hertz) (string, bool) {
+		command := fmt.Sprintf("FA%0*d;", digits, f)
+		return command, len(command) == digits+len("FA;")
+	}
+}
+
+// semicolons is the text that Kenwood's, Elecraft's and newer Yaesu radios speak.
+type semicolons struct{}
+
+var (
+	identityReply  = regexp.MustCompile(`ID\d+$`)
+	frequencyReply = regexp.MustCompile(`FA(\d{8,11})$`)
+	errorReply     = regexp.MustCompile(`^\s*[?EO]$`)
+)
+
+func (semicolons) ask(ctx context.Context, r *serialRadio, query string, wanted *regexp.Regexp) ([][]byte, error) {
+	err := r.write([]byte(query))
+	for err == nil {
+		var reply []byte
+		if reply, err = r.readTo(ctx, ';'); errorReply.Match(reply) {
+			return nil, errRefused
+		} else if match := wanted.FindSubmatch(reply); match != nil {
+			return match, nil
+		}
+	}
+	return nil, err
+}
+
+// set follows the command with a query, since a command that succeeds gets no answer.
+func (s semicolons) set(ctx context.Context, r *serialRadio, command string) error {
+	err := r.write([]byte(command))
+	if err == nil {
+		_, err = s.ask(ctx, r, "ID;", identityReply)
+	}
+	return err
+}
+
+func (s semicolons) frequency(ctx context.Context, r *serialRadio) (Hertz, error) {
+	match, err := s.ask(ctx, r, "FA;", frequencyReply)
+	if err != nil {
+		return 0, err
+	}
+	f, err := strconv.ParseInt(string(match[1]), 10, 64)
+	return Hertz(f), err
+}

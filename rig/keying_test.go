@@ -1,0 +1,138 @@
+package rig
+
+import (
+	"io"
+	"os"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.bug.st/serial"
+)
+
+func TestP3LinesStartLowAndEndLow(t *testing.T) {
+	for want, c := range map[string]Config{
+		"RTS true, RTS false":                      {Keying: Keying{ByRTS, "COM3"}, Port: "COM3", RTS: true},
+		"DTR true, DTR false":                      {Keying: Keying{ByDTR, "COM3"}},
+		"RTS true, DTR true, RTS false, DTR false": {Keying: Keying{ByLines, "COM3"}, KeyRTS: true, KeyDTR: true},
+		"ON, OFF": {Keying: Keying{Method: ByCAT}, Port: "COM3", KeyOn: "ON", KeyOff: "OFF"},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			s := newShack(t, c)
+			s.Key(time.Minute)
+			s.wantNews("Keyed{<nil>}")
+			s.Close()
+			if s.wantSent(want + ", closed"); len(s.modes) != 1 || *s.modes[0].InitialStatusBits != (serial.ModemOutputBits{}) {
+				t.Errorf("the port was opened as %+v", s.modes)
+			}
+		})
+	}
+}
+
+func TestALineOfTheControlPortKeysAheadOfAPoll(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := byCAT(t, "TS-590S")
+		c.Keying, c.RTS = Keying{ByDTR, c.Port}, true
+		s := newShack(t, c)
+		s.with(func() { s.answer = nil })
+		pass(200 * time.Millisecond) // a poll now awaits its answer
+		s.Key(time.Minute)
+		s.wantSent("DTR true")
+		s.Unkey()
+		if s.wantSent("DTR false"); len(s.modes) != 1 || *s.modes[0].InitialStatusBits != (serial.ModemOutputBits{RTS: true}) {
+			t.Errorf("the port was opened as %+v", s.modes)
+		}
+	})
+}
+
+func TestP1TheWatchdogUnkeysWhenNobodyDoes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShack(t, byCAT(t, "FT-991"))
+		s.Key(5 * time.Second)
+		pass(4990 * time.Millisecond)
+		s.wantSent("TX1;")
+		pass(20 * time.Millisecond)
+		s.wantSent("TX0;")
+		s.wantNews("Overrun")
+	})
+}
+
+func TestUnconfirmedKeyingFailsAndIsUndoneUntilTheRadioAnswers(t *testing.T) {
+	for _, answer := range []func([]byte) string{nil, func([]byte) string { return "\x00\xFFgarbage;;FA;ID;" }} {
+		synctest.Test(t, func(t *testing.T) {
+			s := newShack(t, byCAT(t, "TS-480"))
+			s.with(func() { s.answer = answer })
+			s.Key(time.Minute)
+			pass(4 * time.Second)
+			s.wantNews("Keyed{the radio does not answer")
+			s.with(func() { s.answer = textAnswer })
+			pass(time.Minute)
+			s.wantSent("TX;, RX;, RX;, RX;")
+			s.wantNews("Health{<nil>}")
+		})
+	}
+}
+
+func TestARadioUnpluggedWhileKeyedIsUnkeyedAndSetUpAgainWhenItReturns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShack(t, byCAT(t, "TS-480"), Change{Modulation, int64(USB)})
+		s.Key(time.Minute)
+		s.wantSent("MD2;, TX;")
+		s.unplug()
+		s.wantNews("connection to the radio is lost")
+		s.Unkey()
+		pass(10 * time.Second)
+		wantError(t, s.Apply(Change{Frequency, 7101500}), "cannot open COM3")
+		s.with(func() { s.unplugged = false })
+		pass(3 * time.Second)
+		s.wantSent("closed, RX;, MD2;")
+		if s.wantNews("Health{<nil>}"); len(s.modes) > 50 {
+			t.Errorf("%d attempts to open the port", len(s.modes))
+		}
+	})
+}
+
+func TestChangingTheConnectionUnkeysTheOldOneFirst(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShack(t, byCAT(t, "FT-991"))
+		s.Key(time.Minute)
+		pass(time.Second)
+		s.Configure(Config{Keying: Keying{ByRTS, "COM3"}}, nil)
+		must(t, s.TestKeying(time.Second))
+		s.wantSent("TX1;, TX0;, closed, RTS true")
+	})
+}
+
+func TestHalfOfTheCustomStringsNeverKeys(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShack(t, Config{Keying: Keying{Method: ByCAT}, Port: "COM3", KeyOn: "ON"})
+		wantError(t, s.TestKeying(time.Second), "both RADIOPTTON and RADIOPTTOFF")
+		s.wantSent("")
+	})
+}
+
+func TestRawBytesGoOutAndTheAnswerComesBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShack(t, byCAT(t, "K3"))
+		s.with(func() { s.answer = func([]byte) string { return "OK" } })
+		must(t, s.Send("PC;"))
+		s.wantSent("PC;")
+		s.wantNews("Chatter{O}", "Chatter{K}")
+	})
+}
+
+func TestCM108SetsGPIO3(t *testing.T) {
+	_, err := openHID(os.DevNull)
+	if err == nil {
+		t.Error("a device of another kind was opened")
+	}
+	synctest.Test(t, func(t *testing.T) {
+		s, usual := newShack(t, Config{}), openHID
+		defer func() { openHID = usual }()
+		s.binary, openHID = true, func(name string) (io.WriteCloser, error) { return s.open(name, &serial.Mode{}) }
+		s.Configure(Config{Keying: Keying{ByCM108, "/dev/hidraw0"}}, nil)
+		must(t, s.TestKeying(time.Second))
+		pass(2 * time.Second)
+		s.wantSent("00 00 04 04 00, 00 00 00 04 00")
+	})
+}

@@ -1,0 +1,103 @@
+package rig
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+// Model is a kind of radio, or a server that stands for any.
+type Model struct {
+	Name   string
+	server Method // empty for a radio on a serial port
+
+	family      family
+	baud        int
+	twoStopBits bool
+	handshake   bool          // it may stay silent unless RTS is high
+	pause       time.Duration // after each command
+	address     byte          // on CI-V
+
+	keyOn, keyOnData, keyOff string
+	tune                     func(Hertz) (string, bool)
+	fixed                    commands
+	// width and filter depend on the mode. They return unconfirmed, or nothing, if there is no command.
+	width, filter func(Mode, int) string
+}
+
+// commands has, for each value of a feature, what to send, in the family's notation and with commas between.
+type commands map[Change]string
+
+// unconfirmed stands for a command on which the sources are silent or disagree. We never guess at one.
+const unconfirmed = "?"
+
+func (c commands) modes(usb, data, fm string) commands {
+	return c.with(Modulation, 1, usb, data, fm)
+}
+func (c commands) antennas(first, second string) commands { return c.with(Antenna, 1, first, second) }
+func (c commands) tuner(off, on string) commands          { return c.with(Tuner, 0, off, on) }
+func (c commands) soundCard(off, on string) commands      { return c.with(SoundCard, 0, off, on) }
+
+func (c commands) with(feature Feature, first int64, values ...string) commands {
+	for i, command := range values {
+		c[Change{feature, first + int64(i)}] = command
+	}
+	return c
+}
+
+// Models lists all that are known. None has been tried on a real radio.
+var Models = append(append(append([]*Model{
+	{Name: string(ByRigctld), server: ByRigctld}, {Name: string(ByFlrig), server: ByFlrig},
+}, icomModels()...), kenwoodModels()...), yaesuModels()...)
+
+// FindModel looks a name up in any letter case, with or without hyphens and spaces.
+func FindModel(name string) (*Model, error) {
+	plain := strings.NewReplacer("-", "", " ", "").Replace
+	for _, m := range Models {
+		if strings.EqualFold(plain(name), plain(m.Name)) {
+			return m, nil
+		}
+	}
+	return nil, fmt.Errorf("%.40q is not among RADIOMODELS; with RIGCTLD any radio that Hamlib knows will work", name)
+}
+
+// commandsFor returns what makes a change, or why the model cannot.
+func (m *Model) commandsFor(c Change, s state) ([]string, error) {
+	command := m.fixed[c]
+	byMode := map[Feature]func(Mode, int) string{Width: m.width, Filter: m.filter}[c.Feature]
+	switch {
+	case c.Feature == Frequency:
+		var fits bool
+		if command, fits = m.tune(Hertz(c.Value)); !fits {
+			return nil, refusef("%d Hz is beyond what the %s's commands can carry", c.Value, m.Name)
+		}
+	case byMode != nil && s.mode != USB && s.mode != USBData:
+		return nil, errNeedMode
+	case byMode != nil && c.Feature == Width:
+		command = byMode(s.mode, c.passband())
+	case byMode != nil:
+		command = byMode(s.mode, int(c.Value))
+	}
+	switch command {
+	case "":
+		return nil, refusef("the %s has no %v that can be set", m.Name, c)
+	case unconfirmed:
+		return nil, refusef("the %s's command for its %v is unconfirmed, so it is not sent; set it on the radio", m.Name, c)
+	}
+	return strings.Split(command, ","), nil
+}
+
+// step is a filter's width or edge, and the radio's number for it.
+type step struct{ hertz, index int }
+
+// atLeast is the number of the first step that reaches hertz, or else of the last.
+func atLeast(steps []step, hertz int) int {
+	for _, s := range steps {
+		if s.hertz >= hertz {
+			return s.index
+		}
+	}
+	return steps[len(steps)-1].index
+}
+
+func neverConfirmed(Mode, int) string { return unconfirmed }

@@ -1,0 +1,201 @@
+package rig
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.bug.st/serial"
+)
+
+// shack is a Radio and the far end of its serial port. It belongs in a synctest bubble.
+type shack struct {
+	*Radio
+	t *testing.T
+
+	lock      sync.Mutex
+	answer    func(command []byte) string // nil for silence
+	unplugged bool
+	port      *fakePort
+	modes     []serial.Mode
+	log       []string // commands, and changes of the lines
+	binary    bool
+}
+
+// fakePort hands over one byte at a time, so that every reply is split.
+type fakePort struct {
+	shack   *shack
+	replies chan byte
+	gone    chan struct{}
+	pull    func()
+}
+
+func (p *fakePort) Read(into []byte) (int, error) {
+	select {
+	case into[0] = <-p.replies:
+		return 1, nil
+	case <-p.gone:
+		return 0, io.EOF
+	}
+}
+
+func (p *fakePort) Write(command []byte) (int, error) {
+	s := p.shack
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	if s.unplugged {
+		return 0, fs.ErrClosed
+	}
+	if s.log = append(s.log, string(command)); s.binary {
+		s.log[len(s.log)-1] = fmt.Sprintf("% X", command)
+	}
+	if s.answer != nil {
+		p.say(s.answer(command))
+	}
+	return len(command), nil
+}
+
+func (p *fakePort) say(reply string) {
+	for _, b := range []byte(reply) {
+		p.replies <- b
+	}
+}
+
+func (p *fakePort) note(what string) error {
+	p.shack.with(func() { p.shack.log = append(p.shack.log, what) })
+	return nil
+}
+
+func (p *fakePort) SetRTS(on bool) error { return p.note(fmt.Sprint("RTS ", on)) }
+func (p *fakePort) SetDTR(on bool) error { return p.note(fmt.Sprint("DTR ", on)) }
+func (p *fakePort) Close() error         { p.pull(); return p.note("closed") }
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func wantError(t *testing.T, err error, words string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), words) {
+		t.Errorf("got %v, not %q", err, words)
+	}
+}
+
+// byCAT keys and controls a model on one port.
+func byCAT(t *testing.T, name string) Config {
+	t.Helper()
+	model, err := FindModel(name)
+	must(t, err)
+	return Config{Keying: Keying{Method: ByCAT}, Control: true, Model: model, Port: "COM3"}
+}
+
+// newShack has a radio on 7101.5 kHz that agrees to everything.
+func newShack(t *testing.T, c Config, presets ...Change) *shack {
+	t.Helper()
+	s, usual := &shack{Radio: &Radio{}, t: t}, openPort
+	if c.Model != nil {
+		switch c.Model.family.(type) {
+		case civ:
+			s.binary, s.answer = true, icomAnswer
+		case fiveBytes:
+			s.binary, s.answer = true, ft817Answer
+		default:
+			s.answer = textAnswer
+		}
+	}
+	openPort = s.open
+	t.Cleanup(func() { s.Close(); openPort = usual })
+	s.Configure(c, presets)
+	pass(900 * time.Millisecond)
+	return s
+}
+
+func (s *shack) open(_ string, mode *serial.Mode) (serialPort, error) {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	if s.modes = append(s.modes, *mode); s.unplugged {
+		return nil, errors.New("no such device")
+	}
+	gone := make(chan struct{})
+	s.port = &fakePort{s, make(chan byte, 1<<16), gone, sync.OnceFunc(func() { close(gone) })}
+	return s.port, nil
+}
+
+func (s *shack) with(change func()) {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	change()
+}
+
+func (s *shack) unplug() { s.with(func() { s.unplugged = true; s.port.pull() }) }
+
+func pass(d time.Duration) {
+	time.Sleep(d)
+	synctest.Wait()
+}
+
+// sent is what has gone to the radio since the last call, less the queries.
+func (s *shack) sent() (log string) {
+	synctest.Wait()
+	s.with(func() {
+		log, s.log = strings.Join(slices.DeleteFunc(s.log, func(line string) bool {
+			return line == "ID;" || line == "FA;" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD")
+		}), ", "), nil
+	})
+	return log
+}
+
+func (s *shack) wantSent(want string) {
+	s.t.Helper()
+	if got := s.sent(); got != want {
+		s.t.Errorf("sent %q, not %q", got, want)
+	}
+}
+
+func (s *shack) wantNews(want ...string) {
+	s.t.Helper()
+	synctest.Wait()
+	var got string
+	for _, news := range s.News() {
+		got += fmt.Sprintf("%T%v ", news, news)
+	}
+	rest := got
+	for _, words := range want {
+		var found bool
+		if _, rest, found = strings.Cut(rest, words); !found {
+			s.t.Errorf("the news is %q, without %q", got, words)
+		}
+	}
+}
+
+// icomAnswer has the echo first, then a report that nobody asked for, another radio's refusal, and a spare FE.
+func icomAnswer(command []byte) string {
+	body := "\xFB"
+	if command[4] == civReadFrequency {
+		body = "\x03\x00\x15\x10\x07\x00"
+	}
+	from := string(command[2:3])
+	return string(command) + "\xFE\xFE\x00" + from + "\x00\x00\x00\x07\x14\x00\xFD" + "\xFE\xFE\xE0\x01\xFA\xFD" + "\xFE\xFE\xFE\xE0" + from + body + "\xFD"
+}
+
+func textAnswer(command []byte) string {
+	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;"}[string(command)]
+}
+
+func ft817Answer(command []byte) string {
+	if bytes.HasSuffix(command, []byte{3}) {
+		return "\x00\x71\x01\x50\x01"
+	}
+	return "\x00"
+}

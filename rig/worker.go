@@ -1,0 +1,332 @@
+package rig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// driver is an open connection that can key.
+type driver interface {
+	key(ctx context.Context, on bool, s state) error
+	close()
+}
+
+// tunable is a driver that can do the rest.
+type tunable interface {
+	apply(ctx context.Context, c Change, s state) error
+	frequency(ctx context.Context) (Hertz, error)
+}
+
+const (
+	// replyTime is how long anything may take. flrig can spend a second on keying.
+	replyTime = 1500 * time.Millisecond
+	pollEvery = time.Second
+	// retryEvery is how often a failed unkeying is tried again.
+	retryEvery = 250 * time.Millisecond
+)
+
+// order is what the PTT should do. With a zero until, it should be off.
+type order struct {
+	until   time.Time
+	test    bool // it is meant to run out
+	outcome func(error)
+}
+
+type job struct {
+	work   func(context.Context, *worker) error
+	result chan error
+}
+
+var errPreempted = errors.New("the radio is being keyed")
+
+// worker owns one connection. Keying goes ahead of all else, and cuts short any wait for an answer.
+type worker struct {
+	radio   *Radio
+	config  Config
+	at      endpoint
+	polls   bool
+	presets atomic.Pointer[[]Change]
+
+	orders chan order // holds the latest
+	jobs   chan job
+	life   context.Context
+	stop   context.CancelFunc
+	done   chan struct{}
+
+	mu      sync.Mutex
+	preempt context.CancelCauseFunc // of whatever is under way
+
+	// These belong to the goroutine.
+	driver   driver // nil while closed
+	current  order
+	mayBeOn  bool
+	reached  bool // and given its presets
+	failing  bool
+	relaying bool
+	dial     Hertz
+	nextLook time.Time
+}
+
+func newWorker(r *Radio, c Config, at endpoint, polls bool, presets []Change, after <-chan struct{}) *worker {
+	w := &worker{radio: r, config: c, at: at, polls: polls, orders: make(chan order, 1), jobs: make(chan job), done: make(chan struct{})}
+	w.presets.Store(&presets)
+	w.life, w.stop = context.WithCancel(context.Background())
+	go func() {
+		defer close(w.done)
+		<-after
+		w.run()
+	}()
+	return w
+}
+
+func (w *worker) order(o order) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	// In this order, so that it is never the attempt at o itself that is cut short.
+	if w.preempt != nil {
+		w.preempt(errPreempted)
+	}
+	select {
+	case <-w.orders:
+	default:
+	}
+	w.orders <- o
+}
+
+func (w *worker) do(work func(context.Context, *worker) error) error {
+	j := job{work, make(chan error, 1)}
+	select {
+	case w.jobs <- j:
+		return <-j.result
+	case <-w.done:
+		return ErrNoControl
+	case <-time.After(2 * replyTime):
+		return errSilent
+	}
+}
+
+func (w *worker) run() {
+	defer w.disconnect()
+	for w.life.Err() == nil {
+		if w.obeyWaiting() {
+			continue
+		}
+		due := w.nextLook
+		if !w.current.until.IsZero() {
+			due = w.current.until
+		}
+		var chatter <-chan []byte
+		if port, isSerial := w.driver.(*serialRadio); isSerial {
+			chatter = port.incoming
+		}
+		select {
+		case <-w.life.Done():
+		case o := <-w.orders:
+			w.obey(o)
+		case j := <-w.jobs:
+			j.result <- w.serve(j)
+		case bytes, open := <-chatter:
+			w.overhear(bytes, open)
+		case <-time.After(time.Until(due)):
+			w.look()
+		}
+	}
+	for try := 0; w.mayBeOn && try < 2; try++ {
+		w.obey(order{})
+	}
+}
+
+func (w *worker) obeyWaiting() bool {
+	select {
+	case o := <-w.orders:
+		w.obey(o)
+		return true
+	default:
+		return false
+	}
+}
+
+func (w *worker) overhear(bytes []byte, open bool) {
+	if !open {
+		w.settle(errGone)
+	} else if w.relaying {
+		w.radio.tell(Chatter{Bytes(bytes)})
+	}
+}
+
+// obey keys or unkeys. Once a command to key may have gone out, only a confirmed unkeying clears mayBeOn.
+func (w *worker) obey(o order) {
+	on := !o.until.IsZero()
+	if w.current = o; !on && !w.mayBeOn {
+		return
+	}
+	// Only an attempt to key can be cut short, by the order to unkey.
+	err := w.attempt(on, func(ctx context.Context) error {
+		wasOn := w.mayBeOn
+		w.mayBeOn = true
+		err := w.driver.key(ctx, on, w.radio.currentState())
+		if errors.As(err, new(misconfigured)) {
+			w.mayBeOn = wasOn
+			return refusal{err}
+		}
+		w.mayBeOn = on || err != nil
+		return err
+	})
+	if w.nextLook = time.Now().Add(pollEvery); err != nil {
+		w.current, w.nextLook = order{}, time.Now().Add(retryEvery)
+	}
+	switch {
+	case on && !errors.Is(err, errPreempted):
+		o.outcome(err)
+	case !on && err != nil && !w.failing:
+		w.failing = true
+		w.radio.tell(Health{fmt.Errorf("cannot unkey the radio: %w", err)})
+	}
+}
+
+// look is what happens when nothing else has for a while: the watchdog, another try at unkeying, or a poll.
+func (w *worker) look() {
+	if !w.current.until.IsZero() && !w.current.test {
+		w.radio.tell(Overrun{})
+	}
+	if w.mayBeOn {
+		w.obey(order{})
+		return
+	}
+	err := w.attempt(true, w.poll)
+	if w.nextLook = time.Now().Add(pollEvery); errors.As(err, &refusal{}) && !w.failing {
+		w.failing = true
+		w.radio.tell(Health{err})
+	}
+}
+
+func (w *worker) poll(ctx context.Context) error {
+	if !w.polls {
+		return nil
+	}
+	f, err := w.driver.(tunable).frequency(ctx)
+	if err != nil {
+		return err
+	}
+	if f != w.dial {
+		w.dial = f
+		w.radio.tell(Dial{f})
+	}
+	if w.reached {
+		return nil
+	}
+	for _, c := range *w.presets.Load() {
+		if err := w.apply(ctx, c); errors.As(err, &refusal{}) {
+			w.radio.tell(Warning{err})
+		} else if err != nil {
+			return err
+		}
+	}
+	w.reached = true
+	return nil
+}
+
+func (w *worker) apply(ctx context.Context, c Change) error {
+	if err := w.driver.(tunable).apply(ctx, c, w.radio.currentState()); err != nil {
+		return err
+	}
+	w.radio.mu.Lock()
+	defer w.radio.mu.Unlock()
+	if w.radio.state.note(c); c.Feature == Frequency {
+		w.dial = Hertz(c.Value)
+	}
+	return nil
+}
+
+// serve starts a job again if keying has cut it short.
+func (w *worker) serve(j job) error {
+	for {
+		err := w.attempt(true, func(ctx context.Context) error { return j.work(ctx, w) })
+		if !errors.Is(err, errPreempted) {
+			return err
+		}
+		w.obeyWaiting()
+	}
+}
+
+// attempt connects if need be, and does some work within replyTime.
+func (w *worker) attempt(yields bool, work func(context.Context) error) error {
+	ctx, cancel := context.WithTimeoutCause(context.Background(), replyTime, errSilent)
+	defer cancel()
+	if yields {
+		var preempt context.CancelCauseFunc
+		ctx, preempt = context.WithCancelCause(ctx)
+		defer context.AfterFunc(w.life, func() { preempt(ErrNoControl) })()
+		w.mu.Lock()
+		if w.preempt = preempt; len(w.orders) > 0 {
+			preempt(errPreempted)
+		}
+		w.mu.Unlock()
+	}
+	err := context.Cause(ctx)
+	if err == nil && w.driver == nil {
+		err = w.connect(ctx)
+	}
+	if err == nil {
+		err = work(ctx)
+	}
+	if cause := context.Cause(ctx); err != nil && cause != nil && !errors.Is(err, cause) {
+		err = cause
+	}
+	w.settle(err)
+	return err
+}
+
+// settle keeps the connection's health.
+func (w *worker) settle(err error) {
+	_, isSerial := w.driver.(*serialRadio)
+	switch {
+	case errors.Is(err, errPreempted), w.life.Err() != nil:
+		if !isSerial && err != nil {
+			w.disconnect() // the answer that we gave up on would be taken for the next
+		}
+	case err == nil && w.failing:
+		w.failing = false
+		w.radio.tell(Health{})
+	case err == nil, errors.As(err, &refusal{}):
+	default:
+		// Opening a serial port pulses its lines, which can key a radio, so silence alone does not close one.
+		if w.reached = false; !isSerial || !errors.Is(err, errSilent) {
+			w.disconnect()
+		}
+		if !w.failing {
+			w.failing = true
+			w.radio.tell(Health{err})
+		}
+	}
+}
+
+func (w *worker) connect(ctx context.Context) error {
+	var opened driver
+	var err error
+	switch w.at.via {
+	case ByRigctld:
+		opened, err = openRigctld(ctx, w.at.where)
+	case ByFlrig:
+		opened = openFlrig(w.at.where)
+	case ByCM108:
+		opened, err = openCM108(w.at.where)
+	default:
+		opened, err = openSerial(w.config, w.at.where)
+	}
+	if err == nil {
+		w.driver = opened
+	}
+	return err
+}
+
+func (w *worker) disconnect() {
+	if w.driver != nil {
+		w.driver.close()
+		w.driver = nil
+	}
+}

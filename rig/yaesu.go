@@ -1,0 +1,78 @@
+package rig
+
+import (
+	"context"
+	"fmt"
+	"time"
+)
+
+func yaesuModels() []*Model {
+	text := func(name string, pause time.Duration, width func(Mode, int) string) *Model {
+		return &Model{
+			Name: name, family: semicolons{}, baud: 38400, twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
+			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), width: width,
+			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").tuner("AC000;", "AC001;").soundCard(unconfirmed, unconfirmed),
+		}
+	}
+	ft710 := text("FT-710", 20, ftdxWidth)
+	ft710.twoStopBits, ft710.handshake = false, false
+	models := []*Model{
+		text("FT-991", 2, ft991Width("SH0")), text("FT-991A", 2, ft991Width("SH0")), text("FT-891", 50, ft991Width("SH01")),
+		text("FTDX10", 5, ftdxWidth), ft710,
+	}
+	for _, name := range []string{"FT-817", "FT-818", "FT-857", "FT-897"} {
+		models = append(models, &Model{
+			Name: name, family: fiveBytes{}, baud: 4800, twoStopBits: true, keyOn: "00 00 00 00 08", keyOff: "00 00 00 00 88",
+			tune:  func(f Hertz) (string, bool) { return fmt.Sprintf("%08d 01", (f+5)/10), f+5 < 1e9 },
+			fixed: commands{}.modes("01 00 00 00 07", "0A 00 00 00 07", "08 00 00 00 07"),
+		})
+	}
+	return models
+}
+
+func ft991Width(command string) func(Mode, int) string {
+	return func(mode Mode, hertz int) string {
+		steps, narrow := []step{{800, 11}, {1200, 12}, {1400, 13}, {2400, 16}}, 0
+		if mode == USB {
+			if steps = []step{{600, 3}, {1100, 5}, {1500, 7}, {2400, 14}}; hertz <= 1500 {
+				narrow = 1
+			}
+		}
+		return fmt.Sprintf("NA0%d;,%s%02d;", narrow, command, atLeast(steps, hertz))
+	}
+}
+
+func ftdxWidth(mode Mode, hertz int) string {
+	if mode != USBData {
+		return unconfirmed
+	}
+	return fmt.Sprintf("SH00%02d;", atLeast([]step{{600, 11}, {1200, 13}, {1400, 14}, {2400, 17}}, hertz))
+}
+
+// fiveBytes is the FT-817's protocol. It has no framing, and one opcode writes the EEPROM,
+// so each command goes in a single write that is never cut short.
+type fiveBytes struct{}
+
+// fiveBytesRest is how long the radio needs after a command, and its answer to arrive if it sends one.
+const fiveBytesRest = 60 * time.Millisecond
+
+func (fiveBytes) set(ctx context.Context, r *serialRadio, command string) error {
+	if err := r.write(fromHex(command)); err != nil {
+		return err
+	}
+	return rest(ctx, fiveBytesRest)
+}
+
+func (fiveBytes) frequency(ctx context.Context, r *serialRadio) (Hertz, error) {
+	if err := r.write(fromHex("00 00 00 00 03")); err != nil {
+		return 0, err
+	}
+	reply, err := r.read(ctx, func(held []byte) int { return 5 * min(len(held)/5, 1) })
+	if err != nil {
+		return 0, err
+	}
+	if tens, valid := fromBCD(reply[:4]); valid {
+		return 10 * tens, nil
+	}
+	return 0, refusef("the radio's answer, % X, is no frequency", reply)
+}

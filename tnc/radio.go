@@ -1,0 +1,122 @@
+package tnc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/rig"
+)
+
+// Presets are what the radio is set to, each time that it is reached.
+type Presets struct {
+	Mode                   rig.Mode
+	Width, Filter, Antenna int
+	Tuner, SoundCard       bool
+}
+
+// change is the preset of a feature. Its value is zero to leave the radio alone, or for a switch that is off.
+func (p Presets) change(feature rig.Feature) rig.Change {
+	on := map[bool]int{true: 1}
+	return rig.Change{Feature: feature, Value: int64(map[rig.Feature]int{
+		rig.Modulation: int(p.Mode), rig.Filter: p.Filter, rig.Width: p.Width,
+		rig.Antenna: p.Antenna, rig.Tuner: on[p.Tuner], rig.SoundCard: on[p.SoundCard],
+	}[feature])}
+}
+
+// changes has the mode first, since the filter's commands depend on it.
+func (p Presets) changes() (changes []rig.Change) {
+	for _, feature := range []rig.Feature{rig.Modulation, rig.Filter, rig.Width, rig.Antenna, rig.Tuner, rig.SoundCard} {
+		if c := p.change(feature); c.Value != 0 {
+			changes = append(changes, c)
+		}
+	}
+	return changes
+}
+
+// Hertz is the same frequency.
+func (k Kilohertz) Hertz() rig.Hertz { return rig.Hertz(math.Round(1000 * float64(k))) }
+
+// keyWait is how long audio waits for the radio to confirm that it is keyed. Beyond it the leader covers the delay.
+const keyWait = 150 * time.Millisecond
+
+// hearRadio acts on what has happened at the radio.
+func (s *Station) hearRadio() {
+	for _, news := range s.radio.News() {
+		switch n := news.(type) {
+		case rig.Keyed:
+			if n.Err != nil {
+				s.failTransmission(fmt.Errorf("cannot key the radio: %w", n.Err))
+			} else {
+				s.playAt, s.status.RadioTrouble = s.clock, nil
+			}
+		case rig.Overrun:
+			s.failTransmission(errors.New("the watchdog has unkeyed the radio"))
+		case rig.Health:
+			if s.status.RadioTrouble = nil; n.Err != nil {
+				s.radioTrouble(fmt.Errorf("radio control: %w", n.Err))
+			}
+		case rig.Warning:
+			s.publish(protocol.Trouble{Err: n.Err})
+		case rig.Dial:
+			s.SetDial(n.Frequency, true)
+		case rig.Chatter:
+			s.publish(protocol.RadioSaid{Bytes: []byte(n.Bytes)})
+		}
+	}
+}
+
+func (s *Station) radioTrouble(err error) {
+	s.status.RadioTrouble = err
+	s.publish(protocol.Trouble{Err: err})
+}
+
+func (s *Station) failTransmission(why error) {
+	s.radioTrouble(why)
+	s.engine.Abort()
+}
+
+// SetDial notes the radio's frequency. If announce is set, hosts are told of it.
+func (s *Station) SetDial(f rig.Hertz, announce bool) {
+	if s.settings.Dial = Kilohertz(f) / 1000; announce {
+		s.publish(protocol.DialMoved{Hertz: int64(f)})
+	}
+}
+
+// Radio is the station's radio. Its methods wait for it, so they are not for the station's goroutine.
+func (l *Loop) Radio() *rig.Radio { return &l.station.radio }
+
+// SetOnRadio makes on the radio the change that a setting stands for, if it stands for one.
+// Call it before the setting is applied, so that a refusal leaves the setting as it was.
+func (l *Loop) SetOnRadio(setting Setting, value string) error {
+	var settings Settings
+	if setting.Feature == "" || setting.Set(&settings, value) != nil {
+		return nil // a bad value is reported when it is applied
+	}
+	c := settings.Presets.change(setting.Feature)
+	if c.Value == 0 && c.Feature != rig.Tuner && c.Feature != rig.SoundCard {
+		return nil
+	}
+	return l.Radio().Apply(c)
+}
+
+// TestPTT keys the radio for a second, with no audio.
+func (l *Loop) TestPTT() error {
+	var err error
+	l.Do(func(s *Station) {
+		switch {
+		case s.settings.MyCall.IsZero():
+			err = protocol.ErrNoCallSign
+		case !s.settings.TransmitEnabled:
+			err = errTransmitDisabled
+		case s.keyed || s.State().Linked():
+			err = protocol.StateError{State: s.State()}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return l.Radio().TestKeying(time.Second)
+}
