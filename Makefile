@@ -25,6 +25,7 @@ lint: packages $(LINT)
 
 docs:
 	go test ./hostapi -run TestTheReferenceIsUpToDate -update
+	go run ./docs/plots
 
 packages:
 	@sh .ci/packages $(TAGS)

@@ -80,32 +80,29 @@ const (
 // civ is Icom's bus. It may echo what we send, and carry reports that nobody asked for.
 type civ struct{}
 
-// ask returns the body of the first reply that wanted accepts.
-func (civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([]byte) bool) (reply []byte, err error) {
+// ask waits for a reply whose body wanted accepts.
+func (civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([]byte) bool) error {
 	heading := []byte{civUs, r.address()}
-	if err = r.write(slices.Concat([]byte{civStart, civStart, r.address(), civUs}, body, []byte{civEnd})); err != nil {
-		return nil, err
-	}
+	err := r.write(slices.Concat([]byte{civStart, civStart, r.address(), civUs}, body, []byte{civEnd}))
 	for err == nil {
 		var frame []byte
 		frame, err = r.readTo(ctx, civEnd)
 		reply, ours := bytes.CutPrefix(frame[bytes.LastIndexByte(frame, civStart)+1:], heading)
 		if ours && bytes.Equal(reply, []byte{civRefused}) {
-			return nil, errRefused
+			return errRefused
 		} else if ours && wanted(reply) {
-			return reply, nil
+			return nil
 		}
 	}
-	return nil, err
-}
-
-func (c civ) set(ctx context.Context, r *serialRadio, command string) error {
-	_, err := c.ask(ctx, r, fromHex(command), func(reply []byte) bool { return bytes.Equal(reply, []byte{civDone}) })
 	return err
 }
 
+func (c civ) set(ctx context.Context, r *serialRadio, command string) error {
+	return c.ask(ctx, r, fromHex(command), func(reply []byte) bool { return bytes.Equal(reply, []byte{civDone}) })
+}
+
 func (c civ) frequency(ctx context.Context, r *serialRadio) (f Hertz, err error) {
-	_, err = c.ask(ctx, r, []byte{civReadFrequency}, func(reply []byte) (valid bool) {
+	err = c.ask(ctx, r, []byte{civReadFrequency}, func(reply []byte) (valid bool) {
 		if len(reply) == 6 && reply[0] == civReadFrequency {
 			slices.Reverse(reply[1:])
 			f, valid = fromBCD(reply[1:])

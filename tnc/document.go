@@ -65,14 +65,15 @@ func parseLine(line string) (entry, error) {
 	if err != nil {
 		return entry{}, fmt.Errorf("%.60q is not of the form NAME = value", strings.TrimSpace(line))
 	}
-	for _, key := range parsed.Section("").Keys() {
-		name := strings.ToUpper(key.Name())
-		if setting, known := FindSetting(name); known {
-			name = setting.Name
-		}
-		return entry{name, key.Value(), parts[2]}, nil
+	keys := parsed.Section("").Keys()
+	if len(keys) == 0 {
+		return entry{}, nil
 	}
-	return entry{}, nil
+	name := strings.ToUpper(keys[0].Name())
+	if setting, known := FindSetting(name); known {
+		name = setting.Name
+	}
+	return entry{name, keys[0].Value(), parts[2]}, nil
 }
 
 func (d *document) apply(settings *Settings) (problems []error) {

@@ -93,7 +93,7 @@ func (l *Loop) Radio() *rig.Radio { return &l.station.radio }
 func (l *Loop) SetOnRadio(setting Setting, value string) error {
 	var settings Settings
 	if setting.Feature == "" || setting.Set(&settings, value) != nil {
-		return nil // a bad value is reported when it is applied
+		return nil //nolint:nilerr // a bad value is reported when it is applied
 	}
 	c := settings.Presets.change(setting.Feature)
 	if c.Value == 0 && c.Feature != rig.Tuner && c.Feature != rig.SoundCard {

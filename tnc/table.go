@@ -124,7 +124,7 @@ var Groups = []Group{
 		{"RADIOICOMADD", "", "00", "Icom address", "The CI-V address. With 00 it is the model's usual one.",
 			hexByte(func(s *Settings) *byte { return &s.Radio.IcomAddress })},
 	}},
-	{"Radio", []Setting{
+	{"Presets", []Setting{
 		{"RADIOMODE", "", "NONE", "Mode", "The radio's mode. NONE leaves it alone.",
 			choice(func(s *Settings) *rig.Mode { return &s.Presets.Mode }, "NONE", "USB", "USBD", "FM").sets(rig.Modulation)},
 		{"RADIOFILTERBW", "", "0", "Filter width", "Fit the filter to a signal of this width, with 200 Hz to spare each side. 0 leaves it alone.",

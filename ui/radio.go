@@ -48,6 +48,9 @@ func (s *sheet) radioTests() fyne.CanvasObject {
 		test("Test PTT", func() (string, error) { return "Keyed for a second. Did the radio transmit?", p.view.Loop.TestPTT() }),
 		test("Test CAT", func() (string, error) {
 			f, err := p.view.Loop.Radio().Frequency()
+			if errors.Is(err, rig.ErrNoControl) {
+				err = errors.New("under Control, choose a model and a port, and tick Control")
+			}
 			return fmt.Sprintf("The radio answers: it is on %.3f kHz.", float64(f)/1000), err
 		}))
 	return container.NewVBox(widget.NewSeparator(), container.NewBorder(nil, nil, nil, container.NewVBox(buttons), who), result)

@@ -1,0 +1,85 @@
+// Command plots draws the pictures in docs/performance.md from its tables, so that each figure is written once.
+package main
+
+import (
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// series is the nth figure in each row of a table.
+type series struct {
+	name, colour string
+	nth          int
+}
+
+// plot has a line of dots for each row of the table whose heading starts so.
+type plot struct {
+	file, heading, axis string
+	series              []series
+	ticks               []float64
+	scale               func(float64) float64
+}
+
+const ours, theirs, left, width, rowHeight = "#0072b2", "#d55e00", 150.0, 560.0, 20
+
+var plots = []plot{
+	{"sensitivity.svg", "| Mode | Bound", "SNR in dB that a frame needs in steady noise; less is better",
+		[]series{{"Bound", "#999", 0}, {"Heaviside", ours, 1}, {"ardopcf", theirs, 2}},
+		[]float64{-15, -10, -5, 0, 5, 10, 15, 20, 25}, func(x float64) float64 { return x }},
+	{"link.svg", "| Link | ardopcf", "Net bytes a minute",
+		[]series{{"ardopcf pair", theirs, 0}, {"Heaviside pair", ours, 1}, {"To ardopcf", "#cc79a7", 2}, {"From ardopcf", "#009e73", 3}},
+		[]float64{250, 500, 1000, 2000, 4000, 8000, 16000}, math.Log},
+}
+
+var figure = regexp.MustCompile(`-?\d+(\.\d+)?|none|never`)
+
+func (p plot) x(value float64) float64 {
+	low, high := p.scale(p.ticks[0]), p.scale(p.ticks[len(p.ticks)-1])
+	return left + width*(p.scale(value)-low)/(high-low)
+}
+
+func (p plot) draw(rows []string) string {
+	var svg strings.Builder
+	bottom := 30 + rowHeight*len(rows)
+	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="740" height="%d" font-family="sans-serif" font-size="12">`+"\n", bottom+45)
+	fmt.Fprintf(&svg, `<rect width="100%%" height="100%%" fill="#fff"/><text x="%g" y="%d" text-anchor="middle">%s</text>`+"\n", left+width/2, bottom+36, p.axis)
+	for _, tick := range p.ticks {
+		fmt.Fprintf(&svg, `<path d="M%.0f 30V%d" stroke="#ddd"/><text x="%.0[1]f" y="%[3]d" text-anchor="middle">%g</text>`+"\n", p.x(tick), bottom, bottom+16, tick)
+	}
+	for i, s := range p.series {
+		fmt.Fprintf(&svg, `<text x="%g" y="18" fill="%s">● %s</text>`+"\n", left+130*float64(i), s.colour, s.name)
+	}
+	for i, row := range rows {
+		label, cells, _ := strings.Cut(strings.TrimPrefix(row, "| "), " |")
+		y, figures := 40+rowHeight*i, figure.FindAllString(strings.ReplaceAll(cells, "−", "-"), -1)
+		fmt.Fprintf(&svg, `<text x="8" y="%d">%s</text><path d="M%g %dh%g" stroke="#eee"/>`, y+4, label, left, y, width)
+		for _, s := range p.series {
+			if value, err := strconv.ParseFloat(figures[s.nth], 64); err == nil {
+				fmt.Fprintf(&svg, `<circle cx="%.0f" cy="%d" r="5" fill="%s" opacity=".85"/>`, p.x(value), y, s.colour)
+			}
+		}
+		svg.WriteByte('\n')
+	}
+	return svg.String() + "</svg>\n"
+}
+
+func main() {
+	page, err := os.ReadFile("docs/performance.md")
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, p := range plots {
+		_, table, found := strings.Cut(string(page), p.heading)
+		if table, _, _ = strings.Cut(table, "\n\n"); !found {
+			log.Fatalf("no table starts with %q", p.heading)
+		}
+		if err := os.WriteFile("docs/"+p.file, []byte(p.draw(strings.Split(table, "\n")[2:])), 0o600); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
