@@ -35,7 +35,7 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	defer closed()
 	a := newApp()
 	p := newPanel(a, view, inOrder())
-	if tray, ok := a.(desktop.App); ok && view.Hidden {
+	if tray, ok := a.(desktop.App); ok && view.Hidden && hasTray(ctx) {
 		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
 			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort), quitItem(p)))
 	}

@@ -1,0 +1,7 @@
+//go:build !nogui && !linux
+
+package ui
+
+import "context"
+
+func hasTray(context.Context) bool { return true }
