@@ -172,6 +172,27 @@ func startListening(t *testing.T, program *exec.Cmd) {
 	}
 }
 
+func TestASerialLaunchWithNoDisplayTakesBothKindsOfHost(t *testing.T) {
+	name, port := filepath.Join(t.TempDir(), "tnc"), freshPort()
+	program := command(t, self(t), "SERIAL", "PTY:"+name, "38400", "--port", fmt.Sprint(port), "-R")
+	program.Env = append(program.Env, "DISPLAY=", "WAYLAND_DISPLAY=")
+	startListening(t, program)
+	var line *os.File
+	eventually(t, "the port exists", func() bool {
+		line, _ = os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0)
+		return line != nil
+	})
+	defer line.Close() //nolint:errcheck // its far end has gone by then
+	attach(t, port, "MYCALL N0CALL")
+	_, err := line.WriteString("MYCALL\rCAPTURECHANNEL\rCLOSE\r")
+	ardoptest.Must(t, err)
+	said, _ := io.ReadAll(line)
+	ardoptest.Must(t, program.Wait())
+	if _, err := os.Lstat(name); err == nil || !strings.Contains(string(said), ">N0CALL<") || !strings.Contains(string(said), "CAPTURECHANNEL RIGHT") {
+		t.Errorf("it said %q, and left its port: %v", said, err == nil)
+	}
+}
+
 func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
 	screen, port := display(t), freshPort()
 	shown := func() bool {

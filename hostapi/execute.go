@@ -52,6 +52,17 @@ func shorten(text string) string {
 	return text
 }
 
+// answer is what a command gets. Dialects differ in how much of it they send.
+type answer struct {
+	name    string
+	text    string // empty for a command with no reply
+	informs bool   // it is a value or a fault, not a mere echo
+}
+
+func faultAnswer(err error) answer {
+	return answer{text: "FAULT " + limitFault(err.Error()), informs: true}
+}
+
 var errStopped = errors.New("the station has stopped")
 
 // execute runs a line. A host gets its reply on the station's goroutine, in order with the news that the command causes.
@@ -73,11 +84,10 @@ func (h *Hub) execute(from host, line string) (reply string, err error) {
 		if r.station = s; err == nil && c.run != nil {
 			reply, err = c.perform(&r)
 		}
-		switch {
-		case err != nil:
-			h.send(from, "FAULT "+limitFault(err.Error()))
-		case reply != "":
-			h.send(from, reply)
+		if err != nil {
+			h.answer(from, faultAnswer(err))
+		} else {
+			h.answer(from, answer{r.name, reply, r.argument == "" && c.access == anyone})
 		}
 	})
 	if !ran {

@@ -32,6 +32,7 @@ type endpoint struct {
 	*Hub
 	address netip.AddrPort
 	quit    chan struct{}
+	running *sync.WaitGroup
 }
 
 // twoStations serves a simulated pair until the test ends.
@@ -43,7 +44,7 @@ func twoStations(tb testing.TB) (a, b endpoint) {
 	tb.Cleanup(func() { stop(); running.Wait() })
 	running.Go(func() { live.Run(ctx, speed) })
 	serve := func(loop *tnc.Loop) endpoint {
-		e := endpoint{quit: make(chan struct{})}
+		e := endpoint{quit: make(chan struct{}), running: &running}
 		e.Hub = NewHub(loop, Hooks{Quit: sync.OnceFunc(func() { close(e.quit) })})
 		for {
 			// Pat finds the data port by raising the last digit.
@@ -55,6 +56,20 @@ func twoStations(tb testing.TB) (a, b endpoint) {
 		}
 	}
 	return serve(live.A), serve(live.B)
+}
+
+// set changes a setting as the panel would.
+func (e endpoint) set(t *testing.T, name, value string) {
+	t.Helper()
+	setting, _ := tnc.FindSetting(name)
+	var err error
+	e.loop.Do(func(s *tnc.Station) {
+		settings := s.Settings()
+		if err = setting.Set(&settings, value); err == nil {
+			err = s.Apply(settings)
+		}
+	})
+	ardoptest.Must(t, err)
 }
 
 func (e endpoint) dial(t *testing.T, portOffset uint16) net.Conn {

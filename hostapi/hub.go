@@ -1,10 +1,9 @@
 // Package hostapi lets host programs drive a station: one table of commands, the messages
-// that the station sends unasked, and the TCP interface around them.
+// that the station sends unasked, and the TCP and serial interfaces around them.
 package hostapi
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -26,9 +25,15 @@ const (
 // host is an attached program. Its methods run on the station's goroutine and must not block.
 type host interface {
 	sendLine(line string)
+	sendAnswer(a answer)
 	sendData(t tag, data []byte)
 	// takesData reports whether data can reach it.
 	takesData() bool
+}
+
+// follower is a host that needs the events themselves. owns says whether the link is its own.
+type follower interface {
+	follow(event protocol.Event, owns bool)
 }
 
 // Hooks are what commands can ask of the program around the station.
@@ -46,19 +51,24 @@ type Hub struct {
 	loop     *tnc.Loop
 	hooks    Hooks
 	operator *operator
+	// pollPatience is the silence after which a host in host mode counts as lost.
+	pollPatience time.Duration
 
 	// These belong to the station's goroutine.
-	hosts      []host
-	owner      host            // or who would own the next incoming link; nil for nobody
-	menusAsked map[string]bool // which of SETUPMENU and RADIOMENU a host has set to TRUE
-	echoAbort  bool            // the ABORT command is running, and will say so itself
+	station       *tnc.Station
+	serialTrouble error
+	hosts         []host
+	owner         host            // or who would own the next incoming link; nil for nobody
+	menusAsked    map[string]bool // which of SETUPMENU and RADIOMENU a host has set to TRUE
+	echoAbort     bool            // the ABORT command is running, and will say so itself
 }
 
 // NewHub needs the loop to be running.
 func NewHub(loop *tnc.Loop, hooks Hooks) *Hub {
-	h := &Hub{loop: loop, hooks: hooks, operator: &operator{}, menusAsked: map[string]bool{}}
+	h := &Hub{loop: loop, hooks: hooks, operator: &operator{}, menusAsked: map[string]bool{}, pollPatience: usualPollPatience}
 	h.hosts, h.owner = []host{h.operator}, h.operator
 	loop.Do(func(s *tnc.Station) {
+		h.station = s
 		s.SetAttended(false)
 		s.Observe(h.announce)
 	})
@@ -131,7 +141,13 @@ func (h *Hub) announce(event protocol.Event) {
 	if ended, ok := event.(protocol.Ended); ok && ended.Why == protocol.Aborted && !h.echoAbort {
 		news.lines = append(news.lines, "ABORT") // BPQ32 ends a link on nothing less
 	}
+	if heard, ok := event.(protocol.FrameHeard); ok && h.station.Settings().Service == protocol.ReceiveOnly {
+		news = describeOverheard(heard)
+	}
 	for _, to := range h.hosts {
+		if f, follows := to.(follower); follows {
+			f.follow(event, to == h.owner)
+		}
 		if news.private && to != h.owner {
 			continue
 		}
@@ -151,6 +167,13 @@ func (h *Hub) send(to host, line string) {
 	to.sendLine(line)
 }
 
+func (h *Hub) answer(to host, a answer) {
+	if a.text = printable(a.text); to != h.operator && a.text != "" {
+		h.loop.Log().Trace("to host", a.text)
+	}
+	to.sendAnswer(a)
+}
+
 // printable keeps a line one line, whatever a host or a device name has put in it.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -159,46 +182,4 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
-}
-
-// claimQueue is claim for adding data, which must not enter a link that has lost its owner.
-func (h *Hub) claimQueue(s *tnc.Station, from host) error {
-	if err := h.claim(s, from); err != nil || h.owner == nil {
-		return errOwned
-	}
-	return nil
-}
-
-// queueRetry is how often a host that is held back tries again.
-const queueRetry = 100 * time.Millisecond
-
-// enqueue takes a block of data. If the queue is full while it is draining, the host is held
-// back until there is room: some hosts take no notice of a FAULT, and would leave a hole.
-func (h *Hub) enqueue(from host, data []byte, gone <-chan struct{}) {
-	for {
-		wait := false
-		h.loop.Do(func(s *tnc.Station) {
-			if !slices.Contains(h.hosts, from) {
-				return
-			}
-			err := h.claimQueue(s, from)
-			if wait = err == nil && engaged(s) && s.Queued()+len(data) > protocol.QueueLimit; wait {
-				return
-			}
-			if err == nil {
-				err = s.Enqueue(data)
-			}
-			if err != nil {
-				h.send(from, fmt.Sprintf("FAULT %d bytes were not queued: %v", len(data), err))
-			}
-		})
-		if !wait {
-			return
-		}
-		select {
-		case <-gone:
-			return
-		case <-time.After(queueRetry):
-		}
-	}
 }

@@ -80,6 +80,11 @@ func describeData(event protocol.Event) news {
 	}
 }
 
+// describeOverheard is for the receive-only mode, in which hosts hear of every frame.
+func describeOverheard(e protocol.FrameHeard) news {
+	return tellAll("STATUS [RXO %02X] %s frame %s.", e.Session, e.Name, map[bool]string{true: "received OK", false: "decode FAIL"}[e.OK])
+}
+
 func describeRefusal(e protocol.Refused) news {
 	if e.Why == protocol.ChannelBusy {
 		return news{lines: []string{

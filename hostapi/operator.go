@@ -17,6 +17,7 @@ type operator struct {
 
 // The panel follows the station's events, so it needs neither lines nor blocks.
 func (o *operator) sendLine(string)      {}
+func (o *operator) sendAnswer(answer)    {}
 func (o *operator) sendData(tag, []byte) {}
 
 func (o *operator) takesData() bool { return o.answering }
@@ -77,9 +78,12 @@ func (h *Hub) Tune(offset dsp.Hz) error {
 
 // Company is who is using the station.
 type Company struct {
-	Hosts        int
-	OperatorOwns bool // the link, or the last one
+	Hosts         int
+	OperatorOwns  bool  // the link, or the last one
+	SerialTrouble error // why hosts cannot be taken on the serial port
 }
 
 // Company must be called on the station's goroutine.
-func (h *Hub) Company() Company { return Company{len(h.hosts) - 1, h.owner == h.operator} }
+func (h *Hub) Company() Company {
+	return Company{len(h.hosts) - 1, h.owner == h.operator, h.serialTrouble}
+}

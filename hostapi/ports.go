@@ -47,7 +47,7 @@ func (p *Ports) accept() {
 		log := t.hub.loop.Log()
 		log.Info("listening for hosts", "commands", p.address, "data", p.address.Port()+1)
 		if !p.address.Addr().IsLoopback() {
-			log.Warn("anyone who can reach this address can key the transmitter", "address", p.address)
+			log.Warn("listening beyond this computer: whoever HOSTALLOW lets in can key the transmitter", "address", p.address)
 		}
 	}
 }

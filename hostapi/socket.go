@@ -1,7 +1,8 @@
 package hostapi
 
 import (
-	"net"
+	"io"
+	"net/netip"
 	"sync"
 	"time"
 )
@@ -15,7 +16,8 @@ const (
 
 // socket is a connection that can be written to without blocking.
 type socket struct {
-	net.Conn
+	io.ReadWriteCloser
+	remote  netip.AddrPort // zero on a serial line
 	outbox  chan message
 	closing chan struct{}
 	once    sync.Once
@@ -24,10 +26,27 @@ type socket struct {
 type message struct {
 	bytes []byte
 	pause time.Duration // before the next
+	again func() bool   // waits to learn whether it must be repeated; may be nil
 }
 
-func newSocket(conn net.Conn) *socket {
-	return &socket{Conn: conn, outbox: make(chan message, backlog), closing: make(chan struct{})}
+func newSocket(conn io.ReadWriteCloser) *socket {
+	return &socket{ReadWriteCloser: conn, outbox: make(chan message, backlog), closing: make(chan struct{})}
+}
+
+// run serves the socket, and finishes it early if over is closed.
+func (s *socket) run(over <-chan struct{}, serve func(*socket) error) error {
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	defer s.finish()
+	helpers.Go(s.pump)
+	helpers.Go(func() {
+		select {
+		case <-over:
+			s.finish()
+		case <-s.closing:
+		}
+	})
+	return serve(s)
 }
 
 func (s *socket) post(m message) {
@@ -41,7 +60,7 @@ func (s *socket) post(m message) {
 // finish closes the socket once what is waiting has gone.
 func (s *socket) finish() {
 	s.once.Do(func() {
-		_ = s.SetWriteDeadline(time.Now().Add(lastWords)) // fails only if already closed
+		time.AfterFunc(lastWords, func() { _ = s.Close() }) // in case the host is not reading
 		close(s.closing)
 	})
 }
@@ -60,14 +79,13 @@ func (s *socket) pump() {
 			}
 			m = <-s.outbox
 		}
-		if _, err := s.Write(m.bytes); err != nil {
-			return
+		for again := true; again; again = m.again != nil && m.again() {
+			if _, err := s.Write(m.bytes); err != nil {
+				return
+			}
 		}
 		if m.pause > 0 {
-			select {
-			case <-time.After(m.pause):
-			case <-s.closing:
-			}
+			pause(m.pause, s.closing)
 		}
 	}
 }

@@ -2,11 +2,14 @@ package hostapi
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
 	"slices"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"heaviside/tnc"
@@ -32,7 +35,10 @@ type tcpServer struct {
 }
 
 // tcpHost is a command socket and the data socket that goes with it.
-type tcpHost struct{ commands, data *socket }
+type tcpHost struct {
+	commands, data *socket
+	prefixed       atomic.Bool // it speaks as the specification of 2017 says
+}
 
 // spare is a data socket that has yet to find its host.
 type spare struct {
@@ -40,7 +46,21 @@ type spare struct {
 	paired chan *tcpHost
 }
 
-func (h *tcpHost) sendLine(line string) { h.commands.post(message{bytes: []byte(line + "\r")}) }
+func (h *tcpHost) sendLine(line string) {
+	if h.prefixed.Load() {
+		line = "c:" + strings.NewReplacer("c:", "c;", "C:", "C;").Replace(strings.TrimSpace(line)) // the prefixes may not recur
+	}
+	h.commands.post(message{bytes: []byte(line + "\r")})
+}
+
+// sendAnswer answers every command of a prefixed host, as its specification says.
+func (h *tcpHost) sendAnswer(a answer) {
+	if h.prefixed.Load() {
+		h.sendLine(cmp.Or(strings.Replace(a.text, a.name+" now ", a.name+" NOW ", 1), a.name))
+	} else if a.text != "" {
+		h.sendLine(a.text)
+	}
+}
 
 func (h *tcpHost) takesData() bool { return h.data != nil }
 
@@ -49,6 +69,9 @@ func (h *tcpHost) sendData(t tag, data []byte) {
 		return
 	}
 	m := message{bytes: dataBlock(t, data)}
+	if h.prefixed.Load() {
+		m.bytes = append([]byte("d:"), m.bytes...)
+	}
 	if t != tagARQ {
 		m.pause = monitorPause
 	}
@@ -66,27 +89,27 @@ func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 			time.Sleep(time.Second) // out of file handles, most likely
 			continue
 		}
-		select {
-		case t.room <- struct{}{}:
-		default:
-			log.Warn("refused a connection: too many are open", "from", conn.RemoteAddr(), "limit", mostSockets)
+		s, allowed := newSocket(conn), false
+		s.remote = conn.RemoteAddr().(*net.TCPAddr).AddrPort()
+		t.hub.loop.Do(func(station *tnc.Station) {
+			allowed = station.Settings().HostAllow.Admit(s.remote.Addr(), conn.LocalAddr().(*net.TCPAddr).AddrPort().Addr())
+		})
+		if !allowed {
+			log.Warn("refused a connection: its address is not in HOSTALLOW", "from", s.remote)
 			_ = conn.Close() // it is being turned away
 			continue
 		}
-		s := newSocket(conn)
-		t.running.Go(s.pump)
+		select {
+		case t.room <- struct{}{}:
+		default:
+			log.Warn("refused a connection: too many are open", "from", s.remote, "limit", mostSockets)
+			_ = conn.Close() // it is being turned away
+			continue
+		}
 		t.running.Go(func() {
-			select {
-			case <-t.hub.loop.Done():
-				s.finish()
-			case <-s.closing:
+			if err := s.run(t.hub.loop.Done(), serve); errors.Is(err, errBrowser) {
+				log.Warn("dropped a connection", "from", s.remote, "cause", err)
 			}
-		})
-		t.running.Go(func() {
-			if err := serve(s); errors.Is(err, errBrowser) {
-				log.Warn("dropped a connection", "from", conn.RemoteAddr(), "cause", err)
-			}
-			s.finish()
 			<-t.room
 		})
 	}
@@ -94,14 +117,18 @@ func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 
 func (t *tcpServer) serveCommands(commands *socket) error {
 	h, log := &tcpHost{commands: commands}, t.hub.loop.Log()
-	log.Info("host attached", "from", commands.RemoteAddr())
+	log.Info("host attached", "from", commands.remote)
+	var dialect tnc.Dialect
+	if t.hub.loop.Do(func(s *tnc.Station) { dialect = s.Settings().HostDialect }); dialect != tnc.UsualDialect {
+		return t.hub.serveRDY(commands, dialect == tnc.RDYWithCRC)
+	}
 	t.hub.loop.Do(func(s *tnc.Station) {
 		t.hosts = append(t.hosts, h)
 		t.hub.attach(s, h)
 		t.pair(s)
 	})
 	defer t.hub.loop.Do(func(s *tnc.Station) {
-		log.Info("host gone", "from", commands.RemoteAddr())
+		log.Info("host gone", "from", commands.remote)
 		t.hosts = slices.DeleteFunc(t.hosts, func(other *tcpHost) bool { return other == h })
 		if h.data != nil {
 			h.data.finish() // Pat leaves it open
@@ -112,8 +139,15 @@ func (t *tcpServer) serveCommands(commands *socket) error {
 	if err := checkOpening(in); err != nil {
 		return err
 	}
+	if opening, _ := in.Peek(2); string(opening) == "C:" { // no plain command has a colon there
+		h.prefixed.Store(true)
+	}
 	for {
-		switch line, err := readLine(in); {
+		line, err := readLine(in)
+		if h.prefixed.Load() {
+			line = strings.TrimPrefix(line, "C:")
+		}
+		switch {
 		case errors.Is(err, errLongLine):
 			t.hub.send(h, fmt.Sprintf("FAULT %s: %v", shorten(line), err))
 		case err != nil:
@@ -141,11 +175,16 @@ func (t *tcpServer) serveData(data *socket) error {
 		return err
 	}
 	for {
+		if h.prefixed.Load() {
+			if _, err := seekPrefix(in, "D"); err != nil {
+				return err
+			}
+		}
 		block, err := readBlock(in)
 		if err != nil {
 			return err
 		}
-		t.hub.enqueue(h, block, data.closing)
+		t.hub.enqueueOrFault(h, block, data.closing)
 	}
 }
 
@@ -193,8 +232,4 @@ func (t *tcpServer) pair(s *tnc.Station) {
 	}
 }
 
-func sameAddress(a, b *socket) bool {
-	first, _, _ := net.SplitHostPort(a.RemoteAddr().String())
-	second, _, _ := net.SplitHostPort(b.RemoteAddr().String())
-	return first == second
-}
+func sameAddress(a, b *socket) bool { return a.remote.Addr() == b.remote.Addr() }

@@ -47,6 +47,7 @@ const (
 // FrameReport describes a frame that was heard.
 type FrameReport struct {
 	Name          string
+	Session       byte
 	Linked        bool // it is of our link
 	OK            bool
 	From          CallSign // if the frame says

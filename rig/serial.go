@@ -26,13 +26,16 @@ type serialPort interface {
 	SetDTR(bool) error
 }
 
-// openPort is replaced in tests, since a pseudo-terminal has no lines.
-var openPort = func(name string, mode *serial.Mode) (serialPort, error) {
+// OpenSerial opens a serial port, or a pseudo-terminal that stands for one.
+func OpenSerial(name string, mode *serial.Mode) (serial.Port, error) {
 	if target, _ := filepath.EvalSymlinks(name); strings.HasPrefix(target, "/dev/pts/") || strings.HasPrefix(target, "/dev/ttys") {
 		mode.InitialStatusBits = nil // or opening it would fail
 	}
 	return serial.Open(name, mode)
 }
+
+// openPort is replaced in tests, since a pseudo-terminal has no lines.
+var openPort = func(name string, mode *serial.Mode) (serialPort, error) { return OpenSerial(name, mode) }
 
 // serialRadio is a serial port that carries commands, keys by its lines, or both.
 type serialRadio struct {

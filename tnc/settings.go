@@ -53,6 +53,9 @@ type Settings struct {
 
 	HostAddress netip.Addr
 	HostPort    Port
+	HostAllow   Networks
+	HostDialect Dialect
+	SerialHost  SerialHost
 
 	Radio   rig.Config
 	Presets Presets

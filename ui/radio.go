@@ -69,11 +69,11 @@ func describeKeying(k rig.Keying) string {
 
 // suggestions are likely values for the settings that name a port.
 func suggestions(name string) (values []string) {
-	if name != "RADIOPTT" && name != "RADIOCTRLPORT" {
+	if name != "RADIOPTT" && name != "RADIOCTRLPORT" && name != "SERIALPORT" {
 		return nil
 	}
 	ports, _ := rig.SerialPorts() // without a list, a name can still be typed
-	if name == "RADIOCTRLPORT" {
+	if name != "RADIOPTT" {
 		return append([]string{"NONE"}, ports...)
 	}
 	values = []string{"HOST", "VOX", "CAT", "RIGCTLD", "FLRIG"}

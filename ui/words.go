@@ -64,6 +64,8 @@ func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company,
 		return "A host program has closed the sound card."
 	case status.RadioTrouble != nil:
 		return sentence(status.RadioTrouble)
+	case company.SerialTrouble != nil:
+		return sentence(company.SerialTrouble)
 	case status.Input.Condition == tnc.InputSilent && settings.ReceiveEnabled:
 		return "The input is silent. Check the device, and that Heaviside may use the microphone."
 	case status.Input.Condition == tnc.InputClipping:

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"strings"
 
@@ -13,14 +14,17 @@ import (
 
 // launch is the part of the command line that a real station and the demo share.
 type launch struct {
-	port, listen     string
-	commands         []string
-	hidden, headless bool
+	port, listen, allow string
+	serial, baud        string
+	commands            []string
+	hidden, headless    bool
 }
 
 func (l *launch) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&l.port, "port", "", "the host command `PORT`; data uses the next one (default 8515)")
-	flags.StringVar(&l.listen, "listen", "", "the `ADDRESS` to take hosts on; whoever reaches it can transmit (default 127.0.0.1)")
+	flags.StringVar(&l.listen, "listen", "", "the `ADDRESS` to take hosts on (default 127.0.0.1)")
+	flags.StringVar(&l.allow, "allow", "", "the `ADDRESSES` or networks of other computers that may connect, and so transmit")
+	flags.StringVar(&l.serial, "serial", "", "a serial `PORT` to take hosts on too; PTY:path makes a pseudo-terminal")
 	flags.StringArrayVarP(&l.commands, "hostcommands", "H", nil, "host `COMMANDS` to run at the start, with semicolons")
 	flags.BoolVar(&l.hidden, "hidden", false, "show no window until a host asks for it")
 	flags.BoolVar(&l.headless, "headless", false, "never show a window; needs no display")
@@ -28,7 +32,7 @@ func (l *launch) declare(flags *pflag.FlagSet) {
 
 // overrides lists the settings that the command line gives, by name.
 func (l *launch) overrides() map[string]string {
-	return map[string]string{"HOSTPORT": l.port, "HOSTADDRESS": l.listen}
+	return map[string]string{"HOSTPORT": l.port, "HOSTADDRESS": l.listen, "HOSTALLOW": l.allow, "SERIALPORT": l.serial, "SERIALBAUD": l.baud}
 }
 
 // override puts the command line's choices over those of the settings file.
@@ -48,16 +52,28 @@ type stationLaunch struct {
 	launch
 	capture, playback    string
 	config, logFolder    string
-	noLogFile            bool
 	model, keyOn, keyOff string
 	cat, ptt             string
 	protocol             string
 	version              bool
+	decodeFile           string
+	switched             map[string]string // by the flags in switches
+}
+
+// switches are flags that each stand for one value of a setting. The letters are ardopcf's.
+var switches = []struct{ name, letter, setting, value, help string }{
+	{"nologfile", "m", "DEBUGLOG", "FALSE", "write no log file"},
+	{"writewav", "w", "RECRX", "TRUE", "record received audio"},
+	{"writetxwav", "T", "WRITETXWAV", "TRUE", "record transmitted audio"},
+	{"capture-left", "L", "CAPTURECHANNEL", "LEFT", "listen to the left side of the input"},
+	{"capture-right", "R", "CAPTURECHANNEL", "RIGHT", "listen to the right side"},
+	{"playback-left", "y", "PLAYBACKCHANNEL", "LEFT", "send on the left side of the output"},
+	{"playback-right", "z", "PLAYBACKCHANNEL", "RIGHT", "send on the right side"},
 }
 
 func (l *stationLaunch) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&l.capture, "capture", "", "the `DEVICE` that hears the radio: an ID, a name, part of one, or default")
-	flags.StringVar(&l.playback, "playback", "", "the `DEVICE` that feeds the radio")
+	flags.StringVarP(&l.capture, "capture", "i", "", "the `DEVICE` that hears the radio: an ID, a name, part of one, or default")
+	flags.StringVarP(&l.playback, "playback", "o", "", "the `DEVICE` that feeds the radio")
 	flags.StringVar(&l.config, "config", "", "the settings `FILE` (default: heaviside/heaviside.ini in your configuration folder)")
 	l.launch.declare(flags)
 	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: "+rig.KeyingForms)
@@ -67,19 +83,30 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 	flags.StringVarP(&l.keyOff, "unkeystring", "u", "", "the `HEX` bytes that unkey it")
 	flags.StringVar(&l.protocol, "protocol", "ardop", "the air `PROTOCOL`")
 	flags.StringVarP(&l.logFolder, "logdir", "l", "", "the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
-	flags.BoolVarP(&l.noLogFile, "nologfile", "m", false, "write no log file")
+	l.switched = map[string]string{}
+	for _, s := range switches {
+		flags.BoolFuncP(s.name, s.letter, s.help, func(string) error { l.switched[s.setting] = s.value; return nil })
+	}
+	flags.StringVarP(&l.decodeFile, "decodewav", "d", "", "the same as decode `FILE`")
 	flags.BoolVar(&l.version, "version", false, "print the version")
 	flags.Lookup("protocol").Hidden = true
 }
 
 // readWords takes the forms in which ARDOP_Win and ardopcf are launched.
-func (l *stationLaunch) readWords(words []string) error {
+func (l *stationLaunch) readWords(words []string) (err error) {
 	if len(words) == 0 {
 		return nil
 	}
 	switch form := strings.ToUpper(words[0]); {
+	case form == "SERIAL" && (len(words) == 2 || len(words) == 3):
+		l.hidden, l.serial, l.baud = true, words[1], strings.Join(words[2:], "")
+		return nil
+	case form == "BLUETOOTH" && len(words) > 1:
+		l.hidden = true
+		l.serial, err = rig.BluetoothPort(strings.Join(words[1:], " "))
+		return err
 	case form == "SERIAL" || form == "BLUETOOTH":
-		return fmt.Errorf("this version has no %s host interface; use TCPIP", form)
+		return usagef("SERIAL takes a port and a baud rate, and BLUETOOTH a device")
 	case form == "TCPIP" && (len(words) == 2 || len(words) == 3):
 		if l.hidden, words = true, words[1:]; len(words) == 2 {
 			l.listen = words[1]
@@ -116,8 +143,6 @@ func (l *stationLaunch) overrides() map[string]string {
 	if parts := portAndBaud.FindStringSubmatch(l.cat); parts != nil {
 		values["RADIOCTRLPORT"], values["RADIOCTRLBAUD"] = parts[1], parts[2]
 	}
-	if l.noLogFile {
-		values["DEBUGLOG"] = "FALSE"
-	}
+	maps.Copy(values, l.switched)
 	return values
 }

@@ -65,6 +65,7 @@ func (p Program) serve(ctx context.Context, l launch, s service) error {
 		}
 	}
 	running.Go(func() { ports.Serve(hub) })
+	running.Go(hub.ServeSerial)
 	if missing := p.Desktop.Missing(); l.headless || missing != nil {
 		if !l.headless {
 			s.loop.Log().Warn("running without a window", "cause", missing)

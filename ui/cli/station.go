@@ -20,6 +20,8 @@ Usage:
   heaviside [flags]                          run the TNC
   heaviside PORT CAPTURE PLAYBACK [flags]    the same, as ardopcf is launched
   heaviside TCPIP PORT ADDRESS [flags]       the same but hidden, as host programs launch ARDOP_Win
+  heaviside SERIAL PORT BAUD [flags]         hidden, with hosts on a serial port too
+  heaviside BLUETOOTH DEVICE [flags]         the same, on the port of a paired device
   heaviside demo                             try it with no radio
   heaviside devices                          list sound devices and serial ports
   heaviside decode FILE...                   list the frames in recordings
@@ -39,6 +41,9 @@ func (p Program) station(ctx context.Context, args []string) error {
 	if l.version {
 		_, err := fmt.Fprintln(p.Stdout, "heaviside", tnc.Version)
 		return err
+	}
+	if l.decodeFile != "" {
+		return p.decode(ctx, []string{"--", l.decodeFile})
 	}
 	if err := errors.Join(l.readWords(flags.Args()), l.checkSupported()); err != nil {
 		return err

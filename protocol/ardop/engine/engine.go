@@ -61,7 +61,7 @@ func (e *engine) Arriving(h ardop.Header) {
 func (e *engine) Heard(r ardop.Reception) {
 	m := r.Measured
 	e.emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
-		Name: r.Type.String(), Linked: r.Session != ardop.NoSession && r.Session == e.link.Session(), OK: r.OK, From: r.Caller, Locator: r.Locator, Bytes: len(r.Data),
+		Name: r.Type.String(), Session: byte(r.Session), Linked: r.Session != ardop.NoSession && r.Session == e.link.Session(), OK: r.OK, From: r.Caller, Locator: r.Locator, Bytes: len(r.Data),
 		Clock: m.Clock, Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
 	}})
 	e.link.Heard(r)

@@ -1,0 +1,97 @@
+package hostapi
+
+import (
+	"fmt"
+	"strings"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+const (
+	commandChannel hostChannel = 32
+	dataChannel    hostChannel = 33
+	debugChannel   hostChannel = 34
+)
+
+// native carries the two TCP streams on two channels of host mode.
+type native struct {
+	polled
+	lines, blocks, debug []byte
+	debugging            bool // the host has polled that channel
+
+	unended string // the start of a command; it belongs to the line's goroutine
+}
+
+func (n *native) sendLine(line string) {
+	if !n.relaying || !strings.HasPrefix(line, "RADIOHEX") {
+		n.hold(&n.lines, []byte(line+"\r"))
+	}
+}
+
+func (n *native) sendData(t tag, data []byte) { n.hold(&n.blocks, dataBlock(t, data)) }
+
+func (n *native) follow(event protocol.Event, owns bool) {
+	if e, heard := event.(protocol.FrameHeard); heard && n.debugging && len(n.debug) < longestLine {
+		n.debug = fmt.Appendf(n.debug, "%s ok=%t snr=%.0f quality=%d\r", e.Name, e.OK, e.SNR, e.Quality)
+	}
+	n.polled.follow(event, owns)
+}
+
+func (n *native) queue(c hostChannel) *[]byte {
+	return map[hostChannel]*[]byte{commandChannel: &n.lines, dataChannel: &n.blocks, debugChannel: &n.debug}[c]
+}
+
+func (n *native) waiting() []hostChannel {
+	list := n.polled.waiting()
+	for c := commandChannel; c <= debugChannel; c++ {
+		if len(*n.queue(c)) > 0 {
+			list = append(list, c)
+		}
+	}
+	return list
+}
+
+func (n *native) fetch(c hostChannel) hostReply {
+	if n.debugging = n.debugging || c == debugChannel; n.queue(c) != nil {
+		return dataReply(n.queue(c))
+	}
+	return n.polled.fetch(c)
+}
+
+// take allows the prefixes that the specification shows, though no known host sends them.
+func (n *native) take(f hostFrame) hostReply {
+	switch {
+	case f.channel == commandChannel && !f.isCommand():
+		return n.takeCommands(f.body)
+	case f.channel == dataChannel && !f.isCommand():
+		in := strings.NewReader(strings.TrimPrefix(f.body, "D:"))
+		block, err := readBlock(in)
+		if err != nil || in.Len() > 0 {
+			return textReply(replyFailure, "FAULT nothing was queued: the count is not that of the data")
+		}
+		n.line.hub.enqueueOrFault(n, block, n.line.closing)
+		return hostReply{}
+	default:
+		return n.polled.take(n, f)
+	}
+}
+
+// takeCommands answers the first in the frame's reply. Any more are answered among the messages.
+func (n *native) takeCommands(text string) (first hostReply) {
+	lines := strings.Split(strings.NewReplacer("\n", "\r", "\x00", "").Replace(n.unended+text), "\r")
+	lines, n.unended = lines[:len(lines)-1], lines[len(lines)-1]
+	n.unended = n.unended[:min(len(n.unended), longestLine+1)]
+	for _, line := range lines {
+		r := textReply(replyText, faultAnswer(errLongLine).text)
+		if len(line) <= longestLine {
+			r = n.run(n, strings.TrimPrefix(line, "C:"), replyText)
+		}
+		if first.body == "" {
+			first = r
+		} else if r.body != "" {
+			n.line.hub.loop.Do(func(*tnc.Station) { n.sendLine(r.body) })
+		}
+	}
+	return first
+}

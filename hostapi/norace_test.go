@@ -1,0 +1,5 @@
+//go:build !race
+
+package hostapi
+
+const racing = false

@@ -1,0 +1,101 @@
+package hostapi
+
+import (
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+// polled is what both personalities of host mode share. Its fields belong to the station's goroutine.
+type polled struct {
+	line          *serialLine
+	statusChanged bool
+	relaying      bool // the host has used the CAT channel
+	fromRadio     []byte
+}
+
+func (p *polled) takesData() bool { return true }
+
+// sendAnswer has nothing to do, since the answer goes in the reply to the host's frame.
+func (p *polled) sendAnswer(answer) {}
+
+// hold adds to a queue that the host must fetch.
+func (p *polled) hold(queue *[]byte, more []byte) {
+	if *queue = append(*queue, more...); len(*queue) > mostUnread {
+		p.line.finish()
+	}
+}
+
+func (p *polled) follow(event protocol.Event, _ bool) {
+	switch e := event.(type) {
+	case protocol.StateChanged, protocol.BusyChanged:
+		p.statusChanged = true
+	case protocol.RadioSaid:
+		if p.relaying {
+			p.hold(&p.fromRadio, e.Bytes)
+		}
+	}
+}
+
+// waiting names the status channel once for each change, since not every host reads it.
+func (p *polled) waiting() (list []hostChannel) {
+	if p.statusChanged {
+		list, p.statusChanged = append(list, statusChannel), false
+	}
+	if len(p.fromRadio) > 0 {
+		list = append(list, catChannel)
+	}
+	return list
+}
+
+func (p *polled) fetch(c hostChannel) hostReply {
+	if c == catChannel {
+		return dataReply(&p.fromRadio)
+	}
+	return hostReply{}
+}
+
+// run gives a command, and makes its reply or its fault that of the frame.
+func (p *polled) run(from host, line string, faultKind replyKind) hostReply {
+	reply, err := p.line.hub.execute(from, line)
+	switch {
+	case err != nil:
+		return textReply(faultKind, faultAnswer(err).text)
+	case reply == "":
+		return hostReply{}
+	default:
+		return textReply(replyText, reply)
+	}
+}
+
+// take passes bytes to the radio, and refuses all else.
+func (p *polled) take(from host, f hostFrame) hostReply {
+	digits, isTRX := strings.CutPrefix(strings.ToUpper(f.body), "#TRX T")
+	if f.channel == catChannel && !f.isCommand() && !isTRX {
+		digits = hex.EncodeToString([]byte(f.body))
+	} else if !isTRX {
+		return textReply(replyFailure, fmt.Sprintf("INVALID COMMAND on channel %d", f.channel))
+	}
+	p.line.hub.loop.Do(func(*tnc.Station) { p.relaying = true })
+	return p.run(from, "RADIOHEX "+digits, replyFailure)
+}
+
+// levels are the bandwidths that Pactor's levels 1 to 4 stand for.
+var levels = []protocol.Bandwidth{200, 500, 1000, 2000}
+
+// statusBytes are those of a Pactor modem: mode and phase, level, speed and offset.
+func statusBytes(status tnc.Status) string {
+	const standby, busy, sending, receiving, unknownOffset = 0x87, 0xF7, 0xAA, 0xA2, 128
+	if !status.State.Linked() {
+		return string([]byte{map[bool]byte{false: standby, true: busy}[status.Busy], 0, 0, unknownOffset})
+	}
+	phase, level := byte(receiving), max(slices.Index(levels, status.Width), 0)
+	if status.State == protocol.ISS || status.State == protocol.Idle {
+		phase = sending
+	}
+	return string([]byte{phase, byte(level + 1), []byte{1, 2, 3, 6}[level], byte(int8(min(max(status.Heard.Offset, -127), 127)))})
+}

@@ -1,0 +1,143 @@
+//go:build unix
+
+package hostapi
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"heaviside/protocol/ardop/ardoptest"
+)
+
+// offerPort gives the station a pseudo-terminal, and returns its name.
+func (e endpoint) offerPort(t *testing.T) string {
+	t.Helper()
+	name := filepath.Join(t.TempDir(), "tnc")
+	e.set(t, "SERIALPORT", "PTY:"+name)
+	e.running.Go(e.ServeSerial)
+	until(t, "the port exists", func() bool { _, err := os.Stat(name); return err == nil })
+	return name
+}
+
+func until(t *testing.T, what string, done func() bool) {
+	t.Helper()
+	for end := time.Now().Add(patience); !done(); time.Sleep(2 * time.Millisecond) {
+		if time.Now().After(end) {
+			t.Fatal("never: ", what)
+		}
+	}
+}
+
+// serialHost is a program on the far end of the pseudo-terminal.
+type serialHost struct {
+	*os.File
+	t      *testing.T
+	toggle byte
+	noise  *rand.Rand // damages the line, unless nil
+	faults int
+}
+
+func openHost(t *testing.T, name string) *serialHost {
+	t.Helper()
+	port, err := os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0)
+	ardoptest.Must(t, err)
+	t.Cleanup(sync.OnceFunc(func() { _ = port.Close() }))
+	return &serialHost{File: port, t: t}
+}
+
+// exchange writes, and reads until what has come ends with want.
+func (h *serialHost) exchange(text, want string) string {
+	h.t.Helper()
+	_, err := h.WriteString(text)
+	ardoptest.Must(h.t, errors.Join(err, h.SetReadDeadline(time.Now().Add(patience))))
+	var got []byte
+	for b := make([]byte, 1); !bytes.HasSuffix(got, []byte(want)); got = append(got, b[0]) {
+		if _, err := h.Read(b); err != nil {
+			h.t.Fatalf("%q gives %q, then %v", text, got, err)
+		}
+	}
+	return string(got)
+}
+
+// start gives lines in text mode, and enters SCS host mode.
+func (h *serialHost) start(lines ...string) {
+	h.t.Helper()
+	for _, line := range lines {
+		h.exchange(line+"\r", ": ")
+		h.settle()
+	}
+	h.exchange("JHOST4\r", "")
+}
+
+// settle returns what comes before the line falls quiet.
+func (h *serialHost) settle() (got []byte) {
+	for buffer := make([]byte, 1024); h.SetReadDeadline(time.Now().Add(15*time.Millisecond)) == nil; {
+		n, err := h.Read(buffer)
+		if got = append(got, buffer[:n]...); err != nil {
+			break
+		}
+	}
+	return got
+}
+
+// damage drops or changes a byte of one frame in five.
+func (h *serialHost) damage(frame []byte) []byte {
+	if h.noise == nil || len(frame) == 0 || h.noise.IntN(5) > 0 {
+		return frame
+	}
+	h.faults++
+	at := h.noise.IntN(len(frame))
+	if h.noise.IntN(2) == 0 {
+		return append(frame[:at], frame[at+1:]...)
+	}
+	frame[at] ^= byte(1 + h.noise.IntN(255))
+	return frame
+}
+
+// ask repeats a frame until a good reply comes, and returns its kind and body. Only a native TNC copies the toggle.
+func (h *serialHost) ask(c hostChannel, code byte, body string) (replyKind, string) {
+	h.t.Helper()
+	for end := time.Now().Add(patience); time.Now().Before(end); {
+		_, err := h.Write(h.damage(seal(hostFrame{c, code | h.toggle, body}.bytes())))
+		ardoptest.Must(h.t, err)
+		sealed := h.damage(h.settle())
+		reply := bytes.ReplaceAll(sealed, []byte{mark, 0}, []byte{mark})
+		if len(reply) < 6 || !bytes.Equal(seal(reply[2:len(reply)-2]), sealed) || reply[2] != byte(c) || c > 31 && c < 253 && reply[3]&toggleBit != h.toggle {
+			continue
+		}
+		h.toggle ^= toggleBit
+		kind, text := replyKind(reply[3]&^toggleBit), string(reply[4:len(reply)-2])
+		if kind == replyData {
+			return kind, text[1:]
+		}
+		return kind, strings.TrimSuffix(text, "\x00")
+	}
+	h.t.Fatalf("no reply to %q", body)
+	return 0, ""
+}
+
+func (h *serialHost) want(c hostChannel, code byte, body string, kind replyKind, reply string) {
+	h.t.Helper()
+	if gotKind, got := h.ask(c, code, body); gotKind != kind || got != reply {
+		h.t.Errorf("%q on %d gives %d %q, not %d %q", body, c, gotKind, got, kind, reply)
+	}
+}
+
+// collect polls a channel until what has come from it holds want.
+func (h *serialHost) collect(c hostChannel, want string) (got string) {
+	h.t.Helper()
+	until(h.t, "the channel carries what is wanted", func() bool {
+		_, more := h.ask(c, commandBit, "G")
+		got += more
+		return strings.Contains(got, want)
+	})
+	return got
+}

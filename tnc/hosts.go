@@ -1,0 +1,50 @@
+package tnc
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+)
+
+// Dialect is how a host frames its commands and data.
+type Dialect int
+
+// The dialects.
+const (
+	UsualDialect Dialect = iota // two TCP ports; on a serial port, text mode and the host modes
+	RDYWithCRC                  // one stream, as in 2016
+	RDYWithoutCRC
+)
+
+// SerialHost is the serial port on which hosts are taken.
+type SerialHost struct {
+	Port    string // empty for none
+	Baud    int
+	Dialect Dialect
+}
+
+// Networks are the other computers that hosts may be on.
+type Networks []netip.Prefix
+
+// Admit reports whether a host at remote may connect to us at local. This computer always may.
+func (n Networks) Admit(remote, local netip.Addr) bool {
+	remote, local = remote.Unmap().WithZone(""), local.Unmap().WithZone("")
+	return remote.IsLoopback() || remote == local || slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(remote) })
+}
+
+func networks(at field[Networks]) Kind {
+	return newKind(at, "addresses, or networks such as 192.168.1.0/24, with commas", func(text string) (list Networks, err error) {
+		for word := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
+			network, err := netip.ParsePrefix(word)
+			if single, notOne := netip.ParseAddr(word); notOne == nil {
+				network, err = single.Unmap().Prefix(single.Unmap().BitLen())
+			}
+			if err != nil {
+				return nil, fmt.Errorf("%.60q is neither an IP address nor a network", word)
+			}
+			list = append(list, network)
+		}
+		return list, nil
+	}, func(list Networks) string { return strings.Join(names(list), ",") }).clearable()
+}
