@@ -182,7 +182,7 @@ func TestASerialLaunchWithNoDisplayTakesBothKindsOfHost(t *testing.T) {
 		line, _ = os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0)
 		return line != nil
 	})
-	defer line.Close() //nolint:errcheck // its far end has gone by then
+	defer line.Close()
 	attach(t, port, "MYCALL N0CALL")
 	_, err := line.WriteString("MYCALL\rCAPTURECHANNEL\rCLOSE\r")
 	ardoptest.Must(t, err)

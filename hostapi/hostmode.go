@@ -80,7 +80,14 @@ func (m *hostMode) isRepeat(f hostFrame) bool {
 // confirm drops what the last reply carried, if f shows that the host has it. Otherwise it will be offered again.
 func (m *hostMode) confirm(f hostFrame) {
 	if m.taken != nil && (!m.sealed || (f.code^m.last.code)&toggleBit != 0) {
-		m.hub.loop.Do(func(*tnc.Station) { m.taken() })
+		m.evenIfStopped(func(*tnc.Station) { m.taken() })
+	}
+}
+
+// evenIfStopped lets a host fetch the station's last words, such as PTT FALSE. By then nothing else touches the queues.
+func (m *hostMode) evenIfStopped(f func(*tnc.Station)) {
+	if !m.hub.loop.Do(f) {
+		f(m.hub.station)
 	}
 }
 
@@ -95,7 +102,7 @@ func (m *hostMode) answer(f hostFrame) (r hostReply) {
 	if !f.isCommand() || strings.TrimRight(strings.ToUpper(f.body), "0123\r") != "G" {
 		return m.take(f)
 	}
-	m.hub.loop.Do(func(s *tnc.Station) {
+	m.evenIfStopped(func(s *tnc.Station) {
 		switch f.channel {
 		case generalChannel:
 			var list []byte

@@ -33,6 +33,7 @@ type endpoint struct {
 	address netip.AddrPort
 	quit    chan struct{}
 	running *sync.WaitGroup
+	stop    func()
 }
 
 // twoStations serves a simulated pair until the test ends.
@@ -44,7 +45,7 @@ func twoStations(tb testing.TB) (a, b endpoint) {
 	tb.Cleanup(func() { stop(); running.Wait() })
 	running.Go(func() { live.Run(ctx, speed) })
 	serve := func(loop *tnc.Loop) endpoint {
-		e := endpoint{quit: make(chan struct{}), running: &running}
+		e := endpoint{quit: make(chan struct{}), running: &running, stop: stop}
 		e.Hub = NewHub(loop, Hooks{Quit: sync.OnceFunc(func() { close(e.quit) })})
 		for {
 			// Pat finds the data port by raising the last digit.

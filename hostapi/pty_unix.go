@@ -27,7 +27,7 @@ func offerTerminal(link string) (portal, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer slave.Close() //nolint:errcheck // once it is closed, the master can tell whether a host has it open
+	defer slave.Close() // once it is closed, the master can tell whether a host has it open
 	if target, _ := os.Readlink(link); terminalDevice.MatchString(target) {
 		err = os.Remove(link)
 	}

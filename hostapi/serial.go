@@ -102,6 +102,9 @@ func (h *Hub) ServeSerial() {
 			pause(5*lookEvery, h.loop.Done())
 			running = h.loop.Do(func(s *tnc.Station) { now = s.Settings().SerialHost })
 		}
+		if !running && settings.Port != "" {
+			time.Sleep(lastWords) // for the host to poll
+		}
 		close(over)
 		serving.Wait()
 	}

@@ -130,6 +130,19 @@ func TestLosingASerialHostEndsItsLink(t *testing.T) {
 	}
 }
 
+func TestP2AHostThatPollsIsToldToUnkeyWhenWeQuit(t *testing.T) {
+	a, _ := twoStations(t)
+	h := openHost(t, a.offerPort(t))
+	h.start("MYCALL N0CALL")
+	h.ask(32, 0, "TWOTONETEST\r")
+	got := h.collect(32, "PTT TRUE")
+	a.stop()
+	<-a.loop.Done()
+	if got += h.collect(32, "NEWSTATE OFFLINE"); !strings.Contains(got, "PTT FALSE") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAnEmptySerialPortAnswersNoCalls(t *testing.T) {
 	a, b := twoStations(t)
 	h := openHost(t, a.offerPort(t))

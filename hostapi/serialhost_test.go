@@ -54,7 +54,7 @@ func openHost(t *testing.T, name string) *serialHost {
 }
 
 // exchange writes, and reads until what has come ends with want.
-func (h *serialHost) exchange(text, want string) string {
+func (h *serialHost) exchange(text, want string) {
 	h.t.Helper()
 	_, err := h.WriteString(text)
 	ardoptest.Must(h.t, errors.Join(err, h.SetReadDeadline(time.Now().Add(patience))))
@@ -64,7 +64,6 @@ func (h *serialHost) exchange(text, want string) string {
 			h.t.Fatalf("%q gives %q, then %v", text, got, err)
 		}
 	}
-	return string(got)
 }
 
 // start gives lines in text mode, and enters SCS host mode.

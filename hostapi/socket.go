@@ -67,7 +67,7 @@ func (s *socket) finish() {
 
 // pump writes each message in one piece, as some hosts need, until the socket is finished.
 func (s *socket) pump() {
-	defer s.Close()
+	defer s.Close() //nolint:errcheck // it is being given up
 	defer s.finish()
 	for {
 		var m message
