@@ -3,7 +3,7 @@ TAGS ?=
 ARGS ?=
 LINT := .tools/golangci-lint-v2.12.2/golangci-lint
 
-.PHONY: build run demo test lint docs packages
+.PHONY: build run demo test lint linter docs packages
 
 build: packages
 	go build -tags "$(TAGS)" -o heaviside$(shell go env GOEXE) .
@@ -18,7 +18,7 @@ demo: build
 test: packages
 	go test -tags "$(TAGS)" ./...
 
-lint: packages $(LINT)
+lint: packages linter
 	$(LINT) run --build-tags lab
 	$(LINT) run --build-tags nogui ./ui/...
 	go vet -tags lab ./...
@@ -30,5 +30,7 @@ docs:
 packages:
 	@sh .ci/packages $(TAGS)
 
+linter: $(LINT)
+
 $(LINT):
-	GOBIN="$(CURDIR)/$(dir $@)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(dir $@)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2

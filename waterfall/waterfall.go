@@ -49,7 +49,7 @@ type Waterfall struct {
 	spectrum          *dsp.Spectrum
 	smoothed, scratch []float64
 	floor             dsp.DB
-	settled           bool
+	rowsHeard         int // up to firstRows
 }
 
 // NewWaterfall returns an empty one.
@@ -97,15 +97,16 @@ func (w *Waterfall) AddRow(audio *[RowSize]float32, sent bool) {
 }
 
 // followFloor falls fast and rises slowly, so that a wide signal is not taken for noise.
+// The first rows may be half silent, so it follows those at once.
 func (w *Waterfall) followFloor(power []float64) {
-	const silence, rise, fall = -150, 0.002, 0.1
+	const silence, rise, fall, firstRows = -150, 0.002, 0.1, 8
 	copy(w.scratch, power)
 	switch level := dsp.Decibels(dsp.Quantile(w.scratch, 0.5)); {
 	case level < silence:
-	case !w.settled:
-		w.floor, w.settled = level, true
+	case w.rowsHeard < firstRows:
+		w.floor, w.rowsHeard = level, w.rowsHeard+1
 	case level > w.floor:
-		w.floor += rise * (level - w.floor)
+		w.floor = max(w.floor+rise*(level-w.floor), level-contrast)
 	default:
 		w.floor += fall * (level - w.floor)
 	}
