@@ -169,3 +169,21 @@ func TestOnlyThisComputerAndThoseAllowedAreAdmitted(t *testing.T) {
 		t.Error(before, after)
 	}
 }
+
+// The sheet marks each command with the specifications and the versions of ardopcf that have it.
+func TestEveryCommandOfTheSpecificationsAndOfArdopcfIsKnown(t *testing.T) {
+	sheet, err := os.ReadFile(ardoptest.Shared(t, "spec/host-interface.md"))
+	ardoptest.Must(t, err)
+	known := 0
+	for _, row := range regexp.MustCompile(`(?m)^\| ([^|]+) \| [67F][67FDAC ,;/]* \|`).FindAllStringSubmatch(string(sheet), -1) {
+		for _, name := range regexp.MustCompile(`[A-Z][A-Z0-9]+`).FindAllString(row[1], -1) {
+			c := findCommand(name)
+			if known++; c.name == "" && c.run == nil && !strings.Contains(unsupported[name], "test aid") {
+				t.Errorf("%s is unknown", name)
+			}
+		}
+	}
+	if known < 70 {
+		t.Errorf("only %d commands were found in the sheet", known)
+	}
+}

@@ -240,3 +240,14 @@ type discard struct{}
 
 func (discard) Write(b []byte) (int, error) { return len(b), nil }
 func (discard) Close() error                { return nil }
+
+func TestTheSerialPortSpeaksAsIn2016IfSetTo(t *testing.T) {
+	a, _ := twoStations(t)
+	a.set(t, "SERIALDIALECT", "2016CRC")
+	h, ready := openHost(t, a.offerPort(t)), "c:RDY\r\xD9\xFD"
+	h.exchange("", ready)
+	h.exchange("C:MYCALL K1ABC\r\x99\xCD", ready)
+	if got := a.attach(t).ask("MYCALL"); got != "MYCALL K1ABC" {
+		t.Error(got)
+	}
+}
