@@ -63,6 +63,10 @@ func faultAnswer(err error) answer {
 	return answer{text: "FAULT " + limitFault(err.Error()), informs: true}
 }
 
+func longLineAnswer(line string) answer {
+	return faultAnswer(fmt.Errorf("%s: %w", shorten(line), errLongLine))
+}
+
 var errStopped = errors.New("the station has stopped")
 
 // execute runs a line. A host gets its reply on the station's goroutine, in order with the news that the command causes.

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -130,7 +129,7 @@ func (hub *Hub) serveRDY(line *socket, checked bool) error {
 			h.notify("CRCFAULT")
 			h.notify("RDY")
 		case errors.Is(err, errLongLine):
-			hub.answer(h, faultAnswer(fmt.Errorf("%s: %w", shorten(frame.line), err)))
+			hub.answer(h, longLineAnswer(frame.line))
 		case err != nil:
 			return err
 		case frame.block != nil:

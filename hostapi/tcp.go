@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
-	"fmt"
 	"net"
 	"slices"
 	"strings"
@@ -149,7 +148,7 @@ func (t *tcpServer) serveCommands(commands *socket) error {
 		}
 		switch {
 		case errors.Is(err, errLongLine):
-			t.hub.send(h, fmt.Sprintf("FAULT %s: %v", shorten(line), err))
+			t.hub.answer(h, longLineAnswer(line))
 		case err != nil:
 			return err
 		default:
