@@ -10,6 +10,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/fec"
+	"heaviside/protocol/internal/packing"
 )
 
 // Header begins every frame.
@@ -67,9 +68,9 @@ func (f Frame) Blocks() [][]byte {
 		}
 		return blocks
 	case KindConReq, KindPing:
-		return [][]byte{code.Encode(slices.Concat(packCall(f.Caller), packCall(f.Target)))}
+		return [][]byte{code.Encode(slices.Concat(packing.Call(f.Caller), packing.Call(f.Target)))}
 	case KindID:
-		return [][]byte{code.Encode(slices.Concat(packCall(f.Caller), packLocator(f.Locator)))}
+		return [][]byte{code.Encode(slices.Concat(packing.Call(f.Caller), packLocator(f.Locator)))}
 	case KindConAck:
 		return [][]byte{bytes.Repeat([]byte{byte(min(f.Leader, LongestLeader) / leaderUnit)}, 3)}
 	case KindPingAck:
@@ -107,12 +108,12 @@ func (f *Frame) ReadBlock(block []byte) bool {
 		ok = int(block[0]) < end && binary.BigEndian.Uint16(block[end:]) == fec.CRC16(block[:end])^uint16(f.Type)
 		read.Data = append(read.Data, f.Type.BlockData(block)...)
 	case KindConReq, KindPing:
-		if read.Caller, ok = unpackCall(block[:packedSize]); ok {
-			read.Target, ok = unpackCall(block[packedSize:][:packedSize])
+		if read.Caller, ok = packing.ReadCall(block); ok {
+			read.Target, ok = packing.ReadCall(block[packing.Size:])
 		}
 	case KindID:
-		if read.Caller, ok = unpackCall(block[:packedSize]); ok {
-			read.Locator, ok = unpackLocator(block[packedSize:][:packedSize])
+		if read.Caller, ok = packing.ReadCall(block); ok {
+			read.Locator, ok = unpackLocator(block[packing.Size:])
 		}
 	case KindConAck:
 		read.Leader, ok = time.Duration(block[0])*leaderUnit, true

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/fec"
 )
@@ -25,8 +26,9 @@ const (
 // Bits is the number of bits in a symbol.
 func (m Modulation) Bits() int { return [...]int{2, 2, 3, 4}[m] }
 
-// Layout is the shape of a frame's body. FSK sends its blocks one after another;
-// the other modulations give each block a carrier of its own.
+func (m Modulation) isFSK() bool { return m == FSK4 }
+
+// Layout is the shape of a frame's body.
 type Layout struct {
 	Modulation Modulation
 	Width      protocol.Bandwidth
@@ -39,18 +41,28 @@ type Layout struct {
 // BlockSymbols is the number of symbols that one block takes.
 func (l Layout) BlockSymbols() int { return l.BlockSize * 8 / l.Modulation.Bits() }
 
+// Carriers is the number of carriers, or of groups of tones. Each block has its own if there is room.
+// Otherwise they follow one another.
+func (l Layout) Carriers() int {
+	if l.Blocks == 0 || l.Modulation.isFSK() && l.Blocks*l.Baud<<l.Modulation.Bits() > int(l.Width) {
+		return 1
+	}
+	return l.Blocks
+}
+
+// SymbolSamples is the length of a symbol. It is exact where Baud is rounded.
+func (l Layout) SymbolSamples() int { return (dsp.SampleRate + l.Baud/2) / l.Baud }
+
 // Symbols is the length of the body in symbol periods.
 func (l Layout) Symbols() int {
-	if l.Modulation == FSK4 {
-		return l.Blocks * l.BlockSymbols()
+	if l.Modulation.isFSK() {
+		return l.Blocks / l.Carriers() * l.BlockSymbols()
 	}
 	return 1 + l.BlockSymbols() // a reference pulse comes first
 }
 
 // Duration is how long the body lasts.
-func (l Layout) Duration() time.Duration {
-	return time.Duration(l.Symbols()) * time.Second / time.Duration(l.Baud)
-}
+func (l Layout) Duration() time.Duration { return dsp.Duration(l.Symbols() * l.SymbolSamples()) }
 
 // Mode is a way of carrying data.
 type Mode struct {

@@ -7,6 +7,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/fec"
+	"heaviside/protocol/internal/packing"
 )
 
 // Type is the first byte of a frame's header.
@@ -74,7 +75,7 @@ var types = func() (table [256]typeInfo) {
 	bare := Layout{Modulation: FSK4, Width: 200, Baud: 50}
 	thrice, calls := bare, bare
 	thrice.Blocks, thrice.BlockSize = 1, 3
-	calls.Blocks, calls.BlockSize, calls.Code = 1, 2*packedSize+4, 4
+	calls.Blocks, calls.BlockSize, calls.Code = 1, 2*packing.Size+4, 4
 	add := func(t Type, kind Kind, name string, layout Layout) *typeInfo {
 		table[t] = typeInfo{kind: kind, name: name, layout: layout}
 		return &table[t]

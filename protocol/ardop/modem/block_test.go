@@ -9,22 +9,23 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/internal/phy"
 )
 
 // throughNoise is the soft values of a 4FSK block whose symbols have the given energy over noise density.
 // overconfidence scales them as a wrong estimate of the noise would.
-func throughNoise(random *rand.Rand, block []byte, energy dsp.DB, overconfidence float64) soft {
+func throughNoise(random *rand.Rand, block []byte, energy dsp.DB, overconfidence float64) phy.Soft {
 	values := ardop.SplitSymbols(block, 2)
-	s, amplitude := newSoft(len(values), tones), math.Sqrt(2*energy.Ratio())
+	s, amplitude := phy.NewSoft(len(values), tones), math.Sqrt(2*energy.Ratio())
 	for k, value := range values {
 		for v := range tones {
 			heard := random.NormFloat64()
 			if v == int(value) {
 				heard += amplitude
 			}
-			s.symbol(k)[v] = overconfidence * amplitude * heard
+			s.Symbol(k)[v] = overconfidence * amplitude * heard
 		}
-		normalise(s.symbol(k))
+		phy.Normalise(s.Symbol(k))
 	}
 	return s
 }
@@ -44,7 +45,7 @@ func TestNoWrongBlockIsAccepted(t *testing.T) {
 			} else if got != nil {
 				t.Fatalf("%v: % x was taken for % x", frameType, got, block)
 			}
-			if got := s.hard(); d.layout.Code.Correct(got, nil) && !bytes.Equal(got, block) {
+			if got := s.Hard(); d.layout.Code.Correct(got, nil) && !bytes.Equal(got, block) {
 				unguarded++
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // firstSessionSymbol is where the type XOR the session begins in a header.
@@ -73,7 +74,7 @@ func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
 	}
 	var second uint8
 	for _, likelihood := range p.likelihood[firstSessionSymbol:][:4] {
-		second = second<<2 | uint8(argMax(likelihood[:]))
+		second = second<<2 | uint8(phy.ArgMax(likelihood[:]))
 	}
 	consider(ardop.Session(second^uint8(t)), strangerPrior, false)
 	return best
@@ -83,16 +84,7 @@ func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
 func (p *preamble) scoreAs(g guess) float64 {
 	var free float64
 	for i := range p.likelihood {
-		free += p.likelihood[i][argMax(p.likelihood[i][:])]
+		free += p.likelihood[i][phy.ArgMax(p.likelihood[i][:])]
 	}
 	return p.score - (free - g.odds)
-}
-
-func argMax(values []float64) (best int) {
-	for i, v := range values {
-		if v > values[best] {
-			best = i
-		}
-	}
-	return best
 }

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"heaviside/dsp"
+	"heaviside/protocol/internal/phy"
 )
 
 // shortestLeader is the slots of leader, with the sync, that any station sends.
@@ -52,7 +53,7 @@ func leaderAgainstFSK(s *slots, power, noise float64) float64 {
 			x := 2 * math.Sqrt(power*dsp.Power(z)) / noise
 			each[v] = x - math.Log1p(2*math.Pi*x)/2 - power/noise // about log I₀(x)
 		}
-		odds -= normalise(each[:]) - math.Log(tones)
+		odds -= phy.Normalise(each[:]) - math.Log(tones)
 	}
 	return odds
 }
@@ -81,9 +82,9 @@ func (s *slots) leaderEnergy(first int) float64 {
 
 func (s *slots) leaderPurity() float64 {
 	const first = headerSlot - shortestLeader
-	total := tiniest
+	total := phy.Tiniest
 	for i := first; i < headerSlot; i++ {
-		total += tones * meanPower(s[i][:])
+		total += tones * phy.MeanPower(s[i][:])
 	}
 	return s.leaderEnergy(first) / total
 }

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 const (
@@ -28,12 +29,12 @@ type remembered struct {
 }
 
 type rememberedBlock struct {
-	softBlock        // of all copies together
-	bytes     []byte // once decoded
+	phy.SoftRow        // of all copies together
+	bytes       []byte // once decoded
 }
 
 // complete fills in the blocks that this copy could not decode alone, and remembers the copy if any are left.
-func (m *memory) complete(a *arrival, d blockDecoder, copies []softBlock, blocks [][]byte) {
+func (m *memory) complete(a *arrival, d blockDecoder, copies []phy.SoftRow, blocks [][]byte) {
 	var earlier []rememberedBlock
 	*m = slices.DeleteFunc(*m, func(old remembered) bool {
 		stale := a.header-old.heard > memorySamples
@@ -47,7 +48,7 @@ func (m *memory) complete(a *arrival, d blockDecoder, copies []softBlock, blocks
 		kept[i] = rememberedBlock{fresh, blocks[i]}
 		if earlier != nil && blocks[i] == nil {
 			kept[i] = earlier[i].join(d, fresh)
-			if kept[i].bytes != nil && d.vouches(fresh.values, kept[i].bytes) {
+			if kept[i].bytes != nil && d.vouches(fresh.Values, kept[i].bytes) {
 				blocks[i] = kept[i].bytes
 			}
 		}
@@ -61,15 +62,15 @@ func (m *memory) complete(a *arrival, d blockDecoder, copies []softBlock, blocks
 	}
 }
 
-func (old rememberedBlock) join(d blockDecoder, fresh softBlock) rememberedBlock {
+func (old rememberedBlock) join(d blockDecoder, fresh phy.SoftRow) rememberedBlock {
 	// Copies of different blocks contradict each other, and would spoil every later sum.
 	const contradiction = -10
-	if old.values.agreement(fresh.values, d.firstCheckByte()) < contradiction {
-		return rememberedBlock{softBlock: fresh}
+	if from, _ := fresh.Values.SymbolsIn(d.firstCheckByte(), 0); old.Values.Agreement(fresh.Values, from) < contradiction {
+		return rememberedBlock{SoftRow: fresh}
 	}
-	joined := rememberedBlock{old.times(fresh), old.bytes}
+	joined := rememberedBlock{old.Times(fresh), old.bytes}
 	if joined.bytes == nil {
-		joined.bytes = d.decode(joined.values)
+		joined.bytes = d.decode(joined.Values)
 	}
 	return joined
 }
@@ -84,7 +85,7 @@ func (d blockDecoder) firstCheckByte() int {
 
 // vouches reports whether a copy's check bytes are those of block. By Markov's inequality those
 // of another block show evidence e less than once in exp(e). Short checks cannot show much.
-func (d blockDecoder) vouches(s soft, block []byte) bool {
+func (d blockDecoder) vouches(s phy.Soft, block []byte) bool {
 	first := d.firstCheckByte()
-	return s.evidence(block, first) > min(safetyMargin, 1.5*float64(len(block)-first))
+	return s.Evidence(block, first) > min(phy.SafetyMargin, 1.5*float64(len(block)-first))
 }

@@ -80,7 +80,7 @@ func TestMorseSpellsTheCallWithoutItsSSID(t *testing.T) {
 	const want = "=== =   === === === === ===   === = === =" // N0C
 	for keying, between := range map[protocol.Keying]float64{protocol.ShiftKeyed: 1, protocol.OnOffKeyed: 0} {
 		var got strings.Builder
-		for dot := range slices.Chunk(Morse(protocol.MustCallSign("N0C-7"), keying), dotSamples) {
+		for dot := range slices.Chunk(Morse(protocol.MustCallSign("N0C-7"), keying), dsp.Samples(64*time.Millisecond)) {
 			switch dot = dot[100:700]; {
 			case strengthAt(dot, 1609.375) > 0.9:
 				got.WriteByte('=')

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // The margins are logs of odds. A margin of m keeps the chance of a mistake under Q(√2m), whatever the SNR.
@@ -49,7 +50,7 @@ func (p *peer) compare(found *preamble) (apart float64, onCue bool) {
 // note learns from a frame of our session. It need not have been trusted: if the peer has
 // retuned, its first frame is then doubted and the second believed.
 func (p *peer) note(found *preamble, t ardop.Type) {
-	const greatestDrift = driftReach / dsp.SampleRate
+	const greatestDrift = phy.DriftReach / dsp.SampleRate
 	if p.drift = (found.offset - p.offset) / dsp.Hz(found.header-p.heard); math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
 		p.drift = 0
 	}

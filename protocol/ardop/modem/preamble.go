@@ -5,6 +5,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // preamble is a leader and header that the search has found.
@@ -44,8 +45,8 @@ func newPreamble(s *slots, fit alignment, gain tilt, explained, floor float64) p
 			// A deep fade can turn the phase right round, so leave a small chance that it says nothing.
 			const phaseLost = -5
 			p.likelihood[i][v] = logAdd(
-				toneLikelihood(z, estimate{mean, variance}, p.noise),
-				toneLikelihood(z, estimate{0, p.power}, p.noise)+phaseLost)
+				phy.ToneLikelihood(z, phy.Estimate{Mean: mean, Variance: variance}, p.noise),
+				phy.ToneLikelihood(z, phy.Estimate{Variance: p.power}, p.noise)+phaseLost)
 		}
 	}
 	return p
@@ -66,11 +67,6 @@ func residualNoise(s *slots, fit alignment) float64 {
 		}
 	}
 	return power / float64((tones-1)*(preambleSlots-fit.first))
-}
-
-// toneLikelihood is the log of the odds that z holds a tone with the given gain, against noise alone.
-func toneLikelihood(z complex128, gain estimate, noise float64) float64 {
-	return dsp.Power(z)/noise - dsp.Power(z-gain.mean)/(noise+gain.variance) - math.Log1p(gain.variance/noise)
 }
 
 // logAdd is log(exp(a) + exp(b)).

@@ -6,6 +6,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // A probe looks at this much of a preamble: the end of the leader, the sync and the header.
@@ -46,7 +47,7 @@ type probe struct {
 var toneCycle = func() (cycle [2 * slot][tones]complex128) {
 	for n := range cycle {
 		for v := range tones {
-			cycle[n][v] = dsp.Phasor(-toneOffset(v, preambleBaud).Step() * narrowing * float64(n))
+			cycle[n][v] = dsp.Phasor(-toneOffset(v).Step() * narrowing * float64(n))
 		}
 	}
 	return cycle
@@ -187,23 +188,10 @@ func (p *probe) refine(a *alignment, step float64) {
 			aligned := p.slotsAt(trial)
 			return dsp.Power(trial.sum(&aligned))
 		}
-		at := climb(strength, 3)
+		at := phy.Climb(strength, 3)
 		a.header += at * move.header
 		a.offset += dsp.Hz(at) * move.offset
 	}
-}
-
-// climb returns the nearest peak of f to zero, within about reach.
-func climb(f func(float64) float64, reach float64) float64 {
-	at, before, here, after := 0.0, f(-1), f(0), f(1)
-	for math.Abs(at) < reach-1 && max(before, after) > here {
-		if after > before {
-			at, before, here, after = at+1, here, after, f(at+2)
-		} else {
-			at, before, here, after = at-1, f(at-2), before, here
-		}
-	}
-	return at + vertex(before, here, after)
 }
 
 func (p *probe) slotsAt(a alignment) (s slots) {
@@ -213,7 +201,7 @@ func (p *probe) slotsAt(a alignment) (s slots) {
 	turn := dsp.Phasor(-a.offset.Step() * slotSamples)
 	for v := range tones {
 		at := func(n int) complex128 { return p.sums[n][v] + dsp.Scale(p.sums[n+1][v]-p.sums[n][v], fraction) }
-		phase := dsp.Phasor(toneOffset(v, preambleBaud).Step() * narrowing * a.header)
+		phase := dsp.Phasor(toneOffset(v).Step() * narrowing * a.header)
 		for i, start := 0, at(n); i < preambleSlots; i++ {
 			end := at(n + (i+1)*slot)
 			s[i][v] = (end - start) * phase

@@ -8,6 +8,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // Listener is told what a Receiver hears.
@@ -69,7 +70,7 @@ func (a *arrival) end() float64 {
 }
 
 // due is when all of the frame is in, even from a sender whose clock is slow.
-func (a *arrival) due() int64 { return int64(a.end() + (a.end()-a.body())*clockReach + pulseSamples) }
+func (a *arrival) due() int64 { return phy.Due(a.body(), dsp.Samples(a.Type.Layout().Duration())) }
 
 // NewReceiver returns a receiver that reports to listener.
 func NewReceiver(options Options, listener Listener) *Receiver {

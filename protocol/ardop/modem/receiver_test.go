@@ -17,6 +17,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/internal/phy"
 )
 
 type ear struct {
@@ -150,13 +151,14 @@ func TestQualityAndConstellationFollowTheNoise(t *testing.T) {
 func withoutCarrier(frame ardop.Frame, carrier int, seed uint64) []float32 {
 	audio, random := Modulate(frame, DefaultFraming), rand.New(rand.NewPCG(seed, 0))
 	body := dsp.Samples(DefaultFraming.Leader) + headerSamples
+	const pulseSamples = 120
 	var phase float64
 	// The check bytes, at the end, are spared: they are what ties the copies together.
 	for n := range 250 * pulseSamples {
 		if n%pulseSamples == 0 {
 			phase = 2 * math.Pi * random.Float64()
 		}
-		audio[body+n] += float32(0.8 * pulse(n%pulseSamples) * math.Sin((dsp.Centre+carrierOffset(carrier, 2)).Step()*float64(n)+phase))
+		audio[body+n] += float32(0.8 * math.Sin(math.Pi*float64(n%pulseSamples)/(pulseSamples-1)) * math.Sin((dsp.Centre+phy.Spread(2, carrierSpacing)[carrier]).Step()*float64(n)+phase))
 	}
 	return audio
 }

@@ -13,7 +13,7 @@ func (s *search) toneBefore(p *preamble, back, value int) (amplitude complex128)
 	var samples [slot]complex128
 	start := int64(math.Round(p.header/narrowing)) - int64(back*slot)
 	s.narrow.Read(samples[:], start)
-	step := -(p.offset + toneOffset(value, preambleBaud)).Step()
+	step := -(p.offset + toneOffset(value)).Step()
 	mixer, turn := dsp.Scale(dsp.Phasor(step*(float64(start*narrowing)-p.header)), 1.0/slot), dsp.Phasor(step*narrowing)
 	for _, z := range samples {
 		amplitude += z * mixer
@@ -57,7 +57,7 @@ func (s *search) noiseWithin(p *preamble, symbols int) float64 {
 	changes := room[:0]
 	for back := first; back < min(symbols-1, first+most); back++ {
 		for _, value := range values {
-			if math.Abs(float64(p.offset+toneOffset(value, preambleBaud))) < 0.35*narrowRate {
+			if math.Abs(float64(p.offset+toneOffset(value))) < 0.35*narrowRate {
 				changes = append(changes, dsp.Power(s.toneBefore(p, back, value)-s.toneBefore(p, back+1, value))/2)
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math/cmplx"
 
 	"heaviside/dsp"
+	"heaviside/protocol/internal/phy"
 )
 
 // tilt is a gain that changes evenly from tone to tone and from slot to slot: its middle, and its two slopes.
@@ -46,7 +47,7 @@ func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
 					support[v] -= dsp.Power(z - t.at(headerSlot+i, v))
 				}
 			}
-			a.values[i] = argMax(support[:])
+			a.values[i] = phy.ArgMax(support[:])
 		}
 		for sweep := range 3 * len(t) { // least squares, one term at a time
 			n, pull, weight := sweep%len(t), complex(0, 0), 0.05

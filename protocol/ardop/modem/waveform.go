@@ -3,11 +3,11 @@
 package modem
 
 import (
-	"math"
 	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // The preamble is the leader, whose last symbol is the sync, and the header.
@@ -18,54 +18,32 @@ const (
 	headerSamples  = ardop.HeaderSymbols * slotSamples
 )
 
-// Every PSK and QAM carrier runs at pulseBaud, carrierSpacing from the next.
-const (
-	pulseBaud             = 100
-	pulseSamples          = dsp.SampleRate / pulseBaud
-	carrierSpacing dsp.Hz = 200
-)
+// headerTimingError, in seconds, allows for echoes, which weigh differently on header and body.
+const headerTimingError = 0.5e-3
 
 const tones = 4
 
-// toneOffset is how far an FSK value's tone lies from the centre.
+// toneOffset is how far the tone of a header's value lies from the centre.
 // Each tone is a steady oscillator, in phase with the others where the header starts.
-func toneOffset(value, baud int) dsp.Hz { return dsp.Hz(baud) * (dsp.Hz(value) - 1.5) }
+func toneOffset(value int) dsp.Hz { return preambleBaud * (dsp.Hz(value) - 1.5) }
 
-// carrierOffset is how far one of count carriers lies from the centre.
-func carrierOffset(index, count int) dsp.Hz {
-	return carrierSpacing * (dsp.Hz(index) - dsp.Hz(count-1)/2)
-}
+// PSK and QAM carriers lie carrierSpacing apart, and groups of FSK tones groupSpacing.
+const (
+	carrierSpacing dsp.Hz = 200
+	groupSpacing   dsp.Hz = 500
+)
 
-// pulse is the envelope of a PSK or QAM symbol at its nth sample.
-func pulse(n int) float64 { return math.Sin(math.Pi * float64(n) / (pulseSamples - 1)) }
+var alphabets = map[ardop.Modulation]*phy.Alphabet{ardop.PSK4: phy.PSK4, ardop.PSK8: phy.PSK8, ardop.QAM16: phy.QAM16}
 
-// alphabet is the set of points that a pulse can take. A point's index is its phase in steps,
-// plus phases if it lies on the inner ring. A symbol's value has the same form, but its phase
-// is counted from that of the pulse before.
-type alphabet struct {
-	phases int
-	points []complex128
-}
-
-const innerRing = 0.5
-
-var alphabets = map[ardop.Modulation]*alphabet{
-	ardop.PSK4:  newAlphabet(4, 1),
-	ardop.PSK8:  newAlphabet(8, 1),
-	ardop.QAM16: newAlphabet(8, 1, innerRing),
-}
-
-func newAlphabet(phases int, radii ...float64) *alphabet {
-	a := &alphabet{phases: phases}
-	for _, radius := range radii {
-		for i := range phases {
-			a.points = append(a.points, dsp.Scale(dsp.Phasor(2*math.Pi*float64(i)/float64(phases)), radius))
-		}
+func waveformOf(l ardop.Layout) phy.Waveform {
+	w := phy.Waveform{Length: l.SymbolSamples(), Symbols: l.Symbols(), Alphabet: alphabets[l.Modulation]}
+	if w.Alphabet == nil {
+		w.Tones, w.Carriers = 1<<l.Modulation.Bits(), phy.Spread(l.Carriers(), groupSpacing)
+		return w
 	}
-	return a
-}
-
-// next is the point that a value leads to from a point.
-func (a *alphabet) next(point, value int) int {
-	return value&a.phases | (point+value)&(a.phases-1)
+	w.Carriers = phy.Spread(l.Carriers(), carrierSpacing)
+	if cycle := int(dsp.SampleRate / carrierSpacing); w.Length < 2*cycle {
+		w.Prefix = w.Length - cycle // too short for half a sine to keep the carriers apart
+	}
+	return w
 }

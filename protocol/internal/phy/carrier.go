@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"
@@ -12,8 +12,9 @@ const refinements = 3
 
 // carrier is one row of PSK or QAM symbols, the first of them the reference.
 type carrier struct {
-	*alphabet
+	*Alphabet
 	symbols []complex128
+	baud    float64
 	power   float64 // of the outer ring
 	paths   []path
 
@@ -23,14 +24,11 @@ type carrier struct {
 	levels    []float64 // of the gain over the noise
 }
 
-func newCarrier(a *alphabet, symbols []complex128, dopplers []dsp.Hz) *carrier {
-	c := &carrier{alphabet: a, symbols: symbols}
-	total := max(meanPower(symbols), tiniest)
+func newCarrier(w Waveform, symbols []complex128) *carrier {
+	c := &carrier{Alphabet: w.Alphabet, symbols: symbols, baud: w.baud()}
+	total := max(MeanPower(symbols), Tiniest)
 	c.noise = max(c.roughNoise(), total*cleanest)
-	c.power = max(total-c.noise, total/4) / meanPower(a.points)
-	for _, doppler := range dopplers {
-		c.paths = append(c.paths, c.follow(doppler))
-	}
+	c.power = max(total-c.noise, total/4) / MeanPower(c.points)
 	return c
 }
 
@@ -49,15 +47,15 @@ func (c *carrier) roughNoise() (noise float64) {
 }
 
 // read refines one of the paths and returns the chances of each symbol's values.
-func (c *carrier) read(reading int) softBlock {
+func (c *carrier) read(reading int) SoftRow {
 	p, noise := c.paths[reading], c.noise
-	model := newFadingModel(p.doppler, pulseBaud, c.power)
+	model := newFadingModel(p.doppler, c.baud, c.power)
 	sent := make([]softPoint, len(c.symbols))
 	for k, point := range p.points {
 		sent[k] = softPoint{c.points[point], dsp.Power(c.points[point])}
 	}
-	looks, chances := make([]observation, len(c.symbols)), newSoft(len(c.symbols), len(c.points))
-	var gains []estimate
+	looks, chances := make([]observation, len(c.symbols)), NewSoft(len(c.symbols), len(c.points))
+	var gains []Estimate
 	for range refinements {
 		for k, z := range c.symbols {
 			looks[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / noise}
@@ -68,7 +66,7 @@ func (c *carrier) read(reading int) softBlock {
 	if reading == 0 {
 		c.noise, c.equalised = noise, equalise(c.symbols, gains)
 		for _, gain := range gains {
-			c.levels = append(c.levels, dsp.Power(gain.mean)/noise)
+			c.levels = append(c.levels, dsp.Power(gain.Mean)/noise)
 		}
 	}
 	return c.differences(chances)
@@ -81,33 +79,33 @@ type softPoint struct {
 }
 
 // weigh works out the chance of each point at each symbol, and returns a better estimate of the noise.
-func (c *carrier) weigh(symbols []complex128, gains []estimate, noise float64, chances soft, sent []softPoint) float64 {
+func (c *carrier) weigh(symbols []complex128, gains []Estimate, noise float64, chances Soft, sent []softPoint) float64 {
 	var residual, ofGain float64
 	for k, z := range symbols {
-		row, gain := chances.symbol(k), gains[k]
+		row, gain := chances.Symbol(k), gains[k]
 		for ring := 0; ring < len(row); ring += c.phases {
-			variance := noise + gain.variance*dsp.Power(c.points[ring])
+			variance := noise + gain.Variance*dsp.Power(c.points[ring])
 			spread := math.Log(variance)
 			for i := ring; i < ring+c.phases; i++ {
-				row[i] = -dsp.Power(z-gain.mean*c.points[i])/variance - spread
+				row[i] = -dsp.Power(z-gain.Mean*c.points[i])/variance - spread
 			}
 		}
-		normalise(row)
+		Normalise(row)
 		sent[k] = softPoint{}
 		for i, chance := range row {
 			sent[k].mean += dsp.Scale(c.points[i], chance)
 			sent[k].power += dsp.Power(c.points[i]) * chance
-			residual += dsp.Power(z-gain.mean*c.points[i]) * chance
+			residual += dsp.Power(z-gain.Mean*c.points[i]) * chance
 		}
-		ofGain += gain.variance * sent[k].power
+		ofGain += gain.Variance * sent[k].power
 	}
 	return max(max(residual-ofGain, residual/2)/float64(len(symbols)), c.power*cleanest)
 }
 
-func equalise(symbols []complex128, gains []estimate) []complex64 {
+func equalise(symbols []complex128, gains []Estimate) []complex64 {
 	points := make([]complex64, len(symbols))
 	for k, z := range symbols {
-		points[k] = complex64(dsp.Scale(z*cmplx.Conj(gains[k].mean), 1/(dsp.Power(gains[k].mean)+gains[k].variance+tiniest)))
+		points[k] = complex64(dsp.Scale(z*cmplx.Conj(gains[k].Mean), 1/(dsp.Power(gains[k].Mean)+gains[k].Variance+Tiniest)))
 	}
 	return points
 }

@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"
@@ -59,7 +59,7 @@ func (b *beam) offer(c choice) {
 // Kalman filter each. After a fade the phase may come back a whole step out, which costs one
 // symbol, since only differences carry data.
 func (c *carrier) follow(doppler dsp.Hz) path {
-	model := newFadingModel(doppler, pulseBaud, c.power)
+	model := newFadingModel(doppler, c.baud, c.power)
 	beams := make([]beam, len(c.symbols))
 	beams[0].size = 1 // the reference is point 0
 	var beliefs [beamWidth]belief

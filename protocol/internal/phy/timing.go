@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"
@@ -12,8 +12,6 @@ const (
 	clockReach = 5000e-6
 	// usualClock is the spread of ordinary sound cards.
 	usualClock = 150e-6
-	// headerTimingError, in seconds, allows for echoes, which weigh differently on header and body.
-	headerTimingError = 0.5e-3
 	// preambleCentre is the time before the body at which the preamble's timing and tuning hold, in seconds.
 	preambleCentre = 0.14
 )
@@ -26,19 +24,21 @@ type timing struct {
 
 func (t timing) startOf(symbol int) float64 { return t.delay + float64(symbol)*(1-t.clock) }
 
+func (t timing) ppm() dsp.PPM { return dsp.PPM(t.clock * 1e6) }
+
 // findTiming fits a straight line through the whole body. The filters' output is strongest when
 // they line up with a symbol, so it holds a tone at the symbol rate whose phase gives the timing.
 func (b *filterBank) findTiming() timing {
-	baud := float64(b.layout.Baud)
-	group := b.layout.Baud / preambleBaud
-	tone := make([]complex128, b.layout.Symbols()/group)
+	baud, length := b.baud(), float64(b.Length)
+	group := max(dsp.SampleRate/50/b.Length, 1) // fast symbols are summed 20 ms at a time
+	tone := make([]complex128, b.Symbols/group)
 	origin := math.Round(b.start)
 	for k := range len(tone) * group {
-		at := func(quarter int) float64 { return b.strength(int(origin + b.length*float64(4*k+quarter)/4)) }
+		at := func(quarter int) float64 { return b.strength(int(origin + length*float64(4*k+quarter)/4)) }
 		tone[k/group] += complex(at(0)-at(2), at(-1)-at(1))
 	}
 
-	step := 1 / (64 * float64(b.layout.Symbols()))
+	step := 1 / (64 * float64(b.Symbols))
 	reach := int(clockReach / step)
 	lines, strongest := make([]complex128, 2*reach+1), 0.0
 	for i := range lines {
@@ -52,20 +52,20 @@ func (b *filterBank) findTiming() timing {
 	if strongest == 0 {
 		return timing{}
 	}
-	amplitude, power := strongest/float64(len(tone)), meanPower(tone)
+	amplitude, power := strongest/float64(len(tone)), MeanPower(tone)
 	toOdds := 2 * amplitude / max(power-amplitude*amplitude, power/100)
 
 	var best timing
 	bestOdds := math.Inf(-1)
 	for i, line := range lines {
 		t := timing{clock: float64(i-reach) * step}
-		promised := (b.start-origin)/b.length - t.clock*preambleCentre*baud
+		promised := (b.start-origin)/length - t.clock*preambleCentre*baud
 		slip := math.Remainder(-cmplx.Phase(line)/(2*math.Pi)-promised, 1)
-		// Weigh the body's evidence against the header's.
-		evidence, prior := toOdds*cmplx.Abs(line), 1/square(headerTimingError*baud)
+		// Weigh the body's evidence against the preamble's.
+		evidence, prior := toOdds*cmplx.Abs(line), 1/square(b.doubt*baud)
 		curvature := evidence * square(2*math.Pi)
 		taken := slip * curvature / (curvature + prior)
-		t.delay = promised + taken - (b.start-origin)/b.length
+		t.delay = promised + taken - (b.start-origin)/length
 		odds := evidence*math.Cos(2*math.Pi*(slip-taken)) - prior*square(taken)/2 + mostlyWithin(t.clock, usualClock)
 		if odds > bestOdds {
 			best, bestOdds = t, odds
@@ -79,7 +79,8 @@ func mostlyWithin(x, usual float64) float64 { return -min(square(x/usual)/2, 7) 
 
 func square(x float64) float64 { return x * x }
 
-func meanPower(values []complex128) (mean float64) {
+// MeanPower is the mean of the squared magnitudes.
+func MeanPower(values []complex128) (mean float64) {
 	for _, z := range values {
 		mean += dsp.Power(z) / float64(len(values))
 	}

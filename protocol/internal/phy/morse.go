@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"

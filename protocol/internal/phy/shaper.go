@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"
@@ -23,10 +23,11 @@ const (
 	ringingRoom = 400
 )
 
-// shape makes audio of a baseband signal whose peaks should be at 1. It keeps the signal
-// within width, and its envelope, which is what limits a transmitter, within peakLevel.
+// Audio finishes the burst. It keeps the signal within width,
+// and its envelope, which is what limits a transmitter, within peakLevel.
 // What the clipping adds to a body of pulses is pushed to where matched filters do not see it.
-func shape(signal []complex128, width dsp.Hz, body pulseTrain) []float32 {
+func (b *Burst) Audio(width dsp.Hz) []float32 {
+	signal := b.signal
 	work := make([]complex128, dsp.PowerOfTwo(len(signal)+ringingRoom))
 	copy(work, signal)
 	for round := range shapingRounds {
@@ -36,7 +37,7 @@ func shape(signal []complex128, width dsp.Hz, body pulseTrain) []float32 {
 			}
 		}
 		if round < mendingRounds {
-			body.restore(work)
+			b.body.restore(work)
 		}
 		limitWidth(fourier.CoefficientsRadix2(work), width)
 		fourier.SequenceRadix2(work)

@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"
@@ -10,10 +10,10 @@ import (
 // The slower a path fades, the more symbols can share in each estimate of its gain.
 var dopplers = [...]dsp.Hz{0.015, 0.1, 0.35}
 
-// estimate is a complex gain, and the variance of its error.
-type estimate struct {
-	mean     complex128
-	variance float64
+// Estimate is a complex gain, and the variance of its error.
+type Estimate struct {
+	Mean     complex128
+	Variance float64
 }
 
 // observation is one noisy look at a gain. A weight of zero is no look at all.
@@ -35,8 +35,8 @@ type belief struct {
 	gg, gs, ss  float64 // their covariance
 }
 
-func newFadingModel(doppler dsp.Hz, baud int, power float64) fadingModel {
-	pole := math.Exp(-2 * math.Pi * float64(doppler) / float64(baud))
+func newFadingModel(doppler dsp.Hz, baud float64, power float64) fadingModel {
+	pole := math.Exp(-2 * math.Pi * float64(doppler) / baud)
 	leak := 1 - pole*pole
 	ss := power * leak * leak / (1 + pole*pole)
 	return fadingModel{pole, ss * leak, belief{gg: power, gs: pole * ss / leak, ss: ss}}
@@ -57,14 +57,14 @@ func (m *fadingModel) advance(b belief, o observation) belief {
 
 // smooth estimates the gain at each symbol from all the other symbols, before it and after.
 // Leaving the symbol itself out keeps a wrong decision from confirming itself.
-func (m *fadingModel) smooth(looks []observation) []estimate {
+func (m *fadingModel) smooth(looks []observation) []Estimate {
 	predicted := make([]belief, len(looks))
 	b := m.prior
 	for k, o := range looks {
 		predicted[k], b = b, m.advance(b, o)
 	}
 	// The backward pass gathers what later symbols say, as information about gain and slope.
-	estimates := make([]estimate, len(looks))
+	estimates := make([]Estimate, len(looks))
 	var later belief
 	for k := len(looks) - 1; k >= 0; k-- {
 		estimates[k] = combine(predicted[k], later)
@@ -88,11 +88,11 @@ func (m *fadingModel) retreat(i belief) belief {
 }
 
 // combine joins a prediction with information: the first row of (1 + PI)⁻¹ weighs them.
-func combine(p, i belief) estimate {
+func combine(p, i belief) Estimate {
 	a, b := 1+p.gg*i.gg+p.gs*i.gs, p.gg*i.gs+p.gs*i.ss
 	c, d := p.gs*i.gg+p.ss*i.gs, 1+p.gs*i.gs+p.ss*i.ss
 	gain := p.gain + dsp.Scale(i.gain, p.gg) + dsp.Scale(i.slope, p.gs)
 	slope := p.slope + dsp.Scale(i.gain, p.gs) + dsp.Scale(i.slope, p.ss)
 	det := a*d - b*c
-	return estimate{dsp.Scale(gain, d/det) - dsp.Scale(slope, b/det), max((d*p.gg-b*p.gs)/det, 0)}
+	return Estimate{dsp.Scale(gain, d/det) - dsp.Scale(slope, b/det), max((d*p.gg-b*p.gs)/det, 0)}
 }

@@ -1,4 +1,4 @@
-package modem
+package phy
 
 import (
 	"math"
@@ -12,8 +12,8 @@ const (
 	// The preamble's tuning is good to about tuningError, and we look up to tuningReach from it.
 	tuningError = 0.4
 	tuningReach = 1.5
-	// The specification allows a drift of 1 Hz a second. Most radios have next to none.
-	driftReach = 1.5
+	// DriftReach is in hertz a second. ARDOP allows 1, and most radios have next to none.
+	DriftReach = 1.5
 	usualDrift = 0.04
 )
 
@@ -24,9 +24,9 @@ type tuning struct {
 }
 
 // undo takes the error out of rows of symbols.
-func (t tuning) undo(rows [][]complex128, baud int) {
+func (t tuning) undo(rows [][]complex128, baud float64) {
 	for k := range rows[0] {
-		seconds := float64(k) / float64(baud)
+		seconds := float64(k) / baud
 		turn := dsp.Phasor(-2 * math.Pi * seconds * (t.offset + t.drift*seconds/2))
 		for _, row := range rows {
 			row[k] *= turn
@@ -36,9 +36,9 @@ func (t tuning) undo(rows [][]complex128, baud int) {
 
 // findTuning takes rows from which the data has been removed, leaving a tone at order times the
 // frequency error. It draws the best straight line through their spectrogram.
-func findTuning(rows [][]complex128, baud, order int) tuning {
+func findTuning(rows [][]complex128, baud float64, order int) tuning {
 	// A segment is short enough for the greatest drift to stay within its resolution.
-	segments := int(math.Ceil(float64(len(rows[0])) / float64(baud) * math.Sqrt(float64(order)) / 0.9))
+	segments := int(math.Ceil(float64(len(rows[0])) / baud * math.Sqrt(float64(order)) / 0.9))
 	length := len(rows[0]) / segments
 	spectrum := make([]complex128, dsp.PowerOfTwo(8*length))
 	spectrogram := make([][]float64, segments)
@@ -46,7 +46,7 @@ func findTuning(rows [][]complex128, baud, order int) tuning {
 		spectrogram[s] = make([]float64, len(spectrum))
 		for _, row := range rows {
 			part := row[s*length:][:length]
-			energy := meanPower(part) * float64(length)
+			energy := MeanPower(part) * float64(length)
 			if energy == 0 {
 				continue
 			}
@@ -57,10 +57,10 @@ func findTuning(rows [][]complex128, baud, order int) tuning {
 		}
 	}
 
-	binWidth := float64(baud) / float64(len(spectrum)*order)
-	duration := float64(len(rows[0])) / float64(baud)
+	binWidth := baud / float64(len(spectrum)*order)
+	duration := float64(len(rows[0])) / baud
 	offsetStep, driftStep := binWidth/2, binWidth/2/duration
-	offsets, drifts := int(tuningReach/offsetStep), int(driftReach/driftStep)
+	offsets, drifts := int(tuningReach/offsetStep), int(DriftReach/driftStep)
 	var best tuning
 	bestOdds := math.Inf(-1)
 	for d := -drifts; d <= drifts; d++ {
@@ -69,7 +69,7 @@ func findTuning(rows [][]complex128, baud, order int) tuning {
 			t.offset = float64(o)*offsetStep + t.drift*preambleCentre
 			odds := mostlyWithin(t.drift, usualDrift) - square(float64(o)*offsetStep/tuningError)/2
 			for s, power := range spectrogram {
-				seconds := (float64(s) + 0.5) * float64(length) / float64(baud)
+				seconds := (float64(s) + 0.5) * float64(length) / baud
 				bin := (t.offset+t.drift*seconds)/binWidth + float64(len(power))
 				low, mask := int(bin), len(power)-1
 				odds += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])

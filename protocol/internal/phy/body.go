@@ -1,0 +1,75 @@
+package phy
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+)
+
+// Fix is where a preamble says that a body lies.
+type Fix struct {
+	Start  float64 // the sample at which it begins
+	Doubt  float64 // how far out that may be, in seconds
+	Offset dsp.Hz
+}
+
+// Due is the sample by which all of a body is in, even from a sender whose clock is slow.
+func Due(start float64, samples int) int64 {
+	const filterTail = 120
+	return int64(start + float64(samples)*(1+clockReach) + filterTail)
+}
+
+// Body is a frame's body once its symbols have been found.
+type Body interface {
+	// Readings is the number of models of the path that are worth trying, likeliest first.
+	Readings() int
+	// Read returns a carrier's soft values under one of them.
+	Read(carrier, reading int) SoftRow
+	// Measure needs the first reading of every carrier to have been made.
+	Measure() Measures
+}
+
+// Measures are what a body shows of its signal.
+type Measures struct {
+	Received      float64 // power of signal and noise in the matched filters
+	NoiseWidth    float64 // of those filters together, in hertz
+	NoiseDensity  float64 // power in each hertz, with the signal's own distortion
+	Fading        dsp.DB  // what the fades and the weaker carriers cost
+	Clock         dsp.PPM
+	Quality       protocol.Quality
+	Constellation []complex64
+}
+
+// Power is the signal's, given the noise in each hertz.
+func (m Measures) Power(noise float64) float64 { return math.Max(m.Received-noise*m.NoiseWidth, 0) }
+
+// Demodulate reads a body that has wholly arrived. In haste it tries only the fastest fading.
+func Demodulate(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) Body {
+	bank, rates := newFilterBank(w, audio, fix), dopplers[:]
+	if haste {
+		rates = rates[len(rates)-1:]
+	}
+	if w.Alphabet == nil {
+		return newFSKBody(bank, rates)
+	}
+	return newPSKBody(bank, rates)
+}
+
+// fadedShare of a block can be lost to fades, so the level that counts is the one that the rest stays above.
+const fadedShare = 0.3
+
+// fadingCost takes the gain's power over the noise, at each symbol of each block. Every block must arrive, so the worst counts most.
+func fadingCost(blocks ...[]float64) dsp.DB {
+	var mean float64
+	var usual dsp.DB
+	worst := dsp.DB(math.Inf(1))
+	for _, levels := range blocks {
+		mean += stat.Mean(levels, nil) / float64(len(blocks))
+		low := dsp.Decibels(dsp.Quantile(levels, fadedShare))
+		usual, worst = usual+low/dsp.DB(len(blocks)), min(worst, low)
+	}
+	return dsp.Decibels(mean) - (usual+worst)/2
+}

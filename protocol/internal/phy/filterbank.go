@@ -1,0 +1,100 @@
+package phy
+
+import (
+	"math"
+
+	"heaviside/dsp"
+)
+
+const (
+	// bankMargin is the audio that is kept before and after a body, for the search for its timing.
+	bankMargin = 240
+	// crashBlock is the samples by which static crashes are judged.
+	crashBlock = 120
+)
+
+// filterBank holds a frame's body at complex baseband, and a matched filter for each tone or carrier.
+type filterBank struct {
+	Waveform
+	baseband []complex128
+	start    float64 // of the body in baseband, by the preamble's timing
+	doubt    float64 // of that, in seconds
+	offsets  []dsp.Hz
+	filters  [][]complex128
+}
+
+// newFilterBank moves the fix's offset to zero.
+func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBank {
+	first, due := int64(fix.Start)-bankMargin, Due(fix.Start, w.Symbols*w.Length)
+	audio := make([]float32, due-first+bankMargin)
+	history.Read(audio[:due-first], first)
+	b := &filterBank{Waveform: w, baseband: make([]complex128, len(audio)), start: fix.Start - float64(first), doubt: fix.Doubt}
+	// The matched filters are all the low-pass filtering that the mixer needs.
+	mixer, turn := complex(2, 0), dsp.Phasor(-(dsp.Centre + fix.Offset).Step())
+	for n, x := range audio {
+		b.baseband[n] = dsp.Scale(mixer, float64(x))
+		mixer *= turn
+	}
+	dsp.Blank(b.baseband, crashBlock)
+	if b.offsets = w.Carriers; w.Alphabet == nil {
+		b.offsets = make([]dsp.Hz, len(w.Carriers)*w.Tones)
+		for i := range b.offsets {
+			b.offsets[i] = w.tone(i/w.Tones, i%w.Tones)
+		}
+	}
+	for _, f := range b.offsets {
+		filter := make([]complex128, w.Length)
+		for n := range filter {
+			filter[n] = dsp.Scale(dsp.Phasor(-f.Step()*float64(n)), w.window(n))
+		}
+		b.filters = append(b.filters, filter)
+	}
+	return b
+}
+
+// output is what one filter gives for a symbol that starts at a sample of baseband.
+func (b *filterBank) output(filter, at int) (sum complex128) {
+	taps := b.filters[filter]
+	if at < 0 || at+len(taps) > len(b.baseband) {
+		return 0
+	}
+	for n, z := range b.baseband[at:][:len(taps)] {
+		sum += z * taps[n]
+	}
+	return sum
+}
+
+// symbols returns each filter's output for each symbol, with the phase that it has at the symbol's exact start.
+func (b *filterBank) symbols(t timing) [][]complex128 {
+	rows := make([][]complex128, len(b.filters))
+	for i, f := range b.offsets {
+		rows[i] = make([]complex128, b.Symbols)
+		var cycles float64
+		if b.Alphabet == nil {
+			cycles = float64(f) / b.baud() // the oscillators run on from symbol to symbol
+		}
+		for k := range rows[i] {
+			exact := b.start + float64(b.Length)*t.startOf(k)
+			at := math.Round(exact)
+			rows[i][k] = b.output(i, int(at)) * dsp.Phasor(-f.Step()*(at-exact)-2*math.Pi*cycles*float64(k))
+		}
+	}
+	return rows
+}
+
+// strength is how much like a symbol the signal is from a sample of baseband on.
+func (b *filterBank) strength(at int) (strength float64) {
+	each := len(b.filters) / len(b.Carriers)
+	for first := 0; first < len(b.filters); first += each {
+		var strongest float64
+		for i := range each {
+			strongest = max(strongest, dsp.Power(b.output(first+i, at)))
+		}
+		if b.Prefix > 0 {
+			// Rectangular pulses out of step leak into their neighbours. The power stays, but its evenness goes.
+			strongest = math.Sqrt(strongest)
+		}
+		strength += strongest
+	}
+	return strength
+}

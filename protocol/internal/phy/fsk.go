@@ -1,0 +1,130 @@
+package phy
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+)
+
+// fskBody is the body of an FSK frame: a group of tones on each carrier.
+// The tones are steady oscillators, so their phase is known and they can be detected coherently.
+type fskBody struct {
+	Waveform
+	groups []*toneGroup
+	timing timing
+}
+
+func newFSKBody(bank *filterBank, dopplers []dsp.Hz) *fskBody {
+	b := &fskBody{Waveform: bank.Waveform, timing: bank.findTiming()}
+	b.regroup(bank.symbols(b.timing))
+	var chosen [][]complex128
+	for _, g := range b.groups {
+		chosen = append(chosen, g.chosen(g.rough))
+	}
+	f := findTuning(chosen, b.baud(), 1)
+	for round := range 3 {
+		rows := bank.symbols(b.timing)
+		f.undo(rows, b.baud())
+		if b.regroup(rows); round < 2 {
+			b.timing, f = b.polish(f, bank.doubt)
+		}
+	}
+	for _, g := range b.groups {
+		g.fitAll(dopplers, b.baud())
+	}
+	return b
+}
+
+func (b *fskBody) regroup(rows [][]complex128) {
+	b.groups = b.groups[:0]
+	for group := range slices.Chunk(rows, b.Tones) {
+		b.groups = append(b.groups, newToneGroup(group))
+	}
+}
+
+// polish improves timing and tuning from the tones' phases, by one step of least squares.
+// An error in timing turns each tone in proportion to its offset.
+func (b *fskBody) polish(f tuning, doubt float64) (timing, tuning) {
+	t, baud := b.timing, b.baud()
+	// The unknowns: offset, drift, delay, clock and each group's phase. Their spreads keep a short body from going astray.
+	const shared = 4
+	spreads := append([]float64{tuningError, 2*usualDrift + math.Abs(f.drift)/3, doubt * baud, usualClock + math.Abs(t.clock)/3},
+		slices.Repeat([]float64{math.Pi}, len(b.groups))...)
+	normal, pull := mat.NewSymDense(len(spreads), nil), mat.NewVecDense(len(spreads), nil)
+	for c, g := range b.groups {
+		var gain complex128
+		for _, z := range g.chosen(g.rough) {
+			gain += dsp.Scale(z, 1/float64(b.Symbols))
+		}
+		turns := mat.NewVecDense(len(spreads), nil)
+		turns.SetVec(shared+c, 2*math.Pi*spreads[shared+c])
+		for k := range b.Symbols {
+			v := ArgMax(g.rough.Symbol(k))
+			seconds, cycles := float64(k)/baud, float64(b.tone(c, v))/baud
+			for i, slope := range [shared]float64{seconds, seconds * seconds / 2, -cycles, cycles * float64(k)} {
+				turns.SetVec(i, 2*math.Pi*slope*spreads[i])
+			}
+			z := g.rows[v][k] * cmplx.Conj(gain)
+			weight := 2 * g.rough.Symbol(k)[v] / g.noise
+			normal.SymRankOne(normal, weight*cmplx.Abs(z), turns)
+			pull.AddScaledVec(pull, weight*imag(z), turns)
+		}
+	}
+	for i := range spreads {
+		normal.SetSym(i, i, normal.At(i, i)+1)
+	}
+	var step mat.VecDense
+	if step.SolveVec(normal, pull) != nil {
+		return t, f
+	}
+	change := func(i int) float64 { return step.AtVec(i) * spreads[i] }
+	return timing{t.delay + change(2), t.clock + change(3)}, tuning{f.offset + change(0), f.drift + change(1)}
+}
+
+func (b *fskBody) Readings() int { return min(len(b.groups[0].fits), 3) }
+
+func (b *fskBody) Read(carrier, reading int) SoftRow {
+	return SoftRow{Values: b.groups[carrier].fits[reading].chances}
+}
+
+func (b *fskBody) Measure() Measures {
+	all, count := Measures{Clock: b.timing.ppm()}, float64(len(b.groups))
+	var quality float64
+	var levels [][]float64
+	for _, g := range b.groups {
+		m := MeasureTones(g.rows, b.baud(), g.noise)
+		all.Received, all.NoiseWidth, all.NoiseDensity = all.Received+m.Received, all.NoiseWidth+m.NoiseWidth, all.NoiseDensity+m.NoiseDensity/count
+		all.Constellation, levels = append(all.Constellation, m.Constellation...), append(levels, g.fits[0].levels)
+		quality += float64(m.Quality) / count
+	}
+	all.Quality = protocol.Quality(math.Round(quality))
+	all.Fading = 1.4 * fadingCost(levels...) // these modes have less parity to ride out fades with
+	return all
+}
+
+// MeasureTones sums up a row of FSK symbols for each tone, given the noise in each tone's filter.
+func MeasureTones(rows [][]complex128, baud, noise float64) Measures {
+	tones, count := float64(len(rows)), float64(len(rows[0]))
+	m := Measures{NoiseDensity: noise / 2 / baud, NoiseWidth: tones * baud}
+	var stray float64
+	for k := range rows[0] {
+		var point complex128
+		strongest, total := 0.0, Tiniest
+		for v, row := range rows {
+			power := dsp.Power(row[k])
+			strongest, total = max(strongest, power), total+power
+			point += cmplx.Rect(power, 2*math.Pi*float64(v)/tones) // each tone pulls the point its own way
+		}
+		m.Received += total / 2 / count
+		rest := (total - strongest) * 3 / (tones - 1) // as if there were four tones
+		stray += min(37, 80*rest/(strongest+rest)) / count
+		m.Constellation = append(m.Constellation, complex64(dsp.Scale(point, 1/total)))
+	}
+	m.Quality = protocol.Quality(math.Round(100 - 2.7*stray))
+	return m
+}

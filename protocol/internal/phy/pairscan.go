@@ -1,0 +1,90 @@
+package phy
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"heaviside/dsp"
+)
+
+const (
+	// ScanSize is the samples that one scan looks at.
+	ScanSize  = 128
+	scanBins  = 2 * ScanSize
+	noiseBins = scanBins / 4 // to each side of the centre
+	scanPeaks = 4
+)
+
+// PairScan looks for the pair of steady tones with which a frame begins. It does not allocate.
+type PairScan struct {
+	Rate  dsp.Hz // of the baseband
+	Apart dsp.Hz // a whole number of Rate/ScanSize
+
+	spectrum [scanBins]complex128
+	scratch  [scanBins]float64
+}
+
+// Pair is two tones about a centre.
+type Pair struct {
+	Offset   dsp.Hz
+	Strength float64 // energy over noise density; zero for no pair
+}
+
+// Scan returns the likeliest pairs within reach and above threshold, strongest first, and the noise power in one sample.
+func (s *PairScan) Scan(signal []complex128, reach dsp.Hz, threshold float64) (pairs [scanPeaks]Pair, noise float64) {
+	clear(s.spectrum[copy(s.spectrum[:], signal):])
+	fourier.CoefficientsRadix4(s.spectrum[:])
+	at := func(bin int) complex128 { return s.spectrum[bin&(scanBins-1)] }
+	for i := range noiseBins {
+		// Neighbouring bins are not independent. Mixing in the next but one is a Hann window, which keeps strong signals out.
+		bin := 2*i - noiseBins
+		s.scratch[i] = dsp.Power(at(bin)-dsp.Scale(at(bin-2)+at(bin+2), 0.5)) / 1.5
+	}
+	floor := dsp.Quantile(s.scratch[:noiseBins], 0.5) / math.Ln2
+	if floor == 0 {
+		return pairs, 0
+	}
+	binWidth := s.Rate / scanBins
+	bins, half := int(reach/binWidth)+3, int(s.Apart/2/binWidth)
+	strengths := s.scratch[:2*bins+1]
+	for i := range strengths {
+		low, high := dsp.Power(at(i-bins-half)), dsp.Power(at(i-bins+half))
+		// The tones' relative phase is unknown until the timing is. One tone alone must not do.
+		strengths[i] = min((low+high)/2+math.Sqrt(low*high), 6*min(low, high)) / floor
+	}
+	for i := 1; i < 2*bins; i++ {
+		before, here, after := strengths[i-1], strengths[i], strengths[i+1]
+		if here < threshold || here <= before || here < after {
+			continue
+		}
+		pair := Pair{dsp.Hz(float64(i-bins)+Vertex(before, here, after)) * binWidth, here}
+		for rank := range pairs {
+			if pair.Strength > pairs[rank].Strength {
+				pairs[rank], pair = pair, pairs[rank]
+			}
+		}
+	}
+	return pairs, floor / ScanSize
+}
+
+// Vertex is where a parabola through three evenly spaced values peaks, in steps from the middle one.
+func Vertex(before, here, after float64) float64 {
+	if bend := before - 2*here + after; bend < 0 {
+		return min(max((before-after)/bend/2, -1), 1)
+	}
+	return 0
+}
+
+// Climb returns the nearest peak of f to zero, within about reach.
+func Climb(f func(float64) float64, reach float64) float64 {
+	at, before, here, after := 0.0, f(-1), f(0), f(1)
+	for math.Abs(at) < reach-1 && max(before, after) > here {
+		if after > before {
+			at, before, here, after = at+1, here, after, f(at+2)
+		} else {
+			at, before, here, after = at-1, f(at-2), before, here
+		}
+	}
+	return at + Vertex(before, here, after)
+}
