@@ -56,6 +56,8 @@ type Settings struct {
 	FECMode    ModeName
 	FECRepeats int
 	FECID      bool
+	// WithdrawnModes lets broadcasts use the modes that ARDOP has dropped.
+	WithdrawnModes bool
 
 	Leader      time.Duration
 	Trailer     time.Duration

@@ -76,7 +76,13 @@ func parseLine(line string) (entry, error) {
 	return entry{name, keys[0].Value(), parts[2]}, nil
 }
 
+// apply goes through the lines twice, since one may allow what an earlier one says.
 func (d *document) apply(settings *Settings) (problems []error) {
+	d.applyInOrder(settings)
+	return d.applyInOrder(settings)
+}
+
+func (d *document) applyInOrder(settings *Settings) (problems []error) {
 	for _, line := range d.lines {
 		e, err := parseLine(line)
 		if err == nil && e.key != "" {

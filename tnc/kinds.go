@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"heaviside/protocol"
-	"heaviside/protocol/ardop"
 	"heaviside/rig"
 )
 
@@ -21,6 +20,8 @@ type Kind struct {
 	Clearable bool        // an empty value is one
 	Local     bool        // hosts may read it, but only the operator can change it
 	Feature   rig.Feature // of the radio that it sets, if any
+	// Offer lists the choices, where other settings change them. It may be nil.
+	Offer func(*Settings) []string
 	// Get writes the value as text.
 	Get func(*Settings) string
 	// Set reads it from text. It changes nothing if it fails.
@@ -196,20 +197,6 @@ func bandwidth(at field[protocol.BandwidthOffer], none string) Kind {
 		}
 		return offer.String()
 	}).among(choices)
-}
-
-func dataMode(at field[protocol.ModeName]) Kind {
-	var choices []string
-	for _, mode := range ardop.Modes {
-		choices = append(choices, string(mode.Name))
-	}
-	return newKind(at, strings.Join(choices, ", "), func(text string) (protocol.ModeName, error) {
-		mode, err := ardop.ParseMode(text)
-		if err != nil {
-			return "", err
-		}
-		return mode.Name, nil
-	}, func(name protocol.ModeName) string { return string(name) }).among(choices)
 }
 
 func device[T ~string](at field[T]) Kind {

@@ -86,11 +86,13 @@ var Groups = []Group{
 	}},
 	{"Broadcasts", []Setting{
 		{"FECMODE", "", "4FSK.500.100", "Mode", "The mode of broadcasts.",
-			dataMode(func(s *Settings) *protocol.ModeName { return &s.FECMode })},
+			broadcastMode()},
 		{"FECREPEATS", "", "0", "Repeats", "How often each broadcast frame is repeated.",
 			number(func(s *Settings) *int { return &s.FECRepeats }, 0, 5)},
 		{"FECID", "", "FALSE", "ID first", "Begin each broadcast with an ID frame.",
 			flag(func(s *Settings) *bool { return &s.FECID })},
+		{"WITHDRAWNMODES", "", "FALSE", "Old modes", "Offer and hear the twelve modes that ARDOP has withdrawn. No other current program copies them.",
+			withdrawnModes()},
 	}},
 	{"Modem", []Setting{
 		{"LEADER", "", "240", "Leader", "The length of the leader before each frame, until a link has fitted its own.",

@@ -31,6 +31,7 @@ type field struct {
 	show  func(value string)
 	shown string // the station's value, as last shown
 	entry *leavingEntry
+	list  *widget.Select
 }
 
 // leavingEntry tells when the cursor leaves it.
@@ -59,7 +60,7 @@ func newField(p *panel, setting tnc.Setting) *field {
 		f.input, f.show = box, func(value string) { box.Checked = value == "TRUE"; box.Refresh() }
 	case setting.Choices != nil || isDevice:
 		choices := widget.NewSelect(setting.Choices, f.apply)
-		f.input, f.show = choices, func(value string) { choices.Selected = value; choices.Refresh() }
+		f.list, f.input, f.show = choices, choices, func(value string) { choices.Selected = value; choices.Refresh() }
 		if isDevice {
 			f.listDevices(direction, choices)
 		}
@@ -153,6 +154,9 @@ func (f *field) report(err error) {
 
 // follow shows the station's value when that changes, as it may by a host's doing.
 func (f *field) follow() {
+	if offer := f.setting.Offer; offer != nil && !slices.Equal(offer(&f.panel.settings), f.list.Options) {
+		f.list.SetOptions(offer(&f.panel.settings))
+	}
 	if value := f.setting.Get(&f.panel.settings); value != f.shown {
 		f.shown = value
 		f.show(value)

@@ -27,7 +27,7 @@ func (h Header) Symbols() (symbols [HeaderSymbols]uint8) {
 	parity := uint8(1)
 	for i := range 4 {
 		shift := 6 - 2*i
-		symbols[i] = uint8(h.Type) >> shift & 3
+		symbols[i] = h.Type.Code() >> shift & 3
 		symbols[5+i] = symbols[i] ^ uint8(h.Session)>>shift&3
 		parity ^= symbols[i]
 	}
@@ -87,7 +87,7 @@ func (t Type) DataBlock(data []byte) []byte {
 	mode := t.Mode()
 	message := make([]byte, 1+mode.BlockCapacity(), mode.BlockSize)
 	message[0] = byte(copy(message[1:], data))
-	return mode.Code.Encode(binary.BigEndian.AppendUint16(message, fec.CRC16(message)^uint16(t)))
+	return mode.Code.Encode(binary.BigEndian.AppendUint16(message, fec.CRC16(message)^uint16(t.Code())))
 }
 
 // BlockData is the payload that a data block claims to hold, whether or not it is valid.
@@ -105,7 +105,7 @@ func (f *Frame) ReadBlock(block []byte) bool {
 	switch f.Type.Kind() {
 	case KindData:
 		end := 1 + f.Type.Mode().BlockCapacity()
-		ok = int(block[0]) < end && binary.BigEndian.Uint16(block[end:]) == fec.CRC16(block[:end])^uint16(f.Type)
+		ok = int(block[0]) < end && binary.BigEndian.Uint16(block[end:]) == fec.CRC16(block[:end])^uint16(f.Type.Code())
 		read.Data = append(read.Data, f.Type.BlockData(block)...)
 	case KindConReq, KindPing:
 		if read.Caller, ok = packing.ReadCall(block); ok {

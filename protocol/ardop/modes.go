@@ -3,7 +3,9 @@
 package ardop
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,12 +23,14 @@ const (
 	PSK4
 	PSK8
 	QAM16 // two rings of PSK8
+	FSK8
+	FSK16
 )
 
 // Bits is the number of bits in a symbol.
-func (m Modulation) Bits() int { return [...]int{2, 2, 3, 4}[m] }
+func (m Modulation) Bits() int { return [...]int{2, 2, 3, 4, 3, 4}[m] }
 
-func (m Modulation) isFSK() bool { return m == FSK4 }
+func (m Modulation) isFSK() bool { return m == FSK4 || m >= FSK8 }
 
 // Layout is the shape of a frame's body.
 type Layout struct {
@@ -78,7 +82,7 @@ func newMode(name protocol.ModeName, even Type, m Modulation, width protocol.Ban
 	return &Mode{name, even, Layout{m, width, baud, blocks, data + blockOverhead + parity, fec.ReedSolomon(parity)}}
 }
 
-// Modes lists every data mode.
+// Modes lists the data modes that stations use today.
 var Modes = []*Mode{
 	// name, even type, modulation, width, baud, blocks, data bytes and parity bytes a block
 	newMode("4FSK.200.50S", 0x48, FSK4, 200, 50, 1, 16, 4),
@@ -101,14 +105,40 @@ var Modes = []*Mode{
 	newMode("4FSK.2000.600", 0x7A, FSK4, 2000, 600, 3, 200, 50),
 }
 
-// ParseMode finds a mode by its name, in any letter case.
-func ParseMode(name string) (*Mode, error) {
+// WithdrawnModes lists those that revision 2.0 of the specification dropped. No current station copies them.
+var WithdrawnModes = []*Mode{
+	newMode("8FSK.200.25", withdrawn|0x4E, FSK8, 200, 25, 1, 24, 6),
+	newMode("4FSK.200.50", withdrawn|0x46, FSK4, 200, 50, 1, 32, 8),
+	newMode("16FSK.500.25S", withdrawn|0x5A, FSK16, 500, 25, 1, 16, 4),
+	newMode("16FSK.500.25", withdrawn|0x58, FSK16, 500, 25, 1, 32, 8),
+	newMode("4PSK.500.167", withdrawn|0x54, PSK4, 500, 167, 2, 120, 40),
+	newMode("8PSK.500.167", withdrawn|0x56, PSK8, 500, 167, 2, 159, 60),
+	newMode("4FSK.1000.100", withdrawn|0x68, FSK4, 1000, 100, 2, 64, 16),
+	newMode("4PSK.1000.167", withdrawn|0x64, PSK4, 1000, 167, 4, 120, 40),
+	newMode("8PSK.1000.167", withdrawn|0x66, PSK8, 1000, 167, 4, 159, 60),
+	newMode("4FSK.2000.100", withdrawn|0x78, FSK4, 2000, 100, 4, 64, 16),
+	newMode("4PSK.2000.167", withdrawn|0x74, PSK4, 2000, 167, 8, 120, 40),
+	newMode("8PSK.2000.167", withdrawn|0x76, PSK8, 2000, 167, 8, 159, 60),
+}
+
+// ErrWithdrawn refuses one of WithdrawnModes.
+var ErrWithdrawn = errors.New("was withdrawn from ARDOP, and no current station copies it")
+
+// ParseMode finds one of Modes by its name, in any letter case.
+func ParseMode(name string) (*Mode, error) { return FindMode(name, false) }
+
+// FindMode is ParseMode, with WithdrawnModes too if they are allowed.
+func FindMode(name string, allowWithdrawn bool) (*Mode, error) {
 	var names []string
-	for _, m := range Modes {
-		if strings.EqualFold(name, string(m.Name)) {
+	for _, m := range slices.Concat(Modes, WithdrawnModes) {
+		switch allowed, named := allowWithdrawn || !m.Even.Withdrawn(), strings.EqualFold(name, string(m.Name)); {
+		case named && allowed:
 			return m, nil
+		case named:
+			return nil, fmt.Errorf("%s %w", m.Name, ErrWithdrawn)
+		case allowed:
+			names = append(names, string(m.Name))
 		}
-		names = append(names, string(m.Name))
 	}
 	return nil, fmt.Errorf("%q is not one of %s", name, strings.Join(names, ", "))
 }

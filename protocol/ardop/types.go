@@ -10,8 +10,10 @@ import (
 	"heaviside/protocol/internal/packing"
 )
 
-// Type is the first byte of a frame's header.
-type Type uint8
+// Type is the first byte of a frame's header, and for a withdrawn mode one more bit: four of their codes now mean 16QAM.
+type Type uint16
+
+const withdrawn Type = 0x100
 
 // The types that have one code each.
 const (
@@ -71,7 +73,7 @@ type typeInfo struct {
 	offer  protocol.BandwidthOffer
 }
 
-var types = func() (table [256]typeInfo) {
+var types = func() (table [2 * withdrawn]typeInfo) {
 	bare := Layout{Modulation: FSK4, Width: 200, Baud: 50}
 	thrice, calls := bare, bare
 	thrice.Blocks, thrice.BlockSize = 1, 3
@@ -99,7 +101,7 @@ var types = func() (table [256]typeInfo) {
 		add(firstForcedConReq+Type(i), KindConReq, fmt.Sprintf("ConReq%dF", width), calls).offer = exactly
 		add(firstConAck+Type(i), KindConAck, fmt.Sprintf("ConAck%d", width), thrice).offer = exactly
 	}
-	for _, m := range Modes {
+	for _, m := range slices.Concat(Modes, WithdrawnModes) {
 		add(m.Type(false), KindData, string(m.Name)+".E", m.Layout).mode = m
 		add(m.Type(true), KindData, string(m.Name)+".O", m.Layout).mode = m
 	}
@@ -107,9 +109,15 @@ var types = func() (table [256]typeInfo) {
 }()
 
 // ParseType finds a type by its name, in any letter case. A mode's bare name gives its even type.
-func ParseType(name string) (Type, error) {
+func ParseType(name string) (Type, error) { return FindType(name, false) }
+
+// FindType is ParseType, with the types of WithdrawnModes too if they are allowed.
+func FindType(name string, allowWithdrawn bool) (Type, error) {
 	for t := len(types) - 1; t >= 0; t-- {
 		if known := types[t].name; known != "" && (strings.EqualFold(name, known) || strings.EqualFold(name+".E", known)) {
+			if Type(t).Withdrawn() && !allowWithdrawn {
+				return 0, fmt.Errorf("%s %w", Type(t).Mode().Name, ErrWithdrawn)
+			}
 			return Type(t), nil
 		}
 	}
@@ -141,6 +149,15 @@ func widthCode(width protocol.Bandwidth) Type {
 	return Type(slices.Index(protocol.Bandwidths[:], width))
 }
 
+// Code is the byte on the air.
+func (t Type) Code() uint8 { return uint8(t) }
+
+// Withdrawn reports whether the type is of one of WithdrawnModes.
+func (t Type) Withdrawn() bool { return t&withdrawn != 0 }
+
+// Former is what the type's code meant before revision 2.0. Its kind is unknown unless that was a withdrawn mode.
+func (t Type) Former() Type { return t | withdrawn }
+
 // Kind is the type's group.
 func (t Type) Kind() Kind { return types[t].kind }
 
@@ -164,7 +181,7 @@ func (t Type) Sessionless() bool {
 
 func (t Type) String() string {
 	if t.Kind() == KindUnknown {
-		return fmt.Sprintf("type %02X", uint8(t))
+		return fmt.Sprintf("type %02X", t.Code())
 	}
 	return types[t].name
 }

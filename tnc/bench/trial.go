@@ -40,8 +40,9 @@ type trial struct {
 type setup func(*trial)
 
 func newTrial(t ardop.Type, seed uint64, number int, setups ...setup) *trial {
-	random := rand.New(rand.NewPCG(seed<<8|uint64(t), uint64(number)))
+	random := rand.New(rand.NewPCG(seed<<8|uint64(t.Code()), uint64(number)))
 	x := &trial{random: random, frame: fullFrame(random, t), framing: modem.DefaultFraming, options: modem.DefaultOptions, copies: 1}
+	x.options.Withdrawn = t.Withdrawn()
 	x.path = channel.Conditions{Offset: dsp.Hz(within(random, 50)), Clock: dsp.PPM(within(random, 100)), Seed: random.Uint64()}
 	for _, change := range setups {
 		change(x)
@@ -202,9 +203,6 @@ func (s *series) threshold(ctx context.Context, start dsp.DB) dsp.DB {
 // roughThreshold is where to start looking, from the energy that a symbol needs.
 func roughThreshold(t ardop.Type) dsp.DB {
 	layout := t.Layout()
-	rate := float64(layout.Baud)
-	if layout.Modulation != ardop.FSK4 {
-		rate *= math.Pow(float64(layout.Blocks), 1.15)
-	}
-	return [...]dsp.DB{7.5, 7, 12.5, 14.5}[layout.Modulation] + dsp.Decibels(rate/float64(dsp.NoiseBandwidth))
+	rate := float64(layout.Baud) * math.Pow(float64(layout.Carriers()), 1.15)
+	return [...]dsp.DB{7.5, 7, 12.5, 14.5, 8.5, 9}[layout.Modulation] + dsp.Decibels(rate/float64(dsp.NoiseBandwidth))
 }

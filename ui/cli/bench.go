@@ -36,7 +36,7 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	if len(chosen) == 0 {
 		chosen = bench.Measurements
 	}
-	wantedModes, modeErr := parseEach(*modes, ardop.ParseMode)
+	wantedModes, modeErr := parseEach(*modes, func(name string) (*ardop.Mode, error) { return ardop.FindMode(name, true) })
 	profiles, pathErr := parseEach(*paths, channel.ParseProfile)
 	if err := errors.Join(err, modeErr, pathErr, within("trials", *trials, 0, mostTrials)); err != nil {
 		return usageError{err}

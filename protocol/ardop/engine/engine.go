@@ -33,6 +33,7 @@ func (e *engine) Configure(s protocol.Settings) {
 	e.settings = s
 	e.link.Configure(s)
 	e.receiver.TuningRange, e.receiver.Squelch, e.receiver.SlowCPU = s.TuningRange, s.Squelch, s.SlowCPU
+	e.receiver.Withdrawn = s.WithdrawnModes
 	e.busy.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
 }
 

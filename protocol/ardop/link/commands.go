@@ -52,7 +52,7 @@ func (l *Link) StartBroadcast() error {
 	if err := l.mayStart(); err != nil {
 		return err
 	}
-	mode, err := ardop.ParseMode(string(l.settings.FECMode))
+	mode, err := ardop.FindMode(string(l.settings.FECMode), l.settings.WithdrawnModes)
 	if err != nil {
 		return err
 	}

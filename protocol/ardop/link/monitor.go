@@ -79,7 +79,7 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 		l.publish()
 	}
 	m.broadcastUntil = 0
-	if m.failed.Header != r.Header {
+	if m.failed.Symbols() != r.Symbols() { // a failed frame of a withdrawn mode may have been taken for 16QAM
 		l.deliverFailed()
 	}
 	// The type alone would not do: a lost odd frame can lie between two even ones.

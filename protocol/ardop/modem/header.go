@@ -25,13 +25,16 @@ var (
 )
 
 // readHeader returns the likeliest header, and the likeliest of those that would mean something else.
-func (p *preamble) readHeader(link ardop.Session) (best, rival guess) {
+func (p *preamble) readHeader(o Options) (best, rival guess) {
 	best.odds, rival.odds = math.Inf(-1), math.Inf(-1)
-	for code := range 256 {
-		if ardop.Type(code).Kind() == ardop.KindUnknown {
+	for t := range ardop.Type(256) {
+		if t.Kind() == ardop.KindUnknown && o.hearsWithdrawn() {
+			t = t.Former()
+		}
+		if t.Kind() == ardop.KindUnknown {
 			continue
 		}
-		g := p.bestSession(ardop.Type(code), link)
+		g := p.bestSession(t, o.Session)
 		switch {
 		case g.odds > best.odds && sameMeaning(g.Type, best.Type):
 			best = g
@@ -76,7 +79,7 @@ func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
 	for _, likelihood := range p.likelihood[firstSessionSymbol:][:4] {
 		second = second<<2 | uint8(phy.ArgMax(likelihood[:]))
 	}
-	consider(ardop.Session(second^uint8(t)), strangerPrior, false)
+	consider(ardop.Session(second^t.Code()), strangerPrior, false)
 	return best
 }
 

@@ -15,12 +15,16 @@ type Options struct {
 	SlowCPU bool
 	// Session is that of our link, or ardop.NoSession. Its frames are heard deeper in the noise.
 	Session ardop.Session
+	// Withdrawn also listens for ardop.WithdrawnModes, outside a link.
+	Withdrawn bool
 }
 
 // DefaultOptions suit an SSB radio outside any link.
 var DefaultOptions = Options{TuningRange: 200, Squelch: normalSquelch, Session: ardop.NoSession}
 
 const normalSquelch = 5
+
+func (o Options) hearsWithdrawn() bool { return o.Withdrawn && o.Session == ardop.NoSession }
 
 // scanThreshold is the strength at which a pair of tones is worth probing.
 func (o Options) scanThreshold() float64 {

@@ -61,6 +61,7 @@ type arrival struct {
 	leader    time.Duration
 	floor     float64 // the noise before it came, in one slot
 	bandNoise float64
+	due       int64 // the sample by which all of it is in
 }
 
 func (a *arrival) body() float64 { return a.header + headerSamples }
@@ -68,9 +69,6 @@ func (a *arrival) body() float64 { return a.header + headerSamples }
 func (a *arrival) end() float64 {
 	return a.body() + float64(dsp.Samples(a.Type.Layout().Duration()))
 }
-
-// due is when all of the frame is in, even from a sender whose clock is slow.
-func (a *arrival) due() int64 { return phy.Due(a.body(), dsp.Samples(a.Type.Layout().Duration())) }
 
 // NewReceiver returns a receiver that reports to listener.
 func NewReceiver(options Options, listener Listener) *Receiver {
@@ -128,7 +126,7 @@ func (r *Receiver) step(audio []float32) {
 		r.settling = preamble{}
 	}
 	for {
-		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return a.due() <= r.audio.End() })
+		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return a.due <= r.audio.End() })
 		if i < 0 {
 			return
 		}
@@ -143,7 +141,7 @@ func (r *Receiver) likely(p *preamble) bool { return p.score > r.sureScore()*0.8
 
 // admit reads a preamble's header and waits for each body that it may announce.
 func (r *Receiver) admit(p *preamble) {
-	best, rival := p.readHeader(r.Session)
+	best, rival := p.readHeader(r.Options)
 	score := p.scoreAs(best)
 	overshadowed := slices.ContainsFunc(r.arrivals, func(a arrival) bool {
 		return a.sure && score < a.score && p.purity < pureLeader
@@ -185,6 +183,14 @@ func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool 
 
 func (r *Receiver) await(a arrival) {
 	layout := a.Type.Layout()
+	a.due = phy.Due(a.body(), dsp.Samples(layout.Duration()))
+	if former := a.Type.Former(); r.hearsWithdrawn() && former != a.Type && former.Kind() == ardop.KindData {
+		// The code has two meanings, so the checks decide. The old one goes first, and if it fails nobody is told.
+		twin := a
+		twin.Type, twin.sure = former, false
+		r.await(twin)
+		a.due = max(a.due, r.arrivals[len(r.arrivals)-1].due)
+	}
 	if !a.sure && layout.Code == 0 {
 		return // nothing in its body could confirm it
 	}

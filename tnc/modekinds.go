@@ -1,0 +1,53 @@
+package tnc
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"heaviside/protocol/ardop"
+)
+
+func modeNames(modes []*ardop.Mode) (names []string) {
+	for _, mode := range modes {
+		names = append(names, string(mode.Name))
+	}
+	return names
+}
+
+func broadcastMode() Kind {
+	current, withdrawn := modeNames(ardop.Modes), modeNames(ardop.WithdrawnModes)
+	all := slices.Concat(current, withdrawn)
+	return Kind{
+		Range: strings.Join(current, ", ") + "; with WITHDRAWNMODES also " + strings.Join(withdrawn, ", "), Choices: current,
+		Offer: func(s *Settings) []string {
+			if s.WithdrawnModes {
+				return all
+			}
+			return current
+		},
+		Get: func(s *Settings) string { return string(s.FECMode) },
+		Set: func(s *Settings, text string) error {
+			mode, err := ardop.FindMode(text, s.WithdrawnModes)
+			if errors.Is(err, ardop.ErrWithdrawn) {
+				return fmt.Errorf("%w; WITHDRAWNMODES TRUE allows it", err)
+			} else if err == nil {
+				s.FECMode = mode.Name
+			}
+			return err
+		},
+	}
+}
+
+func withdrawnModes() Kind {
+	kind := flag(func(s *Settings) *bool { return &s.WithdrawnModes })
+	set := kind.Set
+	kind.Set = func(s *Settings, text string) error {
+		if _, err := ardop.ParseMode(string(s.FECMode)); errors.Is(err, ardop.ErrWithdrawn) && strings.EqualFold(text, "FALSE") {
+			return fmt.Errorf("FECMODE is %s: choose a current mode first", s.FECMode)
+		}
+		return set(s, text)
+	}
+	return kind
+}
