@@ -1,4 +1,4 @@
-// Heaviside is a sound-card modem for amateur radio. It speaks ARDOP.
+// Heaviside is a sound-card modem for amateur radio. It speaks ARDOP and WINMOR.
 package main
 
 import (

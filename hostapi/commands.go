@@ -57,7 +57,7 @@ var commands = []command{
 		help: "As BUFFER; with 0, purge the queue."},
 	{name: "DISCONNECT", access: steers, run: disconnect,
 		help: "Close the link in order. Queued data is not sent first."},
-	{name: "FECSEND", argument: "TRUE or FALSE", access: claims, newsFirst: true, prepare: awaitData, run: fecSend,
+	{name: "FECSEND", argument: "TRUE or FALSE", access: claims, newsFirst: true, prepare: awaitBroadcast, run: fecSend,
 		help: "Start or stop broadcasting the queue."},
 	{name: "INITIALIZE", access: claims, newsFirst: true, run: purge,
 		help: "Purge the queue. Settings stay."},
@@ -146,9 +146,9 @@ func codec(r *request) (string, error) {
 	if r.argument == "" {
 		return "CODEC " + tnc.FormatBool(r.station.State() != protocol.Offline), nil
 	}
-	on, err := tnc.ParseBool(r.argument)
+	on, err := r.onOrOff()
 	if err != nil {
-		return "", r.syntaxError(err)
+		return "", err
 	}
 	if err := r.hub.permit(r.station, r.from); err != nil {
 		return "", err
@@ -179,10 +179,14 @@ func dataToSend(r *request) (string, error) {
 // dataGrace is how long FECSEND waits for its data, which comes by another port and may be behind it.
 const dataGrace = 500 * time.Millisecond
 
-func awaitData(r *request) (string, error) {
-	if on, _ := tnc.ParseBool(r.argument); !on {
-		return "", nil
+func awaitBroadcast(r *request) (string, error) {
+	if on, _ := tnc.ParseBool(r.argument); on {
+		r.awaitData()
 	}
+	return "", nil
+}
+
+func (r *request) awaitData() {
 	queued, stop := make(chan struct{}, 1), func() {}
 	signal := func(bytes int) {
 		if bytes > 0 && len(queued) == 0 {
@@ -198,13 +202,12 @@ func awaitData(r *request) (string, error) {
 	case <-time.After(dataGrace):
 	}
 	r.hub.loop.Do(func(*tnc.Station) { stop() })
-	return "", nil
 }
 
 func fecSend(r *request) (string, error) {
-	on, err := tnc.ParseBool(r.argument)
+	on, err := r.onOrOff()
 	if err != nil {
-		return "", r.syntaxError(err)
+		return "", err
 	}
 	if !on {
 		r.station.StopBroadcast()

@@ -17,7 +17,8 @@ type request struct {
 	line     string
 	name     string // in upper case, as the host spelled it
 	argument string
-	spaced   bool // a space followed the name, even if nothing else did
+	spaced   bool   // a space followed the name, even if nothing else did
+	after    func() // runs once the reply has gone; may be nil
 }
 
 func parseRequest(line string) request {
@@ -30,6 +31,15 @@ func parseRequest(line string) request {
 // syntaxError names the line and what is wrong with it.
 func (r *request) syntaxError(cause error) error {
 	return fmt.Errorf("Syntax Err: %s %s: %w", r.name, shorten(r.argument), cause) //nolint:staticcheck // hosts know this wording
+}
+
+// onOrOff reads the argument.
+func (r *request) onOrOff() (bool, error) {
+	on, err := tnc.ParseBool(r.argument)
+	if err != nil {
+		return false, r.syntaxError(err)
+	}
+	return on, nil
 }
 
 // cannotSet names the line and why it failed, if it did.
@@ -77,7 +87,11 @@ func (h *Hub) execute(from host, line string) (reply string, err error) {
 	}
 	r.hub, r.from = h, from
 	h.loop.Log().Trace("from host", line)
-	c := findCommand(r.name)
+	find := findCommand
+	if _, own := from.(*winmorHost); own {
+		find = findWinmorCommand
+	}
+	c := find(r.name)
 	if c.prepare != nil {
 		reply, err = c.prepare(&r)
 	}
@@ -92,6 +106,9 @@ func (h *Hub) execute(from host, line string) (reply string, err error) {
 			h.answer(from, faultAnswer(err))
 		} else {
 			h.answer(from, answer{r.name, reply, r.argument == "" && c.access == anyone})
+		}
+		if r.after != nil {
+			r.after()
 		}
 	})
 	if !ran {
@@ -135,21 +152,25 @@ func findCommand(name string) command {
 		return commands[at]
 	}
 	if setting, found := tnc.FindSetting(name); found {
-		return command{
-			argument: setting.Range,
-			prepare:  func(r *request) (string, error) { return "", r.setOnRadio(setting) },
-			run:      func(r *request) (string, error) { return r.getOrSet(setting) },
-		}
+		return settingCommand(setting)
 	}
-	return command{prepare: func(*request) (string, error) { return "", unknownCommand(name) }}
+	return unknown(name)
 }
 
-func unknownCommand(name string) error {
-	reason := unsupported[name]
-	if reason == "" {
-		return fmt.Errorf("CMD %s not recognized", shorten(name))
+func settingCommand(setting tnc.Setting) command {
+	return command{
+		argument: setting.Range,
+		prepare:  func(r *request) (string, error) { return "", r.setOnRadio(setting) },
+		run:      func(r *request) (string, error) { return r.getOrSet(setting) },
 	}
-	return fmt.Errorf("CMD %s not supported: %s", shorten(name), reason)
+}
+
+func unknown(name string) command {
+	err := fmt.Errorf("CMD %s not recognized", shorten(name))
+	if reason := unsupported[name]; reason != "" {
+		err = fmt.Errorf("CMD %s not supported: %s", name, reason)
+	}
+	return command{prepare: func(*request) (string, error) { return "", err }}
 }
 
 // unsupported are other TNCs' commands that have no meaning here.

@@ -36,6 +36,11 @@ type follower interface {
 	follow(event protocol.Event, owns bool)
 }
 
+// narrator is a host whose dialect has words of its own for events, in place of the usual news.
+type narrator interface {
+	narrate(event protocol.Event, owns bool)
+}
+
 // Hooks are what commands can ask of the program around the station.
 // Each runs on the station's goroutine, must not block, and may be nil.
 type Hooks struct {
@@ -145,6 +150,10 @@ func (h *Hub) announce(event protocol.Event) {
 		news = describeOverheard(heard)
 	}
 	for _, to := range h.hosts {
+		if n, narrates := to.(narrator); narrates {
+			n.narrate(event, to == h.owner)
+			continue
+		}
 		if f, follows := to.(follower); follows {
 			f.follow(event, to == h.owner)
 		}

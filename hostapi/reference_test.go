@@ -3,7 +3,9 @@ package hostapi
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,6 +25,14 @@ func reference() string {
 	}
 	for _, c := range commands {
 		fmt.Fprintf(&page, "| %s | %s | %s |\n", names(c.name, c.alias), c.argument, c.help)
+	}
+	page.WriteString("\n## Under WINMOR\n\nOver TCP, [WINMOR's dialect](winmor.md#the-host-interface) has these, every setting, and `" +
+		strings.Join(usualInWinmor, "`, `") + "`.\n\n| Command | Takes | Does |\n|---|---|---|\n")
+	for _, c := range winmorCommands {
+		fmt.Fprintf(&page, "| `%s` | %s | %s |\n", c.name, c.argument, c.help)
+	}
+	for _, name := range slices.Sorted(maps.Keys(winmorSpellings)) {
+		fmt.Fprintf(&page, "| `%s` | [a value] | The setting %s. |\n", name, winmorSpellings[name])
 	}
 	page.WriteString("\n## Settings\n\nThe same names are the keys of the settings file. Hosts cannot change those marked local.\n")
 	for _, group := range tnc.Groups {

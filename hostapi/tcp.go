@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"heaviside/protocol"
 	"heaviside/tnc"
 )
 
@@ -31,6 +32,7 @@ type tcpServer struct {
 	// These belong to the station's goroutine.
 	hosts  []*tcpHost
 	spares []*spare
+	winmor *winmorHost
 }
 
 // tcpHost is a command socket and the data socket that goes with it.
@@ -77,6 +79,18 @@ func (h *tcpHost) sendData(t tag, data []byte) {
 	h.data.post(m)
 }
 
+// follow lets the host go when the protocol changes, since it has the wrong dialect.
+func (h *tcpHost) follow(event protocol.Event, _ bool) {
+	if _, changed := event.(protocol.AirChanged); changed {
+		h.commands.finish()
+	}
+}
+
+func (t *tcpServer) settings() (settings tnc.Settings) {
+	t.hub.loop.Do(func(s *tnc.Station) { settings = s.Settings() })
+	return settings
+}
+
 func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 	log := t.hub.loop.Log()
 	for {
@@ -88,12 +102,9 @@ func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 			time.Sleep(time.Second) // out of file handles, most likely
 			continue
 		}
-		s, allowed := newSocket(conn), false
+		s := newSocket(conn)
 		s.remote = conn.RemoteAddr().(*net.TCPAddr).AddrPort()
-		t.hub.loop.Do(func(station *tnc.Station) {
-			allowed = station.Settings().HostAllow.Admit(s.remote.Addr(), conn.LocalAddr().(*net.TCPAddr).AddrPort().Addr())
-		})
-		if !allowed {
+		if !t.settings().HostAllow.Admit(s.remote.Addr(), conn.LocalAddr().(*net.TCPAddr).AddrPort().Addr()) {
 			log.Warn("refused a connection: its address is not in HOSTALLOW", "from", s.remote)
 			_ = conn.Close() // it is being turned away
 			continue
@@ -117,9 +128,11 @@ func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 func (t *tcpServer) serveCommands(commands *socket) error {
 	h, log := &tcpHost{commands: commands}, t.hub.loop.Log()
 	log.Info("host attached", "from", commands.remote)
-	var dialect tnc.Dialect
-	if t.hub.loop.Do(func(s *tnc.Station) { dialect = s.Settings().HostDialect }); dialect != tnc.UsualDialect {
-		return t.hub.serveRDY(commands, dialect == tnc.RDYWithCRC)
+	switch settings := t.settings(); {
+	case settings.Air == protocol.WINMOR:
+		return t.serveWinmorCommands(commands)
+	case settings.HostDialect != tnc.UsualDialect:
+		return t.hub.serveRDY(commands, settings.HostDialect == tnc.RDYWithCRC)
 	}
 	t.hub.loop.Do(func(s *tnc.Station) {
 		t.hosts = append(t.hosts, h)
@@ -158,6 +171,9 @@ func (t *tcpServer) serveCommands(commands *socket) error {
 }
 
 func (t *tcpServer) serveData(data *socket) error {
+	if t.settings().Air == protocol.WINMOR {
+		return t.serveWinmorData(data)
+	}
 	h := t.findHost(data)
 	if h == nil {
 		return nil

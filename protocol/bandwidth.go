@@ -9,7 +9,7 @@ import (
 // Bandwidth is the width of a signal or a link in hertz, at -26 dB.
 type Bandwidth int
 
-// Bandwidths are the widths that a link can have, narrowest first.
+// Bandwidths are the widths that an ARDOP link can have, narrowest first.
 var Bandwidths = [...]Bandwidth{200, 500, 1000, 2000}
 
 // BandwidthOffer is the bandwidth that a station will agree to: at most Width, or if Forced exactly that.

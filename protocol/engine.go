@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 // Engine is a modem and a link layer joined. It has no goroutine, lock or clock of its own:
@@ -60,12 +61,21 @@ type Commands interface {
 	Restore() error
 }
 
+// WinmorCommands are what a host can also ask of an engine that speaks WINMOR.
+type WinmorCommands interface {
+	// Over hands the link to the other station, once the queue is empty.
+	Over()
+	// SendIDAfter is SendID with a delay.
+	SendIDAfter(delay time.Duration) error
+}
+
 // QueueLimit is the most bytes that can wait to be sent. Winlink's largest message is 120 kB.
 const QueueLimit = 4 << 20
 
 // Reasons why an engine refuses a command.
 var (
 	ErrNoCallSign = errors.New("MYCALL not set")
+	ErrNoPing     = errors.New("WINMOR has no ping")
 	ErrQueueEmpty = errors.New("there is no data to send")
 	ErrQueueFull  = fmt.Errorf("the send queue would pass its limit of %d bytes", QueueLimit)
 )

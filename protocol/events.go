@@ -68,6 +68,8 @@ type (
 	QueueChanged struct{ Bytes int }
 	// Delivered counts bytes that have been acknowledged, or broadcast.
 	Delivered struct{ Bytes int }
+	// AirChanged says that the station now speaks another protocol.
+	AirChanged struct{ Air Air }
 	// BusyChanged reports whether others are using the channel.
 	BusyChanged struct{ Busy bool }
 	// PTTChanged tells whoever keys the radio to do so.
@@ -99,6 +101,8 @@ type (
 	}
 	// Timed says how much of our leader the peer missed: the time that the radios take to change over.
 	Timed struct{ Lost time.Duration }
+	// ModeChosen names the mode in which a WINMOR link sends from now on.
+	ModeChosen struct{ Mode ModeName }
 	// TurnRequested says that we have asked to become the sender.
 	TurnRequested struct{}
 	// TurnGiven says that the peer has become the sender, and how many queued bytes that purged.
@@ -167,6 +171,8 @@ type (
 
 func (StateChanged) isEvent()     {}
 func (QueueChanged) isEvent()     {}
+func (AirChanged) isEvent()       {}
+func (ModeChosen) isEvent()       {}
 func (Delivered) isEvent()        {}
 func (BusyChanged) isEvent()      {}
 func (PTTChanged) isEvent()       {}

@@ -6,6 +6,17 @@ import (
 	"heaviside/dsp"
 )
 
+// Air is one of the protocols.
+type Air int
+
+// The protocols.
+const (
+	ARDOP Air = iota
+	WINMOR
+)
+
+func (a Air) String() string { return [...]string{"ARDOP", "WINMOR"}[a] }
+
 // Service is what a station offers on the air.
 type Service int
 
@@ -65,4 +76,16 @@ type Settings struct {
 	TuningRange dsp.Hz
 	Squelch     int
 	SlowCPU     bool
+
+	Winmor WinmorSettings
+}
+
+// WinmorSettings are those that ARDOP has no use for.
+type WinmorSettings struct {
+	Bandwidth      Bandwidth // of the links that we are called for
+	BroadcastWidth Bandwidth
+	Mode           ModeName // empty to let the link choose
+	Robust         bool
+	ResponseDelay  time.Duration
+	CallTries      int
 }

@@ -27,11 +27,22 @@ const (
 	IRSToISS
 	FECSend
 	FECReceive
+
+	// These are WINMOR's alone.
+	Connecting
+	ISSShift
+	IRSShift
+	Closing
+	ConnectPending
+	SendingID
 )
 
 func (s State) String() string {
-	return [...]string{"DISC", "OFFLINE", "ISS", "IDLE", "IRS", "IRStoISS", "FECSEND", "FECRCV"}[s]
+	return [...]string{
+		"DISC", "OFFLINE", "ISS", "IDLE", "IRS", "IRStoISS", "FECSEND", "FECRCV",
+		"CONNECTING", "ISS MODE SHIFT", "IRS MODE SHIFT", "DISCONNECTING", "CONNECTPENDING", "SENDID",
+	}[s]
 }
 
 // Linked reports whether the state belongs to an ARQ link or the attempt at one.
-func (s State) Linked() bool { return s >= ISS && s <= IRSToISS }
+func (s State) Linked() bool { return s >= ISS && s <= IRSToISS || s >= Connecting && s <= Closing }

@@ -1,12 +1,15 @@
 package tnc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/winmor"
 )
 
 func modeNames(modes []*ardop.Mode) (names []string) {
@@ -50,4 +53,24 @@ func withdrawnModes() Kind {
 		return set(s, text)
 	}
 	return kind
+}
+
+func winmorWidth(at field[protocol.Bandwidth]) Kind { return oneOf(at, winmor.Narrow, winmor.Wide) }
+
+func winmorMode(at field[protocol.ModeName]) Kind {
+	const automatic = "AUTO"
+	choices := []string{automatic}
+	for _, mode := range winmor.Modes {
+		choices = append(choices, string(mode.Name))
+	}
+	return newKind(at, strings.Join(choices, ", "), func(text string) (protocol.ModeName, error) {
+		if strings.EqualFold(text, automatic) {
+			return "", nil
+		}
+		mode, err := winmor.ParseMode(text)
+		if err != nil {
+			return "", fmt.Errorf("%w, or %s", err, automatic)
+		}
+		return mode.Name, nil
+	}, func(name protocol.ModeName) string { return cmp.Or(string(name), automatic) }).among(choices)
 }

@@ -43,18 +43,18 @@ func baud(at field[int]) Kind {
 	}, strconv.Itoa)
 }
 
-func oneOf(at field[int], values ...int) Kind {
+func oneOf[T ~int](at field[T], values ...T) Kind {
 	var choices []string
 	for _, value := range values {
-		choices = append(choices, strconv.Itoa(value))
+		choices = append(choices, strconv.Itoa(int(value)))
 	}
 	limits := strings.Join(choices, ", ")
-	return newKind(at, limits, func(text string) (int, error) {
+	return newKind(at, limits, func(text string) (T, error) {
 		if index := slices.Index(choices, text); index >= 0 {
 			return values[index], nil
 		}
 		return 0, fmt.Errorf("must be one of %s", limits)
-	}, strconv.Itoa).among(choices)
+	}, func(value T) string { return strconv.Itoa(int(value)) }).among(choices)
 }
 
 func hexByte(at field[byte]) Kind {

@@ -43,6 +43,7 @@ const (
 // Settings are all that can be set by name.
 type Settings struct {
 	protocol.Settings
+	Air protocol.Air
 
 	Wiring          audio.Wiring
 	Drive           Percent
@@ -53,6 +54,7 @@ type Settings struct {
 
 	HostAddress netip.Addr
 	HostPort    Port
+	WinmorPort  Port
 	HostAllow   Networks
 	HostDialect Dialect
 	SerialHost  SerialHost
@@ -74,6 +76,9 @@ type Settings struct {
 
 // Host is where host programs reach the station.
 func (s *Settings) Host() netip.AddrPort {
+	if s.Air == protocol.WINMOR {
+		return netip.AddrPortFrom(s.HostAddress, uint16(s.WinmorPort))
+	}
 	return netip.AddrPortFrom(s.HostAddress, uint16(s.HostPort))
 }
 

@@ -2,7 +2,6 @@
 package tnc
 
 import (
-	"errors"
 	"slices"
 	"time"
 
@@ -14,7 +13,8 @@ import (
 
 // Parts are what a station is made of.
 type Parts struct {
-	Engine   protocol.Engine
+	Engine   protocol.Engine // nil for that of the settings' protocol
+	Seed     uint64          // for the engines that the station makes. Stations that share a channel need different ones.
 	Sound    audio.System
 	Settings Settings
 	Log      *Log // nil for none
@@ -24,6 +24,7 @@ type Parts struct {
 type Station struct {
 	protocol.Commands
 	engine   protocol.Engine
+	seed     uint64
 	log      *Log
 	settings Settings
 	attended bool
@@ -53,9 +54,10 @@ type Station struct {
 // NewStation returns a station that is offline until Start is called.
 func NewStation(parts Parts) *Station {
 	s := &Station{
-		Commands: parts.Engine, engine: parts.Engine, sound: parts.Sound, log: parts.Log, settings: parts.Settings,
+		seed: parts.Seed, sound: parts.Sound, log: parts.Log, settings: parts.Settings,
 		shown: dsp.NewHistory[float32](dsp.SampleRate), status: Status{State: protocol.Offline},
 	}
+	s.install(parts.Engine)
 	if s.log == nil {
 		s.log = silentLog()
 	}
@@ -77,12 +79,20 @@ func (s *Station) Settings() Settings { return s.settings }
 // Apply changes the settings. If it cannot open a newly chosen device, it changes nothing.
 func (s *Station) Apply(settings Settings) error {
 	if s.keyed && settings.Radio != s.settings.Radio {
-		return errors.New("not while transmitting")
+		return errTransmitting
+	}
+	switching := settings.Air != s.settings.Air
+	if switching {
+		if err := s.maySwitch(); err != nil {
+			return err
+		}
 	}
 	if err := s.rewire(settings.Wiring); err != nil {
 		return err
 	}
-	s.settings = settings
+	if s.settings = settings; switching {
+		s.switchEngine()
+	}
 	s.configure()
 	return nil
 }
@@ -199,37 +209,3 @@ func (s *Station) State() protocol.State {
 	}
 	return s.engine.State()
 }
-
-var errTransmitDisabled = errors.New("TXENABLED is FALSE")
-
-// ifAble runs a command that transmits, unless the station cannot.
-func (s *Station) ifAble(command func() error) error {
-	switch {
-	case s.settings.MyCall.IsZero():
-		return protocol.ErrNoCallSign
-	case s.card == nil:
-		return offlineError{s.trouble}
-	case !s.settings.TransmitEnabled:
-		return errTransmitDisabled
-	}
-	return command()
-}
-
-// Call implements protocol.Commands.
-func (s *Station) Call(target protocol.CallSign, tries int) error {
-	return s.ifAble(func() error { return s.engine.Call(target, tries) })
-}
-
-// Ping implements protocol.Commands.
-func (s *Station) Ping(target protocol.CallSign, tries int) error {
-	return s.ifAble(func() error { return s.engine.Ping(target, tries) })
-}
-
-// StartBroadcast implements protocol.Commands.
-func (s *Station) StartBroadcast() error { return s.ifAble(s.engine.StartBroadcast) }
-
-// SendID implements protocol.Commands.
-func (s *Station) SendID() error { return s.ifAble(s.engine.SendID) }
-
-// SendTwoTone implements protocol.Commands.
-func (s *Station) SendTwoTone() error { return s.ifAble(s.engine.SendTwoTone) }

@@ -36,6 +36,9 @@ func (s *Station) Status() Status {
 	status.Trouble, status.Input = s.trouble, s.meter.read(s.clock)
 	if status.Peer.IsZero() {
 		status.Width = s.settings.Bandwidth.Width
+		if s.settings.Air == protocol.WINMOR {
+			status.Width = s.settings.Winmor.Bandwidth
+		}
 	}
 	return status
 }

@@ -97,7 +97,7 @@ func (c *console) submit() {
 
 func (c *console) draw(s *snapshot) {
 	linked := s.status.State.Linked()
-	setEnabled(c.ping, !linked)
+	setEnabled(c.ping, !linked && s.settings.Air == protocol.ARDOP)
 	setEnabled(c.call, !linked)
 	setEnabled(c.disconnect, linked)
 	action, hint := "Broadcast", "Text for anyone listening"

@@ -47,7 +47,7 @@ func (p *panel) showStep(number int) {
 	case len(firstSteps) - 1:
 		next = mainButton("Finish", onward(s.close))
 		content.Add(s.radioTests())
-		content.Add(paragraph(fmt.Sprintf("Then point your mail program's ARDOP address at %v.", p.settings.Host())))
+		content.Add(paragraph(fmt.Sprintf("Then point your mail program's %v address at %v.", p.settings.Air, p.settings.Host())))
 		content.Add(container.NewBorder(nil, nil, nil, widget.NewButton("Set the drive level", p.showDrive), paragraph("Do this once, before your first call.")))
 	}
 	s.show(fmt.Sprintf("Step %d of %d: %s", number+1, len(firstSteps), page.title), scrolling(content), fyne.NewSize(540, 420), back, next)
@@ -58,13 +58,13 @@ func (p *panel) showStep(number int) {
 
 // startDemo opens the demo in a window of its own, on the next pair of ports that Pat can use.
 func (p *panel) startDemo() {
-	port := p.settings.HostPort + 10
+	air, port := p.settings.Air, p.settings.Host().Port()+10
 	p.later(func() error {
 		program, err := os.Executable()
 		if err != nil {
 			return err
 		}
-		demo := exec.Command(program, "demo", "--port", fmt.Sprint(port))
+		demo := exec.Command(program, "demo", "--protocol", air.String(), "--port", fmt.Sprint(port))
 		if err := demo.Start(); err != nil {
 			return err
 		}

@@ -30,6 +30,7 @@ type parties struct {
 	own, peer protocol.CallSign
 	width     protocol.Bandwidth
 	dial      tnc.Kilohertz
+	air       protocol.Air
 }
 
 func newHeader(abort func()) *header {
@@ -52,7 +53,7 @@ func (h *header) draw(s *snapshot) {
 	h.ptt.Set(status.Keyed)
 	h.busy.Set(status.Busy)
 	h.host.Set(s.company.Hosts > 0)
-	if now := (parties{s.settings.MyCall, status.Peer, status.Width, s.settings.Dial}); now != h.told {
+	if now := (parties{s.settings.MyCall, status.Peer, status.Width, s.settings.Dial, s.settings.Air}); now != h.told {
 		h.told = now
 		h.parties.SetText(now.String())
 	}
@@ -71,7 +72,7 @@ func (p parties) String() string {
 	if !p.peer.IsZero() {
 		text += " – " + p.peer.String()
 	}
-	text += fmt.Sprintf("  ·  %d Hz", p.width)
+	text += fmt.Sprintf("  ·  %v %d Hz", p.air, p.width)
 	if p.dial > 0 {
 		text += fmt.Sprintf("  ·  %.2f kHz", p.dial)
 	}

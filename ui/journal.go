@@ -96,6 +96,8 @@ func (j *journal) follow(event protocol.Event, peer protocol.CallSign, ours bool
 		}
 	case protocol.Connected:
 		j.remark("Connected to %v at %d Hz.", e.Peer, e.Width)
+	case protocol.AirChanged:
+		j.remark("The protocol is now %v.", e.Air)
 	case protocol.PingAnswered:
 		j.remark("The ping was answered: we are heard at %.0f dB, with quality %d.", e.SNR, e.Quality)
 	case protocol.PingUnanswered:

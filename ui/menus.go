@@ -39,7 +39,7 @@ func newMenus(p *panel) *menus {
 		fyne.NewMenuItem("Drive level", p.showDrive), fyne.NewMenuItem("First steps", p.showFirstSteps))
 	m.radio = fyne.NewMenu("Radio", fyne.NewMenuItem("Keying and control", p.showRadio))
 	help := fyne.NewMenu("Help", fyne.NewMenuItem("Try the demo", p.startDemo), fyne.NewMenuItem("About", func() {
-		about := []string{"A sound-card modem for ARDOP, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
+		about := []string{"A sound-card modem for ARDOP and WINMOR, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
 		if p.view.Demo {
 			about = about[:1]
 		}

@@ -78,9 +78,9 @@ func newPanel(app fyne.App, view cli.View, later errand) *panel {
 
 func (p *panel) title() string {
 	if p.view.Demo {
-		return fmt.Sprintf("Heaviside demo, port %d", p.settings.HostPort)
+		return fmt.Sprintf("Heaviside demo, port %d", p.settings.Host().Port())
 	}
-	return fmt.Sprintf("Heaviside, port %d", p.settings.HostPort)
+	return fmt.Sprintf("Heaviside, port %d", p.settings.Host().Port())
 }
 
 func (p *panel) reveal(shown bool) {
@@ -163,7 +163,7 @@ func (p *panel) draw() {
 	if p.settings.Theme != before.Theme {
 		p.app.Settings().SetTheme(newLook(p.settings.Theme))
 	}
-	if p.settings.HostPort != before.HostPort {
+	if p.settings.Host() != before.Host() {
 		p.window.SetTitle(p.title())
 	}
 	p.waterfall.SetParts(p.settings.Scope != tnc.SpectrumOnly, p.settings.Scope != tnc.WaterfallOnly)

@@ -18,6 +18,8 @@ import (
 var stateWords = map[protocol.State]string{
 	protocol.Disc: "Ready", protocol.Offline: "Offline", protocol.ISS: "Sender", protocol.Idle: "Linked",
 	protocol.IRS: "Receiver", protocol.IRSToISS: "Turning", protocol.FECSend: "Broadcast", protocol.FECReceive: "Hearing",
+	protocol.Connecting: "Calling", protocol.ConnectPending: "Call heard", protocol.ISSShift: "Shifting", protocol.IRSShift: "Shifting",
+	protocol.Closing: "Closing", protocol.SendingID: "Identifying",
 }
 
 func describeState(state protocol.State, linked bool) string {
@@ -109,6 +111,8 @@ func plainFault(err error) string {
 		return "Set your call sign in Setup first."
 	case errors.As(err, &state) && state.State == protocol.Offline:
 		return "There is no sound card. Choose one in Setup."
+	case errors.As(err, &state) && state.State == protocol.SendingID:
+		return "Not until the station has identified."
 	case errors.As(err, &state):
 		return "Not during a link or a broadcast."
 	case errors.As(err, &service):

@@ -1,9 +1,9 @@
 package fec
 
 // mostParity is the most parity bytes that any mode uses.
-const mostParity = 64
+const mostParity = 138
 
-// ReedSolomon is a code over GF(256) with this many parity bytes, at most 64.
+// ReedSolomon is a code over GF(256) with this many parity bytes, at most 138.
 // Byte i of a block is the coefficient of xⁱ, and a code word has the roots α¹ to αʳ.
 type ReedSolomon int
 

@@ -7,7 +7,6 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/protocol/ardop/engine"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
@@ -46,8 +45,8 @@ func NewPair(c Config) *Pair {
 	slow := radio{keyUp: dsp.Samples(c.KeyUp), keyDown: dsp.Samples(c.KeyDown)}
 	p := &Pair{cards: [2]*card{{radio: slow}, {radio: slow}}}
 	p.SetPath(c.Path)
-	p.A = newStation(tnc.Parts{Engine: engine.New(2 * c.Path.Seed), Sound: p.cards[0], Settings: c.A, Log: c.LogA})
-	p.B = newStation(tnc.Parts{Engine: engine.New(2*c.Path.Seed + 1), Sound: p.cards[1], Settings: c.B})
+	p.A = newStation(tnc.Parts{Seed: 2 * c.Path.Seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA})
+	p.B = newStation(tnc.Parts{Seed: 2*c.Path.Seed + 1, Sound: p.cards[1], Settings: c.B})
 	return p
 }
 

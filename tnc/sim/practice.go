@@ -40,7 +40,7 @@ const Greeting = "Hello from Heaviside. This text has crossed a simulated HF pat
 	"and link that work on the air. The practice station will now send it back, word for word. " +
 	"The quick brown fox jumps over the lazy dog, 0123456789 times."
 
-// Exchange has a station ping the practice station, call it, send the greeting, wait for the echo and hang up.
+// Exchange has a station ping the practice station if its protocol can, call it, send the greeting, wait for the echo and hang up.
 type Exchange struct {
 	station *tnc.Station
 	tell    func(string)
@@ -58,6 +58,11 @@ const exchangeTries = 10
 func StartExchange(s *tnc.Station, tell func(string)) *Exchange {
 	x := &Exchange{station: s, tell: tell}
 	x.stop = s.Observe(x.follow)
+	if s.Settings().Air == protocol.WINMOR {
+		tell(fmt.Sprintf("%v calls %v", s.Settings().MyCall, PracticeCall))
+		x.try(s.Call(PracticeCall, exchangeTries))
+		return x
+	}
 	tell(fmt.Sprintf("%v pings %v", s.Settings().MyCall, PracticeCall))
 	x.try(s.Ping(PracticeCall, exchangeTries))
 	return x

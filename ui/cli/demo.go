@@ -23,8 +23,9 @@ takes on any other call sign at the second try.
 The panel shows one exchange after another until you use the console or a host program attaches.
 With --headless, one exchange is run and printed.
 
-Example:
-  heaviside demo --snr 10 --path poor`
+Examples:
+  heaviside demo --snr 10 --path poor
+  heaviside demo --protocol winmor`
 
 const (
 	// demoOffset shows that the receiver tunes itself.
@@ -57,6 +58,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	if err := override(&config.A, l.overrides()); err != nil {
 		return err
 	}
+	config.B.Air = config.A.Air
 	if l.headless {
 		fmt.Fprintf(p.Stdout, "A simulated %s path at %g dB. Times are on the air.\n", profile.Name, *snr)
 		return p.printExchange(ctx, newDemoPair(config))

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"maps"
 	"regexp"
 	"strings"
@@ -16,12 +15,14 @@ import (
 type launch struct {
 	port, listen, allow string
 	serial, baud        string
+	protocol            string
 	commands            []string
 	hidden, headless    bool
 }
 
 func (l *launch) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&l.port, "port", "", "the host command `PORT`; data uses the next one (default 8515)")
+	flags.StringVar(&l.port, "port", "", "the host command `PORT`; data uses the next one (default 8515, or 8500 for WINMOR)")
+	flags.StringVar(&l.protocol, "protocol", "", "the air `PROTOCOL`: ardop or winmor (default ardop)")
 	flags.StringVar(&l.listen, "listen", "", "the `ADDRESS` to take hosts on (default 127.0.0.1)")
 	flags.StringVar(&l.allow, "allow", "", "the `ADDRESSES` or networks of other computers that may connect, and so transmit")
 	flags.StringVar(&l.serial, "serial", "", "a serial `PORT` to take hosts on too; PTY:path makes a pseudo-terminal")
@@ -32,13 +33,16 @@ func (l *launch) declare(flags *pflag.FlagSet) {
 
 // overrides lists the settings that the command line gives, by name.
 func (l *launch) overrides() map[string]string {
-	return map[string]string{"HOSTPORT": l.port, "HOSTADDRESS": l.listen, "HOSTALLOW": l.allow, "SERIALPORT": l.serial, "SERIALBAUD": l.baud}
+	return map[string]string{
+		"PROTOCOL": l.protocol, "HOSTPORT": l.port, "WINMORPORT": l.port,
+		"HOSTADDRESS": l.listen, "HOSTALLOW": l.allow, "SERIALPORT": l.serial, "SERIALBAUD": l.baud,
+	}
 }
 
 // override puts the command line's choices over those of the settings file.
 func override(settings *tnc.Settings, values map[string]string) error {
-	for name, value := range values {
-		if setting, _ := tnc.FindSetting(name); value != "" {
+	for _, setting := range tnc.Table {
+		if value := values[setting.Name]; value != "" {
 			if err := setting.Set(settings, value); err != nil {
 				return usagef("%s: %w", strings.ToLower(setting.Label), err)
 			}
@@ -54,7 +58,6 @@ type stationLaunch struct {
 	config, logFolder    string
 	model, keyOn, keyOff string
 	cat, ptt             string
-	protocol             string
 	version              bool
 	decodeFile           string
 	switched             map[string]string // by the flags in switches
@@ -81,7 +84,6 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&l.model, "radio", "", "the radio's `MODEL`, such as IC-7300")
 	flags.StringVarP(&l.keyOn, "keystring", "k", "", "the `HEX` bytes that key the radio on its control port")
 	flags.StringVarP(&l.keyOff, "unkeystring", "u", "", "the `HEX` bytes that unkey it")
-	flags.StringVar(&l.protocol, "protocol", "ardop", "the air `PROTOCOL`")
 	flags.StringVarP(&l.logFolder, "logdir", "l", "", "the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
 	l.switched = map[string]string{}
 	for _, s := range switches {
@@ -89,7 +91,6 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 	}
 	flags.StringVarP(&l.decodeFile, "decodewav", "d", "", "the same as decode `FILE`")
 	flags.BoolVar(&l.version, "version", false, "print the version")
-	flags.Lookup("protocol").Hidden = true
 }
 
 // readWords takes the forms in which ARDOP_Win and ardopcf are launched.
@@ -121,13 +122,6 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 		return usagef("after the port, give both the capture and the playback device")
 	}
 	l.port = words[0]
-	return nil
-}
-
-func (l *stationLaunch) checkSupported() error {
-	if !strings.EqualFold(l.protocol, "ardop") {
-		return fmt.Errorf("this version speaks only ARDOP, not %q", l.protocol)
-	}
 	return nil
 }
 

@@ -9,12 +9,11 @@ import (
 	"os"
 	"path/filepath"
 
-	"heaviside/protocol/ardop/engine"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
 
-const stationHelp = `Heaviside is a sound-card modem for ARDOP, which carries Winlink e-mail over HF radio.
+const stationHelp = `Heaviside is a sound-card modem for ARDOP and WINMOR, which carry Winlink e-mail over HF radio.
 
 Usage:
   heaviside [flags]                          run the TNC
@@ -45,7 +44,7 @@ func (p Program) station(ctx context.Context, args []string) error {
 	if l.decodeFile != "" {
 		return p.decode(ctx, []string{"--", l.decodeFile})
 	}
-	if err := errors.Join(l.readWords(flags.Args()), l.checkSupported()); err != nil {
+	if err := l.readWords(flags.Args()); err != nil {
 		return err
 	}
 	return p.alerting(ctx, l.launch, p.runStation(ctx, l))
@@ -70,9 +69,9 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	if cache, err := os.UserCacheDir(); err == nil && l.logFolder == "" {
 		l.logFolder = filepath.Join(cache, "heaviside")
 	}
-	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", settings.HostPort))
+	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
 	defer log.Close()
-	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Engine: engine.New(rand.Uint64()), Sound: p.Sound, Settings: settings, Log: log}))
+	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
 		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, firstRun: firstRun,
 		start: func(s *tnc.Station) {

@@ -36,7 +36,9 @@ func (v View) Choose(setting tnc.Setting, value string) error {
 			err = v.Ports.Move(settings.Host())
 		}
 		if err == nil {
-			err = s.Apply(settings)
+			if err = s.Apply(settings); err != nil {
+				err = errors.Join(err, v.Ports.Move(new(s.Settings()).Host()))
+			}
 		}
 	})
 	if err != nil || v.File == "" {

@@ -7,24 +7,21 @@ import (
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/link"
 	"heaviside/protocol/ardop/modem"
+	"heaviside/protocol/internal/occupancy"
 )
 
 type engine struct {
 	protocol.Commands
 	link     *link.Link
 	receiver *modem.Receiver
-	busy     *dsp.BusyDetector
-
-	settings     protocol.Settings
-	samples      int64
-	transmitting bool
-	silence      []float32
-	events       []protocol.Event
+	ear      *occupancy.Ear
+	settings protocol.Settings
+	events   []protocol.Event
 }
 
 // New returns an ARDOP engine. Stations that share a channel need different seeds.
 func New(seed uint64) protocol.Engine {
-	e := &engine{link: link.New(seed), busy: dsp.NewBusyDetector()}
+	e := &engine{link: link.New(seed), ear: occupancy.NewEar()}
 	e.Commands, e.receiver = e.link, modem.NewReceiver(modem.DefaultOptions, e)
 	return e
 }
@@ -34,20 +31,12 @@ func (e *engine) Configure(s protocol.Settings) {
 	e.link.Configure(s)
 	e.receiver.TuningRange, e.receiver.Squelch, e.receiver.SlowCPU = s.TuningRange, s.Squelch, s.SlowCPU
 	e.receiver.Withdrawn = s.WithdrawnModes
-	e.busy.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
+	e.ear.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
 }
 
 func (e *engine) Hear(audio []float32) {
-	if e.transmitting {
-		// Some radios play back what they send.
-		if len(e.silence) < len(audio) {
-			e.silence = make([]float32, len(audio))
-		}
-		audio = e.silence[:len(audio)]
-	}
-	e.samples += int64(len(audio))
-	e.busy.Process(audio)
-	e.link.Advance(protocol.Time(dsp.Duration(e.samples)), e.busy.Busy())
+	audio, now := e.ear.Hear(audio)
+	e.link.Advance(now, e.ear.Busy())
 	e.receiver.Session = e.link.Session()
 	e.receiver.Process(audio)
 }
@@ -73,7 +62,7 @@ func (e *engine) Transmit() []float32 {
 	if !ok {
 		return nil
 	}
-	e.transmitting = true
+	e.ear.Transmitting = true
 	if t.TwoTone {
 		return modem.TwoTone()
 	}
@@ -87,7 +76,7 @@ func (e *engine) Transmit() []float32 {
 func (e *engine) Cancelled() bool { return e.link.Cancelled() }
 
 func (e *engine) Sent() {
-	e.transmitting = false
+	e.ear.Transmitting = false
 	e.receiver.Unkeyed()
 	e.link.Sent()
 }

@@ -27,11 +27,11 @@ func (b *broadcast) turn() *turn                { return &b.next }
 func (b *broadcast) act() (Transmission, bool) {
 	l := b.link
 	if b.copies == 0 {
-		if l.queue.size() == 0 {
+		if l.queue.Size() == 0 {
 			b.abort() // purged between frames
 			return Transmission{}, false
 		}
-		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.queue.take(b.mode.Capacity())}
+		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.queue.Take(b.mode.Capacity())}
 		b.copies, l.broadcastOdd = 1+l.settings.FECRepeats, !l.broadcastOdd
 	}
 	return Transmission{Frame: b.frame}, true
@@ -44,13 +44,13 @@ func (b *broadcast) sent() {
 		return
 	}
 	l.delivered()
-	if l.queue.size() == 0 {
+	if l.queue.Size() == 0 {
 		l.task = nil
 	}
 }
 
 func (b *broadcast) abort() {
-	b.link.queue.abandon()
+	b.link.queue.Abandon()
 	b.link.publishQueue()
 	b.link.task = nil
 }

@@ -51,7 +51,7 @@ func (h *chaosHost) act(random *rand.Rand) {
 		before := h.Queued()
 		h.Purge()
 		h.owed = h.owed[:len(h.owed)-(before-h.Queued())]
-		if set := h.queue.purged; before > h.Queued() && random.IntN(2) == 0 && h.Restore() == nil {
+		if set := h.queue.Purged(); before > h.Queued() && random.IntN(2) == 0 && h.Restore() == nil {
 			h.owed = append(h.owed, set...)
 		}
 	case roll < 87:

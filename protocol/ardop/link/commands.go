@@ -56,7 +56,7 @@ func (l *Link) StartBroadcast() error {
 	if err != nil {
 		return err
 	}
-	if l.queue.size() == 0 {
+	if l.queue.Size() == 0 {
 		return protocol.ErrQueueEmpty
 	}
 	if l.settings.FECID {
@@ -134,7 +134,7 @@ func (l *Link) Withdraw() {
 
 // Enqueue implements protocol.Commands.
 func (l *Link) Enqueue(data []byte) error {
-	err := l.queue.add(data)
+	err := l.queue.Add(data)
 	l.publishQueue()
 	if s := l.session(); s != nil {
 		s.wake()
@@ -143,17 +143,17 @@ func (l *Link) Enqueue(data []byte) error {
 }
 
 // Queued implements protocol.Commands.
-func (l *Link) Queued() int { return l.queue.size() }
+func (l *Link) Queued() int { return l.queue.Size() }
 
 // Purge implements protocol.Commands. A frame that is already on its way cannot be called back.
 func (l *Link) Purge() {
-	l.queue.purge()
+	l.queue.Purge()
 	l.publishQueue()
 }
 
 // Restore implements protocol.Commands.
 func (l *Link) Restore() error {
-	err := l.queue.restore()
+	err := l.queue.Restore()
 	l.publishQueue()
 	if s := l.session(); s != nil {
 		s.wake()

@@ -54,12 +54,12 @@ func (l *Link) heardCall(r ardop.Reception) bool {
 	}
 	width, agreed := l.settings.Bandwidth.Agree(r.Type.Offer())
 	switch {
-	case l.settings.BusyBlock && l.channel.busyBefore(r.Start):
+	case l.settings.BusyBlock && l.channel.BusyBefore(r.Start):
 		refuse(ardop.ConRejBusy, protocol.ChannelBusy)
 	case !agreed:
 		refuse(ardop.ConRejBW, protocol.NoBandwidthFits)
 	default:
-		if l.queue.size() > 0 {
+		if l.queue.Size() > 0 {
 			l.Purge() // it was not meant for this caller
 		}
 		l.emit(protocol.Called{Target: r.Target})

@@ -76,7 +76,7 @@ func (l *Link) nextID(ourTurn bool, onAir func() bool) (Transmission, bool) {
 		case d.demanded:
 			return true
 		default:
-			quiet := l.now >= l.identity.morseUntil && (!l.channel.busy || l.now.Sub(d.soon) > idGrace)
+			quiet := l.now >= l.identity.morseUntil && (!l.channel.Busy() || l.now.Sub(d.soon) > idGrace)
 			return l.now >= d.soon && quiet && !onAir()
 		}
 	})

@@ -13,6 +13,8 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/occupancy"
+	"heaviside/protocol/internal/outbox"
 )
 
 const (
@@ -74,7 +76,7 @@ type Link struct {
 
 	task    task
 	errands []errand
-	queue   sendQueue
+	queue   outbox.Queue
 	// The next data frame's parity runs on across links and turnovers, and apart from that across broadcasts.
 	odd, broadcastOdd bool
 	// A receiver may still hold parts of the last frame, if it was never acknowledged. A stock
@@ -88,7 +90,7 @@ type Link struct {
 
 	identity identity
 	monitor  monitor
-	channel  channelLog
+	channel  occupancy.Log
 	farewell farewell
 }
 
@@ -115,7 +117,7 @@ func (l *Link) Configure(settings protocol.Settings) {
 // Advance moves the clock on, and says whether the busy detector hears anyone.
 func (l *Link) Advance(now protocol.Time, busy bool) {
 	l.now = now
-	l.channel.note(now, busy)
+	l.channel.Note(now, busy)
 	l.expireMonitor()
 	if s := l.session(); s != nil && !l.transmitting {
 		s.checkDeadline()
@@ -131,7 +133,7 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 	}
 	defer l.publish()
 	ready := func(t turn) bool {
-		morse := l.now < l.identity.morseUntil && l.channel.busy
+		morse := l.now < l.identity.morseUntil && l.channel.Busy()
 		return l.now >= t.at && (t.reply || !morse && (l.now.Sub(t.at) > longestYield || !onAir()))
 	}
 	errandReady := len(l.errands) > 0 && ready(l.errands[0].turn)
@@ -232,20 +234,17 @@ func (l *Link) Events() []protocol.Event {
 
 func (l *Link) emit(event protocol.Event) { l.events = append(l.events, event) }
 
-func (l *Link) publishQueue() { l.emit(protocol.QueueChanged{Bytes: l.queue.size()}) }
+func (l *Link) publishQueue() { l.emit(protocol.QueueChanged{Bytes: l.queue.Size()}) }
 
 // delivered lets go of the frame in hand.
 func (l *Link) delivered() {
-	l.emit(protocol.Delivered{Bytes: len(l.queue.inHand)})
-	l.queue.delivered()
+	l.emit(protocol.Delivered{Bytes: l.queue.InHand()})
+	l.queue.Confirm(l.queue.InHand())
 	l.publishQueue()
 }
 
 func (l *Link) publish() {
-	if l.session() != nil {
-		l.channel.oursUntil = l.now.Add(busyLag)
-	}
-	now := status{l.State(), l.channel.busy && l.now >= l.channel.oursUntil}
+	now := status{l.State(), l.channel.ByOthers(l.now, l.session() != nil)}
 	if now.state != l.told.state {
 		l.emit(protocol.StateChanged{State: now.state})
 	}

@@ -18,7 +18,7 @@ func (s *session) heardAsReceiver(r ardop.Reception) {
 	case s.phase == breaking:
 	case kind == ardop.KindData:
 		s.heardData(r)
-	case kind == ardop.KindIdle && (s.breakAsked || l.settings.AutoBreak && l.queue.size() > 0):
+	case kind == ardop.KindIdle && (s.breakAsked || l.settings.AutoBreak && l.queue.Size() > 0):
 		s.askTurn(r)
 	case kind == ardop.KindIdle:
 		s.inbox = inbox{} // the sender has had our last ACK, so whatever comes next is new

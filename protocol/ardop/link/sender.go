@@ -20,7 +20,7 @@ type sender struct {
 // takeTurn carries on as the ISS after the peer's ACK.
 func (s *session) takeTurn(r ardop.Reception) {
 	s.awaiting, s.next = false, s.link.replyTo(r)
-	if s.link.queue.size() > 0 {
+	if s.link.queue.Size() > 0 {
 		s.enter(sending)
 	} else {
 		s.enter(idling)
@@ -40,12 +40,12 @@ func (s *session) nextFromQueue() ardop.Frame {
 	queue, inHand := &s.link.queue, &s.sender.inHand
 	switch {
 	case inHand.Data != nil:
-	case queue.size() == 0 || s.awaiting:
+	case queue.Size() == 0 || s.awaiting:
 		s.enter(idling)
 		return s.frame(ardop.Idle)
 	default:
 		s.enter(sending)
-		s.cut(s.sender.gears.choose(queue.size(), nil, 0, s.link.unfinished))
+		s.cut(s.sender.gears.choose(queue.Size(), nil, 0, s.link.unfinished))
 	}
 	return *inHand
 }
@@ -53,7 +53,7 @@ func (s *session) nextFromQueue() ardop.Frame {
 // cut takes the next frame from the queue.
 func (s *session) cut(mode *ardop.Mode) {
 	s.sender.inHand, s.sender.refusals, s.link.unfinished = s.frame(mode.Type(s.link.odd)), 0, mode
-	s.sender.inHand.Data = s.link.queue.take(mode.Capacity())
+	s.sender.inHand.Data = s.link.queue.Take(mode.Capacity())
 }
 
 func (s *session) heardAsSender(r ardop.Reception) {
@@ -83,8 +83,8 @@ func (s *session) onNAK(r ardop.Reception, mode *ardop.Mode) {
 	s.awaiting, s.next = false, s.link.replyTo(r)
 	s.learnFrom(r)
 	s.sender.refusals++
-	if better := s.sender.gears.choose(s.link.queue.size(), mode, s.sender.refusals, nil); better != mode {
-		s.link.queue.putBack()
+	if better := s.sender.gears.choose(s.link.queue.Size(), mode, s.sender.refusals, nil); better != mode {
+		s.link.queue.PutBack()
 		s.cut(better)
 	}
 }
@@ -101,10 +101,10 @@ func (s *session) learnFrom(answer ardop.Reception) {
 func (s *session) giveTurn(r ardop.Reception) {
 	given := protocol.TurnGiven{From: s.state()}
 	if s.sender.inHand.Data != nil && (s.awaiting || s.sender.refusals > 0) {
-		given.Purged = s.link.queue.abandon()
+		given.Purged = s.link.queue.Abandon()
 		s.link.publishQueue()
 	}
-	s.link.queue.putBack()
+	s.link.queue.PutBack()
 	s.link.emit(given)
 	s.sender.inHand, s.inbox, s.breakAsked = ardop.Frame{}, inbox{}, false
 	s.enter(receiving)

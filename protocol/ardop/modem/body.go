@@ -16,7 +16,7 @@ func (r *Receiver) decode(a *arrival) ardop.Reception {
 		heard.Measured = a.measure(a.measureHeader())
 		return heard
 	}
-	b := phy.Demodulate(waveformOf(layout), r.audio, phy.Fix{Start: a.body(), Doubt: headerTimingError, Offset: a.offset}, r.SlowCPU)
+	b := phy.Demodulate(waveformOf(layout), r.front.Audio, phy.Fix{Start: a.body(), Doubt: headerTimingError, Offset: a.offset}, r.SlowCPU)
 	d := blockDecoder{a.Type, layout}
 	copies, blocks := make([]phy.SoftRow, layout.Blocks), make([][]byte, layout.Blocks)
 	for i := range blocks {

@@ -3,6 +3,7 @@ package modem
 import (
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
 )
 
 // Options steer a Receiver.
@@ -20,9 +21,7 @@ type Options struct {
 }
 
 // DefaultOptions suit an SSB radio outside any link.
-var DefaultOptions = Options{TuningRange: 200, Squelch: normalSquelch, Session: ardop.NoSession}
-
-const normalSquelch = 5
+var DefaultOptions = Options{TuningRange: 200, Squelch: phy.NormalSquelch, Session: ardop.NoSession}
 
 func (o Options) hearsWithdrawn() bool { return o.Withdrawn && o.Session == ardop.NoSession }
 
@@ -35,11 +34,7 @@ func (o Options) scanThreshold() float64 {
 }
 
 // trialScore is the score at which a frame's body is worth decoding. Its checks decide the rest.
-func (o Options) trialScore() float64 { return o.squelched(24) }
+func (o Options) trialScore() float64 { return phy.Squelched(24, o.Squelch) }
 
 // sureScore is the score at which a header is believed by itself. Noise alone all but never reaches it.
-func (o Options) sureScore() float64 { return o.squelched(44) }
-
-func (o Options) squelched(score float64) float64 {
-	return score * dsp.DB(0.8*float64(o.Squelch-normalSquelch)).Ratio()
-}
+func (o Options) sureScore() float64 { return phy.Squelched(44, o.Squelch) }

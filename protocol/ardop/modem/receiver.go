@@ -38,10 +38,8 @@ type Receiver struct {
 	Options
 	listener Listener
 
-	partial []float32 // less than a slot
-	notch   *dsp.Notch
-	audio   *dsp.History[float32]
-	search  *search
+	front  *phy.Front
+	search *search
 
 	settling preamble
 	waited   int
@@ -75,25 +73,14 @@ func NewReceiver(options Options, listener Listener) *Receiver {
 	return &Receiver{
 		Options:  options,
 		listener: listener,
-		partial:  make([]float32, 0, slotSamples),
-		audio:    dsp.NewHistory[float32](historySamples),
-		notch:    dsp.NewNotch(),
+		front:    phy.NewFront(slotSamples, historySamples),
 		search:   newSearch(),
 		arrivals: make([]arrival, 0, mostArrivals),
 	}
 }
 
 // Process takes the next audio.
-func (r *Receiver) Process(audio []float32) {
-	for len(audio) > 0 {
-		n := min(len(audio), slotSamples-len(r.partial))
-		r.partial, audio = append(r.partial, audio[:n]...), audio[n:]
-		if len(r.partial) == slotSamples {
-			r.step(r.partial)
-			r.partial = r.partial[:0]
-		}
-	}
-}
+func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
 
 // Flush finishes whatever is arriving, as if silence followed.
 func (r *Receiver) Flush() {
@@ -104,7 +91,7 @@ func (r *Receiver) Flush() {
 }
 
 // Unkeyed says that a transmission of ours has just ended, so that the answer can be expected.
-func (r *Receiver) Unkeyed() { r.peer.unkeyed = float64(r.audio.End()) }
+func (r *Receiver) Unkeyed() { r.peer.unkeyed = float64(r.front.Audio.End()) }
 
 // Receiving reports whether a frame is on the air now, from its leader to its end.
 func (r *Receiver) Receiving() bool {
@@ -114,8 +101,7 @@ func (r *Receiver) Receiving() bool {
 
 func (r *Receiver) step(audio []float32) {
 	idle := !r.likely(&r.settling) && !slices.ContainsFunc(r.arrivals, func(a arrival) bool { return r.likely(&a.preamble) })
-	r.notch.Process(audio, idle, preambleBaud)
-	r.audio.Write(audio)
+	r.front.Keep(audio, idle, preambleBaud)
 	found := r.search.step(audio, idle, r.Options)
 	r.waited++
 	if found.score > max(r.settling.score, r.trialScore()) {
@@ -126,7 +112,7 @@ func (r *Receiver) step(audio []float32) {
 		r.settling = preamble{}
 	}
 	for {
-		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return a.due <= r.audio.End() })
+		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return a.due <= r.front.Audio.End() })
 		if i < 0 {
 			return
 		}

@@ -1,0 +1,131 @@
+package phy
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/protocol/fec"
+)
+
+// Trellis is pragmatic trellis coding of PSK. A value's lowest bit is coded into a pair, which picks one of
+// four neighbouring phase steps. Its other bits go uncoded, and pick which four.
+type Trellis struct {
+	Code  fec.Convolutional
+	Steps [4]uint8 // by the pair
+	Flush int      // the zeros that follow the values; at least six
+}
+
+func (t Trellis) step(pair, uncoded uint8) uint8 { return 4*uncoded + t.Steps[pair] }
+
+// Encode turns values into phase steps.
+func (t Trellis) Encode(values []uint8) []uint8 {
+	steps := slices.Concat(values, make([]uint8, t.Flush))
+	var state, pair uint8
+	for k, value := range steps {
+		state, pair = t.Code.Next(state, value&1)
+		steps[k] = t.step(pair, value>>1)
+	}
+	return steps
+}
+
+// TrellisRow is one carrier of a trellis-coded body. Its pulses are too close to be decided without the code.
+type TrellisRow struct {
+	// Steps is the chance of each phase step, by the two pulses around it alone.
+	Steps   Soft
+	carrier *carrier
+}
+
+// DemodulateTrellis finds the rows of a body that has wholly arrived.
+func DemodulateTrellis(w Waveform, audio *dsp.History[float32], fix Fix) ([]TrellisRow, Measures) {
+	b := findCarriers(newFilterBank(w, audio, fix))
+	rows := make([]TrellisRow, len(b.carriers))
+	for i, c := range b.carriers {
+		rows[i] = TrellisRow{c.compareNeighbours(), c}
+	}
+	return rows, b.Measure()
+}
+
+// compareNeighbours is differential detection.
+func (c *carrier) compareNeighbours() Soft {
+	steps, toOdds := NewSoft(len(c.symbols)-1, c.phases), 2*c.power/(c.noise*(2*c.power+c.noise))
+	for k, z := range c.symbols[1:] {
+		turn := z * cmplx.Conj(c.symbols[k])
+		for step, point := range c.points {
+			steps.Symbol(k)[step] = toOdds * real(turn*cmplx.Conj(point))
+		}
+		Normalise(steps.Symbol(k))
+		c.equalised = append(c.equalised, complex64(cmplx.Rect(math.Sqrt(cmplx.Abs(turn)/c.power), cmplx.Phase(turn))))
+		c.levels = append(c.levels, cmplx.Abs(turn)/c.noise)
+	}
+	return steps
+}
+
+// TrellisDopplers are the rates of fading to decode under, likeliest first. The faster ones also follow what the tuning missed.
+var TrellisDopplers = [...]dsp.Hz{0.5, 0.12, 1.5}
+
+// MostCopies is how many copies of a row Decode can join.
+const MostCopies = 3
+
+// Decode returns the likeliest values, given some copies of one row.
+func (t Trellis) Decode(copies []TrellisRow, doppler dsp.Hz) []uint8 {
+	path := &trackedPath{Trellis: t, Alphabet: copies[0].carrier.Alphabet}
+	var start survivor
+	for i, row := range copies {
+		c := row.carrier
+		model := newFadingModel(doppler, c.baud, c.power)
+		path.carriers, path.models = append(path.carriers, c), append(path.models, model)
+		start.beliefs[i] = model.prior
+	}
+	path.hear(&start, &start, 0)
+	steps := copies[0].Steps.Symbols()
+	return fec.Viterbi(t.Code, path, start, steps)[:steps-t.Flush]
+}
+
+// trackedPath gives each of the decoder's survivors a Kalman filter for each copy. Detection is then nearly
+// coherent, and the copies add up in proportion to their strength at each moment.
+type trackedPath struct {
+	Trellis
+	*Alphabet
+	carriers []*carrier
+	models   []fadingModel
+}
+
+type survivor struct {
+	point   int
+	beliefs [MostCopies]belief
+	// The next pulse costs base, less the real part of pull over its point.
+	base float64
+	pull complex128
+}
+
+func (p *trackedPath) Cost(s *survivor, pair uint8) (cost float64, uncoded uint8) {
+	best := math.Inf(-1)
+	for u := range uint8(p.phases / 4) {
+		point := p.points[p.next(s.point, int(p.step(pair, u)))]
+		if fit := real(s.pull)*real(point) + imag(s.pull)*imag(point); fit > best {
+			best, uncoded = fit, u
+		}
+	}
+	return s.base - best, uncoded
+}
+
+func (p *trackedPath) Advance(to, from *survivor, step int, pair, uncoded uint8) {
+	to.point = p.next(from.point, int(p.step(pair, uncoded)))
+	p.hear(to, from, step+1)
+}
+
+// hear takes pulse k as being at to's point, and prepares the costs of the one after.
+func (p *trackedPath) hear(to, from *survivor, k int) {
+	to.base, to.pull = 0, 0
+	for i, c := range p.carriers {
+		b := &to.beliefs[i]
+		*b = p.models[i].advance(from.beliefs[i], observation{c.symbols[k] * cmplx.Conj(p.points[to.point]), 1 / c.noise})
+		if k+1 < len(c.symbols) {
+			weight := 1 / (c.noise + b.gg)
+			to.base += dsp.Power(b.gain) * weight
+			to.pull += dsp.Scale(c.symbols[k+1]*cmplx.Conj(b.gain), 2*weight)
+		}
+	}
+}

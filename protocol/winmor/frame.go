@@ -1,0 +1,163 @@
+package winmor
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/internal/packing"
+)
+
+// Frame is one frame. Its type says which of the other fields count.
+type Frame struct {
+	Type    Type
+	Session Session           // control frames, ACKs and a link's data
+	Code    Code              // control frames and ACKs
+	Packets []Packet          // one for each carrier, lowest first
+	Caller  protocol.CallSign // ConReq and ID
+	Target  protocol.CallSign // ConReq
+	Locator protocol.Locator  // ID
+}
+
+// Packet is what one carrier holds.
+type Packet struct {
+	PSN    PSN
+	Data   []byte
+	Strong bool // it goes in its second form: the strong code's parity alone
+	// Failed marks one that was heard but did not pass its checks. In a broadcast, PSN and Data are then a best guess.
+	Failed bool
+}
+
+// Name is what people call the frame.
+func (f Frame) Name() string {
+	if f.Type == Control {
+		return cmp.Or(controlNames[f.Code], f.Type.String())
+	}
+	return f.Type.String()
+}
+
+// Is reports whether the frame is the control frame with this code.
+func (f Frame) Is(code Code) bool { return f.Type == Control && f.Code == code }
+
+// Data is that of the good packets in the carriers' order, each packet once.
+func (f Frame) Data() (data []byte) {
+	var seen [256]bool
+	for _, p := range f.Packets {
+		if !p.Failed && !seen[p.PSN] {
+			data, seen[p.PSN] = append(data, p.Data...), true
+		}
+	}
+	return data
+}
+
+// Blocks returns the body's bytes, carrier by carrier.
+func (f Frame) Blocks() (blocks [][]byte) {
+	switch f.Type {
+	case ConReq:
+		return splitBody(CallParity.Encode(withChecksum(packCalls(f.Caller, f.Target))))
+	case ID:
+		return splitBody(CallParity.Encode(withChecksum(packID(f.Caller, f.Locator))))
+	case Control, ACK:
+		return splitBody(ControlBody(f.Code, Check(f.Type, f.Session, f.Code)))
+	default:
+		for _, p := range f.Packets {
+			blocks = append(blocks, f.Type.Mode().Block(f.Session, p))
+		}
+		return blocks
+	}
+}
+
+func withChecksum(message []byte) []byte {
+	return binary.BigEndian.AppendUint16(message, checksum(message))
+}
+
+func passesChecksum(message []byte) bool {
+	end := len(message) - 2
+	return binary.BigEndian.Uint16(message[end:]) == checksum(message[:end])
+}
+
+// ReadCalls fills in a ConReq or an ID from its corrected body. It reports false, and changes nothing, if no station would send that.
+func (f *Frame) ReadCalls(body []byte) bool {
+	const size = 2*packing.Size + 2
+	if len(body) < size || !passesChecksum(body[:size]) {
+		return false
+	}
+	read := *f
+	var first, second bool
+	if read.Caller, first = packing.ReadCall(body); f.Type == ID {
+		read.Locator, second = packing.ReadLocator(body[packing.Size:])
+	} else {
+		read.Target, second = packing.ReadCall(body[packing.Size:])
+	}
+	if first && second {
+		*f = read
+	}
+	return first && second
+}
+
+// SessionSize is the bytes with which either form of a packet begins.
+const SessionSize = 2
+
+// The places in a message.
+const (
+	psnAt   = SessionSize
+	countAt = psnAt + 1
+	dataAt  = countAt + 1
+)
+
+// Block codes one packet (sections 6.2.3 and 7.1).
+func (m *Mode) Block(session Session, p Packet) []byte {
+	if m.Type.Broadcast() {
+		session = Session(p.PSN)<<8 | Session(p.PSN)
+	}
+	message := make([]byte, dataAt+m.PacketSize)
+	binary.BigEndian.PutUint16(message, uint16(session))
+	message[psnAt], message[countAt] = byte(p.PSN), byte(copy(message[dataAt:], p.Data))
+	message = withChecksum(message)
+	block := make([]byte, m.BlockSize) // 16PSK has a byte to fill
+	if p.Strong {
+		binary.BigEndian.PutUint16(block, ^uint16(session))
+		copy(block[SessionSize:], m.Strong.Encode(message)[len(message):])
+	} else {
+		copy(block, m.Weak.Encode(message))
+	}
+	return block
+}
+
+// ReadPacket reads the message with which a corrected code word begins. The packet is Failed if no station would send it.
+func (m *Mode) ReadPacket(word []byte) (Session, Packet) {
+	if len(word) < m.MessageSize() {
+		return NoSession, Packet{Failed: true}
+	}
+	session, count := Session(binary.BigEndian.Uint16(word)), min(int(word[countAt]), m.PacketSize)
+	p := Packet{PSN: PSN(word[psnAt]), Data: bytes.Clone(word[dataAt:][:count])}
+	padded := !slices.ContainsFunc(word[dataAt+count:dataAt+m.PacketSize], func(b byte) bool { return b != 0 })
+	p.Failed = p.PSN == 0 || count != int(word[countAt]) || !padded || !passesChecksum(word[:m.MessageSize()])
+	if m.Type.Broadcast() {
+		p.Failed = p.Failed || word[0] != word[psnAt] || word[1] != word[psnAt]
+		p.PSN = PSN(word[0]&word[1] | word[psnAt]&(word[0]|word[1])) // two of the three
+		session = NoSession
+	}
+	return session, p
+}
+
+// Reception is a frame as it was heard.
+type Reception struct {
+	// Frame has NoSession if it is not known whose it is. A control frame or an ACK shows only whether it is of the expected link.
+	Frame
+	OK         bool // all of it passed its checks
+	Start, End protocol.Time
+	Measured   Measurements
+}
+
+// Measurements are what the receiver learned about a frame's signal.
+type Measurements struct {
+	Quality       protocol.Quality
+	SNR           dsp.DB // the body's mean power over the noise in dsp.NoiseBandwidth
+	Offset        dsp.Hz
+	Clock         dsp.PPM
+	Constellation []complex64
+}

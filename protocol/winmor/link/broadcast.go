@@ -1,0 +1,68 @@
+package link
+
+import (
+	"slices"
+
+	"heaviside/protocol"
+	"heaviside/protocol/winmor"
+)
+
+// broadcast sends the queue as FEC frames (section 7.1). The packets go in groups of half the carriers,
+// and each frame holds the last group and the next: 1 and 1, 1 and 2, 2 and 3, and so on to the last group twice.
+type broadcast struct {
+	link *Link
+	own  protocol.CallSign
+	mode *winmor.Mode
+
+	group   []winmor.Packet // the newest; nil before the first frame
+	leaving int             // the bytes that are on the air for the last time
+	rounded bool            // the last group has gone twice. An ID then tells listeners that any more starts afresh.
+}
+
+func (b *broadcast) state() protocol.State  { return protocol.FECSend }
+func (b *broadcast) heard(winmor.Reception) {}
+
+func (b *broadcast) act() (Transmission, bool) {
+	l, older := b.link, b.group
+	b.leaving = l.queue.InHand()
+	switch {
+	case older == nil && l.queue.Size() == 0: // rule 11.2
+		l.signOff(b.own, 0)
+		return Transmission{}, false
+	case older == nil && (b.rounded || l.mustIdentify(b.own)):
+		b.rounded = false
+		return Transmission{Frame: l.identify(b.own)}, true
+	case older == nil:
+		b.group = b.cut(winmor.FirstPSN)
+		older = b.group
+	case l.queue.Waiting() == 0 || l.mustIdentify(b.own):
+		b.group, b.rounded = nil, true
+		return b.send(older, older)
+	default:
+		b.group = b.cut(older[0].PSN.Add(len(older)))
+	}
+	return b.send(older, b.group)
+}
+
+func (b *broadcast) cut(first winmor.PSN) (group []winmor.Packet) {
+	for i := range b.mode.Carriers / 2 {
+		group = append(group, winmor.Packet{PSN: first.Add(i), Data: b.link.queue.Take(b.mode.PacketSize)})
+	}
+	return group
+}
+
+func (b *broadcast) send(older, newer []winmor.Packet) (Transmission, bool) {
+	b.link.owe(b.own)
+	return Transmission{Frame: winmor.Frame{Type: b.mode.Type, Packets: slices.Concat(older, newer)}}, true
+}
+
+func (b *broadcast) sent() {
+	l := b.link
+	l.delivered(b.leaving)
+	l.next = turn{l.now.Add(replyDelay), true}
+}
+
+func (b *broadcast) abort() {
+	b.link.queue.Abandon()
+	b.link.publishQueue()
+}

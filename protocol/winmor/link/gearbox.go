@@ -1,0 +1,166 @@
+package link
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/winmor"
+)
+
+// needs is the transmitter's peak power over the noise in 3 kHz at which half of a mode's packets
+// arrive at the first try: in steady noise, and on a poor path. docs/winmor.md says how they were measured.
+var needs = map[protocol.ModeName][2]dsp.DB{
+	"FSK4_2CarShort": {-5.7, -0.7}, "FSK4_2Car": {-6.2, -3}, "PSK4_2Car": {-4.7, 3.2}, "PSK8_2Car": {1.6, 8.6}, "PSK16_2Car": {8, 13.8},
+	"FSK4_8Car": {5, 9.6}, "PSK4_8Car": {5.9, 13.7}, "PSK8_8Car": {12.1, 20.5}, "PSK16_8Car": {18.5, 25.6},
+}
+
+const (
+	// controlCrest is a control frame's peak power over the mean of its body.
+	controlCrest dsp.DB = 3.2
+	// cycleOverhead is the ACK and two turnarounds. A shift costs shiftTime.
+	cycleOverhead = 950 * time.Millisecond
+	shiftTime     = 1500 * time.Millisecond
+	// shiftGain is how much sooner another mode must promise to finish.
+	shiftGain = 1.1
+
+	// The peer may hear us from lowestBias to that plus biases decibels better than we hear it.
+	lowestBias, biases = -24, 40
+	// biasDrift is the share of the belief that moves a decibel each way after a frame, and surprise the share that may go anywhere.
+	biasDrift, surprise = 0.12, 0.002
+)
+
+var fadings = [...]float64{0, 0.5, 1}
+
+// gearbox chooses the mode that will clear the queue soonest. An ACK carries no quality, so it goes by how well
+// we hear the peer, and keeps a belief over how far that misleads and how the path fades, which each ACK's bits correct.
+type gearbox struct {
+	level  dsp.DB // at which the peer's frames have been arriving
+	belief [len(fadings)][biases]float64
+}
+
+func newGearbox(snr dsp.DB) *gearbox {
+	g := &gearbox{level: snr + controlCrest}
+	g.weigh(func(_ float64, bias dsp.DB, _ float64) float64 { return math.Exp(-float64(bias*bias) / 12) })
+	return g
+}
+
+func allowedModes(width protocol.Bandwidth, settings protocol.Settings) []*winmor.Mode {
+	modes := slices.DeleteFunc(slices.Clone(winmor.Modes), func(m *winmor.Mode) bool {
+		return !m.Fits(width) || settings.Winmor.Robust && !m.Robust() || settings.FSKOnly && m.Modulation != winmor.FSK4
+	})
+	if at := slices.IndexFunc(modes, func(m *winmor.Mode) bool { return m.Name == settings.Winmor.Mode }); at >= 0 {
+		return modes[at:][:1]
+	}
+	return modes
+}
+
+// weigh replaces the belief in each situation by what f makes of it.
+func (g *gearbox) weigh(f func(fading float64, bias dsp.DB, belief float64) float64) {
+	var total float64
+	for s, fading := range fadings {
+		for i, belief := range g.belief[s] {
+			g.belief[s][i] = f(fading, dsp.DB(lowestBias+i), belief)
+			total += g.belief[s][i]
+		}
+	}
+	for s := range g.belief {
+		for i := range biases {
+			g.belief[s][i] /= total
+		}
+	}
+}
+
+// onControl takes the strength of one of the peer's short frames. How much it jumps about tells how the path fades.
+func (g *gearbox) onControl(snr dsp.DB) {
+	jump := float64(max(snr+controlCrest, -15) - g.level)
+	g.level += dsp.DB(jump / 4)
+	g.weigh(func(fading float64, _ dsp.DB, belief float64) float64 {
+		spread := 1 + 3*fading
+		return belief * (math.Exp(-jump*jump/(2*spread*spread))/spread + 0.02)
+	})
+}
+
+// chance is that of a packet arriving after so many failed tries. The second form adds little, and a further copy of either more.
+func chance(mode *winmor.Mode, tries int, fading float64, level dsp.DB) float64 {
+	need := needs[mode.Name]
+	threshold := need[0] + dsp.DB(fading)*(need[1]-need[0]) - dsp.DB(float64(min(tries, 3))*(1.1+1.2*fading))
+	return 0.995 / (1 + math.Exp(float64(threshold-level)/(0.5+1.9*fading)))
+}
+
+// onAnswer takes an ACK's bits, and each carrier's tries before this one.
+func (g *gearbox) onAnswer(mode *winmor.Mode, tries []int, bits winmor.Code) {
+	g.learn(func(fading float64, level dsp.DB) float64 {
+		likelihood := 1.0
+		for i, before := range tries {
+			p := chance(mode, before, fading, level)
+			if bits&winmor.CarrierBit(i, len(tries)) == 0 {
+				p = 1 - p
+			}
+			likelihood *= p + 0.02
+		}
+		return math.Pow(likelihood, 1/(1+fading*float64(len(tries))/8)) // carriers fade together
+	})
+}
+
+// onSilence cannot tell a frame that failed from an ACK that was lost.
+func (g *gearbox) onSilence(mode *winmor.Mode, tries []int) {
+	g.learn(func(fading float64, level dsp.DB) float64 {
+		return 0.03 + 0.1*fading + 1 - chance(mode, slices.Min(tries), fading, level+2)
+	})
+}
+
+func (g *gearbox) learn(likelihood func(fading float64, level dsp.DB) float64) {
+	for s, before := range g.belief {
+		for i := range biases {
+			spread := before[i] + biasDrift*(before[max(i-1, 0)]+before[min(i+1, biases-1)]-2*before[i])
+			g.belief[s][i] = spread + surprise/float64(len(fadings)*biases)
+		}
+	}
+	g.weigh(func(fading float64, bias dsp.DB, belief float64) float64 {
+		return belief * likelihood(fading, g.level+bias)
+	})
+}
+
+// success is the packets that a mode is expected to deliver for each that it sends.
+func (g *gearbox) success(mode *winmor.Mode) (share float64) {
+	const horizon = 5
+	for s, fading := range fadings {
+		for i, belief := range g.belief[s] {
+			sends, left := 0.0, 1.0
+			for tries := range horizon {
+				sends, left = sends+left, left*(1-chance(mode, tries, fading, g.level+dsp.DB(lowestBias+i)))
+			}
+			share += belief * (1 - left) / sends
+		}
+	}
+	return share
+}
+
+// choose picks the mode for so many bytes. Leaving the current one, if there is one, takes time and wastes some bytes.
+func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wasted int) (best *winmor.Mode) {
+	// Beyond a few frames the path will have changed, so a long queue counts as that much of the best rate.
+	const foresight = 8
+	soonest := math.Inf(1)
+	successes, most := make([]float64, len(modes)), 0.0
+	for i, mode := range modes {
+		successes[i] = g.success(mode) + 1e-9
+		most = max(most, successes[i]*float64(mode.Capacity()))
+	}
+	bytes = min(bytes, wasted+1+int(foresight*most))
+	for i, mode := range modes {
+		left, cost, gain := bytes, time.Duration(0), 1.0
+		if mode == current {
+			left -= wasted
+		} else if current != nil {
+			cost, gain = shiftTime, shiftGain
+		}
+		frames := max(float64(left)/float64(mode.Capacity()), 1) / successes[i]
+		if time := gain * (frames*(mode.Duration()+cycleOverhead).Seconds() + cost.Seconds()); time < soonest {
+			best, soonest = mode, time
+		}
+	}
+	return best
+}

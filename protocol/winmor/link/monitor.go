@@ -1,0 +1,140 @@
+package link
+
+import (
+	"bytes"
+	"slices"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/winmor"
+)
+
+// broadcastSilence ends a broadcast. It outlasts two lost frames.
+const broadcastSilence = 15 * time.Second
+
+// monitor follows what is heard while the station is free.
+type monitor struct {
+	state protocol.State // Disc, unless a ConReq or a broadcast is arriving
+	until protocol.Time  // when its verdict is overdue
+
+	// What is known of the broadcast being heard.
+	next    winmor.PSN // zero for none
+	packets map[winmor.PSN]winmor.Packet
+	heard   protocol.Time
+}
+
+func (l *Link) monitoring() bool { return l.settings.Monitor || l.settings.Service != protocol.ARQ }
+
+// Arriving takes the type of a frame whose body has yet to come (rule 2.1).
+func (l *Link) Arriving(t winmor.Type) {
+	switch m := &l.monitor; {
+	case l.task != nil || l.transmitting:
+	case t == winmor.ConReq && l.listening():
+		m.state, m.until = protocol.ConnectPending, l.now.Add(t.Layout().Duration()+verdictTime)
+		l.emit(protocol.Pending{})
+	case t.Broadcast() && l.monitoring():
+		m.state, m.until = protocol.FECReceive, l.now.Add(t.Layout().Duration()+verdictTime)
+	}
+	l.publish()
+}
+
+func (l *Link) heardWhileFree(r winmor.Reception) {
+	switch {
+	case r.Type == winmor.ConReq && r.OK:
+		if l.monitor.state != protocol.ConnectPending { // too weak to have been announced, but hosts count on that
+			l.Arriving(r.Type)
+		}
+		if !l.heardCall(r) {
+			l.relax()
+		}
+	case r.Type == winmor.ConReq:
+		l.relax()
+	case r.Type.Broadcast() && l.monitoring():
+		l.heardBroadcast(r)
+		l.relax()
+	}
+}
+
+// relax returns to Disc (rules 4.2 and 11.4).
+func (l *Link) relax() {
+	if l.monitor.state == protocol.ConnectPending {
+		l.emit(protocol.PendingCancelled{})
+	}
+	l.monitor.state = protocol.Disc
+}
+
+func (l *Link) expireMonitor() {
+	if l.now > l.monitor.until {
+		l.relax()
+	}
+	if l.now.Sub(l.monitor.heard) > broadcastSilence {
+		l.endBroadcastHeard()
+	}
+}
+
+// heardBroadcast passes each packet on once and in order. One that has had its last chance goes as damaged (rule 11.4).
+func (l *Link) heardBroadcast(r winmor.Reception) {
+	m, half := &l.monitor, len(r.Packets)/2
+	good := slices.IndexFunc(r.Packets, func(p winmor.Packet) bool { return !p.Failed })
+	if good >= 0 && !m.continues(r.Packets[good]) {
+		l.endBroadcastHeard()
+		m.next, m.packets = r.Packets[good].PSN.Add(-good%half), map[winmor.PSN]winmor.Packet{}
+	}
+	if m.next == 0 {
+		return
+	}
+	m.heard = l.now
+	for _, p := range r.Packets {
+		ahead := p.PSN.Since(m.next)
+		if held, known := m.packets[p.PSN]; ahead >= 0 && p.PSN != 0 && (!p.Failed || ahead < 4*half && (!known || held.Failed)) {
+			m.packets[p.PSN] = p
+		}
+	}
+	if good >= 0 {
+		// This packet's group, or the one before if it is of the second half, can still come again.
+		l.passOn(r.Packets[good].PSN.Add(-good % half).Since(m.next))
+	}
+}
+
+// continues reports whether a good packet can belong to the broadcast being heard.
+func (m *monitor) continues(p winmor.Packet) bool {
+	const reach = 24 // three lost frames
+	if m.next == 0 {
+		return false
+	}
+	if ahead := p.PSN.Since(m.next); ahead >= 0 {
+		return ahead < reach
+	}
+	had, known := m.packets[p.PSN]
+	return p.PSN.Since(m.next) > -reach && (!known || had.Failed || bytes.Equal(had.Data, p.Data))
+}
+
+// passOn delivers the next so many packets whatever their state, and then all that are good.
+func (l *Link) passOn(overdue int) {
+	for m := &l.monitor; ; overdue-- {
+		p, known := m.packets[m.next]
+		switch whole := known && !p.Failed; {
+		case whole && len(p.Data) > 0:
+			l.emit(protocol.Received{Origin: protocol.FromBroadcast, Data: p.Data})
+		case whole:
+		case overdue > 0:
+			l.emit(protocol.Received{Origin: protocol.Damaged, Data: p.Data})
+		default:
+			return
+		}
+		delete(m.packets, m.next.Add(-winmor.Window))
+		m.next = m.next.Add(1)
+	}
+}
+
+func (l *Link) endBroadcastHeard() {
+	m, left := &l.monitor, 0
+	if m.next == 0 {
+		return
+	}
+	for psn := range m.packets {
+		left = max(left, psn.Since(m.next)+1)
+	}
+	l.passOn(left)
+	m.next, m.packets = 0, nil
+}

@@ -1,0 +1,147 @@
+package link
+
+import (
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/winmor"
+)
+
+// idlePause is the rest between an IDLE's answer and the next IDLE.
+const idlePause = time.Second
+
+// sender is the ISS's side of a link. It lasts through turnovers, so a BREAK loses nothing.
+type sender struct {
+	window window
+	gears  *gearbox
+	mode   *winmor.Mode // in which the window's packets were cut
+	// Once the last PSN has been asked for, the IRS may have dropped what it held out of order. Only its answer tells where to go on.
+	shifting bool
+	flowing  bool // the last question was data
+}
+
+// prepareQuestion decides what the ISS sends in this turn (rules 8.1 to 8.3, and 8.6).
+func (s *session) prepareQuestion() {
+	l, o := s.link, &s.sender
+	switch unanswered := s.asked > 0; {
+	case unanswered && s.question.Type.Mode() != nil:
+		s.onSilence()
+	case s.question != nil:
+	case l.mustIdentify(s.own):
+		s.ask(winmor.Frame{Type: winmor.ID})
+	case l.queue.Size() == 0 && !o.shifting:
+		o.flowing = false
+		s.ask(s.control(map[bool]winmor.Code{false: winmor.Idle, true: winmor.Over}[s.turnOffered]))
+	case o.shifting || (o.flowing || !o.window.empty()) && s.bestMode(o.mode) != o.mode:
+		s.askLastPSN()
+	default:
+		if !o.flowing && o.window.empty() {
+			s.shiftTo(s.bestMode(nil))
+		}
+		o.flowing = true
+		o.window.load(o.mode, &l.queue)
+		s.ask(s.dataFrame())
+	}
+}
+
+func (s *session) bestMode(current *winmor.Mode) *winmor.Mode {
+	return s.sender.gears.choose(allowedModes(s.width, s.link.settings), current, s.link.queue.Size(), s.sender.window.heldBack())
+}
+
+func (s *session) shiftTo(mode *winmor.Mode) {
+	if mode != s.sender.mode {
+		s.sender.mode = mode
+		s.link.emit(protocol.ModeChosen{Mode: mode.Name})
+	}
+}
+
+func (s *session) dataFrame() winmor.Frame {
+	return winmor.Frame{Type: s.sender.mode.Type, Session: s.id, Packets: s.sender.window.packets()}
+}
+
+func (s *session) askLastPSN() {
+	s.sender.shifting = true
+	s.ask(s.control(winmor.RequestPSN))
+	s.enter(protocol.ISSShift)
+}
+
+// onSilence repeats each packet on its own carrier, so that a late ACK is as true of the repeat.
+// The IRS says nothing of a frame in which it cannot find the session (rule 6.2), so silence may call for a shift too.
+func (s *session) onSilence() {
+	o := &s.sender
+	o.gears.onSilence(o.mode, o.window.tries())
+	if o.window.repeat(); s.asked > 1 && s.bestMode(o.mode) != o.mode {
+		s.askLastPSN()
+	} else {
+		s.question = new(s.dataFrame())
+	}
+}
+
+// wake cuts short the pause between IDLEs.
+func (s *session) wake() {
+	if l := s.link; s.sending() && s.question == nil && !l.next.reply && l.next.at != never {
+		l.next = turn{l.now.Add(resumeDelay + l.settings.ExtraDelay), true}
+	}
+}
+
+func (s *session) heardAsSender(r winmor.Reception) {
+	switch {
+	case r.Is(winmor.Break):
+		s.giveTurn(r)
+	case s.asked == 0:
+	case r.Type == winmor.ID: // in place of an answer
+		s.link.next = s.link.after(r, replyDelay)
+	case r.Type != winmor.ACK:
+	case s.question.Is(winmor.RequestPSN):
+		s.onLastPSN(r)
+	case s.question.Type.Mode() != nil:
+		s.onPacketsAcknowledged(r)
+	case r.Code == 0:
+		s.sender.gears.onControl(r.Measured.SNR)
+		idled := s.question.Is(winmor.Idle)
+		if s.answered(r); idled && s.link.queue.Size() == 0 && !s.closing && !s.turnOffered {
+			s.link.next = turn{at: s.link.next.at.Add(idlePause)}
+		}
+	}
+}
+
+func (s *session) onPacketsAcknowledged(r winmor.Reception) {
+	o := &s.sender
+	if int(r.Code)>>o.mode.Carriers != 0 {
+		return // it answers some other question
+	}
+	o.gears.onControl(r.Measured.SNR)
+	o.gears.onAnswer(o.mode, o.window.tries(), r.Code)
+	s.confirm(o.window.acknowledge(r.Code))
+	s.answered(r)
+}
+
+func (s *session) confirm(bytes int) {
+	if s.link.delivered(bytes); bytes > 0 {
+		s.progress = s.link.now
+	}
+}
+
+// onLastPSN follows rules 9.1 and 9.2. What lies beyond that packet is cut afresh.
+func (s *session) onLastPSN(r winmor.Reception) {
+	o := &s.sender
+	bytes, inStep := o.window.rewind(winmor.PSN(r.Code))
+	if !inStep {
+		s.end(protocol.OutOfStep, 0)
+		return
+	}
+	s.confirm(bytes)
+	s.link.queue.PutBack()
+	o.gears.onControl(r.Measured.SNR)
+	o.shifting, o.flowing = false, false
+	s.answered(r)
+	s.enter(protocol.ISS)
+}
+
+// giveTurn answers a BREAK. What has not been acknowledged waits for our next turn.
+func (s *session) giveTurn(r winmor.Reception) {
+	s.link.emit(protocol.TurnGiven{From: s.phase})
+	s.question, s.asked, s.turnOffered, s.sender.flowing = nil, 0, false, false
+	s.enter(protocol.IRS)
+	s.acknowledge(r, 0)
+}

@@ -1,0 +1,162 @@
+package link
+
+import (
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/winmor"
+)
+
+// slowestAnswer is the longest that an answer is ever taken to be on its way.
+const slowestAnswer = 5700 * time.Millisecond
+
+// session is one ARQ link, from the first ConReq to its end.
+//
+// One station asks and the other answers. A question is repeated until it is answered, and an answer never is.
+type session struct {
+	link      *Link
+	id        winmor.Session
+	own, peer protocol.CallSign
+	width     protocol.Bandwidth
+	phase     protocol.State
+	progress  protocol.Time // when data last moved
+
+	question *winmor.Frame
+	asked    int // how often it has gone
+	tries    int // the most for a ConReq or a disconnect request
+	// An ACK does not say which question it answers. After a repeat two may be on their way, so no new
+	// question may end before straysUntil, or the second would be taken for its answer.
+	straysUntil protocol.Time
+	answer      *winmor.Frame // goes before anything else
+	answering   bool          // what is on the air is one
+
+	untouched   bool // the caller has sent nothing but its ConReq
+	turnWanted  bool
+	turnOffered bool
+	closing     bool
+
+	sender sender
+	inbox  inbox
+}
+
+func (l *Link) openSession(caller, target protocol.CallSign, phase protocol.State, first turn) *session {
+	s := &session{link: l, id: winmor.SessionOf(caller, target), phase: phase, progress: l.now}
+	s.sender.window.first, s.inbox.next = winmor.FirstPSN, winmor.FirstPSN
+	l.start(s, first)
+	return s
+}
+
+func (s *session) state() protocol.State {
+	if s.closing {
+		return protocol.Closing
+	}
+	return s.phase
+}
+
+func (s *session) sending() bool   { return s.phase == protocol.ISS || s.phase == protocol.ISSShift }
+func (s *session) receiving() bool { return s.phase == protocol.IRS || s.phase == protocol.IRSShift }
+
+func (s *session) enter(phase protocol.State) {
+	s.phase = phase
+	s.link.publish()
+}
+
+func (s *session) control(code winmor.Code) winmor.Frame {
+	return winmor.Frame{Type: winmor.Control, Session: s.id, Code: code}
+}
+
+// ask replaces any question that is open.
+func (s *session) ask(question winmor.Frame) {
+	if s.asked > 0 {
+		s.expectStrays()
+	}
+	s.question, s.asked = &question, 0
+}
+
+func (s *session) expectStrays() {
+	s.straysUntil = s.link.now.Add(slowestAnswer + s.link.settings.Winmor.ResponseDelay + s.link.settings.ExtraDelay)
+}
+
+// answered closes the question.
+func (s *session) answered(r winmor.Reception) {
+	s.question, s.asked, s.link.next = nil, 0, s.link.after(r, resumeDelay)
+}
+
+// acknowledge answers r.
+func (s *session) acknowledge(r winmor.Reception, code winmor.Code) {
+	s.answer, s.link.next = &winmor.Frame{Type: winmor.ACK, Session: s.id, Code: code}, s.link.after(r, replyDelay)
+}
+
+func (s *session) act() (Transmission, bool) {
+	l := s.link
+	if s.answering = s.answer != nil; s.answering {
+		frame := *s.answer
+		if s.answer = nil; l.mustIdentify(s.own) {
+			frame = l.identify(s.own) // the rules give the IRS no place for its ID. The ISS will ask again.
+		} else {
+			l.owe(s.own)
+		}
+		return Transmission{Frame: frame}, true
+	}
+	switch {
+	case s.closing && s.phase != protocol.Closing:
+		s.phase, s.tries = protocol.Closing, disconnectTries
+		s.ask(s.control(winmor.Disconnect))
+	case s.phase == protocol.Connecting && s.asked == s.tries: // rule 3.3
+		s.end(protocol.Unanswered, 0)
+		return Transmission{}, false
+	case s.phase == protocol.Closing && s.asked == s.tries: // rule 5.2
+		s.end(protocol.Unconfirmed, 0)
+		return Transmission{}, false
+	case s.sending():
+		s.prepareQuestion()
+	}
+	if start := s.straysUntil.Add(-s.question.Type.Layout().Duration()); s.sending() && s.asked == 0 && l.now < start {
+		l.next = turn{at: start}
+		return Transmission{}, false
+	}
+	if s.question.Type == winmor.ID {
+		return Transmission{Frame: l.identify(s.own)}, true
+	}
+	l.owe(s.own)
+	return Transmission{Frame: *s.question}, true
+}
+
+func (s *session) sent() {
+	if !s.answering {
+		if s.asked++; s.asked > 1 {
+			s.expectStrays()
+		}
+	}
+	if !s.answering || s.closing {
+		s.link.next = s.link.repeatTurn()
+	}
+}
+
+func (s *session) heard(r winmor.Reception) {
+	fromPeer := r.Session == s.id && (r.OK || r.Type.Mode() != nil) || r.Type == winmor.ID && r.OK && r.Caller == s.peer
+	switch {
+	case r.Type == winmor.ConReq && r.OK:
+		s.heardCall(r)
+	case !fromPeer:
+	case s.phase == protocol.Connecting:
+		s.heardWhileCalling(r)
+	case r.Is(winmor.Disconnect):
+		s.heardDisconnect(r)
+	case s.phase == protocol.Closing, s.closing && !s.sending():
+		s.heardWhileClosing(r)
+	case s.sending():
+		s.heardAsSender(r)
+	case s.phase == protocol.IRSToISS:
+		s.heardWhileBreaking(r)
+	default:
+		s.heardAsReceiver(r)
+	}
+}
+
+// checkDeadline ends a link on which no data has moved for too long (rules 1.3, 6.4, 7.3, 8.4 and 9.3).
+func (s *session) checkDeadline() {
+	if !s.closing && s.phase != protocol.Connecting && s.link.now.Sub(s.progress) > s.link.settings.Timeout {
+		s.end(protocol.TimedOut, 0)
+	}
+}

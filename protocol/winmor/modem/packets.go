@@ -1,0 +1,155 @@
+package modem
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/winmor"
+)
+
+const (
+	// memorySamples is how long a failed packet waits for its repeat.
+	memorySamples = 60 * dsp.SampleRate
+	// sameBlock is the log of the odds at which two copies are taken to be of one block.
+	sameBlock = 4
+	// sessionErrors is the wrong bits with which a failed packet's session still counts as ours (rule 6.1).
+	sessionErrors = 2
+)
+
+// memory keeps each carrier's failed copies, to join with their repeats (sections 4.1.2 and 4.1.4).
+//
+// The second form of a packet has no PSN, so only its carrier ties it to the first. A stale packet would
+// pass its CRC, and be acknowledged in place of the new one. So whatever owes anything to an earlier copy
+// must be vouched for by the check bytes of the newest, which differ wholly between any two packets.
+type memory struct {
+	mode   *winmor.Mode
+	heard  float64 // the sample at which the last copy ended
+	copies [][]*blockCopy
+}
+
+// readPackets decodes each carrier, and reports whether all of them passed.
+func (r *Receiver) readPackets(f *winmor.Frame, a *arrival, copies []*blockCopy) (whole bool) {
+	m := r.memory
+	if m.mode != a.Mode() || a.body-m.heard > memorySamples {
+		m = memory{mode: a.Mode(), copies: make([][]*blockCopy, len(copies))}
+	}
+	m.heard, m.copies = a.end(), slices.Clone(m.copies)
+	passed, likelyOurs := 0, false
+	for i, c := range copies {
+		d := packetDecoder{Mode: m.mode, newest: c}
+		guess := d.decode(m.copies[i])
+		if !d.packet.Failed && f.Session == winmor.NoSession {
+			f.Session = d.session
+		}
+		if d.packet.Failed = d.packet.Failed || d.session != f.Session; d.packet.Failed {
+			m.copies[i] = append(m.copies[i][max(len(m.copies[i])+1-2*phy.MostCopies, 0):], c)
+			likelyOurs = likelyOurs || resembles(guess, r.Session)
+		} else {
+			m.copies[i] = nil
+			passed++
+		}
+		f.Packets = append(f.Packets, d.packet)
+	}
+	if passed == 0 && likelyOurs && !a.Broadcast() {
+		f.Session = r.Session
+	}
+	if (a.sure || passed > 0 || m.mode == r.memory.mode) && !a.Broadcast() {
+		r.memory = m // a false preamble must not wipe it
+	}
+	return passed == len(copies)
+}
+
+// resembles reports whether a block of either form seems to be of a session.
+func resembles(block []byte, session winmor.Session) bool {
+	wrong := bits.OnesCount16(binary.BigEndian.Uint16(block) ^ uint16(session))
+	return min(wrong, 8*winmor.SessionSize-wrong) <= sessionErrors
+}
+
+// packetDecoder finds the packet that a carrier holds.
+type packetDecoder struct {
+	*winmor.Mode
+	newest *blockCopy
+
+	session winmor.Session
+	packet  winmor.Packet
+}
+
+// decode sets the packet, and returns its best guess at the newest copy's bytes.
+func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
+	var own *reading
+	for r := range d.newest.readings() {
+		if own == nil {
+			own = &r
+		}
+		if d.tryAlone(r, false) {
+			return r.bytes
+		}
+	}
+	alike, unlike := sortOut(earlier, d.newest)
+	if len(alike) > 0 {
+		if own = new(readTogether(append(alike, d.newest))); d.tryAlone(*own, true) {
+			return own.bytes
+		}
+	}
+	if len(unlike) > 0 {
+		others, _ := sortOut(unlike, unlike[len(unlike)-1])
+		other := readTogether(others)
+		if d.tryStrong(other, *own, true, true) || d.tryStrong(*own, other, false, true) {
+			return own.bytes
+		}
+	}
+	d.session, d.packet = winmor.NoSession, winmor.Packet{Failed: true}
+	if d.Type.Broadcast() {
+		_, d.packet = d.ReadPacket(own.bytes)
+		d.packet.Failed = true
+	}
+	return own.bytes
+}
+
+// sortOut parts the copies that hold the same block as one from those that do not.
+func sortOut(copies []*blockCopy, one *blockCopy) (alike, unlike []*blockCopy) {
+	for _, c := range copies {
+		if c == one || c.symbols.Agreement(one.symbols, 0) > sameBlock {
+			alike = append(alike, c)
+		} else {
+			unlike = append(unlike, c)
+		}
+	}
+	return alike, unlike
+}
+
+// tryAlone reads one block as either form. The strong code has more parity than message, so it needs no first form.
+func (d *packetDecoder) tryAlone(r reading, remembered bool) bool {
+	weak := r.part(0, d.MessageSize()+int(d.Weak))
+	return weak.correct(d.Weak, d.taking(false, remembered)) != nil ||
+		d.Strong > 0 && d.tryStrong(r.unheard(d.MessageSize()), r, true, remembered)
+}
+
+// tryStrong joins the message of a first form with the parity of a second. strong says which of them the newest copy is.
+func (d *packetDecoder) tryStrong(first, second reading, strong, remembered bool) bool {
+	word := first.part(0, d.MessageSize()).then(second.part(winmor.SessionSize, int(d.Strong)))
+	return word.correct(d.Strong, d.taking(strong, remembered)) != nil
+}
+
+// taking returns a check of code words, which leaves each as the decoder's packet.
+func (d *packetDecoder) taking(strong, remembered bool) func([]byte) bool {
+	return func(word []byte) bool {
+		d.session, d.packet = d.ReadPacket(word)
+		d.packet.Strong = strong
+		return !d.packet.Failed && (!remembered || d.vouched())
+	}
+}
+
+// vouched reports whether the newest copy's check bytes are those of the packet.
+// By Markov's inequality those of another packet show evidence e less than once in exp(e).
+func (d *packetDecoder) vouched() bool {
+	first := d.MessageSize() - crcBits/8
+	if d.packet.Strong {
+		first = winmor.SessionSize
+	}
+	values, size := d.Values(d.Block(d.session, d.packet)), d.Modulation.Bits()
+	return d.newest.symbols.EvidenceOf(values[:8*d.BlockSize/size], (8*first+size-1)/size) > phy.SafetyMargin
+}

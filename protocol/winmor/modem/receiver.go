@@ -1,0 +1,192 @@
+package modem
+
+import (
+	"math"
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/winmor"
+)
+
+// Listener is told what a Receiver hears.
+type Listener interface {
+	// Arriving announces a frame whose body has yet to come. Heard follows, unless a better frame displaces it.
+	Arriving(winmor.Type)
+	// Heard delivers a frame, good or failed.
+	Heard(winmor.Reception)
+}
+
+// Options steer a Receiver.
+type Options struct {
+	// TuningRange is how far from the centre to look for frames. Beyond 125 Hz it makes no difference.
+	TuningRange dsp.Hz
+	// Squelch runs from 1 to 10. Low values hear weaker frames, and more that are not there.
+	Squelch int
+	// SlowCPU does less work for a little less sensitivity.
+	SlowCPU bool
+	// Session is that of our link, or winmor.NoSession.
+	Session winmor.Session
+}
+
+// DefaultOptions suit an SSB radio outside any link.
+var DefaultOptions = Options{TuningRange: widestRange, Squelch: phy.NormalSquelch}
+
+// trialScore is the score at which a body is worth decoding. Its checks decide the rest.
+func (o Options) trialScore() float64 { return phy.Squelched(42, o.Squelch) }
+
+// sureScore is the score at which a frame is reported even if its body fails.
+func (o Options) sureScore() float64 { return phy.Squelched(65, o.Squelch) }
+
+const (
+	// historySamples holds the longest frame.
+	historySamples = 5 * dsp.SampleRate
+	// settleSlots is how long a preamble waits for a better one. The same signal scores a little for some slots around.
+	settleSlots = 5
+	// plainScore lets a preamble stand in the midst of a stronger frame. No body looks that much like one.
+	plainScore = 150
+	// rivalMargin is how far a type must score above the next to be tried alone.
+	rivalMargin = 8
+	// mostArrivals bounds the work that a noisy band can cause.
+	mostArrivals = 4
+	// typeReach is the samples before a body that cannot belong to another frame: the type and half the pilot.
+	typeReach = (typeSize + pilotSize/2) * narrowing
+	// timingError is that of a preamble, in seconds.
+	timingError = 1.2e-3
+)
+
+// Receiver finds and decodes frames in a stream of audio. It keeps searching while a frame arrives.
+type Receiver struct {
+	Options
+	listener Listener
+
+	front    *phy.Front
+	search   *search
+	settling preamble
+	waited   int
+	arrivals []arrival
+	decoded  float64 // the sample at which the last good frame ended
+	memory   memory
+}
+
+// arrival is a frame whose type has been read.
+type arrival struct {
+	preamble
+	winmor.Type
+	sure  bool    // real even if the body fails
+	floor float64 // the noise before it came, in each hertz
+}
+
+func (a *arrival) end() float64 { return a.body + float64(a.Layout().Samples()) }
+
+// NewReceiver returns a receiver that reports to listener.
+func NewReceiver(options Options, listener Listener) *Receiver {
+	return &Receiver{
+		Options: options, listener: listener, front: phy.NewFront(winmor.ToneSamples, historySamples),
+		search: newSearch(), arrivals: make([]arrival, 0, mostArrivals+1),
+	}
+}
+
+// Process takes the next audio.
+func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
+
+// Flush finishes whatever is arriving, as if silence followed.
+func (r *Receiver) Flush() {
+	silence := make([]float32, winmor.ToneSamples)
+	for i := 0; i < settleSlots+4 || len(r.arrivals) > 0; i++ {
+		r.Process(silence)
+	}
+}
+
+// Receiving reports whether a frame is on the air now, from its pilot to its end.
+func (r *Receiver) Receiving() bool { return r.occupied() || r.search.inPilot(r.TuningRange) }
+
+func (r *Receiver) occupied() bool {
+	return r.settling.score > r.sureScore() || slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure })
+}
+
+func (r *Receiver) step(audio []float32) {
+	idle := !r.occupied()
+	r.front.Keep(audio, idle, 2*winmor.ToneSpacing)
+	r.waited++
+	if found := r.search.step(audio, idle, r.TuningRange); found.score > max(r.settling.score, r.trialScore()) {
+		r.settling, r.waited = found, 0
+	}
+	if r.settling.score > 0 && r.waited >= settleSlots {
+		r.admit(r.settling)
+		r.settling = preamble{}
+	}
+	for {
+		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return phy.Due(a.body, a.Layout().Samples()) <= r.front.Audio.End() })
+		if i < 0 {
+			return
+		}
+		done := r.arrivals[i]
+		r.arrivals = slices.Delete(r.arrivals, i, i+1)
+		r.finish(&done)
+	}
+}
+
+// admit waits for each body that a preamble may announce.
+func (r *Receiver) admit(p preamble) {
+	overshadowed := p.score < plainScore && slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure && a.score > p.score })
+	if overshadowed || p.body-typeReach < r.decoded {
+		return
+	}
+	alone := p.margin > rivalMargin
+	r.await(arrival{p, p.best, alone && p.score > r.sureScore(), r.search.floor})
+	if !alone {
+		r.await(arrival{p, p.rival, false, r.search.floor})
+	}
+}
+
+func (r *Receiver) await(a arrival) {
+	if r.arrivals = append(r.arrivals, a); len(r.arrivals) > mostArrivals {
+		weakest := slices.MinFunc(r.arrivals, func(a, b arrival) int { return int(a.score - b.score) })
+		r.arrivals = slices.DeleteFunc(r.arrivals, func(a arrival) bool { return a == weakest })
+	}
+	if a.sure {
+		r.listener.Arriving(a.Type)
+	}
+}
+
+func (r *Receiver) finish(a *arrival) {
+	heard, m := r.decode(a)
+	proven := heard.OK || slices.ContainsFunc(heard.Packets, func(p winmor.Packet) bool { return !p.Failed })
+	if !proven && !a.sure {
+		return
+	}
+	// A body shows too little noise when weak, and its own distortion when strong. The band before it is the better guide.
+	noise := m.NoiseDensity
+	if a.floor > 0 && a.floor < 2*noise { // a higher floor was some other signal
+		noise = a.floor
+	}
+	heard.Measured = winmor.Measurements{
+		Quality: m.Quality, SNR: dsp.Decibels(m.Power(noise) / (noise * float64(dsp.NoiseBandwidth))),
+		Offset: a.offset, Clock: m.Clock, Constellation: m.Constellation,
+	}
+	heard.End = protocol.Time(dsp.Duration(int64(math.Round(a.end()))))
+	heard.Start = heard.End.Add(-a.Layout().Duration())
+	if proven {
+		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
+		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool { return other.body-typeReach < a.end() && other.score < 2*a.score })
+		r.decoded = a.end()
+	}
+	r.listener.Heard(heard)
+}
+
+// decode makes what it can of a frame that has wholly arrived.
+func (r *Receiver) decode(a *arrival) (winmor.Reception, phy.Measures) {
+	heard := winmor.Reception{Frame: winmor.Frame{Type: a.Type}}
+	copies, measures := demodulate(a.Layout(), r.front.Audio, phy.Fix{Start: a.body, Doubt: timingError, Offset: a.offset}, r.SlowCPU)
+	switch a.Type {
+	case winmor.ConReq, winmor.ID:
+		heard.OK = readCalls(&heard.Frame, copies)
+	case winmor.Control, winmor.ACK:
+		heard.OK = readCode(&heard.Frame, copies, r.Session)
+	default:
+		heard.OK = r.readPackets(&heard.Frame, a, copies)
+	}
+	return heard, measures
+}

@@ -1,0 +1,99 @@
+package tnc
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"heaviside/protocol"
+	ardop "heaviside/protocol/ardop/engine"
+	winmor "heaviside/protocol/winmor/engine"
+)
+
+var engines = map[protocol.Air]func(seed uint64) protocol.Engine{protocol.ARDOP: ardop.New, protocol.WINMOR: winmor.New}
+
+// install makes an engine the station's. nil stands for a new one of the settings' protocol.
+func (s *Station) install(engine protocol.Engine) {
+	if engine == nil {
+		engine = engines[s.settings.Air](s.seed)
+	}
+	s.Commands, s.engine = engine, engine
+}
+
+// maySwitch refuses a change of protocol that would lose anything.
+func (s *Station) maySwitch() error {
+	switch state := s.engine.State(); {
+	case s.keyed:
+		return errTransmitting
+	case state.Linked() || state == protocol.FECSend || state == protocol.SendingID:
+		return protocol.StateError{State: state}
+	case s.engine.Queued() > 0:
+		return fmt.Errorf("%d bytes are waiting to be sent", s.engine.Queued())
+	}
+	return nil
+}
+
+func (s *Station) switchEngine() {
+	s.Flush()
+	s.install(nil)
+	s.publish(protocol.AirChanged{Air: s.settings.Air})
+	s.publish(protocol.StateChanged{State: s.State()})
+	s.publish(protocol.BusyChanged{})
+}
+
+var errTransmitting = errors.New("not while transmitting")
+
+var errTransmitDisabled = errors.New("TXENABLED is FALSE")
+
+// ifAble runs a command that transmits, unless the station cannot.
+func (s *Station) ifAble(command func() error) error {
+	switch {
+	case s.settings.MyCall.IsZero():
+		return protocol.ErrNoCallSign
+	case s.card == nil:
+		return offlineError{s.trouble}
+	case !s.settings.TransmitEnabled:
+		return errTransmitDisabled
+	}
+	return command()
+}
+
+// Call implements protocol.Commands.
+func (s *Station) Call(target protocol.CallSign, tries int) error {
+	return s.ifAble(func() error { return s.engine.Call(target, tries) })
+}
+
+// Ping implements protocol.Commands.
+func (s *Station) Ping(target protocol.CallSign, tries int) error {
+	return s.ifAble(func() error { return s.engine.Ping(target, tries) })
+}
+
+// StartBroadcast implements protocol.Commands.
+func (s *Station) StartBroadcast() error { return s.ifAble(s.engine.StartBroadcast) }
+
+// SendID implements protocol.Commands.
+func (s *Station) SendID() error { return s.ifAble(s.engine.SendID) }
+
+// SendTwoTone implements protocol.Commands.
+func (s *Station) SendTwoTone() error { return s.ifAble(s.engine.SendTwoTone) }
+
+var errNotWinmor = errors.New("only WINMOR can do that")
+
+// Over is that of protocol.WinmorCommands.
+func (s *Station) Over() error {
+	commands, ok := s.engine.(protocol.WinmorCommands)
+	if !ok {
+		return errNotWinmor
+	}
+	commands.Over()
+	return nil
+}
+
+// SendIDAfter is that of protocol.WinmorCommands.
+func (s *Station) SendIDAfter(delay time.Duration) error {
+	commands, ok := s.engine.(protocol.WinmorCommands)
+	if !ok {
+		return errNotWinmor
+	}
+	return s.ifAble(func() error { return commands.SendIDAfter(delay) })
+}
