@@ -2,6 +2,7 @@ package hostapi
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"time"
 
 	"heaviside/dsp/channel"
+	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
 	"heaviside/tnc/sim"
@@ -39,7 +41,14 @@ type endpoint struct {
 // twoStations serves a simulated pair until the test ends.
 func twoStations(tb testing.TB) (a, b endpoint) {
 	tb.Helper()
-	live := sim.NewPair(sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 30}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}).Live()
+	return twoStationsAt(tb, protocol.ARDOP, speed)
+}
+
+func twoStationsAt(tb testing.TB, air protocol.Air, speed int) (a, b endpoint) {
+	tb.Helper()
+	settings := tnc.DefaultSettings()
+	settings.Air = air
+	live := sim.NewPair(sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 30}, A: settings, B: settings}).Live()
 	ctx, stop := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	tb.Cleanup(func() { stop(); running.Wait() })
@@ -88,6 +97,7 @@ type client struct {
 	commands, data net.Conn
 	in             *bufio.Reader
 	lines          []string // all that it has read
+	ending         string   // of each line; empty for CR
 }
 
 func (e endpoint) attach(t *testing.T, setup ...string) *client {
@@ -103,7 +113,7 @@ func (e endpoint) attach(t *testing.T, setup ...string) *client {
 
 func (c *client) say(line string) {
 	c.t.Helper()
-	_, err := c.commands.Write([]byte(line + "\r"))
+	_, err := c.commands.Write([]byte(line + cmp.Or(c.ending, "\r")))
 	ardoptest.Must(c.t, err)
 }
 
@@ -116,12 +126,12 @@ func (c *client) send(data []byte) {
 // await returns the next line that starts with prefix.
 func (c *client) await(prefix string) string {
 	c.t.Helper()
-	for {
-		line, err := c.in.ReadString('\r')
+	for ending := cmp.Or(c.ending, "\r"); ; {
+		line, err := c.in.ReadString(ending[len(ending)-1])
 		if err != nil {
 			c.t.Fatalf("no %q after %q: %v", prefix, c.lines, err)
 		}
-		line = strings.TrimSuffix(line, "\r")
+		line = strings.TrimSuffix(line, ending)
 		if c.lines = append(c.lines, line); strings.HasPrefix(line, prefix) {
 			return line
 		}

@@ -18,3 +18,19 @@ func TestEverySettingReadsBackItsDefaultAndItsChoices(t *testing.T) {
 		}
 	}
 }
+
+func TestAWithdrawnModeNeedsItsSettingInWhicheverOrderAFileHasThem(t *testing.T) {
+	settings := DefaultSettings()
+	mode, _ := FindSetting("FECMODE")
+	allow, _ := FindSetting("WITHDRAWNMODES")
+	if err := mode.Set(&settings, "8fsk.200.25"); err == nil || !strings.Contains(err.Error(), "withdrawn") || !strings.Contains(err.Error(), "WITHDRAWNMODES TRUE") {
+		t.Errorf("with the setting off: %v", err)
+	}
+	problems, err := fileWith(t, "FECMODE = 8FSK.200.25\nWITHDRAWNMODES = TRUE\n").Load(&settings)
+	if err != nil || problems != nil || settings.FECMode != "8FSK.200.25" || len(mode.Offer(&settings)) != 30 {
+		t.Errorf("%s: %v, %v", settings.FECMode, problems, err)
+	}
+	if err := allow.Set(&settings, "false"); err == nil || !settings.WithdrawnModes {
+		t.Error("the setting went off under its mode")
+	}
+}

@@ -7,29 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"regexp"
 )
 
-const (
-	formatPCM        = 1
-	formatFloat      = 3
-	formatExtensible = 0xFFFE
-
-	lowestRate, highestRate = 8000, 192000
-	mostChannels            = 32
-)
-
-// format is the start of the "fmt " chunk.
-type format struct {
-	Tag, Channels         uint16
-	Rate, BytesPerSecond  uint32
-	FrameSize, SampleBits uint16
-}
-
-// Reader yields the first channel of a WAV file.
+// Reader yields the samples of a WAV file.
 type Reader struct {
 	format format
-	data   io.Reader
+	audio  audioChunk
 	raw    []byte
 }
 
@@ -42,10 +26,12 @@ func NewReader(file io.Reader) (*Reader, error) {
 		return nil, errors.New("the file is empty")
 	case err != nil && n == 0:
 		return nil, err
-	case string(riff[:4]) != "RIFF" || string(riff[8:]) != "WAVE":
+	case otherKind(riff) != "":
+		return nil, fmt.Errorf("it is %s file, not a WAV file: convert it first", otherKind(riff))
+	case string(riff[:4]) != "RIFF" && string(riff[:4]) != "RF64" || string(riff[8:]) != "WAVE":
 		return nil, errors.New("not a WAV file")
 	}
-	r := &Reader{}
+	r, stated := &Reader{}, int64(binary.LittleEndian.Uint32(riff[4:]))-4
 	for {
 		var chunk struct {
 			ID   [4]byte
@@ -54,15 +40,13 @@ func NewReader(file io.Reader) (*Reader, error) {
 		if binary.Read(in, binary.LittleEndian, &chunk) != nil {
 			return nil, errors.New("the WAV file ends before its audio begins")
 		}
-		body := io.LimitReader(in, int64(chunk.Size)+int64(chunk.Size&1))
-		switch string(chunk.ID[:]) {
+		padded := int64(chunk.Size) + int64(chunk.Size&1)
+		body := io.LimitReader(in, padded)
+		switch stated -= 8 + padded; string(chunk.ID[:]) {
 		case "fmt ":
 			r.format = readFormat(body)
 		case "data":
-			r.data = io.LimitReader(in, int64(chunk.Size))
-			if chunk.Size == 0 { // a recorder that was stopped before it wrote the length
-				r.data = in
-			}
+			r.audio = audioChunk{in: in, size: int64(chunk.Size), followed: stated > 0 && chunk.Size > 0}
 			return r, r.format.check()
 		}
 		if _, err := io.Copy(io.Discard, body); err != nil {
@@ -71,71 +55,68 @@ func NewReader(file io.Reader) (*Reader, error) {
 	}
 }
 
-// readFormat returns the zero format, which check refuses, if the chunk is too short.
-func readFormat(chunk io.Reader) (f format) {
-	if binary.Read(chunk, binary.LittleEndian, &f) != nil {
-		return format{}
-	}
-	var extension struct {
-		_   [8]byte
-		Tag uint16
-	}
-	if f.Tag == formatExtensible && binary.Read(chunk, binary.LittleEndian, &extension) == nil {
-		f.Tag = extension.Tag
-	}
-	return f
+// audioChunk reads past its stated size unless another chunk lies there. A recorder that is
+// stopped or writes to a pipe leaves that size at zero, or at what it last had time to write.
+type audioChunk struct {
+	in         *bufio.Reader
+	size, read int64
+	followed   bool // by other chunks, as the file's own stated size has it
 }
 
-func (f format) check() error {
-	integer := f.Tag == formatPCM && f.SampleBits%8 == 0 && f.SampleBits >= 8 && f.SampleBits <= 32
-	float := f.Tag == formatFloat && f.SampleBits == 32
-	switch {
-	case f == format{}:
-		return errors.New("the WAV file does not state its format")
-	case !integer && !float:
-		return fmt.Errorf("WAV encoding %d with %d bits is not supported: save it as PCM", f.Tag, f.SampleBits)
-	case f.Rate < lowestRate || f.Rate > highestRate:
-		return fmt.Errorf("the sample rate, %d Hz, is outside %d to %d Hz", f.Rate, lowestRate, highestRate)
-	case f.Channels == 0 || f.Channels > mostChannels:
-		return fmt.Errorf("the WAV file has %d channels, outside 1 to %d", f.Channels, mostChannels)
+var (
+	chunkName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_ ]{3}`)
+	tagName   = regexp.MustCompile(`^(LIST|(?i:id3)|TAG)`)
+)
+
+func (c *audioChunk) Read(p []byte) (int, error) {
+	if c.read == c.size {
+		padding := int(c.size & 1)
+		next, _ := c.in.Peek(padding + 4) // an error shows as too few bytes
+		if len(next) < padding+4 || c.followed && chunkName.Match(next[padding:]) || tagName.Match(next[padding:]) {
+			if c.size > 0 || len(next) == 4 {
+				return 0, io.EOF
+			}
+		}
+	} else if c.read < c.size {
+		p = p[:min(int64(len(p)), c.size-c.read)]
 	}
-	return nil
+	n, err := c.in.Read(p)
+	c.read += int64(n)
+	return n, err
 }
 
 // Rate is the file's sample rate.
 func (r *Reader) Rate() int { return int(r.format.Rate) }
 
-// Read fills out with the next samples. It returns io.EOF once there are none.
-func (r *Reader) Read(out []float32) (int, error) {
-	width := int(r.format.SampleBits / 8)
-	stride := width * int(r.format.Channels)
-	if len(r.raw) < len(out)*stride {
-		r.raw = make([]byte, len(out)*stride)
+// Channels is the number that the file has.
+func (r *Reader) Channels() int { return int(r.format.Channels) }
+
+// ShareOf is how much has been read of a file of so many bytes; zero if that size is.
+func (r *Reader) ShareOf(size int64) float64 {
+	if size == 0 {
+		return 0
 	}
-	n, err := io.ReadFull(r.data, r.raw[:len(out)*stride])
+	return float64(r.audio.read) / float64(size)
+}
+
+// Read fills out with the first channel's next samples. It returns io.EOF once there are none.
+func (r *Reader) Read(out []float32) (int, error) { return r.ReadChannels([][]float32{out}) }
+
+// ReadChannels is Read for the first len(out) channels. The slices must be of one length.
+func (r *Reader) ReadChannels(out [][]float32) (int, error) {
+	room := r.format.room()
+	stride := room * r.Channels()
+	if len(r.raw) < len(out[0])*stride {
+		r.raw = make([]byte, len(out[0])*stride)
+	}
+	n, err := io.ReadFull(&r.audio, r.raw[:len(out[0])*stride])
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		err = nil
 	}
-	for i := range n / stride {
-		out[i] = r.sample(r.raw[i*stride:][:width])
+	for channel, samples := range out {
+		for i := range n / stride {
+			samples[i] = r.format.sample(r.raw[i*stride+channel*room:])
+		}
 	}
 	return n / stride, err
-}
-
-func (r *Reader) sample(raw []byte) float32 {
-	var word uint32
-	for _, b := range raw {
-		word = word>>8 | uint32(b)<<24
-	}
-	switch {
-	case r.format.Tag == formatFloat:
-		// Floats may pass full scale, but NaN or infinity would poison every filter.
-		if x := math.Float32frombits(word); x > -1e6 && x < 1e6 {
-			return x
-		}
-		return 0
-	case len(raw) == 1:
-		word ^= 1 << 31 // only 8-bit samples are unsigned
-	}
-	return float32(int32(word)) / (1 << 31)
 }

@@ -41,14 +41,17 @@ func TestEveryEncodingGivesTheSameSamples(t *testing.T) {
 	unfinished := Encode([]float32{0.5, -0.5})
 	clear(unfinished[40:44])
 	for name, encoded := range map[string][]byte{
-		"8-bit":       file(mono(1, 8), []byte{0xC0, 0x40}),
-		"16-bit":      Encode([]float32{0.5, -0.5}),
-		"24-bit":      file(mono(1, 24), []byte{0, 0, 0x40, 0, 0, 0xC0}),
-		"32-bit":      file(mono(1, 32), []byte{0, 0, 0, 0x40, 0, 0, 0, 0xC0}),
-		"float":       file(mono(3, 32), []byte{0, 0, 0, 0x3F, 0, 0, 0, 0xBF}),
-		"extra chunk": file(mono(1, 8), []byte{0xC0, 0x40}, chunk("LIST", []byte("odd"))...),
-		"no length":   unfinished,
-		"cut short":   Encode([]float32{0.5, -0.5, 1, 1})[:headerSize+5],
+		"8-bit":         file(mono(1, 8), []byte{0xC0, 0x40}),
+		"16-bit":        Encode([]float32{0.5, -0.5}),
+		"24-bit":        file(mono(1, 24), []byte{0, 0, 0x40, 0, 0, 0xC0}),
+		"32-bit":        file(mono(1, 32), []byte{0, 0, 0, 0x40, 0, 0, 0, 0xC0}),
+		"float":         file(mono(3, 32), []byte{0, 0, 0, 0x3F, 0, 0, 0, 0xBF}),
+		"extra chunk":   file(mono(1, 8), []byte{0xC0, 0x40}, chunk("LIST", []byte("odd"))...),
+		"no length":     unfinished,
+		"64-bit float":  file(mono(3, 64), []byte{0, 0, 0, 0, 0, 0, 0xE0, 0x3F, 0, 0, 0, 0, 0, 0, 0xE0, 0xBF}),
+		"24 bits in 32": file(format{Tag: 1, Channels: 1, Rate: 12000, FrameSize: 4, SampleBits: 24}, []byte{0, 0, 0x40, 0, 0, 0, 0xC0, 0xFF}),
+		"tag after":     append(Encode([]float32{0.5, -0.5}), chunk("LIST", []byte("INFO"))...),
+		"cut short":     Encode([]float32{0.5, -0.5, 1, 1})[:headerSize+5],
 	} {
 		if got, err := readAll(encoded); err != nil || !slices.Equal(got, []float32{0.5, -0.5}) {
 			t.Errorf("%s: got %v, %v", name, got, err)
@@ -60,8 +63,12 @@ func TestBadFilesNameTheCause(t *testing.T) {
 	for want, encoded := range map[string][]byte{
 		"empty":         nil,
 		"not a WAV":     []byte("some text of no use to anyone"),
+		"an MP3 file":   []byte("ID3\x04 and a tag"),
+		"MP3 file, not": {0xFF, 0xFB, 0x90, 0x64},
+		"a FLAC":        []byte("fLaC\x00\x00\x00\x22"),
+		"holds MP3":     file(format{Tag: 85, Channels: 1, Rate: 12000}, nil),
 		"ends before":   Encode(nil)[:30],
-		"not supported": file(format{Tag: 85, Channels: 1, Rate: 12000}, nil),
+		"not supported": file(format{Tag: 99, Channels: 1, Rate: 12000}, nil),
 		"4000 Hz":       file(format{Tag: 1, Channels: 1, Rate: 4000, SampleBits: 16}, nil),
 		"0 channels":    file(format{Tag: 1, Rate: 12000, SampleBits: 16}, nil),
 	} {

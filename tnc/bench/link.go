@@ -22,12 +22,19 @@ type condition struct {
 	width protocol.Bandwidth
 	path  channel.Profile
 	snr   dsp.DB
+	air   protocol.Air
+	mode  protocol.ModeName // that WINMOR keeps to, if any
 }
 
-var conditions = []condition{
-	{2000, channel.AWGN, 35}, {2000, channel.AWGN, 20}, {2000, channel.AWGN, 10}, {2000, channel.AWGN, 0}, {2000, channel.AWGN, -6},
-	{2000, channel.Poor, 30}, {2000, channel.Poor, 20}, {2000, channel.Poor, 10},
-	{500, channel.AWGN, 20}, {500, channel.AWGN, 5}, {500, channel.AWGN, -6}, {500, channel.Poor, 20}, {500, channel.Poor, 10},
+var conditions = slices.Concat(
+	atEach(2000, channel.AWGN, 35, 20, 10, 0, -6), atEach(2000, channel.Poor, 30, 20, 10),
+	atEach(500, channel.AWGN, 20, 5, -6), atEach(500, channel.Poor, 20, 10))
+
+func atEach(width protocol.Bandwidth, path channel.Profile, snrs ...dsp.DB) (rows []condition) {
+	for _, snr := range snrs {
+		rows = append(rows, condition{width: width, path: path, snr: snr})
+	}
+	return rows
 }
 
 const (
@@ -52,6 +59,9 @@ func (c condition) connect(seed uint64) *link {
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.Path = channel.Conditions{Profile: c.path, Noise: channel.NoiseFor(channel.FullScalePower, c.snr), Offset: 17, Seed: seed}
 	config.A.MyCall, config.B.MyCall, config.A.Bandwidth.Width = caller, target, c.width
+	for _, settings := range []*tnc.Settings{&config.A, &config.B} {
+		settings.Air, settings.Winmor.Bandwidth, settings.Winmor.Mode = c.air, c.width, c.mode
+	}
 	l := &link{Pair: sim.NewPair(config)}
 	for side, s := range l.stations() {
 		s.Observe(func(event protocol.Event) {
@@ -104,9 +114,11 @@ func (c condition) mailTime(seed uint64) time.Duration {
 	return l.Elapsed - time.Second
 }
 
-func linkTable(ctx context.Context, plan Plan) Table {
+func linkTable(ctx context.Context, plan Plan) Table { return measureLinks(ctx, plan, conditions) }
+
+func measureLinks(ctx context.Context, plan Plan, rows []condition) Table {
 	table := Table{{"Link", "bytes a minute", "worst seed", "mail, seconds", "mail failed"}}
-	for _, c := range conditions {
+	for _, c := range rows {
 		seed := func(i int) uint64 { return plan.Seed*1000 + uint64(i) }
 		rates := inParallel(ctx, plan.Trials, func(i int) float64 { return c.throughput(seed(i)) })
 		times := inParallel(ctx, plan.Trials, func(i int) float64 { return c.mailTime(seed(i)).Seconds() })

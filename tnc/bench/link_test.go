@@ -10,8 +10,8 @@ import (
 
 func TestThroughput(t *testing.T) {
 	for c, least := range map[condition]float64{
-		{2000, channel.AWGN, 20}: 11500, {2000, channel.AWGN, 10}: 5200, {2000, channel.Poor, 20}: 3800,
-		{500, channel.AWGN, 20}: 2950, {500, channel.Poor, 10}: 950, {500, channel.AWGN, -6}: 600,
+		{width: 2000, path: channel.AWGN, snr: 20}: 11500, {width: 2000, path: channel.AWGN, snr: 10}: 5200, {width: 2000, path: channel.Poor, snr: 20}: 3800,
+		{width: 500, path: channel.AWGN, snr: 20}: 2950, {width: 500, path: channel.Poor, snr: 10}: 950, {width: 500, path: channel.AWGN, snr: -6}: 600,
 	} {
 		if got := c.throughput(7); got < least {
 			t.Errorf("%v: %.0f bytes a minute", c, got)
@@ -20,7 +20,7 @@ func TestThroughput(t *testing.T) {
 }
 
 func TestMailCrossesDeepInTheNoise(t *testing.T) {
-	for _, c := range []condition{{2000, channel.AWGN, -8}, {500, channel.Poor, 0}} {
+	for _, c := range []condition{{width: 2000, path: channel.AWGN, snr: -8}, {width: 500, path: channel.Poor, snr: 0}} {
 		if c.mailTime(7) == 0 {
 			t.Errorf("%v: it failed", c)
 		}

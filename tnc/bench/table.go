@@ -16,6 +16,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/winmor"
 )
 
 // Plan says how much to measure.
@@ -24,6 +25,8 @@ type Plan struct {
 	Seed   uint64
 	Modes  []*ardop.Mode
 	Paths  []channel.Profile
+
+	WinmorModes []*winmor.Mode
 }
 
 // Measurement is one table that can be made.
@@ -43,13 +46,16 @@ func (m Measurement) Run(ctx context.Context, plan Plan) Table {
 			return m.modes != nil && !slices.Contains(m.modes, string(mode.Name))
 		})
 	}
+	if plan.WinmorModes == nil {
+		plan.WinmorModes = winmor.Modes
+	}
 	return m.measure(ctx, plan)
 }
 
 // someModes are the slowest and the fastest, and one of each other kind.
 var someModes = []string{"4FSK.200.50S", "4FSK.500.100", "4PSK.200.100", "8PSK.500.100", "4PSK.2000.100", "16QAM.2000.100"}
 
-// Measurements lists them all.
+// Measurements lists ARDOP's.
 var Measurements = []Measurement{
 	{"sensitivity", "SNR at which half of all frames arrive at the first try", 60, nil, sensitivity},
 	{"control", "the same for control frames, by peak power", 300, []string{"4FSK.200.50S"}, control},

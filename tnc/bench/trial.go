@@ -43,12 +43,16 @@ func newTrial(t ardop.Type, seed uint64, number int, setups ...setup) *trial {
 	random := rand.New(rand.NewPCG(seed<<8|uint64(t.Code()), uint64(number)))
 	x := &trial{random: random, frame: fullFrame(random, t), framing: modem.DefaultFraming, options: modem.DefaultOptions, copies: 1}
 	x.options.Withdrawn = t.Withdrawn()
-	x.path = channel.Conditions{Offset: dsp.Hz(within(random, 50)), Clock: dsp.PPM(within(random, 100)), Seed: random.Uint64()}
+	x.path = usualPath(random)
 	for _, change := range setups {
 		change(x)
 	}
 	x.signal = modem.Modulate(x.frame, x.framing)
 	return x
+}
+
+func usualPath(random *rand.Rand) channel.Conditions {
+	return channel.Conditions{Offset: dsp.Hz(within(random, 50)), Clock: dsp.PPM(within(random, 100)), Seed: random.Uint64()}
 }
 
 func within(random *rand.Rand, reach float64) float64 { return reach * (2*random.Float64() - 1) }
@@ -88,7 +92,9 @@ func (e *ear) Heard(r ardop.Reception) { *e = append(*e, r) }
 const usualInput = 0.1
 
 // gap is the silence before each copy, in samples. It is not a whole number of any symbol.
-func (x *trial) gap() int { return dsp.SampleRate*3/4 + int(x.path.Seed%240) }
+func (x *trial) gap() int { return gapOf(x.path) }
+
+func gapOf(path channel.Conditions) int { return dsp.SampleRate*3/4 + int(path.Seed%240) }
 
 // air is what reaches the receiver at an SNR.
 func (x *trial) air(snr dsp.DB) []float32 {
@@ -141,9 +147,6 @@ func (x *trial) right(r ardop.Reception) bool {
 	return r.OK && reflect.DeepEqual(r.Frame, x.frame)
 }
 
-// tally counts how trials came out.
-type tally struct{ arrived, wrong int }
-
 // series is a set of trials that is run at one SNR after another.
 type series struct {
 	trials   []*trial
@@ -156,8 +159,8 @@ func newSeries(ctx context.Context, t ardop.Type, plan Plan, setups ...setup) *s
 }
 
 // share is that of the frames which arrive whole.
-func (s *series) share(ctx context.Context, snr dsp.DB) (share float64) {
-	for _, t := range inParallel(ctx, len(s.trials), func(i int) (t tally) {
+func (s *series) share(ctx context.Context, snr dsp.DB) float64 {
+	return sumUp(inParallel(ctx, len(s.trials), func(i int) (t tally) {
 		x := s.trials[i]
 		heard := x.hear(snr)
 		lastBegins := protocol.Time(dsp.Duration((x.copies-1)*(x.gap()+len(x.signal)) + x.gap()))
@@ -169,35 +172,14 @@ func (s *series) share(ctx context.Context, snr dsp.DB) (share float64) {
 			}
 		}
 		return t
-	}) {
-		share += float64(t.arrived) / float64(len(s.trials))
-		s.wrong += t.wrong
-	}
-	return share
+	}), &s.wrong)
 }
 
-// A threshold is looked for between these.
-const lowestSNR, highestSNR dsp.DB = -24, 36
-
-// threshold is the SNR at which half of the frames arrive, or infinity.
 func (s *series) threshold(ctx context.Context, start dsp.DB) dsp.DB {
-	step := dsp.DB(1)
-	if s.trials[0] != nil && s.trials[0].path.Profile.Spread > 0 {
-		step = 3
+	if ctx.Err() != nil {
+		return 0
 	}
-	snr := dsp.DB(math.Round(float64(min(start, highestSNR-step))))
-	share := s.share(ctx, snr)
-	if share >= 0.5 {
-		step = -step
-	}
-	for snr > lowestSNR && snr < highestSNR && ctx.Err() == nil {
-		next := s.share(ctx, snr+step)
-		if next < 0.5 != (share < 0.5) {
-			return snr + step*dsp.DB((0.5-share)/(next-share))
-		}
-		snr, share = snr+step, next
-	}
-	return dsp.DB(math.Inf(1))
+	return findThreshold(ctx, start, s.trials[0].path.Profile, func(snr dsp.DB) float64 { return s.share(ctx, snr) })
 }
 
 // roughThreshold is where to start looking, from the energy that a symbol needs.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/winmor"
 	"heaviside/tnc"
 )
 
@@ -49,14 +51,78 @@ func TestTheExchangeWorksAtEveryBandwidthOnEveryPath(t *testing.T) {
 func TestBroadcastsInEveryMode(t *testing.T) {
 	pair := NewPair(config(channel.Conditions{Noise: channel.NoiseFor(channel.FullScalePower, 25), Offset: -60}))
 	heard, random := collect(pair.B, protocol.FromBroadcast), rand.New(rand.NewPCG(1, 1))
-	for _, mode := range ardop.Modes {
+	listener := pair.B.Settings()
+	listener.WithdrawnModes = true
+	ardoptest.Must(t, pair.B.Apply(listener))
+	for _, mode := range slices.Concat(ardop.Modes, ardop.WithdrawnModes) {
 		settings, message := pair.A.Settings(), ardoptest.Bytes(random, mode.Capacity()+1)
-		settings.FECMode, settings.FECRepeats = mode.Name, 1
+		settings.FECMode, settings.FECRepeats, settings.WithdrawnModes = mode.Name, 1, true
 		ardoptest.Must(t, errors.Join(pair.A.Apply(settings), pair.A.Enqueue(message), pair.A.StartBroadcast()))
 		pair.RunUntil(time.Minute, func() bool { return pair.A.State() == protocol.Disc })
 		if pair.RunUntil(time.Second, func() bool { return false }); !bytes.Equal(heard.Next(1<<20), message) {
 			t.Errorf("%s did not arrive whole and once", mode.Name)
 		}
+	}
+}
+
+func winmorConfig(path channel.Conditions) Config {
+	c := config(path)
+	c.A.Air, c.B.Air = protocol.WINMOR, protocol.WINMOR
+	return c
+}
+
+func TestWinmorWorksOnThePoorPathAtTheLimitsOfItsSpecification(t *testing.T) {
+	for width, sign := range map[protocol.Bandwidth]dsp.Hz{winmor.Narrow: 1, winmor.Wide: -1} {
+		// The drift takes the offset from 100 Hz one way to 100 Hz the other in the time allowed.
+		c := winmorConfig(channel.Conditions{
+			Profile: channel.Poor, Noise: channel.NoiseFor(channel.FullScalePower, 14), Offset: 100 * sign, Drift: -0.5 * sign, Clock: dsp.PPM(1000 * sign), Seed: 3,
+		})
+		c.B.Winmor.Bandwidth = width
+		pair := NewPair(c)
+		Practise(pair.B)
+		echo, message := collect(pair.A, protocol.FromLink), ardoptest.Bytes(rand.New(rand.NewPCG(1, 1)), 2000)
+		ardoptest.Must(t, errors.Join(pair.A.Enqueue(message), pair.A.Call(PracticeCall, 5)))
+		if !pair.RunUntil(400*time.Second, func() bool { return bytes.Equal(echo.Bytes(), message) }) || pair.A.Status().Width != width {
+			t.Errorf("%d Hz: %d bytes came back", width, echo.Len())
+		}
+	}
+}
+
+func TestWinmorBroadcastsAtBothWidths(t *testing.T) {
+	pair := NewPair(winmorConfig(channel.Conditions{Profile: channel.Poor, Noise: channel.NoiseFor(channel.FullScalePower, 13), Offset: -60}))
+	heard := collect(pair.B, protocol.FromBroadcast)
+	for width := range winmor.BroadcastModes {
+		settings := pair.A.Settings()
+		settings.Winmor.BroadcastWidth = width
+		ardoptest.Must(t, errors.Join(pair.A.Apply(settings), pair.A.Enqueue([]byte(Greeting)), pair.A.StartBroadcast()))
+		if pair.RunUntil(2*time.Minute, func() bool { return pair.A.State() == protocol.Disc }); string(heard.Next(1<<20)) != Greeting {
+			t.Errorf("%d Hz did not arrive whole and once", width)
+		}
+	}
+}
+
+func TestTheProtocolChangesBetweenLinksButNotInOne(t *testing.T) {
+	pair := NewPair(config(channel.Conditions{Noise: 1e-3}))
+	Practise(pair.B)
+	speak := func(s *tnc.Station, air protocol.Air) error {
+		settings := s.Settings()
+		settings.Air = air
+		return s.Apply(settings)
+	}
+	for _, air := range []protocol.Air{protocol.WINMOR, protocol.ARDOP} {
+		ardoptest.Must(t, errors.Join(speak(pair.A, air), speak(pair.B, air)))
+		x := StartExchange(pair.A, func(string) {})
+		pair.RunUntil(time.Minute, func() bool { return !pair.A.Status().Peer.IsZero() })
+		if err := speak(pair.A, 1-air); err == nil || pair.A.Settings().Air != air {
+			t.Errorf("%v changed in a link", air)
+		}
+		if pair.RunUntil(time.Minute, func() bool { return false }); !x.Done || x.Err != nil {
+			t.Errorf("%v: done %v, %v", air, x.Done, x.Err)
+		}
+	}
+	ardoptest.Must(t, pair.A.Enqueue([]byte("mail")))
+	if err := speak(pair.A, protocol.WINMOR); err == nil || pair.A.Queued() != 4 {
+		t.Errorf("with data queued: %v", err)
 	}
 }
 

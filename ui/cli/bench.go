@@ -7,15 +7,22 @@ import (
 	"slices"
 
 	"heaviside/dsp/channel"
+	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/winmor"
 	"heaviside/tnc/bench"
 )
 
+var measurements = [...][]bench.Measurement{protocol.ARDOP: bench.Measurements, protocol.WINMOR: bench.WinmorMeasurements}
+
 func benchHelp() string {
 	help := "Usage: heaviside bench [flags] [TABLE...]\n\nMeasures the modem on simulated paths, in virtual time. " +
-		"SNR is in 3 kHz. With no TABLE it makes\nthem all, which takes some minutes each.\n\nTables:\n"
-	for _, m := range bench.Measurements {
-		help += fmt.Sprintf("  %-13s %s (%d trials)\n", m.Name, m.About, m.Trials)
+		"SNR is in 3 kHz. With no TABLE it makes\nthem all, which takes some minutes each.\n"
+	for air, tables := range measurements {
+		help += fmt.Sprintf("\nTables for %v:\n", protocol.Air(air))
+		for _, m := range tables {
+			help += fmt.Sprintf("  %-13s %s (%d trials)\n", m.Name, m.About, m.Trials)
+		}
 	}
 	return help + "\nExample:\n  heaviside bench sensitivity --modes 4PSK.500.100 --paths awgn,poor"
 }
@@ -24,7 +31,9 @@ func benchHelp() string {
 const mostTrials = 10_000_000
 
 func (p Program) bench(ctx context.Context, args []string) error {
+	var a airFlags
 	flags := p.newFlags(benchHelp())
+	a.declare(flags)
 	trials := flags.Int("trials", 0, "`N` trials for each figure, in place of the table's own number")
 	seed := flags.Uint64("seed", 1, "the `SEED` of all that is random")
 	modes := flags.StringSlice("modes", nil, "the data `MODES` to measure, with commas")
@@ -32,17 +41,30 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	if err := parse(flags, args); err != nil {
 		return err
 	}
-	chosen, err := parseEach(flags.Args(), findMeasurement)
-	if len(chosen) == 0 {
-		chosen = bench.Measurements
+	air, err := a.read()
+	if err != nil {
+		return err
 	}
-	wantedModes, modeErr := parseEach(*modes, func(name string) (*ardop.Mode, error) { return ardop.FindMode(name, true) })
-	profiles, pathErr := parseEach(*paths, channel.ParseProfile)
+	chosen, err := parseEach(flags.Args(), func(name string) (bench.Measurement, error) { return findMeasurement(air, name) })
+	if len(chosen) == 0 {
+		chosen = measurements[air]
+	}
+	plan := bench.Plan{Trials: *trials, Seed: *seed}
+	var modeErr, pathErr error
+	switch {
+	case air == protocol.WINMOR:
+		plan.WinmorModes, modeErr = parseEach(*modes, winmor.ParseMode)
+	case a.withdrawn && *modes == nil:
+		plan.Modes = ardop.WithdrawnModes
+	default:
+		plan.Modes, modeErr = parseEach(*modes, func(name string) (*ardop.Mode, error) { return ardop.FindMode(name, a.withdrawn) })
+	}
+	plan.Paths, pathErr = parseEach(*paths, channel.ParseProfile)
 	if err := errors.Join(err, modeErr, pathErr, within("trials", *trials, 0, mostTrials)); err != nil {
 		return usageError{err}
 	}
 	for _, m := range chosen {
-		table := m.Run(ctx, bench.Plan{Trials: *trials, Seed: *seed, Modes: wantedModes, Paths: profiles})
+		table := m.Run(ctx, plan)
 		if ctx.Err() != nil {
 			return errors.New("interrupted")
 		}
@@ -51,12 +73,12 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	return nil
 }
 
-func findMeasurement(name string) (bench.Measurement, error) {
-	at := slices.IndexFunc(bench.Measurements, func(m bench.Measurement) bool { return m.Name == name })
+func findMeasurement(air protocol.Air, name string) (bench.Measurement, error) {
+	at := slices.IndexFunc(measurements[air], func(m bench.Measurement) bool { return m.Name == name })
 	if at < 0 {
-		return bench.Measurement{}, fmt.Errorf("there is no table called %q", name)
+		return bench.Measurement{}, fmt.Errorf("%v has no table called %q", air, name)
 	}
-	return bench.Measurements[at], nil
+	return measurements[air][at], nil
 }
 
 func parseEach[T any](words []string, parse func(string) (T, error)) (values []T, err error) {

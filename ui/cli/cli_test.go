@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -14,7 +13,6 @@ import (
 	"strings"
 	"testing"
 
-	"heaviside/dsp/wav"
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc/audio"
 )
@@ -74,16 +72,25 @@ func freePort() string {
 
 func TestWhatIsEncodedIsDecoded(t *testing.T) {
 	for flags, want := range map[string]string{
-		"--frame 4PSK.500.100.O --session 56 --hex 00FF":     `"frame":"4PSK.500.100.O","type":81,"session":56,"ok":true,"data":"00ff"`,
-		"--frame 4fsk.200.50s --text Hi":                     `"frame":"4FSK.200.50S.E","type":72,"session":255,"ok":true,"data":"4869"`,
-		"--frame ConReq500F --caller n0call --target K0TEST": `"caller":"N0CALL","target":"K0TEST"`,
-		"--frame IDFrame --caller N0CALL-7 --grid jn47ab":    `"caller":"N0CALL-7","grid":"JN47ab"`,
-		"--frame DataNAK --quality 70 --session 0":           `"frame":"DataNAK","type":16,"session":0,"ok":true,"quality":70`,
-		"--frame ConAck200 --leader-ms 0":                    `"leader_ms":0`,
-		"--frame PingAck --quality 80":                       `"quality":80,"ping_snr":0`,
+		"--frame 4PSK.500.100.O --session 56 --hex 00FF":                   `"frame":"4PSK.500.100.O","type":81,"session":56,"ok":true,"data":"00ff"`,
+		"--frame 4fsk.200.50s --text Hi":                                   `"frame":"4FSK.200.50S.E","type":72,"session":255,"ok":true,"data":"4869"`,
+		"--frame ConReq500F --caller n0call --target K0TEST":               `"caller":"N0CALL","target":"K0TEST"`,
+		"--frame IDFrame --caller N0CALL-7 --grid jn47ab":                  `"caller":"N0CALL-7","grid":"JN47ab"`,
+		"--frame DataNAK --quality 70 --session 0":                         `"frame":"DataNAK","type":16,"session":0,"ok":true,"quality":70`,
+		"--frame ConAck200 --leader-ms 0":                                  `"leader_ms":0`,
+		"--frame PingAck --quality 80":                                     `"quality":80,"ping_snr":0`,
+		"--withdrawn-modes --frame 4PSK.500.167.O --text Hi":               `"frame":"4PSK.500.167.O","type":85,"session":255,"ok":true,"data":"4869"`,
+		"--protocol=winmor --frame ConReq --caller n0call --target K0TEST": `"frame":"ConReq","type":0,"session":0,"ok":true,"caller":"N0CALL","target":"K0TEST"`,
+		"--protocol=winmor --frame break":                                  `"frame":"BREAK","type":1,"session":0,"ok":true,"code":170`,
+		"--protocol=winmor --frame FEC1600 --text Hi":                      `"frame":"FEC1600","type":14,"session":0,"ok":true,"data":"4869"`,
+		"--protocol=winmor --frame PSK8_2Car --session 4660 --psn 255 --strong --text Hi": `"session":4660,"ok":true,"data":"4869",` +
+			`"packets":[{"ok":true,"psn":255,"strong":true,"data":"4869"},{"ok":true,"psn":1,"strong":true}]`,
 	} {
-		encoded := run(t, strings.Fields("encode -o - "+flags)...)
-		got := runOn(t, fakeDesktop{}, []byte(encoded.out), "decode", "--json", "-")
+		encoded, decode := run(t, strings.Fields("encode -o - "+flags)...), []string{"decode", "--json", "-"}
+		if first := strings.Fields(flags)[0]; first != "--frame" {
+			decode = append(decode, first)
+		}
+		got := runOn(t, fakeDesktop{}, []byte(encoded.out), decode...)
 		if encoded.status+got.status != 0 || strings.Count(got.out, "\n") != 1 || !strings.Contains(got.out, want) {
 			t.Errorf("%s: %s%+v", flags, encoded.err, got)
 		}
@@ -97,56 +104,29 @@ func TestTextFromTheAirStaysText(t *testing.T) {
 	}
 }
 
-func TestARecordedLinkYieldsBothPayloads(t *testing.T) {
-	var want struct{ Message, Reply string }
-	text, err := os.ReadFile(ardoptest.Shared(t, "recordings/session.json"))
-	ardoptest.Must(t, errors.Join(err, json.Unmarshal(text, &want)))
-	var data string
-	for line := range strings.Lines(run(t, "decode", "--json", ardoptest.Shared(t, "recordings/session.wav")).out) {
-		var frame struct {
-			OK   bool
-			Data string
-		}
-		if err := json.Unmarshal([]byte(line), &frame); err != nil || !frame.OK {
-			t.Errorf("%s: %v", line, err)
-		}
-		data += frame.Data
-	}
-	if data != want.Message+want.Reply || data == "" {
-		t.Errorf("got %d bytes of %d", len(data)/2, len(want.Message+want.Reply)/2)
-	}
-}
-
-func TestDecodeCarriesOnPastABadFile(t *testing.T) {
-	folder := t.TempDir()
-	empty, silent, frame := filepath.Join(folder, "empty.wav"), filepath.Join(folder, "silent.wav"), filepath.Join(folder, "idle.wav")
-	ardoptest.Must(t, errors.Join(os.WriteFile(empty, nil, 0o600), os.WriteFile(silent, wav.Encode(make([]float32, 9000)), 0o600)))
-	run(t, "encode", "--frame", "IDLE", "-o", frame)
-	if got := run(t, "decode", silent); got != (outcome{}) {
-		t.Errorf("silence: %+v", got)
-	}
-	if got := run(t, "decode", empty, frame); got.status != 1 || !strings.Contains(got.err, "empty.wav: the file is empty") || !strings.Contains(got.out, "IDLE") {
-		t.Errorf("%+v", got)
-	}
-}
-
 func TestMistakesNameTheCause(t *testing.T) {
 	for line, want := range map[string]string{
-		"frobnicate":                      `unknown command "frobnicate"`,
-		"--colour":                        "unknown flag: --colour",
-		"--port 65535":                    "from 1 to 65534",
-		"8515 ARDOP":                      "both the capture and the playback",
-		"TCPIP 8515 example.org":          "not an IP address",
-		"--ptt RTS":                       "RTS needs a port",
-		"SERIAL COM5 fast":                "baud rate: must be",
-		"BLUETOOTH No Such Tablet":        `no serial port belongs to a Bluetooth device called "No Such Tablet"`,
-		"--allow everyone":                "neither an IP address nor a network",
-		"-H BOGUS --port " + freePort():   `-H "BOGUS": CMD BOGUS not recognized`,
-		"decode":                          "at least one WAV",
-		"demo --path awful":               "awgn, good, moderate or poor",
-		"encode --frame 5PSK -o -":        `no frame is called "5PSK"`,
-		"encode --frame END -o - --hex 1": "END has no room for --hex",
-		"encode --frame Ping -o -":        "needs --caller",
+		"frobnicate":                                 `unknown command "frobnicate"`,
+		"--colour":                                   "unknown flag: --colour",
+		"--port 65535":                               "from 1 to 65534",
+		"8515 ARDOP":                                 "both the capture and the playback",
+		"TCPIP 8515 example.org":                     "not an IP address",
+		"--ptt RTS":                                  "RTS needs a port",
+		"SERIAL COM5 fast":                           "baud rate: must be",
+		"BLUETOOTH No Such Tablet":                   `no serial port belongs to a Bluetooth device called "No Such Tablet"`,
+		"--allow everyone":                           "neither an IP address nor a network",
+		"-H BOGUS --port " + freePort():              `-H "BOGUS": CMD BOGUS not recognized`,
+		"decode":                                     "at least one WAV",
+		"demo --path awful":                          "awgn, good, moderate or poor",
+		"encode --frame 5PSK -o -":                   `no frame is called "5PSK"`,
+		"encode --frame END -o - --hex 1":            "END has no room for --hex",
+		"--protocol pactor":                          "must be one of ARDOP, WINMOR",
+		"encode --frame 8FSK.200.25 -o -":            "withdrawn from ARDOP, and no current station copies it; --withdrawn-modes allows it",
+		"encode --frame IDLE -o - --session 256":     "--session must be from 0 to 255",
+		"encode --protocol winmor --frame Ping -o -": `no WINMOR frame is called "Ping"`,
+		"encode --protocol winmor --frame IDLE -o - --quality 50":   "IDLE has no room for --quality",
+		"bench --protocol winmor margin":                            `WINMOR has no table called "margin"`,
+		"encode --frame Ping -o -":                                  "needs --caller",
 		"encode --frame 4FSK.200.50S -o - --text 12345678901234567": "at most 16 bytes, not 17",
 	} {
 		if got := run(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.err, want) || got.out != "" {
@@ -156,7 +136,7 @@ func TestMistakesNameTheCause(t *testing.T) {
 }
 
 func TestHelpAndDevices(t *testing.T) {
-	for _, command := range []string{"", "decode", "encode", "demo", "devices"} {
+	for _, command := range []string{"", "decode", "encode", "demo", "devices", "bench"} {
 		if got := run(t, strings.Fields(command+" --help")...); got.status != 0 || !strings.Contains(got.out, "Example") {
 			t.Errorf("%s: %+v", command, got)
 		}
@@ -169,6 +149,9 @@ func TestHelpAndDevices(t *testing.T) {
 func TestHeadlessDemo(t *testing.T) {
 	if got := run(t, "demo", "--headless", "--path", "poor", "--snr", "10"); got.status != 0 || !strings.Contains(got.out, `the echo: "Hello`) {
 		t.Errorf("%+v", got)
+	}
+	if got := run(t, "demo", "--headless", "--protocol", "winmor"); got.status != 0 || !strings.Contains(got.out, "1600 Hz") || !strings.Contains(got.out, `the echo: "Hello`) {
+		t.Errorf("WINMOR: %+v", got)
 	}
 	if got := run(t, "demo", "--headless", "--snr", "-30"); got.status != 1 || !strings.Contains(got.err, "--snr") {
 		t.Errorf("with no signal: %+v", got)

@@ -6,41 +6,52 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"heaviside/dsp"
 	"heaviside/dsp/wav"
-	"heaviside/protocol/ardop"
-	"heaviside/protocol/ardop/modem"
+	"heaviside/protocol"
 )
 
-const decodeHelp = `Usage: heaviside decode [--json] FILE...
+const decodeHelp = `Usage: heaviside decode [flags] FILE...
 
-Lists the frames heard in WAV recordings, whatever their session. Each file is
-decoded from a fresh state. A FILE of - is standard input.
+Lists the frames heard in WAV recordings, whatever their session. Each file is decoded from a
+fresh state, on all of its channels. It may be of 8 to 192 kHz, in PCM or float, and of any length.
+A FILE of - is standard input.
 
-Example:
-  heaviside decode --json contact.wav`
+Examples:
+  heaviside decode --json contact.wav
+  sox contact.mp3 -t wav - | heaviside decode -`
 
 func (p Program) decode(ctx context.Context, args []string) error {
+	var a airFlags
 	flags := p.newFlags(decodeHelp)
 	asJSON := flags.Bool("json", false, "print one JSON object for each frame")
+	a.declare(flags)
 	if err := parse(flags, args); err != nil {
+		return err
+	}
+	air, err := a.read()
+	if err != nil {
 		return err
 	}
 	if flags.NArg() == 0 {
 		return usagef("name at least one WAV file")
 	}
-	failed := 0
+	failed, line := 0, newProgress(p.Stderr)
 	for _, name := range flags.Args() {
-		list := &frameList{out: p.Stdout, file: name, asJSON: *asJSON}
-		if err := p.decodeFile(ctx, name, list); ctx.Err() != nil {
+		list := &frameList{out: p.Stdout, progress: line, file: name, asJSON: *asJSON}
+		err := p.decodeFile(ctx, list, func(channel int) receiver {
+			return a.newReceiver(air, func(r frameRecord) { list.add(r, channel) })
+		})
+		switch line.erase(); {
+		case ctx.Err() != nil:
 			return errors.New("interrupted")
-		} else if err != nil {
+		case list.err != nil:
+			return list.err
+		case err != nil:
 			fmt.Fprintf(p.Stderr, "heaviside decode: %s: %v\n", name, err)
 			failed++
-		}
-		if list.err != nil {
-			return list.err
 		}
 	}
 	if failed > 0 {
@@ -49,34 +60,59 @@ func (p Program) decode(ctx context.Context, args []string) error {
 	return nil
 }
 
-func (p Program) decodeFile(ctx context.Context, name string, list *frameList) error {
-	in := p.Stdin
-	if name != "-" {
-		file, err := os.Open(name)
+func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver func(channel int) receiver) error {
+	in, size := p.Stdin, int64(0)
+	if list.file != "-" {
+		file, err := os.Open(list.file)
 		if err != nil {
 			return errors.Unwrap(err) // the caller names the file
 		}
 		defer file.Close()
+		if info, err := file.Stat(); err == nil {
+			size = info.Size()
+		}
 		in = file
 	}
 	recording, err := wav.NewReader(in)
 	if err != nil {
 		return err
 	}
-	receiver := modem.NewReceiver(modem.DefaultOptions, list)
-	list.follow = func(session ardop.Session) { receiver.Session = session }
-	resampler := dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate)
-	raw, audio := make([]float32, 4096), []float32(nil)
-	for err == nil && ctx.Err() == nil {
-		var n int
-		n, err = recording.Read(raw)
-		audio = resampler.Process(audio[:0], raw[:n])
-		receiver.Process(audio)
+	// Each channel has a receiver of its own. Their sum would lose an inverted signal, and take in the other side's noise.
+	raw, tracks := make([][]float32, recording.Channels()), make([]track, recording.Channels())
+	for i := range tracks {
+		raw[i], tracks[i] = make([]float32, recording.Rate()/8), track{newReceiver(i), dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate), nil}
 	}
-	receiver.Process(resampler.Flush(nil))
-	receiver.Flush()
+	var done time.Duration
+	for samples := 0.0; err == nil && ctx.Err() == nil && list.err == nil; {
+		var n int
+		n, err = recording.ReadChannels(raw)
+		for i := range tracks {
+			tracks[i].hear(raw[i][:n])
+		}
+		samples += float64(n)
+		done = time.Duration(samples / float64(recording.Rate()) * float64(time.Second))
+		list.release(protocol.Time(done))
+		list.progress.show(done, recording.ShareOf(size))
+	}
+	for _, t := range tracks {
+		t.Process(t.resampler.Flush(nil))
+		t.Flush()
+	}
+	list.release(protocol.Time(done + time.Minute))
 	if errors.Is(err, io.EOF) {
 		return nil
 	}
 	return err
+}
+
+// track is one channel of a recording.
+type track struct {
+	receiver
+	resampler *dsp.Resampler
+	audio     []float32
+}
+
+func (t *track) hear(raw []float32) {
+	t.audio = t.resampler.Process(t.audio[:0], raw)
+	t.Process(t.audio)
 }

@@ -7,46 +7,44 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/spf13/pflag"
 
-	"heaviside/dsp"
 	"heaviside/dsp/wav"
 	"heaviside/protocol"
-	"heaviside/protocol/ardop"
-	"heaviside/protocol/ardop/modem"
 )
 
 const encodeHelp = `Usage: heaviside encode --frame NAME [flags] -o FILE
 
-Writes one frame as a 12 kHz 16-bit mono WAV file. NAME is a data mode with .E or .O,
-or DataACK, DataNAK, BREAK, IDLE, DISC, END, ConRejBusy, ConRejBW, IDFrame, Ping,
-PingAck, ConReq500M, ConReq500F or ConAck500 (likewise 200, 1000 and 2000).
+Writes one frame as a 12 kHz 16-bit mono WAV file.
+
+ARDOP's NAME is a data mode with .E or .O, or DataACK, DataNAK, BREAK, IDLE, DISC, END, ConRejBusy,
+ConRejBW, IDFrame, Ping, PingAck, ConReq500M, ConReq500F or ConAck500 (likewise 200, 1000 and 2000).
+
+WINMOR's is FSK4_2CarShort, FSK4_2Car, PSK4_2Car, PSK8_2Car or PSK16_2Car (likewise 8Car), FEC500,
+FEC1600, ConReq, IDFrame, ACK, IDLE, BREAK, OVER, ReqPSN or DISC.
 
 Examples:
   heaviside encode --frame 4PSK.500.100.E --text "Hello" -o hello.wav
-  heaviside encode --frame ConReq2000M --caller N0CALL --target K0TEST-10 -o call.wav`
+  heaviside encode --frame ConReq2000M --caller N0CALL --target K0TEST-10 -o call.wav
+  heaviside encode --protocol winmor --frame PSK8_2Car --text "Hello" -o hello.wav`
 
 // encodeRequest is the flags of encode.
 type encodeRequest struct {
+	airFlags
+	flags                                          *pflag.FlagSet
 	frame, hex, text, caller, target, grid, output string
-	session                                        uint8
-	quality, heardLeaderMS, pingSNR                int
-}
-
-// contentFlags lists, for each kind of frame, the flags that fill it.
-var contentFlags = map[ardop.Kind][]string{
-	ardop.KindData: {"hex", "text"}, ardop.KindConReq: {"caller", "target"}, ardop.KindPing: {"caller", "target"},
-	ardop.KindID: {"caller", "grid"}, ardop.KindACK: {"quality"}, ardop.KindNAK: {"quality"},
-	ardop.KindConAck: {"leader-ms"}, ardop.KindPingAck: {"ping-snr", "quality"},
+	session, quality, heardLeaderMS, pingSNR, psn  int
+	code                                           uint8
+	strong                                         bool
 }
 
 func (p Program) encode(_ context.Context, args []string) error {
-	var r encodeRequest
 	flags := p.newFlags(encodeHelp)
+	r := encodeRequest{flags: flags}
 	flags.StringVar(&r.frame, "frame", "", "the frame's `NAME`")
-	flags.Uint8Var(&r.session, "session", uint8(ardop.NoSession), "the session ID, `N` from 0 to 255")
+	r.declare(flags)
+	flags.IntVar(&r.session, "session", 255, "the session ID: `N` from 0 to 255, or for WINMOR 1 to 65535")
 	flags.StringVar(&r.hex, "hex", "", "a data frame's payload, as hex `DIGITS`")
 	flags.StringVar(&r.text, "text", "", "a data frame's payload, as `TEXT`")
 	flags.StringVar(&r.caller, "caller", "", "the sender's `CALL`, for ConReq, Ping and IDFrame")
@@ -55,6 +53,9 @@ func (p Program) encode(_ context.Context, args []string) error {
 	flags.IntVar(&r.quality, "quality", 100, "the quality `Q` that DataACK, DataNAK or PingAck reports")
 	flags.IntVar(&r.heardLeaderMS, "leader-ms", 240, "the leader that ConAck reports, in `MS`")
 	flags.IntVar(&r.pingSNR, "ping-snr", 0, "the SNR that PingAck reports, in `DB`")
+	flags.IntVar(&r.psn, "psn", 1, "the number `N` of a WINMOR frame's first packet")
+	flags.BoolVar(&r.strong, "strong", false, "send a WINMOR frame's packets in their second form")
+	flags.Uint8Var(&r.code, "code", 0, "the `BYTE` that WINMOR's ACK carries")
 	flags.StringVarP(&r.output, "output", "o", "", "the `FILE` to write, or - for standard output")
 	if err := parseAlone(flags, args); err != nil {
 		return err
@@ -62,66 +63,33 @@ func (p Program) encode(_ context.Context, args []string) error {
 	if r.frame == "" || r.output == "" {
 		return usagef("both --frame and -o are needed")
 	}
-	frame, err := r.build()
-	if err == nil {
-		err = checkContentFlags(flags, frame.Type)
+	air, err := r.read()
+	if err != nil {
+		return err
 	}
+	audio, err := map[protocol.Air]func() ([]float32, error){protocol.ARDOP: r.modulateARDOP, protocol.WINMOR: r.modulateWINMOR}[air]()
 	if err != nil {
 		return usageError{err}
 	}
-	file := wav.Encode(modem.Modulate(frame, modem.DefaultFraming))
 	if r.output == "-" {
-		_, err = p.Stdout.Write(file)
+		_, err = p.Stdout.Write(wav.Encode(audio))
 		return err
 	}
-	return os.WriteFile(r.output, file, 0o666)
+	return os.WriteFile(r.output, wav.Encode(audio), 0o666)
 }
 
-// checkContentFlags refuses content that the frame would silently drop.
-func checkContentFlags(flags *pflag.FlagSet, t ardop.Type) (err error) {
-	allowed := append([]string{"frame", "output", "session"}, contentFlags[t.Kind()]...)
-	flags.Visit(func(f *pflag.Flag) {
+// allowOnly refuses content that the frame would silently drop.
+func (r encodeRequest) allowOnly(frame string, content ...string) (err error) {
+	allowed := append([]string{"frame", "output", "protocol", "withdrawn-modes"}, content...)
+	r.flags.Visit(func(f *pflag.Flag) {
 		if !slices.Contains(allowed, f.Name) {
-			err = fmt.Errorf("%v has no room for --%s", t, f.Name)
+			err = fmt.Errorf("%s has no room for --%s", frame, f.Name)
 		}
 	})
 	return err
 }
 
-func (r encodeRequest) build() (f ardop.Frame, err error) {
-	if f.Type, err = ardop.ParseType(r.frame); err != nil {
-		return f, err
-	}
-	if f.Session = ardop.Session(r.session); f.Type.Sessionless() && f.Session != ardop.NoSession {
-		return f, fmt.Errorf("%v always has session %d", f.Type, ardop.NoSession)
-	}
-	f.Quality, f.SNR, f.Leader = protocol.Quality(r.quality), dsp.DB(r.pingSNR), time.Duration(r.heardLeaderMS)*time.Millisecond
-	switch f.Type.Kind() {
-	case ardop.KindData:
-		f.Data, err = r.payload(f.Type.Mode())
-	case ardop.KindConReq, ardop.KindPing:
-		if f.Caller, err = callFlag("caller", r.caller); err == nil {
-			f.Target, err = callFlag("target", r.target)
-		}
-	case ardop.KindID:
-		if f.Caller, err = callFlag("caller", r.caller); err == nil {
-			f.Locator, err = protocol.ParseLocator(r.grid)
-		}
-	case ardop.KindACK:
-		f.Type, err = ardop.ACK(f.Quality), within("quality", f.Quality, ardop.LowestQuality, ardop.HighestQuality)
-	case ardop.KindNAK:
-		f.Type, err = ardop.NAK(f.Quality), within("quality", f.Quality, ardop.LowestQuality, ardop.HighestQuality)
-	case ardop.KindConAck:
-		err = within("leader-ms", r.heardLeaderMS, 0, int(ardop.LongestLeader.Milliseconds()))
-	case ardop.KindPingAck:
-		err = errors.Join(within("ping-snr", f.SNR, ardop.LowestPingSNR, ardop.HighestPingSNR),
-			within("quality", f.Quality, ardop.LowestPingQuality, ardop.HighestQuality))
-	default:
-	}
-	return f, err
-}
-
-func (r encodeRequest) payload(mode *ardop.Mode) ([]byte, error) {
+func (r encodeRequest) payload(mode protocol.ModeName, capacity int) ([]byte, error) {
 	data, err := hex.DecodeString(r.hex)
 	switch {
 	case r.hex != "" && r.text != "":
@@ -129,10 +97,24 @@ func (r encodeRequest) payload(mode *ardop.Mode) ([]byte, error) {
 	case err != nil:
 		return nil, fmt.Errorf("--hex needs pairs of hex digits: %w", err)
 	}
-	if data = append(data, r.text...); len(data) > mode.Capacity() {
-		return nil, fmt.Errorf("%s holds at most %d bytes, not %d", mode.Name, mode.Capacity(), len(data))
+	if data = append(data, r.text...); len(data) > capacity {
+		return nil, fmt.Errorf("%s holds at most %d bytes, not %d", mode, capacity, len(data))
 	}
 	return data, nil
+}
+
+func (r encodeRequest) calls() (caller, target protocol.CallSign, err error) {
+	if caller, err = callFlag("caller", r.caller); err == nil {
+		target, err = callFlag("target", r.target)
+	}
+	return caller, target, err
+}
+
+func (r encodeRequest) identity() (call protocol.CallSign, locator protocol.Locator, err error) {
+	if call, err = callFlag("caller", r.caller); err == nil {
+		locator, err = protocol.ParseLocator(r.grid)
+	}
+	return call, locator, err
 }
 
 func callFlag(name, text string) (protocol.CallSign, error) {

@@ -1,98 +1,64 @@
 package cli
 
 import (
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
+	"slices"
 	"time"
 
 	"heaviside/protocol"
-	"heaviside/protocol/ardop"
 )
 
-// frameList prints the frames of one recording.
+// frameList prints the frames of one recording. A frame that is on several of its channels is printed once.
 type frameList struct {
-	out    io.Writer
-	file   string
-	asJSON bool
-	follow func(ardop.Session) // tells the receiver which link to expect
-	err    error
+	out      io.Writer
+	progress *progress
+	file     string
+	asJSON   bool
+
+	waiting []heardOn
+	printed protocol.Time // where the last good frame ended
+	err     error
 }
 
-// frameRecord is a line of decode --json. The pointers are nil where the frame has no such field.
-type frameRecord struct {
-	File    string        `json:"file"`
-	Time    float64       `json:"time"`
-	Frame   string        `json:"frame"`
-	Type    ardop.Type    `json:"type"`
-	Session ardop.Session `json:"session"`
-	OK      bool          `json:"ok"`
-
-	Data     *string          `json:"data,omitempty"`
-	Caller   string           `json:"caller,omitempty"`
-	Target   string           `json:"target,omitempty"`
-	Grid     *string          `json:"grid,omitempty"`
-	LeaderMS *int64           `json:"leader_ms,omitempty"`
-	Quality  protocol.Quality `json:"quality,omitempty"`
-	PingSNR  *int             `json:"ping_snr,omitempty"`
-
-	SNR       float64          `json:"snr_db"`
-	Offset    float64          `json:"offset_hz"`
-	RxQuality protocol.Quality `json:"rx_quality"`
-
-	summary string // of what the frame carries, for people
+type heardOn struct {
+	frameRecord
+	channel int
 }
 
-func (l *frameList) Arriving(ardop.Header) {}
+// otherChannels is how long a frame waits to be heard on them.
+const otherChannels = 500 * time.Millisecond
 
-func (l *frameList) Heard(heard ardop.Reception) {
-	r := frameRecord{
-		File: l.file, Time: rounded(max(time.Duration(heard.Start), 0).Seconds(), 3),
-		Frame: heard.Type.String(), Type: heard.Type, Session: heard.Session, OK: heard.OK,
-		SNR: rounded(float64(heard.Measured.SNR), 1), Offset: rounded(float64(heard.Measured.Offset), 1),
-		RxQuality: heard.Measured.Quality, summary: "failed",
+func (l *frameList) add(r frameRecord, channel int) {
+	if channel > 0 && !r.OK && r.start.Add(otherChannels) < l.printed {
+		return // crosstalk, misread as a longer frame
 	}
-	if heard.OK {
-		r.setContents(heard.Frame)
-		if heard.Type.Kind() == ardop.KindConReq {
-			l.follow(ardop.SessionOf(heard.Caller, heard.Target))
+	// Two radios may have been recorded side by side, so good frames that differ both count.
+	at := slices.IndexFunc(l.waiting, func(other heardOn) bool {
+		differ := r.OK && other.OK && (r.Frame != other.Frame || r.summary != other.summary || r.Data != nil && *r.Data != *other.Data)
+		return other.channel != channel && other.start < r.end && r.start < other.end && !differ
+	})
+	switch {
+	case at < 0:
+		l.waiting = append(l.waiting, heardOn{r, channel})
+	case r.OK && !l.waiting[at].OK, r.OK == l.waiting[at].OK && r.SNR > l.waiting[at].SNR:
+		l.waiting[at] = heardOn{r, channel}
+	}
+}
+
+// release prints the frames that have waited long enough.
+func (l *frameList) release(now protocol.Time) {
+	for len(l.waiting) > 0 && now.Sub(l.waiting[0].end) > otherChannels && l.err == nil {
+		r := l.waiting[0].frameRecord
+		if r.File, l.waiting = l.file, l.waiting[1:]; r.OK {
+			l.printed = r.end
+		}
+		if l.progress.erase(); l.asJSON {
+			l.err = json.NewEncoder(l.out).Encode(r)
+		} else {
+			_, l.err = fmt.Fprintf(l.out, "%s %8.2f s  %-16s  session %s  %5.1f dB  %+6.1f Hz  quality %3d  %s\n",
+				r.File, r.Time, r.Frame, r.session, r.SNR, r.Offset, r.RxQuality, r.summary)
 		}
 	}
-	switch {
-	case l.err != nil:
-	case l.asJSON:
-		l.err = json.NewEncoder(l.out).Encode(r)
-	default:
-		_, l.err = fmt.Fprintf(l.out, "%s %8.2f s  %-16s  session %02X  %5.1f dB  %+6.1f Hz  quality %3d  %s\n",
-			r.File, r.Time, r.Frame, uint8(r.Session), r.SNR, r.Offset, r.RxQuality, r.summary)
-	}
-}
-
-func (r *frameRecord) setContents(f ardop.Frame) {
-	r.Caller, r.Target, r.summary = f.Caller.String(), f.Target.String(), ""
-	switch f.Type.Kind() {
-	case ardop.KindData:
-		// Quoting keeps bytes from the air from steering a terminal.
-		r.Data, r.summary = pointer(hex.EncodeToString(f.Data)), fmt.Sprintf("%d bytes %+.40q", len(f.Data), f.Data)
-	case ardop.KindConReq, ardop.KindPing:
-		r.summary = r.Caller + " > " + r.Target
-	case ardop.KindID:
-		r.Grid, r.summary = pointer(f.Locator.String()), r.Caller+" "+f.Locator.String()
-	case ardop.KindConAck:
-		r.LeaderMS, r.summary = pointer(f.Leader.Milliseconds()), fmt.Sprintf("heard %v of leader", f.Leader)
-	case ardop.KindPingAck:
-		r.PingSNR, r.Quality = pointer(int(f.SNR)), f.Quality
-		r.summary = fmt.Sprintf("reports %.0f dB, quality %d", f.SNR, f.Quality)
-	case ardop.KindACK, ardop.KindNAK:
-		r.Quality, r.summary = f.Type.Quality(), fmt.Sprintf("reports quality %d", f.Type.Quality())
-	default:
-	}
-}
-
-func pointer[T any](value T) *T { return &value }
-
-func rounded(x float64, places int) float64 {
-	return math.Round(x*math.Pow10(places))/math.Pow10(places) + 0 // adding zero turns -0 into 0
 }

@@ -3,12 +3,9 @@ package cli
 import (
 	"context"
 	"net/netip"
-	"os"
 	"strings"
 	"sync"
 	"time"
-
-	"golang.org/x/term"
 
 	"heaviside/hostapi"
 	"heaviside/protocol"
@@ -102,10 +99,8 @@ func closeLink(ctx context.Context, loop *tnc.Loop) {
 
 // alerting also shows a failure to someone who double-clicked, and would never see the terminal.
 func (p Program) alerting(ctx context.Context, l launch, err error) error {
-	if file, isFile := p.Stderr.(*os.File); err != nil && !l.headless && !l.hidden && p.Desktop.Missing() == nil {
-		if !isFile || !term.IsTerminal(int(file.Fd())) {
-			p.Desktop.Alert(ctx, err)
-		}
+	if err != nil && !l.headless && !l.hidden && p.Desktop.Missing() == nil && !isTerminal(p.Stderr) {
+		p.Desktop.Alert(ctx, err)
 	}
 	return err
 }

@@ -14,27 +14,6 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 )
 
-// occupied returns the lowest and highest frequencies within 26 dB of the strongest, to 3 Hz.
-func occupied(audio []float32) (low, high dsp.Hz) {
-	const size = 4096
-	audio = slices.Concat(make([]float32, size), audio, make([]float32, size))
-	spectrum, sum := dsp.NewSpectrum(size), make([]float64, size/2+1)
-	for at := 0; at+size <= len(audio); at += size / 4 {
-		for bin, power := range spectrum.Power(audio[at:]) {
-			sum[bin] += power
-		}
-	}
-	edge := slices.Max(sum) / dsp.DB(26).Ratio()
-	for bin, power := range sum {
-		if power > edge {
-			if high = dsp.Hz(bin) * dsp.SampleRate / size; low == 0 {
-				low = high
-			}
-		}
-	}
-	return low, high
-}
-
 func TestEveryFrameStaysWithinItsWidthAndPeak(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, frameType := range ardoptest.Types() {
@@ -43,7 +22,7 @@ func TestEveryFrameStaysWithinItsWidthAndPeak(t *testing.T) {
 			frame.Data = ardoptest.Bytes(random, mode.Capacity())
 		}
 		audio, half := Modulate(frame, DefaultFraming), dsp.Hz(frameType.Layout().Width)/2
-		if low, high := occupied(audio); low < dsp.Centre-half || high > dsp.Centre+half {
+		if low, high := ardoptest.Occupied(audio); low < dsp.Centre-half || high > dsp.Centre+half {
 			t.Errorf("%v takes %.0f to %.0f Hz", frameType, low, high)
 		}
 		if peak := dsp.Peak(dsp.NewResampler(dsp.SampleRate, 96000).Process(nil, audio)); peak > 1 || peak < 0.95 {

@@ -2,6 +2,7 @@ package phy
 
 import (
 	"math"
+	"math/cmplx"
 
 	"heaviside/dsp"
 )
@@ -84,15 +85,20 @@ func (b *filterBank) symbols(t timing) [][]complex128 {
 
 // strength is how much like a symbol the signal is from a sample of baseband on.
 func (b *filterBank) strength(at int) (strength float64) {
+	if b.Prefix > 0 {
+		// Rectangular pulses have the same power in step or out. But only in step do they turn by whole steps.
+		// Padding does not turn at all, whatever the timing, so it must count for nothing.
+		for i := range b.filters {
+			turn := cmplx.Phase(b.output(i, at) * cmplx.Conj(b.output(i, at-b.Length)))
+			strength += (1 - math.Cos(turn)) * math.Cos(float64(b.Alphabet.phases)*turn)
+		}
+		return strength
+	}
 	each := len(b.filters) / len(b.Carriers)
 	for first := 0; first < len(b.filters); first += each {
 		var strongest float64
 		for i := range each {
 			strongest = max(strongest, dsp.Power(b.output(first+i, at)))
-		}
-		if b.Prefix > 0 {
-			// Rectangular pulses out of step leak into their neighbours. The power stays, but its evenness goes.
-			strongest = math.Sqrt(strongest)
 		}
 		strength += strongest
 	}

@@ -33,9 +33,15 @@ func (b *filterBank) findTiming() timing {
 	group := max(dsp.SampleRate/50/b.Length, 1) // fast symbols are summed 20 ms at a time
 	tone := make([]complex128, b.Symbols/group)
 	origin := math.Round(b.start)
-	for k := range len(tone) * group {
-		at := func(quarter int) float64 { return b.strength(int(origin + length*float64(4*k+quarter)/4)) }
-		tone[k/group] += complex(at(0)-at(2), at(-1)-at(1))
+	looks := 4 // at each symbol
+	if b.Prefix > 0 {
+		looks = 8 // the peak is narrow
+	}
+	for look := -looks / 4; look < looks*3/4; look++ {
+		turn := dsp.Phasor(-2 * math.Pi * float64(look) / float64(looks))
+		for k := range len(tone) * group {
+			tone[k/group] += dsp.Scale(turn, b.strength(int(origin+length*float64(looks*k+look)/float64(looks))))
+		}
 	}
 
 	step := 1 / (64 * float64(b.Symbols))

@@ -127,6 +127,9 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 		return Transmission{}, false
 	}
 	if call, owed := l.overdue(idGrace); owed { // the task has found no place for it
+		if s := l.session(); s != nil {
+			s.expectStrays() // the peer may acknowledge it
+		}
 		return l.begin(Transmission{Frame: l.identify(call)}, nil), true
 	}
 	owner := l.task

@@ -23,12 +23,12 @@ type sender struct {
 // prepareQuestion decides what the ISS sends in this turn (rules 8.1 to 8.3, and 8.6).
 func (s *session) prepareQuestion() {
 	l, o := s.link, &s.sender
-	switch unanswered := s.asked > 0; {
-	case unanswered && s.question.Type.Mode() != nil:
-		s.onSilence()
-	case s.question != nil:
+	switch {
 	case l.mustIdentify(s.own):
 		s.ask(winmor.Frame{Type: winmor.ID})
+	case s.asked > 0 && s.question.Type.Mode() != nil:
+		s.onSilence()
+	case s.question != nil:
 	case l.queue.Size() == 0 && !o.shifting:
 		o.flowing = false
 		s.ask(s.control(map[bool]winmor.Code{false: winmor.Idle, true: winmor.Over}[s.turnOffered]))
@@ -93,7 +93,9 @@ func (s *session) heardAsSender(r winmor.Reception) {
 		s.link.next = s.link.after(r, replyDelay)
 	case r.Type != winmor.ACK:
 	case s.question.Is(winmor.RequestPSN):
-		s.onLastPSN(r)
+		if r.Code != 0 { // which is no PSN, so it answers some other question
+			s.onLastPSN(r)
+		}
 	case s.question.Type.Mode() != nil:
 		s.onPacketsAcknowledged(r)
 	case r.Code == 0:

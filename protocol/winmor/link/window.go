@@ -119,7 +119,7 @@ func (w *window) release(count int) (bytes int) {
 // rewind empties the window, given the last packet that the IRS has in order. It returns the bytes up to there.
 func (w *window) rewind(last winmor.PSN) (bytes int, inStep bool) {
 	count := last.Since(w.first) + 1
-	if last == 0 || count < 0 || count > len(w.pending) {
+	if count < 0 || count > len(w.pending) {
 		return 0, false
 	}
 	bytes = w.release(count)

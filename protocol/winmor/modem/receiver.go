@@ -135,7 +135,7 @@ func (r *Receiver) admit(p preamble) {
 		return
 	}
 	alone := p.margin > rivalMargin
-	r.await(arrival{p, p.best, alone && p.score > r.sureScore(), r.search.floor})
+	r.await(arrival{p, p.best, alone && !p.lopsided && p.score > r.sureScore(), r.search.floor})
 	if !alone {
 		r.await(arrival{p, p.rival, false, r.search.floor})
 	}

@@ -39,6 +39,7 @@ type preamble struct {
 	score       float64 // energy over noise density; zero for no preamble
 	best, rival winmor.Type
 	margin      float64 // by which the one type scores above the other
+	lopsided    bool    // one of the pilot's tones is missing, as it would be in Morse, so only a good body can prove it
 }
 
 // search looks for preambles, one slot at a time. It does not allocate.
@@ -143,7 +144,8 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 	var energies [slot + 2]float64
 	for i := range energies {
 		_, types := s.typeEnergies(first - 1 + i)
-		energies[i] = s.pilotEnergy(first-1+i) + types
+		low, high := s.pilotEnergies(first - 1 + i)
+		energies[i] = low + high + types
 	}
 	i := 1 + phy.ArgMax(energies[1:][:slot])
 	at := first - 1 + i
@@ -159,7 +161,8 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 	const unexplained = gridSize*(pilotSize+typeSize)/slot - 2 - winmor.TypeSymbols
 	noise := max(total-energies[i], total/1e4) / unexplained
 	types, ofType := s.typeEnergies(at)
-	if ofPilot := energies[i] - ofType; min(ofPilot, ofType) < max(10*noise, energies[i]/10) {
+	low, high := s.pilotEnergies(at)
+	if p.lopsided = min(low, high) < max(low, high)/50; min(low+high, ofType) < max(10*noise, energies[i]/10) {
 		return preamble{} // the two should be about equal
 	}
 	p.score, p.best = energies[i]/noise, winmor.Type(phy.ArgMax(types[:]))
@@ -173,12 +176,12 @@ func (s *search) slotEnergy(at, tone int) float64 {
 	return dsp.Power(s.sums[at+slot][tone]-s.sums[at][tone]) / slot
 }
 
-// pilotEnergy is that of a pilot whose sync ends at a sample.
-func (s *search) pilotEnergy(end int) (energy float64) {
-	for _, tone := range [...]int{gridReach - 1, gridReach + 1} {
-		energy += dsp.Power(2*s.sums[end-slot/2][tone]-s.sums[end-pilotSize][tone]-s.sums[end][tone]) / pilotSize
+// pilotEnergies is that of each tone of a pilot whose sync ends at a sample.
+func (s *search) pilotEnergies(end int) (low, high float64) {
+	energy := func(tone int) float64 {
+		return dsp.Power(2*s.sums[end-slot/2][tone]-s.sums[end-pilotSize][tone]-s.sums[end][tone]) / pilotSize
 	}
-	return energy
+	return energy(gridReach - 1), energy(gridReach + 1)
 }
 
 // typeEnergies is that of each type from a sample on, and the greatest of them.

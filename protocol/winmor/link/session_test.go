@@ -1,0 +1,285 @@
+package link
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/winmor"
+)
+
+func (w *air) mustDeliver(t *testing.T, to *station, data []byte) {
+	t.Helper()
+	w.must(t, time.Hour, "delivery", func() bool { return len(to.received) >= len(data) })
+	if !bytes.Equal(to.received, data) {
+		t.Fatalf("got %q", to.received)
+	}
+}
+
+func TestTheForwardingSessionOfSection8(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("FSK4_2Car")
+	b.keepTo("PSK4_2Car")
+	ardoptest.Must(t, a.Call(callB, 5))
+	w.must(t, time.Minute, "connect", func() bool { return b.State() == protocol.IRS })
+	ardoptest.Must(t, b.Enqueue(text(100)))
+	w.must(t, time.Minute, "the first data", func() bool { return len(a.received) > 0 })
+	ardoptest.Must(t, a.Enqueue(text(40)))
+	w.mustDeliver(t, b, text(40))
+	a.Disconnect()
+	w.run(time.Minute)
+	w.wantStory(t, 0, "A:ConReq B:ACK(A0) A:IDLE B:BREAK A:ACK(00) B:PSK4_2Car(1 2) A:ACK(03) B:PSK4_2Car(3 3) A:ACK(03) B:IDLE "+
+		"A:BREAK B:ACK(00) A:FSK4_2Car(1 2) B:ACK(03) A:DISC B:ACK(FF) A:IDFrame B:IDFrame")
+	for s, want := range map[*station]string{
+		a: "CONNECTING, ISS, IRS, IRStoISS, ISS, DISCONNECTING, SENDID, DISC", b: "CONNECTPENDING, IRS, IRStoISS, ISS, IRS, SENDID, DISC",
+	} {
+		if s.wantEnding(t, protocol.Closed); s.states() != want {
+			t.Errorf("the states were %s", s.states())
+		}
+	}
+	last := w.log[len(w.log)-3:]
+	if wait := last[2].start.Sub(last[0].end); (wait - secondID).Abs() > 2*tick {
+		t.Errorf("the second ID came %v after the ACK", wait)
+	}
+	for i, f := range w.log {
+		if f.Type == winmor.ACK && (f.start.Sub(w.log[i-1].end) < 100*time.Millisecond || f.start.Sub(w.log[i-1].end) > 500*time.Millisecond) {
+			t.Errorf("an ACK came %v after its frame", f.start.Sub(w.log[i-1].end))
+		}
+	}
+}
+
+func TestOnlyFailedPacketsAreRepeatedAndTheirFormsAlternate(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("FSK4_2Car")
+	w.spoil(map[int]fate{2: {failed: 0b10}, 4: {failed: 0b10}, 7: {lost: true}})
+	w.send(t, a, text(6*22))
+	w.mustDeliver(t, b, text(6*22))
+	w.wantStory(t, 2, "A:FSK4_2Car(1 2) B:ACK(01) A:FSK4_2Car(1* 3) B:ACK(01) A:FSK4_2Car(1 4) B:ACK(03) A:FSK4_2Car(1* 4*) B:ACK(03) A:FSK4_2Car(5 6)")
+	if interval := w.log[8].start.Sub(w.log[6].start); interval < 6800*time.Millisecond {
+		t.Errorf("the repeat came after %v, sooner than section 9 allows", interval)
+	}
+}
+
+func TestADeadCarrierDoesNotStallTheLink(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("PSK4_8Car")
+	w.fateOf = func(f *flight) fate { return fate{failed: 0x10 * winmor.Code(min(len(f.Packets), 1))} }
+	w.send(t, a, text(600*34)) // twice round the PSNs
+	w.mustDeliver(t, b, text(600*34))
+	if frames := len(w.log) / 2; frames > 600/6 {
+		t.Errorf("it took %d frames", frames)
+	}
+}
+
+func TestAShiftAsksForTheLastPSNAndCutsTheRestAfresh(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("PSK4_8Car")
+	w.spoil(map[int]fate{2: {failed: 0b00100000}, 5: {lost: true}})
+	w.send(t, a, text(1000))
+	w.must(t, time.Minute, "a frame", func() bool { return len(b.received) > 0 })
+	a.keepTo("FSK4_2Car")
+	w.mustDeliver(t, b, text(1000))
+	w.wantStory(t, 3, "B:ACK(DF) A:ReqPSN B:ACK(02) A:ReqPSN B:ACK(02) A:FSK4_2Car(3 4)")
+	if !strings.Contains(a.states(), "ISS, ISS MODE SHIFT, ISS") || !strings.Contains(b.states(), "IRS, IRS MODE SHIFT, IRS") {
+		t.Errorf("the states were %s, and %s", a.states(), b.states())
+	}
+}
+
+func TestTheModeFollowsThePathWhateverTheACKsStrengthSays(t *testing.T) {
+	for _, width := range []protocol.Bandwidth{winmor.Narrow, winmor.Wide} {
+		w, a, b := newAir()
+		w.level = 12
+		b.set(func(s *protocol.Settings) { s.Winmor.Bandwidth = width })
+		w.send(t, a, text(400_000))
+		for _, level := range []dsp.DB{10, 22, 3.5, -2} {
+			w.fateOf = func(f *flight) fate {
+				if mode := f.Type.Mode(); mode != nil && needs[mode.Name][0] > level {
+					return fate{failed: 0xFF}
+				}
+				return fate{}
+			}
+			w.run(4 * time.Minute)
+			before, best := len(b.received), 0
+			w.run(2 * time.Minute)
+			for _, mode := range allowedModes(width, a.settings) {
+				if needs[mode.Name][0] <= level {
+					best = max(best, mode.Capacity()*int(2*time.Minute/(mode.Duration()+cycleOverhead)))
+				}
+			}
+			if got := len(b.received) - before; got < best*2/3 {
+				t.Errorf("%d Hz at %v dB: %d bytes crossed, of a possible %d", width, level, got, best)
+			}
+		}
+		if slices.ContainsFunc(w.log, func(f *flight) bool { return f.Type.Mode() != nil && !f.Type.Mode().Fits(width) }) {
+			t.Errorf("a mode did not fit %d Hz", width)
+		}
+	}
+}
+
+func TestRobustKeepsToThreeModes(t *testing.T) {
+	w, a, b := newAir()
+	a.set(func(s *protocol.Settings) { s.Winmor.Robust = true })
+	w.send(t, a, text(68))
+	w.mustDeliver(t, b, text(68))
+	ardoptest.Must(t, a.Enqueue([]byte("FQ\r")))
+	w.run(20 * time.Second)
+	w.wantStory(t, 2, "A:PSK4_2Car(1 2) B:ACK(03)")
+	if !strings.Contains(w.story(0), "FSK4_2CarShort(3 3)") {
+		t.Errorf("three bytes did not go in the short frame: %s", w.story(0))
+	}
+}
+
+func TestBreakAndOverTurnTheLinkRoundAndLoseNothing(t *testing.T) {
+	w, a, b := newAir()
+	for _, s := range w.stations {
+		s.set(func(s *protocol.Settings) { s.AutoBreak, s.Winmor.Mode = false, "FSK4_2Car" })
+	}
+	w.send(t, a, text(200))
+	w.must(t, time.Minute, "a frame", func() bool { return len(b.received) > 0 })
+	ardoptest.Must(t, b.Enqueue([]byte("my turn")))
+	b.Break()
+	w.mustDeliver(t, a, []byte("my turn"))
+	w.run(20 * time.Second)
+	if a.State() != protocol.IRS || a.Queued() != 200-44 {
+		t.Errorf("without AUTOBREAK it is %v with %d bytes", a.State(), a.Queued())
+	}
+	first := len(w.log)
+	b.Over()
+	w.mustDeliver(t, b, text(200))
+	if !strings.Contains(w.story(first), "B:OVER A:BREAK B:ACK(00) A:FSK4_2Car(3 4)") {
+		t.Error(w.story(first))
+	}
+}
+
+func TestCallsAndTheirEndings(t *testing.T) {
+	lose := func(from int) func(*flight) fate { return func(f *flight) fate { return fate{lost: f.number >= from} } }
+	for want, c := range map[protocol.Ending]struct {
+		fateOf func(*flight) fate
+		story  string
+	}{
+		protocol.Unanswered:  {lose(0), "A:ConReq A:ConReq A:ConReq A:IDFrame"},
+		protocol.Unconfirmed: {lose(2), "A:ConReq B:ACK(A0) A:DISC A:DISC A:DISC A:DISC A:DISC A:IDFrame B:IDFrame"},
+		protocol.Closed:      {func(f *flight) fate { return fate{lost: f.number == 1 || f.number == 5} }, "A:ConReq B:ACK(A0) A:ConReq B:ACK(A0) A:DISC B:ACK(FF) A:DISC B:ACK(FF) A:IDFrame B:IDFrame"},
+	} {
+		w, a, _ := newAir()
+		w.fateOf = c.fateOf
+		ardoptest.Must(t, a.Call(callB, 3))
+		w.until(time.Minute, func() bool { return a.State() == protocol.ISS && a.Disconnect() })
+		w.run(3 * time.Minute)
+		w.wantStory(t, 0, c.story)
+		a.wantEnding(t, want)
+	}
+}
+
+func TestAnIdleLinkTimesOut(t *testing.T) {
+	w, a, b := newAir()
+	ardoptest.Must(t, a.Call(callB, 3))
+	w.run(140 * time.Second)
+	a.wantEnding(t, protocol.TimedOut)
+	b.wantEnding(t, protocol.TimedOut)
+}
+
+func TestCallsThatAreNotTaken(t *testing.T) {
+	for name, change := range map[string]func(*protocol.Settings){
+		"not listening": func(s *protocol.Settings) { s.Listen = false },
+		"another call":  func(s *protocol.Settings) { s.MyCall = protocol.MustCallSign("K0TEST") },
+		"receive only":  func(s *protocol.Settings) { s.Service = protocol.ReceiveOnly },
+		"busy":          func(s *protocol.Settings) { s.BusyBlock = true },
+	} {
+		w, a, b := newAir()
+		w.busy = true
+		b.set(change)
+		w.run(5 * time.Second)
+		ardoptest.Must(t, a.Call(callB, 2))
+		if w.run(time.Minute); strings.Contains(w.story(0), "B:") || b.State() != protocol.Disc {
+			t.Errorf("%s: %s", name, w.story(0))
+		}
+	}
+}
+
+func TestACallerThatStartsAgainGetsAFreshLink(t *testing.T) {
+	w, a, b := newAir()
+	w.send(t, a, []byte("one"))
+	w.mustDeliver(t, b, []byte("one"))
+	a.Abort()
+	w.run(time.Second)
+	w.send(t, a, []byte("two"))
+	w.mustDeliver(t, b, []byte("onetwo"))
+}
+
+func TestBothStationsIdentifyWithinTenMinutes(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("FSK4_2Car")
+	w.send(t, a, text(12000))
+	w.mustDeliver(t, b, text(12000))
+	a.Abort()
+	w.run(15 * time.Minute)
+	for _, s := range w.stations {
+		since := never
+		for _, f := range w.log {
+			switch {
+			case f.from != s:
+			case f.Type != winmor.ID:
+				since = min(since, f.start)
+			case f.end.Sub(since) > 10*time.Minute:
+				t.Errorf("%v waited %v", f.Caller, f.end.Sub(since))
+			default:
+				since = never
+			}
+		}
+		if since != never {
+			t.Errorf("%v did not identify at the end", s.settings.MyCall)
+		}
+	}
+	if !strings.Contains(w.story(0), "A:IDFrame B:ACK(00)") {
+		t.Error("rule 8.6 was not followed")
+	}
+}
+
+func TestAFalseACKEndsTheLinkInPlaceOfLeavingAHole(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("FSK4_2Car")
+	w.fateOf = func(f *flight) fate {
+		if f.number == 3 {
+			f.Code = 3
+		}
+		return fate{failed: map[int]winmor.Code{2: 0b10}[f.number]}
+	}
+	w.send(t, a, text(80))
+	w.run(time.Minute)
+	if b.wantEnding(t, protocol.OutOfStep); len(b.received) > 0 {
+		t.Errorf("it delivered %q", b.received)
+	}
+}
+
+func TestALateSecondACKIsNotTakenForTheNextFrames(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("FSK4_2CarShort")
+	// The first ACK comes just after the repeat, and the second just after the frame that would follow, which is lost.
+	w.spoil(map[int]fate{3: {delay: 4600 * time.Millisecond}, 5: {delay: 3 * time.Second}, 6: {lost: true}})
+	w.send(t, a, text(24))
+	w.run(time.Minute)
+	if w.wantStory(t, 2, "A:FSK4_2CarShort(1 2) B:ACK(03) A:FSK4_2CarShort(1* 2*) B:ACK(03) A:FSK4_2CarShort(3 4)"); !bytes.Equal(b.received, text(24)) {
+		t.Errorf("got %q", b.received)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	w, a, _ := newAir()
+	if !errors.Is(a.Ping(callB, 1), protocol.ErrNoPing) || !errors.Is(a.StartBroadcast(), protocol.ErrQueueEmpty) {
+		t.Error("a ping or an empty broadcast was taken")
+	}
+	ardoptest.Must(t, a.SendIDAfter(5*time.Second))
+	if err := a.Call(callB, 1); err == nil || err.Error() != "Not from state SENDID" {
+		t.Errorf("got %v", err)
+	}
+	if w.run(10 * time.Second); len(w.log) != 1 || time.Duration(w.log[0].start) != 5*time.Second {
+		t.Error(w.story(0))
+	}
+}
