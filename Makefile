@@ -2,8 +2,10 @@
 TAGS ?=
 ARGS ?=
 LINT := .tools/golangci-lint-v2.12.2/golangci-lint
+FYNE := .tools/fyne-v1.7.4/fyne
+DIST ?= linux arm64 windows
 
-.PHONY: build run demo test lint linter docs packages
+.PHONY: build run demo test lint linter docs packages dist macos
 
 build: packages
 	go build -tags "$(TAGS)" -o heaviside$(shell go env GOEXE) .
@@ -27,6 +29,14 @@ docs:
 	go test ./hostapi -run TestTheReferenceIsUpToDate -update
 	go run ./docs/plots
 
+# Packages for Linux, ARM Linux and Windows, built on Debian into dist/. DIST=linux builds one.
+dist: $(if $(filter windows,$(DIST)),$(FYNE))
+	@sh .ci/packages $(addprefix dist-,$(DIST))
+	FYNE="$(CURDIR)/$(FYNE)" .ci/dist $(DIST)
+
+macos: packages $(FYNE)
+	FYNE="$(CURDIR)/$(FYNE)" .ci/dist macos
+
 packages:
 	@sh .ci/packages $(TAGS)
 
@@ -34,3 +44,6 @@ linter: $(LINT)
 
 $(LINT):
 	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(dir $@)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
+
+$(FYNE):
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(dir $@)" go install fyne.io/tools/cmd/fyne@v1.7.4

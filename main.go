@@ -15,6 +15,7 @@ import (
 func main() {
 	signal.Ignore(syscall.SIGPIPE) // a host that closes our output must not kill us with the radio keyed
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	cli.JoinConsole(stop)
 	program := cli.Program{
 		Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
 		Sound: audio.Hardware{}, Desktop: ui.Desktop{},

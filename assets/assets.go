@@ -1,4 +1,4 @@
-// Package assets holds the files that are built into the program.
+// Package assets holds the icon, which is built into the program, and in linux/ the files that packages install.
 package assets
 
 import _ "embed" // for the icon
