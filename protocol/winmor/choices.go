@@ -107,9 +107,8 @@ func ControlBody(code Code, check byte) []byte {
 // WidthCodes are the ACKs with which a call is taken. Neither would confirm a packet of a two-carrier frame.
 var WidthCodes = map[protocol.Bandwidth]Code{Narrow: 0x50, Wide: 0xA0}
 
-// Each direction of a link numbers its packets from FirstPSN on, through every turnover.
-// The sender runs at most Window packets ahead of the first that has not been acknowledged.
-const (
-	FirstPSN PSN = 1
-	Window       = 96
-)
+// FirstPSN is where each direction of a link starts. Its numbers run on through every turnover.
+const FirstPSN PSN = 1
+
+// Window is how many packets a sender may have out, from the first that has not been acknowledged.
+const Window = 96
