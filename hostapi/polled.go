@@ -85,7 +85,7 @@ func (p *polled) take(from host, f hostFrame) hostReply {
 }
 
 // levels are the bandwidths that Pactor's levels 1 to 4 stand for.
-var levels = []protocol.Bandwidth{200, 500, 1000, 2000}
+var levels = protocol.Bandwidths[:]
 
 // statusBytes are those of a Pactor modem: mode and phase, level, speed and offset.
 func statusBytes(status tnc.Status) string {

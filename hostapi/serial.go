@@ -144,13 +144,3 @@ func (h *Hub) noteSerial(port string, err error) {
 		h.serialTrouble = err
 	})
 }
-
-// pause reports false if it is cut short.
-func pause(d time.Duration, over <-chan struct{}) bool {
-	select {
-	case <-over:
-		return false
-	case <-time.After(d):
-		return true
-	}
-}

@@ -89,3 +89,13 @@ func (s *socket) pump() {
 		}
 	}
 }
+
+// pause reports false if it is cut short.
+func pause(d time.Duration, over <-chan struct{}) bool {
+	select {
+	case <-over:
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

@@ -18,8 +18,6 @@ import (
 const (
 	// mostSockets counts both ports together.
 	mostSockets = 32
-	// pairingTime is how long a data socket waits for its command socket.
-	pairingTime = 2 * time.Second
 	// monitorPause keeps monitored blocks apart: ARIM takes one block from each read and drops the rest.
 	monitorPause = 100 * time.Millisecond
 )
@@ -39,12 +37,6 @@ type tcpServer struct {
 type tcpHost struct {
 	commands, data *socket
 	prefixed       atomic.Bool // it speaks as the specification of 2017 says
-}
-
-// spare is a data socket that has yet to find its host.
-type spare struct {
-	*socket
-	paired chan *tcpHost
 }
 
 func (h *tcpHost) sendLine(line string) {
@@ -202,49 +194,3 @@ func (t *tcpServer) serveData(data *socket) error {
 		t.hub.enqueueOrFault(h, block, data.closing)
 	}
 }
-
-// findHost pairs a data socket with a command socket. Hosts open the two in either order.
-func (t *tcpServer) findHost(data *socket) (found *tcpHost) {
-	waiting := &spare{data, make(chan *tcpHost, 1)}
-	t.hub.loop.Do(func(s *tnc.Station) {
-		t.spares = append(t.spares, waiting)
-		t.pair(s)
-	})
-	select {
-	case found = <-waiting.paired:
-		return found
-	case <-data.closing:
-	case <-time.After(pairingTime):
-	}
-	t.hub.loop.Do(func(s *tnc.Station) {
-		// No command socket has come, so it is meant to replace a stale one. A link's is never replaced.
-		if len(waiting.paired) == 0 && len(t.hosts) > 0 && !engaged(s) {
-			if newest := t.hosts[len(t.hosts)-1]; newest.data != nil && sameAddress(newest.commands, data) {
-				newest.data.finish()
-				newest.data = nil
-				t.pair(s)
-			}
-		}
-		t.spares = slices.DeleteFunc(t.spares, func(other *spare) bool { return other == waiting })
-		if len(waiting.paired) > 0 {
-			found = <-waiting.paired
-		}
-	})
-	return found
-}
-
-// pair gives the newest spare to the newest host at its address that lacks a data socket.
-func (t *tcpServer) pair(s *tnc.Station) {
-	for _, h := range slices.Backward(t.hosts) {
-		for i, waiting := range slices.Backward(t.spares) {
-			if h.data == nil && sameAddress(h.commands, waiting.socket) {
-				h.data, t.spares = waiting.socket, slices.Delete(t.spares, i, i+1)
-				waiting.paired <- h
-				t.hub.review(s)
-				return
-			}
-		}
-	}
-}
-
-func sameAddress(a, b *socket) bool { return a.remote.Addr() == b.remote.Addr() }

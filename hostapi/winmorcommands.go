@@ -86,15 +86,6 @@ func reworded(c command) command {
 
 func (r *request) winmor() *winmorHost { return r.from.(*winmorHost) }
 
-// set changes a setting for a command that stands for it.
-func (r *request) set(name, value string) error {
-	setting, _ := tnc.FindSetting(name)
-	asSet := *r
-	asSet.argument = value
-	_, err := asSet.getOrSet(setting)
-	return err
-}
-
 // awaitEnd has the host told DISCONNECTED as soon as the station is free. Pat waits for that, and for nothing else.
 func (r *request) awaitEnd() {
 	h := r.winmor()

@@ -34,7 +34,7 @@ type cm108 struct{ device io.WriteCloser }
 func openCM108(name string) (driver, error) {
 	device, err := openHID(name)
 	if os.IsPermission(err) {
-		err = fmt.Errorf("%w; it needs a udev rule", err)
+		err = fmt.Errorf("%w; it needs the udev rule 70-heaviside-cm108.rules", err)
 	}
 	return cm108{device}, err
 }

@@ -34,7 +34,7 @@ func (n Networks) Admit(remote, local netip.Addr) bool {
 }
 
 func networks(at field[Networks]) Kind {
-	return newKind(at, "addresses, or networks such as 192.168.1.0/24, with commas", func(text string) (list Networks, err error) {
+	return newKind(at, "addresses or networks, with commas", func(text string) (list Networks, err error) {
 		for word := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
 			network, err := netip.ParsePrefix(word)
 			if single, notOne := netip.ParseAddr(word); notOne == nil {

@@ -219,3 +219,17 @@ func names[T fmt.Stringer](values []T) (out []string) {
 	}
 	return out
 }
+
+func oneOf[T ~int](at field[T], values ...T) Kind {
+	var choices []string
+	for _, value := range values {
+		choices = append(choices, strconv.Itoa(int(value)))
+	}
+	limits := strings.Join(choices, ", ")
+	return newKind(at, limits, func(text string) (T, error) {
+		if index := slices.Index(choices, text); index >= 0 {
+			return values[index], nil
+		}
+		return 0, fmt.Errorf("must be one of %s", limits)
+	}, func(value T) string { return strconv.Itoa(int(value)) }).among(choices)
+}

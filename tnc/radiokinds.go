@@ -4,7 +4,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -41,20 +40,6 @@ func baud(at field[int]) Kind {
 		}
 		return ParseInt(text, 1200, 230400)
 	}, strconv.Itoa)
-}
-
-func oneOf[T ~int](at field[T], values ...T) Kind {
-	var choices []string
-	for _, value := range values {
-		choices = append(choices, strconv.Itoa(int(value)))
-	}
-	limits := strings.Join(choices, ", ")
-	return newKind(at, limits, func(text string) (T, error) {
-		if index := slices.Index(choices, text); index >= 0 {
-			return values[index], nil
-		}
-		return 0, fmt.Errorf("must be one of %s", limits)
-	}, func(value T) string { return strconv.Itoa(int(value)) }).among(choices)
 }
 
 func hexByte(at field[byte]) Kind {

@@ -45,7 +45,7 @@ var Groups = []Group{
 			number(func(s *Settings) *Port { return &s.HostPort }, 1, 65534).local()},
 		{"HOSTADDRESS", "", "127.0.0.1", "Address", "Where to listen. Other computers must also be allowed.",
 			address(func(s *Settings) *netip.Addr { return &s.HostAddress }).local()},
-		{"HOSTALLOW", "", "", "Allow", "The other computers that may connect. Each of them can key the transmitter.",
+		{"HOSTALLOW", "", "", "Allow", "The other computers that may connect, such as 192.168.1.0/24. Each of them can key the transmitter.",
 			networks(func(s *Settings) *Networks { return &s.HostAllow }).local()},
 		{"HOSTDIALECT", "", "AUTO", "TCP dialect", "AUTO suits current programs and those of 2017. The others use one port and RDY.",
 			choice(func(s *Settings) *Dialect { return &s.HostDialect }, "AUTO", "2016CRC", "2016").local()},

@@ -9,8 +9,6 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/theme"
-	"fyne.io/fyne/v2/widget"
 
 	"heaviside/dsp"
 	"heaviside/tnc"
@@ -188,29 +186,4 @@ func (p *panel) draw() {
 		p.frames.set(s.journal.frames)
 		p.stations.set(s.journal.stations)
 	}
-}
-
-func setText(label *widget.Label, text string) {
-	if label.Text != text {
-		label.SetText(text)
-	}
-}
-
-func setEnabled(w fyne.Disableable, enabled bool) {
-	switch {
-	case enabled != w.Disabled():
-	case enabled:
-		w.Enable()
-	default:
-		w.Disable()
-	}
-}
-
-// note is small print.
-func note(text string) *widget.Label {
-	return &widget.Label{Text: text, Wrapping: fyne.TextWrapWord, SizeName: theme.SizeNameCaptionText}
-}
-
-func paragraph(text string) *widget.Label {
-	return &widget.Label{Text: text, Wrapping: fyne.TextWrapWord}
 }

@@ -118,12 +118,3 @@ func (s *sheet) draw() {
 		s.tick()
 	}
 }
-
-func mainButton(label string, tapped func()) *widget.Button {
-	return &widget.Button{Text: label, Importance: widget.HighImportance, OnTapped: tapped}
-}
-
-// scrolling leaves room for the scroll bar.
-func scrolling(content fyne.CanvasObject) fyne.CanvasObject {
-	return container.NewVScroll(container.New(layout.NewCustomPaddedLayout(2, 0, 4, 10), content))
-}

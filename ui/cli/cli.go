@@ -94,3 +94,10 @@ func parseAlone(flags *pflag.FlagSet, args []string) error {
 	}
 	return nil
 }
+
+func within[N ~int | ~float64](name string, value, low, high N) error {
+	if value < low || value > high {
+		return fmt.Errorf("--%s must be from %v to %v, not %v", name, low, high, value)
+	}
+	return nil
+}

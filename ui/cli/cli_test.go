@@ -10,11 +10,15 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc"
 	"heaviside/tnc/audio"
+	"heaviside/tnc/sim"
 )
 
 type noSound struct{}
@@ -176,6 +180,42 @@ func TestLaunchForms(t *testing.T) {
 		if got.status != 0 || seen != want || !strings.Contains(got.err, "127.0.0.1:"+port) {
 			t.Errorf("%s: saw %q, %+v", line, seen, got)
 		}
+	}
+}
+
+func TestWinmorIsChosenInSetupAndThePracticeStationFollows(t *testing.T) {
+	port, said := freePort(), ""
+	runOn(t, fakeDesktop{show: func(view View) {
+		_, err := view.Hub.Command("INITIALIZE") // which stops the show
+		setting, _ := tnc.FindSetting("PROTOCOL")
+		for err == nil && view.Choose(setting, "WINMOR") != nil { // it may still be keyed
+			time.Sleep(sim.Tick)
+		}
+		conn, err := net.Dial("tcp", "127.0.0.1:"+port)
+		ardoptest.Must(t, err)
+		defer conn.Close()
+		fmt.Fprint(conn, "CONNECT K0TEST\r\n")
+		for in := bufio.NewReader(conn); err == nil && !strings.HasPrefix(said, "CONNECTED") && !strings.HasPrefix(said, "FAULT"); {
+			said, err = in.ReadString('\n')
+		}
+	}}, nil, "demo", "--port", port)
+	if said != "CONNECTED K0TEST\r\n" {
+		t.Errorf("the host got %q", said)
+	}
+}
+
+func TestEachProtocolHasItsOwnPort(t *testing.T) {
+	for air, want := range map[string]uint16{"ardop": 8515, "winmor": 8500} {
+		settings := tnc.DefaultSettings()
+		if err := override(&settings, (&launch{protocol: air}).overrides()); err != nil || settings.Host().Port() != want {
+			t.Errorf("%s is on %v: %v", air, settings.Host(), err)
+		}
+	}
+}
+
+func TestTheVersionSuitsARIM(t *testing.T) {
+	if got := run(t, "--version").out; !regexp.MustCompile(`^\D+[01]\.\d+\.\d+\n$`).MatchString(got) {
+		t.Error(got)
 	}
 }
 

@@ -112,10 +112,22 @@ type demoShow struct {
 func (d *demoShow) start(s *tnc.Station) {
 	d.next(s)
 	s.Observe(func(event protocol.Event) {
-		if _, ended := event.(protocol.Ended); ended && !d.over {
+		switch e := event.(type) {
+		case protocol.Ended:
 			time.AfterFunc(demoRest, func() { d.live.A.Do(d.next) })
+		case protocol.AirChanged:
+			d.live.B.Do(func(practice *tnc.Station) { speak(practice, e.Air) })
 		}
 	})
+}
+
+// speak has the practice station follow a change of protocol, whatever it is doing.
+func speak(s *tnc.Station, air protocol.Air) {
+	settings := s.Settings()
+	settings.Air = air
+	s.Stop()
+	s.Purge()
+	_, _ = s.Apply(settings), s.Start() // neither can fail on an idle, simulated station
 }
 
 func (d *demoShow) next(s *tnc.Station) {

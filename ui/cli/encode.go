@@ -123,10 +123,3 @@ func callFlag(name, text string) (protocol.CallSign, error) {
 	}
 	return protocol.ParseCallSign(text)
 }
-
-func within[N ~int | ~float64](name string, value, low, high N) error {
-	if value < low || value > high {
-		return fmt.Errorf("--%s must be from %v to %v, not %v", name, low, high, value)
-	}
-	return nil
-}

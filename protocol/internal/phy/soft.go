@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// LeastChance is how sure any one symbol can make us. A click or a slip can always prove it wrong.
-	LeastChance = 1e-6
+	// leastChance is how sure any one symbol can make us. A click or a slip can always prove it wrong.
+	leastChance = 1e-6
 	// cleanest is the least noise that any signal is taken to have, as a share of its power.
 	cleanest = 1e-4
 	// Tiniest stands in for a power of zero.
@@ -74,7 +74,7 @@ func (s Soft) Evidence(block []byte, first int) float64 {
 // EvidenceOf is Evidence for symbols' values, from the given one on.
 func (s Soft) EvidenceOf(values []uint8, from int) (evidence float64) {
 	for k, value := range values[from:] {
-		evidence += math.Log(max(s.Symbol(from + k)[value], LeastChance) * float64(s.values))
+		evidence += math.Log(max(s.Symbol(from + k)[value], leastChance) * float64(s.values))
 	}
 	return evidence
 }
@@ -85,7 +85,7 @@ func (s Soft) Times(other Soft) Soft {
 	for k := range joined.Symbols() {
 		row := joined.Symbol(k)
 		for v, chance := range other.Symbol(k) {
-			row[v] = max(row[v], LeastChance) * max(chance, LeastChance)
+			row[v] = max(row[v], leastChance) * max(chance, leastChance)
 		}
 		rescale(row)
 	}

@@ -16,7 +16,7 @@ func (a *Alphabet) differences(points Soft) SoftRow {
 	for k := range values.Symbols() {
 		row, after := values.Symbol(k), points.Symbol(k+1)
 		for before, chance := range points.Symbol(k) {
-			if chance < LeastChance {
+			if chance < leastChance {
 				continue
 			}
 			for value := range row {

@@ -1,0 +1,45 @@
+//go:build !nogui
+
+package ui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+)
+
+func setText(label *widget.Label, text string) {
+	if label.Text != text {
+		label.SetText(text)
+	}
+}
+
+func setEnabled(w fyne.Disableable, enabled bool) {
+	switch {
+	case enabled != w.Disabled():
+	case enabled:
+		w.Enable()
+	default:
+		w.Disable()
+	}
+}
+
+// note is small print.
+func note(text string) *widget.Label {
+	return &widget.Label{Text: text, Wrapping: fyne.TextWrapWord, SizeName: theme.SizeNameCaptionText}
+}
+
+func paragraph(text string) *widget.Label {
+	return &widget.Label{Text: text, Wrapping: fyne.TextWrapWord}
+}
+
+func mainButton(label string, tapped func()) *widget.Button {
+	return &widget.Button{Text: label, Importance: widget.HighImportance, OnTapped: tapped}
+}
+
+// scrolling leaves room for the scroll bar.
+func scrolling(content fyne.CanvasObject) fyne.CanvasObject {
+	return container.NewVScroll(container.New(layout.NewCustomPaddedLayout(2, 0, 4, 10), content))
+}
