@@ -22,6 +22,7 @@ type fate struct {
 	lost   bool
 	failed winmor.Code // the carriers that do not pass, as in an ACK
 	delay  time.Duration
+	offset dsp.Hz
 }
 
 // air carries frames between link layers in virtual time, with no modem.
@@ -136,7 +137,7 @@ func (w *air) carry(f *flight) bool {
 
 func (w *air) reception(f *flight, s *station) winmor.Reception {
 	r := winmor.Reception{Frame: f.Frame, OK: f.failed == 0, Start: f.start.Add(f.delay), End: f.end.Add(f.delay)}
-	r.Measured.SNR, r.Packets = w.level-controlCrest, slices.Clone(r.Packets)
+	r.Measured.SNR, r.Measured.Offset, r.Packets = w.level-controlCrest, f.offset, slices.Clone(r.Packets)
 	for i := range r.Packets {
 		if f.failed&winmor.CarrierBit(i, len(r.Packets)) != 0 {
 			r.Packets[i].Failed, r.Packets[i].Data = true, []byte("garbage")

@@ -1,8 +1,10 @@
 package link
 
 import (
+	"math"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/winmor"
 )
@@ -29,6 +31,9 @@ type session struct {
 	straysUntil protocol.Time
 	answer      *winmor.Frame // goes before anything else
 	answering   bool          // what is on the air is one
+
+	offset  dsp.Hz        // of the peer's last frame
+	heardAt protocol.Time // zero for never
 
 	untouched   bool // the caller has sent nothing but its ConReq
 	turnWanted  bool
@@ -138,7 +143,7 @@ func (s *session) heard(r winmor.Reception) {
 	switch {
 	case r.Type == winmor.ConReq && r.OK:
 		s.heardCall(r)
-	case !fromPeer:
+	case !fromPeer, !s.onFrequency(r):
 	case s.phase == protocol.Connecting:
 		s.heardWhileCalling(r)
 	case r.Is(winmor.Disconnect):
@@ -152,6 +157,15 @@ func (s *session) heard(r winmor.Reception) {
 	default:
 		s.heardAsReceiver(r)
 	}
+}
+
+// onFrequency guards the short frames, whose CRC8 one link in 256 shares with ours.
+// If the peer has retuned, its first frame is doubted and the second believed.
+func (s *session) onFrequency(r winmor.Reception) bool {
+	const scatter, drift = 8, 0.6 // in hertz, and hertz a second
+	near := s.heardAt == 0 || math.Abs(float64(r.Measured.Offset-s.offset)) < scatter+drift*r.End.Sub(s.heardAt).Seconds()
+	s.offset, s.heardAt = r.Measured.Offset, r.End
+	return near || r.Type != winmor.ACK && r.Type != winmor.Control
 }
 
 // checkDeadline ends a link on which no data has moved for too long (rules 1.3, 6.4, 7.3, 8.4 and 9.3).

@@ -270,6 +270,15 @@ func TestALateSecondACKIsNotTakenForTheNextFrames(t *testing.T) {
 	}
 }
 
+func TestAnACKOffThePeersFrequencyCountsOnlyTheSecondTime(t *testing.T) {
+	w, a, b := newAir()
+	a.keepTo("FSK4_2Car")
+	w.fateOf = func(f *flight) fate { return fate{offset: dsp.Hz(40 * min(f.number/3, 1))} }
+	w.send(t, a, text(88))
+	w.mustDeliver(t, b, text(88))
+	w.wantStory(t, 2, "A:FSK4_2Car(1 2) B:ACK(03) A:FSK4_2Car(1* 2*) B:ACK(03) A:FSK4_2Car(3 4)")
+}
+
 func TestRefusals(t *testing.T) {
 	w, a, _ := newAir()
 	if !errors.Is(a.Ping(callB, 1), protocol.ErrNoPing) || !errors.Is(a.StartBroadcast(), protocol.ErrQueueEmpty) {
