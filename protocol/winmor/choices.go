@@ -66,12 +66,15 @@ func splitBody(body []byte) [][]byte { return slices.Collect(slices.Chunk(body, 
 
 var crcTable = crc16.MakeTable(crc16.CRC16_CCITT_FALSE)
 
-// checksum covers all that comes before it in a block. The Reed-Solomon codes, which are ARDOP's, cover it too.
-func checksum(message []byte) uint16 { return crc16.Checksum(message, crcTable) }
+// checksum covers the type, and all that comes before it in a block. The Reed-Solomon codes, which are ARDOP's, cover it too.
+// Without the type, the middle of an eight-carrier frame would pass for a two-carrier one, and the wrong packets be acknowledged.
+func (t Type) checksum(message []byte) uint16 {
+	return crc16.Checksum(append([]byte{byte(t)}, message...), crcTable)
+}
 
 // SessionOf is the session of a link between two stations. It is sent high byte first.
 func SessionOf(caller, target protocol.CallSign) Session {
-	return max(Session(checksum(packCalls(caller, target))), NoSession+1)
+	return max(Session(ConReq.checksum(packCalls(caller, target))), NoSession+1)
 }
 
 // packCalls and packID use ARDOP's six-bit characters.

@@ -57,9 +57,9 @@ func (f Frame) Data() (data []byte) {
 func (f Frame) Blocks() (blocks [][]byte) {
 	switch f.Type {
 	case ConReq:
-		return splitBody(CallParity.Encode(withChecksum(packCalls(f.Caller, f.Target))))
+		return splitBody(CallParity.Encode(f.Type.withChecksum(packCalls(f.Caller, f.Target))))
 	case ID:
-		return splitBody(CallParity.Encode(withChecksum(packID(f.Caller, f.Locator))))
+		return splitBody(CallParity.Encode(f.Type.withChecksum(packID(f.Caller, f.Locator))))
 	case Control, ACK:
 		return splitBody(ControlBody(f.Code, Check(f.Type, f.Session, f.Code)))
 	default:
@@ -70,19 +70,19 @@ func (f Frame) Blocks() (blocks [][]byte) {
 	}
 }
 
-func withChecksum(message []byte) []byte {
-	return binary.BigEndian.AppendUint16(message, checksum(message))
+func (t Type) withChecksum(message []byte) []byte {
+	return binary.BigEndian.AppendUint16(message, t.checksum(message))
 }
 
-func passesChecksum(message []byte) bool {
+func (t Type) passesChecksum(message []byte) bool {
 	end := len(message) - 2
-	return binary.BigEndian.Uint16(message[end:]) == checksum(message[:end])
+	return binary.BigEndian.Uint16(message[end:]) == t.checksum(message[:end])
 }
 
 // ReadCalls fills in a ConReq or an ID from its corrected body. It reports false, and changes nothing, if no station would send that.
 func (f *Frame) ReadCalls(body []byte) bool {
 	const size = 2*packing.Size + 2
-	if len(body) < size || !passesChecksum(body[:size]) {
+	if len(body) < size || !f.Type.passesChecksum(body[:size]) {
 		return false
 	}
 	read := *f
@@ -116,7 +116,7 @@ func (m *Mode) Block(session Session, p Packet) []byte {
 	message := make([]byte, dataAt+m.PacketSize)
 	binary.BigEndian.PutUint16(message, uint16(session))
 	message[psnAt], message[countAt] = byte(p.PSN), byte(copy(message[dataAt:], p.Data))
-	message = withChecksum(message)
+	message = m.Type.withChecksum(message)
 	block := make([]byte, m.BlockSize) // 16PSK has a byte to fill
 	if p.Strong {
 		binary.BigEndian.PutUint16(block, ^uint16(session))
@@ -135,7 +135,7 @@ func (m *Mode) ReadPacket(word []byte) (Session, Packet) {
 	session, count := Session(binary.BigEndian.Uint16(word)), min(int(word[countAt]), m.PacketSize)
 	p := Packet{PSN: PSN(word[psnAt]), Data: bytes.Clone(word[dataAt:][:count])}
 	padded := !slices.ContainsFunc(word[dataAt+count:dataAt+m.PacketSize], func(b byte) bool { return b != 0 })
-	p.Failed = p.PSN == 0 || count != int(word[countAt]) || !padded || !passesChecksum(word[:m.MessageSize()])
+	p.Failed = p.PSN == 0 || count != int(word[countAt]) || !padded || !m.Type.passesChecksum(word[:m.MessageSize()])
 	if m.Type.Broadcast() {
 		p.Failed = p.Failed || word[0] != word[psnAt] || word[1] != word[psnAt]
 		p.PSN = PSN(word[0]&word[1] | word[psnAt]&(word[0]|word[1])) // two of the three

@@ -77,10 +77,10 @@ func TestOurChoicesStayAsTheyAre(t *testing.T) {
 	caller, target := protocol.MustCallSign("N0CALL"), protocol.MustCallSign("K0TEST-10")
 	session, packets := SessionOf(caller, target), []Packet{{PSN: 1, Data: []byte("Hi")}, {PSN: 1, Data: []byte("Hi"), Strong: true}}
 	for want, f := range map[string]Frame{
-		"00000000 b908e1b2c010ad0d25cf401a0d0be109d18a5152fb806bca96251d44": {Type: ConReq, Caller: caller, Target: target},
-		"00020203 a03a2abf11f7": {Type: ACK, Session: session, Code: WidthCodes[Wide]},
-		"00010302 aab3a6aedf5d": {Type: Control, Session: session, Code: Break},
-		"00030101 0d0b01024869000000009c7b5c875ccff2f47327a9d0d4abb0ad334b8595ed0d": {Type: Modes[0].Type, Session: session, Packets: packets},
+		"00000000 b908e1b2c010ad0d25cf401aa1fea304547f8e66eddd58e388a434e3": {Type: ConReq, Caller: caller, Target: target},
+		"00020203 a09c4b08cdf0": {Type: ACK, Session: session, Code: WidthCodes[Wide]},
+		"00010302 aa15c719035a": {Type: Control, Session: session, Code: Break},
+		"00030101 a1fe010248690000000088555d2836cc5e01b2e4a600316cd018a6667e38de1a": {Type: Modes[0].Type, Session: session, Packets: packets},
 	} {
 		word := f.Type.Symbols()
 		if got := hex.EncodeToString(word[:]) + " " + hex.EncodeToString(slices.Concat(f.Blocks()...)); got != want {

@@ -89,8 +89,8 @@ func (s *session) heardAsSender(r winmor.Reception) {
 	case r.Is(winmor.Break):
 		s.giveTurn(r)
 	case s.asked == 0:
-	case r.Type == winmor.ID: // in place of an answer
-		s.link.next = s.link.after(r, replyDelay)
+	case r.Type == winmor.ID: // in place of an answer, so the question can go again as if for the first time
+		s.asked, s.link.next = s.asked-1, s.link.after(r, replyDelay)
 	case r.Type != winmor.ACK:
 	case s.question.Is(winmor.RequestPSN):
 		if r.Code != 0 { // which is no PSN, so it answers some other question

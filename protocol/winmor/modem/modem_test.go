@@ -143,6 +143,17 @@ func TestAnotherLinksACKIsReadButNotTakenForOurs(t *testing.T) {
 	}
 }
 
+func TestAWrongTypeNeverPassesForTheFrame(t *testing.T) {
+	random, wide, narrow := rand.New(rand.NewPCG(6, 6)), winmor.Modes[5], winmor.Modes[1]
+	for sent, taken := range map[winmor.Type]winmor.Type{wide.Type: narrow.Type, narrow.Type: wide.Type, winmor.Control: winmor.ACK, winmor.ConReq: winmor.ID} {
+		audio, other := Modulate(randomFrame(random, sent), Framing{}), Modulate(randomFrame(random, taken), Framing{})
+		copy(audio, other[:len(other)-taken.Layout().Samples()])
+		if heard := receive(overAir(channel.Conditions{}, 25, audio)); len(heard) != 1 || heard[0].Data() != nil || heard[0].OK && heard[0].Session == ours || !heard[0].Caller.IsZero() {
+			t.Errorf("a %v was taken for a %v", sent, taken)
+		}
+	}
+}
+
 // drowned silences a span of a frame's body, given in shares of it.
 func drowned(f winmor.Frame, from, to float64) []float32 {
 	audio := Modulate(f, Framing{})
