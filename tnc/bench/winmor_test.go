@@ -20,7 +20,7 @@ func TestEachWinmorModeReaches95PercentOfTheWorksheet(t *testing.T) {
 
 // Each limit, by peak power, lies about half a decibel above the threshold in noise.
 func TestWinmorSensitivity(t *testing.T) {
-	limits := map[winmor.Type]dsp.DB{winmor.ACK: -9, winmor.ConReq: -6, 3: -5, 4: -5.6, 5: -4.2, 6: 2.2, 7: 8.5, 8: 5.5, 9: 6.4, 10: 12.6, 11: 19}
+	limits := map[winmor.Type]dsp.DB{winmor.ACK: -9, winmor.ConReq: -6, 3: -5, 4: -5.6, 5: -4.2, 6: 1.3, 7: 7.3, 8: 5.5, 9: 6.4, 10: 12, 11: 17.8}
 	for frameType, snr := range limits {
 		wrong := 0
 		share := sumUp(inParallel(t.Context(), 48/frameType.Layout().Carriers, func(i int) tally {

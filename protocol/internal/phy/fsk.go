@@ -26,7 +26,7 @@ func newFSKBody(bank *filterBank, dopplers []dsp.Hz) *fskBody {
 	for _, g := range b.groups {
 		chosen = append(chosen, g.chosen(g.rough))
 	}
-	f := findTuning(chosen, b.baud(), 1)
+	f, _ := findTuning(chosen, b.baud(), 1)
 	for round := range 3 {
 		rows := bank.symbols(b.timing)
 		f.undo(rows, b.baud())

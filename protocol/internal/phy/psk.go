@@ -17,11 +17,13 @@ type pskBody struct {
 	timing   timing
 }
 
-// findCarriers finds the timing and the tuning.
-func findCarriers(bank *filterBank) *pskBody {
+// findCarriers finds the timing and the tuning, which is left as the preamble had it unless it is so prominent.
+func findCarriers(bank *filterBank, least float64) *pskBody {
 	b := &pskBody{Waveform: bank.Waveform, timing: bank.findTiming()}
 	rows := bank.symbols(b.timing)
-	findTuning(b.withoutData(rows), b.baud(), b.Alphabet.phases).undo(rows, b.baud())
+	if f, prominence := findTuning(b.withoutData(rows), b.baud(), b.Alphabet.phases); prominence > least {
+		f.undo(rows, b.baud())
+	}
 	for _, row := range rows {
 		b.carriers = append(b.carriers, newCarrier(b.Waveform, row))
 	}
@@ -30,7 +32,7 @@ func findCarriers(bank *filterBank) *pskBody {
 
 // newPSKBody also finds a first path through each carrier for each rate of fading.
 func newPSKBody(bank *filterBank, dopplers []dsp.Hz) *pskBody {
-	b := findCarriers(bank)
+	b := findCarriers(bank, math.Inf(-1))
 	for _, c := range b.carriers {
 		for _, doppler := range dopplers {
 			c.paths = append(c.paths, c.follow(doppler))

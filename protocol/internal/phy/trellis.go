@@ -39,7 +39,9 @@ type TrellisRow struct {
 
 // DemodulateTrellis finds the rows of a body that has wholly arrived.
 func DemodulateTrellis(w Waveform, audio *dsp.History[float32], fix Fix) ([]TrellisRow, Measures) {
-	b := findCarriers(newFilterBank(w, audio, fix))
+	// The code works at levels where the pulses alone show no tuning, and the best line is then only noise.
+	const prominent = 3.7
+	b := findCarriers(newFilterBank(w, audio, fix), prominent)
 	rows := make([]TrellisRow, len(b.carriers))
 	for i, c := range b.carriers {
 		rows[i] = TrellisRow{c.compareNeighbours(), c}

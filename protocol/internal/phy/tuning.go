@@ -35,8 +35,9 @@ func (t tuning) undo(rows [][]complex128, baud float64) {
 }
 
 // findTuning takes rows from which the data has been removed, leaving a tone at order times the
-// frequency error. It draws the best straight line through their spectrogram.
-func findTuning(rows [][]complex128, baud float64, order int) tuning {
+// frequency error. It draws the best straight line through their spectrogram, and says by how many
+// standard deviations of noise alone that line stands out.
+func findTuning(rows [][]complex128, baud float64, order int) (best tuning, prominence float64) {
 	// A segment is short enough for the greatest drift to stay within its resolution.
 	segments := int(math.Ceil(float64(len(rows[0])) / baud * math.Sqrt(float64(order)) / 0.9))
 	length := len(rows[0]) / segments
@@ -61,7 +62,6 @@ func findTuning(rows [][]complex128, baud float64, order int) tuning {
 	duration := float64(len(rows[0])) / baud
 	offsetStep, driftStep := binWidth/2, binWidth/2/duration
 	offsets, drifts := int(tuningReach/offsetStep), int(DriftReach/driftStep)
-	var best tuning
 	bestOdds := math.Inf(-1)
 	for d := -drifts; d <= drifts; d++ {
 		for o := -offsets; o <= offsets; o++ {
@@ -79,5 +79,6 @@ func findTuning(rows [][]complex128, baud float64, order int) tuning {
 			}
 		}
 	}
-	return best
+	count := float64(segments * len(rows))
+	return best, (bestOdds - count) / math.Sqrt(count)
 }

@@ -13,8 +13,8 @@ import (
 // needs is the transmitter's peak power over the noise in 3 kHz at which half of a mode's packets
 // arrive at the first try: in steady noise, and on a poor path. docs/winmor.md says how they were measured.
 var needs = map[protocol.ModeName][2]dsp.DB{
-	"FSK4_2CarShort": {-5.4, -1.5}, "FSK4_2Car": {-6.2, -2.6}, "PSK4_2Car": {-4.6, 2.9}, "PSK8_2Car": {1.6, 8.6}, "PSK16_2Car": {8, 14.2},
-	"FSK4_8Car": {5.1, 8.7}, "PSK4_8Car": {5.7, 13.3}, "PSK8_8Car": {12, 19.3}, "PSK16_8Car": {18.6, 25.1},
+	"FSK4_2CarShort": {-5.6, -1.3}, "FSK4_2Car": {-6.2, -2.7}, "PSK4_2Car": {-4.6, 3.1}, "PSK8_2Car": {0.7, 8.5}, "PSK16_2Car": {6.7, 14.3},
+	"FSK4_8Car": {5.1, 8.8}, "PSK4_8Car": {5.7, 13.4}, "PSK8_8Car": {11.4, 19.2}, "PSK16_8Car": {17.2, 25.2},
 }
 
 const (
