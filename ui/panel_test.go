@@ -56,7 +56,7 @@ func TestAWholeContactFromTheConsole(t *testing.T) {
 	d.until("the echo's header", func() bool { return strings.HasPrefix(d.instruments.heard.Text, "Arriving: ") })
 	d.untilSaid("K0TEST: " + message)
 
-	d.wantWords("N0CALL – K0TEST  ·  2000 Hz", "Good: ")
+	d.wantWords("N0CALL – K0TEST  ·  ARDOP 2000 Hz", "Good: ")
 	i := d.instruments
 	if got := []string{i.offset.Text(), i.changeOver.Text(), i.queue.Reading(), i.traffic.Reading()}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" || got[3] == "0 B/min" {
 		t.Errorf("the instruments read %q", got)

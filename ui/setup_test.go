@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/protocol"
+	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
 )
@@ -168,4 +169,39 @@ func TestA8WithNoDevicesItSaysWhatToPickAndStartsWhenTheyArePicked(t *testing.T)
 	devices := d.field("CAPTURE").input.(*widget.Select)
 	devices.SetSelected(devices.Options[1])
 	d.until("the card to open", func() bool { return d.status.State != protocol.Offline })
+}
+
+func TestWinmorIsChosenInSetupAndItsStatesAndFramesAreShown(t *testing.T) {
+	d := newDesk(t, func(s *tnc.Settings, _ *cli.View) { s.WinmorPort = s.HostPort })
+	d.live.B.Do(func(s *tnc.Station) {
+		settings := s.Settings()
+		settings.Air = protocol.WINMOR
+		ardoptest.Must(t, s.Apply(settings))
+	})
+	d.pick("Settings")
+	d.field("PROTOCOL").input.(*widget.Select).SetSelected("WINMOR")
+	d.press("Done")
+	if d.untilSaid("The protocol is now WINMOR."); !strings.HasSuffix(d.saved(), "PROTOCOL = WINMOR\n") || !d.console.ping.Disabled() {
+		t.Errorf("the file holds %q", d.saved())
+	}
+	d.console.target.SetText("K0TEST")
+	d.press("Call")
+	d.untilSaid("Connected to K0TEST at 1600 Hz.")
+	d.say("Hello", "Send")
+	d.untilSaid("K0TEST: Hello")
+	d.wantWords("N0CALL – K0TEST  ·  WINMOR 1600 Hz", "Good: FSK4_2CarShort")
+	d.press("Disconnect")
+	for _, state := range []string{"Closing", "Identifying", "Ready"} {
+		d.until(state, func() bool { return d.header.state.Lit() == state })
+	}
+}
+
+func TestWithdrawnModesAreOfferedOnlyWhenAllowed(t *testing.T) {
+	d := newDesk(t, nil)
+	d.pick("Settings")
+	before := len(d.field("FECMODE").list.Options)
+	test.Tap(d.field("WITHDRAWNMODES").input.(*widget.Check))
+	if d.tick(); before != 18 || len(d.field("FECMODE").list.Options) != 30 {
+		t.Errorf("it offered %d, and then %d", before, len(d.field("FECMODE").list.Options))
+	}
 }
