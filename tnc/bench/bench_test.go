@@ -14,10 +14,19 @@ import (
 	"heaviside/protocol/ardop"
 )
 
+// lengthy skips a test under the race detector, which would take it past go test's time limit. The others run the same code.
+func lengthy(t *testing.T) {
+	t.Helper()
+	if racing {
+		t.Skip("too long for the race detector")
+	}
+}
+
 // wantHalf fails unless half of the frames arrive at snr. Each limit lies about half a decibel
 // above the threshold, so that a lost decibel fails.
 func wantHalf(t *testing.T, name string, frameType ardop.Type, snr dsp.DB, trials int, setups ...setup) {
 	t.Helper()
+	lengthy(t)
 	s := newSeries(t.Context(), frameType, Plan{Trials: trials, Seed: 7}, setups...)
 	if share := s.share(t.Context(), snr); share < 0.499 || s.wrong > 0 {
 		t.Errorf("%v, %s: %.0f%% arrive at %v dB, and %d are wrong", frameType, name, 100*share, snr, s.wrong)
@@ -120,6 +129,7 @@ func TestNothingElseIsTakenForOurACK(t *testing.T) {
 }
 
 func TestH6OtherModesYieldNothing(t *testing.T) {
+	lengthy(t)
 	table := falseFrames(t.Context(), Plan{Trials: 2 * len(otherModes), Seed: 7})
 	if slices.Max(column(t, table, 3))+slices.Max(column(t, table, 4)) > 0 {
 		t.Error("\n", table)

@@ -9,6 +9,7 @@ import (
 )
 
 func TestThroughput(t *testing.T) {
+	lengthy(t)
 	for c, least := range map[condition]float64{
 		{width: 2000, path: channel.AWGN, snr: 20}: 11500, {width: 2000, path: channel.AWGN, snr: 10}: 5200, {width: 2000, path: channel.Poor, snr: 20}: 3800,
 		{width: 500, path: channel.AWGN, snr: 20}: 2950, {width: 500, path: channel.Poor, snr: 10}: 950, {width: 500, path: channel.AWGN, snr: -6}: 600,
@@ -28,6 +29,7 @@ func TestMailCrossesDeepInTheNoise(t *testing.T) {
 }
 
 func TestMemoryAndGoroutinesStayFlat(t *testing.T) {
+	lengthy(t)
 	table := endurance(t.Context(), Plan{Trials: 4, Seed: 7})
 	heap, goroutines := column(t, table, 1), column(t, table, 2)
 	if !strings.HasPrefix(table[2][0], strconv.Itoa(4*enduranceBytes)) {
