@@ -41,7 +41,9 @@ func (l *Loop) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case now := <-watch.C:
-			s.watch(now)
+			if s.card == nil || wake != nil { // a simulated card keeps its own time
+				s.watch(now)
+			}
 		case request := <-l.requests:
 			request(s)
 			l.finished <- struct{}{}

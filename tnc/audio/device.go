@@ -96,7 +96,7 @@ type System interface {
 
 // Card is an open pair of devices, seen at dsp.SampleRate. None of its methods but Close blocks.
 type Card interface {
-	// Wake signals that there is audio to read.
+	// Wake signals that there is audio to read. It is nil for a card that a simulation steps.
 	Wake() <-chan struct{}
 	// Read appends what has been captured since the last call.
 	Read(audio []float32) []float32
