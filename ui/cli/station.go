@@ -13,7 +13,7 @@ import (
 	"heaviside/tnc/audio"
 )
 
-const stationHelp = `Heaviside is a sound-card modem for ARDOP and WINMOR, which carry Winlink e-mail over HF radio.
+const stationHelp = `Heaviside is a sound-card modem for ARDOP, which carries Winlink e-mail over HF radio, and for WINMOR.
 
 Usage:
   heaviside [flags]                          run the TNC
