@@ -80,9 +80,6 @@ func NewHub(loop *tnc.Loop, hooks Hooks) *Hub {
 	return h
 }
 
-// engaged reports whether the station is in the middle of someone's link or broadcast.
-func engaged(s *tnc.Station) bool { return s.State().Linked() || s.State() == protocol.FECSend }
-
 func (h *Hub) attach(s *tnc.Station, from host) {
 	h.approach()
 	h.hosts = append(h.hosts, from)
@@ -116,7 +113,7 @@ var errOwned = errors.New("another host is using the link")
 
 // claim makes from the owner, unless the station is engaged for someone else.
 func (h *Hub) claim(s *tnc.Station, from host) error {
-	if !engaged(s) {
+	if !s.State().Engaged() {
 		h.owner = from
 	}
 	if h.owner != nil && h.owner != from {
@@ -127,7 +124,7 @@ func (h *Hub) claim(s *tnc.Station, from host) error {
 
 // permit lets the owner steer a link, and the operator, who is responsible for the transmitter.
 func (h *Hub) permit(s *tnc.Station, from host) error {
-	if engaged(s) && from != h.operator && h.owner != nil && from != h.owner {
+	if s.State().Engaged() && from != h.operator && h.owner != nil && from != h.owner {
 		return errOwned
 	}
 	return nil

@@ -33,9 +33,9 @@ func (h *Hub) Say(data []byte) error {
 		if err = h.claimQueue(s, h.operator); err != nil {
 			return
 		}
-		if !engaged(s) && s.Queued() > 0 {
+		if !s.State().Engaged() && s.Queued() > 0 {
 			err = errors.New("a host program's data is waiting to be sent")
-		} else if err = s.Enqueue(data); err == nil && !engaged(s) {
+		} else if err = s.Enqueue(data); err == nil && !s.State().Engaged() {
 			if err = s.StartBroadcast(); err != nil {
 				s.Purge()
 			}

@@ -161,7 +161,7 @@ func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
 	case "%V":
 		return say(tnc.Version)
 	case "%W0": // may the scanner retune?
-		return say(map[bool]int{false: 1}[engaged(s)])
+		return say(map[bool]int{false: 1}[s.State().Engaged()])
 	case "%W1":
 		return hostReply{}
 	default:

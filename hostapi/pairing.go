@@ -31,7 +31,7 @@ func (t *tcpServer) findHost(data *socket) (found *tcpHost) {
 	}
 	t.hub.loop.Do(func(s *tnc.Station) {
 		// No command socket has come, so it is meant to replace a stale one. A link's is never replaced.
-		if len(waiting.paired) == 0 && len(t.hosts) > 0 && !engaged(s) {
+		if len(waiting.paired) == 0 && len(t.hosts) > 0 && !s.State().Engaged() {
 			if newest := t.hosts[len(t.hosts)-1]; newest.data != nil && sameAddress(newest.commands, data) {
 				newest.data.finish()
 				newest.data = nil

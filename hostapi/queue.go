@@ -30,7 +30,7 @@ func (h *Hub) enqueue(from host, data []byte, gone <-chan struct{}) (err error) 
 				return
 			}
 			err = h.claimQueue(s, from)
-			if wait = err == nil && engaged(s) && s.Queued()+len(data) > protocol.QueueLimit; err == nil && !wait {
+			if wait = err == nil && s.State().Engaged() && s.Queued()+len(data) > protocol.QueueLimit; err == nil && !wait {
 				err = s.Enqueue(data)
 			}
 		})

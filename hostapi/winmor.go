@@ -120,7 +120,7 @@ func (t *tcpServer) serveWinmorData(data *socket) error {
 // pairWinmor gives the host a data socket, and returns it if it can take one. A link's is never replaced.
 func (t *tcpServer) pairWinmor(s *tnc.Station, data *socket) *winmorHost {
 	h := t.winmor
-	if h == nil || !sameAddress(h.commands, data) || h.data != nil && engaged(s) {
+	if h == nil || !sameAddress(h.commands, data) || h.data != nil && s.State().Engaged() {
 		return nil
 	}
 	if h.data != nil {

@@ -46,3 +46,6 @@ func (s State) String() string {
 
 // Linked reports whether the state belongs to an ARQ link or the attempt at one.
 func (s State) Linked() bool { return s >= ISS && s <= IRSToISS || s >= Connecting && s <= Closing }
+
+// Engaged reports whether the station is in a link or a broadcast of its own.
+func (s State) Engaged() bool { return s.Linked() || s == FECSend }

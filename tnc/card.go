@@ -74,7 +74,7 @@ func (s *Station) rewire(wiring audio.Wiring) error {
 	if wiring == before || !s.wanted {
 		return nil
 	}
-	if state := s.State(); state.Linked() || state == protocol.FECSend {
+	if state := s.State(); state.Engaged() {
 		return protocol.StateError{State: state}
 	}
 	if err := s.checkChoice(audio.Capture, before.Capture, wiring.Capture); err != nil {

@@ -25,7 +25,7 @@ func (s *Station) maySwitch() error {
 	switch state := s.engine.State(); {
 	case s.keyed:
 		return errTransmitting
-	case state.Linked() || state == protocol.FECSend || state == protocol.SendingID:
+	case state.Engaged() || state == protocol.SendingID:
 		return protocol.StateError{State: state}
 	case s.engine.Queued() > 0:
 		return fmt.Errorf("%d bytes are waiting to be sent", s.engine.Queued())

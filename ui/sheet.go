@@ -10,7 +10,6 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"heaviside/protocol"
 	"heaviside/tnc"
 	"heaviside/waterfall"
 )
@@ -105,7 +104,7 @@ func (s *sheet) draw() {
 		return
 	}
 	status := &s.panel.status
-	if active := status.Keyed || status.State.Linked() || status.State == protocol.FECSend; active != s.abort.Visible() {
+	if active := status.Keyed || status.State.Engaged(); active != s.abort.Visible() {
 		s.abort.Hidden = !active
 		s.abort.Refresh()
 		s.footer.Refresh()

@@ -53,6 +53,16 @@ func (f Frame) Data() (data []byte) {
 	return data
 }
 
+// Failures is how many of the packets have Failed.
+func (f Frame) Failures() (count int) {
+	for _, p := range f.Packets {
+		if p.Failed {
+			count++
+		}
+	}
+	return count
+}
+
 // Blocks returns the body's bytes, carrier by carrier.
 func (f Frame) Blocks() (blocks [][]byte) {
 	switch f.Type {

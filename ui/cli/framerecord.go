@@ -160,14 +160,14 @@ func (l *winmorListener) Heard(f winmor.Reception) {
 }
 
 func (r *frameRecord) setPackets(f winmor.Frame) {
-	failed := 0
 	for _, p := range f.Packets {
 		record := packetRecord{true, p.PSN, p.Strong, hex.EncodeToString(p.Data)}
 		if p.Failed {
-			record, failed = packetRecord{}, failed+1
+			record = packetRecord{}
 		}
 		r.Packets = append(r.Packets, record)
 	}
+	failed := f.Failures()
 	if r.summary = fmt.Sprintf("%d of %d carriers failed", failed, len(f.Packets)); failed == 0 {
 		r.setData(f.Data())
 	}

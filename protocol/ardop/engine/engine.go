@@ -82,9 +82,7 @@ func (e *engine) Sent() {
 }
 
 // emit keeps the modem's news in order with the link's.
-func (e *engine) emit(event protocol.Event) {
-	e.events = append(append(e.events, e.link.Events()...), event)
-}
+func (e *engine) emit(event protocol.Event) { e.events = append(e.Events(), event) }
 
 func (e *engine) Events() []protocol.Event {
 	events := append(e.events, e.link.Events()...) //nolint:gocritic // e.events is given away

@@ -133,8 +133,9 @@ func (l *Link) Withdraw() {
 }
 
 // Enqueue implements protocol.Commands.
-func (l *Link) Enqueue(data []byte) error {
-	err := l.queue.Add(data)
+func (l *Link) Enqueue(data []byte) error { return l.queued(l.queue.Add(data)) }
+
+func (l *Link) queued(err error) error {
 	l.publishQueue()
 	if s := l.session(); s != nil {
 		s.wake()
@@ -152,11 +153,4 @@ func (l *Link) Purge() {
 }
 
 // Restore implements protocol.Commands.
-func (l *Link) Restore() error {
-	err := l.queue.Restore()
-	l.publishQueue()
-	if s := l.session(); s != nil {
-		s.wake()
-	}
-	return err
-}
+func (l *Link) Restore() error { return l.queued(l.queue.Restore()) }

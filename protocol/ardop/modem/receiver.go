@@ -1,12 +1,10 @@
 package modem
 
 import (
-	"math"
 	"slices"
 	"time"
 
 	"heaviside/dsp"
-	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/phy"
 )
@@ -203,7 +201,7 @@ func (r *Receiver) finish(a *arrival) {
 	if !heard.OK && !a.sure {
 		return
 	}
-	heard.Start, heard.End = instant(a.header).Add(-a.leader), instant(a.end())
+	heard.Start, heard.End = phy.Instant(a.header).Add(-a.leader), phy.Instant(a.end())
 	if heard.OK {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
 		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool {
@@ -212,8 +210,4 @@ func (r *Receiver) finish(a *arrival) {
 		r.decoded = a.end()
 	}
 	r.listener.Heard(heard)
-}
-
-func instant(sample float64) protocol.Time {
-	return protocol.Time(dsp.Duration(int64(math.Round(sample))))
 }

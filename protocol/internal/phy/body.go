@@ -22,6 +22,11 @@ func Due(start float64, samples int) int64 {
 	return int64(start + float64(samples)*(1+clockReach) + filterTail)
 }
 
+// Instant is the time of the nearest sample.
+func Instant(sample float64) protocol.Time {
+	return protocol.Time(dsp.Duration(int64(math.Round(sample))))
+}
+
 // Body is a frame's body once its symbols have been found.
 type Body interface {
 	// Readings is the number of models of the path that are worth trying, likeliest first.

@@ -3,7 +3,6 @@ package engine
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"heaviside/dsp"
@@ -56,10 +55,10 @@ func (e *engine) Arriving(t winmor.Type) {
 // Heard implements modem.Listener.
 func (e *engine) Heard(r winmor.Reception) {
 	m, name := r.Measured, r.Type.String()
-	if good := slices.DeleteFunc(slices.Clone(r.Packets), func(p winmor.Packet) bool { return p.Failed }); r.OK {
+	if r.OK {
 		name = r.Name()
-	} else if len(good) > 0 {
-		name += fmt.Sprintf(", %d of %d", len(r.Packets)-len(good), len(r.Packets)) // the carriers that failed
+	} else if failed := r.Failures(); failed < len(r.Packets) {
+		name += fmt.Sprintf(", %d of %d", failed, len(r.Packets))
 	}
 	e.emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
 		Name: name, Session: byte(r.Session), Linked: r.Session != winmor.NoSession && r.Session == e.Session(), OK: r.OK,

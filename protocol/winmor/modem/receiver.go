@@ -1,11 +1,9 @@
 package modem
 
 import (
-	"math"
 	"slices"
 
 	"heaviside/dsp"
-	"heaviside/protocol"
 	"heaviside/protocol/internal/phy"
 	"heaviside/protocol/winmor"
 )
@@ -153,7 +151,7 @@ func (r *Receiver) await(a arrival) {
 
 func (r *Receiver) finish(a *arrival) {
 	heard, m := r.decode(a)
-	proven := heard.OK || slices.ContainsFunc(heard.Packets, func(p winmor.Packet) bool { return !p.Failed })
+	proven := heard.OK || heard.Failures() < len(heard.Packets)
 	if !proven && !a.sure {
 		return
 	}
@@ -166,7 +164,7 @@ func (r *Receiver) finish(a *arrival) {
 		Quality: m.Quality, SNR: dsp.Decibels(m.Power(noise) / (noise * float64(dsp.NoiseBandwidth))),
 		Offset: a.offset, Clock: m.Clock, Constellation: m.Constellation,
 	}
-	heard.End = protocol.Time(dsp.Duration(int64(math.Round(a.end()))))
+	heard.End = phy.Instant(a.end())
 	heard.Start = heard.End.Add(-a.Layout().Duration())
 	if proven {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
