@@ -8,6 +8,7 @@ require (
 	github.com/gen2brain/malgo v0.11.24
 	github.com/godbus/dbus/v5 v5.1.0
 	github.com/harenber/ptc-go/v2 v2.2.4
+	github.com/jfreymuth/pulse v0.1.1
 	github.com/la5nta/wl2k-go v0.13.0
 	github.com/mjibson/go-dsp v0.0.0-20180508042940-11479a337f12
 	github.com/sigurn/crc16 v0.0.0-20211026045750-20ab5afb07e3

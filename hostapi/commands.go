@@ -51,7 +51,7 @@ var commands = []command{
 		help: "PURGEBUFFER with no reply but BUFFER 0."},
 	{name: "CLOSE", access: steers, run: quit,
 		help: "Close any link and end the program. No reply."},
-	{name: "CODEC", argument: "[TRUE or FALSE]", run: codec,
+	{name: "CODEC", argument: "[TRUE or FALSE]", prepare: openCard, run: codec,
 		help: "Open or close the sound card."},
 	{name: "DATATOSEND", argument: "[0]", run: dataToSend,
 		help: "As BUFFER; with 0, purge the queue."},
@@ -142,6 +142,20 @@ func quit(r *request) (string, error) {
 	return "", nil
 }
 
+// openCard is the slow part of CODEC TRUE.
+func openCard(r *request) (string, error) {
+	if on, _ := tnc.ParseBool(r.argument); !on {
+		return "", nil
+	}
+	if err := r.mayTouchRadio(); err != nil {
+		return "", err
+	}
+	if err := r.hub.loop.Start(); err != nil {
+		return "", fmt.Errorf("CODEC cannot be set to TRUE.  %w", err)
+	}
+	return "", nil
+}
+
 func codec(r *request) (string, error) {
 	if r.argument == "" {
 		return "CODEC " + tnc.FormatBool(r.station.State() != protocol.Offline), nil
@@ -155,8 +169,6 @@ func codec(r *request) (string, error) {
 	}
 	if !on {
 		r.station.Stop()
-	} else if err := r.station.Start(); err != nil {
-		return "", fmt.Errorf("CODEC cannot be set to TRUE.  %w", err)
 	}
 	return r.now(tnc.FormatBool(on)), nil
 }

@@ -74,15 +74,15 @@ func listModels(r *request) (string, error) {
 	return r.name + " " + strings.Join(names, ","), nil
 }
 
-// setOnRadio does the slow part of a setting that stands for something on the radio.
-func (r *request) setOnRadio(setting tnc.Setting) error {
-	if setting.Feature == "" || r.argument == "" {
+// setOnDevices does the slow part of a setting that stands for something on the radio or the sound card.
+func (r *request) setOnDevices(setting tnc.Setting) error {
+	if r.argument == "" {
 		return nil
 	}
 	if err := r.mayTouchRadio(); err != nil {
 		return err
 	}
-	return r.cannotSet(r.hub.loop.SetOnRadio(setting, r.argument))
+	return r.cannotSet(errors.Join(r.hub.loop.SetOnRadio(setting, r.argument), r.hub.loop.SetOnSound(setting, r.argument)))
 }
 
 // keyByCustomBytes is as ardopcf does, where setting both strings is all that it takes to key by them.

@@ -50,7 +50,7 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 func settingCommand(setting tnc.Setting) command {
 	return command{
 		argument: setting.Range,
-		prepare:  func(r *request) (string, error) { return "", r.setOnRadio(setting) },
+		prepare:  func(r *request) (string, error) { return "", r.setOnDevices(setting) },
 		run:      func(r *request) (string, error) { return r.getOrSet(setting) },
 	}
 }

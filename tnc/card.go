@@ -1,21 +1,12 @@
 package tnc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"time"
 
 	"heaviside/protocol"
 	"heaviside/tnc/audio"
-)
-
-const (
-	// overrun is how long past its length a transmission may seem to last.
-	overrun = time.Second
-	// deafness is how long a card may stand still before it counts as lost. A new stream can take two seconds.
-	deafness = 4 * time.Second
-	// reopenEvery is how often a lost card is looked for.
-	reopenEvery = 3 * time.Second
 )
 
 // offlineError refuses a command for want of a sound card.
@@ -32,20 +23,77 @@ func (e offlineError) Error() string {
 // Unwrap lets callers treat it as any other refusal for the state.
 func (offlineError) Unwrap() error { return protocol.StateError{State: protocol.Offline} }
 
+// access runs f on the station's goroutine, and reports false if the station has stopped. Whatever calls the
+// sound system touches the station only through one, so that a Loop can have it wait on another goroutine.
+type access func(f func(*Station)) bool
+
+// directly is the access of the station's own goroutine.
+func (s *Station) directly(f func(*Station)) bool {
+	f(s)
+	return true
+}
+
 // Start opens the sound card. If it cannot, the station stays offline and a Loop keeps trying.
-func (s *Station) Start() error {
-	s.wanted = true
-	if s.card != nil {
+// It waits for the sound system; Loop.Start does not hold the station up meanwhile.
+func (s *Station) Start() error { return s.start(s.directly) }
+
+func (s *Station) start(do access) error {
+	do(func(*Station) { s.wanted = true })
+	return s.open(do)
+}
+
+// open does nothing unless a card is wanted and lacking.
+func (s *Station) open(do access) error {
+	var wiring audio.Wiring
+	var lastClosed <-chan struct{}
+	lacking := false
+	do(func(*Station) { lacking, wiring, lastClosed = s.wanted && s.card == nil, s.pinnedWiring(), s.closed })
+	if !lacking {
 		return nil
 	}
-	if s.card, s.trouble = s.sound.Open(s.settings.Wiring); s.trouble != nil {
-		s.card = nil
-		return s.trouble
+	if lastClosed != nil {
+		<-lastClosed // some devices cannot be opened twice
 	}
-	s.guard, s.status.Underruns = guard{}, 0
+	card, err := s.sound.Open(wiring)
+	running := do(func(*Station) {
+		switch current := s.wanted && s.card == nil && wiring == s.pinnedWiring(); {
+		case current && err == nil:
+			s.adopt(card)
+		case current:
+			s.trouble, s.guard.age = err, 0
+		case err == nil:
+			s.dispose(card)
+		}
+	})
+	if !running && err == nil {
+		card.Close()
+	}
+	return err
+}
+
+func (s *Station) adopt(card audio.Card) {
+	if named, ok := card.(interface{ Wiring() audio.Wiring }); ok {
+		s.pins[audio.Capture], s.pins[audio.Playback] = named.Wiring().Capture.Device, named.Wiring().Playback.Device
+	}
+	s.card, s.trouble, s.guard, s.status.Underruns, s.status.LostAudio = card, nil, guard{}, 0, 0
 	s.configure()
 	s.publish(protocol.StateChanged{State: s.State()})
-	return nil
+}
+
+// pinnedWiring keeps audio.Default to the device that it first meant. When a USB card goes,
+// the system's default becomes the speakers and the microphone.
+func (s *Station) pinnedWiring() audio.Wiring {
+	wiring := s.settings.Wiring
+	for direction, end := range endpoints(&wiring) {
+		if end.Device.IsDefault() {
+			end.Device = cmp.Or(s.pins[direction], end.Device)
+		}
+	}
+	return wiring
+}
+
+func endpoints(w *audio.Wiring) [2]*audio.Endpoint {
+	return [...]*audio.Endpoint{audio.Capture: &w.Capture, audio.Playback: &w.Playback}
 }
 
 // Stop unkeys, ends whatever is going on and closes the sound card.
@@ -63,93 +111,77 @@ func (s *Station) closeCard() {
 		s.unkey()
 	}
 	s.Flush()
-	s.card.Close()
+	s.dispose(s.card)
 	s.card = nil
 	s.publish(protocol.StateChanged{State: protocol.Offline})
 }
 
+// dispose closes a card. Under a Loop it does not wait for a real one.
+func (s *Station) dispose(card audio.Card) {
+	if s.loop == nil || card.Wake() == nil {
+		card.Close()
+		return
+	}
+	closed := make(chan struct{})
+	s.closed = closed
+	go func() {
+		defer close(closed)
+		card.Close()
+	}()
+}
+
 // rewire moves to other devices. A working card is given up only for another, or for none.
-func (s *Station) rewire(wiring audio.Wiring) error {
-	before, worked := s.settings.Wiring, s.card != nil
-	if wiring == before || !s.wanted {
-		return nil
+func (s *Station) rewire(do access, wiring audio.Wiring) (err error) {
+	var before audio.Wiring
+	var pins [2]audio.Selector
+	var worked, wanted bool
+	look := func(*Station) {
+		before, pins, worked, wanted = s.settings.Wiring, s.pins, s.card != nil, s.wanted
+		if state := s.State(); state.Engaged() && wiring != before {
+			err = protocol.StateError{State: state}
+		}
 	}
-	if state := s.State(); state.Engaged() {
-		return protocol.StateError{State: state}
-	}
-	if err := s.checkChoice(audio.Capture, before.Capture, wiring.Capture); err != nil {
+	if !do(look) || err != nil || wiring == before {
 		return err
 	}
-	if err := s.checkChoice(audio.Playback, before.Playback, wiring.Playback); err != nil {
+	for direction, end := range endpoints(&wiring) {
+		if wanted && err == nil && end.Device != endpoints(&before)[direction].Device {
+			err = s.checkChoice(audio.Direction(direction), end.Device)
+		}
+	}
+	do(func(*Station) {
+		if look(s); err == nil { // a link may have begun meanwhile
+			s.closeCard()
+			s.setWiring(wiring)
+		}
+	})
+	if err != nil {
 		return err
 	}
-	s.closeCard() // some devices cannot be opened twice
-	s.settings.Wiring = wiring
-	if err := s.Start(); worked && err != nil && !errors.Is(err, audio.ErrNotChosen) {
-		s.settings.Wiring = before
-		_ = s.Start() // if this fails too, s.trouble says why
+	if err := s.open(do); worked && err != nil && !errors.Is(err, audio.ErrNotChosen) {
+		do(func(*Station) { s.settings.Wiring, s.pins = before, pins })
+		_ = s.open(do) // if this fails too, s.trouble says why
 		return err
 	}
 	return nil
 }
 
-func (s *Station) checkChoice(direction audio.Direction, before, after audio.Endpoint) error {
-	if after.Device == before.Device || after.Device == "" || after.Device.IsDefault() {
+func (s *Station) setWiring(wiring audio.Wiring) {
+	for direction, end := range endpoints(&wiring) {
+		if end.Device != endpoints(&s.settings.Wiring)[direction].Device {
+			s.pins[direction] = ""
+		}
+	}
+	s.settings.Wiring = wiring
+}
+
+func (s *Station) checkChoice(direction audio.Direction, choice audio.Selector) error {
+	if choice == "" || choice.IsDefault() {
 		return nil
 	}
 	devices, err := s.sound.Devices(direction)
 	if err == nil {
-		_, err = after.Device.Pick(devices)
+		_, err = choice.Pick(devices)
 	}
 	return err
-}
-
-// guard times the sound card by the wall clock, since a dead card stops the station's own.
-type guard struct {
-	capture, playback pulse
-	age               time.Duration // since the card was opened, or lost
-	airtime           time.Duration // left for the transmission under way
-	lastLook          time.Time
-}
-
-// pulse notices when a count stops growing.
-type pulse struct {
-	count int64
-	quiet time.Duration
-}
-
-func (p *pulse) stoppedFor(count int64, elapsed time.Duration) time.Duration {
-	if p.quiet += elapsed; count != p.count {
-		*p = pulse{count: count}
-	}
-	return p.quiet
-}
-
-// watch is called every so often, with the wall-clock time.
-func (s *Station) watch(now time.Time) {
-	g := &s.guard
-	// A long gap is the computer's sleep or our own stall, and no fault of the card.
-	elapsed := min(now.Sub(g.lastLook), 2*watchEvery)
-	g.lastLook, g.airtime, g.age = now, g.airtime-elapsed, g.age+elapsed
-	patience := deafness
-	if s.keyed && g.age > deafness {
-		patience = overrun
-	}
-	switch {
-	case s.card == nil:
-		if s.wanted && g.age > reopenEvery && !errors.Is(s.trouble, audio.ErrNotChosen) {
-			g.age = 0
-			_ = s.Start() // s.trouble keeps the reason, and hosts have been told once already
-		}
-	case s.keyed && g.airtime < 0, g.playback.stoppedFor(s.card.Supplied(), elapsed) > patience:
-		s.lose(errors.New("the playback device has stopped"))
-	case g.capture.stoppedFor(int64(s.clock), elapsed) > patience:
-		s.lose(errors.New("the capture device has stopped"))
-	}
-}
-
-func (s *Station) lose(why error) {
-	s.closeCard()
-	s.trouble, s.guard.age = why, 0
-	s.publish(protocol.Trouble{Err: why})
 }

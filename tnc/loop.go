@@ -2,9 +2,8 @@ package tnc
 
 import (
 	"context"
+	"sync"
 	"time"
-
-	"heaviside/tnc/audio"
 )
 
 // watchEvery is how often the wall clock checks on the sound card.
@@ -16,6 +15,7 @@ type Loop struct {
 	requests chan func(*Station)
 	finished chan struct{} // only one request runs at a time, so one channel serves them all
 	done     chan struct{}
+	sound    sync.Mutex // held by whoever is opening the card
 }
 
 // NewLoop takes a station over. Nothing happens until Run.
@@ -26,7 +26,13 @@ func NewLoop(station *Station) *Loop {
 // Run works the station until ctx ends. However it returns, a panic included, the transmitter is off.
 func (l *Loop) Run(ctx context.Context) {
 	s := l.station
+	s.loop = l
 	defer close(l.done)
+	defer func() {
+		if s.loop = nil; s.closed != nil {
+			<-s.closed
+		}
+	}()
 	defer s.recorders.configure(Settings{}, s.log)
 	defer s.radio.Close()
 	defer s.Stop()
@@ -70,11 +76,6 @@ func (l *Loop) Do(f func(*Station)) bool {
 
 // Done is closed when Run has returned.
 func (l *Loop) Done() <-chan struct{} { return l.done }
-
-// Devices lists sound devices. That can be slow, so it runs on the caller's goroutine.
-func (l *Loop) Devices(direction audio.Direction) ([]audio.Device, error) {
-	return l.station.sound.Devices(direction)
-}
 
 // Log is the station's log, which any goroutine may write to.
 func (l *Loop) Log() *Log { return l.station.log }

@@ -28,11 +28,14 @@ type Station struct {
 	log      *Log
 	settings Settings
 	attended bool
+	loop     *Loop // nil unless one is running it
 
 	sound    audio.System
-	card     audio.Card // nil while offline
-	wanted   bool       // the card should be open
-	trouble  error      // why it is not
+	card     audio.Card        // nil while offline
+	wanted   bool              // the card should be open
+	trouble  error             // why it is not
+	pins     [2]audio.Selector // what audio.Default has stood for, by direction
+	closed   <-chan struct{}   // when the last card has been
 	captured []float32
 	clock    time.Duration // of the audio heard so far
 
@@ -77,6 +80,7 @@ func (s *Station) Observe(f func(protocol.Event)) (stop func()) {
 func (s *Station) Settings() Settings { return s.settings }
 
 // Apply changes the settings. If it cannot open a newly chosen device, it changes nothing.
+// That waits for the sound system, unless Loop.SetOnSound has come first.
 func (s *Station) Apply(settings Settings) error {
 	if s.keyed && settings.Radio != s.settings.Radio {
 		return errTransmitting
@@ -87,7 +91,7 @@ func (s *Station) Apply(settings Settings) error {
 			return err
 		}
 	}
-	if err := s.rewire(settings.Wiring); err != nil {
+	if err := s.rewire(s.directly, settings.Wiring); err != nil {
 		return err
 	}
 	if s.settings = settings; switching {
@@ -139,6 +143,9 @@ func (s *Station) Step() {
 
 func (s *Station) listen() {
 	s.captured = s.card.Read(s.captured[:0])
+	if lossy, ok := s.card.(interface{ TakeLost() time.Duration }); ok {
+		s.makeUpFor(lossy.TakeLost())
+	}
 	if len(s.captured) == 0 {
 		return
 	}
@@ -157,6 +164,23 @@ func (s *Station) listen() {
 		}
 	}
 	s.engine.Hear(s.captured)
+}
+
+// longestLoss outlasts every timer of the link.
+const longestLoss = 11 * time.Minute
+
+// makeUpFor puts silence in the place of lost audio. The samples are the engine's clock, so without it
+// a stall would put off the ID and the time-out, and a frame from before it would seem fresh.
+func (s *Station) makeUpFor(lost time.Duration) {
+	if lost <= 0 {
+		return
+	}
+	s.log.Warn("received audio was lost: the computer was too busy", "length", lost.Round(time.Millisecond))
+	s.clock, s.status.LostAudio = s.clock+lost, s.status.LostAudio+lost
+	silence := make([]float32, dsp.SampleRate)
+	for left := dsp.Samples(min(lost, longestLoss)); left > 0; left -= len(silence) {
+		s.engine.Hear(silence[:min(left, len(silence))])
+	}
 }
 
 func (s *Station) key() {

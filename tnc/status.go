@@ -12,7 +12,8 @@ type Status struct {
 	State        protocol.State
 	Trouble      error // why it is offline, if it should not be
 	RadioTrouble error
-	Underruns    int // gaps in transmissions, since the card was opened
+	Underruns    int           // gaps in transmissions, since the card was opened
+	LostAudio    time.Duration // received audio that has been dropped, since then too
 	Keyed        bool
 	Busy         bool
 	Queued       int

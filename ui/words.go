@@ -81,7 +81,9 @@ func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company,
 	case status.Keyed && settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0:
 		return "No host program is here to key the radio. Choose another way in the Radio menu."
 	case status.Underruns > 0 && status.State.Linked():
-		return "Transmissions have had gaps, because the computer was too busy."
+		return fmt.Sprintf("Transmissions have had gaps (%d so far), because the computer was too busy.", status.Underruns)
+	case status.LostAudio > 0 && status.State.Linked():
+		return fmt.Sprintf("%.1f s of received audio were lost, because the computer was too busy.", status.LostAudio.Seconds())
 	default:
 		return ""
 	}

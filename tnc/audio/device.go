@@ -1,4 +1,5 @@
-// Package audio reaches sound cards through malgo, at each card's own sample rate.
+// Package audio reaches sound cards through malgo, at each card's own sample rate. Under PulseAudio
+// and PipeWire it hands transmissions to the server itself.
 package audio
 
 import (
@@ -87,9 +88,9 @@ func (s Selector) Pick(devices []Device) (int, error) {
 	return 0, fmt.Errorf(`no device is called %q; "heaviside devices" lists them`, s)
 }
 
-// System is a source of sound cards.
+// System is a source of sound cards. Any goroutine may call its methods.
 type System interface {
-	// Devices lists what there is now. Any goroutine may call it.
+	// Devices lists what there is now.
 	Devices(Direction) ([]Device, error)
 	Open(Wiring) (Card, error)
 }

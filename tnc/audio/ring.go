@@ -1,27 +1,34 @@
 package audio
 
-import "sync/atomic"
+import "sync"
 
-// ring passes samples from the capture callback to the station without a lock.
+// ring passes samples from the capture callback to the station. When it is full the oldest give way,
+// since an old frame can no longer be answered.
 type ring struct {
-	samples       []float32
-	written, read atomic.Int64
+	mu           sync.Mutex
+	samples      []float32
+	first, count int
+	dropped      int // since the last drain
 }
 
-// put adds a sample, unless the reader has fallen a whole ring behind.
-func (r *ring) put(sample float32) {
-	if at := r.written.Load(); at-r.read.Load() < int64(len(r.samples)) {
-		r.samples[at%int64(len(r.samples))] = sample
-		r.written.Store(at + 1)
+func (r *ring) put(samples []float32) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, x := range samples {
+		if r.samples[(r.first+r.count)%len(r.samples)] = x; r.count < len(r.samples) {
+			r.count++
+		} else {
+			r.first, r.dropped = (r.first+1)%len(r.samples), r.dropped+1
+		}
 	}
 }
 
-// drain appends all that is waiting.
-func (r *ring) drain(out []float32) []float32 {
-	at, end := r.read.Load(), r.written.Load()
-	for ; at < end; at++ {
-		out = append(out, r.samples[at%int64(len(r.samples))])
-	}
-	r.read.Store(end)
-	return out
+// drain appends all that is waiting, and counts the samples that were dropped before it.
+func (r *ring) drain(out []float32) (_ []float32, dropped int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	end := r.first + r.count
+	out = append(append(out, r.samples[r.first:min(end, len(r.samples))]...), r.samples[:max(end-len(r.samples), 0)]...)
+	dropped, r.first, r.count, r.dropped = r.dropped, 0, 0, 0
+	return out, dropped
 }

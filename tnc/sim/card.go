@@ -2,6 +2,7 @@ package sim
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
@@ -22,7 +23,7 @@ type radio struct {
 // card is a sound system with one device, which is wired to a path.
 type card struct {
 	radio
-	open     bool
+	open     atomic.Bool // Open may run on any goroutine
 	playing  []float32
 	ticks    int64
 	level    float32
@@ -37,7 +38,7 @@ func (c *card) Open(w audio.Wiring) (audio.Card, error) {
 	if w.Capture.Device == "" || w.Playback.Device == "" {
 		return nil, audio.ErrNotChosen
 	}
-	c.open = true
+	c.open.Store(true)
 	return c, nil
 }
 
@@ -62,7 +63,11 @@ func (c *card) Playing() bool          { return len(c.playing) > 0 }
 func (c *card) Supplied() int64        { return c.ticks }
 func (c *card) Underruns() int         { return 0 }
 func (c *card) SetLevel(level float32) { c.level = level }
-func (c *card) Close()                 { *c = card{radio: c.radio} }
+
+func (c *card) Close() {
+	c.open.Store(false)
+	c.playing, c.captured = nil, nil
+}
 
 func (c *card) emit(air []float32) {
 	c.ticks++
@@ -85,7 +90,7 @@ func (c *card) capture(path *channel.Path, air []float32, gain float32) {
 	muted := min(c.deaf, len(c.captured)-first)
 	clear(c.captured[first:][:muted])
 	c.deaf -= muted
-	if !c.open {
+	if !c.open.Load() {
 		c.captured = c.captured[:0]
 	}
 }

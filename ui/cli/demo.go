@@ -68,7 +68,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	live := pair.Live()
 	show := &demoShow{live: live, own: pair.A, log: log}
 	return p.alerting(ctx, l, p.serve(ctx, l, service{
-		loop: live.A, host: config.A.Host(), demo: true, start: show.start, approach: show.giveWay,
+		loop: live.A, host: config.A.Host(), demo: true, start: func() { live.A.Do(show.start) }, approach: show.giveWay,
 		run: func(ctx context.Context) { live.Run(ctx, 1) },
 	}))
 }

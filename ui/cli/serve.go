@@ -19,7 +19,7 @@ const closingTime = 8 * time.Second
 type service struct {
 	loop     *tnc.Loop
 	run      func(context.Context) // works the loop
-	start    func(*tnc.Station)
+	start    func()
 	approach func() // someone wants the station; may be nil
 	host     netip.AddrPort
 
@@ -55,7 +55,7 @@ func (p Program) serve(ctx context.Context, l launch, s service) error {
 			reveal <- shown
 		},
 	})
-	s.loop.Do(s.start)
+	s.start()
 	for command := range strings.SplitSeq(strings.Join(l.commands, ";"), ";") {
 		if _, err := hub.Command(command); err != nil && ctx.Err() == nil {
 			return usagef("-H %q: %v", command, err)

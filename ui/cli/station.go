@@ -74,10 +74,10 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
 		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, firstRun: firstRun,
-		start: func(s *tnc.Station) {
-			if err := s.Start(); errors.Is(err, audio.ErrNotChosen) {
+		start: func() {
+			if err := loop.Start(); errors.Is(err, audio.ErrNotChosen) {
 				log.Warn(`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`)
-			} else if err != nil {
+			} else if err != nil && ctx.Err() == nil {
 				log.Error("offline until the sound card can be opened", "cause", err)
 			}
 		},

@@ -25,7 +25,7 @@ type View struct {
 
 // Choose applies the operator's choice of a setting, and saves it. What hosts set is never saved.
 func (v View) Choose(setting tnc.Setting, value string) error {
-	if err := v.Loop.SetOnRadio(setting, value); err != nil {
+	if err := errors.Join(v.Loop.SetOnRadio(setting, value), v.Loop.SetOnSound(setting, value)); err != nil {
 		return err
 	}
 	var settings tnc.Settings

@@ -1,0 +1,182 @@
+package audio
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+	"unicode/utf16"
+	"unsafe"
+
+	"github.com/gen2brain/malgo"
+)
+
+// period is how much audio a device takes or gives at a time.
+const period = 20 * time.Millisecond
+
+// backend is one of malgo's contexts. Everything here needs the turn.
+type backend struct {
+	context *malgo.AllocatedContext
+	server  bool // PulseAudio, or PipeWire in its place
+	users   int
+}
+
+// The backends are kept, since malgo and ALSA leak some memory with each that is started.
+var (
+	serverBackend, nativeBackend *backend
+	serverSought                 bool
+)
+
+// nativeKinds leaves out malgo's null backend, which would pass for a working card.
+var nativeKinds = []malgo.Backend{
+	malgo.BackendWasapi, malgo.BackendDsound, malgo.BackendWinmm, malgo.BackendCoreaudio,
+	malgo.BackendSndio, malgo.BackendOss, malgo.BackendAlsa,
+}
+
+func startBackend(kinds ...malgo.Backend) (*backend, error) {
+	context, err := malgo.InitContext(kinds, malgo.ContextConfig{ThreadPriority: malgo.ThreadPriorityHighest}, nil)
+	if err != nil {
+		return nil, fmt.Errorf("no sound system could be started: %w", err)
+	}
+	return &backend{context: context, server: kinds[0] == malgo.BackendPulseaudio, users: 1}, nil
+}
+
+// usualBackend is the sound server if one runs, and else the system's own interface.
+func usualBackend() (_ *backend, err error) {
+	if serverBackend != nil {
+		if _, err := serverBackend.context.Devices(malgo.Playback); err != nil { // it has ended, and may have started again
+			serverBackend.release()
+			serverBackend, serverSought = nil, false
+		}
+	}
+	if _, _, likely := pulseAddress(); serverBackend == nil && (likely || !serverSought) && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
+		serverBackend, _ = startBackend(malgo.BackendPulseaudio) // there need not be one
+		serverSought = true
+	}
+	if serverBackend != nil {
+		return serverBackend, nil
+	}
+	if nativeBackend == nil {
+		nativeBackend, err = startBackend(nativeKinds...)
+	}
+	return nativeBackend, err
+}
+
+func (b *backend) release() {
+	if b.users--; b.users == 0 {
+		_ = b.context.Uninit() // nothing can be done about a failure here
+		b.context.Free()
+	}
+}
+
+func (d Direction) kind() malgo.DeviceType {
+	if d == Capture {
+		return malgo.Capture
+	}
+	return malgo.Playback
+}
+
+// list opens no device, so a busy or failing one cannot hide the rest.
+func (b *backend) list(direction Direction) ([]Device, []malgo.DeviceInfo, error) {
+	infos, err := b.context.Devices(direction.kind())
+	if err != nil {
+		return nil, nil, fmt.Errorf("cannot list the %v devices: %w", direction, err)
+	}
+	devices := make([]Device, len(infos))
+	for i, info := range infos {
+		devices[i] = Device{ID: readableID(info.ID), Name: strings.TrimSpace(info.Name()), Default: info.IsDefault != 0}
+	}
+	return devices, infos, nil
+}
+
+// readableID gives an ID as the system writes it. Most are text, and on Windows UTF-16 text.
+func readableID(id malgo.DeviceID) string {
+	text, _, _ := bytes.Cut(id[:], []byte{0})
+	readable := string(text)
+	if len(text) == 1 {
+		var units []uint16
+		for i := 0; i+1 < len(id) && id[i]|id[i+1] != 0; i += 2 {
+			units = append(units, uint16(id[i])|uint16(id[i+1])<<8)
+		}
+		readable = string(utf16.Decode(units))
+	}
+	if readable == "" || strings.ContainsFunc(readable, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return id.String()
+	}
+	return readable
+}
+
+// find looks Default up too, so that the system cannot move us to another device later.
+// It returns nil only for a default that the system does not name.
+func (b *backend) find(direction Direction, selector Selector) (*malgo.DeviceID, error) {
+	devices, infos, err := b.list(direction)
+	if err != nil {
+		return nil, err
+	}
+	if named := os.Getenv([...]string{Capture: "PULSE_SOURCE", Playback: "PULSE_SINK"}[direction]); selector.IsDefault() && b.server && named != "" {
+		selector = Selector(named)
+	}
+	if selector.IsDefault() {
+		for i, device := range devices {
+			if device.Default {
+				return new(infos[i].ID), nil
+			}
+		}
+		return nil, nil
+	}
+	found, err := selector.Pick(devices)
+	if err != nil {
+		return nil, fmt.Errorf("%v device: %w", direction, err)
+	}
+	return new(infos[found].ID), nil
+}
+
+// device is one that is open. It starts stopped.
+type device struct {
+	*malgo.Device
+	format
+	backend *backend
+}
+
+// open asks for a buffer of so much room.
+func (b *backend) open(direction Direction, id *malgo.DeviceID, side Channel, room time.Duration, callback func(frames []byte)) (*device, error) {
+	config := malgo.DefaultDeviceConfig(direction.kind())
+	config.PeriodSizeInMilliseconds, config.Periods = uint32(period.Milliseconds()), uint32(room/period)
+	config.NoFixedSizedCallback = 1 // or malgo would hold back another period
+	config.Alsa.NoMMap = 1          // several USB drivers and plug-ins fail with it
+	config.Wasapi.NoAutoStreamRouting = 1
+	// With no format, rate or channel count we get the card's own, and miniaudio converts nothing. That matters:
+	// it takes an ALSA error, as after the computer's sleep, for a count of frames, and its converter would overrun.
+	var sub malgo.SubConfig
+	var pin runtime.Pinner
+	defer pin.Unpin()
+	if id != nil {
+		pin.Pin(id)
+		sub.DeviceID = unsafe.Pointer(id)
+	}
+	config.Capture, config.Playback = sub, sub
+	opened, err := malgo.InitDevice(b.context.Context, config, malgo.DeviceCallbacks{Data: func(out, in []byte, count uint32) {
+		if out != nil {
+			callback(out)
+		} else if int32(count) > 0 {
+			callback(in)
+		}
+	}})
+	if err != nil {
+		return nil, err
+	}
+	b.users++
+	f := format{rate: int(opened.SampleRate()), channels: int(opened.PlaybackChannels()), sample: opened.PlaybackFormat(), channel: side}
+	if direction == Capture {
+		f.channels, f.sample = int(opened.CaptureChannels()), opened.CaptureFormat()
+	}
+	return &device{opened, f, b}, nil
+}
+
+func (d *device) close() {
+	_ = d.Stop() // Uninit alone does not wake the thread of a device that has vanished, and waits for it for ever
+	d.Uninit()
+	d.backend.release()
+}

@@ -1,0 +1,149 @@
+package audio
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/gen2brain/malgo"
+)
+
+// closeTime is how long Close waits. The closing itself goes on for as long as it takes.
+const closeTime = time.Second
+
+// ErrNotChosen means that a device has yet to be picked. We never fall back to the speakers.
+var ErrNotChosen = errors.New("choose the radio's capture and playback devices")
+
+// Hardware is the computer's own sound system. Its methods give up on one that does not answer.
+type Hardware struct{}
+
+// Devices implements System.
+func (Hardware) Devices(direction Direction) ([]Device, error) {
+	return inTurn(func() ([]Device, error) {
+		b, err := usualBackend()
+		if err != nil {
+			return nil, err
+		}
+		devices, _, err := b.list(direction)
+		return devices, err
+	}, func([]Device) {})
+}
+
+// Open implements System.
+func (Hardware) Open(wiring Wiring) (Card, error) {
+	if wiring.Capture.Device == "" || wiring.Playback.Device == "" {
+		return nil, ErrNotChosen
+	}
+	opened, err := inTurn(func() (*card, error) {
+		c := &card{wiring: wiring}
+		err := c.open()
+		if err != nil {
+			c.release()
+		}
+		return c, err
+	}, (*card).release)
+	if err != nil {
+		return nil, err
+	}
+	return opened, nil
+}
+
+// card is two devices with a clock each, since a radio's input and output need not be one card.
+type card struct {
+	*input
+	*output
+	wiring  Wiring
+	devices []*device
+	server  *pulseSink // nil unless it plays
+}
+
+func (c *card) open() error {
+	b, err := usualBackend()
+	if err != nil {
+		return err
+	}
+	in, err := pin(b, Capture, &c.wiring.Capture)
+	if err != nil {
+		return err
+	}
+	out, err := pin(b, Playback, &c.wiring.Playback)
+	if err != nil {
+		return err
+	}
+	capture, err := b.open(Capture, in, c.wiring.Capture.Channel, captureRoom, func(frames []byte) { c.accept(frames, time.Now()) })
+	if err != nil {
+		return fmt.Errorf("cannot open the capture device %q: %w", c.wiring.Capture.Device, err)
+	}
+	c.devices, c.input = append(c.devices, capture), newInput(capture.format)
+	if err := c.openPlayback(b, out); err != nil {
+		return fmt.Errorf("cannot open the playback device %q: %w", c.wiring.Playback.Device, err)
+	}
+	if err := capture.Start(); err != nil {
+		return fmt.Errorf("cannot start the sound card: %w", err)
+	}
+	return nil
+}
+
+// pin finds an endpoint's device, and has Default stand for that one from now on.
+func pin(b *backend, direction Direction, end *Endpoint) (*malgo.DeviceID, error) {
+	id, err := b.find(direction, end.Device)
+	if id != nil && end.Device.IsDefault() {
+		end.Device = Selector(readableID(*id))
+	}
+	return id, err
+}
+
+func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {
+	if b.server && id != nil {
+		// A server that only libpulse can find or talk to is played through malgo, with its short buffer.
+		if server, err := openPulseSink(readableID(*id), c.wiring.Playback.Channel); err == nil {
+			c.server, c.output = server, newOutput(server, server.rate, c.signal)
+			return nil
+		}
+	}
+	to := &deviceSink{}
+	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), func(frames []byte) { to.supply(frames, time.Now()) })
+	if err == nil {
+		to.format, to.device = opened.format, opened
+		c.devices, c.output = append(c.devices, opened), newOutput(to, opened.rate, c.signal)
+	}
+	return err
+}
+
+// Wiring is what was opened, with the devices that Default stood for.
+func (c *card) Wiring() Wiring { return c.wiring }
+
+// silence needs no turn, so that a hung call elsewhere cannot keep the audio going.
+func (c *card) silence() {
+	if c.output != nil {
+		c.stop()
+	}
+	if c.server != nil {
+		c.server.close()
+	}
+}
+
+// release needs the turn.
+func (c *card) release() {
+	if c.silence(); c.output != nil {
+		<-c.stopped
+	}
+	for _, d := range c.devices {
+		d.close()
+	}
+}
+
+func (c *card) Close() {
+	c.silence()
+	closed := make(chan struct{})
+	go func() {
+		turn <- struct{}{}
+		c.release()
+		<-turn
+		close(closed)
+	}()
+	select {
+	case <-closed:
+	case <-time.After(closeTime):
+	}
+}

@@ -1,0 +1,70 @@
+package tnc
+
+import (
+	"errors"
+
+	"heaviside/tnc/audio"
+)
+
+// The methods here wait for the sound system, so they are not for the station's goroutine.
+
+var errStopped = errors.New("the station has stopped")
+
+// Devices lists sound devices.
+func (l *Loop) Devices(direction audio.Direction) ([]audio.Device, error) {
+	return unlessStopped(l, func() ([]audio.Device, error) { return l.station.sound.Devices(direction) })
+}
+
+// Start is Station.Start, with the station running on meanwhile.
+func (l *Loop) Start() error {
+	return l.withSound(func() error { return l.station.start(l.Do) })
+}
+
+// SetOnSound makes the change of sound device that a setting stands for, if it stands for one, with the
+// station running on meanwhile. Call it before the setting is applied, so that a refusal leaves the setting as it was.
+func (l *Loop) SetOnSound(setting Setting, value string) error {
+	direction, wires := map[string]audio.Direction{
+		"CAPTURE": audio.Capture, "CAPTURECHANNEL": audio.Capture, "PLAYBACK": audio.Playback, "PLAYBACKCHANNEL": audio.Playback,
+	}[setting.Name]
+	if !wires || value == "" {
+		return nil
+	}
+	return l.withSound(func() error {
+		var settings Settings
+		l.Do(func(s *Station) {
+			if settings = s.settings; s.card == nil && audio.Selector(value).IsDefault() {
+				s.pins[direction] = "" // the one that it meant is gone, and it is asked for afresh
+			}
+		})
+		if setting.Set(&settings, value) != nil {
+			return nil //nolint:nilerr // a bad value is reported when it is applied
+		}
+		return l.station.rewire(l.Do, settings.Wiring)
+	})
+}
+
+func (l *Loop) withSound(work func() error) error {
+	_, err := unlessStopped(l, func() (struct{}, error) {
+		l.sound.Lock()
+		defer l.sound.Unlock()
+		return struct{}{}, work()
+	})
+	return err
+}
+
+// unlessStopped keeps a sound system that has hung from holding up the program's exit.
+func unlessStopped[T any](l *Loop, work func() (T, error)) (none T, _ error) {
+	var result T
+	finished := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		finished <- err
+	}()
+	select {
+	case err := <-finished:
+		return result, err
+	case <-l.done:
+		return none, errStopped
+	}
+}

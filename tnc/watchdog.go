@@ -1,0 +1,80 @@
+package tnc
+
+import (
+	"errors"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/tnc/audio"
+)
+
+const (
+	// overrun is how long past its length a transmission may seem to last.
+	overrun = time.Second
+	// deafness is how long a card may stand still before it counts as lost. A new stream can take two seconds.
+	deafness = 4 * time.Second
+	// reopenEvery is how often a lost card is looked for.
+	reopenEvery = 3 * time.Second
+)
+
+// guard times the sound card by the wall clock, since a dead card stops the station's own.
+type guard struct {
+	capture, playback pulse
+	age               time.Duration // since the card was opened, lost or last looked for
+	airtime           time.Duration // left for the transmission under way
+	lastLook          time.Time
+}
+
+// pulse notices when a count stops growing.
+type pulse struct {
+	count int64
+	quiet time.Duration
+}
+
+func (p *pulse) stoppedFor(count int64, elapsed time.Duration) time.Duration {
+	if p.quiet += elapsed; count != p.count {
+		*p = pulse{count: count}
+	}
+	return p.quiet
+}
+
+// watch is called every so often, with the wall-clock time.
+func (s *Station) watch(now time.Time) {
+	g := &s.guard
+	// A long gap is the computer's sleep or our own stall, and no fault of the card.
+	elapsed := min(now.Sub(g.lastLook), 2*watchEvery)
+	g.lastLook, g.airtime, g.age = now, g.airtime-elapsed, g.age+elapsed
+	patience := deafness
+	if s.keyed && g.age > deafness {
+		patience = overrun
+	}
+	switch {
+	case s.card == nil:
+		if s.wanted && g.age > reopenEvery && !errors.Is(s.trouble, audio.ErrNotChosen) {
+			g.age = 0
+			s.reopen()
+		}
+	case s.keyed && g.airtime < 0, g.playback.stoppedFor(s.card.Supplied(), elapsed) > patience:
+		s.lose(errors.New("the playback device has stopped"))
+	case g.capture.stoppedFor(int64(s.clock), elapsed) > patience:
+		s.lose(errors.New("the capture device has stopped"))
+	}
+}
+
+// reopen says nothing of a failure: s.trouble keeps the reason, and hosts have been told once already.
+func (s *Station) reopen() {
+	if l := s.loop; l == nil {
+		_ = s.open(s.directly)
+	} else if l.sound.TryLock() {
+		go func() {
+			defer l.sound.Unlock()
+			_ = s.open(l.Do)
+		}()
+	}
+}
+
+func (s *Station) lose(why error) {
+	s.closeCard()
+	s.trouble, s.guard.age = why, 0
+	s.publish(protocol.Trouble{Err: why})
+}
