@@ -25,22 +25,27 @@ linters:
         protocol:
           list-mode: lax
           files: ["${base-path}/protocol/**"]
-          allow: [heaviside/dsp, heaviside/protocol]
+          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol]
+          deny: *upward
+        internal:
+          list-mode: lax
+          files: ["${base-path}/internal/**"]
+          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol$]
           deny: *upward
         rig:
           list-mode: lax
           files: ["${base-path}/rig/**"]
-          allow: [heaviside/dsp, heaviside/rig, heaviside/protocol/ardop/ardoptest]
+          allow: [heaviside/dsp, heaviside/internal, heaviside/rig, heaviside/protocol/ardop/ardoptest]
           deny: *upward
         tnc:
           list-mode: lax
           files: ["${base-path}/tnc/**"]
-          allow: [heaviside/dsp, heaviside/protocol, heaviside/rig, heaviside/tnc]
+          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
           deny: *upward
         hostapi:
           list-mode: lax
           files: ["${base-path}/hostapi/**"]
-          allow: [heaviside/dsp, heaviside/protocol, heaviside/rig, heaviside/tnc]
+          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
           deny: *upward
         waterfall:
           list-mode: lax

@@ -7,12 +7,14 @@ import (
 	"os/signal"
 	"syscall"
 
+	"heaviside/internal/guardian"
 	"heaviside/tnc/audio"
 	"heaviside/ui"
 	"heaviside/ui/cli"
 )
 
 func main() {
+	guardian.Enable()
 	signal.Ignore(syscall.SIGPIPE) // a host that closes our output must not kill us with the radio keyed
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	cli.JoinConsole(stop)
@@ -21,6 +23,7 @@ func main() {
 		Sound: audio.Hardware{}, Desktop: ui.Desktop{},
 	}
 	status := program.Run(ctx, os.Args[1:])
+	guardian.Dismiss()
 	stop()
 	os.Exit(status)
 }

@@ -69,21 +69,24 @@ func (w *worker) settle(err error) {
 	}
 }
 
-func (w *worker) connect(ctx context.Context) error {
-	var opened driver
-	var err error
-	switch w.at.via {
+func open(ctx context.Context, c Config, at endpoint) (driver, error) {
+	switch at.via {
 	case ByRigctld:
-		opened, err = openRigctld(ctx, w.at.where)
+		return openRigctld(ctx, at.where)
 	case ByFlrig:
-		opened = openFlrig(w.at.where)
+		return openFlrig(at.where), nil
 	case ByCM108:
-		opened, err = openCM108(w.at.where)
+		return openCM108(at.where)
 	default:
-		opened, err = openSerial(w.config, w.at.where)
+		return openSerial(c, at.where)
 	}
+}
+
+func (w *worker) connect(ctx context.Context) error {
+	opened, err := open(ctx, w.config, w.at)
 	if err == nil {
 		w.driver = opened
+		w.guardAgain()
 	}
 	return err
 }
@@ -92,5 +95,6 @@ func (w *worker) disconnect() {
 	if w.driver != nil {
 		w.driver.close()
 		w.driver = nil
+		w.guardAgain()
 	}
 }

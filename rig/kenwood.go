@@ -13,7 +13,8 @@ func kenwoodModels() []*Model {
 	model := func(name string, baud int, data string) *Model {
 		return &Model{
 			Name: name, family: semicolons{}, baud: baud, keyOn: "TX;", keyOff: "RX;", tune: digitsTune(11),
-			fixed: commands{}.modes("MD2;", data, "MD4;"),
+			transmitting: semicolons{}.flag("IF;", `IF[^;]{26}(\d)[^;]*$`),
+			fixed:        commands{}.modes("MD2;", data, "MD4;"),
 		}
 	}
 	ts590 := func(name, sourceMenu string) *Model {
@@ -80,6 +81,16 @@ func (semicolons) ask(ctx context.Context, r *serialRadio, query string, wanted 
 		}
 	}
 	return nil, err
+}
+
+// flag reads a digit that is 1 while CAT has the radio keyed. The radio has just answered ID,
+// so one that does not know the query is taken at that word.
+func (s semicolons) flag(query, reply string) func(context.Context, *serialRadio) (bool, error) {
+	wanted := regexp.MustCompile(reply)
+	return func(ctx context.Context, r *serialRadio) (bool, error) {
+		match, err := s.ask(ctx, r, query, wanted)
+		return err == nil && string(match[1]) == "1", nil
+	}
 }
 
 // set follows the command with a query, since a command that succeeds gets no answer.

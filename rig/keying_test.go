@@ -1,8 +1,11 @@
 package rig
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"os"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -135,4 +138,84 @@ func TestCM108SetsGPIO3(t *testing.T) {
 		pass(2 * time.Second)
 		s.wantSent("00 00 04 04 00, 00 00 00 04 00")
 	})
+}
+
+func TestP7AnUnkeyingThatIsOwedOutlastsChangesOfThePort(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := byCAT(t, "FT-991")
+		s := newShack(t, c)
+		s.Key(time.Minute)
+		pass(time.Second)
+		s.unplug()
+		s.Unkey()
+		for _, mistaken := range []Config{{Keying: c.Keying, Model: c.Model, Port: "COM9"}, {}} {
+			pass(5 * time.Second)
+			s.News()
+			s.Configure(mistaken, nil)
+			if pass(5 * time.Second); !errors.Is(lastHealth(s.News()), errMayBeKeyed) {
+				t.Errorf("the warning is gone after %+v", mistaken)
+			}
+		}
+		s.sent()
+		s.with(func() { s.unplugged = false })
+		c.Port = "COM4"
+		s.Configure(c, nil)
+		pass(5 * time.Second)
+		s.wantSent("TX0;")
+		must(t, lastHealth(s.News()))
+	})
+}
+
+func lastHealth(all []News) error {
+	err := errors.New("there was no news")
+	for _, news := range all {
+		if health, ok := news.(Health); ok {
+			err = health.Err
+		}
+	}
+	return err
+}
+
+func TestALineIsNotTakenToUndoACommand(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShack(t, byCAT(t, "IC-7300"))
+		s.with(func() { s.answer = nil })
+		s.Key(time.Second)
+		pass(5 * time.Second)
+		s.Configure(Config{Keying: Keying{ByRTS, "COM3"}}, nil)
+		pass(10 * time.Second)
+		s.wantNews("Warning{the radio may still be keyed: RTS:COM3 cannot undo")
+	})
+}
+
+func TestP9AMissedUnkeyingIsFoundAndRepeated(t *testing.T) {
+	for model, c := range map[string]struct{ off, query, keyed string }{
+		"FT-817": {"\x00\x00\x00\x00\x88", "\x00\x00\x00\x00\xF7", "\xA5"},
+		"FT-897": {"\x00\x00\x00\x00\x88", "\x00\x00\x00\x00\xF7", "\x25"},
+		"TS-480": {"RX;", "IF;", kenwoodStatus(true)},
+		"K3":     {"RX;", "IF;", kenwoodStatus(true)},
+		"FT-991": {"TX0;", "TX;", "TX1;"},
+	} {
+		for _, missed := range []int{0, 1, 12} {
+			synctest.Test(t, func(t *testing.T) {
+				s := newShack(t, byCAT(t, model))
+				usual, told := s.answer, 0
+				s.with(func() {
+					s.answer = func(command []byte) string {
+						if string(command) == c.off {
+							told++
+						} else if string(command) == c.query && told <= missed {
+							return c.keyed
+						}
+						return usual(command)
+					}
+				})
+				must(t, s.TestKeying(time.Second))
+				pass(time.Minute)
+				if news := s.News(); told != missed+1 || strings.Contains(fmt.Sprint(news), "still transmitting") != (missed > unkeyTries) || lastHealth(news) != nil {
+					t.Errorf("the %s missed %d and was told %d times; the news is %v", model, missed, told, news)
+				}
+			})
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"time"
@@ -19,8 +20,10 @@ type Model struct {
 	address     byte          // on CI-V
 
 	keyOn, keyOnData, keyOff string
-	tune                     func(Hertz) (string, bool)
-	fixed                    commands
+	// transmitting asks the radio. It is nil where the radio confirms each command itself.
+	transmitting func(context.Context, *serialRadio) (bool, error)
+	tune         func(Hertz) (string, bool)
+	fixed        commands
 	// width and filter depend on the mode. They return unconfirmed, or nothing, if there is no command.
 	width, filter func(Mode, int) string
 }

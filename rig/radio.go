@@ -42,6 +42,7 @@ type Radio struct {
 	retired           <-chan struct{}
 	state             state
 	news              []News
+	stuckBy           *Keying // how the radio was keyed, while it cannot be unkeyed
 }
 
 // mostNews bounds what a babbling radio can pile up.
@@ -58,25 +59,30 @@ func (r *Radio) Configure(c Config, presets []Change) {
 		}
 		return
 	}
-	r.retire()
-	r.config, r.state, r.news = c, state{}, append(r.news, Health{})
-	if at := c.controller(); at != (endpoint{}) {
-		r.controller = newWorker(r, c, at, c.Tunable(), presets, r.retired)
+	var health Health
+	if r.stuckBy != nil && (r.config.Keying.Ours() || c.Keying.Ours()) {
+		health.Err = errMayBeKeyed
 	}
+	r.retire(nil)
+	r.config, r.state, r.news = c, state{}, append(r.news, health)
 	// A server takes two connections, so that keying never waits behind a question.
-	if at := c.keyer(); at.via == ByCAT && at == c.controller() {
+	shared := c.keyer().via == ByCAT && c.keyer() == c.controller()
+	if at := c.controller(); at != (endpoint{}) {
+		r.controller = newWorker(r, c, at, shared, c.Tunable(), presets, r.retired)
+	}
+	if at := c.keyer(); shared {
 		r.keyer = r.controller
 	} else if at != (endpoint{}) {
-		r.keyer = newWorker(r, c, at, false, nil, r.retired)
+		r.keyer = newWorker(r, c, at, true, false, nil, r.retired)
 	}
 }
 
-func (r *Radio) retire() {
+func (r *Radio) retire(why error) {
 	before, workers, retired := r.retired, [...]*worker{r.keyer, r.controller}, make(chan struct{})
 	r.keyer, r.controller, r.retired = nil, nil, retired
 	for _, w := range workers {
 		if w != nil {
-			w.stop()
+			w.stop(why)
 		}
 	}
 	go func() {
@@ -95,7 +101,7 @@ func (r *Radio) retire() {
 // Close unkeys and disconnects. It gives up on a radio that does not answer.
 func (r *Radio) Close() {
 	r.mu.Lock()
-	r.retire()
+	r.retire(errClosed)
 	retired := r.retired
 	r.config = Config{}
 	r.mu.Unlock()
@@ -106,13 +112,24 @@ func (r *Radio) Close() {
 }
 
 // Key starts to key the radio, without waiting: Keyed follows. Whatever happens to the caller,
-// the radio is unkeyed again after limit.
+// the radio is unkeyed again after limit; in Heaviside's own program, whatever happens to the process too.
 func (r *Radio) Key(limit time.Duration) {
 	r.order(order{until: time.Now().Add(limit), outcome: func(err error) { r.tell(Keyed{err}) }})
 }
 
 // Unkey starts to unkey it, and keeps trying until that has worked.
 func (r *Radio) Unkey() { r.order(order{}) }
+
+// UnkeyWithin is Unkey, and waits up to limit for the first attempt.
+func (r *Radio) UnkeyWithin(limit time.Duration) {
+	tried := make(chan struct{})
+	if r.order(order{outcome: func(error) { close(tried) }}) {
+		select {
+		case <-tried:
+		case <-time.After(limit):
+		}
+	}
+}
 
 func (r *Radio) order(o order) bool {
 	r.mu.Lock()

@@ -46,17 +46,24 @@ type serialRadio struct {
 	keyRTS, keyDTR bool
 }
 
+func newSerialRadio(c Config, name string) *serialRadio {
+	r := &serialRadio{config: c}
+	if r.keyRTS, r.keyDTR = c.keyLines(name); name == c.Port {
+		r.model = c.Model
+	}
+	return r
+}
+
 func openSerial(c Config, name string) (driver, error) {
 	if name == "" {
 		return nil, errors.New("no port is chosen: set RADIOCTRLPORT")
 	}
-	r := &serialRadio{config: c}
-	r.keyRTS, r.keyDTR = c.keyLines(name)
+	r := newSerialRadio(c, name)
 	// A line that is high can key a radio, so none is unless it was asked for.
 	mode := &serial.Mode{BaudRate: cmp.Or(c.Baud, 19200), InitialStatusBits: &serial.ModemOutputBits{}}
 	if name == c.Port {
 		mode.InitialStatusBits.RTS, mode.InitialStatusBits.DTR = c.RTS && !r.keyRTS, c.DTR && !r.keyDTR
-		if r.model = c.Model; r.model != nil {
+		if r.model != nil {
 			if mode.BaudRate = cmp.Or(c.Baud, r.model.baud); r.model.twoStopBits {
 				mode.StopBits = serial.TwoStopBits
 			}
@@ -93,12 +100,39 @@ func (r *serialRadio) key(ctx context.Context, on bool, s state) error {
 	case c.KeyOn != "" || c.KeyOff != "" || r.model == nil:
 		return misconfigured("CAT keying needs RADIOMODEL, or both RADIOPTTON and RADIOPTTOFF")
 	case !on:
-		return r.setAll(ctx, r.model.keyOff)
+		return r.unkey(ctx)
 	case s.soundCard || s.mode == USBData:
 		return r.setAll(ctx, cmp.Or(r.model.keyOnData, r.model.keyOn))
 	default:
 		return r.setAll(ctx, r.model.keyOn)
 	}
+}
+
+const (
+	// statusTime is how long a radio may take to say whether it is transmitting.
+	statusTime = 300 * time.Millisecond
+	// unkeyTries are made within one attempt, changeOverTime apart.
+	unkeyTries     = 5
+	changeOverTime = 100 * time.Millisecond
+)
+
+// unkey reads the transmitter's state back where the command itself gets no answer, since it may have been missed.
+func (r *serialRadio) unkey(ctx context.Context) error {
+	for range unkeyTries {
+		if err := r.setAll(ctx, r.model.keyOff); err != nil || r.model.transmitting == nil {
+			return err
+		}
+		r.discard()
+		soon, cancel := context.WithTimeoutCause(ctx, statusTime, errSilent)
+		transmitting, err := r.model.transmitting(soon, r)
+		if cancel(); !transmitting {
+			return r.explain(err)
+		}
+		if rest(ctx, changeOverTime) != nil {
+			break
+		}
+	}
+	return refusef("the radio says that it is still transmitting")
 }
 
 func (r *serialRadio) setAll(ctx context.Context, commands ...string) error {

@@ -28,6 +28,7 @@ type shack struct {
 	modes     []serial.Mode
 	log       []string // commands, and changes of the lines
 	binary    bool
+	yaesu     bool // so TX; is a query
 }
 
 // fakePort hands over one byte at a time, so that every reply is split.
@@ -111,7 +112,7 @@ func newShack(t *testing.T, c Config, presets ...Change) *shack {
 		case fiveBytes:
 			s.binary, s.answer = true, ft817Answer
 		default:
-			s.answer = textAnswer
+			s.answer, s.yaesu = textAnswer, c.Model.keyOff == "TX0;"
 		}
 	}
 	openPort = s.open
@@ -150,7 +151,7 @@ func (s *shack) sent() (log string) {
 	synctest.Wait()
 	s.with(func() {
 		log, s.log = strings.Join(slices.DeleteFunc(s.log, func(line string) bool {
-			return line == "ID;" || line == "FA;" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD")
+			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TX;" && s.yaesu || line == "00 00 00 00 F7" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD")
 		}), ", "), nil
 	})
 	return log
@@ -189,13 +190,19 @@ func icomAnswer(command []byte) string {
 	return string(command) + "\xFE\xFE\x00" + from + "\x00\x00\x00\x07\x14\x00\xFD" + "\xFE\xFE\xE0\x01\xFA\xFD" + "\xFE\xFE\xFE\xE0" + from + body + "\xFD"
 }
 
+func kenwoodStatus(transmitting bool) string {
+	return "IF00007101500     +000000000" + map[bool]string{false: "0", true: "1"}[transmitting] + "20000000;"
+}
+
 func textAnswer(command []byte) string {
-	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;"}[string(command)]
+	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;", "IF;": kenwoodStatus(false), "TX;": "TX0;"}[string(command)]
 }
 
 func ft817Answer(command []byte) string {
 	if bytes.HasSuffix(command, []byte{3}) {
 		return "\x00\x71\x01\x50\x01"
+	} else if bytes.HasSuffix(command, []byte{0xF7}) {
+		return "\xFF"
 	}
 	return "\x00"
 }

@@ -3,46 +3,42 @@ package rig
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"heaviside/internal/guardian"
 )
 
 const (
 	// replyTime is how long anything may take. flrig can spend a second on keying.
 	replyTime = 1500 * time.Millisecond
 	pollEvery = time.Second
-	// retryEvery is how often a failed unkeying is tried again.
-	retryEvery = 250 * time.Millisecond
 )
-
-// order is what the PTT should do. With a zero until, it should be off.
-type order struct {
-	until   time.Time
-	test    bool // it is meant to run out
-	outcome func(error)
-}
 
 type job struct {
 	work   func(context.Context, *worker) error
 	result chan error
 }
 
-var errPreempted = errors.New("the radio is being keyed")
+var (
+	errPreempted = errors.New("the radio is being keyed")
+	errClosed    = errors.New("the radio is closed")
+)
 
 // worker owns one connection. Keying goes ahead of all else, and cuts short any wait for an answer.
 type worker struct {
 	radio   *Radio
 	config  Config
 	at      endpoint
+	keys    bool
 	polls   bool
 	presets atomic.Pointer[[]Change]
 
 	orders chan order // holds the latest
 	jobs   chan job
 	life   context.Context
-	stop   context.CancelFunc
+	stop   context.CancelCauseFunc
 	done   chan struct{}
 
 	mu      sync.Mutex
@@ -52,17 +48,19 @@ type worker struct {
 	driver   driver // nil while closed
 	current  order
 	mayBeOn  bool
-	reached  bool // and given its presets
+	duty     *guardian.Duty // while mayBeOn
+	warned   bool           // that it cannot be unkeyed
+	reached  bool           // and given its presets
 	failing  bool
 	relaying bool
 	dial     Hertz
 	nextLook time.Time
 }
 
-func newWorker(r *Radio, c Config, at endpoint, polls bool, presets []Change, after <-chan struct{}) *worker {
-	w := &worker{radio: r, config: c, at: at, polls: polls, orders: make(chan order, 1), jobs: make(chan job), done: make(chan struct{})}
+func newWorker(r *Radio, c Config, at endpoint, keys, polls bool, presets []Change, after <-chan struct{}) *worker {
+	w := &worker{radio: r, config: c, at: at, keys: keys, polls: polls, orders: make(chan order, 1), jobs: make(chan job), done: make(chan struct{})}
 	w.presets.Store(&presets)
-	w.life, w.stop = context.WithCancel(context.Background())
+	w.life, w.stop = context.WithCancelCause(context.Background())
 	go func() {
 		defer close(w.done)
 		<-after
@@ -98,7 +96,7 @@ func (w *worker) do(work func(context.Context, *worker) error) error {
 }
 
 func (w *worker) run() {
-	defer w.disconnect()
+	w.mayBeOn = w.keys && w.radio.stuck()
 	for w.life.Err() == nil {
 		if w.obeyWaiting() {
 			continue
@@ -126,6 +124,10 @@ func (w *worker) run() {
 	for try := 0; w.mayBeOn && try < 2; try++ {
 		w.obey(order{})
 	}
+	// If it is still keyed, the next keyer goes on trying, or at the program's end the guardian.
+	if w.disconnect(); !errors.Is(context.Cause(w.life), errClosed) {
+		w.standDown()
+	}
 }
 
 func (w *worker) obeyWaiting() bool {
@@ -143,36 +145,6 @@ func (w *worker) overhear(bytes []byte, open bool) {
 		w.settle(errGone)
 	} else if w.relaying {
 		w.radio.tell(Chatter{Bytes(bytes)})
-	}
-}
-
-// obey keys or unkeys. Once a command to key may have gone out, only a confirmed unkeying clears mayBeOn.
-func (w *worker) obey(o order) {
-	on := !o.until.IsZero()
-	if w.current = o; !on && !w.mayBeOn {
-		return
-	}
-	// Only an attempt to key can be cut short, by the order to unkey.
-	err := w.attempt(on, func(ctx context.Context) error {
-		wasOn := w.mayBeOn
-		w.mayBeOn = true
-		err := w.driver.key(ctx, on, w.radio.currentState())
-		if errors.As(err, new(misconfigured)) {
-			w.mayBeOn = wasOn
-			return refusal{err}
-		}
-		w.mayBeOn = on || err != nil
-		return err
-	})
-	if w.nextLook = time.Now().Add(pollEvery); err != nil {
-		w.current, w.nextLook = order{}, time.Now().Add(retryEvery)
-	}
-	switch {
-	case on && !errors.Is(err, errPreempted):
-		o.outcome(err)
-	case !on && err != nil && !w.failing:
-		w.failing = true
-		w.radio.tell(Health{fmt.Errorf("cannot unkey the radio: %w", err)})
 	}
 }
 

@@ -10,7 +10,7 @@ func yaesuModels() []*Model {
 	text := func(name string, pause time.Duration, width func(Mode, int) string) *Model {
 		return &Model{
 			Name: name, family: semicolons{}, baud: 38400, twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
-			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), width: width,
+			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
 			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").tuner("AC000;", "AC001;").soundCard(unconfirmed, unconfirmed),
 		}
 	}
@@ -20,11 +20,12 @@ func yaesuModels() []*Model {
 		text("FT-991", 2, ft991Width("SH0")), text("FT-991A", 2, ft991Width("SH0")), text("FT-891", 50, ft991Width("SH01")),
 		text("FTDX10", 5, ftdxWidth), ft710,
 	}
-	for _, name := range []string{"FT-817", "FT-818", "FT-857", "FT-897"} {
+	for i, name := range []string{"FT-817", "FT-818", "FT-857", "FT-897"} {
+		receiving := [...]byte{0xFF, 0x80}[i/2]
 		models = append(models, &Model{
 			Name: name, family: fiveBytes{}, baud: 4800, twoStopBits: true, keyOn: "00 00 00 00 08", keyOff: "00 00 00 00 88",
 			tune:  func(f Hertz) (string, bool) { return fmt.Sprintf("%08d 01", (f+5)/10), f+5 < 1e9 },
-			fixed: commands{}.modes("01 00 00 00 07", "0A 00 00 00 07", "08 00 00 00 07"),
+			fixed: commands{}.modes("01 00 00 00 07", "0A 00 00 00 07", "08 00 00 00 07"), transmitting: fiveBytes{}.status(receiving),
 		})
 	}
 	return models
@@ -61,6 +62,17 @@ func (fiveBytes) set(ctx context.Context, r *serialRadio, command string) error 
 		return err
 	}
 	return rest(ctx, fiveBytesRest)
+}
+
+// status reads the transmit status, in which all the bits of receiving are set while the radio is not transmitting.
+func (fiveBytes) status(receiving byte) func(context.Context, *serialRadio) (bool, error) {
+	return func(ctx context.Context, r *serialRadio) (bool, error) {
+		if err := r.write(fromHex("00 00 00 00 F7")); err != nil {
+			return false, err
+		}
+		reply, err := r.read(ctx, func(held []byte) int { return len(held) })
+		return err == nil && reply[len(reply)-1]&receiving != receiving, err
+	}
 }
 
 func (fiveBytes) frequency(ctx context.Context, r *serialRadio) (Hertz, error) {

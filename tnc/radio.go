@@ -1,7 +1,6 @@
 package tnc
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -39,9 +38,6 @@ func (p Presets) changes() (changes []rig.Change) {
 // Hertz is the same frequency.
 func (k Kilohertz) Hertz() rig.Hertz { return rig.Hertz(math.Round(1000 * float64(k))) }
 
-// keyWait is how long audio waits for the radio to confirm that it is keyed. Beyond it the leader covers the delay.
-const keyWait = 150 * time.Millisecond
-
 // hearRadio acts on what has happened at the radio.
 func (s *Station) hearRadio() {
 	for _, news := range s.radio.News() {
@@ -53,7 +49,7 @@ func (s *Station) hearRadio() {
 				s.playAt, s.status.RadioTrouble = s.clock, nil
 			}
 		case rig.Overrun:
-			s.failTransmission(errors.New("the watchdog has unkeyed the radio"))
+			s.onOverrun()
 		case rig.Health:
 			if s.status.RadioTrouble = nil; n.Err != nil {
 				s.radioTrouble(fmt.Errorf("radio control: %w", n.Err))

@@ -41,6 +41,7 @@ type Station struct {
 
 	radio    rig.Radio
 	keyed    bool
+	holds    int       // while there are any, nothing is sent
 	unplayed []float32 // the transmission, while the radio is being keyed
 	playAt   time.Duration
 	sending  []float32 // what is left of the transmission, for display
@@ -127,16 +128,7 @@ func (s *Station) Step() {
 	s.hearRadio()
 	if s.card != nil {
 		s.listen()
-		if s.keyed && (s.engine.Cancelled() || s.unplayed == nil && !s.card.Playing()) {
-			s.unkey()
-		}
-		if !s.keyed {
-			s.key()
-		}
-		if s.unplayed != nil && s.clock >= s.playAt {
-			s.card.Play(s.unplayed)
-			s.sending, s.unplayed = s.unplayed, nil
-		}
+		s.transmit()
 	}
 	s.Flush()
 }
@@ -181,34 +173,6 @@ func (s *Station) makeUpFor(lost time.Duration) {
 	for left := dsp.Samples(min(lost, longestLoss)); left > 0; left -= len(silence) {
 		s.engine.Hear(silence[:min(left, len(silence))])
 	}
-}
-
-func (s *Station) key() {
-	signal := s.engine.Transmit()
-	if signal == nil {
-		return
-	}
-	s.Flush()
-	ours, limit := s.settings.Radio.Keying.Ours(), dsp.Duration(len(signal))+overrun
-	if s.keyed, s.unplayed, s.playAt = true, signal, s.clock; ours {
-		s.playAt += keyWait
-		s.radio.Key(limit + keyWait)
-	}
-	s.guard.airtime = limit
-	s.publish(protocol.PTTChanged{Keyed: true, ByUs: ours})
-	s.recorders.sent.write(signal)
-}
-
-func (s *Station) unkey() {
-	s.radio.Unkey()
-	s.card.Play(nil)
-	s.keyed, s.sending, s.unplayed = false, nil, nil
-	s.publish(protocol.PTTChanged{ByUs: s.settings.Radio.Keying.Ours()})
-	if late := s.card.Underruns(); late > s.status.Underruns {
-		s.log.Warn("the transmission had gaps: the computer was too busy", "underruns", late)
-		s.status.Underruns = late
-	}
-	s.engine.Sent()
 }
 
 // Flush tells the observers of what commands have caused, without waiting for the next Step.

@@ -15,6 +15,7 @@ type Status struct {
 	Underruns    int           // gaps in transmissions, since the card was opened
 	LostAudio    time.Duration // received audio that has been dropped, since then too
 	Keyed        bool
+	UnkeyBy      time.Time // when the transmitter must be off, whatever happens
 	Busy         bool
 	Queued       int
 	Input        Input

@@ -66,7 +66,7 @@ func (c *console) address(command string, tries int, doing string) {
 		c.report(err)
 		return
 	}
-	c.panel.later(func() error {
+	c.panel.transmit(func() error {
 		_, err := c.panel.view.Hub.Command(fmt.Sprintf("%s %v %d", command, target, tries))
 		if err == nil {
 			c.write("", fmt.Sprintf("%s %v…", doing, target))
@@ -82,7 +82,7 @@ func (c *console) submit() {
 		return
 	}
 	c.message.SetText("")
-	c.panel.later(func() error {
+	c.panel.transmit(func() error {
 		err := hub.Say([]byte(text + "\n"))
 		if err == nil {
 			c.write("You", text)

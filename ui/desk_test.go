@@ -66,7 +66,8 @@ func newDesk(t *testing.T, change func(*tnc.Settings, *cli.View)) *desk {
 	running.Go(func() { d.live.Run(ctx, 0) })
 	view.Loop, view.Hub = d.live.A, hostapi.NewHub(d.live.A, hostapi.Hooks{Quit: func() { close(d.quit) }})
 	running.Go(func() { ports.Serve(view.Hub) })
-	d.panel = newPanel(test.NewTempApp(t), view, func(work func() error, done func(error)) { done(work()) })
+	atOnce := func(work func() error, done func(error)) { done(work()) }
+	d.panel = newPanel(test.NewTempApp(t), view, atOnce, atOnce)
 	d.reveal(true)
 	d.tick()
 	return d

@@ -34,7 +34,7 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	ctx, closed := context.WithCancel(ctx)
 	defer closed()
 	a := newApp()
-	p := newPanel(a, view, inOrder())
+	p := newPanel(a, view, inOrder(), func(work func() error, done func(error)) { inOrder()(work, done) })
 	if tray, ok := a.(desktop.App); ok && view.Hidden && hasTray(ctx) {
 		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
 			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort), quitItem(p)))

@@ -3,6 +3,7 @@
 package ui
 
 import (
+	"errors"
 	"fmt"
 	"sync/atomic"
 
@@ -19,12 +20,14 @@ import (
 // errand runs work away from the window, in order, and then done on Fyne's goroutine.
 type errand func(work func() error, done func(error))
 
-// panel is the main window. But for shown, watcher and take, it belongs to Fyne's goroutine.
+// panel is the main window. But for shown, aborts, watcher and take, it belongs to Fyne's goroutine.
 type panel struct {
 	view   cli.View
 	app    fyne.App
 	window fyne.Window
 	later  errand
+	now    errand // waits for nothing before it
+	aborts atomic.Int64
 
 	shown   atomic.Bool
 	watcher watcher
@@ -45,8 +48,8 @@ type panel struct {
 	sheet       *sheet // the open dialog, if any
 }
 
-func newPanel(app fyne.App, view cli.View, later errand) *panel {
-	p := &panel{view: view, app: app, later: later, watcher: watcher{hub: view.Hub}, edition: -1}
+func newPanel(app fyne.App, view cli.View, later, now errand) *panel {
+	p := &panel{view: view, app: app, later: later, now: now, watcher: watcher{hub: view.Hub}, edition: -1}
 	p.take = p.watcher.take
 	view.Loop.Do(func(s *tnc.Station) {
 		p.watcher.start(s)
@@ -130,11 +133,32 @@ func (p *panel) quit() {
 	})
 }
 
-func (p *panel) abort() { p.command("ABORT") }
+// abort goes ahead of whatever is waiting, such as a question to a silent radio.
+func (p *panel) abort() {
+	p.aborts.Add(1)
+	p.now(p.asWork("ABORT"), p.complain)
+}
+
+var errAborted = errors.New("it was aborted")
+
+// transmit is later for work that keys the radio, which is dropped if an abort has overtaken it.
+func (p *panel) transmit(work func() error, done func(error)) {
+	before := p.aborts.Load()
+	p.later(func() error {
+		if p.aborts.Load() != before {
+			return errAborted
+		}
+		return work()
+	}, done)
+}
 
 // run gives a host command for the operator.
 func (p *panel) run(line string, done func(error)) {
-	p.later(func() error { _, err := p.view.Hub.Command(line); return err }, done)
+	p.later(p.asWork(line), done)
+}
+
+func (p *panel) asWork(line string) func() error {
+	return func() error { _, err := p.view.Hub.Command(line); return err }
 }
 
 func (p *panel) command(line string) { p.run(line, p.complain) }

@@ -256,3 +256,22 @@ func TestTheJournalIsBounded(t *testing.T) {
 		t.Errorf("%d frames, %d stations, and %d lines of %d bytes", len(j.frames), len(j.stations), len(j.lines), len(j.lines[0].text))
 	}
 }
+
+func TestP10AbortOvertakesWhatIsWaitingAndNothingOfThatTransmits(t *testing.T) {
+	d := newDesk(t, nil)
+	d.transmit(d.asWork("TWOTONETEST"), d.complain)
+	d.until("the test tone", func() bool { return d.status.Keyed })
+	var waiting []func() // as behind a question to a silent radio
+	d.later = func(work func() error, done func(error)) { waiting = append(waiting, func() { done(work()) }) }
+	d.console.target.SetText("K0TEST")
+	d.press("Call")
+	if d.press("Abort"); d.status.Keyed {
+		t.Error("the abort had to wait")
+	}
+	for i := 0; i < len(waiting); i++ {
+		waiting[i]()
+	}
+	if d.untilSaid("It was aborted."); d.status.Keyed || d.status.State.Linked() {
+		t.Errorf("the call went ahead after the abort: %v", d.status.State)
+	}
+}

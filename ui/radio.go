@@ -30,7 +30,7 @@ func (s *sheet) radioTests() fyne.CanvasObject {
 		return widget.NewButton(label, func() {
 			var outcome string
 			invalid := s.commit() // errands run in order, so the test comes after these changes
-			p.later(func() (err error) {
+			p.transmit(func() (err error) {
 				if invalid != nil {
 					return errors.New(invalid.setting.Label + " is not valid yet")
 				}

@@ -43,9 +43,9 @@ func (p *panel) showDrive() {
 	slider.OnChangeEnded = func(level float64) { p.choose("DRIVELEVEL", strconv.Itoa(int(level)), report) }
 	twoTone := widget.NewButton("", func() {
 		if p.status.Keyed {
-			p.run("ABORT", report)
+			p.abort()
 		} else {
-			p.run("TWOTONETEST", report)
+			p.transmit(p.asWork("TWOTONETEST"), report)
 		}
 	})
 	s.tick = func() {
@@ -61,7 +61,7 @@ func (p *panel) showDrive() {
 	}
 	s.tick()
 	content := container.NewVBox(paragraph(driveAdvice), container.NewBorder(nil, nil, nil, reading, slider),
-		container.NewGridWithColumns(2, twoTone, widget.NewButton("Send ID", func() { p.run("SENDID", report) })), trouble)
+		container.NewGridWithColumns(2, twoTone, widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), report) })), trouble)
 	s.show("Drive level", content, fyne.NewSize(440, 270), mainButton("Done", s.close))
 }
 

@@ -2,12 +2,15 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"net/netip"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
 
 	"heaviside/hostapi"
+	"heaviside/internal/suspend"
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
@@ -30,7 +33,7 @@ type service struct {
 }
 
 // serve runs a station until ctx ends, a host sends CLOSE or the window is closed.
-func (p Program) serve(ctx context.Context, l launch, s service) error {
+func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
 	ports, err := hostapi.Listen(s.host)
 	if err != nil {
 		return err
@@ -38,10 +41,25 @@ func (p Program) serve(ctx context.Context, l launch, s service) error {
 	defer ports.Close()
 
 	var running sync.WaitGroup
-	defer running.Wait()
+	var crash error
+	defer func() {
+		if running.Wait(); crash != nil {
+			s.loop.Log().Error("ended by a fault of Heaviside's own", "cause", crash)
+			err = crash
+		}
+	}()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	running.Go(func() { s.run(ctx) })
+	running.Go(func() {
+		// Left to end the process, a panic would not wait for hosts to be sent PTT FALSE.
+		defer func() {
+			if cause := recover(); cause != nil {
+				crash = fmt.Errorf("the station has failed: %v\n\n%s", cause, debug.Stack())
+				stop()
+			}
+		}()
+		s.run(ctx)
+	})
 
 	reveal := make(chan bool, 1)
 	hub := hostapi.NewHub(s.loop, hostapi.Hooks{
@@ -55,6 +73,7 @@ func (p Program) serve(ctx context.Context, l launch, s service) error {
 			reveal <- shown
 		},
 	})
+	go suspend.Watch(ctx, suspend.Hooks{Hold: s.loop.Hold, Quit: stop})
 	s.start()
 	for command := range strings.SplitSeq(strings.Join(l.commands, ";"), ";") {
 		if _, err := hub.Command(command); err != nil && ctx.Err() == nil {

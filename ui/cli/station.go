@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"heaviside/internal/guardian"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
@@ -71,6 +72,7 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	}
 	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
 	defer log.Close()
+	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
 		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, firstRun: firstRun,

@@ -1,0 +1,37 @@
+//go:build unix
+
+package suspend
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+// Watch calls the hooks until ctx ends.
+func Watch(ctx context.Context, hooks Hooks) {
+	go watchSleep(ctx, hooks)
+	stops, continues := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	signal.Notify(stops, syscall.SIGTSTP)
+	defer signal.Stop(stops)
+	signal.Notify(continues, syscall.SIGCONT)
+	defer signal.Stop(continues)
+	resume := func() {}
+	for held := false; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-stops:
+			if !held {
+				resume, held = hooks.Hold(), true
+			}
+			_ = syscall.Kill(os.Getpid(), syscall.SIGSTOP) // a process can always signal itself
+		case <-continues:
+			if held {
+				resume()
+				held = false
+			}
+		}
+	}
+}

@@ -1,0 +1,34 @@
+//go:build unix
+
+package rig
+
+import (
+	"io"
+	"testing"
+
+	"github.com/creack/pty"
+	"go.bug.st/serial"
+)
+
+func TestTheGuardianUnkeysThroughTheParentsOwnPort(t *testing.T) {
+	radio, terminal, err := pty.Open()
+	must(t, err)
+	defer radio.Close()
+	defer terminal.Close()
+	port, err := OpenSerial(terminal.Name(), &serial.Mode{})
+	must(t, err)
+	defer func() { must(t, port.Close()) }()
+
+	heard := make(chan string)
+	go func() {
+		command := make([]byte, 8)
+		_, _ = io.ReadFull(radio, command)
+		_, _ = io.WriteString(radio, icomAnswer(command))
+		heard <- string(command)
+	}()
+	// The port has another name here, so it cannot have been opened afresh.
+	must(t, unkeyAsGuardian(Config{Keying: Keying{Method: ByCAT}, Model: &Model{Name: "IC-7300"}, Port: "gone"}, handleOf(port)))
+	if got := <-heard; got != "\xFE\xFE\x94\xE0\x1C\x00\x00\xFD" {
+		t.Errorf("the radio heard % X", got)
+	}
+}
