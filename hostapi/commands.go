@@ -18,6 +18,7 @@ const (
 	anyone access = iota
 	steers        // only the owner
 	claims        // the same, and when the station is free the asker becomes the owner
+	queues        // the same, and the queue becomes the asker's too
 )
 
 // command is a row of the table of everything that is not a setting.
@@ -39,7 +40,7 @@ const mostTries = 100
 var commands = []command{
 	{name: "ABORT", alias: "DD", access: steers, run: abort,
 		help: "Stop transmitting and drop any link at once."},
-	{name: "ARQCALL", argument: "call tries", access: claims, run: addressed((*tnc.Station).Call),
+	{name: "ARQCALL", argument: "call tries", access: queues, run: addressed((*request).call),
 		help: "Call a station, or CQ, 1 to 100 times."},
 	{name: "BREAK", access: steers, run: silently((*tnc.Station).Break),
 		help: "Take the link from the sender, whose queue is purged. No reply."},
@@ -47,7 +48,7 @@ var commands = []command{
 		help: "The bytes not yet acknowledged."},
 	{name: "CAPTUREDEVICES", prepare: listDevices(audio.Capture),
 		help: "The capture devices, with commas."},
-	{name: "CL", access: claims, run: silently((*tnc.Station).Purge),
+	{name: "CL", access: queues, run: silently((*tnc.Station).Purge),
 		help: "PURGEBUFFER with no reply but BUFFER 0."},
 	{name: "CLOSE", access: steers, run: quit,
 		help: "Close any link and end the program. No reply."},
@@ -57,15 +58,15 @@ var commands = []command{
 		help: "As BUFFER; with 0, purge the queue."},
 	{name: "DISCONNECT", access: steers, run: disconnect,
 		help: "Close the link in order. Queued data is not sent first."},
-	{name: "FECSEND", argument: "TRUE or FALSE", access: claims, newsFirst: true, prepare: awaitBroadcast, run: fecSend,
+	{name: "FECSEND", argument: "TRUE or FALSE", access: queues, newsFirst: true, prepare: awaitBroadcast, run: fecSend,
 		help: "Start or stop broadcasting the queue."},
-	{name: "INITIALIZE", access: claims, newsFirst: true, run: purge,
+	{name: "INITIALIZE", access: queues, newsFirst: true, run: purge,
 		help: "Purge the queue. Settings stay."},
-	{name: "PING", argument: "call tries", access: claims, run: addressed((*tnc.Station).Ping),
+	{name: "PING", argument: "call tries", access: claims, run: addressed((*request).ping),
 		help: "Ask a station how well it hears us, 1 to 100 times."},
 	{name: "PLAYBACKDEVICES", prepare: listDevices(audio.Playback),
 		help: "The playback devices, with commas."},
-	{name: "PURGEBUFFER", access: claims, newsFirst: true, run: purge,
+	{name: "PURGEBUFFER", access: queues, newsFirst: true, run: purge,
 		help: "Set the queue aside. A frame already on its way is seen through, and counts until it is acknowledged."},
 	{name: "RADIOFREQ", argument: "[hertz]", prepare: tuneRadio, run: noteFrequency,
 		help: "Tune the radio. Without radio control it only sets DISPLAY, and gets no reply."},
@@ -73,8 +74,8 @@ var commands = []command{
 		help: "Write bytes to the radio's port. No reply; what the radio sends then comes as RADIOHEX lines."},
 	{name: "RADIOMODELS", prepare: listModels,
 		help: "The values of RADIOMODEL, with commas."},
-	{name: "RESTOREBUFFER", alias: "RESTORBUFFER", access: claims, run: echoed((*tnc.Station).Restore),
-		help: "Put what was last purged back at the head of the queue."},
+	{name: "RESTOREBUFFER", alias: "RESTORBUFFER", access: queues, run: restore,
+		help: "Put what has been purged back at the head of the queue. The data of a link goes to no other station."},
 	{name: "SENDID", access: claims, run: echoed((*tnc.Station).SendID),
 		help: "Send an ID frame."},
 	{name: "STATE", run: func(r *request) (string, error) { return "STATE " + r.station.State().String(), nil },
@@ -96,7 +97,17 @@ func echoed(action func(*tnc.Station) error) func(*request) (string, error) {
 	return func(r *request) (string, error) { return r.name, action(r.station) }
 }
 
-func addressed(action func(*tnc.Station, protocol.CallSign, int) error) func(*request) (string, error) {
+func (r *request) call(target protocol.CallSign, tries int) error {
+	err := r.station.Call(target, tries)
+	r.hub.calling = r.hub.calling || err == nil
+	return err
+}
+
+func (r *request) ping(target protocol.CallSign, tries int) error {
+	return r.station.Ping(target, tries)
+}
+
+func addressed(action func(*request, protocol.CallSign, int) error) func(*request) (string, error) {
 	return func(r *request) (string, error) {
 		words := strings.Fields(r.argument)
 		if len(words) != 2 {
@@ -110,13 +121,20 @@ func addressed(action func(*tnc.Station, protocol.CallSign, int) error) func(*re
 		if err != nil {
 			return "", r.syntaxError(fmt.Errorf("the number of tries %w", err))
 		}
-		return r.line, action(r.station, target, tries)
+		return r.line, action(r, target, tries)
 	}
 }
 
 func purge(r *request) (string, error) {
 	r.station.Purge()
 	return r.name, nil
+}
+
+func restore(r *request) (string, error) {
+	if err := r.hub.claimForData(r.station, r.from); err != nil {
+		return "", err
+	}
+	return r.name, r.station.Restore()
 }
 
 func abort(r *request) (string, error) {
@@ -178,7 +196,7 @@ func dataToSend(r *request) (string, error) {
 	case "":
 		return fmt.Sprintf("DATATOSEND %d", r.station.Queued()), nil
 	case "0":
-		err := r.hub.claim(r.station, r.from)
+		err := r.takeQueue()
 		if err == nil {
 			r.station.Purge()
 		}

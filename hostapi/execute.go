@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"heaviside/protocol"
 	"heaviside/tnc"
 )
 
@@ -96,7 +97,7 @@ func (h *Hub) execute(from host, line string) (reply string, err error) {
 		reply, err = c.prepare(&r)
 	}
 	ran := h.loop.Do(func(s *tnc.Station) {
-		if from == h.operator && c.access == claims {
+		if from == h.operator && c.access >= claims {
 			h.approach()
 		}
 		if r.station = s; err == nil && c.run != nil {
@@ -133,6 +134,8 @@ func (c command) perform(r *request) (reply string, err error) {
 	switch c.access {
 	case claims:
 		err = r.hub.claim(r.station, r.from)
+	case queues:
+		err = r.takeQueue()
 	case steers:
 		err = r.hub.permit(r.station, r.from)
 	case anyone:
@@ -145,6 +148,15 @@ func (c command) perform(r *request) (reply string, err error) {
 		r.station.Flush()
 	}
 	return reply, err
+}
+
+// takeQueue is for a command on the queue, which also shows that the host knows of its last link's end.
+func (r *request) takeQueue() error {
+	err := r.hub.claimQueue(r.station, r.from)
+	if err == nil && r.station.State() != protocol.SendingID { // WINMOR's hosts are told only after the ID
+		r.hub.ledger.movedOn()
+	}
+	return err
 }
 
 func findCommand(name string) command {

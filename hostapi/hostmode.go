@@ -27,6 +27,8 @@ type personality interface {
 	// waiting lists the channels with news, and fetch answers a poll. They run on the station's.
 	waiting() []hostChannel
 	fetch(c hostChannel) hostReply
+	// unfetchedMail is for when it has been detached.
+	unfetchedMail() []byte
 }
 
 // hostMode answers each frame of a host that polls.
@@ -44,6 +46,7 @@ type hostMode struct {
 // serve returns when the host leaves host mode, or the line fails.
 func (m *hostMode) serve(in *bufio.Reader) error {
 	m.hub.loop.Do(func(s *tnc.Station) { m.hub.attach(s, m.personality) })
+	defer func() { m.hub.saveUndelivered(m.unfetchedMail()) }()
 	defer m.hub.loop.Do(func(s *tnc.Station) { m.hub.detach(s, m.personality) })
 	read := readPlainFrame
 	if m.sealed {

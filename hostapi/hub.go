@@ -3,11 +3,13 @@
 package hostapi
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
 	"time"
 
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
@@ -22,11 +24,26 @@ const (
 	tagIDF tag = "IDF"
 )
 
+// block is data for a host.
+type block struct {
+	tag  tag
+	data []byte
+	mail bool // it has come by our link, and been acknowledged
+}
+
+// ifMail is the data, if it is mail.
+func (b block) ifMail() []byte {
+	if b.mail {
+		return b.data
+	}
+	return nil
+}
+
 // host is an attached program. Its methods run on the station's goroutine and must not block.
 type host interface {
 	sendLine(line string)
 	sendAnswer(a answer)
-	sendData(t tag, data []byte)
+	sendData(b block)
 	// takesData reports whether data can reach it.
 	takesData() bool
 }
@@ -63,15 +80,18 @@ type Hub struct {
 	station       *tnc.Station
 	serialTrouble error
 	hosts         []host
-	owner         host            // or who would own the next incoming link; nil for nobody
+	owner         host // or who would own the next incoming link; nil for nobody
+	ledger        queueLedger
+	calling       bool            // the owner's call has yet to be answered
 	menusAsked    map[string]bool // which of SETUPMENU and RADIOMENU a host has set to TRUE
 	echoAbort     bool            // the ABORT command is running, and will say so itself
 }
 
 // NewHub needs the loop to be running.
 func NewHub(loop *tnc.Loop, hooks Hooks) *Hub {
-	h := &Hub{loop: loop, hooks: hooks, operator: &operator{}, menusAsked: map[string]bool{}, pollPatience: usualPollPatience}
+	h := &Hub{loop: loop, hooks: hooks, operator: &operator{log: loop.Log()}, menusAsked: map[string]bool{}, pollPatience: usualPollPatience}
 	h.hosts, h.owner = []host{h.operator}, h.operator
+	h.ledger = queueLedger{asides: map[host]outbox.Batch{}, ended: map[host]endedLink{}}
 	loop.Do(func(s *tnc.Station) {
 		h.station = s
 		s.SetAttended(false)
@@ -95,6 +115,8 @@ func (h *Hub) approach() {
 func (h *Hub) detach(s *tnc.Station, gone host) {
 	h.hosts = slices.DeleteFunc(h.hosts, func(other host) bool { return other == gone })
 	h.release(s, gone)
+	s.Flush()
+	h.ledger.forget(gone)
 }
 
 // release takes the station away from a host that can no longer serve it (specification 8.1.2.1.4).
@@ -102,6 +124,8 @@ func (h *Hub) release(s *tnc.Station, gone host) {
 	if h.owner == gone {
 		h.owner = nil
 		s.Withdraw()
+	} else if h.ledger.writer == gone && !s.State().Engaged() {
+		s.SetAside()
 	}
 	h.review(s)
 }
@@ -130,16 +154,45 @@ func (h *Hub) permit(s *tnc.Station, from host) error {
 	return nil
 }
 
-// announce tells the hosts of an event.
-func (h *Hub) announce(event protocol.Event) {
-	if _, called := event.(protocol.Called); called && (h.owner == nil || h.owner == h.operator || !h.owner.takesData()) {
-		// The operator is first in the list, and the last choice: mail is for a host program.
-		h.owner = h.operator
-		if at := slices.IndexFunc(h.hosts[1:], host.takesData); at >= 0 {
-			h.owner = h.hosts[1+at]
+// track follows whose link it is.
+func (h *Hub) track(event protocol.Event) {
+	switch e := event.(type) {
+	case protocol.Called:
+		if h.calling { // the calls have crossed
+			return
+		}
+		if h.owner == nil || h.owner == h.operator || !h.owner.takesData() {
+			// The operator is first in the list, and the last choice: mail is for a host program.
+			h.owner = h.operator
+			if at := slices.IndexFunc(h.hosts[1:], host.takesData); at >= 0 {
+				h.owner = h.hosts[1+at]
+			}
+		}
+		h.takeQueue(h.station, h.owner)
+	case protocol.Connected:
+		h.calling = false
+		h.ledger.movedOn()
+	case protocol.Ended:
+		if h.calling = false; h.ledger.writer != nil {
+			h.ledger.ended[h.ledger.writer] = endedLink{e.Peer, h.clock()}
 		}
 	}
-	news := describe(event)
+}
+
+// audience is the host that an event's private news is for.
+func (h *Hub) audience(event protocol.Event) host {
+	switch event.(type) {
+	case protocol.QueueChanged, protocol.SetAside:
+		return cmp.Or(h.ledger.writer, h.owner)
+	default:
+		return cmp.Or(h.owner, h.ledger.writer) // which may have lost no more than its data socket
+	}
+}
+
+// announce tells the hosts of an event.
+func (h *Hub) announce(event protocol.Event) {
+	h.track(event)
+	news, audience := describe(event), h.audience(event)
 	if ended, ok := event.(protocol.Ended); ok && ended.Why == protocol.Aborted && !h.echoAbort {
 		news.lines = append(news.lines, "ABORT") // BPQ32 ends a link on nothing less
 	}
@@ -147,22 +200,32 @@ func (h *Hub) announce(event protocol.Event) {
 		news = describeOverheard(heard)
 	}
 	for _, to := range h.hosts {
-		if n, narrates := to.(narrator); narrates {
-			n.narrate(event, to == h.owner)
-			continue
+		h.tell(to, event, news, to == audience)
+	}
+}
+
+func (h *Hub) tell(to host, event protocol.Event, news news, owns bool) {
+	if e, isPTT := event.(protocol.PTTChanged); isPTT && !e.ByUs {
+		if k, keys := to.(keyer); keys {
+			h.sendPTT(k, e.Keyed)
+			return
 		}
-		if f, follows := to.(follower); follows {
-			f.follow(event, to == h.owner)
-		}
-		if news.private && to != h.owner {
-			continue
-		}
-		for _, line := range news.lines {
-			h.send(to, line)
-		}
-		if news.tag != "" {
-			to.sendData(news.tag, news.data)
-		}
+	}
+	if n, narrates := to.(narrator); narrates {
+		n.narrate(event, owns)
+		return
+	}
+	if f, follows := to.(follower); follows {
+		f.follow(event, owns)
+	}
+	if news.private && !owns {
+		return
+	}
+	for _, line := range news.lines {
+		h.send(to, line)
+	}
+	if news.block.tag != "" {
+		to.sendData(news.block)
 	}
 }
 

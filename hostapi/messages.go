@@ -11,13 +11,16 @@ import (
 // news is an event as hosts know it. Hosts act on the wording of STATUS lines too, so it is fixed.
 type news struct {
 	lines   []string
-	tag     tag
-	data    []byte
-	private bool // for the link's owner only
+	block   block // has no tag if there is none
+	private bool  // for the link's owner only
 }
 
 func tellAll(format string, args ...any) news {
 	return news{lines: []string{fmt.Sprintf(format, args...)}}
+}
+
+func tellData(t tag, format string, args ...any) news {
+	return news{block: block{tag: t, data: fmt.Appendf(nil, format, args...)}}
 }
 
 func tellOwner(lines ...string) news { return news{lines: lines, private: true} }
@@ -32,7 +35,7 @@ func describe(event protocol.Event) news {
 		if e.ByUs {
 			return news{}
 		}
-		return tellAll("PTT %s", tnc.FormatBool(e.Keyed))
+		return news{lines: []string{pttLine(e.Keyed)}}
 	case protocol.DialMoved:
 		return tellAll("FREQUENCY %d", e.Hertz)
 	case protocol.RadioSaid:
@@ -63,18 +66,18 @@ func describe(event protocol.Event) news {
 func describeData(event protocol.Event) news {
 	switch e := event.(type) {
 	case protocol.Received:
-		return news{tag: [...]tag{tagARQ, tagFEC, tagERR}[e.Origin], data: e.Data, private: e.Origin == protocol.FromLink}
+		return news{block: block{[...]tag{tagARQ, tagFEC, tagERR}[e.Origin], e.Data, e.Origin == protocol.FromLink}, private: e.Origin == protocol.FromLink}
 	case protocol.CallHeard:
 		kind := "M"
 		if e.Offer.Forced {
 			kind = "F"
 		}
-		return news{tag: tagARQ, data: fmt.Appendf(nil, " [ConReq%d%s: %v > %v]", e.Offer.Width, kind, e.Caller, e.Target)}
+		return tellData(tagARQ, " [ConReq%d%s: %v > %v]", e.Offer.Width, kind, e.Caller, e.Target)
 	case protocol.Identified:
 		if e.Own {
-			return news{tag: tagIDF, data: fmt.Appendf(nil, " %v:[%v] ", e.Call, e.Locator)}
+			return tellData(tagIDF, " %v:[%v] ", e.Call, e.Locator)
 		}
-		return news{tag: tagIDF, data: fmt.Appendf(nil, "ID:%v [%v]:", e.Call, e.Locator)}
+		return tellData(tagIDF, "ID:%v [%v]:", e.Call, e.Locator)
 	default:
 		return news{}
 	}
@@ -102,6 +105,8 @@ func describeLink(event protocol.Event) news {
 	switch e := event.(type) {
 	case protocol.QueueChanged:
 		return tellOwner(fmt.Sprintf("BUFFER %d", e.Bytes))
+	case protocol.SetAside:
+		return withUnsent(e.Bytes)
 	case protocol.Called:
 		return tellOwner("TARGET " + e.Target.String())
 	case protocol.Connected:

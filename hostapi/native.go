@@ -18,7 +18,8 @@ const (
 type native struct {
 	polled
 	lines, blocks, debug []byte
-	debugging            bool // the host has polled that channel
+	unfetched            []block // those in blocks, and perhaps some before them
+	debugging            bool    // the host has polled that channel
 
 	unended string // the start of a command; it belongs to the line's goroutine
 }
@@ -29,7 +30,26 @@ func (n *native) sendLine(line string) {
 	}
 }
 
-func (n *native) sendData(t tag, data []byte) { n.hold(&n.blocks, dataBlock(t, data)) }
+func (n *native) sendData(b block) {
+	n.unfetched = append(n.stillUnfetched(), b)
+	n.hold(&n.blocks, dataBlock(b.tag, b.data))
+}
+
+// stillUnfetched drops the blocks that the host has wholly fetched.
+func (n *native) stillUnfetched() []block {
+	first := len(n.unfetched)
+	for left := len(n.blocks); left > 0 && first > 0; first-- {
+		left -= len(dataBlock(tagARQ, nil)) + len(n.unfetched[first-1].data)
+	}
+	return n.unfetched[first:]
+}
+
+func (n *native) unfetchedMail() (mail []byte) {
+	for _, b := range n.stillUnfetched() {
+		mail = append(mail, b.ifMail()...)
+	}
+	return mail
+}
 
 func (n *native) follow(event protocol.Event, owns bool) {
 	if e, heard := event.(protocol.FrameHeard); heard && n.debugging && len(n.debug) < longestLine {

@@ -13,12 +13,19 @@ import (
 // operator is the person at the panel, who is one more host.
 type operator struct {
 	answering bool
+	log       *tnc.Log
 }
 
-// The panel follows the station's events, so it needs neither lines nor blocks.
-func (o *operator) sendLine(string)      {}
-func (o *operator) sendAnswer(answer)    {}
-func (o *operator) sendData(tag, []byte) {}
+// The panel follows the station's events, so it needs no lines.
+func (o *operator) sendLine(string)   {}
+func (o *operator) sendAnswer(answer) {}
+
+// sendData logs the operator's mail, since there may be no panel to show it.
+func (o *operator) sendData(b block) {
+	if b.mail {
+		o.log.Info("received", "text", string(b.data))
+	}
+}
 
 func (o *operator) takesData() bool { return o.answering }
 
@@ -30,12 +37,14 @@ func (h *Hub) Say(data []byte) error {
 	err := errStopped
 	h.loop.Do(func(s *tnc.Station) {
 		h.approach()
-		if err = h.claimQueue(s, h.operator); err != nil {
-			return
-		}
 		if !s.State().Engaged() && s.Queued() > 0 {
 			err = errors.New("a host program's data is waiting to be sent")
-		} else if err = s.Enqueue(data); err == nil && !s.State().Engaged() {
+			return
+		}
+		if err = h.claimForData(s, h.operator); err != nil {
+			return
+		}
+		if err = s.Enqueue(data); err == nil && !s.State().Engaged() {
 			if err = s.StartBroadcast(); err != nil {
 				s.Purge()
 			}

@@ -39,8 +39,10 @@ type pactor struct {
 }
 
 // A Pactor host knows nothing of ARDOP's messages. It is told through follow.
-func (p *pactor) sendLine(string)      {}
-func (p *pactor) sendData(tag, []byte) {}
+func (p *pactor) sendLine(string) {}
+func (p *pactor) sendData(block)  {}
+
+func (p *pactor) unfetchedMail() []byte { return p.received }
 
 func (p *pactor) follow(event protocol.Event, owns bool) {
 	if p.polled.follow(event, owns); !owns {

@@ -51,7 +51,8 @@ func (t *tcpServer) pair(s *tnc.Station) {
 	for _, h := range slices.Backward(t.hosts) {
 		for i, waiting := range slices.Backward(t.spares) {
 			if h.data == nil && sameAddress(h.commands, waiting.socket) {
-				h.data, t.spares = waiting.socket, slices.Delete(t.spares, i, i+1)
+				t.spares = slices.Delete(t.spares, i, i+1)
+				h.takeSocket(waiting.socket)
 				waiting.paired <- h
 				t.hub.review(s)
 				return

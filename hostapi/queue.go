@@ -1,43 +1,127 @@
 package hostapi
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"heaviside/dsp"
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
 
-// claimQueue is claim for adding data, which must not enter a link that has lost its owner.
+// lateTime is how long after a link's end its host may still be writing to it, unaware.
+const lateTime = 5 * time.Second
+
+// queueLedger keeps one host's data out of another's link, and a dead link's out of the next.
+type queueLedger struct {
+	writer host                  // whose data is in the queue; nil once it has gone
+	asides map[host]outbox.Batch // what the others could restore
+
+	ended     map[host]endedLink // for each host that has given no sign of knowing
+	holdsLate bool               // the queue holds data for such a link
+}
+
+// endedLink is one that its host may still be writing to.
+type endedLink struct {
+	peer protocol.CallSign
+	at   time.Duration
+}
+
+func (h *Hub) clock() time.Duration { return dsp.Duration(h.station.Shown().End()) }
+
+// takeQueue makes the queue a host's. What another has left in it is set aside, and that host is told.
+func (h *Hub) takeQueue(s *tnc.Station, from host) {
+	l := &h.ledger
+	if l.writer == from {
+		return
+	}
+	s.SetAside()
+	left := s.Outbox().Swap(l.asides[from])
+	if l.writer != nil {
+		l.asides[l.writer] = left
+	} else if l.asides[from].IsEmpty() {
+		s.Outbox().Swap(left.Superseded()) // it may be the same program, connected again
+	}
+	delete(l.asides, from)
+	l.writer, l.holdsLate = from, false
+}
+
+// movedOn notes a sign that the writer knows that its last link is over.
+func (l *queueLedger) movedOn() {
+	delete(l.ended, l.writer)
+	l.holdsLate = false
+}
+
+func (l *queueLedger) forget(gone host) {
+	delete(l.ended, gone)
+	if delete(l.asides, gone); l.writer == gone {
+		l.writer = nil
+	}
+}
+
+// claimQueue is claim for what sends, purges or restores the queue.
 func (h *Hub) claimQueue(s *tnc.Station, from host) error {
-	if err := h.claim(s, from); err != nil || h.owner == nil {
+	err := h.claim(s, from)
+	if err == nil && !s.State().Engaged() {
+		h.takeQueue(s, from)
+	}
+	return err
+}
+
+// claimForData is claimQueue for adding data, which must not enter a link that has lost its owner.
+func (h *Hub) claimForData(s *tnc.Station, from host) error {
+	if err := h.claimQueue(s, from); err != nil || h.owner == nil {
 		return errOwned
 	}
 	return nil
 }
 
+// add queues a host's data. Just after a link has ended, it is kept for that link's station.
+func (h *Hub) add(s *tnc.Station, data []byte) error {
+	l := &h.ledger
+	last, unaware := l.ended[l.writer]
+	switch late := unaware && h.clock()-last.at < lateTime; {
+	case late && s.State().Engaged():
+		return fmt.Errorf("the link with %v has ended", last.peer)
+	case late:
+		s.Outbox().Address(last.peer)
+		l.holdsLate = true
+	case l.holdsLate:
+		s.SetAside()
+		l.holdsLate = false
+	}
+	return s.Enqueue(data)
+}
+
 // queueRetry is how often a host that is held back tries again.
 const queueRetry = 100 * time.Millisecond
 
+var errSocketClosed = errors.New("their socket has closed")
+
 // enqueue takes a block of data. If the queue is full while it is draining, the host is held
 // back until there is room: some hosts take no notice of a FAULT, and would leave a hole.
-func (h *Hub) enqueue(from host, data []byte, gone <-chan struct{}) (err error) {
+func (h *Hub) enqueue(from host, data []byte, gone <-chan struct{}) error {
 	for {
-		wait := false
+		wait, err := false, errStopped
 		h.loop.Do(func(s *tnc.Station) {
-			if !slices.Contains(h.hosts, from) {
+			if err = errSocketClosed; !slices.Contains(h.hosts, from) {
 				return
 			}
-			err = h.claimQueue(s, from)
+			err = h.claimForData(s, from)
 			if wait = err == nil && s.State().Engaged() && s.Queued()+len(data) > protocol.QueueLimit; err == nil && !wait {
-				err = s.Enqueue(data)
+				err = h.add(s, data)
 			}
 		})
+		if wait && !pause(queueRetry, gone) {
+			err = errSocketClosed
+		}
 		if err != nil {
 			return fmt.Errorf("%d bytes were not queued: %w", len(data), err)
 		}
-		if !wait || !pause(queueRetry, gone) {
+		if !wait {
 			return nil
 		}
 	}

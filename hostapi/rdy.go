@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"heaviside/protocol"
 	"heaviside/protocol/fec"
 	"heaviside/tnc"
 )
@@ -80,8 +81,8 @@ func (h *rdyHost) frame(prefix string, body []byte) []byte {
 // notify sends a line that the host does not confirm.
 func (h *rdyHost) notify(line string) { h.post(message{bytes: h.frame("c:", []byte(line+"\r"))}) }
 
-// deliver waits for the host's verdict where there is a CRC, so that a repeat keeps its place in the stream.
-func (h *rdyHost) deliver(frame []byte) {
+// confirmed waits for the host's verdict where there is a CRC, so that a repeat keeps its place in the stream.
+func (h *rdyHost) confirmed(frame []byte) message {
 	m, repeats := message{bytes: frame}, 0
 	if h.checked {
 		m.again = func() bool {
@@ -97,12 +98,28 @@ func (h *rdyHost) deliver(frame []byte) {
 			return false
 		}
 	}
+	return m
+}
+
+func (h *rdyHost) line(text string) message { return h.confirmed(h.frame("c:", []byte(text+"\r"))) }
+
+func (h *rdyHost) pttMessage(keyed bool) (message, *socket) { return h.line(pttLine(keyed)), h.socket }
+
+func (h *rdyHost) sendLine(line string) { h.post(h.line(line)) }
+func (h *rdyHost) takesData() bool      { return true }
+
+func (h *rdyHost) sendData(b block) {
+	m := h.confirmed(h.frame("d:", dataBlock(b.tag, b.data)))
+	m.mail = b.ifMail()
 	h.post(m)
 }
 
-func (h *rdyHost) sendLine(line string)        { h.deliver(h.frame("c:", []byte(line+"\r"))) }
-func (h *rdyHost) sendData(t tag, data []byte) { h.deliver(h.frame("d:", dataBlock(t, data))) }
-func (h *rdyHost) takesData() bool             { return true }
+// follow lets a TCP host go when the protocol changes, since it has the wrong dialect.
+func (h *rdyHost) follow(event protocol.Event, _ bool) {
+	if _, changed := event.(protocol.AirChanged); changed && h.remote.IsValid() {
+		h.finish()
+	}
+}
 
 func (h *rdyHost) sendAnswer(a answer) {
 	if a.informs {

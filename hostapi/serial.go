@@ -128,7 +128,7 @@ func (h *Hub) keepOpen(settings tnc.SerialHost, over <-chan struct{}) {
 			wait = reopenEvery
 			continue
 		}
-		_ = newSocket(conn).run(over, func(s *socket) error { return h.serveLine(s, settings.Dialect) }) // however it ended, start afresh
+		_ = h.runSocket(newSocket(conn), over, func(s *socket) error { return h.serveLine(s, settings.Dialect) }) // however it ended, start afresh
 	}
 }
 

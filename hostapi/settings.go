@@ -37,6 +37,9 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 		return "", r.cannotSet(err)
 	}
 	switch {
+	case setting.Name == "PROTOCOLMODE":
+		r.station.Flush()
+		delete(r.hub.ledger.ended, r.from) // what it writes next is for a broadcast, or a new link
 	case setting.Name == "LISTEN" && settings.Listen:
 		_ = r.hub.claim(r.station, r.from) // in a link it stays with its owner
 	case (setting.Name == "SETUPMENU" || setting.Name == "RADIOMENU") && r.hub.hooks.ShowPanel != nil:

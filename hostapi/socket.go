@@ -21,12 +21,18 @@ type socket struct {
 	outbox  chan message
 	closing chan struct{}
 	once    sync.Once
+	keyed   keyedHost // belongs to the pump
+
+	mu                  sync.Mutex
+	unwritten, overflow []byte // mail: what the pump could not write, and what found no room
 }
 
 type message struct {
 	bytes []byte
 	pause time.Duration // before the next
 	again func() bool   // waits to learn whether it must be repeated; may be nil
+	mail  []byte        // the link's data in it, which we have acknowledged
+	ptt   *ptt          // nil unless it has the host key or unkey the radio
 }
 
 func newSocket(conn io.ReadWriteCloser) *socket {
@@ -53,6 +59,9 @@ func (s *socket) post(m message) {
 	select {
 	case s.outbox <- m:
 	default:
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.overflow = append(s.overflow, m.mail...)
 		s.finish()
 	}
 }
@@ -69,6 +78,7 @@ func (s *socket) finish() {
 func (s *socket) pump() {
 	defer s.Close() //nolint:errcheck // it is being given up
 	defer s.finish()
+	defer s.leaveUnkeyed()
 	for {
 		var m message
 		select {
@@ -79,15 +89,44 @@ func (s *socket) pump() {
 			}
 			m = <-s.outbox
 		}
-		for again := true; again; again = m.again != nil && m.again() {
-			if _, err := s.Write(m.bytes); err != nil {
-				return
-			}
+		if !s.write(m) {
+			s.noteUnwritten(m)
+			return
 		}
 		if m.pause > 0 {
 			pause(m.pause, s.closing)
 		}
 	}
+}
+
+func (s *socket) write(m message) bool {
+	if m.ptt != nil {
+		return s.writePTT(m)
+	}
+	return s.writeAsIs(m)
+}
+
+func (s *socket) writeAsIs(m message) bool {
+	for again := true; again; again = m.again != nil && m.again() {
+		if _, err := s.Write(m.bytes); err != nil {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *socket) noteUnwritten(m message) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.unwritten = append(s.unwritten, m.mail...)
+}
+
+// undelivered is the mail that was never written. It is for when run has returned.
+func (s *socket) undelivered() []byte {
+	for len(s.outbox) > 0 {
+		s.noteUnwritten(<-s.outbox)
+	}
+	return append(s.unwritten, s.overflow...)
 }
 
 // pause reports false if it is cut short.

@@ -35,15 +35,23 @@ type tcpServer struct {
 
 // tcpHost is a command socket and the data socket that goes with it.
 type tcpHost struct {
+	hub            *Hub
 	commands, data *socket
+	held           heldMail
 	prefixed       atomic.Bool // it speaks as the specification of 2017 says
 }
 
-func (h *tcpHost) sendLine(line string) {
+func (h *tcpHost) frame(line string) message {
 	if h.prefixed.Load() {
 		line = "c:" + strings.NewReplacer("c:", "c;", "C:", "C;").Replace(strings.TrimSpace(line)) // the prefixes may not recur
 	}
-	h.commands.post(message{bytes: []byte(line + "\r")})
+	return message{bytes: []byte(line + "\r")}
+}
+
+func (h *tcpHost) sendLine(line string) { h.commands.post(h.frame(line)) }
+
+func (h *tcpHost) pttMessage(keyed bool) (message, *socket) {
+	return h.frame(pttLine(keyed)), h.commands
 }
 
 // sendAnswer answers every command of a prefixed host, as its specification says.
@@ -57,24 +65,35 @@ func (h *tcpHost) sendAnswer(a answer) {
 
 func (h *tcpHost) takesData() bool { return h.data != nil }
 
-func (h *tcpHost) sendData(t tag, data []byte) {
+// takeSocket passes on the mail that has waited for it, in blocks no larger than a frame's, as Pat needs.
+func (h *tcpHost) takeSocket(data *socket) {
+	h.data = data
+	for mail := range slices.Chunk(h.held.take(), 1024) {
+		h.sendData(block{tagARQ, mail, true})
+	}
+}
+
+func (h *tcpHost) sendData(b block) {
 	if h.data == nil {
+		h.held.add(h.hub, b.ifMail())
 		return
 	}
-	m := message{bytes: dataBlock(t, data)}
+	m := message{bytes: dataBlock(b.tag, b.data), mail: b.ifMail()}
 	if h.prefixed.Load() {
 		m.bytes = append([]byte("d:"), m.bytes...)
 	}
-	if t != tagARQ {
+	if b.tag != tagARQ {
 		m.pause = monitorPause
 	}
 	h.data.post(m)
 }
 
 // follow lets the host go when the protocol changes, since it has the wrong dialect.
-func (h *tcpHost) follow(event protocol.Event, _ bool) {
+func (h *tcpHost) follow(event protocol.Event, owns bool) {
 	if _, changed := event.(protocol.AirChanged); changed {
 		h.commands.finish()
+	} else if owns {
+		h.held.follow(h.hub, h, event)
 	}
 }
 
@@ -109,7 +128,7 @@ func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 			continue
 		}
 		t.running.Go(func() {
-			if err := s.run(t.hub.loop.Done(), serve); errors.Is(err, errBrowser) {
+			if err := t.hub.runSocket(s, t.hub.loop.Done(), serve); errors.Is(err, errBrowser) {
 				log.Warn("dropped a connection", "from", s.remote, "cause", err)
 			}
 			<-t.room
@@ -118,7 +137,7 @@ func (t *tcpServer) accept(listener net.Listener, serve func(*socket) error) {
 }
 
 func (t *tcpServer) serveCommands(commands *socket) error {
-	h, log := &tcpHost{commands: commands}, t.hub.loop.Log()
+	h, log := &tcpHost{hub: t.hub, commands: commands}, t.hub.loop.Log()
 	log.Info("host attached", "from", commands.remote)
 	switch settings := t.settings(); {
 	case settings.Air == protocol.WINMOR:
@@ -131,6 +150,7 @@ func (t *tcpServer) serveCommands(commands *socket) error {
 		t.hub.attach(s, h)
 		t.pair(s)
 	})
+	defer func() { t.hub.saveUndelivered(h.held.take()) }()
 	defer t.hub.loop.Do(func(s *tnc.Station) {
 		log.Info("host gone", "from", commands.remote)
 		t.hosts = slices.DeleteFunc(t.hosts, func(other *tcpHost) bool { return other == h })

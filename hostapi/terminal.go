@@ -32,8 +32,8 @@ func (t *terminal) write(text string) { t.post(message{bytes: []byte(text)}) }
 func (t *terminal) takesData() bool { return t.present }
 
 // Replies are written with the prompt, and the rest through follow.
-func (t *terminal) sendAnswer(answer)    {}
-func (t *terminal) sendData(tag, []byte) {}
+func (t *terminal) sendAnswer(answer) {}
+func (t *terminal) sendData(block)    {}
 
 // sendLine passes on the few messages that a person needs.
 func (t *terminal) sendLine(line string) {
@@ -54,7 +54,9 @@ func (t *terminal) follow(event protocol.Event, owns bool) {
 			t.write("\r\nDisconnected\r\n" + usualPrompt)
 		}
 	case protocol.Received:
-		if e.Origin == protocol.FromLink && owns || e.Origin == protocol.FromBroadcast && t.present {
+		if e.Origin == protocol.FromLink && owns {
+			t.post(message{bytes: []byte(forScreen(e.Data)), mail: e.Data})
+		} else if e.Origin == protocol.FromBroadcast && t.present {
 			t.write(forScreen(e.Data))
 		}
 	}

@@ -21,8 +21,8 @@ type winmorHost struct {
 	spoken         bool // until it has, it gets no news: Pat drops whatever arrives with the greeting
 	hearsFEC       bool
 
-	held          []byte // of the link's data, for a data socket that has yet to open
-	awaitsEnd     bool   // it must be told DISCONNECTED when the station is free again
+	held          heldMail
+	awaitsEnd     bool // it must be told DISCONNECTED when the station is free again
 	mode          protocol.ModeName
 	offset        int
 	received      int // in this link
@@ -38,6 +38,13 @@ func (h *winmorHost) sendLine(line string) {
 	}
 }
 
+func (h *winmorHost) pttMessage(keyed bool) (message, *socket) {
+	if !h.spoken {
+		return message{}, nil
+	}
+	return message{bytes: []byte("PTT " + winmorBool(keyed) + "\r\n")}, h.commands
+}
+
 func (h *winmorHost) sendAnswer(a answer) {
 	if a.text != "" {
 		h.sendLine(a.text)
@@ -46,7 +53,7 @@ func (h *winmorHost) sendAnswer(a answer) {
 }
 
 // sendData has nothing to do: narrate sends the data.
-func (h *winmorHost) sendData(tag, []byte) {}
+func (h *winmorHost) sendData(block) {}
 
 // serveWinmorCommands takes one host at a time. Another finds the connection closed, which tells it so.
 func (t *tcpServer) serveWinmorCommands(commands *socket) error {
@@ -61,6 +68,7 @@ func (t *tcpServer) serveWinmorCommands(commands *socket) error {
 		loop.Log().Warn("refused a connection: WINMOR takes one host at a time", "from", commands.remote)
 		return nil
 	}
+	defer func() { t.hub.saveUndelivered(h.held.take()) }()
 	defer loop.Do(func(s *tnc.Station) {
 		loop.Log().Info("host gone", "from", commands.remote)
 		if t.winmor = nil; h.data != nil {

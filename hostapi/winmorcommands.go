@@ -27,7 +27,7 @@ var winmorCommands = []command{
 		help: "Close the link in order. Queued data is not sent first."},
 	{name: "FECRCV", argument: "[TRUE or FALSE]", run: winmorFECReceive,
 		help: "Pass broadcasts to the data port. Each host starts with FALSE."},
-	{name: "FECSEND", argument: "500, 1600 or OFF", access: claims, prepare: winmorAwaitData, run: winmorFECSend,
+	{name: "FECSEND", argument: "500, 1600 or OFF", access: queues, prepare: winmorAwaitData, run: winmorFECSend,
 		help: "Start or stop broadcasting the queue."},
 	{name: "MODE", argument: "[AUTO or a mode]", run: winmorMode,
 		help: "The mode last sent in. With a value, WINMORMODE."},
@@ -100,8 +100,8 @@ func winmorConnect(r *request) (string, error) {
 	target, err := protocol.ParseCallSign(r.argument)
 	if err != nil {
 		err = r.syntaxError(err)
-	} else if err = r.hub.claim(r.station, r.from); err == nil {
-		err = r.station.Call(target, r.station.Settings().Winmor.CallTries)
+	} else if err = r.takeQueue(); err == nil {
+		err = r.call(target, r.station.Settings().Winmor.CallTries)
 	}
 	if err != nil {
 		r.awaitEnd()

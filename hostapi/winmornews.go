@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
@@ -31,10 +30,6 @@ func (h *winmorHost) narrate(event protocol.Event, owns bool) {
 		if free := e.State == protocol.Disc || e.State == protocol.Offline; free && h.awaitsEnd {
 			h.sayDisconnected()
 		}
-	case protocol.PTTChanged:
-		if !e.ByUs {
-			h.say("PTT %s", winmorBool(e.Keyed))
-		}
 	case protocol.BusyChanged:
 		h.say("BUSY %s", winmorBool(e.Busy))
 	case protocol.Refused:
@@ -53,11 +48,12 @@ func (h *winmorHost) narrate(event protocol.Event, owns bool) {
 }
 
 func (h *winmorHost) narrateLink(event protocol.Event) {
+	h.held.follow(h.hub, h, event)
 	switch e := event.(type) {
 	case protocol.Called:
 		h.say("TARGET %v", e.Target)
 	case protocol.Connected:
-		h.held, h.received, h.confirmed, h.offset = nil, 0, 0, 0
+		h.received, h.confirmed, h.offset = 0, 0, 0
 		h.say("CONNECTED %v", e.Peer)
 	case protocol.ModeChosen:
 		h.mode = e.Mode
@@ -72,10 +68,19 @@ func (h *winmorHost) narrateLink(event protocol.Event) {
 		h.count(e.Bytes)
 	case protocol.QueueChanged:
 		h.say("%s", h.buffers(e.Bytes))
+	case protocol.SetAside:
+		h.sayUnsent(e.Bytes)
 	case protocol.Ended:
+		h.sayUnsent(e.Unsent)
 		if h.awaitsEnd = true; e.Why == protocol.Unanswered {
 			h.say("FAULT Connect Failure")
 		}
+	}
+}
+
+func (h *winmorHost) sayUnsent(bytes int) {
+	for _, line := range withUnsent(bytes).lines {
+		h.hub.send(h, line)
 	}
 }
 
@@ -85,8 +90,11 @@ func (h *winmorHost) say(format string, args ...any) { h.hub.send(h, fmt.Sprintf
 func (h *winmorHost) sayDisconnected() {
 	h.awaitsEnd = false
 	h.say("DISCONNECTED")
-	if s := h.hub.station; h.hub.owner == h && s.Queued() > 0 {
-		s.Purge() // the host wrote it for a link that had ended
+	if last, unaware := h.hub.ledger.ended[h]; unaware { // only now can it know
+		if h.hub.ledger.ended[h] = (endedLink{last.peer, h.hub.clock()}); h.hub.ledger.writer == h && h.hub.station.Queued() > 0 {
+			h.hub.station.Outbox().Address(last.peer)
+			h.hub.station.SetAside()
+		}
 	}
 }
 
@@ -106,20 +114,17 @@ func (h *winmorHost) passOn(e protocol.Received, owns bool) {
 	}
 }
 
-// deliver holds the link's data until there is a socket for it. A host that leaves a whole queue's worth counts as lost.
+// deliver holds the link's data until there is a socket for it.
 func (h *winmorHost) deliver(data []byte) {
-	switch h.held = append(h.held, data...); {
-	case h.data != nil && len(h.held) > 0:
-		h.data.post(message{bytes: h.held})
-		h.held = nil
-	case len(h.held) > protocol.QueueLimit:
-		h.commands.finish()
+	if h.held.add(h.hub, data); h.data != nil && len(h.held.data) > 0 {
+		mail := h.held.take()
+		h.data.post(message{bytes: mail, mail: mail})
 	}
 }
 
 // count notes some traffic, and returns that of the last minute.
 func (h *winmorHost) count(bytes int) (lastMinute int) {
-	now := dsp.Duration(h.hub.station.Shown().End())
+	now := h.hub.clock()
 	h.recentTraffic = slices.DeleteFunc(append(h.recentTraffic, traffic{now, bytes}), func(t traffic) bool { return t.bytes == 0 || now-t.at > time.Minute })
 	for _, t := range h.recentTraffic {
 		lastMinute += t.bytes
@@ -128,7 +133,7 @@ func (h *winmorHost) count(bytes int) (lastMinute int) {
 }
 
 func (h *winmorHost) buffers(queued int) string {
-	return fmt.Sprintf("BUFFERS %d %d %d %d %d", len(h.held), h.received, queued, h.confirmed, h.count(0))
+	return fmt.Sprintf("BUFFERS %d %d %d %d %d", len(h.held.data), h.received, queued, h.confirmed, h.count(0))
 }
 
 func winmorState(s *tnc.Station, state protocol.State) string {

@@ -57,7 +57,7 @@ type Commands interface {
 	Queued() int
 	// Purge sets the queue aside.
 	Purge()
-	// Restore puts what was last set aside back at the head of the queue.
+	// Restore puts what was set aside back at the head of the queue. Data of a link goes to no other station.
 	Restore() error
 }
 

@@ -68,6 +68,8 @@ type (
 	QueueChanged struct{ Bytes int }
 	// Delivered counts bytes that have been acknowledged, or broadcast.
 	Delivered struct{ Bytes int }
+	// SetAside counts queued bytes that were purged unasked, other than by a link's end or a BREAK. Restore brings them back.
+	SetAside struct{ Bytes int }
 	// AirChanged says that the station now speaks another protocol.
 	AirChanged struct{ Air Air }
 	// BusyChanged reports whether others are using the channel.
@@ -171,6 +173,7 @@ type (
 
 func (StateChanged) isEvent()     {}
 func (QueueChanged) isEvent()     {}
+func (SetAside) isEvent()         {}
 func (AirChanged) isEvent()       {}
 func (ModeChosen) isEvent()       {}
 func (Delivered) isEvent()        {}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"heaviside/internal/carryover"
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	ardop "heaviside/protocol/ardop/engine"
 	winmor "heaviside/protocol/winmor/engine"
@@ -35,10 +37,31 @@ func (s *Station) maySwitch() error {
 
 func (s *Station) switchEngine() {
 	s.Flush()
-	s.install(nil)
+	old, holds := s.engine.(carryover.Holder)
+	if s.install(nil); holds {
+		carryover.Move(old, s.engine.(carryover.Holder))
+	}
 	s.publish(protocol.AirChanged{Air: s.settings.Air})
 	s.publish(protocol.StateChanged{State: s.State()})
 	s.publish(protocol.BusyChanged{})
+}
+
+// Outbox is the engine's queue, for Heaviside's own host interface.
+func (s *Station) Outbox() *outbox.Queue {
+	if holder, holds := s.engine.(carryover.Holder); holds {
+		return holder.Outbox()
+	}
+	return &outbox.Queue{}
+}
+
+// SetAside is Purge for data whose host has not asked for that, and so must be told.
+func (s *Station) SetAside() {
+	if before := s.Queued(); before > 0 {
+		s.Flush()
+		s.Purge()
+		s.publish(protocol.SetAside{Bytes: before - s.Queued()})
+		s.Flush()
+	}
 }
 
 var errTransmitting = errors.New("not while transmitting")

@@ -85,6 +85,8 @@ func (l *Log) record(event protocol.Event) {
 		l.Info("timed the change-over", "leader lost", e.Lost)
 	case protocol.Ended:
 		l.Info("ended", "peer", e.Peer, "why", e.Why, "unsent", e.Unsent)
+	case protocol.SetAside:
+		l.Info("set aside data that was not sent", "bytes", e.Bytes)
 	case protocol.Refused:
 		l.Info("refused a call", "caller", e.Caller, "why", e.Why)
 	case protocol.FrameSent:

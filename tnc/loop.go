@@ -35,6 +35,7 @@ func (l *Loop) Run(ctx context.Context) {
 	}()
 	defer s.recorders.configure(Settings{}, s.log)
 	defer s.radio.Close()
+	defer s.SetAside()
 	defer s.Stop()
 	watch := time.NewTicker(watchEvery)
 	defer watch.Stop()

@@ -3,6 +3,7 @@ package engine
 
 import (
 	"heaviside/dsp"
+	"heaviside/internal/carryover"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/link"
@@ -12,6 +13,7 @@ import (
 
 type engine struct {
 	protocol.Commands
+	carryover.Holder
 	link     *link.Link
 	receiver *modem.Receiver
 	ear      *occupancy.Ear
@@ -22,7 +24,7 @@ type engine struct {
 // New returns an ARDOP engine. Stations that share a channel need different seeds.
 func New(seed uint64) protocol.Engine {
 	e := &engine{link: link.New(seed), ear: occupancy.NewEar()}
-	e.Commands, e.receiver = e.link, modem.NewReceiver(modem.DefaultOptions, e)
+	e.Commands, e.Holder, e.receiver = e.link, e.link, modem.NewReceiver(modem.DefaultOptions, e)
 	return e
 }
 

@@ -45,12 +45,11 @@ func (b *broadcast) sent() {
 	}
 	l.delivered()
 	if l.queue.Size() == 0 {
-		l.task = nil
+		b.abort()
 	}
 }
 
 func (b *broadcast) abort() {
-	b.link.queue.Abandon()
-	b.link.publishQueue()
+	b.link.reportSetAside(b.link.queue.Close())
 	b.link.task = nil
 }

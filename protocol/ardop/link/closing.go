@@ -77,7 +77,7 @@ func (s *session) breakOff(why protocol.Ending) {
 // end sets aside whatever was not sent, where RESTOREBUFFER can find it.
 func (s *session) end(why protocol.Ending) {
 	l := s.link
-	ended := protocol.Ended{Peer: s.peer, Why: why, From: s.state(), Unsent: l.queue.Abandon()}
+	ended := protocol.Ended{Peer: s.peer, Why: why, From: s.state(), Unsent: l.queue.Close()}
 	if why == protocol.Unanswered {
 		defer l.emit(ended) // hosts expect this one after the change of state
 	} else {

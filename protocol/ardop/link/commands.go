@@ -3,6 +3,7 @@ package link
 import (
 	"errors"
 
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
@@ -56,7 +57,8 @@ func (l *Link) StartBroadcast() error {
 	if err != nil {
 		return err
 	}
-	if l.queue.Size() == 0 {
+	if l.reportSetAside(l.queue.Open(protocol.CQ)); l.queue.Size() == 0 {
+		l.queue.Close()
 		return protocol.ErrQueueEmpty
 	}
 	if l.settings.FECID {
@@ -129,7 +131,7 @@ func (l *Link) Withdraw() {
 	case l.task != nil || l.testing:
 		l.Abort()
 	}
-	l.Purge() // the next host must not find it
+	l.reportSetAside(l.queue.Abandon()) // the next host must not find it
 }
 
 // Enqueue implements protocol.Commands.
@@ -154,3 +156,6 @@ func (l *Link) Purge() {
 
 // Restore implements protocol.Commands.
 func (l *Link) Restore() error { return l.queued(l.queue.Restore()) }
+
+// Outbox implements carryover.Holder.
+func (l *Link) Outbox() *outbox.Queue { return &l.queue }

@@ -16,6 +16,7 @@ const hostPause = 250 * time.Millisecond
 
 // call starts a link (rule 1.1).
 func (l *Link) call(target protocol.CallSign, tries int) {
+	l.reportSetAside(l.queue.Open(target))
 	s := l.openSession(l.settings.MyCall, target)
 	s.own, s.peer, s.offer = l.settings.MyCall, target, l.settings.CallBandwidth
 	if s.offer.Width == 0 {
@@ -41,6 +42,9 @@ func (l *Link) addressed(target protocol.CallSign) (own protocol.CallSign, ok bo
 // heardCall takes a ConReq outside a link, and reports whether we answer it (rules 1.2, 1.3 and 1.5).
 func (l *Link) heardCall(r ardop.Reception) bool {
 	own, forUs := l.addressed(r.Target)
+	if s := l.session(); s != nil && s.crossedBy(r) {
+		own, forUs = s.own, true
+	}
 	if !forUs || l.settings.Service != protocol.ARQ {
 		if l.monitoring() {
 			l.emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: r.Type.Offer()})
@@ -59,9 +63,7 @@ func (l *Link) heardCall(r ardop.Reception) bool {
 	case !agreed:
 		refuse(ardop.ConRejBW, protocol.NoBandwidthFits)
 	default:
-		if l.queue.Size() > 0 {
-			l.Purge() // it was not meant for this caller
-		}
+		l.openQueueFor(r.Caller)
 		l.emit(protocol.Called{Target: r.Target})
 		s := l.openSession(r.Caller, r.Target)
 		s.own, s.peer, s.width = own, r.Caller, width
@@ -80,11 +82,16 @@ func (s *session) heardCall(r ardop.Reception) {
 		s.progress = s.link.now
 		s.leader.onUnheard()
 		s.sendConAck(r)
-	case s.phase == calling && forUs && (r.Caller == s.peer || s.peer == protocol.CQ):
+	case s.crossedBy(r), s.phase == calling && forUs && (r.Caller == s.peer || s.peer == protocol.CQ):
 		s.link.heardCall(r) // someone we were calling has called us
 	case s.phase > answering && r.Caller == s.peer && r.Target == s.own:
 		s.end(protocol.PeerRestarted) // its next try finds us free
 	}
+}
+
+// crossedBy reports whether the station that we are calling is calling us. That is answered even if we are not listening.
+func (s *session) crossedBy(r ardop.Reception) bool {
+	return s.phase == calling && r.Caller == s.peer && r.Target == s.own
 }
 
 func (s *session) sendConAck(r ardop.Reception) {
@@ -134,5 +141,14 @@ func (s *session) heardConAck(r ardop.Reception) {
 func (s *session) connect() {
 	s.progress = s.link.now
 	s.sender.gears = newGearbox(s.width, s.link.settings, s.conAck)
+	s.link.queue.Address(s.peer)
 	s.link.emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.phase == confirming})
+}
+
+// openQueueFor sets aside what was not meant for a caller. If our calls have crossed, all of it was.
+func (l *Link) openQueueFor(caller protocol.CallSign) {
+	if l.session() == nil {
+		l.reportSetAside(l.queue.Abandon())
+	}
+	l.queue.Open(caller)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"heaviside/internal/carryover"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
@@ -98,3 +99,19 @@ func (l *Link) heardID(r ardop.Reception) {
 }
 
 func sessionless(t ardop.Type) ardop.Header { return ardop.Header{Type: t, Session: ardop.NoSession} }
+
+// DueIDs implements carryover.Holder.
+func (l *Link) DueIDs() (due []carryover.DueID) {
+	for _, d := range l.identity.debts {
+		if due = append(due, carryover.DueID{Call: d.call}); !d.demanded {
+			due[len(due)-1].In = min(d.soon, d.deadline).Sub(l.now)
+		}
+	}
+	return due
+}
+
+// ScheduleID implements carryover.Holder.
+func (l *Link) ScheduleID(id carryover.DueID) {
+	d := l.identity.owe(id.Call, l.now)
+	d.deadline, d.soon = l.now.Add(id.In), l.now.Add(id.In)
+}

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"heaviside/dsp"
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/occupancy"
-	"heaviside/protocol/internal/outbox"
 )
 
 const (
@@ -22,6 +22,8 @@ const (
 	// fitted, strangerDelay also gives it time to change over.
 	replyDelay    = 80 * time.Millisecond
 	strangerDelay = 250 * time.Millisecond
+	// staleReply is how late a reply may be, as after a stall, before the peer may be repeating. It then yields too.
+	staleReply = 1500 * time.Millisecond
 	// longestYield bounds the wait for someone else's frame to end. The longest frame takes 5.5 s.
 	longestYield = 8 * time.Second
 
@@ -134,7 +136,8 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 	defer l.publish()
 	ready := func(t turn) bool {
 		morse := l.now < l.identity.morseUntil && l.channel.Busy()
-		return l.now >= t.at && (t.reply || !morse && (l.now.Sub(t.at) > longestYield || !onAir()))
+		prompt := t.reply && l.now.Sub(t.at) < staleReply
+		return l.now >= t.at && (prompt || !morse && (l.now.Sub(t.at) > longestYield || !onAir()))
 	}
 	errandReady := len(l.errands) > 0 && ready(l.errands[0].turn)
 	taskReady := len(l.errands) == 0 && l.task != nil && ready(*l.task.turn())
@@ -235,6 +238,14 @@ func (l *Link) Events() []protocol.Event {
 func (l *Link) emit(event protocol.Event) { l.events = append(l.events, event) }
 
 func (l *Link) publishQueue() { l.emit(protocol.QueueChanged{Bytes: l.queue.Size()}) }
+
+// reportSetAside owns up to data that has been purged unasked.
+func (l *Link) reportSetAside(bytes int) {
+	if bytes > 0 {
+		l.emit(protocol.SetAside{Bytes: bytes})
+		l.publishQueue()
+	}
+}
 
 // delivered lets go of the frame in hand.
 func (l *Link) delivered() {

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/occupancy"
 )
 
 // phase is where an ARQ link stands.
@@ -125,6 +126,9 @@ func (s *session) sent() {
 	s.awaiting = true
 	if s.closing || s.phase != answering && s.phase != receiving {
 		s.next = turn{at: s.link.now.Add(s.link.answerTime())}
+	}
+	if s.phase == calling {
+		s.next.at = s.next.at.Add(occupancy.CallBackoff(s.own, s.peer, s.tries))
 	}
 }
 

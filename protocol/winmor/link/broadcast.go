@@ -27,6 +27,7 @@ func (b *broadcast) act() (Transmission, bool) {
 	b.leaving = l.queue.InHand()
 	switch {
 	case older == nil && l.queue.Size() == 0: // rule 11.2
+		l.queue.Close()
 		l.signOff(b.own, 0)
 		return Transmission{}, false
 	case older == nil && (b.rounded || l.mustIdentify(b.own)):
@@ -63,6 +64,5 @@ func (b *broadcast) sent() {
 }
 
 func (b *broadcast) abort() {
-	b.link.queue.Abandon()
-	b.link.publishQueue()
+	b.link.reportSetAside(b.link.queue.Close())
 }

@@ -54,7 +54,7 @@ func (s *session) abort() { s.finish(protocol.Aborted) }
 // finish sets aside whatever was not confirmed.
 func (s *session) finish(why protocol.Ending) {
 	l := s.link
-	l.emit(protocol.Ended{Peer: s.peer, Why: why, From: s.state(), Unsent: l.queue.Abandon()})
+	l.emit(protocol.Ended{Peer: s.peer, Why: why, From: s.state(), Unsent: l.queue.Close()})
 	l.publishQueue()
 	l.task = nil
 }

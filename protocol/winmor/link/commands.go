@@ -4,6 +4,7 @@ import (
 	"errors"
 	"time"
 
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/winmor"
 )
@@ -47,10 +48,11 @@ func (l *Link) StartBroadcast() error {
 		return err
 	}
 	mode := winmor.BroadcastModes[l.settings.Winmor.BroadcastWidth]
-	switch {
-	case mode == nil:
+	if mode == nil {
 		return errors.New("a broadcast must be 500 or 1600 Hz wide")
-	case l.queue.Size() == 0:
+	}
+	if l.reportSetAside(l.queue.Open(protocol.CQ)); l.queue.Size() == 0 {
+		l.queue.Close()
 		return protocol.ErrQueueEmpty
 	}
 	l.start(&broadcast{link: l, own: l.settings.MyCall, mode: mode}, turn{at: l.now})
@@ -129,7 +131,7 @@ func (l *Link) Withdraw() {
 	case l.State() == protocol.FECSend || l.test != noTest:
 		l.Abort()
 	}
-	l.Purge() // the next host must not find it
+	l.reportSetAside(l.queue.Abandon()) // the next host must not find it
 }
 
 // Enqueue implements protocol.Commands.
@@ -154,3 +156,6 @@ func (l *Link) Purge() {
 	l.queue.Purge()
 	l.publishQueue()
 }
+
+// Outbox implements carryover.Holder.
+func (l *Link) Outbox() *outbox.Queue { return &l.queue }

@@ -12,6 +12,7 @@ import (
 const hostPause = 500 * time.Millisecond
 
 func (l *Link) call(target protocol.CallSign, tries int) {
+	l.reportSetAside(l.queue.Open(target))
 	s := l.openSession(l.settings.MyCall, target, protocol.Connecting, turn{at: l.now})
 	s.own, s.peer, s.tries = l.settings.MyCall, target, tries
 	s.ask(winmor.Frame{Type: winmor.ConReq, Caller: s.own, Target: target})
@@ -29,16 +30,14 @@ func (l *Link) answersTo(target protocol.CallSign) bool {
 func (l *Link) heardCall(r winmor.Reception) bool {
 	width := l.settings.Winmor.Bandwidth
 	switch {
-	case !l.answersTo(r.Target):
+	case l.session() == nil && !l.answersTo(r.Target):
 		l.emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: protocol.BandwidthOffer{Width: winmor.Wide}})
 		return false
 	case l.settings.BusyBlock && l.channel.BusyBefore(r.Start):
 		l.emit(protocol.Refused{Caller: r.Caller, Why: protocol.ChannelBusy}) // in silence: no frame can say so
 		return false
 	}
-	if l.queue.Size() > 0 {
-		l.Purge() // it was not meant for this caller
-	}
+	l.openQueueFor(r.Caller)
 	l.emit(protocol.Called{Target: r.Target})
 	s := l.openSession(r.Caller, r.Target, protocol.IRS, turn{})
 	s.own, s.peer, s.untouched = r.Target, r.Caller, true
@@ -51,10 +50,8 @@ func (l *Link) heardCall(r winmor.Reception) bool {
 func (s *session) heardCall(r winmor.Reception) {
 	switch {
 	case s.closing || r.Caller != s.peer || r.Target != s.own:
-	case s.phase == protocol.Connecting:
-		if s.link.answersTo(r.Target) { // the station that we are calling has called us
-			s.link.heardCall(r)
-		}
+	case s.phase == protocol.Connecting: // the station that we are calling is calling us, so we answer even if not listening
+		s.link.heardCall(r)
 	case s.untouched: // rule 6.5
 		s.acknowledge(r, winmor.WidthCodes[s.width])
 	default:
@@ -77,5 +74,14 @@ func (s *session) heardWhileCalling(r winmor.Reception) {
 
 func (s *session) connect(width protocol.Bandwidth, r winmor.Reception) {
 	s.width, s.progress, s.sender.gears = width, s.link.now, newGearbox(r.Measured.SNR)
+	s.link.queue.Address(s.peer)
 	s.link.emit(protocol.Connected{Peer: s.peer, Width: width, Outgoing: s.phase == protocol.Connecting})
+}
+
+// openQueueFor sets aside what was not meant for a caller. If our calls have crossed, all of it was.
+func (l *Link) openQueueFor(caller protocol.CallSign) {
+	if l.session() == nil {
+		l.reportSetAside(l.queue.Abandon())
+	}
+	l.queue.Open(caller)
 }

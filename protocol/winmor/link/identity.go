@@ -1,9 +1,11 @@
 package link
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
+	"heaviside/internal/carryover"
 	"heaviside/protocol"
 	"heaviside/protocol/winmor"
 )
@@ -87,4 +89,18 @@ func (f *farewell) sent() {
 	} else {
 		f.link.task = nil
 	}
+}
+
+// DueIDs implements carryover.Holder.
+func (l *Link) DueIDs() (due []carryover.DueID) {
+	for _, d := range l.debts {
+		due = append(due, carryover.DueID{Call: d.call, In: d.due.Sub(l.now)})
+	}
+	return due
+}
+
+// ScheduleID implements carryover.Holder.
+func (l *Link) ScheduleID(id carryover.DueID) {
+	l.debts = append(l.debts, debt{id.Call, l.now.Add(id.In)})
+	slices.SortFunc(l.debts, func(a, b debt) int { return cmp.Compare(a.due, b.due) })
 }

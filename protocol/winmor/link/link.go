@@ -9,9 +9,9 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/internal/occupancy"
-	"heaviside/protocol/internal/outbox"
 	"heaviside/protocol/winmor"
 )
 
@@ -22,6 +22,8 @@ const (
 	resumeDelay = 40 * time.Millisecond
 	// answerTime is section 9's wait before a repeat: an ACK, and twice the longest pilot and delay.
 	answerTime = 2410 * time.Millisecond
+	// staleReply is how late a reply may be, as after a stall, before the peer may be repeating. It then yields too.
+	staleReply = 2 * time.Second
 	// longestYield bounds the wait for someone else's frame to end.
 	longestYield = 8 * time.Second
 	// verdictTime is how long after a frame's end the receiver may take to report it.
@@ -123,7 +125,7 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 		l.test = testOnAir
 		l.owe(l.settings.MyCall)
 		return l.begin(Transmission{TwoTone: true}, nil), true
-	case l.task == nil || l.now < l.next.at || !l.next.reply && l.now.Sub(l.next.at) < longestYield && onAir():
+	case l.task == nil || l.now < l.next.at || (!l.next.reply || l.now.Sub(l.next.at) > staleReply) && l.now.Sub(l.next.at) < longestYield && onAir():
 		return Transmission{}, false
 	}
 	if call, owed := l.overdue(idGrace); owed { // the task has found no place for it
@@ -214,6 +216,14 @@ func (l *Link) Events() []protocol.Event {
 func (l *Link) emit(event protocol.Event) { l.events = append(l.events, event) }
 
 func (l *Link) publishQueue() { l.emit(protocol.QueueChanged{Bytes: l.queue.Size()}) }
+
+// reportSetAside owns up to data that has been purged unasked.
+func (l *Link) reportSetAside(bytes int) {
+	if bytes > 0 {
+		l.emit(protocol.SetAside{Bytes: bytes})
+		l.publishQueue()
+	}
+}
 
 // delivered lets go of the oldest bytes in hand.
 func (l *Link) delivered(bytes int) {

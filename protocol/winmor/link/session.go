@@ -6,6 +6,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/internal/occupancy"
 	"heaviside/protocol/winmor"
 )
 
@@ -135,6 +136,9 @@ func (s *session) sent() {
 	}
 	if !s.answering || s.closing {
 		s.link.next = s.link.repeatTurn()
+	}
+	if s.phase == protocol.Connecting {
+		s.link.next.at = s.link.next.at.Add(occupancy.CallBackoff(s.own, s.peer, s.asked))
 	}
 }
 

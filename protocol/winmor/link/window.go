@@ -3,7 +3,7 @@ package link
 import (
 	"slices"
 
-	"heaviside/protocol/internal/outbox"
+	"heaviside/internal/outbox"
 	"heaviside/protocol/winmor"
 )
 
