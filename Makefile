@@ -1,6 +1,8 @@
 # make run TAGS=nogui builds without the window, and without the packages that it needs.
 TAGS ?=
 ARGS ?=
+# The seed of the property-based tests; 0 draws a new one.
+SEED ?= 1
 LINT := .tools/golangci-lint-v2.12.2/golangci-lint
 FYNE := .tools/fyne-v1.7.4/fyne
 DIST ?= linux arm64 windows
@@ -18,7 +20,7 @@ demo: build
 
 # TAGS=lab adds the real-time tests against ../shared/lab.
 test: packages
-	go test -tags "$(TAGS)" ./...
+	RAPID_SEED=$(SEED) go test -tags "$(TAGS)" ./...
 
 lint: packages linter
 	$(LINT) run --build-tags lab

@@ -41,9 +41,9 @@ func endurance(ctx context.Context, plan Plan) Table {
 		}
 	}
 	random := rand.New(rand.NewPCG(plan.Seed, 1))
-	if l, sent := (condition{width: 2000, path: channel.Moderate, snr: 30}).connect(plan.Seed), 0; l != nil {
+	if l, sent := (condition{width: 2000, path: channel.Moderate, snr: 30}).connect(plan.Seed), 0.0; l != nil {
 		stages(func() { sent += l.send(0, randomBytes(random, enduranceBytes), time.Hour) },
-			func() string { return fmt.Sprintf("%d bytes have crossed whole", sent) })
+			func() string { return showCarried("%.0f bytes have crossed whole", sent) })
 	}
 
 	settings, station := tnc.DefaultSettings().Settings, engine.New(1)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -79,39 +80,47 @@ func (c condition) connect(seed uint64) *link {
 
 func (l *link) stations() [2]*tnc.Station { return [...]*tnc.Station{l.A, l.B} }
 
-// send has one side send data, and returns how much of it arrives within limit. Wrong data counts for none.
-func (l *link) send(from int, data []byte, limit time.Duration) int {
-	arrived := &l.received[1-from]
+// send has one side send data, and returns how much of it arrives within limit.
+// That is NaN if any is wrong, or was acknowledged and never came, so that no mean can hide it.
+func (l *link) send(from int, data []byte, limit time.Duration) float64 {
+	arrived, sender := &l.received[1-from], l.stations()[from]
 	arrived.Reset()
-	if l.stations()[from].Enqueue(data) != nil {
+	if sender.Enqueue(data) != nil {
 		return 0
 	}
-	l.RunUntil(limit, func() bool { return arrived.Len() >= len(data) || !l.A.State().Linked() })
-	if !bytes.HasPrefix(data, arrived.Bytes()) {
-		return 0
+	l.RunUntil(limit, func() bool { return arrived.Len() >= len(data) || sender.Queued() == 0 || !l.A.State().Linked() })
+	if !bytes.HasPrefix(data, arrived.Bytes()) || sender.State().Linked() && arrived.Len()+sender.Queued() < len(data) {
+		return math.NaN()
 	}
-	return arrived.Len()
+	return float64(arrived.Len())
 }
 
-// throughput is in bytes a minute, from the moment of connecting.
+// throughput is in bytes a minute, from the moment of connecting; NaN for wrong data.
 func (c condition) throughput(seed uint64) float64 {
 	l := c.connect(seed)
 	if l == nil {
 		return 0
 	}
 	began := l.Elapsed
-	return float64(l.send(0, randomBytes(rand.New(rand.NewPCG(seed, 1)), bulkBytes), bulkTime)) / (l.Elapsed - began).Minutes()
+	return l.send(0, randomBytes(rand.New(rand.NewPCG(seed, 1)), bulkBytes), bulkTime) / (l.Elapsed - began).Minutes()
 }
 
-// mailTime is from the first call to the last byte; zero if it failed.
-func (c condition) mailTime(seed uint64) time.Duration {
+// mailTime is in seconds from the first call to the last byte; zero if it failed, and NaN for wrong data.
+func (c condition) mailTime(seed uint64) float64 {
 	l, random := c.connect(seed), rand.New(rand.NewPCG(seed, 2))
+	if l == nil {
+		return 0
+	}
 	for turn, size := range mailTurns {
-		if l == nil || l.send(1-turn%2, randomBytes(random, size), mailPatience) != size {
-			return 0
+		if arrived := l.send(1-turn%2, randomBytes(random, size), mailPatience); arrived != float64(size) {
+			return 0 * arrived
 		}
 	}
-	return l.Elapsed - time.Second
+	return (l.Elapsed - time.Second).Seconds()
+}
+
+func (c condition) String() string {
+	return fmt.Sprintf("%d Hz, %s, %v dB", c.width, c.path.Name, c.snr)
 }
 
 func linkTable(ctx context.Context, plan Plan) Table { return measureLinks(ctx, plan, conditions) }
@@ -121,11 +130,14 @@ func measureLinks(ctx context.Context, plan Plan, rows []condition) Table {
 	for _, c := range rows {
 		seed := func(i int) uint64 { return plan.Seed*1000 + uint64(i) }
 		rates := inParallel(ctx, plan.Trials, func(i int) float64 { return c.throughput(seed(i)) })
-		times := inParallel(ctx, plan.Trials, func(i int) float64 { return c.mailTime(seed(i)).Seconds() })
+		times := inParallel(ctx, plan.Trials, func(i int) float64 { return c.mailTime(seed(i)) })
 		times = slices.DeleteFunc(times, func(seconds float64) bool { return seconds == 0 })
+		meanTime := "never"
+		if len(times) > 0 {
+			meanTime = showCarried("%.0f", stat.Mean(times, nil))
+		}
 		table = append(table, []string{
-			fmt.Sprintf("%d Hz, %s, %v dB", c.width, c.path.Name, c.snr), fmt.Sprintf("%.0f", stat.Mean(rates, nil)),
-			fmt.Sprintf("%.0f", slices.Min(rates)), fmt.Sprintf("%.0f", stat.Mean(times, nil)), fmt.Sprint(plan.Trials - len(times)),
+			c.String(), showCarried("%.0f", stat.Mean(rates, nil)), showCarried("%.0f", slices.Min(rates)), meanTime, fmt.Sprint(plan.Trials - len(times)),
 		})
 	}
 	return table

@@ -1,11 +1,16 @@
 package bench
 
 import (
+	"bytes"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
 
 	"heaviside/dsp/channel"
+	"heaviside/protocol"
 )
 
 func TestThroughput(t *testing.T) {
@@ -14,7 +19,7 @@ func TestThroughput(t *testing.T) {
 		{width: 2000, path: channel.AWGN, snr: 20}: 11500, {width: 2000, path: channel.AWGN, snr: 10}: 5200, {width: 2000, path: channel.Poor, snr: 20}: 3800,
 		{width: 500, path: channel.AWGN, snr: 20}: 2950, {width: 500, path: channel.Poor, snr: 10}: 950, {width: 500, path: channel.AWGN, snr: -6}: 600,
 	} {
-		if got := c.throughput(7); got < least {
+		if got := c.throughput(7); !(got >= least) {
 			t.Errorf("%v: %.0f bytes a minute", c, got)
 		}
 	}
@@ -22,7 +27,7 @@ func TestThroughput(t *testing.T) {
 
 func TestMailCrossesDeepInTheNoise(t *testing.T) {
 	for _, c := range []condition{{width: 2000, path: channel.AWGN, snr: -8}, {width: 500, path: channel.Poor, snr: 0}} {
-		if c.mailTime(7) == 0 {
+		if !(c.mailTime(7) > 0) {
 			t.Errorf("%v: it failed", c)
 		}
 	}
@@ -39,5 +44,26 @@ func TestMemoryAndGoroutinesStayFlat(t *testing.T) {
 	const slack = 2500
 	if heap[1] > heap[0]+slack || heap[3] > heap[2]+slack || goroutines[3] > goroutines[0] {
 		t.Error("\n", table)
+	}
+}
+
+func TestWrongOrLostDataIsAFailureAndNotALowSpeed(t *testing.T) {
+	for name, spoil := range map[string]func(*bytes.Buffer){
+		"a wrong byte": func(arrived *bytes.Buffer) { arrived.Bytes()[0]++ },
+		"a lost end":   func(arrived *bytes.Buffer) { arrived.Truncate(1) },
+	} {
+		l := condition{width: 2000, path: channel.AWGN, snr: 30}.connect(1)
+		l.B.Observe(func(event protocol.Event) {
+			if _, received := event.(protocol.Received); received {
+				spoil(&l.received[1])
+			}
+		})
+		rate := stat.Mean([]float64{12000, l.send(0, []byte("mail"), time.Minute)}, nil)
+		if table := (Table{{"Link", "rate"}, {name, showCarried("%.0f", rate)}}); table.Err() == nil {
+			t.Errorf("it passes:\n%v", table)
+		}
+	}
+	if (Table{{"Mode", "wrong"}, {"a", "0"}}).Err() != nil || (Table{{"Mode", "wrong"}, {"a", "1"}}).Err() == nil {
+		t.Error("wrong frames are misjudged")
 	}
 }

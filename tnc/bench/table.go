@@ -5,6 +5,7 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -65,6 +66,7 @@ var Measurements = []Measurement{
 	{"false-acks", "how often something else is taken for our ACK", 20000, nil, falseACKs},
 	{"false-frames", "what is heard in noise and other modes; a trial is a minute", 600, nil, falseFrames},
 	{"link", "net bytes a minute between two stations, and the time for a small exchange of mail", 6, nil, linkTable},
+	{"sizes", sizesAbout, 40, nil, ardopSizes},
 	{"endurance", "memory over a long transfer and a long listen; a trial is 10 kB and a quarter of an hour", 100, nil, endurance},
 	{"cpu", "processor time for listening and for deciding a frame", 10, nil, cpu},
 }
@@ -95,6 +97,28 @@ func (t Table) String() string {
 		text.WriteByte('\n')
 	}
 	return text.String()
+}
+
+// wrongData stands in place of a figure that rests on a transfer that was not whole.
+const wrongData = "WRONG DATA"
+
+// showCarried shows such a figure, which is then NaN.
+func showCarried(format string, figure float64) string {
+	if math.IsNaN(figure) {
+		return wrongData
+	}
+	return fmt.Sprintf(format, figure)
+}
+
+// Err names the rows in which wrong data was delivered, or passed as good.
+func (t Table) Err() (err error) {
+	wrong := slices.Index(t[0], "wrong")
+	for _, row := range t[1:] {
+		if slices.Contains(row, wrongData) || wrong >= 0 && row[wrong] != "0" {
+			err = errors.Join(err, fmt.Errorf("wrong data in the row %q", row[0]))
+		}
+	}
+	return err
 }
 
 func showDB(level dsp.DB) string {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -22,6 +23,7 @@ var WinmorMeasurements = []Measurement{
 	{"impairments", "dB lost to mistuning, drift and clock error, and gained from repeats", 30, nil, winmorImpairments},
 	{"rates", "net bytes a minute in each mode on a clean path, beside the specification's worksheet; a trial is a frame", 20, nil, winmorRates},
 	{"link", "net bytes a minute between two stations, and the time for a small exchange of mail", 6, nil, winmorLinkTable},
+	{"sizes", sizesAbout, 40, nil, winmorSizes},
 }
 
 const winmorSession winmor.Session = 0x38C5
@@ -180,7 +182,9 @@ func steadyRate(mode *winmor.Mode, frames int, seed uint64) float64 {
 	arrived := &l.received[1]
 	l.RunUntil(time.Minute, func() bool { return arrived.Len() > 0 })
 	began, first := l.Elapsed, arrived.Len()
-	if l.RunUntil(time.Duration(frames)*time.Minute, func() bool { return arrived.Len() >= len(data) }); !bytes.Equal(arrived.Bytes(), data) {
+	if l.RunUntil(time.Duration(frames)*time.Minute, func() bool { return arrived.Len() >= len(data) }); !bytes.HasPrefix(data, arrived.Bytes()) {
+		return math.NaN()
+	} else if arrived.Len() < len(data) {
 		return 0
 	}
 	return float64(len(data)-first) / (l.Elapsed - began).Minutes()
@@ -190,7 +194,7 @@ func winmorRates(ctx context.Context, plan Plan) Table {
 	rows := inParallel(ctx, len(plan.WinmorModes), func(i int) []string {
 		mode := plan.WinmorModes[i]
 		rate, goal := steadyRate(mode, plan.Trials, plan.Seed), worksheetRate(mode)
-		return []string{string(mode.Name), fmt.Sprintf("%.0f", rate), fmt.Sprintf("%.0f", goal), fmt.Sprintf("%.1f%%", 100*rate/goal)}
+		return []string{string(mode.Name), showCarried("%.0f", rate), fmt.Sprintf("%.0f", goal), showCarried("%.1f%%", 100*rate/goal)}
 	})
 	return append(Table{{"Mode", "bytes a minute", "worksheet", "share"}}, rows...)
 }

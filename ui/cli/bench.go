@@ -17,7 +17,7 @@ var measurements = [...][]bench.Measurement{protocol.ARDOP: bench.Measurements, 
 
 func benchHelp() string {
 	help := "Usage: heaviside bench [flags] [TABLE...]\n\nMeasures the modem on simulated paths, in virtual time. " +
-		"SNR is in 3 kHz. With no TABLE it makes\nthem all, which takes some minutes each.\n"
+		"SNR is in 3 kHz. With no TABLE it makes\nthem all, which takes some minutes each. Wrong data in any table is a failure, with exit status 1.\n"
 	for air, tables := range measurements {
 		help += fmt.Sprintf("\nTables for %v:\n", protocol.Air(air))
 		for _, m := range tables {
@@ -69,8 +69,9 @@ func (p Program) bench(ctx context.Context, args []string) error {
 			return errors.New("interrupted")
 		}
 		fmt.Fprintf(p.Stdout, "%s: %s\n\n%v\n", m.Name, m.About, table)
+		err = errors.Join(err, table.Err())
 	}
-	return nil
+	return err
 }
 
 func findMeasurement(air protocol.Air, name string) (bench.Measurement, error) {

@@ -8,6 +8,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/framing"
 )
 
 // cycleOverhead is the time that a frame takes beyond its body: its preamble, the answer and two turnarounds.
@@ -133,36 +134,24 @@ func (g *gearbox) cost(m *gear, refusals int) float64 {
 // choose returns the mode that would clear the queue soonest. refused is the mode of a frame that
 // could be sent again instead, after so many refusals; shunned is one that must not be used. Either may be nil.
 func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *ardop.Mode) *ardop.Mode {
-	fresh := make([]float64, len(g.modes))
+	frames := make([]framing.Frame, len(g.modes))
 	for i, m := range g.modes {
-		fresh[i] = g.cost(m, 0)
+		frames[i] = framing.Frame{Bytes: m.Capacity(), Seconds: g.cost(m, 0)}
 	}
+	plan := framing.NewPlan(frames, left)
 	best, soonest := g.modes[0], math.Inf(1)
 	for i, m := range g.modes {
-		total := fresh[i]
+		first := frames[i]
 		if m.Mode == refused {
-			total = g.cost(m, refusals)
+			first.Seconds = g.cost(m, refusals)
 		}
-		if total += g.timeFor(max(left-m.Capacity(), 0), fresh); total < soonest && m.Mode != shunned {
+		if total := plan.After(first); total < soonest && m.Mode != shunned {
 			best, soonest = m, total
 		}
 	}
 	// When nothing is likely to work, the differences above are only those between hopeless chances.
-	if hopeless := 8 * (best.Duration() + cycleOverhead).Seconds(); fresh[slices.Index(g.modes, best)] > hopeless && best.Mode != refused && g.modes[0].Mode != shunned {
+	if hopeless := 8 * (best.Duration() + cycleOverhead).Seconds(); frames[slices.Index(g.modes, best)].Seconds > hopeless && best.Mode != refused && g.modes[0].Mode != shunned {
 		return g.modes[0].Mode
 	}
 	return best.Mode
-}
-
-// timeFor is how long so many bytes would take in the best single mode. Whole frames count only near the end.
-func (g *gearbox) timeFor(bytes int, costs []float64) float64 {
-	soonest := math.Inf(1)
-	for i, m := range g.modes {
-		frames := float64(bytes) / float64(m.Capacity())
-		if frames < 2 {
-			frames = math.Ceil(frames)
-		}
-		soonest = min(soonest, frames*costs[i])
-	}
-	return soonest
 }

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -139,28 +140,54 @@ func (g *gearbox) success(mode *winmor.Mode) (share float64) {
 	return share
 }
 
+// foresight is in frames. Beyond it the path will have changed, so a long queue counts as that much of the best rate.
+const foresight = 8
+
 // choose picks the mode for so many bytes. Leaving the current one, if there is one, takes time and wastes some bytes.
-func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wasted int) (best *winmor.Mode) {
-	// Beyond a few frames the path will have changed, so a long queue counts as that much of the best rate.
-	const foresight = 8
-	soonest := math.Inf(1)
-	successes, most := make([]float64, len(modes)), 0.0
-	for i, mode := range modes {
-		successes[i] = g.success(mode) + 1e-9
-		most = max(most, successes[i]*float64(mode.Capacity()))
+//
+// Every message starts as a long one would, unless a surer mode can finish it within that one frame. A wrong guess
+// costs a frame and a shift, so guesses that turned on the size would leave some messages slower than larger ones.
+func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wasted int) *winmor.Mode {
+	successes, most := map[*winmor.Mode]float64{}, 0.0
+	for _, mode := range modes {
+		successes[mode] = g.success(mode) + 1e-9
+		most = max(most, successes[mode]*float64(mode.Capacity()))
 	}
-	bytes = min(bytes, wasted+1+int(foresight*most))
-	for i, mode := range modes {
-		left, cost, gain := bytes, time.Duration(0), 1.0
-		if mode == current {
-			left -= wasted
-		} else if current != nil {
-			cost, gain = shiftTime, shiftGain
+	inSight := wasted + 1 + int(foresight*most)
+	if current != nil {
+		next := func(left int) *winmor.Mode {
+			return quickest(modes, func(mode *winmor.Mode) float64 {
+				if mode == current {
+					return max(frames(mode, left-wasted), 1) / successes[mode] * cycle(mode)
+				}
+				count := max(frames(mode, left), 1)
+				if left < inSight && mode.Capacity() < current.Capacity() {
+					count = math.Ceil(count) // or a shift would seem to pay for any short end
+				}
+				return shiftGain * (count/successes[mode]*cycle(mode) + shiftTime.Seconds())
+			})
 		}
-		frames := max(float64(left)/float64(mode.Capacity()), 1) / successes[i]
-		if time := gain * (frames*(mode.Duration()+cycleOverhead).Seconds() + cost.Seconds()); time < soonest {
-			best, soonest = mode, time
+		// It shifts up when a long message would, so long as that can save a frame.
+		if faster := next(inSight); frames(current, bytes-wasted)-max(frames(faster, bytes), 1) > 1.5 {
+			return faster
 		}
+		return next(min(bytes, inSight))
 	}
-	return best
+	usual := quickest(modes, func(mode *winmor.Mode) float64 { return max(frames(mode, inSight), 1) / successes[mode] * cycle(mode) })
+	return quickest(modes, func(mode *winmor.Mode) float64 {
+		whole := math.Ceil(frames(mode, bytes)) * cycle(mode)
+		if mode != usual && (successes[mode] < successes[usual] || whole > 1.05*cycle(usual)) {
+			return math.Inf(1)
+		}
+		return whole / successes[mode]
+	})
+}
+
+func frames(mode *winmor.Mode, bytes int) float64 { return float64(bytes) / float64(mode.Capacity()) }
+
+// cycle is the seconds from the start of one frame to that of the next.
+func cycle(mode *winmor.Mode) float64 { return (mode.Duration() + cycleOverhead).Seconds() }
+
+func quickest(modes []*winmor.Mode, seconds func(*winmor.Mode) float64) *winmor.Mode {
+	return slices.MinFunc(modes, func(a, b *winmor.Mode) int { return cmp.Compare(seconds(a), seconds(b)) })
 }
