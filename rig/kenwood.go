@@ -28,6 +28,7 @@ func kenwoodModels() []*Model {
 		m := model(name, 38400, "MD6;,DT0;")
 		m.pause, m.width = 10*time.Millisecond, func(_ Mode, hertz int) string { return fmt.Sprintf("BW%04d;", hertz/10) }
 		m.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
+		m.transmitting = semicolons{}.flag("TQ;", `TQ(\d)$`)
 		return m
 	}
 	qrpLabs := func(name, data string) *Model {
@@ -37,6 +38,7 @@ func kenwoodModels() []*Model {
 	}
 	ts480, ts2000 := model("TS-480", 9600, ""), model("TS-2000", 9600, "")
 	ts480.width, ts480.keyOnData, ts2000.width, ts2000.handshake = neverConfirmed, "TX1;", neverConfirmed, true
+	ts2000.transmitting = nil // programs play this model too, and Hamlib 4.5.4's rigctlcom crashes on IF
 	ts480.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, "AC110;")
 	ts2000.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
 	return []*Model{

@@ -193,7 +193,7 @@ func TestP9AMissedUnkeyingIsFoundAndRepeated(t *testing.T) {
 		"FT-817": {"\x00\x00\x00\x00\x88", "\x00\x00\x00\x00\xF7", "\xA5"},
 		"FT-897": {"\x00\x00\x00\x00\x88", "\x00\x00\x00\x00\xF7", "\x25"},
 		"TS-480": {"RX;", "IF;", kenwoodStatus(true)},
-		"K3":     {"RX;", "IF;", kenwoodStatus(true)},
+		"K3":     {"RX;", "TQ;", "TQ1;"},
 		"FT-991": {"TX0;", "TX;", "TX1;"},
 	} {
 		for _, missed := range []int{0, 1, 12} {

@@ -20,7 +20,7 @@ type Model struct {
 	address     byte          // on CI-V
 
 	keyOn, keyOnData, keyOff string
-	// transmitting asks the radio. It is nil where the radio confirms each command itself.
+	// transmitting asks the radio. It is nil where the radio confirms each command itself, or cannot be asked.
 	transmitting func(context.Context, *serialRadio) (bool, error)
 	tune         func(Hertz) (string, bool)
 	fixed        commands

@@ -151,7 +151,7 @@ func (s *shack) sent() (log string) {
 	synctest.Wait()
 	s.with(func() {
 		log, s.log = strings.Join(slices.DeleteFunc(s.log, func(line string) bool {
-			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TX;" && s.yaesu || line == "00 00 00 00 F7" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD")
+			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TQ;" || line == "TX;" && s.yaesu || line == "00 00 00 00 F7" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD")
 		}), ", "), nil
 	})
 	return log
@@ -195,7 +195,7 @@ func kenwoodStatus(transmitting bool) string {
 }
 
 func textAnswer(command []byte) string {
-	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;", "IF;": kenwoodStatus(false), "TX;": "TX0;"}[string(command)]
+	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;", "IF;": kenwoodStatus(false), "TQ;": "TQ0;", "TX;": "TX0;"}[string(command)]
 }
 
 func ft817Answer(command []byte) string {

@@ -27,6 +27,7 @@ type bench struct {
 	input               float32
 	playing             int // samples left
 	supplied            int64
+	lost                time.Duration
 	mute                bool // the playback device has gone
 	opened              []audio.Wiring
 	ptt                 []bool
@@ -54,6 +55,11 @@ func (c benchCard) Supplied() int64       { return c.supplied }
 func (c benchCard) Underruns() int        { return 0 }
 func (c benchCard) SetLevel(float32)      {}
 func (c benchCard) Close()                {}
+
+func (c benchCard) TakeLost() (lost time.Duration) {
+	lost, c.lost = c.lost, 0
+	return lost
+}
 
 func (c benchCard) Read(out []float32) []float32 {
 	if !c.mute {
@@ -218,6 +224,37 @@ func TestLogAndRecordings(t *testing.T) {
 		names, _ := filepath.Glob(filepath.Join(folder, pattern))
 		if len(names) != 1 || len(ardoptest.ReadWAV(t, names[0])) != seconds*dsp.SampleRate {
 			t.Errorf("%s: found %v, want one of %d s", pattern, names, seconds)
+		}
+	}
+}
+
+func TestA15LostAudioIsShownAndStillCountsTowardsTheID(t *testing.T) {
+	b := newBench(t, nil)
+	ardoptest.Must(t, b.SendTwoTone())
+	b.run(10 * time.Second)
+	b.lost = 9 * time.Minute
+	b.run(50 * time.Second)
+	if b.wantPTT(t, true, false, true, false); b.Status().LostAudio != 9*time.Minute || b.Status().Sent != "IDFrame" {
+		t.Errorf("%v were lost, and the last frame was %s", b.Status().LostAudio, b.Status().Sent)
+	}
+}
+
+func TestAHeldLinkRepeatsItsFrameAndAHeldBroadcastIsReportedAsUnsent(t *testing.T) {
+	for _, broadcast := range []bool{false, true} {
+		b := newBench(t, nil)
+		if ardoptest.Must(t, b.Enqueue([]byte("mail"))); broadcast {
+			ardoptest.Must(t, b.StartBroadcast())
+		} else {
+			ardoptest.Must(t, b.Call(protocol.CQ, 3))
+		}
+		b.run(time.Second)
+		b.holds++
+		b.cutShort()
+		b.run(time.Minute)
+		b.wantPTT(t, true, false)
+		b.holds--
+		if b.run(time.Second); b.Status().Keyed == broadcast || slices.Contains(b.events, protocol.Event(protocol.SetAside{Bytes: 4})) != broadcast {
+			t.Errorf("broadcast %v: %v", broadcast, b.events)
 		}
 	}
 }

@@ -46,7 +46,8 @@ func spawn() (*link, io.ReadCloser, error) {
 		return nil, nil, err
 	}
 	// In a session of its own, the terminal's Ctrl-Z does not stop it with us.
-	process := &exec.Cmd{Path: program, Args: []string{name}, Stdin: far, Stderr: os.Stderr, SysProcAttr: &syscall.SysProcAttr{Setsid: true}}
+	// It gets our standard error late, or the notices that libraries print as they start would come twice.
+	process := &exec.Cmd{Path: program, Args: []string{name}, Stdin: far, ExtraFiles: []*os.File{os.Stderr}, SysProcAttr: &syscall.SysProcAttr{Setsid: true}}
 	if err := process.Start(); err != nil {
 		return nil, nil, errors.Join(err, conn.Close())
 	}
@@ -108,6 +109,8 @@ type parentLink struct {
 }
 
 func joinParent() (*parentLink, error) {
+	const firstExtraFile = 3
+	os.Stderr = os.NewFile(firstExtraFile, "stderr")
 	if runtime.GOOS == "linux" {
 		_ = os.WriteFile("/proc/self/comm", []byte(name), 0) // only for lists of processes
 	}

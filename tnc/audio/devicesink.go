@@ -8,7 +8,7 @@ import (
 )
 
 // converterDelay covers what lies between a device's buffer and its socket.
-const converterDelay = 20 * time.Millisecond
+const converterDelay = 15 * time.Millisecond
 
 // playbackRoom is the buffer to ask a device for. On Windows miniaudio plays all of it out
 // before it stops, so there it is also the longest that the sound can outlast an abort.
@@ -96,8 +96,8 @@ func (f *feed) supply(frames []byte, now time.Time) {
 
 	// The wall clock alone would be early for a device that is slow to start, and the count alone if the depth was misjudged.
 	played := min(now.Sub(f.began), f.duration(f.given-f.depth))
-	if !f.over && played >= f.duration(len(f.samples))+converterDelay {
+	if rest := f.duration(len(f.samples)) + converterDelay - played; !f.over && rest < period {
 		f.over = true
-		close(f.left)
+		time.AfterFunc(rest, func() { close(f.left) })
 	}
 }

@@ -108,7 +108,7 @@ func (s *pulseSink) play(ctx context.Context, b *burst) error {
 			b.underruns.Add(1)
 		}
 		if taken >= len(b.samples) { // the rest is in the card
-			if sleep(ctx, length-played); ctx.Err() == nil {
+			if sleep(ctx, length+converterDelay-played); ctx.Err() == nil {
 				b.finished()
 			}
 			break

@@ -50,11 +50,18 @@ type outcome struct {
 	out, err string
 }
 
-func runOn(t *testing.T, desktop Desktop, stdin []byte, args ...string) outcome {
+// isolate keeps a test from the user's own files, and from the system's bus.
+func isolate(t *testing.T) {
 	t.Helper()
 	for _, folder := range []string{"HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "AppData", "LocalAppData"} {
 		t.Setenv(folder, t.TempDir())
 	}
+	t.Setenv("DBUS_SYSTEM_BUS_ADDRESS", "unix:path="+t.TempDir()+"/no-bus")
+}
+
+func runOn(t *testing.T, desktop Desktop, stdin []byte, args ...string) outcome {
+	t.Helper()
+	isolate(t)
 	var out, err bytes.Buffer
 	status := Program{Stdin: bytes.NewReader(stdin), Stdout: &out, Stderr: &err, Sound: noSound{}, Desktop: desktop}.Run(t.Context(), args)
 	return outcome{status, out.String(), err.String()}

@@ -333,3 +333,18 @@ func TestALateACKIsNotTakenForThatOfTheNextFrame(t *testing.T) {
 	ardoptest.Must(t, a.Enqueue(message[16:]))
 	w.must(t, time.Minute, "the second frame", func() bool { return bytes.Equal(b.received, message) })
 }
+
+func TestA15AReplyThatAStallHasMadeLateDoesNotTalkOverTheRepeat(t *testing.T) {
+	w, a, b := newAir()
+	w.connect(t, a, b)
+	w.run(5 * time.Second)
+	late := ardop.Reception{Frame: b.session().frame(ardop.Idle), OK: true, End: w.now.Add(-3 * time.Second)}
+	w.must(t, time.Minute, "a pause", func() bool { return b.sending == nil })
+	b.Heard(late)
+	if _, sent := b.Next(func() bool { return true }); sent {
+		t.Error("it talked over a frame")
+	}
+	if _, sent := b.Next(func() bool { return false }); !sent {
+		t.Error("it never answered")
+	}
+}

@@ -1,0 +1,62 @@
+//go:build lab
+
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"heaviside/protocol/ardop/ardoptest"
+)
+
+func TestASerialLaunchWithNoDisplayTakesBothKindsOfHost(t *testing.T) {
+	name, port := filepath.Join(t.TempDir(), "tnc"), freshPort()
+	program := command(t, self(t), "SERIAL", "PTY:"+name, "38400", "--port", fmt.Sprint(port), "-R")
+	program.Env = append(program.Env, "DISPLAY=", "WAYLAND_DISPLAY=")
+	startListening(t, program)
+	var line *os.File
+	eventually(t, "the port exists", func() bool {
+		line, _ = os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0)
+		return line != nil
+	})
+	defer line.Close()
+	attach(t, port, "MYCALL N0CALL")
+	_, err := line.WriteString("MYCALL\rCAPTURECHANNEL\rCLOSE\r")
+	ardoptest.Must(t, err)
+	said, _ := io.ReadAll(line)
+	ardoptest.Must(t, program.Wait())
+	if _, err := os.Lstat(name); err == nil || !strings.Contains(string(said), ">N0CALL<") || !strings.Contains(string(said), "CAPTURECHANNEL RIGHT") {
+		t.Errorf("it said %q, and left its port: %v", said, err == nil)
+	}
+}
+
+func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
+	screen, _ := display(t)
+	port := freshPort()
+	shown := func() bool { return shown(t, screen) }
+	program := command(t, self(t), "TCPIP", fmt.Sprint(port), "127.0.0.1")
+	program.Env = append(program.Env, screen, "DBUS_SESSION_BUS_ADDRESS=unix:path="+program.Dir+"/no-bus")
+	startListening(t, program)
+
+	h := attach(t, port, "INITIALIZE")
+	if time.Sleep(3 * time.Second); shown() { // long enough for a window to have opened
+		t.Fatal("a window appeared unasked")
+	}
+	for range 2 {
+		h.say("SETUPMENU TRUE", "SETUPMENU now")
+		eventually(t, "the panel shows", shown)
+		h.say("SETUPMENU FALSE", "SETUPMENU now")
+		eventually(t, "the panel hides", func() bool { return !shown() })
+	}
+	h.say("SETUPMENU TRUE\rRADIOMENU TRUE\rSETUPMENU FALSE", "SETUPMENU now FALSE")
+	eventually(t, "the panel shows for the Radio menu", shown)
+	_, err := fmt.Fprint(h.commands, "CLOSE\r")
+	ardoptest.Must(t, errors.Join(err, program.Wait()))
+}

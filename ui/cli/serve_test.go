@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc/audio"
+)
+
+// faultySound has a card that panics on the station's goroutine once it is playing.
+type faultySound struct {
+	noSound
+	audio.Card
+	wake chan struct{}
+}
+
+func (s faultySound) Open(audio.Wiring) (audio.Card, error) { return s, nil }
+func (s faultySound) Wake() <-chan struct{}                 { return s.wake }
+func (faultySound) Read(heard []float32) []float32          { return heard }
+func (faultySound) Play([]float32)                          {}
+func (faultySound) Playing() bool                           { panic("a bug") }
+func (faultySound) Supplied() int64                         { return 0 }
+func (faultySound) Underruns() int                          { return 0 }
+func (faultySound) SetLevel(float32)                        {}
+func (faultySound) Close()                                  {}
+
+func TestP8APanicReachesTheHostAsPTTFalseAndTheUserAsAFailure(t *testing.T) {
+	isolate(t)
+	for range 20 {
+		var stderr bytes.Buffer
+		port, status := freePort(), make(chan int)
+		go func() {
+			program := Program{Stderr: &stderr, Sound: faultySound{wake: make(chan struct{})}, Desktop: fakeDesktop{}}
+			status <- program.Run(t.Context(), []string{"--headless", "-H", "MYCALL N0CALL;CONSOLELOG 6", port, "in", "out"})
+		}()
+		conn, err := net.Dial("tcp", "127.0.0.1:"+port)
+		for ; err != nil; conn, err = net.Dial("tcp", "127.0.0.1:"+port) {
+			time.Sleep(5 * time.Millisecond)
+		}
+		_, err = fmt.Fprint(conn, "TWOTONETEST\r")
+		ardoptest.Must(t, err)
+		said, _ := io.ReadAll(conn)
+		if <-status != exitFailed || !strings.Contains(string(said), "PTT TRUE\rPTT FALSE\r") || !strings.Contains(stderr.String(), "a bug") {
+			t.Fatalf("the host got %q, and the user %q", said, &stderr)
+		}
+		ardoptest.Must(t, conn.Close())
+	}
+}
