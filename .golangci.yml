@@ -29,7 +29,7 @@ linters:
           deny: *upward
         internal:
           list-mode: lax
-          files: ["${base-path}/internal/**"]
+          files: ["${base-path}/internal/**", "!${base-path}/internal/lab/**"]
           allow: [heaviside/dsp, heaviside/internal, heaviside/protocol$]
           deny: *upward
         rig:

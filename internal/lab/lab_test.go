@@ -50,7 +50,7 @@ func self(t testing.TB) string {
 			return err
 		})
 		if built.err == nil {
-			built.folder, built.err = os.MkdirTemp("", "heaviside")
+			built.folder, built.err = os.MkdirTemp("", "heaviside") //nolint:usetesting // it serves all the tests
 		}
 		if built.err == nil {
 			if said, err := exec.Command("go", "build", "-o", built.folder, root).CombinedOutput(); err != nil {
