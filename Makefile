@@ -7,7 +7,7 @@ LINT := .tools/golangci-lint-v2.12.2/golangci-lint
 FYNE := .tools/fyne-v1.7.4/fyne
 DIST ?= linux arm64 windows
 
-.PHONY: build run demo test lint linter docs packages dist macos
+.PHONY: build run demo test wine lint linter docs packages dist macos
 
 build: packages
 	go build -tags "$(TAGS)" -o heaviside$(shell go env GOEXE) .
@@ -22,8 +22,13 @@ demo: build
 test: packages
 	RAPID_SEED=$(SEED) go test -tags "$(TAGS)" ./...
 
+# The Windows program under Wine. It needs Debian or Ubuntu, and is too slow for CI.
+wine:
+	@sh .ci/packages lab dist-windows wine
+	go test -tags lab,wine ./internal/lab -run UnderWine -timeout 30m -v
+
 lint: packages linter
-	$(LINT) run --build-tags lab
+	$(LINT) run --build-tags lab,wine
 	$(LINT) run --build-tags nogui ./ui/...
 	go vet -tags lab ./...
 

@@ -172,17 +172,20 @@ func findCommand(name string) command {
 func unknown(name string) command {
 	err := fmt.Errorf("CMD %s not recognized", shorten(name))
 	if reason := unsupported[name]; reason != "" {
-		err = fmt.Errorf("CMD %s not supported: %s", name, reason)
+		err = fmt.Errorf("CMD %s %w: %s", name, notSupported{}, reason)
 	}
 	return command{prepare: func(*request) (string, error) { return "", err }}
 }
 
+// notSupported is errors.ErrUnsupported in the words that hosts have always had.
+type notSupported struct{}
+
+func (notSupported) Error() string { return "not supported" }
+func (notSupported) Unwrap() error { return errors.ErrUnsupported }
+
 // unsupported are other TNCs' commands that have no meaning here.
 var unsupported = map[string]string{
-	"PTTENABLED":  "use RADIOPTT",
 	"NEGOTIATEBW": "it belongs to ARDOP 2",
-	"SDFTENABLED": "there is only one 4FSK demodulator",
-	"INPUTNOISE":  `it is a test aid of ardopcf; "heaviside demo" simulates a noisy path`,
 	"TXFRAME":     `it is a test aid of ardopcf; "heaviside encode" writes any frame`,
 	"DATETIME":    forHardware, "EEPROM": forHardware, "PAC": forHardware, "RXLEVEL": forHardware, "TXLEVEL": forHardware,
 }

@@ -82,14 +82,17 @@ type Hub struct {
 	hosts         []host
 	owner         host // or who would own the next incoming link; nil for nobody
 	ledger        queueLedger
-	calling       bool            // the owner's call has yet to be answered
-	menusAsked    map[string]bool // which of SETUPMENU and RADIOMENU a host has set to TRUE
-	echoAbort     bool            // the ABORT command is running, and will say so itself
+	calling       bool              // the owner's call has yet to be answered
+	menusAsked    map[string]bool   // which of SETUPMENU and RADIOMENU a host has set to TRUE
+	inert         map[string]string // the values of settings that we ignore
+	lastDevice    map[string]string // by setting, for RESTORE
+	echoAbort     bool              // the ABORT command is running, and will say so itself
 }
 
 // NewHub needs the loop to be running.
 func NewHub(loop *tnc.Loop, hooks Hooks) *Hub {
 	h := &Hub{loop: loop, hooks: hooks, operator: &operator{log: loop.Log()}, menusAsked: map[string]bool{}, pollPatience: usualPollPatience}
+	h.inert, h.lastDevice = map[string]string{}, map[string]string{}
 	h.hosts, h.owner = []host{h.operator}, h.operator
 	h.ledger = queueLedger{asides: map[host]outbox.Batch{}, ended: map[host]endedLink{}}
 	loop.Do(func(s *tnc.Station) {

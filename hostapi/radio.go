@@ -82,12 +82,8 @@ func (r *request) setOnDevices(setting tnc.Setting) error {
 	if err := r.mayTouchRadio(); err != nil {
 		return err
 	}
-	return r.cannotSet(errors.Join(r.hub.loop.SetOnRadio(setting, r.argument), r.hub.loop.SetOnSound(setting, r.argument)))
-}
-
-// keyByCustomBytes is as ardopcf does, where setting both strings is all that it takes to key by them.
-func keyByCustomBytes(radio *rig.Config) {
-	if radio.KeyOn != "" && radio.KeyOff != "" && radio.Keying.Method == rig.ByHost {
-		radio.Keying = rig.Keying{Method: rig.ByCAT}
+	if err := r.resolveRestore(setting); err != nil {
+		return err
 	}
+	return r.cannotSet(errors.Join(r.hub.loop.SetOnRadio(setting, r.argument), r.hub.loop.SetOnSound(setting, r.argument)))
 }

@@ -12,13 +12,13 @@ import (
 func TestAFailedKeyingAbortsTheCallAndTellsTheHost(t *testing.T) {
 	a, _ := twoStations(t)
 	radio := rigtest.NewServer(t)
-	radio.Refuse("T 1")
+	radio.Refuse("T 3")
 	host := a.attach(t, "MYCALL N0CALL", "RADIOPTT RIGCTLD:"+radio.Address)
 	host.say("ARQCALL K0TEST 15")
 	host.await("STATUS TROUBLE: cannot key the radio: rigctld reports: the radio refused")
 	host.await("NEWSTATE DISC")
 	host.ask("RADIOFREQ 7101500")
-	if told := radio.Told(); slices.Index(told, "T 1") != 0 || slices.Contains(told[1:], "T 1") || strings.Contains(strings.Join(host.lines, "|"), "|PTT") {
+	if told := radio.Told(); slices.Index(told, "T 3") != 0 || slices.Contains(told[2:], "T 3") || strings.Contains(strings.Join(host.lines, "|"), "|PTT") {
 		t.Errorf("the radio was told %q, and the host %q", told, host.lines)
 	}
 }

@@ -23,6 +23,7 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 	if setting.Local {
 		return "", fmt.Errorf("%s can be changed only in the panel or the settings file", r.name)
 	}
+	r.hub.remember(setting, &settings)
 	if err := setting.Set(&settings, r.argument); err != nil {
 		if setting.Name == "MYAUX" { // the specification's way to clear the list
 			settings.AuxCalls = nil
@@ -30,9 +31,7 @@ func (r *request) getOrSet(setting tnc.Setting) (string, error) {
 		}
 		return "", r.syntaxError(err)
 	}
-	if setting.Name == "RADIOPTTON" || setting.Name == "RADIOPTTOFF" {
-		keyByCustomBytes(&settings.Radio)
-	}
+	impliedKeying(setting, &settings.Radio)
 	if err := r.station.Apply(settings); err != nil {
 		return "", r.cannotSet(err)
 	}

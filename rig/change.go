@@ -43,18 +43,11 @@ type Change struct {
 func (c Change) passband() int { return int(c.Value) + 400 }
 
 // state is what we have set on the radio, which decides the form of other commands.
-type state struct {
-	mode      Mode
-	soundCard bool
-}
+type state struct{ mode Mode }
 
 func (s *state) note(c Change) {
-	switch c.Feature {
-	case Modulation:
+	if c.Feature == Modulation {
 		s.mode = Mode(c.Value)
-	case SoundCard:
-		s.soundCard = c.Value != 0
-	default:
 	}
 }
 
@@ -67,6 +60,8 @@ func (c Change) String() string {
 
 // refusal is an answer of no, which shows that the connection itself is sound.
 type refusal struct{ error }
+
+func (r refusal) Unwrap() error { return r.error }
 
 func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
 

@@ -5,41 +5,63 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
+
+	"heaviside/internal/hid"
 )
 
 // cm108Pin is GPIO 3, which nearly every interface uses.
 const cm108Pin = 1 << 2
 
+// usbID is a vendor and a product, in hex.
+var usbID = regexp.MustCompile(`^(?i:(?:0x)?([0-9a-f]{4}):(?:0x)?([0-9a-f]{4}))$`)
+
 // openHID is replaced in tests. It takes nothing but a HID device, since a host may have named it.
-var openHID = func(name string) (io.WriteCloser, error) {
-	if runtime.GOOS != "linux" {
-		return nil, misconfigured("CM108 keying works on Linux only")
+var openHID = hid.Open
+
+// listHID is replaced in tests.
+var listHID = hid.List
+
+// findHID turns a vendor and a product into the one device that has them. Any other name is a device already.
+func findHID(name string) (string, error) {
+	id := usbID.FindStringSubmatch(name)
+	if id == nil {
+		return name, nil
 	}
-	target, err := filepath.EvalSymlinks(name)
-	if err != nil {
-		return nil, err
+	var paths []string
+	for _, device := range listHID() {
+		if strings.EqualFold(device.ID, id[1]+":"+id[2]) {
+			paths = append(paths, device.Path)
+		}
 	}
-	if !strings.HasPrefix(target, "/dev/hidraw") {
-		return nil, fmt.Errorf("%s is not one of the /dev/hidraw devices", name)
+	switch len(paths) {
+	case 0:
+		return "", fmt.Errorf(`no USB device %s is plugged in; "heaviside devices" lists those that can key`, name)
+	case 1:
+		return paths[0], nil
+	default:
+		return "", fmt.Errorf("%d devices are %s; name one of %s", len(paths), name, strings.Join(paths, ", "))
 	}
-	return os.OpenFile(target, os.O_WRONLY, 0)
 }
 
 // cm108 keys by a pin of the sound card's own chip.
 type cm108 struct{ device io.WriteCloser }
 
 func openCM108(name string) (driver, error) {
-	device, err := openHID(name)
-	if os.IsPermission(err) {
+	path, err := findHID(name)
+	if err != nil {
+		return nil, err
+	}
+	device, err := openHID(path)
+	if os.IsPermission(err) && runtime.GOOS == "linux" {
 		err = fmt.Errorf("%w; it needs the udev rule 70-heaviside-cm108.rules", err)
 	}
 	return cm108{device}, err
 }
 
-func (c cm108) key(_ context.Context, on bool, _ state) error {
+func (c cm108) key(_ context.Context, on bool) error {
 	report := []byte{0, 0, 0, cm108Pin, 0}
 	if on {
 		report[2] = cm108Pin

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"regexp"
 	"strings"
 )
 
@@ -23,6 +22,7 @@ const (
 	ByDTR     Method = "DTR"
 	ByLines   Method = "" // whichever of RTS and DTR the Config says
 	ByCM108   Method = "CM108"
+	ByGPIO    Method = "GPIO" // a pin of a Raspberry Pi
 	ByRigctld Method = "RIGCTLD"
 	ByFlrig   Method = "FLRIG"
 )
@@ -38,14 +38,14 @@ type Keying struct {
 // KeyingForms says what ParseKeying takes.
 const KeyingForms = "HOST, VOX, CAT, RTS:port, DTR:port, CM108:device, RIGCTLD[:address:port], FLRIG[:address:port] or a port"
 
-var serialName = regexp.MustCompile(`^(?i:COM\d+|/.+)$`)
-
-// ParseKeying reads one of KeyingForms, or the specification's CATPTT and VOX/SIGNALINK.
+// ParseKeying reads one of KeyingForms, GPIO:pin, a bare CM108 device, or the specification's CATPTT and VOX/SIGNALINK.
 func ParseKeying(text string) (Keying, error) {
 	word, where, _ := strings.Cut(text, ":")
 	method := Method(strings.ToUpper(word))
 	method = cmp.Or(map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}[method], method)
 	switch {
+	case strings.HasPrefix(text, "/dev/hidraw"), usbID.MatchString(text):
+		return Keying{ByCM108, text}, nil
 	case serialName.MatchString(text):
 		return Keying{ByLines, text}, nil
 	case (method == ByHost || method == ByVOX || method == ByCAT) && where == "":
@@ -53,12 +53,16 @@ func ParseKeying(text string) (Keying, error) {
 		if where == "" {
 			return Keying{}, fmt.Errorf("%s needs a port or device after a colon", method)
 		}
+	case method == ByGPIO:
+		if _, err := parsePin(where); err != nil {
+			return Keying{}, err
+		}
 	case defaultAddress[method] != "":
 		if _, _, err := net.SplitHostPort(cmp.Or(where, defaultAddress[method])); err != nil {
 			return Keying{}, fmt.Errorf("%.60q is not an address and a port", where)
 		}
 	default:
-		return Keying{}, errors.New("must be " + KeyingForms)
+		return Keying{}, errors.New("must be GPIO:pin, " + KeyingForms)
 	}
 	return Keying{method, where}, nil
 }
@@ -73,6 +77,10 @@ func (k Keying) String() string {
 // Ours reports whether we key the radio ourselves.
 func (k Keying) Ours() bool { return k != Keying{} && k.Method != ByHost && k.Method != ByVOX }
 
+func (k Keying) byLine() bool {
+	return k.Method == ByRTS || k.Method == ByDTR || k.Method == ByLines && k.Where != ""
+}
+
 // Bytes is a command as it goes down the wire.
 type Bytes string
 
@@ -81,11 +89,12 @@ type Config struct {
 	Keying         Keying
 	KeyRTS, KeyDTR bool  // for ByLines
 	KeyOn, KeyOff  Bytes // for ByCAT, in place of the model's commands
+	Microphone     bool  // send what is at the microphone socket, where a command chooses between that and the data input
 
 	Control     bool
 	Model       *Model // nil for none
-	Port        string // a serial port, or the address of the model's server
-	Baud        int    // zero for the model's usual rate
+	Port        string // a serial port with any :baud, TCP:address:port in its place, or the address of the model's server
+	Baud        int    // zero to find it
 	RTS, DTR    bool   // the levels of the port's lines that do not key
 	IcomAddress byte   // zero for the model's usual one
 }
@@ -105,7 +114,7 @@ func (c Config) keyer() endpoint {
 		return endpoint{c.Model.server, cmp.Or(c.Port, defaultAddress[c.Model.server])}
 	case method == ByCAT:
 		return endpoint{ByCAT, c.Port}
-	case method == ByRTS || method == ByDTR || method == ByLines:
+	case c.Keying.byLine():
 		return endpoint{ByCAT, c.Keying.Where}
 	default:
 		return endpoint{method, cmp.Or(c.Keying.Where, defaultAddress[method])}
@@ -143,3 +152,6 @@ func (c Config) keyLines(port string) (rts, dtr bool) {
 	method := c.Keying.Method
 	return method == ByRTS || method == ByLines && c.KeyRTS, method == ByDTR || method == ByLines && c.KeyDTR
 }
+
+// keysByModel reports whether the model's own commands key the radio.
+func (c Config) keysByModel() bool { return c.Keying.Method == ByCAT && c.KeyOn+c.KeyOff == "" }

@@ -7,7 +7,7 @@ import (
 
 // driver is an open connection that can key.
 type driver interface {
-	key(ctx context.Context, on bool, s state) error
+	key(ctx context.Context, on bool) error
 	close()
 }
 
@@ -17,9 +17,13 @@ type tunable interface {
 	frequency(ctx context.Context) (Hertz, error)
 }
 
-// attempt connects if need be, and does some work within replyTime.
+// attempt connects if need be, and does some work within replyTime, and whatever it takes to find the radio's rate.
 func (w *worker) attempt(yields bool, work func(context.Context) error) error {
-	ctx, cancel := context.WithTimeoutCause(context.Background(), replyTime, errSilent)
+	limit := replyTime
+	if port, isSerial := w.driver.(*serialRadio); isSerial && port.search.pending() || w.driver == nil && w.at.via == ByCAT {
+		limit += searchTime
+	}
+	ctx, cancel := context.WithTimeoutCause(context.Background(), limit, errSilent)
 	defer cancel()
 	if yields {
 		var preempt context.CancelCauseFunc
@@ -43,6 +47,14 @@ func (w *worker) attempt(yields bool, work func(context.Context) error) error {
 	}
 	w.settle(err)
 	return err
+}
+
+// find readies a serial port for the model's commands. asked is false for a poll.
+func (w *worker) find(ctx context.Context, asked bool) error {
+	if port, isSerial := w.driver.(*serialRadio); isSerial {
+		return port.find(ctx, asked)
+	}
+	return nil
 }
 
 // settle keeps the connection's health.
@@ -72,13 +84,15 @@ func (w *worker) settle(err error) {
 func open(ctx context.Context, c Config, at endpoint) (driver, error) {
 	switch at.via {
 	case ByRigctld:
-		return openRigctld(ctx, at.where)
+		return openRigctld(ctx, at.where, c.Microphone)
 	case ByFlrig:
 		return openFlrig(at.where), nil
 	case ByCM108:
 		return openCM108(at.where)
+	case ByGPIO:
+		return openGPIO(at.where)
 	default:
-		return openSerial(c, at.where)
+		return openSerial(ctx, c, at.where)
 	}
 }
 

@@ -16,14 +16,17 @@ import (
 type flrig struct {
 	url       string
 	transport *http.Transport // with no proxy, and no following of redirects
+	keyMethod string          // empty until it has been asked what it offers
 }
 
-func openFlrig(address string) flrig { return flrig{"http://" + address + "/RPC2", &http.Transport{}} }
+func openFlrig(address string) *flrig {
+	return &flrig{url: "http://" + address + "/RPC2", transport: &http.Transport{}}
+}
 
-func (f flrig) close() { f.transport.CloseIdleConnections() }
+func (f *flrig) close() { f.transport.CloseIdleConnections() }
 
 // call takes the type and value of its one argument, if it has one. It returns every scalar in the answer.
-func (f flrig) call(ctx context.Context, method, kind, value string) ([]string, error) {
+func (f *flrig) call(ctx context.Context, method, kind, value string) ([]string, error) {
 	var body strings.Builder
 	fmt.Fprintf(&body, `<?xml version="1.0"?><methodCall><methodName>%s</methodName><params>`, method)
 	if kind != "" {
@@ -63,23 +66,56 @@ func readScalars(answer io.Reader) (scalars []string, err error) {
 	}
 }
 
-// key reads the PTT back, since flrig raises no fault when its radio is off.
-func (f flrig) key(ctx context.Context, on bool, _ state) error {
-	want := map[bool]string{true: "1", false: "0"}[on]
-	if _, err := f.call(ctx, "rig.set_ptt", "i4", want); err != nil {
-		return err
-	}
-	got, err := f.call(ctx, "rig.get_ptt", "", "")
-	if err == nil && !slices.Equal(got, []string{want}) {
-		return refusef("flrig did not switch the PTT; is its radio on?")
+// checkRadio asks for the radio's name, since flrig raises no fault when it is off.
+func (f *flrig) checkRadio(ctx context.Context) error {
+	name, err := f.call(ctx, "rig.get_xcvr", "", "")
+	if err == nil && len(name) == 0 {
+		return refusef("flrig cannot reach its radio; is the radio on?")
+	} else if errors.As(err, &refusal{}) {
+		return nil // a program that only plays flrig
 	}
 	return err
 }
 
-// flrigModes are the names that a mode has on one radio or another.
-var flrigModes = map[Mode][]string{USB: {"USB"}, USBData: {"USB-D", "DATA-U"}, FM: {"FM"}}
+// key does not wait to read the PTT back, which flrig never does if its PTT option is "SET".
+// rig.set_ptt would itself wait a second for that, and hold up the unkeying of a short frame.
+func (f *flrig) key(ctx context.Context, on bool) error {
+	if !on {
+		return f.unkey(ctx)
+	}
+	if f.keyMethod == "" {
+		methods, err := f.call(ctx, "system.listMethods", "", "")
+		if err != nil && !errors.As(err, &refusal{}) {
+			return err
+		}
+		if f.keyMethod = "rig.set_ptt_fast"; !slices.Contains(methods, f.keyMethod) {
+			f.keyMethod = "rig.set_ptt"
+		}
+	}
+	if _, err := f.call(ctx, f.keyMethod, "i4", "1"); err != nil {
+		return err
+	}
+	return f.checkRadio(ctx)
+}
 
-func (f flrig) apply(ctx context.Context, c Change, _ state) (err error) {
+func (f *flrig) unkey(ctx context.Context) error {
+	if _, err := f.call(ctx, "rig.set_ptt", "i4", "0"); err != nil {
+		return err
+	}
+	got, err := f.call(ctx, "rig.get_ptt", "", "")
+	if err == nil && !slices.Equal(got, []string{"0"}) {
+		return refusef("flrig did not release the PTT")
+	}
+	return err
+}
+
+// flrigModes are the names that a mode has on one radio or another, with those that say which sideband first.
+var flrigModes = map[Mode][]string{
+	USB: {"USB"}, FM: {"FM"},
+	USBData: {"USB-D", "USB-D1", "DATA-U", "DATA-USB", "D-USB", "PKT-U", "PKT(U)", "DIGU", "DIGI-U", "USER-U", "DATA", "DIG", "DIGI", "PKT"},
+}
+
+func (f *flrig) apply(ctx context.Context, c Change, _ state) (err error) {
 	switch c.Feature {
 	case Frequency:
 		_, err = f.call(ctx, "rig.set_vfo", "double", fmt.Sprint(c.Value))
@@ -90,21 +126,29 @@ func (f flrig) apply(ctx context.Context, c Change, _ state) (err error) {
 		if offered, err = f.call(ctx, "rig.get_modes", "", ""); err != nil {
 			return err
 		}
-		at := slices.IndexFunc(offered, func(name string) bool { return slices.Contains(flrigModes[Mode(c.Value)], name) })
+		names := flrigModes[Mode(c.Value)]
+		at := slices.IndexFunc(names, func(name string) bool { return slices.Contains(offered, name) })
 		if at < 0 {
 			return refusef("flrig offers no %v that we know, only %.100q", c, strings.Join(offered, " "))
 		}
-		_, err = f.call(ctx, "rig.set_mode", "string", offered[at])
+		_, err = f.call(ctx, "rig.set_mode", "string", names[at])
 	default:
 		return refusef("flrig has no %v", c)
 	}
 	return err
 }
 
-func (f flrig) frequency(ctx context.Context) (Hertz, error) {
+func (f *flrig) frequency(ctx context.Context) (Hertz, error) {
 	got, err := f.call(ctx, "rig.get_vfo", "", "")
 	if err != nil {
 		return 0, err
 	}
-	return parseHertz(strings.Join(got, " "))
+	const withNoRadio = 14070000
+	hertz, err := parseHertz(strings.Join(got, " "))
+	if hertz == withNoRadio {
+		if err := f.checkRadio(ctx); err != nil {
+			return 0, err
+		}
+	}
+	return hertz, err
 }

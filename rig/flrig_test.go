@@ -3,6 +3,7 @@ package rig
 import (
 	"encoding/xml"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -11,12 +12,12 @@ import (
 	"time"
 )
 
-// newFlrig plays flrig as the fact sheet describes it. done returns the calls that set something.
-func newFlrig(t *testing.T, radioOn bool) (radio *Radio, done func() string) {
+// newFlrig plays flrig, with some of its answers changed. done returns the calls that set something.
+func newFlrig(t *testing.T, fixed map[string]string) (radio *Radio, done func() string) {
 	t.Helper()
 	var mu sync.Mutex
 	var calls []string
-	values := map[string]string{"ptt": "<i4>0</i4>", "vfo": "14070000", "modes": "<array><data><value>USB</value><value>DATA-U</value></data></array>"}
+	values := map[string]string{"ptt": "<i4>0</i4>", "vfo": "14070000", "xcvr": "FT-991A", "modes": list("USB", "DATA-U")}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var call struct {
 			Method string `xml:"methodName"`
@@ -30,10 +31,9 @@ func newFlrig(t *testing.T, radioOn bool) (radio *Radio, done func() string) {
 		mu.Lock()
 		defer mu.Unlock()
 		if name, sets := strings.CutPrefix(call.Method, "rig.set_"); sets {
-			if calls = append(calls, name+call.Value.XML); radioOn {
-				values[name] = call.Value.XML
-			}
+			calls, values[name] = append(calls, name+call.Value.XML), call.Value.XML
 		}
+		maps.Copy(values, fixed)
 		_, _ = fmt.Fprintf(w, "<methodResponse><params><param><value>%s</value></param></params></methodResponse>", values[strings.TrimPrefix(call.Method, "rig.get_")])
 	}))
 	t.Cleanup(server.Close)
@@ -47,8 +47,12 @@ func newFlrig(t *testing.T, radioOn bool) (radio *Radio, done func() string) {
 	}
 }
 
+func list(values ...string) string {
+	return "<array><data><value>" + strings.Join(values, "</value><value>") + "</value></data></array>"
+}
+
 func TestFlrigTunesAndKeys(t *testing.T) {
-	radio, done := newFlrig(t, true)
+	radio, done := newFlrig(t, nil)
 	for _, c := range []Change{{Frequency, 7101500}, {Modulation, int64(USBData)}, {Width, 500}} {
 		must(t, radio.Apply(c))
 	}
@@ -62,11 +66,35 @@ func TestFlrigTunesAndKeys(t *testing.T) {
 	}
 }
 
-func TestFlrigWithItsRadioOffIsAFailedKeying(t *testing.T) {
-	radio, done := newFlrig(t, false)
-	wantError(t, radio.TestKeying(time.Minute), "is its radio on?")
+func TestR3FlrigWithItsRadioOffFailsBothTests(t *testing.T) {
+	radio, done := newFlrig(t, map[string]string{"xcvr": "", "ptt": "<i4>0</i4>"})
+	_, err := radio.Frequency()
+	wantError(t, err, "is the radio on?")
+	wantError(t, radio.TestKeying(time.Minute), "is the radio on?")
 	if got := done(); !strings.HasSuffix(got, "ptt<i4>0</i4>") {
 		t.Error(got)
+	}
+}
+
+func TestR3FlrigKeysThoughItNeverReadsThePTTBack(t *testing.T) {
+	radio, done := newFlrig(t, map[string]string{"ptt": "<i4>0</i4>", "system.listMethods": list("rig.set_ptt", "rig.set_ptt_fast")})
+	must(t, radio.TestKeying(time.Minute))
+	if f, err := radio.Frequency(); f != 14070000 {
+		t.Error(f, err)
+	}
+	if got := done(); got != "ptt_fast<i4>1</i4> ptt<i4>0</i4>" {
+		t.Error(got)
+	}
+}
+
+func TestR3FlrigsNamesForDataModeAreKnown(t *testing.T) {
+	for _, offered := range []string{"USB-D1 USB-D2", "DATA DATA-R", "DIG PKT", "PKT-U PKT-FM", "D-USB D-LSB", "DIGU DIGL", "DATA-U DATA"} {
+		names := strings.Fields(offered)
+		radio, done := newFlrig(t, map[string]string{"modes": list("USB", names[1], names[0])})
+		must(t, radio.Apply(Change{Modulation, int64(USBData)}))
+		if got := done(); got != "mode<string>"+names[0]+"</string>" {
+			t.Errorf("of %s it chose %s", offered, got)
+		}
 	}
 }
 

@@ -16,12 +16,12 @@ var unkeying = guardian.NewAction("unkey the radio", unkeyAsGuardian)
 
 // guard has the guardian unkey the radio soon after until, in place of any earlier order.
 func (w *worker) guard(until time.Time) {
-	lent := guardian.NoHandle
+	lent, config := guardian.NoHandle, w.config
 	if r, isSerial := w.driver.(*serialRadio); isSerial {
-		lent = handleOf(r.port)
+		lent, config.Baud, config.RTS = handleOf(r.port), r.setting.baud, r.setting.rts
 	}
 	before := w.duty
-	w.duty = unkeying.Post(w.config, lent, until.Add(guardianDelay))
+	w.duty = unkeying.Post(config, lent, until.Add(guardianDelay))
 	before.Release()
 }
 
@@ -52,7 +52,7 @@ func unkeyAsGuardian(c Config, lent guardian.Handle) (err error) {
 	defer cancel()
 	unkey := func(d driver) error {
 		defer d.close()
-		return d.key(ctx, false, state{})
+		return d.key(ctx, false)
 	}
 	if port := borrowPort(lent); port != nil {
 		r := newSerialRadio(c, c.keyer().where)

@@ -8,13 +8,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 func icomModels() []*Model {
 	// The oldest set the mode and then data mode, each in its own way.
 	older := func(name string, address byte, dataMode, widthCommand string) *Model {
 		return &Model{
-			Name: name, family: civ{}, baud: 19200, address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
+			Name: name, family: civ{}, baud: 19200, rates: ratesUpTo(19200), address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
 			fixed: commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").tuner("1C 01 00", "1C 01 01"),
 			width: func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
 			filter: func(mode Mode, number int) string {
@@ -25,6 +26,7 @@ func icomModels() []*Model {
 	usual := func(name string, address byte) *Model { return older(name, address, "1A 06", "1A 03") }
 	newer := func(name string, address byte) *Model {
 		m := usual(name, address)
+		m.rates = ratesUpTo(115200)
 		m.fixed.modes("26 00 01 00 01", "26 00 01 01 01", "26 00 05 00 01")
 		m.tune, m.filter = civTune("25 00"), func(mode Mode, number int) string { return fmt.Sprintf("26 00 01 %02d %02d", mode-USB, number) }
 		return m
@@ -44,6 +46,19 @@ func icomModels() []*Model {
 	source(ic9100, "1A 05 00 57").antennas("12 00", "12 01")
 	source(ic9700, "1A 05 01 16").tuner("", "")
 	return []*Model{ic705, ic7100, ic7200, ic7300, ic7410, ic7600, ic7610, ic9100, ic9700}
+}
+
+// xieguModels speak a loose CI-V. Hamlib finds the G90 unreliable at the commands of the newer Icoms, so both get the older.
+func xieguModels() []*Model {
+	model := func(name, usb, data string) *Model {
+		return &Model{
+			Name: name, family: civ{loose: true}, baud: 19200, address: 0xA4, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
+			fixed: commands{}.modes(usb, data, "06 05").tuner(unconfirmed, unconfirmed),
+		}
+	}
+	x6100 := model("X6100", "06 01,1A 06 00 00", "06 01,1A 06 01 01")
+	x6100.bytewise, x6100.pause = true, 3*time.Millisecond
+	return []*Model{model("G90", "06 01", unconfirmed), x6100}
 }
 
 // civTune writes ten digits as BCD, lowest pair first.
@@ -78,19 +93,24 @@ const (
 )
 
 // civ is Icom's bus. It may echo what we send, and carry reports that nobody asked for.
-type civ struct{}
+type civ struct {
+	// loose is for Xiegu's radios. Their address varies with the firmware, and some confirm a command by repeating it.
+	loose bool
+}
 
 // ask waits for a reply whose body wanted accepts.
-func (civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([]byte) bool) error {
-	heading := []byte{civUs, r.address()}
+func (c civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([]byte) bool) error {
 	err := r.write(slices.Concat([]byte{civStart, civStart, r.address(), civUs}, body, []byte{civEnd}))
 	for err == nil {
 		var frame []byte
 		frame, err = r.readTo(ctx, civEnd)
-		reply, ours := bytes.CutPrefix(frame[bytes.LastIndexByte(frame, civStart)+1:], heading)
-		if ours && bytes.Equal(reply, []byte{civRefused}) {
+		frame = frame[bytes.LastIndexByte(frame, civStart)+1:]
+		if len(frame) < 2 || frame[0] != civUs || frame[1] != r.address() && (!c.loose || r.config.IcomAddress != 0) {
+			continue
+		}
+		if reply := frame[2:]; bytes.Equal(reply, []byte{civRefused}) {
 			return errRefused
-		} else if ours && wanted(reply) {
+		} else if wanted(reply) {
 			return nil
 		}
 	}
@@ -98,7 +118,10 @@ func (civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([]b
 }
 
 func (c civ) set(ctx context.Context, r *serialRadio, command string) error {
-	return c.ask(ctx, r, fromHex(command), func(reply []byte) bool { return bytes.Equal(reply, []byte{civDone}) })
+	body := fromHex(command)
+	return c.ask(ctx, r, body, func(reply []byte) bool {
+		return bytes.Equal(reply, []byte{civDone}) || c.loose && bytes.Equal(reply, body)
+	})
 }
 
 func (c civ) frequency(ctx context.Context, r *serialRadio) (f Hertz, err error) {

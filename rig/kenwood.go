@@ -2,6 +2,7 @@ package rig
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -12,7 +13,7 @@ import (
 func kenwoodModels() []*Model {
 	model := func(name string, baud int, data string) *Model {
 		return &Model{
-			Name: name, family: semicolons{}, baud: baud, keyOn: "TX;", keyOff: "RX;", tune: digitsTune(11),
+			Name: name, family: semicolons{}, baud: baud, rates: ratesUpTo(115200), keyOn: "TX;", keyOff: "RX;", tune: digitsTune(11),
 			transmitting: semicolons{}.flag("IF;", `IF[^;]{26}(\d)[^;]*$`),
 			fixed:        commands{}.modes("MD2;", data, "MD4;"),
 		}
@@ -28,7 +29,7 @@ func kenwoodModels() []*Model {
 		m := model(name, 38400, "MD6;,DT0;")
 		m.pause, m.width = 10*time.Millisecond, func(_ Mode, hertz int) string { return fmt.Sprintf("BW%04d;", hertz/10) }
 		m.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
-		m.transmitting = semicolons{}.flag("TQ;", `TQ(\d)$`)
+		m.rates, m.transmitting = ratesUpTo(38400), semicolons{}.flag("TQ;", `TQ(\d)$`)
 		return m
 	}
 	qrpLabs := func(name, data string) *Model {
@@ -36,14 +37,17 @@ func kenwoodModels() []*Model {
 		m.fixed.with(Modulation, int64(FM), unconfirmed)
 		return m
 	}
+	qdx := qrpLabs("QDX", "MD2;")
+	qdx.singleTone = true // it measures the audio's frequency, and sends a carrier there
 	ts480, ts2000 := model("TS-480", 9600, ""), model("TS-2000", 9600, "")
-	ts480.width, ts480.keyOnData, ts2000.width, ts2000.handshake = neverConfirmed, "TX1;", neverConfirmed, true
+	ts480.width, ts480.handshake, ts480.keyOnData = neverConfirmed, true, "TX1;"
+	ts2000.width, ts2000.handshake = neverConfirmed, true
 	ts2000.transmitting = nil // programs play this model too, and Hamlib 4.5.4's rigctlcom crashes on IF
 	ts480.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, "AC110;")
 	ts2000.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
 	return []*Model{
 		ts480, ts590("TS-590S", "EX0630000"), ts590("TS-590SG", "EX0690000"), ts2000,
-		elecraft("K3"), elecraft("KX3"), qrpLabs("QDX", "MD2;"), qrpLabs("QMX", unconfirmed),
+		elecraft("K3"), elecraft("KX3"), qdx, qrpLabs("QMX", unconfirmed),
 	}
 }
 
@@ -91,6 +95,9 @@ func (s semicolons) flag(query, reply string) func(context.Context, *serialRadio
 	wanted := regexp.MustCompile(reply)
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
 		match, err := s.ask(ctx, r, query, wanted)
+		if errors.Is(err, errRefused) && rest(ctx, busyTime) == nil {
+			match, err = s.ask(ctx, r, query, wanted)
+		}
 		return err == nil && string(match[1]) == "1", nil
 	}
 }

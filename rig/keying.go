@@ -61,10 +61,16 @@ func (w *worker) unkey() error {
 // switchPTT calls connected just before the command goes out.
 func (w *worker) switchPTT(on bool, connected func()) error {
 	err := w.attempt(on, func(ctx context.Context) error {
+		// A radio that cannot answer may still hear, so unkeying goes out whatever comes of the search.
+		if w.config.keysByModel() {
+			if err := w.find(ctx, true); err != nil && on {
+				return err
+			}
+		}
 		connected()
 		wasOn := w.mayBeOn
 		w.mayBeOn = true
-		err := w.driver.key(ctx, on, w.radio.currentState())
+		err := w.driver.key(ctx, on)
 		if errors.As(err, new(misconfigured)) {
 			w.mayBeOn = wasOn
 			return refusal{err}

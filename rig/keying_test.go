@@ -10,6 +10,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"heaviside/internal/hid"
+
 	"go.bug.st/serial"
 )
 
@@ -70,7 +72,9 @@ func TestUnconfirmedKeyingFailsAndIsUndoneUntilTheRadioAnswers(t *testing.T) {
 			s.wantNews("Keyed{the radio does not answer")
 			s.with(func() { s.answer = textAnswer })
 			pass(time.Minute)
-			s.wantSent("TX;, RX;, RX;, RX;")
+			if sent := s.sent(); !strings.HasPrefix(sent, "TX1;, TX1;, TX1;, RX;, RX;, RX;, RX;") || !strings.HasSuffix(sent, "RX;") || strings.Count(sent, "RX;") > 12 {
+				t.Error(sent)
+			}
 			s.wantNews("Health{<nil>}")
 		})
 	}
@@ -80,7 +84,7 @@ func TestARadioUnpluggedWhileKeyedIsUnkeyedAndSetUpAgainWhenItReturns(t *testing
 	synctest.Test(t, func(t *testing.T) {
 		s := newShack(t, byCAT(t, "TS-480"), Change{Modulation, int64(USB)})
 		s.Key(time.Minute)
-		s.wantSent("MD2;, TX;")
+		s.wantSent("MD2;, TX1;")
 		s.unplug()
 		s.wantNews("connection to the radio is lost")
 		s.Unkey()
@@ -121,6 +125,39 @@ func TestRawBytesGoOutAndTheAnswerComesBack(t *testing.T) {
 		must(t, s.Send("PC;"))
 		s.wantSent("PC;")
 		s.wantNews("Chatter{O}", "Chatter{K}")
+	})
+}
+
+func TestR7ACM108IsFoundByItsUSBIdentity(t *testing.T) {
+	usual := listHID
+	defer func() { listHID = usual }()
+	listHID = func() []hid.Device {
+		return []hid.Device{{ID: "0D8C:0012", Path: "one"}, {ID: "1209:7388", Path: "two"}, {ID: "1209:7388", Path: "three"}}
+	}
+	for name, want := range map[string]string{"0d8c:0012": "one<nil>", "0x0D8C:0x0012": "one<nil>", "1209:7388": "two, three", "0D8C:013C": "plugged in", "/dev/hidraw4": "/dev/hidraw4<nil>"} {
+		if path, err := findHID(name); !strings.Contains(fmt.Sprint(path, err), want) {
+			t.Errorf("%s is %q, %v", name, path, err)
+		}
+	}
+}
+
+// fakeLine is a GPIO pin.
+type fakeLine struct{ *fakePort }
+
+func (l fakeLine) SetValue(value int) error { return l.note(fmt.Sprint("pin ", value)) }
+
+func TestS2AGPIOPinKeys(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, usual := newShack(t, Config{}), requestLine
+		defer func() { requestLine = usual }()
+		requestLine = func(p pin) (outputLine, error) {
+			port, err := s.open("", &serial.Mode{})
+			return fakeLine{port.(*fakePort)}, errors.Join(err, port.(*fakePort).note(fmt.Sprint(p)))
+		}
+		s.Configure(Config{Keying: Keying{ByGPIO, "-17"}}, nil)
+		must(t, s.TestKeying(time.Second))
+		pass(2 * time.Second)
+		s.wantSent("{17 true}, pin 1, pin 0")
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"sync"
 
+	"go.bug.st/serial"
 	"golang.org/x/sys/unix"
 
 	"heaviside/internal/guardian"
@@ -21,8 +22,13 @@ func handleOf(port serialPort) guardian.Handle {
 	return guardian.NoHandle
 }
 
-// heldByParent has nothing to add: the parent has lent us its port.
-func heldByParent(err error) error { return err }
+// heldByParent finds a GPIO pin, which cannot be lent as a port is.
+func heldByParent(err error) error {
+	if errors.Is(err, errPinBusy) {
+		return errors.Join(err, guardian.ErrHeld)
+	}
+	return err
+}
 
 // lentPort is the parent's open port, in the guardian.
 type lentPort struct {
@@ -76,6 +82,9 @@ func (p *lentPort) Close() error {
 	p.closed = true
 	return nil
 }
+
+// SetMode has nothing to do: the parent has set the port.
+func (p *lentPort) SetMode(*serial.Mode) error { return nil }
 
 func (p *lentPort) SetRTS(on bool) error { return p.setLine(unix.TIOCM_RTS, on) }
 func (p *lentPort) SetDTR(on bool) error { return p.setLine(unix.TIOCM_DTR, on) }

@@ -3,6 +3,7 @@ package rig
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -13,11 +14,14 @@ type Model struct {
 	server Method // empty for a radio on a serial port
 
 	family      family
-	baud        int
+	baud        int   // as it leaves the factory, or as most are set
+	rates       []int // all that its menu offers; nil if it must not be probed
 	twoStopBits bool
 	handshake   bool          // it may stay silent unless RTS is high
-	pause       time.Duration // after each command
-	address     byte          // on CI-V
+	pause       time.Duration // after each write
+	bytewise    bool          // each byte needs a write of its own
+	singleTone  bool
+	address     byte // on CI-V
 
 	keyOn, keyOnData, keyOff string
 	// transmitting asks the radio. It is nil where the radio confirms each command itself, or cannot be asked.
@@ -49,9 +53,17 @@ func (c commands) with(feature Feature, first int64, values ...string) commands 
 }
 
 // Models lists all that are known. None has been tried on a real radio.
-var Models = append(append(append([]*Model{
-	{Name: string(ByRigctld), server: ByRigctld}, {Name: string(ByFlrig), server: ByFlrig},
-}, icomModels()...), kenwoodModels()...), yaesuModels()...)
+var Models = slices.Concat([]*Model{rigctldModel, {Name: string(ByFlrig), server: ByFlrig}}, icomModels(), kenwoodModels(), yaesuModels(), xieguModels())
+
+var rigctldModel = &Model{Name: string(ByRigctld), server: ByRigctld}
+
+// ratesUpTo lists the usual rates from 4800 baud, which factories like best.
+func ratesUpTo(highest int) []int {
+	return slices.DeleteFunc([]int{4800, 9600, 19200, 38400, 57600, 115200}, func(rate int) bool { return rate > highest })
+}
+
+// SingleTone reports whether the radio can send only one tone at a time, and so no PSK or QAM. A nil model can send all.
+func (m *Model) SingleTone() bool { return m != nil && m.singleTone }
 
 // FindModel looks a name up in any letter case, with or without hyphens and spaces.
 func FindModel(name string) (*Model, error) {

@@ -20,7 +20,9 @@ func TestEachModelSendsWhatWasCaptured(t *testing.T) {
 		"IC-7200":                     icom("76", "05 00 15 10 07 00, 06 01, 1A 04 01 01, 1A 02 28"),
 		"IC-7410":                     icom("80", "05 00 15 10 07 00"),
 		"TS-590S TS-590SG":            "FA00007101500;, MD2;, DA1;, TX1;, RX;",
-		"TS-480 TS-2000 QMX":          "FA00007101500;, TX;, RX;",
+		"G90":                         icom("A4", "05 00 15 10 07 00"),
+		"TS-480":                      "FA00007101500;, TX1;, RX;",
+		"TS-2000 QMX":                 "FA00007101500;, TX;, RX;",
 		"QDX":                         "FA00007101500;, MD2;, TX;, RX;",
 		"K3 KX3":                      "FA00007101500;, MD6;, DT0;, BW0240;, TX;, RX;",
 		"FT-991 FT-991A":              "FA007101500;, MD0C;, NA00;, SH016;, TX1;, TX0;",
@@ -28,12 +30,14 @@ func TestEachModelSendsWhatWasCaptured(t *testing.T) {
 		"FTDX10 FT-710":               "FA007101500;, MD0C;, SH0017;, TX1;, TX0;",
 		"FT-817 FT-818 FT-857 FT-897": "00 71 01 50 01, 0A 00 00 00 07, 00 00 00 00 08, 00 00 00 00 88",
 	}
-	tried := 0
+	tried := 1 // the X6100 has a test of its own
 	for names, want := range captures {
 		for name := range strings.FieldsSeq(names) {
 			tried++
 			synctest.Test(t, func(t *testing.T) {
-				s := newShack(t, byCAT(t, name), Change{Frequency, 7101500}, Change{Modulation, int64(USBData)}, Change{Width, 2000})
+				c := byCAT(t, name)
+				c.IcomAddress = c.Model.address // or a Xiegu would take the other radio on the bus for itself
+				s := newShack(t, c, Change{Frequency, 7101500}, Change{Modulation, int64(USBData)}, Change{Width, 2000})
 				must(t, s.TestKeying(time.Second))
 				pass(2 * time.Second)
 				if f, err := s.Frequency(); f != 7101500 {
@@ -45,6 +49,33 @@ func TestEachModelSendsWhatWasCaptured(t *testing.T) {
 	}
 	if tried != len(Models)-len(defaultAddress) {
 		t.Errorf("only %d models were tried", tried)
+	}
+}
+
+func TestR7AXieguIsKeyedWhateverItsAddressAndHoweverItConfirms(t *testing.T) {
+	for _, model := range []string{"G90", "X6100"} {
+		synctest.Test(t, func(t *testing.T) {
+			s := newBareShack(t, byCAT(t, model))
+			var frame []byte
+			var heard []string
+			s.answer = func(piece []byte) string {
+				if frame = append(frame, piece...); frame[len(frame)-1] != civEnd {
+					return ""
+				}
+				body := frame[4 : len(frame)-1]
+				if frame = nil; body[0] == civReadFrequency {
+					return "\xFE\xFE\xE0\x70\x03\x00\x15\x10\x07\x00\xFD"
+				}
+				heard = append(heard, fmt.Sprintf("% X", body))
+				return "\xFE\xFE\xE0\x70" + string(body) + "\xFD"
+			}
+			s.Configure(byCAT(t, model), nil)
+			must(t, s.TestKeying(time.Second))
+			pass(2 * time.Second)
+			if f, err := s.Frequency(); f != 7101500 || fmt.Sprint(heard) != "[1C 00 01 1C 00 00]" {
+				t.Errorf("the %s heard %q and reads %d, %v", model, heard, f, err)
+			}
+		})
 	}
 }
 
@@ -130,7 +161,7 @@ func FuzzReplies(f *testing.F) {
 }
 
 func FuzzParseKeying(f *testing.F) {
-	for _, seed := range []string{"host", "CATPTT", "rts:/dev/ttyUSB0", "COM4", "rigctld", "FLRIG:[::1]:12345", "DTR:", "VOX:x"} {
+	for _, seed := range []string{"host", "CATPTT", "rts:/dev/ttyUSB0", "COM4", "rigctld", "FLRIG:[::1]:12345", "DTR:", "VOX:x", "GPIO:-17", "0d8c:013c", "/dev/hidraw1", "COM5:19200"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -37,7 +37,7 @@ func (Chatter) isNews() {}
 // Radio is safe for concurrent use. The zero value has no connections.
 type Radio struct {
 	mu                sync.Mutex
-	config            Config
+	given, config     Config  // as it came, and resolved
 	keyer, controller *worker // nil for none; they may be one
 	retired           <-chan struct{}
 	state             state
@@ -53,12 +53,13 @@ const mostNews = 64
 func (r *Radio) Configure(c Config, presets []Change) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if c == r.config {
+	if c == r.given {
 		if r.controller != nil {
 			r.controller.presets.Store(&presets)
 		}
 		return
 	}
+	r.given, c = c, c.resolved()
 	var health Health
 	if r.stuckBy != nil && (r.config.Keying.Ours() || c.Keying.Ours()) {
 		health.Err = errMayBeKeyed
@@ -103,7 +104,7 @@ func (r *Radio) Close() {
 	r.mu.Lock()
 	r.retire(errClosed)
 	retired := r.retired
-	r.config = Config{}
+	r.given, r.config = Config{}, Config{}
 	r.mu.Unlock()
 	select {
 	case <-retired:
@@ -184,7 +185,14 @@ func (r *Radio) control(needsModel bool, job func(context.Context, *worker) erro
 	if w == nil || needsModel && !w.polls {
 		return ErrNoControl
 	}
-	return w.do(job)
+	return w.do(func(ctx context.Context, w *worker) error {
+		if needsModel {
+			if err := w.find(ctx, true); err != nil {
+				return err
+			}
+		}
+		return job(ctx, w)
+	})
 }
 
 // Apply makes a change, and waits for the radio to confirm it.

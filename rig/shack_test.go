@@ -1,7 +1,6 @@
 package rig
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -29,6 +28,9 @@ type shack struct {
 	log       []string // commands, and changes of the lines
 	binary    bool
 	yaesu     bool // so TX; is a query
+	setting   portSetting
+	rtsTime   time.Duration // for which RTS has been high
+	rtsSince  time.Time
 }
 
 // fakePort hands over one byte at a time, so that every reply is split.
@@ -75,7 +77,22 @@ func (p *fakePort) note(what string) error {
 	return nil
 }
 
-func (p *fakePort) SetRTS(on bool) error { return p.note(fmt.Sprint("RTS ", on)) }
+func (p *fakePort) SetMode(mode *serial.Mode) error {
+	p.shack.with(func() { p.shack.setting.baud = mode.BaudRate })
+	return nil
+}
+
+func (p *fakePort) SetRTS(on bool) error {
+	s := p.shack
+	s.with(func() {
+		if s.setting.rts {
+			s.rtsTime += time.Since(s.rtsSince)
+		}
+		s.setting.rts, s.rtsSince = on, time.Now()
+	})
+	return p.note(fmt.Sprint("RTS ", on))
+}
+
 func (p *fakePort) SetDTR(on bool) error { return p.note(fmt.Sprint("DTR ", on)) }
 func (p *fakePort) Close() error         { p.pull(); return p.note("closed") }
 
@@ -104,21 +121,28 @@ func byCAT(t *testing.T, name string) Config {
 // newShack has a radio on 7101.5 kHz that agrees to everything.
 func newShack(t *testing.T, c Config, presets ...Change) *shack {
 	t.Helper()
+	s := newBareShack(t, c)
+	s.Configure(c, presets)
+	pass(900 * time.Millisecond)
+	return s
+}
+
+// newBareShack has the radio, but no connection to it yet.
+func newBareShack(t *testing.T, c Config) *shack {
+	t.Helper()
 	s, usual := &shack{Radio: &Radio{}, t: t}, openPort
 	if c.Model != nil {
 		switch c.Model.family.(type) {
 		case civ:
 			s.binary, s.answer = true, icomAnswer
 		case fiveBytes:
-			s.binary, s.answer = true, ft817Answer
+			s.binary, s.answer = true, newFT817()
 		default:
 			s.answer, s.yaesu = textAnswer, c.Model.keyOff == "TX0;"
 		}
 	}
 	openPort = s.open
 	t.Cleanup(func() { s.Close(); openPort = usual })
-	s.Configure(c, presets)
-	pass(900 * time.Millisecond)
 	return s
 }
 
@@ -127,6 +151,9 @@ func (s *shack) open(_ string, mode *serial.Mode) (serialPort, error) {
 	defer s.lock.Unlock()
 	if s.modes = append(s.modes, *mode); s.unplugged {
 		return nil, errors.New("no such device")
+	}
+	if s.setting = (portSetting{baud: mode.BaudRate}); mode.InitialStatusBits != nil {
+		s.setting.rts = mode.InitialStatusBits.RTS
 	}
 	gone := make(chan struct{})
 	s.port = &fakePort{s, make(chan byte, 1<<16), gone, sync.OnceFunc(func() { close(gone) })}
@@ -198,11 +225,19 @@ func textAnswer(command []byte) string {
 	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;", "IF;": kenwoodStatus(false), "TQ;": "TQ0;", "TX;": "TX0;"}[string(command)]
 }
 
-func ft817Answer(command []byte) string {
-	if bytes.HasSuffix(command, []byte{3}) {
-		return "\x00\x71\x01\x50\x01"
-	} else if bytes.HasSuffix(command, []byte{0xF7}) {
-		return "\xFF"
+func newFT817() func([]byte) string {
+	status := "\xFF"
+	return func(command []byte) string {
+		switch command[len(command)-1] {
+		case 0x03:
+			return "\x00\x71\x01\x50\x01"
+		case 0xF7:
+			return status
+		case 0x08:
+			status = "\x25"
+		case 0x88:
+			status = "\xFF"
+		}
+		return "\x00"
 	}
-	return "\x00"
 }

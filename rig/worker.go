@@ -165,8 +165,11 @@ func (w *worker) look() {
 }
 
 func (w *worker) poll(ctx context.Context) error {
-	if !w.polls {
+	if !w.polls && (!w.keys || !w.config.keysByModel()) {
 		return nil
+	}
+	if err := w.find(ctx, false); err != nil || !w.polls {
+		return err
 	}
 	f, err := w.driver.(tunable).frequency(ctx)
 	if err != nil {

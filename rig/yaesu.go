@@ -9,13 +9,13 @@ import (
 func yaesuModels() []*Model {
 	text := func(name string, pause time.Duration, width func(Mode, int) string) *Model {
 		return &Model{
-			Name: name, family: semicolons{}, baud: 38400, twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
+			Name: name, family: semicolons{}, baud: 38400, rates: ratesUpTo(38400), twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
 			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
 			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").tuner("AC000;", "AC001;").soundCard(unconfirmed, unconfirmed),
 		}
 	}
 	ft710 := text("FT-710", 20, ftdxWidth)
-	ft710.twoStopBits, ft710.handshake = false, false
+	ft710.twoStopBits, ft710.rates = false, ratesUpTo(115200)
 	models := []*Model{
 		text("FT-991", 2, ft991Width("SH0")), text("FT-991A", 2, ft991Width("SH0")), text("FT-891", 50, ft991Width("SH01")),
 		text("FTDX10", 5, ftdxWidth), ft710,
@@ -51,7 +51,7 @@ func ftdxWidth(mode Mode, hertz int) string {
 }
 
 // fiveBytes is the FT-817's protocol. It has no framing, and one opcode writes the EEPROM,
-// so each command goes in a single write that is never cut short.
+// so each command goes in a single write that is never cut short, and never at a rate that may be wrong.
 type fiveBytes struct{}
 
 // fiveBytesRest is how long the radio needs after a command, and its answer to arrive if it sends one.

@@ -175,9 +175,17 @@ func (s *Station) setWiring(wiring audio.Wiring) {
 	s.settings.Wiring = wiring
 }
 
+// deviceChecker is a sound system that takes names which it does not list.
+type deviceChecker interface {
+	Check(audio.Direction, audio.Selector) error
+}
+
 func (s *Station) checkChoice(direction audio.Direction, choice audio.Selector) error {
 	if choice == "" || choice.IsDefault() {
 		return nil
+	}
+	if system, knowsMore := s.sound.(deviceChecker); knowsMore {
+		return system.Check(direction, choice)
 	}
 	devices, err := s.sound.Devices(direction)
 	if err == nil {

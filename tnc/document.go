@@ -4,14 +4,14 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
-	"gopkg.in/ini.v1"
 )
 
 // document is the text of a settings file, with all it takes to write it back as it was.
@@ -21,11 +21,7 @@ type document struct {
 	lines    []string // with their endings
 }
 
-var (
-	linePattern = regexp.MustCompile(`[^\r\n]*(\r\n|\r|\n)|[^\r\n]+`)
-	// commentPattern splits off a comment that follows a value. It spares names such as "USB Audio #2", and what is quoted.
-	commentPattern = regexp.MustCompile("(?s)^([^=]*=\\s*(?:`[^`]*`|\"[^\"]*\")|.*?)(\\s+(?:;|#\\s).*|\\s*)$")
-)
+var linePattern = regexp.MustCompile(`[^\r\n]*(\r\n|\r|\n)|[^\r\n]+`)
 
 func newDocument() *document {
 	return &document{encoding: encoding.Nop, lines: []string{"; Heaviside's settings. The keys are the names of the host commands.\n"}}
@@ -54,63 +50,45 @@ func parseDocument(raw []byte) (*document, error) {
 	return d, nil
 }
 
-// entry is a line with a key. rest is its comment and its ending.
-type entry struct{ key, value, rest string }
-
-// parseLine gives the library one line at a time, so that a bad one cannot hide the others.
-// A comment or a section heading has no key.
-func parseLine(line string) (entry, error) {
-	parts := commentPattern.FindStringSubmatch(line)
-	parsed, err := ini.LoadSources(ini.LoadOptions{IgnoreInlineComment: true, IgnoreContinuation: true, KeyValueDelimiters: "="}, []byte(parts[1]))
-	if err != nil {
-		return entry{}, fmt.Errorf("%.60q is not of the form NAME = value", strings.TrimSpace(line))
-	}
-	keys := parsed.Section("").Keys()
-	if len(keys) == 0 {
-		return entry{}, nil
-	}
-	name := strings.ToUpper(keys[0].Name())
-	if setting, known := FindSetting(name); known {
-		name = setting.Name
-	}
-	return entry{name, keys[0].Value(), parts[2]}, nil
-}
-
 // apply goes through the lines twice, since one may allow what an earlier one says.
 func (d *document) apply(settings *Settings) (problems []error) {
-	d.applyInOrder(settings)
-	return d.applyInOrder(settings)
-}
-
-func (d *document) applyInOrder(settings *Settings) (problems []error) {
+	var entries []entry
 	for _, line := range d.lines {
-		e, err := parseLine(line)
-		if err == nil && e.key != "" {
-			err = e.apply(settings)
-		}
+		e := parseLine(line)
+		entries = append(entries, e)
+		_ = e.apply(settings) // reported below
+	}
+	last, doubtful := map[string]int{}, map[string]bool{}
+	for i, e := range entries {
+		err := e.apply(settings)
 		if err != nil {
-			problems = append(problems, err)
+			problems = append(problems, fmt.Errorf("line %d: %w", i+1, err))
 		}
+		if e.key != "" && (err != nil || e.value != "") {
+			if before, seen := last[e.key]; seen && err == nil && !strings.EqualFold(entries[before].value, e.value) {
+				problems = append(problems, fmt.Errorf("line %d: %s is on line %d too; this later one counts", i+1, e.key, before+1))
+			}
+			last[e.key], doubtful[e.key] = i, err != nil && limitsTransmitter(e.key)
+		}
+	}
+	if maps.DeleteFunc(doubtful, func(_ string, is bool) bool { return !is }); len(doubtful) > 0 && settings.TransmitEnabled {
+		settings.TransmitEnabled = false
+		problems = append(problems, fmt.Errorf("transmitting is turned off, since it is not clear what was meant for %s",
+			strings.Join(slices.Sorted(maps.Keys(doubtful)), ", ")))
 	}
 	return problems
 }
 
-func (e entry) apply(settings *Settings) error {
-	setting, known := FindSetting(e.key)
-	switch {
-	case e.key == formatKey:
-		return checkFormat(e.value)
-	case !known:
-		return fmt.Errorf("%.60q is not a setting", e.key)
-	case e.value == "":
-		return nil
-	case strings.ContainsRune(e.value, utf8.RuneError):
-		return fmt.Errorf("%s is in an old code page; save the file as UTF-8", e.key)
+// limitsTransmitter reports whether a setting, left at its default, might let out what its owner meant to prevent.
+// It lists the harmless ones, so that a new setting starts on the safe side.
+func limitsTransmitter(name string) bool {
+	for _, group := range Groups {
+		if slices.ContainsFunc(group.Settings, func(s Setting) bool { return s.Name == name }) {
+			return !slices.Contains([]string{"Host", "Modem", "Panel", "Logs"}, group.Title) &&
+				!slices.Contains([]string{"MYCALL", "MYAUX", "GRIDSQUARE", "MONITOR", "CAPTURE", "CAPTURECHANNEL", "WINMORPORT"}, name)
+		}
 	}
-	if err := setting.Set(settings, e.value); err != nil {
-		return fmt.Errorf("%s = %.60q: %w", e.key, e.value, err)
-	}
-	return nil
+	return false
 }
 
 func checkFormat(value string) error {
@@ -127,7 +105,7 @@ func (d *document) set(name, value string) error {
 		if strings.HasSuffix(line, "\r\n") {
 			ending = "\r\n"
 		}
-		switch e, _ := parseLine(line); e.key { // a bad line is not ours to mend
+		switch e := parseLine(line); e.key {
 		case name:
 			at, rest = i, e.rest
 		case formatKey:
@@ -138,10 +116,10 @@ func (d *document) set(name, value string) error {
 		}
 	}
 	line := name + " = " + value
-	if strings.ContainsAny(value, `;#"'`) {
+	if strings.ContainsAny(value, `;#"'`) || parseLine(line+rest).value != value {
 		line = name + " = `" + value + "`"
 	}
-	if e, _ := parseLine(line + rest); e.value != value || strings.ContainsAny(value, "\r\n\x00") {
+	if parseLine(line+rest).value != value || strings.ContainsAny(value, "\r\n\x00") {
 		return fmt.Errorf("%.60q cannot be written to a settings file", value)
 	}
 	fresh := at == len(d.lines)

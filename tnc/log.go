@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"path/filepath"
+	"sync"
 	"sync/atomic"
 
 	"gopkg.in/natefinch/lumberjack.v2"
@@ -32,30 +33,50 @@ type Log struct {
 	folder        string
 	console, file slog.LevelVar
 	tracing       atomic.Bool
-	spool         *spool
-	closer        io.Closer
+	// Each has a spool of its own, so that a stuck terminal or disk holds up no other.
+	destinations []*destination
+	recordings   *spool // nil in a log that writes nothing
+	closer       io.Closer
 }
 
 func silentLog() *Log { return &Log{Logger: slog.New(slog.DiscardHandler)} }
 
 // NewLog keeps name.log and any recordings in folder. With no folder it writes no files.
 func NewLog(console io.Writer, folder, name string) *Log {
-	l := &Log{folder: folder, spool: newSpool()}
-	handlers := []slog.Handler{slog.NewTextHandler(l.spool.writer(console), &slog.HandlerOptions{Level: &l.console})}
+	l := &Log{folder: folder, recordings: newSpool()}
+	handlers := []slog.Handler{l.newHandler("the terminal", console, &l.console)}
 	if folder != "" {
 		file := &lumberjack.Logger{Filename: filepath.Join(folder, name+".log"), MaxSize: logMegabytes, MaxBackups: logBackups}
-		handlers, l.closer = append(handlers, slog.NewTextHandler(l.spool.writer(file), &slog.HandlerOptions{Level: &l.file})), file
+		handlers, l.closer = append(handlers, l.newHandler(file.Filename, file, &l.file)), file
 	}
 	l.Logger = slog.New(slog.NewMultiHandler(handlers...))
 	return l
 }
 
+func (l *Log) newHandler(name string, to io.Writer, level slog.Leveler) slog.Handler {
+	d := &destination{spool: newSpool(), to: to, complain: func(err error) { l.Warn("cannot write the log", "to", name, "cause", err) }}
+	l.destinations = append(l.destinations, d)
+	return slog.NewTextHandler(d, &slog.HandlerOptions{Level: level})
+}
+
 // Close writes out what is waiting.
 func (l *Log) Close() {
-	l.spool.close()
-	if l.closer != nil {
+	var closing sync.WaitGroup
+	closing.Go(func() { l.recordings.close() })
+	for _, d := range l.destinations {
+		closing.Go(d.close)
+	}
+	if closing.Wait(); l.closer != nil && l.Trouble() == nil { // a write that is stuck would hold this up too
 		_ = l.closer.Close() // there is nowhere left to report it
 	}
+}
+
+// Trouble says why the log file cannot be written, if it cannot.
+func (l *Log) Trouble() error {
+	if l.closer == nil {
+		return nil
+	}
+	return l.destinations[len(l.destinations)-1].trouble()
 }
 
 // Folder is where the log and any recordings are kept.

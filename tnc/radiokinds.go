@@ -4,6 +4,8 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,7 +13,7 @@ import (
 )
 
 func keying(at field[rig.Keying]) Kind {
-	return newKind(at, rig.KeyingForms, rig.ParseKeying, rig.Keying.String)
+	return newKind(at, rig.KeyingForms+"; or GPIO:pin", rig.ParseKeying, rig.Keying.String)
 }
 
 func model(at field[*rig.Model]) Kind {
@@ -32,9 +34,9 @@ func model(at field[*rig.Model]) Kind {
 	}).among(choices)
 }
 
-// baud writes 0 for the model's usual rate.
+// baud writes 0 for a rate that is to be found.
 func baud(at field[int]) Kind {
-	return newKind(at, "1200 to 230400, or 0 for the model's usual rate", func(text string) (int, error) {
+	return newKind(at, "1200 to 230400, or 0 to find it", func(text string) (int, error) {
 		if text == "0" {
 			return 0, nil
 		}
@@ -52,12 +54,23 @@ func hexByte(at field[byte]) Kind {
 	}, func(b byte) string { return fmt.Sprintf("%02X", b) })
 }
 
-// ParseBytes reads up to 256 bytes as hex digits, or as text after ASCII:.
+// textCommand ends as those of radios and of rigctld do. Anything else that is not hex is more likely a slip,
+// and a slip in the command that unkeys would leave the radio keyed.
+var textCommand = regexp.MustCompile(`^[ -~]*(;|\\n|\\r)$`)
+
+// ParseBytes reads up to 256 bytes as hex digits, or as text with \n and \r for its line ends.
+// Text needs ASCII: before it, unless it ends in a semicolon or a line end. NONE is no bytes.
 func ParseBytes(text string) (rig.Bytes, error) {
 	const prefix, most = "ASCII:", 256
+	lineEnds := strings.NewReplacer(`\n`, "\n", `\r`, "\r")
 	raw, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
-	if len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix) {
-		raw, err = []byte(text[len(prefix):]), nil
+	switch {
+	case strings.EqualFold(text, "NONE"):
+		return "", nil
+	case len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix):
+		raw, err = []byte(lineEnds.Replace(text[len(prefix):])), nil
+	case textCommand.MatchString(text):
+		raw, err = []byte(lineEnds.Replace(text)), nil
 	}
 	if err != nil || len(raw) > most {
 		return "", fmt.Errorf("must be up to %d bytes, as pairs of hex digits or as text after %s", most, prefix)
@@ -67,4 +80,22 @@ func ParseBytes(text string) (rig.Bytes, error) {
 
 func rawBytes(at field[rig.Bytes]) Kind {
 	return newKind(at, "hex digits, or ASCII:text", ParseBytes, func(b rig.Bytes) string { return fmt.Sprintf("%X", string(b)) }).clearable()
+}
+
+// transmitAudio names the radio's two inputs.
+func transmitAudio(at field[bool]) Kind {
+	inputs := []string{"DATA", "MIC"}
+	return newKind(at, "DATA, MIC", func(text string) (bool, error) {
+		if !slices.Contains(inputs, strings.ToUpper(text)) {
+			return false, errors.New("must be DATA or MIC")
+		}
+		return strings.EqualFold(text, "MIC"), nil
+	}, func(microphone bool) string { return inputs[map[bool]int{true: 1}[microphone]] }).among(inputs)
+}
+
+// fskOnly reads as TRUE while the radio can send nothing else.
+func fskOnly() Kind {
+	kind := flag(func(s *Settings) *bool { return &s.FSKOnly })
+	kind.Get = func(s *Settings) string { return FormatBool(s.onAir().FSKOnly) }
+	return kind
 }

@@ -17,9 +17,10 @@ func (r *recorders) configure(s Settings, log *Log) {
 	r.sent = r.sent.turn(s.RecordSent, "sent", log)
 }
 
-// recorder writes one WAV file through the log's spool. A nil recorder is off.
+// recorder writes one WAV file through the log's spool for recordings. A nil recorder is off.
 type recorder struct {
-	log *Log
+	log    *Log
+	gapped bool
 	// These belong to the spool's goroutine.
 	file   *os.File
 	writer *wav.Writer
@@ -27,12 +28,12 @@ type recorder struct {
 
 func (r *recorder) turn(on bool, what string, log *Log) *recorder {
 	switch {
-	case on && r == nil && log.spool != nil:
+	case on && r == nil && log.recordings != nil:
 		r = &recorder{log: log}
 		pattern := what + time.Now().Format("-2006-01-02-150405-*.wav")
-		log.spool.do(func() { r.check(r.create(pattern)) })
+		log.recordings.do(func() { r.check(r.create(pattern)) })
 	case !on && r != nil:
-		log.spool.do(r.close)
+		log.recordings.do(r.close)
 		return nil
 	}
 	return r
@@ -57,11 +58,15 @@ func (r *recorder) write(audio []float32) {
 		return
 	}
 	audio = slices.Clone(audio)
-	r.log.spool.do(func() {
+	queued := r.log.recordings.do(func() {
 		if r.writer != nil {
 			r.check(r.writer.Write(audio))
 		}
 	})
+	if !queued && !r.gapped {
+		r.gapped = true
+		r.log.Warn("the recording has gaps: the disk is too slow")
+	}
 }
 
 func (r *recorder) check(err error) {

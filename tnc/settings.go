@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"heaviside/protocol"
+	"heaviside/protocol/ardop"
 	"heaviside/rig"
 	"heaviside/tnc/audio"
 )
@@ -80,6 +81,21 @@ func (s *Settings) Host() netip.AddrPort {
 		return netip.AddrPortFrom(s.HostAddress, uint16(s.WinmorPort))
 	}
 	return netip.AddrPortFrom(s.HostAddress, uint16(s.HostPort))
+}
+
+// onAir is what the engine gets: the protocol's settings, within what the transmitter may and can send.
+func (s *Settings) onAir() protocol.Settings {
+	air := s.Settings
+	if !s.TransmitEnabled {
+		air.Service = protocol.ReceiveOnly
+	}
+	if s.Radio.Model.SingleTone() {
+		air.FSKOnly = true
+		if mode, err := ardop.FindMode(string(air.FECMode), true); err == nil && mode.Modulation != ardop.FSK4 {
+			air.FECMode = map[bool]protocol.ModeName{true: "4FSK.200.50S", false: "4FSK.500.100"}[mode.Width == 200]
+		}
+	}
+	return air
 }
 
 // Setting is one row of the table.

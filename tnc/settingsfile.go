@@ -22,6 +22,7 @@ const (
 )
 
 // Load applies the file to settings. Each line that it cannot use is reported in problems, and the rest still apply.
+// If such a line may have been meant to limit the transmitter, transmitting is turned off.
 func (f SettingsFile) Load(settings *Settings) (problems []error, err error) {
 	doc, err := f.read()
 	if err != nil {
@@ -67,9 +68,29 @@ func (f SettingsFile) read() (*document, error) {
 	return doc, nil
 }
 
+// checkWritable is needed since renaming over a file asks only for leave to change its folder. It holds for root too.
+func checkWritable(name string) error {
+	file, err := os.OpenFile(name, os.O_WRONLY, 0)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err == nil:
+		defer file.Close()
+		if about, err := file.Stat(); err == nil && about.Mode()&0o222 != 0 {
+			return nil
+		}
+	case !errors.Is(err, fs.ErrPermission):
+		return err
+	}
+	return fmt.Errorf("%s is read-only", name)
+}
+
 func replaceFile(name string, content []byte) error {
 	if target, err := filepath.EvalSymlinks(name); err == nil {
 		name = target
+	}
+	if err := checkWritable(name); err != nil {
+		return err
 	}
 	if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
 		return err

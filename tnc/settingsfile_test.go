@@ -57,7 +57,7 @@ func TestSettingsFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 func TestABadValueIsReportedAndTheRestStillLoads(t *testing.T) {
 	settings := DefaultSettings()
 	problems, err := fileWith(t, "SQUELCH=eleven\nCOLOUR=red\nLISTEN\nPLAYBACK=Ger\xE4t\nDRIVELEVEL=80\n").Load(&settings)
-	if err != nil || len(problems) != 4 || settings.Drive != 80 || settings.Squelch != 5 {
+	if err != nil || len(problems) != 5 || settings.Drive != 80 || settings.Squelch != 5 {
 		t.Fatalf("%v, %v, %+v", err, problems, settings)
 	}
 	for i, key := range []string{"SQUELCH", "COLOUR", "LISTEN", "PLAYBACK"} {
@@ -127,4 +127,12 @@ func FuzzSettingsFile(f *testing.F) {
 			t.Errorf("%+v became %+v", want, got)
 		}
 	})
+}
+
+func TestS6AReadOnlyFileIsNotReplaced(t *testing.T) {
+	file := fileWith(t, sampleFile)
+	ardoptest.Must(t, os.Chmod(string(file), 0o444))
+	if err := file.Save("LEADER", "400"); err == nil || !strings.Contains(err.Error(), "read-only") || file.text(t) != sampleFile {
+		t.Error(err, file.text(t))
+	}
 }

@@ -1,8 +1,10 @@
 package tnc
 
 import (
+	"errors"
 	"io"
 	"slices"
+	"sync/atomic"
 	"time"
 )
 
@@ -26,35 +28,65 @@ func newSpool() *spool {
 }
 
 // do queues a job. If the disk has been stuck for so long that there is no room, the job is dropped.
-func (s *spool) do(job func()) {
+func (s *spool) do(job func()) (queued bool) {
 	select {
 	case s.jobs <- func() bool { job(); return true }:
+		return true
 	default:
+		return false
 	}
 }
 
-func (s *spool) close() {
+// close reports whether all the jobs have been done.
+func (s *spool) close() bool {
 	drained, patience := make(chan struct{}), time.After(spoolPatience)
 	select {
 	case s.jobs <- func() bool { close(drained); return false }:
 	case <-patience:
-		return
+		return false
 	}
 	select {
 	case <-drained:
+		return true
 	case <-patience:
+		return false
 	}
 }
 
-func (s *spool) writer(to io.Writer) io.Writer { return spooledWriter{s, to} }
-
-type spooledWriter struct {
-	spool *spool
-	to    io.Writer
+// destination is somewhere that the log's lines go.
+type destination struct {
+	spool    *spool
+	to       io.Writer
+	complain func(error) // once
+	warned   atomic.Bool
+	failure  atomic.Pointer[error] // of the last line
 }
 
-func (w spooledWriter) Write(p []byte) (int, error) {
+var errStuck = errors.New("it has stopped taking lines")
+
+func (d *destination) Write(p []byte) (int, error) {
 	line := slices.Clone(p)
-	w.spool.do(func() { _, _ = w.to.Write(line) }) // a log that cannot be written cannot say so
+	if !d.spool.do(func() { _, err := d.to.Write(line); d.note(err) }) {
+		d.note(errStuck)
+	}
 	return len(p), nil
+}
+
+func (d *destination) note(err error) {
+	if d.failure.Store(&err); err != nil && !d.warned.Swap(true) {
+		go d.complain(err) // our caller may hold the log's lock
+	}
+}
+
+func (d *destination) trouble() error {
+	if err := d.failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+func (d *destination) close() {
+	if !d.spool.close() {
+		d.note(errStuck)
+	}
 }

@@ -109,11 +109,8 @@ func (s *Station) SetAttended(attended bool) {
 }
 
 func (s *Station) configure() {
-	air := s.settings.Settings
+	air := s.settings.onAir()
 	air.Listen = air.Listen && s.attended
-	if !s.settings.TransmitEnabled {
-		air.Service = protocol.ReceiveOnly
-	}
 	s.engine.Configure(air)
 	s.radio.Configure(s.settings.Radio, s.settings.Presets.changes())
 	s.log.configure(s.settings)

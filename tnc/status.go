@@ -12,6 +12,7 @@ type Status struct {
 	State        protocol.State
 	Trouble      error // why it is offline, if it should not be
 	RadioTrouble error
+	LogTrouble   error         // why the log file cannot be written
 	Underruns    int           // gaps in transmissions, since the card was opened
 	LostAudio    time.Duration // received audio that has been dropped, since then too
 	Keyed        bool
@@ -35,7 +36,7 @@ type Status struct {
 // Status is the station's state now.
 func (s *Station) Status() Status {
 	status := s.status
-	status.Trouble, status.Input = s.trouble, s.meter.read(s.clock)
+	status.Trouble, status.LogTrouble, status.Input = s.trouble, s.log.Trouble(), s.meter.read(s.clock)
 	if status.Peer.IsZero() {
 		status.Width = s.settings.Bandwidth.Width
 		if s.settings.Air == protocol.WINMOR {

@@ -14,6 +14,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/assets"
+	"heaviside/internal/messagebox"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
 )
@@ -78,6 +79,8 @@ func (p *panel) follow(ctx context.Context) {
 			if p.view.Hidden {
 				fyne.Do(func() { p.reveal(shown) })
 			}
+		case <-p.view.Summoned:
+			fyne.Do(func() { p.reveal(true); p.window.RequestFocus() })
 		case <-ticker.C:
 			if p.fetch() {
 				fyne.DoAndWait(draw)
@@ -88,6 +91,10 @@ func (p *panel) follow(ctx context.Context) {
 
 // Alert implements cli.Desktop.
 func (Desktop) Alert(ctx context.Context, problem error) {
+	if probeWindow() != nil {
+		messagebox.Tell(ctx, "Heaviside cannot start. "+sentence(problem))
+		return
+	}
 	a := newApp()
 	a.Settings().SetTheme(newLook(tnc.SystemTheme))
 	window := a.NewWindow("Heaviside cannot start")

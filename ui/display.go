@@ -3,32 +3,89 @@
 package ui
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"net"
 	"os"
+	"os/exec"
 	"runtime"
 	"strings"
+	"sync"
+	"time"
+
+	"github.com/go-gl/glfw/v3.3/glfw"
+
+	"heaviside/internal/messagebox"
 )
 
-// Missing implements cli.Desktop. Fyne ends the program if it cannot reach a display, so we look first.
-func (Desktop) Missing() error {
-	if runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
-		return nil
+// probeName is what the program runs as when it only tries to open a window.
+const probeName = "window-probe"
+
+// probeTime allows for a cold disk and a software renderer.
+const probeTime = 20 * time.Second
+
+// The probe runs here, since only now is the main thread certain to be ours.
+func init() {
+	if os.Args[0] == probeName {
+		if err := openTrialWindow(); err != nil {
+			fmt.Print(err)
+			os.Exit(1)
+		}
+		os.Exit(0)
 	}
-	display := os.Getenv("DISPLAY")
-	if display == "" {
+}
+
+// openTrialWindow asks for what Fyne does.
+func openTrialWindow() (err error) {
+	problem := "the display " + os.Getenv("DISPLAY") + " cannot be used"
+	defer func() { // the library reports some failures by a panic at the next call
+		if recover() != nil || err != nil {
+			err = errors.New(problem)
+		}
+	}()
+	if err := glfw.Init(); err != nil {
+		return err
+	}
+	glfw.WindowHint(glfw.Visible, glfw.False)
+	problem = "the graphics driver has no OpenGL 2"
+	glfw.WindowHint(glfw.ContextVersionMajor, 2)
+	if strings.HasPrefix(runtime.GOARCH, "arm") && runtime.GOOS != "darwin" {
+		glfw.WindowHint(glfw.ClientAPI, glfw.OpenGLESAPI)
+	}
+	window, err := glfw.CreateWindow(1, 1, "", nil, nil)
+	if err == nil {
+		window.MakeContextCurrent()
+	}
+	return err
+}
+
+// probeWindow has another process try first. Fyne and the graphics driver end the program when they fail, or hang it.
+var probeWindow = sync.OnceValue(func() error {
+	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
 		return errors.New("there is no display")
 	}
-	screen, local := strings.CutPrefix(display, ":")
-	if !local {
+	program, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), probeTime)
+	defer cancel()
+	probe := exec.CommandContext(ctx, program)
+	probe.Args[0] = probeName
+	switch said, err := probe.Output(); {
+	case err == nil:
 		return nil
+	case ctx.Err() != nil:
+		return errors.New("the display does not answer")
+	case len(said) > 0:
+		return errors.New(string(said))
+	default:
+		return fmt.Errorf("the graphics driver has failed (%w)", err)
 	}
-	number, _, _ := strings.Cut(screen, ".")
-	for _, socket := range []string{"/tmp/.X11-unix/X", "@/tmp/.X11-unix/X"} {
-		if conn, err := net.Dial("unix", socket+number); err == nil {
-			return conn.Close()
-		}
-	}
-	return fmt.Errorf("the display %s is not running", display)
-}
+})
+
+// Missing implements cli.Desktop.
+func (Desktop) Missing() error { return probeWindow() }
+
+// Ask puts a question by the system's own message box, and reports whether the answer was yes.
+func (Desktop) Ask(ctx context.Context, question string) bool { return messagebox.Ask(ctx, question) }

@@ -67,7 +67,7 @@ func (p *panel) showDrive() {
 
 // showProblems lists what could not be used of the settings file.
 func (p *panel) showProblems() {
-	text := fmt.Sprintf("These lines of %s were passed over. The rest apply, and the file has not been changed.\n\n%v",
+	text := fmt.Sprintf("Please look at these lines of %s. The rest apply, and the file has not been changed.\n\n%v",
 		p.view.File, errors.Join(p.view.Problems...))
 	d := dialog.NewCustom("Some settings could not be used", "OK", scrolling(paragraph(text)), p.window)
 	d.Resize(fyne.NewSize(500, 300))

@@ -84,6 +84,12 @@ func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company,
 		return fmt.Sprintf("Transmissions have had gaps (%d so far), because the computer was too busy.", status.Underruns)
 	case status.LostAudio > 0 && status.State.Linked():
 		return fmt.Sprintf("%.1f s of received audio were lost, because the computer was too busy.", status.LostAudio.Seconds())
+	case settings.Air == protocol.WINMOR && settings.Radio.Model.SingleTone():
+		return "This radio sends one tone at a time, and every WINMOR mode needs two or more."
+	case !settings.TransmitEnabled:
+		return "Transmitting is turned off. Setup has it, under Sound."
+	case status.LogTrouble != nil && settings.DebugLog:
+		return "The log cannot be written: " + status.LogTrouble.Error()
 	default:
 		return ""
 	}

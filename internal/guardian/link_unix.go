@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"strconv"
 	"syscall"
 	"time"
 
@@ -47,7 +48,7 @@ func spawn() (*link, io.ReadCloser, error) {
 	}
 	// In a session of its own, the terminal's Ctrl-Z does not stop it with us.
 	// It gets our standard error late, or the notices that libraries print as they start would come twice.
-	process := &exec.Cmd{Path: program, Args: []string{name}, Stdin: far, ExtraFiles: []*os.File{os.Stderr}, SysProcAttr: &syscall.SysProcAttr{Setsid: true}}
+	process := &exec.Cmd{Path: program, Args: []string{name, strconv.Itoa(os.Getpid())}, Stdin: far, ExtraFiles: []*os.File{os.Stderr}, SysProcAttr: &syscall.SysProcAttr{Setsid: true}}
 	if err := process.Start(); err != nil {
 		return nil, nil, errors.Join(err, conn.Close())
 	}
@@ -106,6 +107,7 @@ func (l *link) close() { _ = l.conn.CloseWrite() } // it is being given up
 type parentLink struct {
 	*net.UnixConn
 	arrived []int // descriptors, in the order of their orders
+	parent  int
 }
 
 func joinParent() (*parentLink, error) {
@@ -115,7 +117,8 @@ func joinParent() (*parentLink, error) {
 		_ = os.WriteFile("/proc/self/comm", []byte(name), 0) // only for lists of processes
 	}
 	conn, err := unixConn(os.Stdin)
-	return &parentLink{UnixConn: conn}, err
+	parent, _ := strconv.Atoi(os.Args[len(os.Args)-1]) // it may have ended already, so the system is not asked
+	return &parentLink{UnixConn: conn, parent: parent}, err
 }
 
 func (l *parentLink) Read(p []byte) (int, error) {
@@ -137,8 +140,12 @@ func (l *parentLink) borrow(*loan) (h Handle) {
 	return h
 }
 
-// endParent has nothing to do: here the parent lends us what it holds.
-func (l *parentLink) endParent() {}
+// endParent does nothing once the parent has ended and we have been given another.
+func (l *parentLink) endParent() {
+	if l.parent == os.Getppid() {
+		_ = unix.Kill(l.parent, unix.SIGKILL) // if it has ended, so much the better
+	}
+}
 
 func (h Handle) write(words []byte) { _, _ = unix.Write(int(h), words) } // nothing more can be done
 

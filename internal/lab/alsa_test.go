@@ -25,16 +25,28 @@ func (f cardFault) set(t testing.TB, letter string) {
 // newALSAShack is the program on that card, with no sound server.
 func newALSAShack(t testing.TB, options ...string) (shack, cardFault) {
 	t.Helper()
+	return newALSAShackBeside(t, t.TempDir()+"/no-server", "radio", options...)
+}
+
+// newALSAShackBeside names the card "radio", and makes it card 1 too.
+func newALSAShackBeside(t testing.TB, serverSocket, device string, options ...string) (shack, cardFault) {
+	t.Helper()
 	source, err := filepath.Abs("testdata/card.c")
 	ardoptest.Must(t, err)
 	folder := t.TempDir()
 	output(t, command(t, "cc", "-shared", "-fPIC", "-DPIC", "-o", folder+"/card.so", source, "-lasound"))
 	ardoptest.Must(t, os.WriteFile(folder+"/alsa.conf", fmt.Appendf(nil, `defaults.namehint.showall on
 		pcm_type.card.lib "%s/card.so"
-		pcm.radio.type card`, folder), 0o600))
-	none := &soundServer{t: t, socket: folder + "/no-server"}
+		pcm.radio.type card
+		pcm.card1.type card
+		pcm.plughw {
+			@args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer
+			type plug
+			slave.pcm { @func concat strings [ "card" $CARD ] }
+		}`, folder), 0o600))
+	server := &soundServer{t: t, socket: serverSocket}
 	environment := []string{"ALSA_CONFIG_PATH=" + folder + "/alsa.conf", "CARD_FAULT=" + folder + "/fault"}
-	return none.shack(environment, append(options, "--headless", "--capture", "radio")...), cardFault(folder + "/fault")
+	return server.shack(environment, append(options, "--headless", "--capture", device, "--playback", device)...), cardFault(folder + "/fault")
 }
 
 // processorTime is in the system's ticks, of 10 ms.
@@ -69,4 +81,28 @@ func TestA11A12ACardThatIsUnpluggedOrSuspendedUnderALSAIsLetGoAndOpenedAgain(t *
 			s.say("STATE", "STATE DISC")
 		})
 	}
+}
+
+// ALSA's pulse plug-in stands in for a card. The sound server runs, and must not be preferred to it.
+func TestS1ALinkIsMadeThroughALSAAloneAsArdopcfIsLaunched(t *testing.T) {
+	t.Parallel()
+	named := filepath.Join(t.TempDir(), "alsa.conf")
+	ardoptest.Must(t, os.WriteFile(named, []byte(`pcm.ARDOP { type plug slave.pcm "pulse" }`), 0o600))
+	a := self(t) + " --headless --nologfile -G 8514 {port} pulse plug:pulse"
+	b := "env ALSA_CONFIG_PATH=/usr/share/alsa/alsa.conf:" + named + " " + self(t) + " --headless --nologfile {port}"
+	output(t, lab(t, "air", "--a", a, "--b", b, "--bytes", "2000", "--reply", "200", "--port", fmt.Sprint(freshPort())))
+}
+
+func TestS1ACardIsNamedAsALSANamesItWhileASoundServerRuns(t *testing.T) {
+	t.Parallel()
+	s, _ := newALSAShackBeside(t, newSoundServer(t).socket, "plughw:1,0")
+	s.say("STATE", "STATE DISC")
+	for _, name := range []string{"1", "plughw:CARD=1,DEV=0", "NOSOUND"} {
+		s.say("PLAYBACK "+name, "PLAYBACK now "+name)
+		s.say("SENDID", "PTT TRUE")
+		s.say("RDY", "PTT FALSE")
+		s.say("STATE", "STATE DISC")
+	}
+	s.say("PLAYBACK plughw:2,0", "FAULT")
+	s.say("PLAYBACK\rSTATE", "STATE DISC")
 }

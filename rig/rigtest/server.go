@@ -3,6 +3,7 @@ package rigtest
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"net"
 	"slices"
@@ -17,6 +18,7 @@ type Server struct {
 
 	mu            sync.Mutex
 	dial, refused string
+	pttType       string
 	told          []string
 }
 
@@ -48,6 +50,8 @@ func (s *Server) answer(command string) string {
 	switch command {
 	case `\chk_vfo`:
 		return "0"
+	case `\dump_state`:
+		return "1\n2\n0\nptt_type=" + cmp.Or(s.pttType, "0x5") + "\ndone"
 	case "f":
 		return s.dial
 	}
@@ -65,6 +69,13 @@ func (s *Server) Refuse(command string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.refused = command
+}
+
+// KeyBy gives Hamlib's number for the way in which the server keys its radio.
+func (s *Server) KeyBy(pttType int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.pttType = fmt.Sprintf("%#x", pttType)
 }
 
 // Told returns the commands so far, less the queries.

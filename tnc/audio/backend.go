@@ -3,7 +3,6 @@ package audio
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"runtime"
 	"strings"
 	"time"
@@ -25,8 +24,8 @@ type backend struct {
 
 // The backends are kept, since malgo and ALSA leak some memory with each that is started.
 var (
-	serverBackend, nativeBackend *backend
-	serverSought                 bool
+	serverBackend, nativeBackend, nullBackend *backend
+	serverSought                              bool
 )
 
 // nativeKinds leaves out malgo's null backend, which would pass for a working card.
@@ -44,7 +43,7 @@ func startBackend(kinds ...malgo.Backend) (*backend, error) {
 }
 
 // usualBackend is the sound server if one runs, and else the system's own interface.
-func usualBackend() (_ *backend, err error) {
+func usualBackend() (*backend, error) {
 	if serverBackend != nil {
 		if _, err := serverBackend.context.Devices(malgo.Playback); err != nil { // it has ended, and may have started again
 			serverBackend.release()
@@ -58,10 +57,24 @@ func usualBackend() (_ *backend, err error) {
 	if serverBackend != nil {
 		return serverBackend, nil
 	}
+	return ownBackend()
+}
+
+// ownBackend is the system's own interface, whether or not a sound server runs.
+func ownBackend() (_ *backend, err error) {
 	if nativeBackend == nil {
+		quietALSA()
 		nativeBackend, err = startBackend(nativeKinds...)
 	}
 	return nativeBackend, err
+}
+
+// silentBackend keeps time, and has no device behind it.
+func silentBackend() (_ *backend, err error) {
+	if nullBackend == nil {
+		nullBackend, err = startBackend(malgo.BackendNull + 1) // malgo's list lacks miniaudio's custom backend, which comes before it
+	}
+	return nullBackend, err
 }
 
 func (b *backend) release() {
@@ -86,7 +99,7 @@ func (b *backend) list(direction Direction) ([]Device, []malgo.DeviceInfo, error
 	}
 	devices := make([]Device, len(infos))
 	for i, info := range infos {
-		devices[i] = Device{ID: readableID(info.ID), Name: strings.TrimSpace(info.Name()), Default: info.IsDefault != 0}
+		devices[i] = Device{ID: lastingID(readableID(info.ID)), Name: strings.TrimSpace(info.Name()), Default: info.IsDefault != 0}
 	}
 	return devices, infos, nil
 }
@@ -106,31 +119,6 @@ func readableID(id malgo.DeviceID) string {
 		return id.String()
 	}
 	return readable
-}
-
-// find looks Default up too, so that the system cannot move us to another device later.
-// It returns nil only for a default that the system does not name.
-func (b *backend) find(direction Direction, selector Selector) (*malgo.DeviceID, error) {
-	devices, infos, err := b.list(direction)
-	if err != nil {
-		return nil, err
-	}
-	if named := os.Getenv([...]string{Capture: "PULSE_SOURCE", Playback: "PULSE_SINK"}[direction]); selector.IsDefault() && b.server && named != "" {
-		selector = Selector(named)
-	}
-	if selector.IsDefault() {
-		for i, device := range devices {
-			if device.Default {
-				return new(infos[i].ID), nil
-			}
-		}
-		return nil, nil
-	}
-	found, err := selector.Pick(devices)
-	if err != nil {
-		return nil, fmt.Errorf("%v device: %w", direction, err)
-	}
-	return new(infos[found].ID), nil
 }
 
 // device is one that is open. It starts stopped.

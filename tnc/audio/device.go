@@ -31,6 +31,7 @@ const (
 func (c Channel) String() string { return [...]string{"MONO", "LEFT", "RIGHT"}[c] }
 
 // Selector picks a device: its ID, its name, a part of its name that no other has, or Default.
+// Hardware also takes any ALSA name, a card's number, and NOSOUND.
 type Selector string
 
 // Default selects the system's default device.
@@ -65,12 +66,17 @@ func (d Device) Label(all []Device) Selector {
 
 // Pick returns the index of the one device that the selector means. It never guesses between two.
 func (s Selector) Pick(devices []Device) (int, error) {
-	want := strings.ToLower(string(s))
+	plain := func(name string) string { return strings.ToLower(strings.ReplaceAll(name, "\u00A0", " ")) } // as pasted from a web page
+	want := plain(string(s))
 	for _, matches := range []func(Device) bool{
 		func(d Device) bool { return d.ID == string(s) },
 		func(d Device) bool { return strings.ToLower(d.ID) == want },
-		func(d Device) bool { return strings.ToLower(d.Name) == want },
-		func(d Device) bool { return strings.Contains(strings.ToLower(d.Name), want) },
+		func(d Device) bool { return plain(d.Name) == want },
+		// A sound server gives each output a monitor of the same name, which is never the radio's receiver.
+		func(d Device) bool {
+			return strings.Contains(plain(d.Name), want) && !strings.HasSuffix(d.ID, ".monitor")
+		},
+		func(d Device) bool { return strings.Contains(plain(d.Name), want) },
 	} {
 		var ids []string
 		found := 0

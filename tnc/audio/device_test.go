@@ -11,7 +11,7 @@ import (
 
 func TestA4PickNeverGuesses(t *testing.T) {
 	devices := []Device{{ID: "hw:1", Name: "USB Audio"}, {ID: "hw:2", Name: "USB Audio"}, {ID: "hw:0", Name: "Speakers"}, {ID: "hw:3", Name: "Speakers 2"}, {ID: "hw:4"}}
-	for selector, want := range map[Selector]int{"hw:2": 1, "speakers": 2, "ers 2": 3, "HW:4": 4} {
+	for selector, want := range map[Selector]int{"hw:2": 1, "speakers": 2, "ers 2": 3, "ers\u00A02": 3, "HW:4": 4} {
 		if got, err := selector.Pick(devices); err != nil || got != want {
 			t.Errorf("%q picks %d, %v", selector, got, err)
 		}
@@ -24,6 +24,15 @@ func TestA4PickNeverGuesses(t *testing.T) {
 	for i, want := range []Selector{"hw:1", "hw:2", "Speakers", "Speakers 2", "hw:4"} {
 		if got := devices[i].Label(devices); got != want {
 			t.Errorf("device %d is labelled %q", i, got)
+		}
+	}
+}
+
+func TestAnInputComesBeforeTheMonitorOfItsCardsOutput(t *testing.T) {
+	devices := []Device{{ID: "out.monitor", Name: "Monitor of USB Audio Stereo"}, {ID: "in", Name: "USB Audio Mono"}}
+	for selector, want := range map[Selector]int{"USB": 1, "Monitor": 0} {
+		if got, err := selector.Pick(devices); err != nil || got != want {
+			t.Errorf("%q picks %d, %v", selector, got, err)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package audio
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/gen2brain/malgo"
@@ -58,25 +59,21 @@ type card struct {
 }
 
 func (c *card) open() error {
-	b, err := usualBackend()
+	in, err := pin(Capture, &c.wiring.Capture)
 	if err != nil {
 		return err
 	}
-	in, err := pin(b, Capture, &c.wiring.Capture)
+	capture, err := in.open(Capture, in.id, c.wiring.Capture.Channel, captureRoom, func(frames []byte) { c.accept(frames, time.Now()) })
 	if err != nil {
-		return err
-	}
-	out, err := pin(b, Playback, &c.wiring.Playback)
-	if err != nil {
-		return err
-	}
-	capture, err := b.open(Capture, in, c.wiring.Capture.Channel, captureRoom, func(frames []byte) { c.accept(frames, time.Now()) })
-	if err != nil {
-		return fmt.Errorf("cannot open the capture device %q: %w", c.wiring.Capture.Device, err)
+		return cannotOpen(Capture, c.wiring.Capture, err)
 	}
 	c.devices, c.input = append(c.devices, capture), newInput(capture.format)
-	if err := c.openPlayback(b, out); err != nil {
-		return fmt.Errorf("cannot open the playback device %q: %w", c.wiring.Playback.Device, err)
+	out, err := pin(Playback, &c.wiring.Playback)
+	if err != nil {
+		return err
+	}
+	if err := c.openPlayback(out.backend, out.id); err != nil {
+		return cannotOpen(Playback, c.wiring.Playback, err)
 	}
 	if err := capture.Start(); err != nil {
 		return fmt.Errorf("cannot start the sound card: %w", err)
@@ -84,13 +81,21 @@ func (c *card) open() error {
 	return nil
 }
 
-// pin finds an endpoint's device, and has Default stand for that one from now on.
-func pin(b *backend, direction Direction, end *Endpoint) (*malgo.DeviceID, error) {
-	id, err := b.find(direction, end.Device)
-	if id != nil && end.Device.IsDefault() {
-		end.Device = Selector(readableID(*id))
+func cannotOpen(direction Direction, end Endpoint, cause error) error {
+	hint := ""
+	if strings.Contains(cause.Error(), "busy") && serverBackend != nil {
+		hint = `; if the sound server holds the card, use the name that "heaviside devices" lists`
 	}
-	return id, err
+	return fmt.Errorf("cannot open the %v device %q: %w%s", direction, end.Device, cause, hint)
+}
+
+// pin finds an endpoint's device, and has Default stand for that one from now on.
+func pin(direction Direction, end *Endpoint) (place, error) {
+	at, err := find(direction, end.Device)
+	if at.id != nil && end.Device.IsDefault() {
+		end.Device = Selector(readableID(*at.id))
+	}
+	return at, err
 }
 
 func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {

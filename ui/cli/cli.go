@@ -20,7 +20,7 @@ type Program struct {
 	Desktop        Desktop
 }
 
-// Desktop shows windows. Its methods must run on the main goroutine.
+// Desktop shows windows. Show and Alert must run on the main goroutine.
 type Desktop interface {
 	// Missing says why there can be no window, if there cannot.
 	Missing() error

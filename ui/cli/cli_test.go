@@ -120,7 +120,7 @@ func TestMistakesNameTheCause(t *testing.T) {
 		"frobnicate":                                 `unknown command "frobnicate"`,
 		"--colour":                                   "unknown flag: --colour",
 		"--port 65535":                               "from 1 to 65534",
-		"8515 ARDOP":                                 "both the capture and the playback",
+		"8515 USB Audio USB Audio":                   "a name with spaces needs quotes",
 		"TCPIP 8515 example.org":                     "not an IP address",
 		"--ptt RTS":                                  "RTS needs a port",
 		"SERIAL COM5 fast":                           "baud rate: must be",

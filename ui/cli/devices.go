@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"text/tabwriter"
 
+	"heaviside/internal/hid"
 	"heaviside/rig"
 	"heaviside/tnc/audio"
 )
@@ -13,7 +14,7 @@ import (
 const devicesHelp = `Usage: heaviside devices
 
 Lists the sound devices and serial ports. --capture and --playback take an ID, a name,
-or any part of a name that no other device has.
+or any part of a name that no other device has. On Linux they take any ALSA name too.
 
 Example:
   heaviside devices`
@@ -47,5 +48,12 @@ func (p Program) devices(_ context.Context, args []string) error {
 	}
 	ports, err := rig.SerialPorts()
 	list("Serial ports:", ports, err)
+	var keyers []string
+	for _, d := range hid.List() {
+		if d.CanKey() {
+			keyers = append(keyers, "CM108:"+d.ID+"\tor CM108:"+d.Path)
+		}
+	}
+	list("Sound chips that can key:", keyers, nil)
 	return errors.Join(append(problems, table.Flush())...)
 }

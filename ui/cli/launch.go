@@ -54,12 +54,15 @@ func override(settings *tnc.Settings, values map[string]string) error {
 // stationLaunch is the command line of a real station.
 type stationLaunch struct {
 	launch
+	ardopcfLaunch
 	capture, playback    string
 	config, logFolder    string
 	model, keyOn, keyOff string
 	cat, ptt             string
 	version              bool
-	decodeFile           string
+	captureAlone         bool // after the port
+	bare                 bool // no arguments, as from a double click
+	decodeFiles          []string
 	switched             map[string]string // by the flags in switches
 }
 
@@ -75,22 +78,23 @@ var switches = []struct{ name, letter, setting, value, help string }{
 }
 
 func (l *stationLaunch) declare(flags *pflag.FlagSet) {
-	flags.StringVarP(&l.capture, "capture", "i", "", "the `DEVICE` that hears the radio: an ID, a name, part of one, or default")
+	flags.StringVarP(&l.capture, "capture", "i", "", "the `DEVICE` that hears the radio: an ID, a name, part of one, an ALSA name, or default")
 	flags.StringVarP(&l.playback, "playback", "o", "", "the `DEVICE` that feeds the radio")
 	flags.StringVar(&l.config, "config", "", "the settings `FILE` (default: heaviside/heaviside.ini in your configuration folder)")
 	l.launch.declare(flags)
-	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: "+rig.KeyingForms)
-	flags.StringVarP(&l.cat, "cat", "c", "", "the radio's control `PORT`, with :BAUD if it is not the model's usual rate")
+	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: "+rig.KeyingForms+"; or GPIO:pin")
+	flags.StringVarP(&l.cat, "cat", "c", "", "the radio's control `PORT`, with :BAUD if you know it; TCP:[ADDRESS:]PORT; or RIGCTLD")
 	flags.StringVar(&l.model, "radio", "", "the radio's `MODEL`, such as IC-7300")
-	flags.StringVarP(&l.keyOn, "keystring", "k", "", "the `HEX` bytes that key the radio on its control port")
-	flags.StringVarP(&l.keyOff, "unkeystring", "u", "", "the `HEX` bytes that unkey it")
+	flags.StringVarP(&l.keyOn, "keystring", "k", "", "the `BYTES` that key the radio on its control port, as hex or text")
+	flags.StringVarP(&l.keyOff, "unkeystring", "u", "", "the `BYTES` that unkey it")
 	flags.StringVarP(&l.logFolder, "logdir", "l", "", "the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
 	l.switched = map[string]string{}
 	for _, s := range switches {
 		flags.BoolFuncP(s.name, s.letter, s.help, func(string) error { l.switched[s.setting] = s.value; return nil })
 	}
-	flags.StringVarP(&l.decodeFile, "decodewav", "d", "", "the same as decode `FILE`")
+	flags.StringArrayVarP(&l.decodeFiles, "decodewav", "d", nil, "the same as decode `FILE`")
 	flags.BoolVar(&l.version, "version", false, "print the version")
+	l.ardopcfLaunch.declare(flags)
 }
 
 // readWords takes the forms in which ARDOP_Win and ardopcf are launched.
@@ -118,8 +122,10 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 		return usagef("unknown command %q", words[0])
 	case len(words) == 3:
 		l.capture, l.playback = words[1], words[2]
-	case len(words) != 1:
-		return usagef("after the port, give both the capture and the playback device")
+	case len(words) == 2:
+		l.capture, l.captureAlone = words[1], true
+	case len(words) > 3:
+		return usagef("unexpected argument %q after the port and the two devices; a name with spaces needs quotes", words[3])
 	}
 	l.port = words[0]
 	return nil
@@ -131,7 +137,11 @@ func (l *stationLaunch) overrides() map[string]string {
 	values := l.launch.overrides()
 	values["CAPTURE"], values["PLAYBACK"], values["RADIOPTT"] = l.capture, l.playback, l.ptt
 	values["RADIOMODEL"], values["RADIOPTTON"], values["RADIOPTTOFF"], values["RADIOCTRLPORT"] = l.model, l.keyOn, l.keyOff, l.cat
-	if l.keyOn+l.keyOff != "" && l.ptt == "" {
+	switch {
+	case l.ptt != "":
+	case l.gpioPin != "":
+		values["RADIOPTT"] = "GPIO:" + l.gpioPin
+	case l.keyOn+l.keyOff != "" || strings.EqualFold(l.cat, string(rig.ByRigctld)):
 		values["RADIOPTT"] = "CAT"
 	}
 	if parts := portAndBaud.FindStringSubmatch(l.cat); parts != nil {

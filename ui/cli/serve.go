@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/netip"
 	"runtime/debug"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"heaviside/hostapi"
+	"heaviside/internal/instance"
 	"heaviside/internal/suspend"
 	"heaviside/protocol"
 	"heaviside/tnc"
@@ -76,23 +78,36 @@ func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
 	go suspend.Watch(ctx, suspend.Hooks{Hold: s.loop.Hold, Quit: stop})
 	s.start()
 	for command := range strings.SplitSeq(strings.Join(l.commands, ";"), ";") {
-		if _, err := hub.Command(command); err != nil && ctx.Err() == nil {
+		if _, err := hub.Command(command); errors.Is(err, errors.ErrUnsupported) {
+			s.loop.Log().Warn("ignored a command of -H", "cause", err)
+		} else if err != nil && ctx.Err() == nil {
 			return usagef("-H %q: %v", command, err)
 		}
 	}
 	running.Go(func() { ports.Serve(hub) })
 	running.Go(hub.ServeSerial)
-	if missing := p.Desktop.Missing(); l.headless || missing != nil {
-		if !l.headless {
-			s.loop.Log().Warn("running without a window", "cause", missing)
-		}
+	if l.headless {
 		<-ctx.Done()
 		return nil
 	}
-	p.Desktop.Show(ctx, View{
+	view := View{
 		Loop: s.loop, Hub: hub, Ports: ports, File: s.file, Problems: s.problems,
 		Demo: s.demo, FirstRun: s.firstRun, Hidden: l.hidden, Reveal: reveal,
-	})
+	}
+	var stopListening func()
+	view.Summoned, stopListening = instance.Listen(s.host.Port())
+	defer stopListening()
+	probed := make(chan error, 1)
+	go func() { probed <- p.Desktop.Missing() }() // a display that hangs must not hold up our end
+	select {
+	case <-ctx.Done():
+	case missing := <-probed:
+		if missing != nil {
+			p.runUnseen(ctx, view, s.host, missing)
+		} else {
+			p.Desktop.Show(ctx, view)
+		}
+	}
 	return nil
 }
 
@@ -114,12 +129,4 @@ func closeLink(ctx context.Context, loop *tnc.Loop) {
 		})
 	})
 	<-ctx.Done()
-}
-
-// alerting also shows a failure to someone who double-clicked, and would never see the terminal.
-func (p Program) alerting(ctx context.Context, l launch, err error) error {
-	if err != nil && !l.headless && !l.hidden && p.Desktop.Missing() == nil && !isTerminal(p.Stderr) {
-		p.Desktop.Alert(ctx, err)
-	}
-	return err
 }

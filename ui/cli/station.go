@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 
 	"heaviside/internal/guardian"
+	"heaviside/internal/instance"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
@@ -35,16 +37,20 @@ func (p Program) station(ctx context.Context, args []string) error {
 	var l stationLaunch
 	flags := p.newFlags(stationHelp)
 	l.declare(flags)
-	if err := parse(flags, args); err != nil {
+	if err := parse(flags, asGetopt(args)); err != nil {
 		return err
 	}
 	if l.version {
 		_, err := fmt.Fprintln(p.Stdout, "heaviside", tnc.Version)
 		return err
 	}
-	if l.decodeFile != "" {
-		return p.decode(ctx, []string{"--", l.decodeFile})
+	if l.decodeFiles != nil {
+		return p.decode(ctx, append([]string{"--"}, l.decodeFiles...))
 	}
+	if listsKeyers(l.ptt) {
+		return p.devices(ctx, nil)
+	}
+	l.bare = len(args) == 0
 	if err := l.readWords(flags.Args()); err != nil {
 		return err
 	}
@@ -70,8 +76,18 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	if cache, err := os.UserCacheDir(); err == nil && l.logFolder == "" {
 		l.logFolder = filepath.Join(cache, "heaviside")
 	}
-	log := tnc.NewLog(p.Stderr, l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
+	if l.bare && instance.Summon(settings.Host().Port()) {
+		fmt.Fprintln(p.Stderr, "heaviside: it is running already, and has been asked to show itself")
+		return nil
+	}
+	log := tnc.NewLog(l.console(p.Stderr), l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
 	defer log.Close()
+	if l.completeWiring(&settings, p.Sound); l.webPort != 0 {
+		l.notice("--webgui is ignored: there is no web page")
+	}
+	for _, notice := range l.notices {
+		log.Warn(notice)
+	}
 	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
@@ -84,6 +100,18 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 			}
 		},
 	})
+}
+
+// console is where the log goes besides its file.
+func (l *stationLaunch) console(terminal io.Writer) io.Writer {
+	if l.syslog {
+		system, err := openSyslog()
+		if err == nil {
+			return system
+		}
+		l.notice("--syslog is ignored: " + err.Error())
+	}
+	return terminal
 }
 
 // settingsFile is the one named, or else the user's own. A service account may have no home, and so none.

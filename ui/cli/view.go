@@ -21,6 +21,8 @@ type View struct {
 
 	Hidden bool        // launched by a host program
 	Reveal <-chan bool // hosts' requests to show and hide the panel
+	// Summoned signals that the program has been started a second time, by someone who wants to see it.
+	Summoned <-chan struct{}
 }
 
 // Choose applies the operator's choice of a setting, and saves it. What hosts set is never saved.

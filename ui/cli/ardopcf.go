@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"heaviside/tnc"
+	"heaviside/tnc/audio"
+)
+
+// ardopcfLaunch is those of ardopcf's flags that stand for none of our own.
+type ardopcfLaunch struct {
+	webPort int
+	gpioPin string
+	syslog  bool
+	notices []string // of what means nothing here
+}
+
+func (l *ardopcfLaunch) declare(flags *pflag.FlagSet) {
+	flags.BoolVarP(&l.syslog, "syslog", "S", false, "log to syslog in place of the terminal")
+	flags.IntVarP(&l.webPort, "webgui", "G", 0, "")
+	flags.StringVarP(&l.gpioPin, "gpio", "g", "", "")
+	flags.Lookup("gpio").NoOptDefVal = "17"
+	const oneDemodulator = "the one 4FSK demodulator already follows a wrong symbol rate"
+	for _, f := range []struct{ name, letter, why string }{
+		{"sdft", "s", oneDemodulator}, {"sfdt", "", oneDemodulator}, // its guide has both spellings
+		{"ignorealsaerror", "A", "every card runs at its own sample rate"},
+	} {
+		flags.BoolFuncP(f.name, f.letter, "", func(string) error { l.notice("--" + f.name + " is ignored: " + f.why); return nil })
+	}
+	flags.VisitAll(func(f *pflag.Flag) { f.Hidden = f.Usage == "" })
+}
+
+func (l *ardopcfLaunch) notice(text string) {
+	if !slices.Contains(l.notices, text) {
+		l.notices = append(l.notices, text)
+	}
+}
+
+var attachedPin = regexp.MustCompile(`^-g(-?\d+)$`)
+
+// asGetopt rewrites -g17, since pflag takes an optional value only after an equals sign.
+func asGetopt(args []string) []string {
+	args = slices.Clone(args)
+	for i, arg := range args {
+		args[i] = attachedPin.ReplaceAllString(arg, "-g=$1")
+	}
+	return args
+}
+
+// listsKeyers reports whether --ptt asks for the list of CM108 devices.
+func listsKeyers(ptt string) bool {
+	return strings.EqualFold(ptt, "CM108:?") || strings.EqualFold(ptt, "CM108:??")
+}
+
+// completeWiring chooses the devices that ardopcf would, where nothing else has.
+func (l *stationLaunch) completeWiring(settings *tnc.Settings, sound audio.System) {
+	const usualName = "ARDOP" // many a Raspberry Pi defines it in ~/.asoundrc
+	system, checks := sound.(interface {
+		Check(audio.Direction, audio.Selector) error
+	})
+	wiring := &settings.Wiring
+	for direction, end := range []*audio.Endpoint{audio.Capture: &wiring.Capture, audio.Playback: &wiring.Playback} {
+		if checks && end.Device == "" && system.Check(audio.Direction(direction), usualName) == nil {
+			end.Device = usualName
+		}
+	}
+	if l.captureAlone && wiring.Playback.Device == "" {
+		wiring.Playback.Device, settings.TransmitEnabled = "NOSOUND", false
+		l.notice("only receiving: no playback device is chosen")
+	}
+}

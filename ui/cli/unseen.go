@@ -1,0 +1,42 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+)
+
+// messageBoxer is a Desktop that can say something without a window of its own.
+type messageBoxer interface {
+	// Ask reports whether the answer was yes. It is no if there is nobody to ask.
+	Ask(ctx context.Context, question string) bool
+}
+
+// runUnseen stands in for a panel that cannot open. Someone who has no terminal is told why,
+// at the start and whenever the panel is wanted, and is given a way to quit.
+func (p Program) runUnseen(ctx context.Context, view View, host netip.AddrPort, why error) {
+	view.Loop.Log().Warn("running without a window", "cause", why)
+	question := fmt.Sprintf("Heaviside cannot open its window: %v.\n\nIt is running all the same, for mail programs on %v. "+
+		"Its settings are in %s.\n\nDo you want to quit it?", why, host, view.File)
+	box, hasBox := p.Desktop.(messageBoxer)
+	for wanted := !view.Hidden && !isTerminal(p.Stderr); ctx.Err() == nil; {
+		if wanted && hasBox && box.Ask(ctx, question) {
+			_, _ = view.Hub.Command("CLOSE") // it fails only if we are ending anyway
+		}
+		select {
+		case <-ctx.Done():
+		case shown := <-view.Reveal:
+			wanted = shown && view.Hidden
+		case <-view.Summoned:
+			wanted = true
+		}
+	}
+}
+
+// alerting also shows a failure to someone who double-clicked, and would never see the terminal.
+func (p Program) alerting(ctx context.Context, l launch, err error) error {
+	if _, hasBox := p.Desktop.(messageBoxer); err != nil && !l.headless && !l.hidden && !isTerminal(p.Stderr) && (hasBox || p.Desktop.Missing() == nil) {
+		p.Desktop.Alert(ctx, err)
+	}
+	return err
+}
