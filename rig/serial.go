@@ -26,7 +26,11 @@ func OpenSerial(name string, mode *serial.Mode) (serial.Port, error) {
 	if target, _ := filepath.EvalSymlinks(name); strings.HasPrefix(target, "/dev/pts/") || strings.HasPrefix(target, "/dev/ttys") {
 		mode.InitialStatusBits = nil // or opening it would fail
 	}
-	return serial.Open(name, mode)
+	port, err := serial.Open(name, mode)
+	if err != nil {
+		return nil, err
+	}
+	return promptPort(port), nil
 }
 
 // openPort is replaced in tests, since a pseudo-terminal has no lines.

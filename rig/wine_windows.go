@@ -1,0 +1,18 @@
+package rig
+
+import (
+	"go.bug.st/serial"
+	"golang.org/x/sys/windows"
+)
+
+// promptPort returns a port whose reads end with what has come. Wine's wait until the buffer is full.
+func promptPort(port serial.Port) serial.Port {
+	if windows.NewLazySystemDLL("ntdll.dll").NewProc("wine_get_version").Find() != nil {
+		return port
+	}
+	return bytewisePort{port}
+}
+
+type bytewisePort struct{ serial.Port }
+
+func (p bytewisePort) Read(into []byte) (int, error) { return p.Port.Read(into[:min(len(into), 1)]) }
