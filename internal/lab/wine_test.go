@@ -72,6 +72,7 @@ func (w *wine) shack(t *testing.T, options ...string) shack {
 	startListening(t, program)
 	s := shack{attach(t, port, "MYCALL N0CALL"), server, t, program}
 	s.say("STATE", "STATE DISC")
+	time.Sleep(2 * time.Second) // a new null sink holds up to so much silence
 	return s
 }
 
