@@ -28,14 +28,20 @@ var (
 	Poor     = Profile{"poor", 2 * time.Millisecond, 1}
 )
 
+// The harsher profiles: ITU-R F.1487's disturbed near-vertical path, and CCIR 520's flutter, as over the poles.
+var (
+	NVIS    = Profile{"nvis", 7 * time.Millisecond, 1}
+	Flutter = Profile{"flutter", 500 * time.Microsecond, 10}
+)
+
 // ParseProfile finds a profile by name.
 func ParseProfile(name string) (Profile, error) {
-	for _, p := range []Profile{AWGN, Good, Moderate, Poor} {
+	for _, p := range []Profile{AWGN, Good, Moderate, Poor, NVIS, Flutter} {
 		if strings.EqualFold(name, p.Name) {
 			return p, nil
 		}
 	}
-	return Profile{}, fmt.Errorf("no path is called %q: use awgn, good, moderate or poor", name)
+	return Profile{}, fmt.Errorf("no path is called %q: use awgn, good, moderate or poor, or the harsher nvis or flutter", name)
 }
 
 // FullScalePower is the power of a full-scale sine: a transmitter's peak envelope power.
@@ -121,7 +127,7 @@ func (p *Path) distort(in []float32) []float32 {
 		if p.rays != nil {
 			z = dsp.Scale(z*p.rays[0].next()+p.analytic(at-p.lag)*p.rays[1].next(), 1/math.Sqrt2)
 		}
-		if z != 0 {
+		if z != 0 && (p.Offset != 0 || p.Drift != 0) {
 			t := float64(p.elapsed) / dsp.SampleRate
 			z *= dsp.Phasor(2 * math.Pi * t * (float64(p.Offset) + float64(p.Drift)*t/2))
 		}

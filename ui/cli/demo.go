@@ -40,7 +40,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	var l launch
 	flags := p.newFlags(demoHelp)
 	snr := flags.Float64("snr", 25, "peak signal power over the noise in 3 kHz, in `DB`")
-	path := flags.String("path", "good", "the kind of `PATH`: awgn, good, moderate or poor")
+	path := flags.String("path", "good", "the kind of `PATH`: awgn, good, moderate, poor, nvis or flutter")
 	l.declare(flags)
 	if err := parseAlone(flags, args); err != nil {
 		return err

@@ -3,7 +3,9 @@ package modem
 import (
 	"math"
 	"slices"
+	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/fec"
 	"heaviside/protocol/internal/phy"
@@ -16,10 +18,17 @@ const callSignBits = 12
 type blockDecoder struct {
 	frameType ardop.Type
 	layout    ardop.Layout
+	rows      int // in which it has been sought
+}
+
+// nextShare is the part of the bound on wrong blocks that the next row gets. The shares 1/n(n+1) add up to one, however many there are.
+func (d *blockDecoder) nextShare() float64 {
+	d.rows++
+	return 1 / float64(d.rows*(d.rows+1))
 }
 
 // decode returns a block that passes every check, or nil.
-func (d blockDecoder) decode(s phy.Soft) []byte {
+func (d *blockDecoder) decode(s phy.Soft) []byte {
 	if d.layout.Code == 0 {
 		return d.vote(s)
 	}
@@ -33,7 +42,7 @@ func (d blockDecoder) decode(s phy.Soft) []byte {
 }
 
 // vote decodes a body that is one byte three times over.
-func (d blockDecoder) vote(s phy.Soft) []byte {
+func (d *blockDecoder) vote(s phy.Soft) []byte {
 	const size = 4 // symbols in a byte
 	joined := s.Part(0, size).Times(s.Part(size, size)).Times(s.Part(2*size, size))
 	block := slices.Repeat(joined.Hard(), 3)
@@ -44,18 +53,30 @@ func (d blockDecoder) vote(s phy.Soft) []byte {
 	return block
 }
 
-func (d blockDecoder) correct(s phy.Soft) []byte {
+func (d *blockDecoder) correct(s phy.Soft) []byte {
+	share := d.nextShare()
 	if d.frameType.Mode() != nil {
 		// The data may be right even if too many of the checks are not.
-		if block := d.frameType.DataBlock(d.frameType.BlockData(s.Hard())); d.accepts(s, block) {
+		if block := d.frameType.DataBlock(d.frameType.BlockData(s.Hard())); d.accepts(s, block, share) {
 			return block
 		}
 	}
-	return s.Correct(d.layout.Code, func(block []byte) bool { return d.accepts(s, block) })
+	return s.Correct(d.layout.Code, func(block []byte) bool { return d.accepts(s, block, share) })
+}
+
+// longestSlip is the most audio that a sound card is taken to lose or gain at once.
+const longestSlip = 40 * time.Millisecond
+
+// resync is decode for a row that has slipped.
+func (d *blockDecoder) resync(s phy.Soft) ([]byte, phy.Slip) {
+	share, most := d.nextShare(), (dsp.Samples(longestSlip)+d.layout.SymbolSamples()-1)/d.layout.SymbolSamples()
+	return s.Resync(d.layout.Code, most, func(block []byte, slip phy.Slip, part float64) bool {
+		return d.accepts(s.Undo(slip), block, share*part)
+	})
 }
 
 // checkBits is the number of bits by which a block is checked.
-func (d blockDecoder) checkBits() int {
+func (d *blockDecoder) checkBits() int {
 	if d.frameType.Mode() == nil {
 		return 8*int(d.layout.Code) + callSignBits
 	}
@@ -63,14 +84,14 @@ func (d blockDecoder) checkBits() int {
 }
 
 // accepts takes a code word.
-func (d blockDecoder) accepts(s phy.Soft, block []byte) bool {
+func (d *blockDecoder) accepts(s phy.Soft, block []byte, share float64) bool {
 	frame := ardop.Frame{Header: ardop.Header{Type: d.frameType}}
-	return frame.ReadBlock(block) && s.Proves(block, d.checkBits())
+	return frame.ReadBlock(block) && s.Proves(block, d.checkBits(), share)
 }
 
 // withPadding finds the likeliest count from the count byte and the zeros that follow the data.
 // It returns the soft values with those zeros made certain.
-func (d blockDecoder) withPadding(s phy.Soft) (phy.Soft, bool) {
+func (d *blockDecoder) withPadding(s phy.Soft) (phy.Soft, bool) {
 	capacity := d.frameType.Mode().BlockCapacity()
 	zeros := func(count int) (from, to int) {
 		_, from = s.SymbolsIn(0, 1+count)

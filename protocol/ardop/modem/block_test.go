@@ -34,13 +34,18 @@ func throughNoise(random *rand.Rand, block []byte, energy dsp.DB, overconfidence
 func TestNoWrongBlockIsAccepted(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, frameType := range []ardop.Type{0x48, 0x34} {
-		d, right, unguarded := blockDecoder{frameType, frameType.Layout()}, 0, 0
+		right, unguarded := 0, 0
 		const trials = 40_000
 		for i := range trials {
 			frame := ardoptest.RandomFrame(random, frameType)
 			block := frame.Blocks()[0]
 			s := throughNoise(random, block, dsp.DB(3+4*random.Float64()), float64(1+i%2*2))
-			if got := d.decode(s); bytes.Equal(got, block) {
+			d := blockDecoder{frameType: frameType, layout: frameType.Layout()}
+			got := d.decode(s)
+			if got == nil && i%4 < 2 {
+				got, _ = d.resync(s)
+			}
+			if bytes.Equal(got, block) {
 				right++
 			} else if got != nil {
 				t.Fatalf("%v: % x was taken for % x", frameType, got, block)

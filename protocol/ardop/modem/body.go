@@ -16,18 +16,9 @@ func (r *Receiver) decode(a *arrival) ardop.Reception {
 		heard.Measured = a.measure(a.measureHeader())
 		return heard
 	}
-	b := phy.Demodulate(waveformOf(layout), r.front.Audio, phy.Fix{Start: a.body(), Doubt: headerTimingError, Offset: a.offset}, r.SlowCPU)
-	d := blockDecoder{a.Type, layout}
-	copies, blocks := make([]phy.SoftRow, layout.Blocks), make([][]byte, layout.Blocks)
-	for i := range blocks {
-		copies[i] = readBlock(b, layout, i, 0)
-		blocks[i] = d.decode(copies[i].Values)
-		for reading := 1; blocks[i] == nil && reading < b.Readings(); reading++ {
-			blocks[i] = d.decode(readBlock(b, layout, i, reading).Values)
-		}
-	}
+	b, copies, blocks := r.readBody(a)
 	if layout.Code > 0 {
-		r.memory.complete(a, d, copies, blocks)
+		r.memory.complete(a, blockDecoder{frameType: a.Type, layout: layout}, copies, blocks)
 	}
 	for i, block := range blocks {
 		if block == nil || !heard.ReadBlock(block) {
@@ -40,14 +31,6 @@ func (r *Receiver) decode(a *arrival) ardop.Reception {
 	}
 	heard.Measured = a.measure(b.Measure())
 	return heard
-}
-
-// readBlock returns one of a body's blocks, which may share its carrier with others.
-func readBlock(b phy.Body, layout ardop.Layout, block, reading int) phy.SoftRow {
-	if layout.Carriers() == layout.Blocks {
-		return b.Read(block, reading)
-	}
-	return phy.SoftRow{Values: b.Read(0, reading).Values.Part(block*layout.BlockSymbols(), layout.BlockSymbols())}
 }
 
 func (p *preamble) measureHeader() phy.Measures {

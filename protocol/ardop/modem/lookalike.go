@@ -14,11 +14,11 @@ const shortestLeader = 5
 // suspicion catches the parts of real frames, and of other modes, that score well against noise without being
 // a preamble. Each test sets the preamble against one other explanation. The result is the log of the
 // odds by which the worst of them fails: above zero is suspect, and above hopeless it is not worth a try.
-func suspicion(s *slots, fit alignment, power, noise, floor float64) float64 {
-	if isMuddled(s, floor) {
+func suspicion(s *slots, fit alignment, power, noise, floor, stray float64) float64 {
+	if isMuddled(s, floor) && !isFadedLeader(s, power) {
 		return math.Inf(1)
 	}
-	return max(-3-syncOdds(s, fit, noise), 4-leaderOdds(s, fit, noise), -1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
+	return max(-3-syncOdds(s, fit, noise+stray*power), 4-leaderOdds(s, fit, noise), -1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
 }
 
 const hopeless = 3
@@ -41,6 +41,19 @@ func isMuddled(s *slots, floor float64) bool {
 	purity := s.leaderPurity()
 	other := s.leaderEnergy(first) * (1/purity - 1) / (tones * shortestLeader)
 	return purity < 0.5 && other > 5*floor
+}
+
+// isFadedLeader reports whether what muddles a leader may be the leader itself, with its two tones fading apart.
+// It then keeps off the outer tones, and is not all on one of its own.
+func isFadedLeader(s *slots, power float64) bool {
+	var energies [tones]float64
+	for _, symbol := range s[headerSlot-shortestLeader : headerSlot] {
+		for v, z := range symbol {
+			energies[v] += dsp.Power(z) / shortestLeader
+		}
+	}
+	inner, outer := energies[1]+energies[2], energies[0]+energies[3]
+	return outer < 0.08*inner+0.01*power && min(energies[1], energies[2]) > 0.1*inner
 }
 
 // leaderAgainstFSK is against the end of the leader being single tones like those of the header.
@@ -87,4 +100,16 @@ func (s *slots) leaderPurity() float64 {
 		total += tones * phy.MeanPower(s[i][:])
 	}
 	return s.leaderEnergy(first) / total
+}
+
+// weakerLeaderTone is the power of the gain that the weaker of the leader's tones shows. The sync counts double,
+// so that steady carriers show less.
+func (s *slots) weakerLeaderTone(first int) float64 {
+	var low, high complex128
+	for _, z := range s[first:syncSlot] {
+		low, high = low+z[1], high+z[2]
+	}
+	const syncWeight = 2
+	low, high = low-syncWeight*s[syncSlot][1], high-syncWeight*s[syncSlot][2]
+	return min(dsp.Power(low), dsp.Power(high)) / dsp.Power(complex(float64(syncSlot-first+syncWeight)/2, 0))
 }

@@ -76,7 +76,7 @@ func (old rememberedBlock) join(d blockDecoder, fresh phy.SoftRow) rememberedBlo
 }
 
 // firstCheckByte is where the CRC and the parity begin.
-func (d blockDecoder) firstCheckByte() int {
+func (d *blockDecoder) firstCheckByte() int {
 	if mode := d.frameType.Mode(); mode != nil {
 		return 1 + mode.BlockCapacity()
 	}
@@ -85,7 +85,7 @@ func (d blockDecoder) firstCheckByte() int {
 
 // vouches reports whether a copy's check bytes are those of block. By Markov's inequality those
 // of another block show evidence e less than once in exp(e). Short checks cannot show much.
-func (d blockDecoder) vouches(s phy.Soft, block []byte) bool {
+func (d *blockDecoder) vouches(s phy.Soft, block []byte) bool {
 	first := d.firstCheckByte()
 	return s.Evidence(block, first) > min(phy.SafetyMargin, 1.5*float64(len(block)-first))
 }

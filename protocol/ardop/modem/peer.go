@@ -22,7 +22,12 @@ const (
 	// Fading moves the frequency, so an ACK that is not within exactOffset needs fadingMargin.
 	fadingMargin = 3
 
-	familiarOffset = 3 // hertz
+	// ackPowerMargin holds where the model of the path does not, as in a fade that the tracker has missed.
+	ackPowerMargin = 6
+
+	// aliasOffset is well short of one tone's spacing, at which a frame reads as another.
+	aliasOffset    = 25 // hertz
+	familiarOffset = 3
 	exactOffset    = 1.2
 	familiarDelay  = 0.05 * dsp.SampleRate
 )
@@ -33,6 +38,7 @@ type peer struct {
 	unkeyed float64 // the sample at which we last stopped transmitting
 	heard   float64 // the sample of its last header; zero for never
 	offset  dsp.Hz
+	spread  dsp.Hz  // of that frame
 	drift   dsp.Hz  // in each sample
 	delay   float64 // from our unkeying to the header of its answer
 }
@@ -44,7 +50,7 @@ func (p *peer) compare(found *preamble) (apart float64, onCue bool) {
 	}
 	moved := float64(found.offset - p.offset)
 	apart = min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
-	return apart, math.Abs(found.header-p.unkeyed-p.delay) < familiarDelay
+	return max(apart-float64(found.spread+p.spread), 0), math.Abs(found.header-p.unkeyed-p.delay) < familiarDelay
 }
 
 // note learns from a frame of our session. It need not have been trusted: if the peer has
@@ -54,7 +60,7 @@ func (p *peer) note(found *preamble, t ardop.Type) {
 	if p.drift = (found.offset - p.offset) / dsp.Hz(found.header-p.heard); math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
 		p.drift = 0
 	}
-	p.heard, p.offset = found.header, found.offset
+	p.heard, p.offset, p.spread = found.header, found.offset, found.spread
 	if kind := t.Kind(); kind == ardop.KindACK || kind == ardop.KindNAK || kind == ardop.KindConAck {
 		p.delay = found.header - p.unkeyed
 	}
@@ -74,7 +80,11 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 	if sure && (familiar || sessionMargin > learningMargin) {
 		p.note(found, g.Type)
 	}
-	return (familiar || sessionMargin > strangeMargin) && (g.Type.Kind() != ardop.KindACK || margin > ackMargin)
+	trusted := familiar || sessionMargin > strangeMargin
+	if g.Type.Kind() == ardop.KindACK {
+		return trusted && margin > ackMargin && apart < aliasOffset && found.powerMargin(g.Header) > ackPowerMargin
+	}
+	return trusted
 }
 
 // sessionMargin is the log of the odds of a header against the same type in the likeliest other session.
@@ -88,4 +98,22 @@ func (p *preamble) sessionMargin(h ardop.Header) float64 {
 		}
 	}
 	return margin
+}
+
+// powerMargin needs no model of the path. It is by how much more power, over the noise, an ACK's tones hold than those of any
+// other answer in its session. An ACK can otherwise win where its rival's tones have faded, by what is not there.
+func (p *preamble) powerMargin(ack ardop.Header) float64 {
+	powerOf := func(h ardop.Header) (power float64) {
+		for i, v := range h.Symbols() {
+			power += dsp.Power(p.tones[i][v])
+		}
+		return power
+	}
+	var rival float64
+	for t := range ardop.Type(256) {
+		if kind := t.Kind(); kind == ardop.KindNAK || kind == ardop.KindBreak {
+			rival = max(rival, powerOf(ardop.Header{Type: t, Session: ack.Session}))
+		}
+	}
+	return (powerOf(ack) - rival) / p.noise
 }

@@ -2,6 +2,7 @@ package modem
 
 import (
 	"math"
+	"math/cmplx"
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
@@ -10,38 +11,60 @@ import (
 
 // preamble is a leader and header that the search has found.
 type preamble struct {
-	header  float64 // the sample at which the header starts
-	offset  dsp.Hz
-	score   float64 // energy over noise density; zero for no preamble
-	power   float64 // of one header tone
-	noise   float64 // in the matched filter of one symbol
-	suspect bool    // it may be something else, so only a good body can prove it
-	tilted  bool    // it had to be read with a tilt
-	purity  float64 // the share of the leader's end that is leader
+	header     float64 // the sample at which the header starts
+	offset     dsp.Hz
+	score      float64 // energy over noise density; zero for no preamble
+	power      float64 // of one header tone
+	noise      float64 // in the matched filter of one symbol
+	suspect    bool    // it may be something else, so only a good body can prove it
+	tilted     bool    // its gain was not steady
+	interfered bool    // it was read through another signal
+	misfit     float64 // see headerMisfit
+	spread     dsp.Hz  // how far from the sender's frequency the path may have moved it
+	balance    float64 // the power of the leader's weaker tone, as a share of what the header promises
+	purity     float64 // the share of the leader's end that is leader
 
 	tones      [ardop.HeaderSymbols][tones]complex128
 	likelihood [ardop.HeaderSymbols][tones]float64 // logarithms
 }
 
-// wander is how far the gain may stray within a preamble, as a share of its power.
-const wander = 0.04
+// leastStray is how far any gain may stray from its estimate, as a share of its power.
+const leastStray = 0.04
 
-// newPreamble changes s. It takes the energy that the gain explains, and the noise floor of the band around, for one slot.
-func newPreamble(s *slots, fit alignment, gain tilt, explained, floor float64) preamble {
-	p := preamble{header: fit.header, offset: fit.offset, power: explained / fit.weight()}
+// gainFit is the path's gain for each tone in each slot of a preamble.
+type gainFit struct {
+	gains     slots
+	explained float64 // the energy that they account for
+	stray     float64 // the variance of their error, as a share of their power
+	steady    bool
+}
+
+// level turns the tones of the leader into phase with each other, as they were sent.
+func (g *gainFit) level(s *slots) {
+	for i := 0; i < headerSlot && !g.steady; i++ {
+		for v := 1; v <= 2; v++ {
+			s[i][v] *= dsp.Phasor(-cmplx.Phase(g.gains[i][v]))
+		}
+	}
+}
+
+// newPreamble changes s. It takes the noise floor of the band around, for one slot.
+func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble {
+	p := preamble{header: fit.header, offset: fit.offset, power: gain.explained / fit.weight(), tilted: !gain.steady}
 	copy(p.tones[:], s[headerSlot:])
 	gain.level(s)
 	p.noise = residualNoise(s, fit)
-	doubt := suspicion(s, fit, p.power, p.noise, floor)
+	doubt := suspicion(s, fit, p.power, p.noise, floor, gain.stray-leastStray)
 	if p.noise == 0 || doubt > hopeless {
 		return preamble{}
 	}
 	p.purity, p.suspect = s.leaderPurity(), doubt > 0
-	p.score = explained / p.noise
+	p.balance = min(s.weakerLeaderTone(fit.first)/p.power, 1)
+	p.score = gain.explained / p.noise
 	for i := range p.tones {
 		for v, z := range p.tones[i] {
-			mean := gain.at(headerSlot+i, v)
-			variance := wander*(dsp.Power(mean)+p.power/4) + p.noise/fit.weight()
+			mean := gain.gains[headerSlot+i][v]
+			variance := gain.stray*(dsp.Power(mean)+p.power/4) + p.noise/fit.weight()
 			// A deep fade can turn the phase right round, so leave a small chance that it says nothing.
 			const phaseLost = -5
 			p.likelihood[i][v] = logAdd(
@@ -50,6 +73,14 @@ func newPreamble(s *slots, fit alignment, gain tilt, explained, floor float64) p
 		}
 	}
 	return p
+}
+
+// merit ranks preambles. One tone of another mode can outscore a real frame beside it, but has no second tone in its leader.
+func (p *preamble) merit() float64 {
+	if p.interfered {
+		return 4 * p.score // the heavy tail keeps its score low
+	}
+	return p.score * min(0.03+3*p.balance, 1)
 }
 
 // residualNoise is the mean power in everything that the preamble leaves empty.

@@ -24,6 +24,8 @@ const (
 	// A tilt is tried above tiltScore, and must explain tiltPrice more than a steady gain to be taken.
 	tiltScore = 100
 	tiltPrice = 8
+	// tiltSpread is how far a fade that tilts a preamble may move its frequency.
+	tiltSpread dsp.Hz = 1.5
 )
 
 // slots holds the amplitude of each tone in each symbol of a preamble.
@@ -41,7 +43,12 @@ func (s *slots) leaderPart(i int) complex128 {
 // so that a matched filter at any timing costs one subtraction.
 type probe struct {
 	sums [windowSize + 1][tones]complex128
+	// headerEnergies has that of the strongest tone in each slot of a header, for each start that is tried.
+	headerEnergies [slot]float64
 }
+
+// firstStart is the earliest of those.
+const firstStart = windowHeader - slot/2
 
 // toneCycle undoes each tone's rotation. Every tone repeats after two slots.
 var toneCycle = func() (cycle [2 * slot][tones]complex128) {
@@ -71,18 +78,32 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 			aligned = p.slotsAt(fit)
 			fit.choose(&aligned, fit.sum(&aligned))
 		}
-		found = newPreamble(&aligned, fit, tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}, fit.explained(&aligned), noise)
+		found = newPreamble(&aligned, fit, new(tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}.fit(fit.explained(&aligned))), noise)
 	}
 	if energy > tiltScore*noise {
 		// In a fade the phases lead the timing astray, so a strong preamble is also read without them.
-		blind := alignment{header: blindAt, offset: fit.offset, first: syncSlot - shortestLeader}
+		fit.first = syncSlot - shortestLeader
+		best := fit.explained(&aligned)
+		consider := func(s *slots, a alignment, gain *gainFit) bool {
+			if gain.explained < 1.08*best+tiltPrice*residualNoise(s, a) {
+				return false
+			}
+			other := newPreamble(s, a, gain, noise)
+			if other.score > 0 {
+				found, best = other, gain.explained
+			}
+			return other.score > 0
+		}
+		blind := alignment{header: blindAt, offset: fit.offset, first: fit.first}
 		tilted := p.slotsAt(blind)
 		gain, explained := fitTilt(&tilted, &blind)
-		fit.first = blind.first
-		if explained > 1.08*fit.explained(&aligned)+tiltPrice*residualNoise(&tilted, blind) {
-			if other := newPreamble(&tilted, blind, gain, explained, noise); other.score > 0 {
-				found = other
-				found.tilted = true
+		if consider(&tilted, blind, new(gain.fit(explained))) {
+			found.spread = tiltSpread
+		}
+		if loose, worthwhile := p.looseTiming(best); worthwhile {
+			a, s, gain := p.fitFlutter(alignment{header: loose, first: fit.first})
+			if consider(&s, a, &gain) {
+				found.spread = flutterSpread
 			}
 		}
 	}
@@ -99,26 +120,20 @@ func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
 			p.sums[n+1][v] = p.sums[n][v] + z*tone
 		}
 	}
+	clear(p.headerEnergies[:])
+	for n := range ardop.HeaderSymbols * slot {
+		from, to := &p.sums[firstStart+n], &p.sums[firstStart+n+slot]
+		p.headerEnergies[n%slot] += max(dsp.Power(to[0]-from[0]), dsp.Power(to[1]-from[1]), dsp.Power(to[2]-from[2]), dsp.Power(to[3]-from[3]))
+	}
 }
 
 // roughTiming needs no phase in the header. It returns the best start, the best if the phase between
 // the leader's tones is not trusted either, and the energy found.
 func (p *probe) roughTiming() (header, blind, best float64) {
 	var bestBlind float64
-	for at := windowHeader - slot/2; at < windowHeader+slot/2; at++ {
-		first, sync, end := &p.sums[at-(roughLeader+1)*slot], &p.sums[at-slot], &p.sums[at]
-		part := func(v int) complex128 {
-			return (2*sync[v] - first[v] - end[v]) * cmplx.Conj(toneCycle[at%len(toneCycle)][v])
-		}
-		var energy float64
-		for n := at; n < at+ardop.HeaderSymbols*slot; n += slot {
-			var strongest float64
-			for v := range tones {
-				strongest = max(strongest, dsp.Power(p.sums[n+slot][v]-p.sums[n][v]))
-			}
-			energy += strongest
-		}
-		low, high := part(1), part(2)
+	for i, energy := range &p.headerEnergies {
+		at := firstStart + i
+		low, high := p.leaderTones(at)
 		if total := energy + dsp.Power(low-high)/(2*(roughLeader+1)); total > best {
 			header, best = float64(at)-0.5, total
 		}
@@ -127,6 +142,12 @@ func (p *probe) roughTiming() (header, blind, best float64) {
 		}
 	}
 	return header, blind, best
+}
+
+// leaderTones is the sum of each of the leader's tones over its end and the sync, for a header that starts at a sample.
+func (p *probe) leaderTones(at int) (low, high complex128) {
+	first, sync, end, phase := &p.sums[at-(roughLeader+1)*slot], &p.sums[at-slot], &p.sums[at], &toneCycle[at%len(toneCycle)]
+	return (2*sync[1] - first[1] - end[1]) * cmplx.Conj(phase[1]), (2*sync[2] - first[2] - end[2]) * cmplx.Conj(phase[2])
 }
 
 // alignment is a guess at a preamble.
@@ -182,16 +203,18 @@ func (a *alignment) choose(s *slots, sum complex128) {
 func (p *probe) refine(a *alignment, step float64) {
 	for _, move := range [...]alignment{{header: step}, {offset: dsp.Hz(step)}} {
 		strength := func(steps float64) float64 {
-			trial := *a
-			trial.header += steps * move.header
-			trial.offset += dsp.Hz(steps) * move.offset
+			trial := a.moved(move, steps)
 			aligned := p.slotsAt(trial)
 			return dsp.Power(trial.sum(&aligned))
 		}
-		at := phy.Climb(strength, 3)
-		a.header += at * move.header
-		a.offset += dsp.Hz(at) * move.offset
+		*a = a.moved(move, phy.Climb(strength, 3))
 	}
+}
+
+func (a alignment) moved(by alignment, steps float64) alignment {
+	a.header += steps * by.header
+	a.offset += dsp.Hz(steps) * by.offset
+	return a
 }
 
 func (p *probe) slotsAt(a alignment) (s slots) {

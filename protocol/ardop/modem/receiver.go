@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -20,8 +21,6 @@ type Listener interface {
 const (
 	// historySamples holds the longest frame.
 	historySamples = 7 * dsp.SampleRate
-	// settleSlots is how long a preamble waits for a better one. The same signal also scores a slot or two early.
-	settleSlots = 2
 	// rivalMargin is how much likelier than any other reading a header must be to stand alone.
 	rivalMargin = 6
 	// pureLeader lets a preamble stand in the midst of a stronger frame. No body looks that much like a leader.
@@ -39,10 +38,10 @@ type Receiver struct {
 	front  *phy.Front
 	search *search
 
-	settling preamble
-	waited   int
-	arrivals []arrival
-	decoded  float64 // the sample at which the last good frame ended
+	// A preamble that was read through interference waits apart, since the interference itself may outscore it.
+	settling, interfered candidate
+	arrivals             []arrival
+	decoded              float64 // the sample at which the last good frame ended
 
 	memory memory
 	peer   peer
@@ -98,19 +97,22 @@ func (r *Receiver) Receiving() bool {
 }
 
 func (r *Receiver) step(audio []float32) {
-	idle := !r.likely(&r.settling) && !slices.ContainsFunc(r.arrivals, func(a arrival) bool { return r.likely(&a.preamble) })
+	idle := !r.likely(&r.settling.preamble) && !slices.ContainsFunc(r.arrivals, func(a arrival) bool { return r.likely(&a.preamble) })
 	r.front.Keep(audio, idle, preambleBaud)
-	found := r.search.step(audio, idle, r.Options)
-	r.waited++
-	if found.score > max(r.settling.score, r.trialScore()) {
-		r.settling, r.waited = found, 0
+	found, interfered := r.search.step(audio, idle, r.Options)
+	if p, settled := r.settling.offer(found, r.trialScore(), r.Options); settled {
+		r.admit(&p)
 	}
-	if r.settling.score > 0 && r.waited >= settleSlots {
-		r.admit(&r.settling)
-		r.settling = preamble{}
+	if p, settled := r.interfered.offer(interfered, interferedScore, r.Options); settled {
+		r.admit(&p)
 	}
 	for {
-		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return a.due <= r.front.Audio.End() })
+		i := -1
+		for at, a := range r.arrivals {
+			if a.due <= r.front.Audio.End() && (i < 0 || a.due < r.arrivals[i].due) {
+				i = at
+			}
+		}
 		if i < 0 {
 			return
 		}
@@ -128,7 +130,8 @@ func (r *Receiver) admit(p *preamble) {
 	best, rival := p.readHeader(r.Options)
 	score := p.scoreAs(best)
 	overshadowed := slices.ContainsFunc(r.arrivals, func(a arrival) bool {
-		return a.sure && score < a.score && p.purity < pureLeader
+		return a.sure && p.merit() < a.merit() && p.purity < pureLeader ||
+			p.interfered && a.Type == best.Type && math.Abs(a.header-p.header) < slotSamples/2 && math.Abs(float64(a.offset-p.offset)) < 2
 	})
 	if overshadowed || p.header < r.decoded || score < r.trialScore() {
 		return
@@ -139,6 +142,9 @@ func (r *Receiver) admit(p *preamble) {
 	a.leader = r.search.measureLeader(p)
 	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)
+	if a.sure && a.Type.Layout().Code > 0 {
+		r.putRivalsBehind(&a)
+	}
 	r.await(a)
 	if !alone {
 		a.Header, a.doubtful = rival.Header, r.doubts(p, rival, 0, false)
@@ -165,6 +171,16 @@ func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool 
 	return g.Session == r.Session && r.Session != ardop.NoSession && !r.peer.trusts(p, g, margin, sure)
 }
 
+// putRivalsBehind has the weaker readings of a frame wait for the strongest. One that is a slot or two early
+// has the wrong session, and could still decode the body by taking that for a slip.
+func (r *Receiver) putRivalsBehind(a *arrival) {
+	for i, other := range r.arrivals {
+		if other.Type.Code() == a.Type.Code() && math.Abs(a.header-other.header) < 2*settleSlots*slotSamples && (!other.sure || other.merit() < a.merit()) {
+			r.arrivals[i].due, r.arrivals[i].sure = other.due+int64(a.header-other.header)+slotSamples, false
+		}
+	}
+}
+
 func (r *Receiver) await(a arrival) {
 	layout := a.Type.Layout()
 	a.due = phy.Due(a.body(), dsp.Samples(layout.Duration()))
@@ -181,7 +197,7 @@ func (r *Receiver) await(a arrival) {
 	if len(r.arrivals) == mostArrivals {
 		weakest := 0
 		for i := range r.arrivals {
-			if r.arrivals[i].score < r.arrivals[weakest].score {
+			if r.arrivals[i].merit() < r.arrivals[weakest].merit() {
 				weakest = i
 			}
 		}
@@ -194,7 +210,7 @@ func (r *Receiver) await(a arrival) {
 }
 
 func (r *Receiver) finish(a *arrival) {
-	if a.score < r.sureScore() && !r.search.holdsSignal(a) {
+	if a.score < r.sureScore() && !a.interfered && !r.search.holdsSignal(a) {
 		return
 	}
 	heard := r.decode(a)
@@ -205,7 +221,7 @@ func (r *Receiver) finish(a *arrival) {
 	if heard.OK {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
 		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool {
-			return other.header < a.end() && other.score < 2*a.score
+			return other.header < a.end() && (other.merit() < 2*a.merit() || other.interfered || other.Type.Code() == a.Type.Code())
 		})
 		r.decoded = a.end()
 	}

@@ -19,6 +19,8 @@ const (
 	floorMemory = 200
 	// plainLeader is a strength that noise does not reach.
 	plainLeader = 20
+	// sidelobe is the share of the strongest pair's strength below which another is only its leakage.
+	sidelobe = 0.02
 )
 
 // search looks for preambles, one slot at a time. It does not allocate.
@@ -44,14 +46,14 @@ func newSearch() *search {
 	}
 }
 
-// step takes one slot of audio and returns the best preamble that has just ended, if any.
+// step takes one slot of audio and returns the best preamble that has just ended, if any, and the best under interference.
 // idle says that no frame is arriving, so that the band holds only noise.
-func (s *search) step(audio []float32, idle bool, options Options) (best preamble) {
+func (s *search) step(audio []float32, idle bool, options Options) (best, interfered preamble) {
 	s.narrow.Write(s.converter.Process(s.fresh, audio))
 	origin := s.narrow.End() - windowSize
 	s.narrow.Read(s.window[:], origin)
 	if s.window[0] == 0 && s.window[windowHeader] == 0 {
-		return best // we were transmitting
+		return best, interfered // we were transmitting
 	}
 	dsp.Blank(s.window[:], windowSize/dsp.BlankerSpan)
 	peaks, noise := s.scan(s.window[windowHeader-slot-phy.ScanSize:][:phy.ScanSize], options)
@@ -63,15 +65,22 @@ func (s *search) step(audio []float32, idle bool, options Options) (best preambl
 		s.leaderSeen = s.narrow.End()
 	}
 	for _, peak := range peaks {
-		if peak.Strength == 0 {
+		if peak.Strength <= peaks[0].Strength*sidelobe {
 			break
 		}
-		if found := s.probe.examine(&s.window, peak.Offset, noise); found.score > best.score {
+		found := s.probe.examine(&s.window, peak.Offset, noise)
+		if found.beats(&best) {
 			best = found
 		}
+		if peak.Strength > plainLeader && found.purity < pureLeader && !options.SlowCPU {
+			if other := s.probe.examineInterfered(noise); other.score > interfered.score {
+				interfered = other
+				interfered.offset += peak.Offset
+			}
+		}
 	}
-	best.header = (best.header + float64(origin)) * narrowing
-	return best
+	best.header, interfered.header = (best.header+float64(origin))*narrowing, (interfered.header+float64(origin))*narrowing
+	return best, interfered
 }
 
 // inPreamble reports whether the newest audio is plainly a leader, or a header's length after one.

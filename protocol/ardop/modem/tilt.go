@@ -49,14 +49,26 @@ func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
 			}
 			a.values[i] = phy.ArgMax(support[:])
 		}
-		for sweep := range 3 * len(t) { // least squares, one term at a time
-			n, pull, weight := sweep%len(t), complex(0, 0), 0.05
-			a.sent(func(slot, value int, amplitude float64) {
-				term := amplitude * tiltTerms(slot, value)[n]
-				pull += dsp.Scale(s[slot][value]-dsp.Scale(t.at(slot, value), amplitude), term)
-				weight += term * term
-			})
-			t[n] += dsp.Scale(pull, 1/weight)
+		// Least squares, by Gauss-Seidel sweeps over the normal equations.
+		var normal [len(t)][len(t)]float64
+		var pulls tilt
+		a.sent(func(slot, value int, amplitude float64) {
+			terms := tiltTerms(slot, value)
+			for n, term := range terms {
+				pulls[n] += dsp.Scale(s[slot][value], amplitude*term)
+				for m, other := range terms {
+					normal[n][m] += amplitude * amplitude * term * other
+				}
+			}
+		})
+		for sweep := range 3 * len(t) {
+			const damping = 0.05
+			n := sweep % len(t)
+			pull := pulls[n]
+			for m, gain := range t {
+				pull -= dsp.Scale(gain, normal[n][m])
+			}
+			t[n] += dsp.Scale(pull, 1/(normal[n][n]+damping))
 		}
 	}
 	a.sent(func(slot, value int, amplitude float64) {
@@ -66,14 +78,12 @@ func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
 	return t, explained
 }
 
-// level turns the tones of the leader into phase with each other, as they were sent.
-func (t *tilt) level(s *slots) {
-	if t[1] == 0 {
-		return
-	}
-	for i := range headerSlot {
-		for v := 1; v <= 2; v++ {
-			s[i][v] *= dsp.Phasor(-cmplx.Phase(t.at(i, v)))
+func (t tilt) fit(explained float64) (g gainFit) {
+	for i := range g.gains {
+		for v := range tones {
+			g.gains[i][v] = t.at(i, v)
 		}
 	}
+	g.explained, g.stray, g.steady = explained, leastStray, t[1] == 0
+	return g
 }

@@ -35,10 +35,15 @@ type beam struct {
 	size    int
 }
 
-func (b *beam) offer(c choice) {
-	if b.size > 0 && c.cost > b.choices[0].cost+beamReach {
-		return
+// bar is the cost that a choice must stay under to be worth offering.
+func (b *beam) bar() float64 {
+	if b.size == beamWidth {
+		return min(b.choices[0].cost+beamReach, b.choices[beamWidth-1].cost)
 	}
+	return b.choices[0].cost + beamReach
+}
+
+func (b *beam) offer(c choice) {
 	at := 0
 	for at < b.size && b.choices[at].recent != c.recent {
 		at++
@@ -63,17 +68,20 @@ func (c *carrier) follow(doppler dsp.Hz) path {
 	beams := make([]beam, len(c.symbols))
 	beams[0].size = 1 // the reference is point 0
 	var beliefs [beamWidth]belief
-	beliefs[0] = model.advance(model.prior, observation{c.symbols[0], 1 / c.noise})
+	beliefs[0] = model.advance(model.prior, observation{c.symbols[0], 1 / (c.noise * c.noises[0])})
 	for k := 1; k < len(c.symbols); k++ {
-		z, last, next := c.symbols[k], &beams[k-1], &beams[k]
+		z, noise, last, next := c.symbols[k], c.noise*c.noises[k], &beams[k-1], &beams[k]
 		for parent, from := range last.choices[:last.size] {
 			b := &beliefs[parent]
 			for ring := 0; ring < len(c.points); ring += c.phases {
-				variance := c.noise + b.gg*dsp.Power(c.points[ring])
-				cost := from.cost + math.Log(variance)
-				for i := ring; i < ring+c.phases; i++ {
-					recent := (from.recent<<4 | uint16(i)) & beamMemory
-					next.offer(choice{uint8(parent), uint8(i), recent, cost + dsp.Power(z-b.gain*c.points[i])/variance})
+				radius := dsp.Power(c.points[ring])
+				variance := noise + b.gg*radius
+				// The squared distance to each point is a constant, less twice its projection.
+				base, pull := from.cost+math.Log(variance)+(dsp.Power(z)+dsp.Power(b.gain)*radius)/variance, dsp.Scale(z*cmplx.Conj(b.gain), 2/variance)
+				for i, point := range c.points[ring:][:c.phases] {
+					if cost := base - real(pull)*real(point) - imag(pull)*imag(point); next.size == 0 || cost < next.bar() {
+						next.offer(choice{uint8(parent), uint8(ring + i), (from.recent<<4 | uint16(ring+i)) & beamMemory, cost})
+					}
 				}
 			}
 		}
@@ -81,7 +89,7 @@ func (c *carrier) follow(doppler dsp.Hz) path {
 		for i, chosen := range next.choices[:next.size] {
 			point := c.points[chosen.point]
 			power := dsp.Power(point)
-			beliefs[i] = model.advance(before[chosen.parent], observation{dsp.Scale(z*cmplx.Conj(point), 1/power), power / c.noise})
+			beliefs[i] = model.advance(before[chosen.parent], observation{dsp.Scale(z*cmplx.Conj(point), 1/power), power / noise})
 		}
 	}
 	p := path{doppler, make([]uint8, len(beams)), -beams[len(beams)-1].choices[0].cost}

@@ -14,6 +14,7 @@ type Fix struct {
 	Start  float64 // the sample at which it begins
 	Doubt  float64 // how far out that may be, in seconds
 	Offset dsp.Hz
+	Power  float64 // of a tone at full level, as the square of its amplitude
 }
 
 // Due is the sample by which all of a body is in, even from a sender whose clock is slow.
@@ -33,7 +34,6 @@ type Body interface {
 	Readings() int
 	// Read returns a carrier's soft values under one of them.
 	Read(carrier, reading int) SoftRow
-	// Measure needs the first reading of every carrier to have been made.
 	Measure() Measures
 }
 
@@ -51,16 +51,32 @@ type Measures struct {
 // Power is the signal's, given the noise in each hertz.
 func (m Measures) Power(noise float64) float64 { return math.Max(m.Received-noise*m.NoiseWidth, 0) }
 
-// Demodulate reads a body that has wholly arrived. In haste it tries only the fastest fading.
+// Demodulate reads a body that has wholly arrived. In haste it tries only the poor path's rate of fading.
 func Demodulate(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) Body {
-	bank, rates := newFilterBank(w, audio, fix), dopplers[:]
+	return demodulate(newFilterBank(w, audio, fix), haste)
+}
+
+// fittedBody is a Body whose signal can be rebuilt.
+type fittedBody interface {
+	Body
+	placing() timing
+	// rebuild writes the expected value of each filter's output without noise, for the carriers that have been read.
+	rebuild(rows [][]complex128)
+	// copyGains writes the path's gain for each of those outputs, in the same way.
+	copyGains(rows [][]complex128)
+}
+
+func demodulate(bank *filterBank, haste bool) fittedBody {
+	rates := dopplers[:]
 	if haste {
-		rates = rates[len(rates)-1:]
+		rates = poorPath
 	}
-	if w.Alphabet == nil {
+	if bank.Alphabet == nil {
 		return newFSKBody(bank, rates)
 	}
-	return newPSKBody(bank, rates)
+	b := findCarriers(bank, math.Inf(-1))
+	b.chooseFading(rates, fastDopplers[:])
+	return b
 }
 
 // fadedShare of a block can be lost to fades, so the level that counts is the one that the rest stays above.

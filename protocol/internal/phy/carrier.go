@@ -3,6 +3,7 @@ package phy
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"heaviside/dsp"
 )
@@ -14,6 +15,7 @@ const refinements = 3
 type carrier struct {
 	*Alphabet
 	symbols []complex128
+	noises  []float64 // in each of them, as a multiple of noise
 	baud    float64
 	power   float64 // of the outer ring
 	paths   []path
@@ -21,34 +23,49 @@ type carrier struct {
 	// What the first reading found.
 	noise     float64
 	equalised []complex64
-	levels    []float64 // of the gain over the noise
+	gains     []complex128
+	expected  []complex128 // each symbol without its noise
+	levels    []float64    // of the gain over the noise
 }
 
-func newCarrier(w Waveform, symbols []complex128) *carrier {
-	c := &carrier{Alphabet: w.Alphabet, symbols: symbols, baud: w.baud()}
-	total := max(MeanPower(symbols), Tiniest)
-	c.noise = max(c.roughNoise(), total*cleanest)
-	c.power = max(total-c.noise, total/4) / MeanPower(c.points)
+func newCarrier(w Waveform, symbols []complex128, noises []float64) *carrier {
+	c := &carrier{Alphabet: w.Alphabet, symbols: symbols, noises: noises, baud: w.baud()}
+	var total, weight float64
+	for k, z := range symbols {
+		total, weight = total+dsp.Power(z)/noises[k], weight+1/noises[k]
+	}
+	total, usual := max(total/weight, Tiniest), float64(len(symbols))/weight
+	c.noise = max(c.roughNoise(), total*cleanest/usual)
+	c.power = max(total-c.noise*usual, total/4) / MeanPower(c.points)
 	return c
 }
 
 // roughNoise needs no phase: neighbours differ in size only by noise and by their rings.
 func (c *carrier) roughNoise() (noise float64) {
 	before := cmplx.Abs(c.symbols[0])
-	for _, z := range c.symbols[1:] {
+	for k, z := range c.symbols[1:] {
 		size := cmplx.Abs(z)
 		step := square(size - before)
-		if len(c.points) > c.phases {
+		if c.hasRings() {
 			step = min(step, square(min(size, before)-innerRing*max(size, before))*2/(1+square(innerRing)))
 		}
-		noise, before = noise+step/float64(len(c.symbols)-1), size
+		noise, before = noise+2*step/(c.noises[k]+c.noises[k+1])/float64(len(c.symbols)-1), size
 	}
 	return noise
 }
 
-// read refines one of the paths and returns the chances of each symbol's values.
-func (c *carrier) read(reading int) SoftRow {
-	p, noise := c.paths[reading], c.noise
+// pathAt returns the first decisions under a rate of fading.
+func (c *carrier) pathAt(doppler dsp.Hz) path {
+	if at := slices.IndexFunc(c.paths, func(p path) bool { return p.doppler == doppler }); at >= 0 {
+		return c.paths[at]
+	}
+	c.paths = append(c.paths, c.follow(doppler))
+	return c.paths[len(c.paths)-1]
+}
+
+// read refines the first decisions and returns the chances of each symbol's values. It keeps what the first reading finds.
+func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
+	p, noise := c.pathAt(doppler), c.noise
 	model := newFadingModel(p.doppler, c.baud, c.power)
 	sent := make([]softPoint, len(c.symbols))
 	for k, point := range p.points {
@@ -58,15 +75,16 @@ func (c *carrier) read(reading int) SoftRow {
 	var gains []Estimate
 	for range refinements {
 		for k, z := range c.symbols {
-			looks[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / noise}
+			looks[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / (noise * c.noises[k])}
 		}
 		gains = model.smooth(looks)
 		noise = c.weigh(c.symbols, gains, noise, chances, sent)
 	}
-	if reading == 0 {
+	if first && c.levels == nil {
 		c.noise, c.equalised = noise, equalise(c.symbols, gains)
-		for _, gain := range gains {
-			c.levels = append(c.levels, dsp.Power(gain.Mean)/noise)
+		for k, gain := range gains {
+			c.levels, c.gains = append(c.levels, dsp.Power(gain.Mean)/noise), append(c.gains, gain.Mean)
+			c.expected = append(c.expected, gain.Mean*sent[k].mean)
 		}
 	}
 	return c.differences(chances)
@@ -84,7 +102,7 @@ func (c *carrier) weigh(symbols []complex128, gains []Estimate, noise float64, c
 	for k, z := range symbols {
 		row, gain := chances.Symbol(k), gains[k]
 		for ring := 0; ring < len(row); ring += c.phases {
-			variance := noise + gain.Variance*dsp.Power(c.points[ring])
+			variance := noise*c.noises[k] + gain.Variance*dsp.Power(c.points[ring])
 			spread := math.Log(variance)
 			for i := ring; i < ring+c.phases; i++ {
 				row[i] = -dsp.Power(z-gain.Mean*c.points[i])/variance - spread
@@ -93,11 +111,14 @@ func (c *carrier) weigh(symbols []complex128, gains []Estimate, noise float64, c
 		Normalise(row)
 		sent[k] = softPoint{}
 		for i, chance := range row {
+			if chance == 0 {
+				continue
+			}
 			sent[k].mean += dsp.Scale(c.points[i], chance)
 			sent[k].power += dsp.Power(c.points[i]) * chance
-			residual += dsp.Power(z-gain.Mean*c.points[i]) * chance
+			residual += dsp.Power(z-gain.Mean*c.points[i]) * chance / c.noises[k]
 		}
-		ofGain += gain.Variance * sent[k].power
+		ofGain += gain.Variance * sent[k].power / c.noises[k]
 	}
 	return max(max(residual-ofGain, residual/2)/float64(len(symbols)), c.power*cleanest)
 }
@@ -117,7 +138,7 @@ func (c *carrier) errors() (phase, radius float64) {
 		steps := cmplx.Phase(z*cmplx.Conj(c.symbols[k])) * float64(c.phases) / (2 * math.Pi)
 		phase += math.Abs(math.Remainder(steps, 1)) / float64(len(c.symbols)-1)
 	}
-	if len(c.points) == c.phases {
+	if !c.hasRings() {
 		return phase, 0
 	}
 	for _, z := range c.equalised {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"heaviside/protocol/fec"
 )
 
@@ -16,30 +18,45 @@ import (
 const SafetyMargin = 14
 
 // Proves reports whether the row is evidence enough for a block that has passed so many bits of checks.
-func (s Soft) Proves(block []byte, checkBits int) bool {
-	return s.Evidence(block, 0) > float64(8*len(block)-checkBits)*math.Ln2+SafetyMargin
+// share is this row's part of the bound, where a block is sought in several.
+func (s Soft) Proves(block []byte, checkBits int, share float64) bool {
+	return s.Evidence(block, 0)+math.Log(share) > float64(8*len(block)-checkBits)*math.Ln2+SafetyMargin
 }
 
-// Correct runs the Reed-Solomon decoder, erasing more and more of the least reliable bytes.
+// doubts is the probability that each of the likeliest bytes is wrong.
+func (s Soft) doubts() []float64 {
+	doubts := make([]float64, s.Symbols()*s.Bits()/8)
+	for i := range doubts {
+		right := 1.0
+		for k, end := s.SymbolsIn(i, i+1); k < end; k++ {
+			symbol := s.Symbol(k)
+			right *= symbol[ArgMax(symbol)]
+		}
+		doubts[i] = 1 - right
+	}
+	return doubts
+}
+
+// ExpectedErrors is the number of wrong bytes that the row expects among its likeliest.
+func (s Soft) ExpectedErrors() float64 { return floats.Sum(s.doubts()) }
+
+// Correct runs the Reed-Solomon decoder, erasing more and more of the least reliable bytes (GMD decoding).
 // It returns the first code word that accepts takes, or nil.
 func (s Soft) Correct(code fec.ReedSolomon, accepts func(block []byte) bool) []byte {
 	received := s.Hard()
-	doubts, order := make([]float64, len(received)), make([]int, len(received))
-	var expectedErrors float64
-	for i := range received {
-		right := 1.0
-		for k, end := s.SymbolsIn(i, i+1); k < end; k++ {
-			right *= slices.Max(s.Symbol(k))
-		}
-		order[i], doubts[i] = i, 1-right
-		expectedErrors += doubts[i]
-	}
-	if expectedErrors > float64(code)+3 {
+	doubts, order := s.doubts(), make([]int, len(received))
+	if floats.Sum(doubts) > float64(code)+3 {
 		return nil
+	}
+	for i := range order {
+		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(doubts[b], doubts[a]) })
 	block := make([]byte, len(received))
 	for erasures := 0; erasures <= int(code); erasures += 2 {
+		if erasures > 4 && doubts[order[erasures-2]] < leastChance {
+			break // the rest are all as sure as can be, so the order among them says nothing
+		}
 		copy(block, received)
 		if code.Correct(block, order[:erasures]) && accepts(block) {
 			return block

@@ -3,6 +3,7 @@ package phy
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"heaviside/dsp"
 )
@@ -18,10 +19,13 @@ const (
 type filterBank struct {
 	Waveform
 	baseband []complex128
-	start    float64 // of the body in baseband, by the preamble's timing
-	doubt    float64 // of that, in seconds
+	raw      []complex128 // with its static crashes
+	start    float64      // of the body in baseband, by the preamble's timing
+	doubt    float64      // of that, in seconds
 	offsets  []dsp.Hz
 	filters  [][]complex128
+
+	symbolTone []complex128 // once it has been worked out
 }
 
 // newFilterBank moves the fix's offset to zero.
@@ -36,6 +40,7 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 		b.baseband[n] = dsp.Scale(mixer, float64(x))
 		mixer *= turn
 	}
+	b.raw = slices.Clone(b.baseband)
 	dsp.Blank(b.baseband, crashBlock)
 	if b.offsets = w.Carriers; w.Alphabet == nil {
 		b.offsets = make([]dsp.Hz, len(w.Carriers)*w.Tones)
@@ -43,14 +48,26 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 			b.offsets[i] = w.tone(i/w.Tones, i%w.Tones)
 		}
 	}
+	return b.mistuned(0)
+}
+
+// mistuned returns a bank on the same signal, whose filters are all moved by so much.
+func (b filterBank) mistuned(by dsp.Hz) *filterBank {
+	b.filters, b.symbolTone = nil, nil
 	for _, f := range b.offsets {
-		filter := make([]complex128, w.Length)
+		filter := make([]complex128, b.Length)
 		for n := range filter {
-			filter[n] = dsp.Scale(dsp.Phasor(-f.Step()*float64(n)), w.window(n))
+			filter[n] = dsp.Scale(dsp.Phasor(-(f+by).Step()*float64(n)), b.window(n))
 		}
 		b.filters = append(b.filters, filter)
 	}
-	return b
+	return &b
+}
+
+// on returns a bank with the same filters on another signal.
+func (b filterBank) on(baseband []complex128) *filterBank {
+	b.baseband, b.symbolTone = baseband, nil
+	return &b
 }
 
 // output is what one filter gives for a symbol that starts at a sample of baseband.

@@ -17,34 +17,53 @@ type fskBody struct {
 	Waveform
 	groups []*toneGroup
 	timing timing
+	tuning tuning
 }
 
 func newFSKBody(bank *filterBank, dopplers []dsp.Hz) *fskBody {
 	b := &fskBody{Waveform: bank.Waveform, timing: bank.findTiming()}
-	b.regroup(bank.symbols(b.timing))
-	var chosen [][]complex128
-	for _, g := range b.groups {
-		chosen = append(chosen, g.chosen(g.rough))
-	}
-	f, _ := findTuning(chosen, b.baud(), 1)
+	plain := b.group(bank.symbols(b.timing), nil)
+	b.findTuning(plain)
 	for round := range 3 {
 		rows := bank.symbols(b.timing)
-		f.undo(rows, b.baud())
-		if b.regroup(rows); round < 2 {
-			b.timing, f = b.polish(f, bank.doubt)
+		b.tuning.undo(rows, b.baud())
+		if b.groups = b.group(rows, nil); round < 2 {
+			b.timing, b.tuning = b.polish(b.tuning, bank.doubt)
 		}
 	}
-	for _, g := range b.groups {
-		g.fitAll(dopplers, b.baud())
+	// Where the phase does not hold, polishing has led the timing astray. So the non-coherent reading has none.
+	for i, g := range b.groups {
+		g.fitAll(dopplers, b.baud(), plain[i])
 	}
 	return b
 }
 
-func (b *fskBody) regroup(rows [][]complex128) {
-	b.groups = b.groups[:0]
-	for group := range slices.Chunk(rows, b.Tones) {
-		b.groups = append(b.groups, newToneGroup(group))
+// newCleanedFSKBody changes rows, whose timing stays as it is. noises is the relative noise in each of their symbols.
+func newCleanedFSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64) *fskBody {
+	b := &fskBody{Waveform: w, timing: t}
+	b.groups = b.group(rows, noises)
+	b.findTuning(b.groups)
+	b.tuning.undo(rows, b.baud())
+	for _, g := range b.groups {
+		g.fitAll(dopplers[1:], b.baud(), g)
 	}
+	return b
+}
+
+func (b *fskBody) findTuning(groups []*toneGroup) {
+	var chosen [][]complex128
+	for _, g := range groups {
+		chosen = append(chosen, g.chosen(g.rough))
+	}
+	b.tuning, _ = findTuning(chosen, b.baud(), 1)
+}
+
+func (b *fskBody) group(rows [][]complex128, noises [][]float64) (groups []*toneGroup) {
+	noises = orEven(noises, rows)
+	for first := 0; first < len(rows); first += b.Tones {
+		groups = append(groups, newToneGroup(rows[first:][:b.Tones], noises[first:][:b.Tones]))
+	}
+	return groups
 }
 
 // polish improves timing and tuning from the tones' phases, by one step of least squares.
@@ -86,10 +105,30 @@ func (b *fskBody) polish(f tuning, doubt float64) (timing, tuning) {
 	return timing{t.delay + change(2), t.clock + change(3)}, tuning{f.offset + change(0), f.drift + change(1)}
 }
 
-func (b *fskBody) Readings() int { return min(len(b.groups[0].fits), 3) }
+func (b *fskBody) Readings() int { return len(b.groups[0].fits) }
 
 func (b *fskBody) Read(carrier, reading int) SoftRow {
 	return SoftRow{Values: b.groups[carrier].fits[reading].chances}
+}
+
+func (b *fskBody) placing() timing { return b.timing }
+
+func (b *fskBody) rebuild(rows [][]complex128) {
+	b.copyGains(rows)
+	for i, row := range rows {
+		for k, gain := range row {
+			row[k] = dsp.Scale(gain, b.groups[i/b.Tones].flat.chances.Symbol(k)[i%b.Tones])
+		}
+	}
+}
+
+func (b *fskBody) copyGains(rows [][]complex128) {
+	for i, row := range rows {
+		for k, gain := range b.groups[i/b.Tones].flat.gains[i%b.Tones] {
+			row[k] = gain.Mean
+		}
+	}
+	b.tuning.reversed().undo(rows, b.baud())
 }
 
 func (b *fskBody) Measure() Measures {
@@ -97,7 +136,7 @@ func (b *fskBody) Measure() Measures {
 	var quality float64
 	var levels [][]float64
 	for _, g := range b.groups {
-		m := MeasureTones(g.rows, b.baud(), g.noise)
+		m := MeasureTones(g.rows, b.baud(), g.noise*dsp.Quantile(slices.Concat(g.noises...), 1-fadedShare))
 		all.Received, all.NoiseWidth, all.NoiseDensity = all.Received+m.Received, all.NoiseWidth+m.NoiseWidth, all.NoiseDensity+m.NoiseDensity/count
 		all.Constellation, levels = append(all.Constellation, m.Constellation...), append(levels, g.fits[0].levels)
 		quality += float64(m.Quality) / count

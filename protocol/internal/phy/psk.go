@@ -15,40 +15,54 @@ type pskBody struct {
 	Waveform
 	carriers []*carrier
 	timing   timing
+	tuning   tuning
+	rates    []dsp.Hz // of fading, likeliest first
 }
 
 // findCarriers finds the timing and the tuning, which is left as the preamble had it unless it is so prominent.
 func findCarriers(bank *filterBank, least float64) *pskBody {
-	b := &pskBody{Waveform: bank.Waveform, timing: bank.findTiming()}
-	rows := bank.symbols(b.timing)
+	t := bank.findTiming()
+	return newPSKBody(bank.Waveform, t, bank.symbols(t), nil, least)
+}
+
+// newPSKBody changes rows. noises is the relative noise in each of their symbols, or nil if it is even.
+func newPSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64, least float64) *pskBody {
+	b := &pskBody{Waveform: w, timing: t, rates: poorPath}
 	if f, prominence := findTuning(b.withoutData(rows), b.baud(), b.Alphabet.phases); prominence > least {
+		b.tuning = f
 		f.undo(rows, b.baud())
 	}
-	for _, row := range rows {
-		b.carriers = append(b.carriers, newCarrier(b.Waveform, row))
+	noises = orEven(noises, rows)
+	for c, row := range rows {
+		b.carriers = append(b.carriers, newCarrier(b.Waveform, row, noises[c]))
 	}
 	return b
 }
 
-// newPSKBody also finds a first path through each carrier for each rate of fading.
-func newPSKBody(bank *filterBank, dopplers []dsp.Hz) *pskBody {
-	b := findCarriers(bank, math.Inf(-1))
-	for _, c := range b.carriers {
-		for _, doppler := range dopplers {
-			c.paths = append(c.paths, c.follow(doppler))
+func orEven(noises [][]float64, rows [][]complex128) [][]float64 {
+	if noises == nil {
+		return slices.Repeat([][]float64{slices.Repeat([]float64{1}, len(rows[0]))}, len(rows))
+	}
+	return noises
+}
+
+// mostVoters bounds the work of choosing the rate of fading, which is the same on all carriers.
+const mostVoters = 4
+
+// chooseFading ranks the usual rates by their likelihood, and then the faster ones for as long as each beats the last.
+func (b *pskBody) chooseFading(usual, faster []dsp.Hz) {
+	support, every := map[dsp.Hz]float64{}, max(len(b.carriers)/mostVoters, 1)
+	b.rates = nil
+	for i, rate := range slices.Concat(usual, faster) {
+		if i >= len(usual) && b.rates[0] != slices.Max(b.rates) {
+			break
 		}
-	}
-	// All carriers fade at one rate, so they vote on it together.
-	support := make(map[dsp.Hz]float64)
-	for _, c := range b.carriers {
-		for _, p := range c.paths {
-			support[p.doppler] += p.odds
+		for c := 0; c < len(b.carriers); c += every {
+			support[rate] += b.carriers[c].pathAt(rate).odds
 		}
+		b.rates = append(b.rates, rate)
+		slices.SortStableFunc(b.rates, func(p, q dsp.Hz) int { return cmp.Compare(support[q], support[p]) })
 	}
-	for _, c := range b.carriers {
-		slices.SortFunc(c.paths, func(p, q path) int { return cmp.Compare(support[q.doppler], support[p.doppler]) })
-	}
-	return b
 }
 
 // withoutData multiplies each phase by the number of phases, which maps every point to one.
@@ -64,9 +78,29 @@ func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
 	return stripped
 }
 
-func (b *pskBody) Readings() int { return len(b.carriers[0].paths) }
+func (b *pskBody) Readings() int { return min(len(b.rates), 3) }
 
-func (b *pskBody) Read(carrier, reading int) SoftRow { return b.carriers[carrier].read(reading) }
+func (b *pskBody) Read(carrier, reading int) SoftRow {
+	return b.carriers[carrier].read(b.rates[reading], reading == 0)
+}
+
+func (b *pskBody) placing() timing { return b.timing }
+
+func (b *pskBody) rebuild(rows [][]complex128) {
+	b.copyUntuned(rows, func(c *carrier) []complex128 { return c.expected })
+}
+
+func (b *pskBody) copyGains(rows [][]complex128) {
+	b.copyUntuned(rows, func(c *carrier) []complex128 { return c.gains })
+}
+
+func (b *pskBody) copyUntuned(rows [][]complex128, of func(*carrier) []complex128) {
+	for i, c := range b.carriers {
+		if copy(rows[i], of(c)) > 0 {
+			b.tuning.reversed().undo(rows[i:i+1], b.baud())
+		}
+	}
+}
 
 func (b *pskBody) Measure() Measures {
 	// A half-sine pulse has half the power of a steady tone, and its filter is twice the symbol rate wide.
@@ -76,10 +110,13 @@ func (b *pskBody) Measure() Measures {
 	}
 	var phaseError, radiusError float64
 	var levels [][]float64
-	for _, c := range b.carriers {
+	for i, c := range b.carriers {
+		if c.levels == nil {
+			b.Read(i, 0)
+		}
 		levels = append(levels, c.levels)
 		m.Received += MeanPower(c.symbols) * duty / 2
-		m.NoiseDensity += c.noise / 2 / filterWidth / float64(len(b.carriers))
+		m.NoiseDensity += c.noise * dsp.Quantile(slices.Clone(c.noises), 1-fadedShare) / 2 / filterWidth / float64(len(b.carriers))
 		m.Constellation = append(m.Constellation, c.equalised...)
 		phase, radius := c.errors()
 		phaseError += phase / float64(len(b.carriers))
@@ -89,4 +126,15 @@ func (b *pskBody) Measure() Measures {
 	m.NoiseWidth = float64(len(b.carriers)) * filterWidth * duty
 	m.Quality = protocol.Quality(math.Round((100 - 200*phaseError) * max(1-radiusError, 0)))
 	return m
+}
+
+// differentialBody is PSK as the simplest receiver reads it, which needs no model of the path.
+type differentialBody struct{ *pskBody }
+
+func (differentialBody) Readings() int { return 1 }
+
+func (b differentialBody) Read(index, _ int) SoftRow {
+	c := *b.carriers[index]
+	c.noise, c.levels, c.equalised = max(c.noise, c.roughNoise()), nil, nil
+	return SoftRow{Values: c.compareNeighbours()}
 }

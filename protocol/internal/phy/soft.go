@@ -34,6 +34,9 @@ func Unknown(symbols, values int) Soft {
 // Symbols is the length of the row.
 func (s Soft) Symbols() int { return len(s.chances) / s.values }
 
+// Empty reports whether it is the zero value.
+func (s Soft) Empty() bool { return s.chances == nil }
+
 // Bits is the number in a symbol.
 func (s Soft) Bits() int { return bits.TrailingZeros(uint(s.values)) }
 

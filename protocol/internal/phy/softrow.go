@@ -29,7 +29,7 @@ func (a *Alphabet) differences(points Soft) SoftRow {
 
 // Times joins the evidence of two copies of a row.
 func (b SoftRow) Times(other SoftRow) SoftRow {
-	if b.alphabet == nil {
+	if b.alphabet == nil || other.alphabet == nil {
 		return SoftRow{Values: b.Values.Times(other.Values)}
 	}
 	return b.alphabet.differences(b.points.Times(b.alphabet.turnToMatch(other.points, b.points)))

@@ -26,13 +26,17 @@ func (t timing) startOf(symbol int) float64 { return t.delay + float64(symbol)*(
 
 func (t timing) ppm() dsp.PPM { return dsp.PPM(t.clock * 1e6) }
 
-// findTiming fits a straight line through the whole body. The filters' output is strongest when
-// they line up with a symbol, so it holds a tone at the symbol rate whose phase gives the timing.
-func (b *filterBank) findTiming() timing {
-	baud, length := b.baud(), float64(b.Length)
-	group := max(dsp.SampleRate/50/b.Length, 1) // fast symbols are summed 20 ms at a time
+// timingGroup is the symbols in each value of the timing tone: fast ones are summed 20 ms at a time.
+func (w Waveform) timingGroup() int { return max(dsp.SampleRate/50/w.Length, 1) }
+
+// timingTone is Oerder and Meyr's estimator. The filters' output is strongest when they line up
+// with a symbol, so it holds a tone at the symbol rate whose phase gives the timing.
+func (b *filterBank) timingTone() []complex128 {
+	if b.symbolTone != nil {
+		return b.symbolTone
+	}
+	group, length, origin := b.timingGroup(), float64(b.Length), math.Round(b.start)
 	tone := make([]complex128, b.Symbols/group)
-	origin := math.Round(b.start)
 	looks := 4 // at each symbol
 	if b.Prefix > 0 {
 		looks = 8 // the peak is narrow
@@ -43,7 +47,14 @@ func (b *filterBank) findTiming() timing {
 			tone[k/group] += dsp.Scale(turn, b.strength(int(origin+length*float64(looks*k+look)/float64(looks))))
 		}
 	}
+	b.symbolTone = tone
+	return tone
+}
 
+// findTiming fits a straight line through the whole body.
+func (b *filterBank) findTiming() timing {
+	baud, length, origin := b.baud(), float64(b.Length), math.Round(b.start)
+	tone, group := b.timingTone(), b.timingGroup()
 	step := 1 / (64 * float64(b.Symbols))
 	reach := int(clockReach / step)
 	lines, strongest := make([]complex128, 2*reach+1), 0.0

@@ -11,88 +11,131 @@ import (
 // toneGroup is a row of symbols for each of the tones of which one sounds at a time.
 type toneGroup struct {
 	rows         [][]complex128
+	noises       [][]float64 // in each of them, as a multiple of noise
 	power, noise float64
 	rough        Soft      // by the tones' size alone
 	fits         []toneFit // likeliest first
+	flat         toneFit   // the likeliest with one gain for all tones, which cannot take another signal for one of them
 }
 
 // toneFit is a reading of the group under one model of the path.
 type toneFit struct {
 	chances Soft
-	odds    float64   // log likelihood
-	levels  []float64 // of the gain of each symbol's tone
+	odds    float64      // log likelihood
+	levels  []float64    // of the gain of each symbol's tone
+	gains   [][]Estimate // of each tone; nil if their phase is not known
+	flat    bool
 }
 
 // newToneGroup estimates the signal and the noise, which needs no phase.
-func newToneGroup(rows [][]complex128) *toneGroup {
-	g := &toneGroup{rows: rows, rough: NewSoft(len(rows[0]), len(rows))}
-	var strongest, total float64
+func newToneGroup(rows [][]complex128, noises [][]float64) *toneGroup {
+	g := &toneGroup{rows: rows, noises: noises, rough: NewSoft(len(rows[0]), len(rows))}
+	var strongest, total, weight float64
 	for k := range rows[0] {
-		var top float64
-		for _, row := range rows {
-			top, total = max(top, dsp.Power(row[k])), total+dsp.Power(row[k])
+		top := 0
+		for v, row := range rows {
+			if total += dsp.Power(row[k]) / noises[v][k]; dsp.Power(row[k])/noises[v][k] > dsp.Power(rows[top][k])/noises[top][k] {
+				top = v
+			}
 		}
-		strongest += top
+		strongest, weight = strongest+dsp.Power(rows[top][k])/noises[top][k], weight+1/noises[top][k]
 	}
 	count := float64(len(rows[0]))
 	total = max(total, Tiniest)
 	g.noise = max(total-strongest, total*cleanest) / (count * float64(len(rows)-1))
-	g.power = max(strongest/count-g.noise, g.noise/4)
+	g.power = max(strongest-g.noise*count, g.noise*count/4) / weight
 	for k := range rows[0] {
 		for v, row := range rows {
-			g.rough.Symbol(k)[v] = 2 * math.Sqrt(g.power*dsp.Power(row[k])) / g.noise
+			g.rough.Symbol(k)[v] = (2*math.Sqrt(g.power*dsp.Power(row[k])) - g.power) / g.noiseAt(v, k)
 		}
 		Normalise(g.rough.Symbol(k))
 	}
 	return g
 }
 
-// chosen is each symbol's amplitude on whichever tone it used.
+func (g *toneGroup) noiseAt(tone, symbol int) float64 { return g.noise * g.noises[tone][symbol] }
+
+// chosen is each symbol's amplitude on whichever tone it used, less where that met interference.
 func (g *toneGroup) chosen(chances Soft) []complex128 {
 	amplitudes := make([]complex128, chances.Symbols())
 	for k := range amplitudes {
 		for v, chance := range chances.Symbol(k) {
-			amplitudes[k] += dsp.Scale(g.rows[v][k], chance)
+			amplitudes[k] += dsp.Scale(g.rows[v][k], chance/max(g.noises[v][k], 1))
 		}
 	}
 	return amplitudes
 }
 
-func (g *toneGroup) fitAll(dopplers []dsp.Hz, baud float64) {
+// fitAll keeps the likeliest coherent fits, and puts the non-coherent one of plain where it belongs among them.
+func (g *toneGroup) fitAll(dopplers []dsp.Hz, baud float64, plain *toneGroup) {
+	const mostCoherent = 3
+	likelier := func(p, q toneFit) int { return cmp.Compare(q.odds, p.odds) }
 	for _, doppler := range dopplers {
 		g.fits = append(g.fits, g.fit(doppler, baud, true), g.fit(doppler, baud, false))
 	}
-	slices.SortFunc(g.fits, func(p, q toneFit) int { return cmp.Compare(q.odds, p.odds) })
+	slices.SortFunc(g.fits, likelier)
+	g.flat = g.fits[slices.IndexFunc(g.fits, func(f toneFit) bool { return f.flat })]
+	g.fits = append(g.fits[:min(len(g.fits), mostCoherent)], plain.fitNonCoherent())
+	slices.SortStableFunc(g.fits, likelier)
+}
+
+// noiseOdds is the log-likelihood of the rows being noise alone, against which each symbol's is taken.
+func (g *toneGroup) noiseOdds() (odds float64) {
+	for v, row := range g.rows {
+		for k, z := range row {
+			odds -= dsp.Power(z) / g.noiseAt(v, k)
+		}
+	}
+	return odds - float64(len(g.rows)*len(g.rows[0]))*math.Log(g.noise)
+}
+
+// fitNonCoherent takes each tone for Rayleigh fading with no memory, so it goes by power alone.
+func (g *toneGroup) fitNonCoherent() toneFit {
+	f := toneFit{chances: NewSoft(len(g.rows[0]), len(g.rows)), odds: g.noiseOdds()}
+	for k := range f.chances.Symbols() {
+		for v, row := range g.rows {
+			f.chances.Symbol(k)[v] = ToneLikelihood(row[k], Estimate{Variance: g.power}, g.noiseAt(v, k))
+		}
+		f.odds += Normalise(f.chances.Symbol(k))
+		f.levels = append(f.levels, dsp.Power(g.rows[ArgMax(f.chances.Symbol(k))][k]))
+	}
+	return f
 }
 
 // fit reads the group as if all tones shared one gain (flat), or as if echoes gave each its own.
 func (g *toneGroup) fit(doppler dsp.Hz, baud float64, flat bool) toneFit {
 	model := newFadingModel(doppler, baud, g.power)
-	f := toneFit{chances: g.rough.Clone(), levels: make([]float64, g.rough.Symbols())}
-	looks, gains := make([]observation, len(f.levels)), make([][]Estimate, len(g.rows))
+	f := toneFit{flat: flat, chances: g.rough.Clone(), levels: make([]float64, g.rough.Symbols()), gains: make([][]Estimate, len(g.rows))}
+	looks := make([]observation, len(f.levels))
 	for range refinements {
 		if flat {
-			for k, z := range g.chosen(f.chances) {
-				looks[k] = observation{z, 1 / g.noise}
+			for k := range looks {
+				looks[k] = observation{}
+				for v, chance := range f.chances.Symbol(k) {
+					looks[k].value += dsp.Scale(g.rows[v][k], chance/g.noiseAt(v, k))
+					looks[k].weight += chance / g.noiseAt(v, k)
+				}
+				looks[k].value = dsp.Scale(looks[k].value, 1/looks[k].weight)
 			}
-			gains = slices.Repeat([][]Estimate{model.smooth(looks)}, len(gains))
+			f.gains = slices.Repeat([][]Estimate{model.smooth(looks)}, len(f.gains))
 		} else {
 			for v, row := range g.rows {
 				for k, z := range row {
-					looks[k] = observation{z, f.chances.Symbol(k)[v] / g.noise}
+					looks[k] = observation{z, f.chances.Symbol(k)[v] / g.noiseAt(v, k)}
 				}
-				gains[v] = model.smooth(looks)
+				f.gains[v] = model.smooth(looks)
 			}
 		}
 		f.odds = modelPrior(doppler, flat)
 		for k := range looks {
 			for v, row := range g.rows {
-				f.chances.Symbol(k)[v] = ToneLikelihood(row[k], gains[v][k], g.noise)
+				f.chances.Symbol(k)[v] = ToneLikelihood(row[k], f.gains[v][k], g.noiseAt(v, k))
 			}
 			f.odds += Normalise(f.chances.Symbol(k))
-			f.levels[k] = dsp.Power(gains[ArgMax(f.chances.Symbol(k))][k].Mean)
+			f.levels[k] = dsp.Power(f.gains[ArgMax(f.chances.Symbol(k))][k].Mean)
 		}
 	}
+	f.odds += g.noiseOdds()
 	return f
 }
 

@@ -10,6 +10,12 @@ import (
 // The slower a path fades, the more symbols can share in each estimate of its gain.
 var dopplers = [...]dsp.Hz{0.015, 0.1, 0.35}
 
+// poorPath is the one rate to use when there is no time to choose.
+var poorPath = dopplers[2:]
+
+// fastDopplers are for flutter, up to a spread of about 20 Hz. At the last the tracker is little more than a differential detector.
+var fastDopplers = [...]dsp.Hz{1.2, 3.5, 9}
+
 // Estimate is a complex gain, and the variance of its error.
 type Estimate struct {
 	Mean     complex128

@@ -27,7 +27,7 @@ func throughNoise(random *rand.Rand, a *Alphabet, steps []uint8, energy dsp.DB) 
 		point = a.next(point, int(step))
 		row = append(row, gain*a.points[point]+complex(sigma*random.NormFloat64(), sigma*random.NormFloat64()))
 	}
-	return newCarrier(Waveform{Length: 128, Alphabet: a}, row)
+	return newCarrier(Waveform{Length: 128, Alphabet: a}, row, slices.Repeat([]float64{1}, len(row)))
 }
 
 func trellisRow(c *carrier) TrellisRow { return TrellisRow{c.compareNeighbours(), c} }
@@ -74,8 +74,7 @@ func uncoded(detect func(*carrier) Soft) detector {
 }
 
 func coherently(c *carrier) Soft {
-	c.paths = []path{c.follow(TrellisDopplers[0])}
-	return c.read(0).Values
+	return c.read(TrellisDopplers[0], true).Values
 }
 
 // needed is the energy for each symbol at which the bit error rate falls to its goal.

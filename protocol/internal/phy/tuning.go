@@ -34,6 +34,8 @@ func (t tuning) undo(rows [][]complex128, baud float64) {
 	}
 }
 
+func (t tuning) reversed() tuning { return tuning{-t.offset, -t.drift} }
+
 // findTuning takes rows from which the data has been removed, leaving a tone at order times the
 // frequency error. It draws the best straight line through their spectrogram, and says by how many
 // standard deviations of noise alone that line stands out.
@@ -62,21 +64,30 @@ func findTuning(rows [][]complex128, baud float64, order int) (best tuning, prom
 	duration := float64(len(rows[0])) / baud
 	offsetStep, driftStep := binWidth/2, binWidth/2/duration
 	offsets, drifts := int(tuningReach/offsetStep), int(DriftReach/driftStep)
-	bestOdds := math.Inf(-1)
-	for d := -drifts; d <= drifts; d++ {
-		for o := -offsets; o <= offsets; o++ {
-			t := tuning{drift: float64(d) * driftStep}
-			t.offset = float64(o)*offsetStep + t.drift*preambleCentre
-			odds := mostlyWithin(t.drift, usualDrift) - square(float64(o)*offsetStep/tuningError)/2
-			for s, power := range spectrogram {
-				seconds := (float64(s) + 0.5) * float64(length) / baud
-				bin := (t.offset+t.drift*seconds)/binWidth + float64(len(power))
-				low, mask := int(bin), len(power)-1
-				odds += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])
-			}
-			if odds > bestOdds {
-				best, bestOdds = t, odds
-			}
+	bestOdds, bestDrift, bestOffset := math.Inf(-1), 0, 0
+	try := func(d, o int) {
+		t := tuning{drift: float64(d) * driftStep}
+		t.offset = float64(o)*offsetStep + t.drift*preambleCentre
+		odds := mostlyWithin(t.drift, usualDrift) - square(float64(o)*offsetStep/tuningError)/2
+		for s, power := range spectrogram {
+			seconds := (float64(s) + 0.5) * float64(length) / baud
+			bin := (t.offset+t.drift*seconds)/binWidth + float64(len(power))
+			low, mask := int(bin), len(power)-1
+			odds += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])
+		}
+		if odds > bestOdds {
+			best, bestOdds, bestDrift, bestOffset = t, odds, d, o
+		}
+	}
+	const coarse = 4 // steps, which is still a quarter of the resolution or less
+	for d := -drifts / coarse; d <= drifts/coarse; d++ {
+		for o := -offsets / coarse; o <= offsets/coarse; o++ {
+			try(d*coarse, o*coarse)
+		}
+	}
+	for d, o0, last := bestDrift-2*coarse, bestOffset, bestDrift+2*coarse; d <= last; d++ {
+		for o := o0 - coarse; o <= o0+coarse; o++ {
+			try(d, o)
 		}
 	}
 	count := float64(segments * len(rows))

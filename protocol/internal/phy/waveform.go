@@ -104,3 +104,5 @@ func newAlphabet(phases int, radii ...float64) *Alphabet {
 func (a *Alphabet) next(point, value int) int {
 	return value&a.phases | (point+value)&(a.phases-1)
 }
+
+func (a *Alphabet) hasRings() bool { return len(a.points) > a.phases }

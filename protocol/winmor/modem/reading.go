@@ -122,7 +122,7 @@ const crcBits = 16
 // correct returns the code word that the reading came from, if valid takes it.
 func (r reading) correct(code fec.ReedSolomon, valid func(word []byte) bool) []byte {
 	if r.chances != nil {
-		return r.chances.Correct(code, func(word []byte) bool { return valid(word) && r.chances.Proves(word, 8*int(code)+crcBits) })
+		return r.chances.Correct(code, func(word []byte) bool { return valid(word) && r.chances.Proves(word, 8*int(code)+crcBits, 1) })
 	}
 	// With at least six bytes of parity to spare, one try passes a wrong word and its CRC under once in 10⁷.
 	word, erasures := slices.Clone(r.bytes), make([]int, r.unknown)

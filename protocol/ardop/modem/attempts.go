@@ -1,0 +1,102 @@
+package modem
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/phy"
+)
+
+// readBody returns the blocks that it can decode, with the attempt that came nearest and its rows.
+func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, blocks [][]byte) {
+	layout := a.Type.Layout()
+	s := blockSearch{layout, slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks), make([][]byte, layout.Blocks)}
+	fix := phy.Fix{Start: a.body(), Doubt: headerTimingError, Offset: a.offset, Power: a.power}
+	if a.tilted {
+		fix.Doubt *= 2
+	}
+	// Repairs are not spent on the many preambles that are tried on the off chance.
+	thorough, fewest := layout.Code > 0 && (a.sure || a.merit() > r.sureScore()), math.Inf(1)
+	for body := range phy.Attempts(waveformOf(layout), r.front.Audio, fix, r.SlowCPU) {
+		fresh, errors := s.try(body, thorough)
+		if errors < fewest || best == nil {
+			best, rows, fewest = body, fresh, errors
+		}
+		if !thorough || s.lacking() == nil {
+			break
+		}
+	}
+	for i := range rows {
+		if s.blocks[i] != nil && s.lacking() != nil && rows[i].Values.Empty() { // a repeat must be matched against it
+			rows[i] = s.read(best, i, 0)
+		}
+	}
+	return best, rows, s.blocks
+}
+
+// blockSearch is the decoding of one body.
+type blockSearch struct {
+	layout   ardop.Layout
+	decoders []blockDecoder
+	blocks   [][]byte // nil until decoded
+}
+
+func (s *blockSearch) lacking() (blocks []int) {
+	for i, block := range s.blocks {
+		if block == nil {
+			blocks = append(blocks, i)
+		}
+	}
+	return blocks
+}
+
+// read returns one of a body's blocks, which may share its carrier with others.
+func (s *blockSearch) read(b phy.Body, block, reading int) phy.SoftRow {
+	if s.layout.Carriers() == s.layout.Blocks {
+		return b.Read(block, reading)
+	}
+	return phy.SoftRow{Values: b.Read(0, reading).Values.Part(block*s.layout.BlockSymbols(), s.layout.BlockSymbols())}
+}
+
+// try decodes what it can of the blocks that are lacking. It returns their first readings, and the wrong bytes expected in those that are left.
+func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left float64) {
+	rows, errors, parity := make([]phy.SoftRow, len(s.blocks)), make([]float64, len(s.blocks)), float64(s.layout.Code)
+	for _, i := range s.lacking() {
+		rows[i] = s.read(b, i, 0)
+		s.blocks[i], errors[i] = s.decoders[i].decode(rows[i].Values), rows[i].Values.ExpectedErrors()
+	}
+	surest := s.lacking()
+	slices.SortFunc(surest, func(i, j int) int { return cmp.Compare(errors[i], errors[j]) })
+	// A row that is sure of itself, and yet no code word, may have slipped.
+	if thorough && surest != nil && errors[surest[0]] < parity/3+3 {
+		s.resync(rows, surest)
+	}
+	for _, i := range s.lacking() {
+		// The other readings differ too little to save a row that is far off.
+		for reading := 1; s.blocks[i] == nil && reading < b.Readings() && (errors[i] < 0.8*parity+6 || len(s.blocks) == 1); reading++ {
+			s.blocks[i] = s.decoders[i].decode(s.read(b, i, reading).Values)
+		}
+		if s.blocks[i] == nil {
+			left += errors[i] + parity
+		}
+	}
+	return rows, left
+}
+
+// resync seeks a slip in the first of some blocks, and undoes it in the rest.
+func (s *blockSearch) resync(rows []phy.SoftRow, blocks []int) {
+	first := blocks[0]
+	var slip phy.Slip
+	if s.blocks[first], slip = s.decoders[first].resync(rows[first].Values); s.blocks[first] == nil {
+		return
+	}
+	for _, i := range blocks[1:] {
+		if s.layout.Carriers() < s.layout.Blocks {
+			slip.At = 0 // they follow one another, and those before the slip have been decoded
+		}
+		rows[i] = phy.SoftRow{Values: rows[i].Values.Undo(slip)}
+		s.blocks[i] = s.decoders[i].decode(rows[i].Values)
+	}
+}

@@ -1,0 +1,43 @@
+package modem
+
+import "math"
+
+// settleSlots is how long a preamble waits for a better one. The same signal also scores a slot or two early.
+const settleSlots = 2
+
+// candidate is a preamble that is waiting for a better one.
+type candidate struct {
+	preamble
+	waited int // slots
+}
+
+// offer takes each slot's preamble, and returns one whose wait is over.
+func (c *candidate) offer(found preamble, least float64, o Options) (settled preamble, ok bool) {
+	if c.waited++; found.score > least {
+		if found.misfit = found.headerMisfit(o); found.beats(&c.preamble) {
+			*c = candidate{preamble: found}
+		}
+	}
+	if c.score == 0 || c.waited < settleSlots {
+		return settled, false
+	}
+	settled, *c = c.preamble, candidate{}
+	return settled, true
+}
+
+// headerMisfit is by how much the noise would have to be greater for the tones to spell a header. Where a fade
+// hides the sync, a reading that is a slot out can score as well as the right one, but it breaks the header's parity.
+func (p *preamble) headerMisfit(o Options) float64 {
+	const emptyCells = 30 // over which the noise was measured, in a header
+	best, _ := p.readHeader(o)
+	return (p.score - p.scoreAs(best)) / emptyCells
+}
+
+// beats sets two readings of one signal against each other by their scores, since a fade may have left both unbalanced.
+func (p *preamble) beats(other *preamble) bool {
+	mine, theirs := p.merit(), other.merit()
+	if math.Abs(float64(p.offset-other.offset)) < 2*float64(flutterSpread) {
+		mine, theirs = p.score, other.score
+	}
+	return mine/(1+p.misfit) > theirs/(1+other.misfit)
+}

@@ -1,0 +1,79 @@
+package modem
+
+import (
+	"math"
+
+	"heaviside/dsp"
+	"heaviside/protocol/internal/phy"
+)
+
+const (
+	// leastBalance is the weaker of a leader's tones against the stronger, in power.
+	leastBalance = 0.2
+	// interferedScore is the log-likelihood ratio at which a body is worth decoding. A clean preamble has about 100.
+	interferedScore = 28
+)
+
+// examineInterfered reads the preamble at the probe's tuning as if another signal lay over some of its tones, some of the
+// time. The gain comes from the leader alone, whose two steady tones stand out from most things. The noise is taken to have
+// a heavy tail (Student's t), so that the tones which are clear decide. Only a good body can prove such a preamble.
+func (p *probe) examineInterfered(floor float64) preamble {
+	a, strongest, balanced := alignment{first: syncSlot - roughLeader}, 0.0, false
+	for at := firstStart; at < firstStart+slot; at++ {
+		if low, high := p.leaderTones(at); dsp.Power(low-high) > strongest {
+			a.header, strongest = float64(at)-0.5, dsp.Power(low-high)
+			balanced = min(dsp.Power(low), dsp.Power(high)) > leastBalance*max(dsp.Power(low), dsp.Power(high))
+		}
+	}
+	if !balanced || strongest < tiltScore*floor*roughLeader {
+		return preamble{}
+	}
+	best := p.weighInterfered(a, floor)
+	if best.score < interferedScore/3 {
+		return preamble{}
+	}
+	for _, move := range [...]alignment{{offset: 0.6}, {header: 0.4}, {offset: 0.3}} {
+		at := phy.Climb(func(steps float64) float64 { return p.weighInterfered(a.moved(move, steps), floor).score }, 3)
+		a = a.moved(move, at)
+	}
+	best = p.weighInterfered(a, floor)
+	for i := range best.likelihood {
+		for v, ratio := range best.likelihood[i] {
+			best.likelihood[i][v] = 2 * math.Log(ratio)
+		}
+	}
+	return best
+}
+
+// weighInterfered leaves plain ratios in place of the likelihoods, since most of its results are thrown away.
+func (p *probe) weighInterfered(a alignment, floor float64) preamble {
+	s := p.slotsAt(a)
+	gain := dsp.Scale(s.leaderSum(a.first, headerSlot), 1/float64(headerSlot-a.first))
+	found := preamble{header: a.header, offset: a.offset, power: dsp.Power(gain), suspect: true, interfered: true, balance: 1}
+	found.noise = 0.08*found.power + 2*floor
+	// The square of this is the likelihood ratio of a tone against none, with two degrees of freedom.
+	ratio := func(z, sent complex128) float64 {
+		return (found.noise + dsp.Power(z)) / (found.noise + dsp.Power(z-sent))
+	}
+	leader := 1.0
+	for i := a.first; i < headerSlot; i++ {
+		half := dsp.Scale(gain, 0.5)
+		if i == syncSlot {
+			// Only the sync tells this slot from those before it.
+			found.score += 2 * math.Log(ratio(s[i][1], -half)*ratio(s[i][2], half)/ratio(s[i][1], half)/ratio(s[i][2], -half))
+			half = -half
+		}
+		leader *= ratio(s[i][1], half) * ratio(s[i][2], -half)
+	}
+	header := 1.0
+	for i := range found.tones {
+		found.tones[i] = s[headerSlot+i]
+		for v, z := range found.tones[i] {
+			found.likelihood[i][v] = ratio(z, gain)
+		}
+		header *= found.likelihood[i][phy.ArgMax(found.likelihood[i][:])]
+	}
+	// The gain was fitted to the leader, so that counts for less.
+	found.score += math.Log(leader) + 2*math.Log(header)
+	return found
+}

@@ -1,0 +1,69 @@
+package phy
+
+import (
+	"iter"
+
+	"heaviside/dsp"
+)
+
+// repairWork bounds the time to a verdict, while the other station waits. It is in points of the alphabet, over all the
+// symbols of all repaired readings. The largest mode gets two of them, and 4PSK.2000 nine.
+const repairWork = 120_000
+
+// Attempts yields the body as Demodulate reads it, and then after each repair that the signal shows a need for.
+// The first takes the signal for a straight line in time and frequency, in white noise, which is best where it is one.
+// The caller must make the first reading of each carrier that it still lacks before it asks for the next.
+func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) iter.Seq[Body] {
+	return func(yield func(Body) bool) {
+		bank := newFilterBank(w, audio, fix)
+		first := demodulate(bank, haste)
+		if !yield(first) {
+			return
+		}
+		if psk, is := first.(*pskBody); is && !psk.Alphabet.hasRings() && !yield(differentialBody{psk}) {
+			return
+		}
+		left := max(repairWork/w.work(), 1)
+		if haste {
+			left = max(left/4, 1)
+		}
+		for repaired := range repairs(bank, first, fix.Power) {
+			if left--; !yield(repaired) || left == 0 {
+				return
+			}
+		}
+	}
+}
+
+// work is the points that one reading weighs.
+func (w Waveform) work() int {
+	if w.Alphabet == nil {
+		return w.Symbols * len(w.Carriers) * w.Tones
+	}
+	return w.Symbols * len(w.Carriers) * len(w.Alphabet.points)
+}
+
+func repairs(bank *filterBank, first fittedBody, power float64) iter.Seq[Body] {
+	return func(yield func(Body) bool) {
+		// Strong interference also looks like a moving frequency, so it is dealt with first.
+		if steady := readByModulus(bank, first); steady != nil && !yield(steady) {
+			return
+		}
+		c := newCanceller(bank, first.placing())
+		strong := c.cleanBlind(power)
+		if strong != nil && !c.iterate(first, strong, yield) {
+			return
+		}
+		for _, repair := range []func() *filterBank{bank.retimed, bank.retuned} {
+			if repaired := repair(); repaired != nil && !yield(demodulate(repaired, true)) {
+				return
+			}
+		}
+		if equalised := equaliseEcho(bank, first); equalised != nil && !yield(equalised) {
+			return
+		}
+		if strong == nil {
+			c.iterate(first, nil, yield)
+		}
+	}
+}

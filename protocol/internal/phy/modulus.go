@@ -1,0 +1,188 @@
+package phy
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"heaviside/dsp"
+)
+
+const (
+	// modulusMargin holds all of a packet or RTTY signal that overlaps ours, since a filter would ripple its envelope.
+	modulusMargin dsp.Hz = 450
+	// mostRipple is the variance of the interference's power, over its mean squared, for it to be worth a try. Noise has 1.
+	mostRipple = 0.72
+	// modulusSpan is the symbols to each side over which the gain and the interference's power are averaged.
+	modulusSpan   = 24
+	modulusRounds = 3
+)
+
+// modulusBody has been read through one FSK signal, such as packet or RTTY, which is too wide to filter out. Its
+// envelope is constant, so the right symbols are those that leave a constant envelope (the constant modulus criterion).
+type modulusBody struct {
+	Body // as first read
+	oversampled
+	values   int            // of a carrier's symbol
+	gains    [][]complex128 // for each tone or carrier, with the advance of its phase
+	points   [][]int        // as decided so far, for each carrier
+	residual []complex128   // the signal less those
+	chances  []Soft
+}
+
+// readByModulus returns nil unless what the first reading leaves has a nearly constant envelope.
+func readByModulus(bank *filterBank, first fittedBody) Body {
+	if bank.Length < shortestOversampled {
+		return nil
+	}
+	b := &modulusBody{Body: first, oversampled: oversample(bank, first.placing(), modulusMargin), values: bank.Tones}
+	if b.Alphabet != nil {
+		b.values = len(b.Alphabet.points)
+	}
+	b.gains = b.newRows()
+	first.copyGains(b.gains)
+	for _, row := range b.gains {
+		for k := range row {
+			row[k] *= dsp.Phasor(b.advance * float64(k))
+		}
+	}
+	b.residual = slices.Clone(b.signal)
+	for c := range b.Carriers {
+		b.points, b.chances = append(b.points, make([]int, b.Symbols)), append(b.chances, NewSoft(b.Symbols, b.values))
+		for k := range b.Symbols {
+			b.points[c][k] = b.nearest(c, k)
+			b.add(c, k, -1)
+		}
+	}
+	powers, ripple := b.envelope()
+	if ripple > mostRipple {
+		return nil
+	}
+	for round := range modulusRounds {
+		if b.decide(powers, ripple); round < modulusRounds-1 {
+			b.refitGains()
+			powers, ripple = b.envelope()
+		}
+	}
+	return b
+}
+
+// pulse is the row and the amplitude of a carrier's point at a symbol.
+func (b *modulusBody) pulse(c, k, point int) (row int, amplitude complex128) {
+	if b.Alphabet == nil {
+		return c*b.Tones + point, b.gains[c*b.Tones+point][k]
+	}
+	return c, b.gains[c][k] * b.Alphabet.points[point]
+}
+
+func (b *modulusBody) symbol(k int) []complex128 { return b.residual[k*b.perSymbol:][:b.perSymbol] }
+
+// add puts a decided pulse into the residual, or takes it out.
+func (b *modulusBody) add(c, k int, sign float64) {
+	row, amplitude := b.pulse(c, k, b.points[c][k])
+	symbol := b.symbol(k)
+	for n, unit := range b.forms[row] {
+		symbol[n] += dsp.Scale(amplitude, sign) * unit
+	}
+}
+
+// match is the matched filter's output for the residual.
+func (b *modulusBody) match(row, k int) (sum complex128) {
+	for n, z := range b.symbol(k) {
+		sum += z * cmplx.Conj(b.forms[row][n])
+	}
+	return dsp.Scale(sum, 1/(MeanPower(b.forms[row])*float64(b.perSymbol)))
+}
+
+func (b *modulusBody) nearest(c, k int) (best int) {
+	matched, z, most := -1, complex(0, 0), math.Inf(-1)
+	for point := range b.values {
+		row, amplitude := b.pulse(c, k, point)
+		if row != matched {
+			matched, z = row, b.match(row, k)
+		}
+		if nearness := dsp.Power(z) - dsp.Power(z-amplitude); nearness > most {
+			best, most = point, nearness
+		}
+	}
+	return best
+}
+
+// envelope returns the residual's power around each symbol, and its ripple.
+func (b *modulusBody) envelope() (powers []float64, ripple float64) {
+	own := make([]complex128, b.Symbols)
+	for k := range own {
+		own[k] = complex(MeanPower(b.symbol(k)), 0)
+	}
+	for k, mean := range movingMean(own, modulusSpan) {
+		powers = append(powers, max(real(mean), Tiniest))
+		for _, z := range b.symbol(k) {
+			ripple += square(dsp.Power(z)/powers[k]-1) / float64(len(b.residual))
+		}
+	}
+	return powers, ripple
+}
+
+// decide takes each carrier's symbol in turn, with the others as they stand (iterated conditional modes).
+func (b *modulusBody) decide(powers []float64, ripple float64) {
+	// What is left ripples with other carriers' errors, and so not independently from sample to sample.
+	weight := 0.25 / max(ripple, 0.02)
+	for k, power := range powers {
+		for c := range b.Carriers {
+			b.add(c, k, 1)
+			likelihoods := b.chances[c].Symbol(k)
+			for point := range likelihoods {
+				row, amplitude := b.pulse(c, k, point)
+				var cost float64
+				for n, z := range b.symbol(k) {
+					cost += square(dsp.Power(z-amplitude*b.forms[row][n]) - power)
+				}
+				likelihoods[point] = -weight * cost / square(power)
+			}
+			b.points[c][k] = ArgMax(likelihoods)
+			Normalise(likelihoods)
+			b.add(c, k, -1)
+		}
+	}
+}
+
+// refitGains corrects each carrier's gain by least squares, now that more of its symbols are right.
+func (b *modulusBody) refitGains() {
+	each := len(b.forms) / len(b.Carriers)
+	for c := range b.Carriers {
+		pulls, weights := make([]complex128, b.Symbols), make([]complex128, b.Symbols)
+		for k := range pulls {
+			row, amplitude := b.pulse(c, k, b.points[c][k])
+			pulls[k], weights[k] = b.match(row, k)*cmplx.Conj(amplitude), complex(dsp.Power(amplitude)+Tiniest, 0)
+		}
+		pulls, weights = movingMean(pulls, modulusSpan), movingMean(weights, modulusSpan)
+		for k := range pulls {
+			b.add(c, k, 1)
+			for _, row := range b.gains[c*each:][:each] {
+				row[k] *= 1 + pulls[k]/weights[k]
+			}
+			b.add(c, k, -1)
+		}
+	}
+}
+
+func movingMean(values []complex128, side int) []complex128 {
+	running, means := make([]complex128, len(values)+1), make([]complex128, len(values))
+	for k, z := range values {
+		running[k+1] = running[k] + z
+	}
+	for k := range means {
+		from, to := max(k-side, 0), min(k+side+1, len(values))
+		means[k] = dsp.Scale(running[to]-running[from], 1/float64(to-from))
+	}
+	return means
+}
+
+func (*modulusBody) Readings() int { return 1 }
+
+func (b *modulusBody) Read(carrier, _ int) SoftRow {
+	if b.Alphabet == nil {
+		return SoftRow{Values: b.chances[carrier]}
+	}
+	return b.Alphabet.differences(b.chances[carrier])
+}

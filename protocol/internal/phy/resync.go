@@ -1,0 +1,76 @@
+package phy
+
+import (
+	"math"
+	"slices"
+
+	"heaviside/protocol/fec"
+	"heaviside/protocol/internal/packing"
+)
+
+// Slip is a place in a row where whole symbols are missing, or if Lost is negative, too many.
+type Slip struct{ At, Lost int }
+
+// slipScar is the symbols at a slip that are part one and part another.
+const slipScar = 2
+
+// splice undoes a slip in values that have so many elements to a symbol.
+func splice[T any](values []T, size int, slip Slip, unknown T) []T {
+	gap := slices.Repeat([]T{unknown}, size*(slipScar+max(slip.Lost, -slip.Lost)))
+	rest := values[min(size*(slip.At+slipScar+max(-slip.Lost, 0)), len(values)):]
+	return slices.Concat(values[:size*slip.At], gap[:size*(slipScar+max(slip.Lost, 0))], rest, gap)[:len(values)]
+}
+
+// Undo returns the row as it would be without a slip. What that has cost is unknown.
+func (s Soft) Undo(slip Slip) Soft {
+	return Soft{s.values, splice(s.chances, s.values, slip, 1/float64(s.values))}
+}
+
+// Resync looks for one slip of up to most symbols, by trying the Reed-Solomon code at places along the row. For each
+// code word that it finds, it calls accepts with the slip that explains it best, and that slip's share of all that there are.
+func (s Soft) Resync(code fec.ReedSolomon, most int, accepts func(block []byte, slip Slip, share float64) bool) ([]byte, Slip) {
+	const unknown = 0xFF
+	hard := make([]uint8, s.Symbols())
+	for k := range hard {
+		hard[k] = uint8(ArgMax(s.Symbol(k)))
+	}
+	// A slip between two places puts up to half of the bytes between them out of step, which takes up a third of the code.
+	stride := max(int(code)/3*8/s.Bits(), slipScar)
+	for i := range 2 * most {
+		lost := (i/2 + 1) * (1 - i%2*2)
+		for at := stride / 2; at < len(hard); at += stride {
+			values := splice(hard, 1, Slip{at, lost}, unknown)
+			var erasures []int
+			for k, value := range values {
+				if value == unknown {
+					values[k], erasures = 0, append(erasures, k*s.Bits()/8, (k*s.Bits()+s.Bits()-1)/8)
+				}
+			}
+			if block := packing.Join(values, s.Bits()); code.Correct(block, slices.Compact(erasures)) {
+				if slip := s.locate(block, lost); accepts(block, slip, slipScar/float64(2*most*len(hard))) {
+					return block, slip
+				}
+			}
+		}
+	}
+	return nil, Slip{}
+}
+
+// locate finds where a slip would best make the row fit a block.
+func (s Soft) locate(block []byte, lost int) Slip {
+	values := packing.Split(block, s.Bits())
+	evidence := func(heard, sent int) float64 {
+		if heard >= s.Symbols() || sent >= len(values) {
+			return 0
+		}
+		return s.Part(heard, 1).EvidenceOf(values[sent:][:1], 0)
+	}
+	best, most, total := Slip{Lost: lost}, math.Inf(-1), 0.0
+	for at := range len(values) {
+		if at%slipScar == 0 && total > most {
+			best.At, most = at, total
+		}
+		total += evidence(at, at) - evidence(at+slipScar+max(-lost, 0), at+slipScar+max(lost, 0))
+	}
+	return best
+}

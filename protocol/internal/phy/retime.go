@@ -1,0 +1,50 @@
+package phy
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"heaviside/dsp"
+)
+
+const (
+	// timingPhases is how finely a symbol's timing is told apart.
+	timingPhases = 32
+	// timingJumpCost is in the units of one value of the timing tone, at its mean size. It was set on `bench rough`.
+	timingJumpCost = 4
+	// leastTimingJump, in symbols, is what a straight line copes with.
+	leastTimingJump = 0.06
+)
+
+// retimed follows the timing in pieces, as after a slip of the sound card, and joins them on the first one's grid.
+// It returns nil if there is only one. Whole symbols that were lost or gained are left to Soft.Resync.
+func (b *filterBank) retimed() *filterBank {
+	tone := b.timingTone()
+	size := math.Sqrt(MeanPower(tone))
+	if size == 0 {
+		return nil
+	}
+	likelihoods, turn := newTable(len(tone), timingPhases), dsp.Phasor(2*math.Pi/timingPhases)
+	for k, z := range tone {
+		z = dsp.Scale(z, 1/max(size, cmplx.Abs(z)/2))
+		for s := range timingPhases {
+			likelihoods[k][s], z = real(z), z*turn
+		}
+	}
+	track, _ := likeliestTrack(likelihoods, timingJumpCost, timingJumpCost)
+	joined, span := slices.Clone(b.baseband), b.timingGroup()*b.Length
+	var shift, greatest float64 // in symbols
+	for k := 1; k < len(track); k++ {
+		jump := math.Remainder(float64(track[k]-track[k-1])/timingPhases, 1)
+		if shift, greatest = shift+jump, max(greatest, math.Abs(jump)); jump != 0 {
+			at := int(b.start) + k*span
+			from := min(max(at+int(math.Round(shift*float64(b.Length))), 0), len(joined))
+			clear(joined[at+copy(joined[at:], b.baseband[from:]):])
+		}
+	}
+	if greatest < leastTimingJump {
+		return nil
+	}
+	return b.on(joined)
+}

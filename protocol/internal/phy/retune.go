@@ -1,0 +1,110 @@
+package phy
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"heaviside/dsp"
+)
+
+const (
+	// wanderRange is how far the frequency is followed from the preamble's.
+	wanderRange dsp.Hz = 32
+	// These are log-likelihoods, set on `bench rough`: the costs of the frequency moving by one step and jumping,
+	// and by how much a track must beat a steady frequency.
+	creepCost, frequencyJumpCost, leastWander = 1.2, 14, 12
+)
+
+// retuned follows the frequency symbol by symbol, as when the dial is moved or a radio chirps, and takes its
+// changes out of the signal. It returns nil if the frequency is steady.
+func (b *filterBank) retuned() *filterBank {
+	if dsp.Hz(b.baud()) > 10*wanderRange {
+		return nil
+	}
+	t := b.findTiming()
+	step, likelihoodsOf := dsp.Hz(b.baud()/16), b.toneLikelihoods
+	if b.Alphabet != nil {
+		step, likelihoodsOf = dsp.Hz(b.baud()/25/float64(b.Alphabet.phases)), b.pulseLikelihoods
+	}
+	side := int(wanderRange / step)
+	offsets := Spread(2*side+1, step)
+	likelihoods := likelihoodsOf(t, offsets)
+	for s, f := range offsets {
+		likelihoods[0][s] -= square(float64(f)/8) / 2 // it starts near where the preamble was
+	}
+	track, total := likeliestTrack(likelihoods, creepCost, frequencyJumpCost)
+	for s, f := range offsets {
+		var steady float64
+		for _, row := range likelihoods {
+			steady += row[s]
+		}
+		if math.Abs(float64(f)) <= tuningReach && total < steady+leastWander {
+			return nil
+		}
+	}
+	steadied, mixer := slices.Clone(b.baseband), complex(1, 0)
+	for n := 0; n < len(steadied); {
+		// A PSK symbol's likelihood is that of the frequency since the middle of the symbol before.
+		turn := dsp.Phasor(-offsets[track[min(max((n-int(b.start)+b.Length/2)/b.Length, 0), len(track)-1)]].Step())
+		for end := min(n+b.Length/2, len(steadied)); n < end; n++ {
+			steadied[n], mixer = steadied[n]*mixer, mixer*turn
+		}
+	}
+	return b.on(steadied)
+}
+
+// toneLikelihoods goes by the power of the strongest tone, with the filters at each offset.
+func (b *filterBank) toneLikelihoods(t timing, offsets []dsp.Hz) [][]float64 {
+	const weight = 8 // about the Es/N0 below which no repair would save the frame
+	likelihoods := newTable(b.Symbols, len(offsets))
+	for s, f := range offsets {
+		for group := range slices.Chunk(b.mistuned(f).symbols(t), b.Tones) {
+			for k := range likelihoods {
+				var strongest float64
+				for _, row := range group {
+					strongest = max(strongest, dsp.Power(row[k]))
+				}
+				likelihoods[k][s] += strongest
+			}
+		}
+	}
+	mean := Tiniest
+	for _, row := range likelihoods {
+		mean += slices.Max(row) / float64(len(likelihoods))
+	}
+	for _, row := range likelihoods {
+		scale := weight / max(mean, slices.Max(row))
+		for s := range row {
+			row[s] *= scale
+		}
+	}
+	return likelihoods
+}
+
+// pulseLikelihoods joins two estimators. The M-th power of the turn between pulses is exact, but the same for every
+// offset that turns by a whole step more. A discriminator, from filters to each side of the carrier, tells those apart.
+func (b *filterBank) pulseLikelihoods(t timing, offsets []dsp.Hz) [][]float64 {
+	const turnWeight, discriminatorWeight = 1.5, 10
+	rows, below, above := b.symbols(t), b.mistuned(-wanderRange).symbols(t), b.mistuned(wanderRange).symbols(t)
+	order, share := float64(b.Alphabet.phases), 1/math.Sqrt(float64(len(rows)))
+	turns, slopes, bends := make([]complex128, b.Symbols), make([]float64, b.Symbols), make([]float64, b.Symbols)
+	for c, row := range rows {
+		mean := max(MeanPower(row), Tiniest)
+		for k := 1; k < len(row); k++ {
+			turn := row[k] * cmplx.Conj(row[k-1])
+			turns[k] += cmplx.Rect(share*turnWeight*min(cmplx.Abs(turn)/mean, 1), order*cmplx.Phase(turn))
+			low, here, high := dsp.Power(below[c][k]), dsp.Power(row[k]), dsp.Power(above[c][k])
+			weight := share * discriminatorWeight / max(mean, here) / 2
+			slopes[k], bends[k] = slopes[k]+weight*(high-low), bends[k]+weight*(high+low-2*here)
+		}
+	}
+	likelihoods := newTable(b.Symbols, len(offsets))
+	for s, f := range offsets {
+		undo, x := dsp.Phasor(-order*f.Step()*float64(b.Length)), float64(f/wanderRange)
+		for k, row := range likelihoods {
+			row[s] = real(turns[k]*undo) + x*(slopes[k]+x*bends[k])
+		}
+	}
+	return likelihoods
+}
