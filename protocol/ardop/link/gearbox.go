@@ -17,23 +17,25 @@ const cycleOverhead = 1200 * time.Millisecond
 // gearbox chooses each frame's mode for the most expected bytes a second. It keeps a belief
 // about the path and the peer's receiver, and weighs it by every answer.
 type gearbox struct {
-	modes  []*gear
-	scale  qualityScale
-	belief belief
-	heard  dsp.DB // the level of the peer's last control frame
+	modes    []*gear
+	scale    qualityScale
+	belief   belief
+	ceiling  ceilingPosterior
+	heard    dsp.DB // the level of the peer's last control frame
+	failures int    // NAKs and silences since the last ACK
 }
 
-// gear is a mode, and how it has fared against what was expected. That catches what no belief
-// holds, such as a filter that cuts the outer carriers.
+// gear is a mode, and how it has fared against what was expected. That catches what no model holds.
 type gear struct {
 	*ardop.Mode
 	reach
 	copied, expected float64
+	refusals         int // in a row
 }
 
 // newGearbox starts from the peer's ConAck. Paths are reciprocal, though power and noise need not be.
 func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ardop.Reception) *gearbox {
-	g := &gearbox{scale: newQualityScale(width, settings), heard: conAck.Measured.SNR + controlCrest}
+	g := &gearbox{scale: newQualityScale(width, settings), ceiling: newCeilingPosterior(), heard: conAck.Measured.SNR + controlCrest}
 	fm := usesFM(width, settings)
 	for _, mode := range ardop.Modes {
 		if mode.Width <= width && (mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm) && (mode.Baud < 600 || fm) {
@@ -85,15 +87,30 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 		return bell(float64(answer.Quality())+0.5-mean, deviation, wild)
 	})
 	chance := func(c cell) float64 { return c.chance(chosen.reach, c.level+c.gainAfter(refusals)) }
+	var expected, certain float64
 	for c, weight := range g.belief.likely() {
-		chosen.expected += weight * chance(c)
+		expected, certain = expected+weight*chance(c), certain+weight*chance(c)*c.reliability()
 	}
+	passing := g.ceiling.passing(chosen.Mode)
+	chosen.expected += expected * passing
+	g.ceiling.update(chosen.Mode, certain, copied)
 	if copied {
-		chosen.copied++
+		chosen.copied, chosen.refusals, g.failures = chosen.copied+1, 0, 0
 		g.belief.weigh(chance)
 	} else {
-		g.belief.weigh(func(c cell) float64 { return 1 - chance(c) })
+		chosen.refusals, g.failures = chosen.refusals+1, g.failures+1
+		g.belief.weigh(func(c cell) float64 { return 1 - passing*chance(c) })
 	}
+}
+
+// onSilence takes a frame that got no answer. That says nothing of its mode, since all have the same header.
+func (g *gearbox) onSilence() { g.failures++ }
+
+// distrusted reports whether the models have been wrong for so long that the most robust mode must come, whatever they say.
+// If that keeps failing too, something may lie on its own tones, so now and then they choose again.
+func (g *gearbox) distrusted() bool {
+	const mostFailures, ownTurn = 5, 8
+	return g.failures >= mostFailures && (g.modes[0].refusals < ownTurn || g.failures%ownTurn >= 2)
 }
 
 func (g *gearbox) peerIsStock() bool {
@@ -120,7 +137,7 @@ const horizon = 3
 
 // cost is the expected seconds to get one frame across.
 func (g *gearbox) cost(m *gear, refusals int) float64 {
-	trust := min((m.copied+1.5)/(m.expected+1), 1)
+	trust := min((m.copied+1.5)/(m.expected+1), 1) * g.ceiling.passing(m.Mode)
 	var tries, successes float64
 	for c, weight := range g.belief.likely() {
 		for try := range horizon {
@@ -134,6 +151,9 @@ func (g *gearbox) cost(m *gear, refusals int) float64 {
 // choose returns the mode that would clear the queue soonest. refused is the mode of a frame that
 // could be sent again instead, after so many refusals; shunned is one that must not be used. Either may be nil.
 func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *ardop.Mode) *ardop.Mode {
+	if g.distrusted() && g.modes[0].Mode != shunned {
+		return g.modes[0].Mode
+	}
 	frames := make([]framing.Frame, len(g.modes))
 	for i, m := range g.modes {
 		frames[i] = framing.Frame{Bytes: m.Capacity(), Seconds: g.cost(m, 0)}
@@ -145,13 +165,11 @@ func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *a
 		if m.Mode == refused {
 			first.Seconds = g.cost(m, refusals)
 		}
-		if total := plan.After(first); total < soonest && m.Mode != shunned {
+		// A mode that is unlikely to work can promise much by its size alone, from the tail of the posterior.
+		hopeless := frames[i].Seconds > 8*(m.Duration()+cycleOverhead).Seconds() && i > 0 && m.Mode != refused && g.modes[0].Mode != shunned
+		if total := plan.After(first); total < soonest && m.Mode != shunned && !hopeless {
 			best, soonest = m, total
 		}
-	}
-	// When nothing is likely to work, the differences above are only those between hopeless chances.
-	if hopeless := 8 * (best.Duration() + cycleOverhead).Seconds(); frames[slices.Index(g.modes, best)].Seconds > hopeless && best.Mode != refused && g.modes[0].Mode != shunned {
-		return g.modes[0].Mode
 	}
 	return best.Mode
 }

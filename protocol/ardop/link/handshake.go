@@ -108,6 +108,7 @@ func (s *session) heardInHandshake(r ardop.Reception) {
 	case s.phase == calling && r.Type == ardop.ConRejBW:
 		s.end(protocol.NoBandwidthFits)
 	case s.phase == calling && kind == ardop.KindConAck && s.offer.Allows(width):
+		s.guard.answered(r)
 		s.width, s.tries, s.awaiting, s.phase = width, confirmTries, false, confirming
 		s.heardConAck(r)
 		s.sendConAck(r)

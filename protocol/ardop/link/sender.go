@@ -19,6 +19,7 @@ type sender struct {
 
 // takeTurn carries on as the ISS after the peer's ACK.
 func (s *session) takeTurn(r ardop.Reception) {
+	s.guard.answered(r)
 	s.awaiting, s.next = false, s.link.replyTo(r)
 	if s.link.queue.Size() > 0 {
 		s.enter(sending)
@@ -61,7 +62,7 @@ func (s *session) heardAsSender(r ardop.Reception) {
 	switch {
 	case kind == ardop.KindBreak:
 		s.giveTurn(r)
-	case !s.awaiting:
+	case !s.awaiting, s.guard.mayBeStale(r):
 	case kind == ardop.KindACK && mode != nil:
 		s.learnFrom(r)
 		s.sender.inHand, s.link.odd, s.link.unfinished, s.progress = ardop.Frame{}, !s.link.odd, nil, s.link.now
@@ -70,7 +71,7 @@ func (s *session) heardAsSender(r ardop.Reception) {
 	case kind == ardop.KindACK:
 		s.learnFrom(r)
 		if s.takeTurn(r); s.phase == idling && !s.closing {
-			s.next = turn{at: max(s.next.at.Add(idlePause), s.straysUntil)}
+			s.next = turn{at: max(s.next.at.Add(idlePause), s.guard.quietUntil)}
 		}
 	case kind == ardop.KindNAK && mode != nil:
 		s.onNAK(r, mode)
@@ -80,6 +81,7 @@ func (s *session) heardAsSender(r ardop.Reception) {
 // onNAK repeats at once, and may change mode: a NAK proves the peer has not delivered this frame.
 // Silence proves nothing, so a timeout repeats the frame unchanged.
 func (s *session) onNAK(r ardop.Reception, mode *ardop.Mode) {
+	s.guard.answered(r)
 	s.awaiting, s.next = false, s.link.replyTo(r)
 	s.learnFrom(r)
 	s.sender.refusals++
@@ -99,6 +101,7 @@ func (s *session) learnFrom(answer ardop.Reception) {
 
 // giveTurn answers a BREAK. One that interrupts data purges the queue (rule 3.6).
 func (s *session) giveTurn(r ardop.Reception) {
+	s.guard.answered(r)
 	given := protocol.TurnGiven{From: s.state()}
 	if s.sender.inHand.Data != nil && (s.awaiting || s.sender.refusals > 0) {
 		given.Purged = s.link.queue.Abandon()

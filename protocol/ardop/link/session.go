@@ -21,9 +21,6 @@ const (
 	breaking                // IRS, repeating BREAK
 )
 
-// slowestAnswer is the longest that an answer is ever taken to be on its way.
-const slowestAnswer = 5700 * time.Millisecond
-
 // session is one ARQ link, from the first ConReq to its end.
 type session struct {
 	link      *Link
@@ -39,10 +36,7 @@ type session struct {
 	progress protocol.Time // when data last moved
 	answer   ardop.Frame   // what the IRS, or the handshake, sends next
 
-	// An ACK does not say which frame it is for. After a repeat two may be on their way, so no new
-	// data may end before straysUntil, or the second would be taken for its answer.
-	repeating   bool
-	straysUntil protocol.Time
+	guard answerGuard
 
 	breakAsked bool
 	ackOwed    bool // for data that the host has had. It goes before any DISC, or the sender would count that data as lost
@@ -100,7 +94,9 @@ func (s *session) act() (Transmission, bool) {
 		s.tries--
 	case s.phase == sending || s.phase == idling:
 		frame = s.nextFromQueue()
-		if start := s.straysUntil.Add(-frame.Type.Layout().Duration()); frame.Data != nil && !s.awaiting && s.link.now < start {
+		const headerAndTrailer = 240 * time.Millisecond
+		start := s.guard.clearStart(s.link.now, s.leader.usual+headerAndTrailer, frame.Type.Layout().Duration())
+		if frame.Data != nil && !s.awaiting && s.link.now < start {
 			s.next = turn{start, true}
 			return Transmission{}, false
 		}
@@ -109,8 +105,11 @@ func (s *session) act() (Transmission, bool) {
 }
 
 func (s *session) transmit(frame ardop.Frame) (Transmission, bool) {
-	if s.repeating = s.awaiting && s.phase != receiving; s.awaiting && !s.next.reply {
+	if s.awaiting && !s.next.reply {
 		s.leader.onUnheard()
+		if frame.Data != nil {
+			s.sender.gears.onSilence()
+		}
 	}
 	t := Transmission{Frame: frame, Leader: s.leader.next()}
 	if frame.Data != nil && s.sender.gears.peerIsStock() {
@@ -120,10 +119,12 @@ func (s *session) transmit(frame ardop.Frame) (Transmission, bool) {
 }
 
 func (s *session) sent() {
-	if s.repeating || s.link.now < s.straysUntil {
-		s.straysUntil = s.link.now.Add(slowestAnswer + s.link.settings.ExtraDelay)
+	if !s.awaiting { // what went before has been answered in some other way
+		s.guard.tries = nil
 	}
-	s.awaiting = true
+	if s.awaiting = true; s.phase != receiving && s.phase != answering {
+		s.guard.sent(s.link.now, s.link.settings.ExtraDelay)
+	}
 	if s.closing || s.phase != answering && s.phase != receiving {
 		s.next = turn{at: s.link.now.Add(s.link.answerTime())}
 	}

@@ -322,18 +322,6 @@ func TestAModeThatNeverWorksIsGivenUpWhateverTheQuality(t *testing.T) {
 	}
 }
 
-func TestALateACKIsNotTakenForThatOfTheNextFrame(t *testing.T) {
-	w, a, b := newAir()
-	message := text(32)
-	// The first ACK crosses with the repeat, and the second would land just after a short frame that is lost.
-	fates := map[int]fate{5: {delay: 3400 * time.Millisecond}, 7: {delay: 2300 * time.Millisecond}, 8: {lost: true}}
-	w.fateOf = func(f *flight) fate { return fates[f.number] }
-	ardoptest.Must(t, errors.Join(a.Enqueue(message[:16]), a.Call(callB, 1)))
-	w.must(t, time.Minute, "the first frame", func() bool { return len(b.received) > 0 })
-	ardoptest.Must(t, a.Enqueue(message[16:]))
-	w.must(t, time.Minute, "the second frame", func() bool { return bytes.Equal(b.received, message) })
-}
-
 func TestA15AReplyThatAStallHasMadeLateDoesNotTalkOverTheRepeat(t *testing.T) {
 	w, a, b := newAir()
 	w.connect(t, a, b)

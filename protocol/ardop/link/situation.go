@@ -29,7 +29,7 @@ func (s situation) levelFrom(mean dsp.DB) dsp.DB {
 // repeatGain is what the receiver's memory adds to each further copy.
 func (s situation) repeatGain() dsp.DB {
 	if s.stock {
-		return 1.8 + 3*dsp.DB(s.fading) // it keeps the carriers that it has
+		return 1.8 + 1.5*dsp.DB(s.fading) // it keeps the carriers that it has
 	}
 	return 2.5 + 2*dsp.DB(s.fading)
 }
@@ -41,6 +41,14 @@ func (s situation) chance(r reach, level dsp.DB) float64 {
 		threshold, softness, ceiling = r.stock+dsp.DB(s.fading)*(r.stockFading-r.stock), 0.5+2.2*s.fading, 0.97-0.1*s.fading
 	}
 	return 0.002 + (ceiling-0.002)/(1+math.Exp(float64(threshold-level)/softness))
+}
+
+// reliability is how far chance can be held to. A stock receiver's failures in fading come in runs, and prove no ceiling.
+func (s situation) reliability() float64 {
+	if s.stock {
+		return 1 - 0.6*s.fading
+	}
+	return 1
 }
 
 // stockQuality is what ardopcf reports, by modulation: at its threshold, and at best. It rises
