@@ -116,7 +116,7 @@ func column(t *testing.T, table Table, index int) (numbers []int) {
 
 func TestNothingElseIsTakenForOurACK(t *testing.T) {
 	table := falseACKs(t.Context(), Plan{Trials: 1500, Seed: 7})
-	if taken := column(t, table, 2); taken[0]+taken[1]+taken[2]+taken[3] > 0 {
+	if taken := column(t, table, 2); slices.Max(taken[:len(taken)-1]) > 0 {
 		t.Error("\n", table)
 	}
 	// The count is live: our own peer's ACKs are taken.

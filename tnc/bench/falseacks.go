@@ -33,7 +33,9 @@ func peersNAK(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
 var impostors = []impostor{
 	{"noise", channel.AWGN, 1, nil},
 	{"our peer's NAK", channel.AWGN, 1, peersNAK},
-	{"our peer's NAK, on a poor path", channel.Poor, 10, peersNAK},
+	{"our peer's NAK, on a poor path", channel.Poor, 1, peersNAK},
+	{"our peer's NAK, on a near-vertical path", channel.NVIS, 1, peersNAK},
+	{"our peer's NAK, in flutter", channel.Flutter, 1, peersNAK},
 	{"another link's ACK, within 200 Hz", channel.AWGN, 1, func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
 		return strangersACK(random), dsp.Hz(within(random, 200)), false
 	}},
@@ -44,8 +46,9 @@ var impostors = []impostor{
 }
 
 const (
-	// The impostors' peak SNR runs from where nothing is heard to where nothing is mistaken. A poor path adds 10 dB.
-	weakestImpostor, impostorRange = -15, 15
+	// The impostors' peak SNR runs from where nothing is heard to where nothing is mistaken.
+	// In fading there is no such end, so it runs on to where the noise no longer counts.
+	weakestImpostor, impostorRange, fadedRange = -15, 15, 40
 	// A trial is the time from our unkeying to our next repeat, and the peer's answer starts at peerCue.
 	answerWindow = dsp.SampleRate * 18 / 10
 	peerCue      = dsp.SampleRate / 4
@@ -85,7 +88,7 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 			sent, mixer = append(sent, float32(real(complex128(z)*mixer))), mixer*turn
 		}
 		if sent = append(sent, silence[:tail]...); i.path.Spread > 0 {
-			sent = channel.New(channel.Conditions{Profile: i.path, Seed: random.Uint64()}).Process(nil, sent)
+			sent = channel.New(channel.Conditions{Profile: i.path, Seed: random.Uint64()}).Process(make([]float32, 0, len(sent)), sent)
 		}
 		air = noise.Process(air[:0], sent)
 		receiver.Unkeyed()
@@ -107,7 +110,11 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 		if !onCue {
 			at = random.IntN(answerWindow)
 		}
-		listen(header, peer+apart, at, dsp.DB(weakestImpostor+impostorRange*random.Float64())+dsp.DB(10*i.path.Spread))
+		span := dsp.DB(impostorRange)
+		if i.path.Spread > 0 {
+			span = fadedRange
+		}
+		listen(header, peer+apart, at, weakestImpostor+span*dsp.DB(random.Float64()))
 	}
 	for _, r := range heard {
 		if r.Type.Kind() == ardop.KindACK && r.Session == ourSession && !r.Doubtful {

@@ -29,7 +29,8 @@ type condition struct {
 
 var conditions = slices.Concat(
 	atEach(2000, channel.AWGN, 35, 20, 10, 0, -6), atEach(2000, channel.Poor, 30, 20, 10),
-	atEach(500, channel.AWGN, 20, 5, -6), atEach(500, channel.Poor, 20, 10))
+	atEach(500, channel.AWGN, 20, 5, -6), atEach(500, channel.Poor, 20, 10),
+	atEach(2000, channel.NVIS, 20, 15), atEach(2000, channel.Flutter, 18))
 
 func atEach(width protocol.Bandwidth, path channel.Profile, snrs ...dsp.DB) (rows []condition) {
 	for _, snr := range snrs {

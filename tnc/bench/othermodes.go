@@ -23,6 +23,7 @@ var otherModes = []otherMode{
 	{"Morse", keyedCarrier},
 	{"RTTY", frequencyShifts(2, 45.45, 170)},
 	{"Pactor 1", frequencyShifts(2, 100, 200)},
+	{"packet", frequencyShifts(2, 300, 200)},
 	{"FT8", frequencyShifts(8, 6.25, 6.25)},
 	{"Olivia", frequencyShifts(16, 31.25, 31.25)},
 	{"MFSK with ARDOP's own tones", frequencyShifts(4, 50, 50)},

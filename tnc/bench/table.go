@@ -61,6 +61,8 @@ var Measurements = []Measurement{
 	{"sensitivity", "SNR at which half of all frames arrive at the first try", 60, nil, sensitivity},
 	{"control", "the same for control frames, by peak power", 300, []string{"4FSK.200.50S"}, control},
 	{"impairments", "dB lost to mistuning, drift, clock error, interference and settings", 80, someModes, impairments},
+	{"rough", "strong frames in fast fading and echoes, and with the frequency moving or the sound card slipping", 20, roughModes, rough},
+	{"interference", "the signal over another mode within its width, in dB, at which half of all frames arrive", 20, roughModes, interference},
 	{"repeats", "dB gained from a second copy", 80, nil, repeats},
 	{"margin", "frames lost 6 dB above the threshold, and the error of the reported SNR", 600, nil, margin},
 	{"false-acks", "how often something else is taken for our ACK", 20000, nil, falseACKs},

@@ -30,6 +30,7 @@ type trial struct {
 	byPeak  bool // the SNR counts the transmitter's peak power, not the frame's mean
 
 	cut       time.Duration                       // of the leader is lost
+	roughen   func(signal []float32) []float32    // acts on what is sent
 	interfere func(air []float32, signal float64) // acts on what arrives, given the signal's power
 	level     dsp.DB                              // of the input, against the usual
 
@@ -48,6 +49,9 @@ func newTrial(t ardop.Type, seed uint64, number int, setups ...setup) *trial {
 		change(x)
 	}
 	x.signal = modem.Modulate(x.frame, x.framing)
+	if x.roughen != nil {
+		x.signal = x.roughen(x.signal)
+	}
 	return x
 }
 

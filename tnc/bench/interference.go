@@ -1,0 +1,60 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/protocol/ardop"
+)
+
+// interferers are those of otherModes that most often share a channel with ARDOP.
+var interferers = slices.DeleteFunc(slices.Clone(otherModes), func(m otherMode) bool {
+	return !slices.Contains([]string{"Morse", "RTTY", "FT8", "packet", "speech"}, m.name)
+})
+
+// interferenceSNR leaves the interference as the only obstacle.
+const interferenceSNR = 25
+
+// interferedBy puts another mode somewhere within the frame's width. ratio is the frame's mean power over the other's.
+func interferedBy(mode otherMode, ratio dsp.DB) setup {
+	return func(x *trial) {
+		seed := x.random.Uint64()
+		x.level, x.interfere = min(ratio, 0)-3, func(air []float32, signal float64) {
+			random, other := rand.New(rand.NewPCG(seed, 0)), make([]float32, len(air))
+			mode.send(other, random, dsp.Centre+x.path.Offset+dsp.Hz(within(random, float64(x.frame.Type.Layout().Width)/2)))
+			gain := float32(math.Sqrt(signal / ratio.Ratio() / dsp.MeanPower(other)))
+			for n := range air {
+				air[n] += gain * other[n]
+			}
+		}
+	}
+}
+
+func interferenceThreshold(ctx context.Context, t ardop.Type, mode otherMode, plan Plan, wrong *int) dsp.DB {
+	return findThreshold(ctx, 0, channel.Poor, func(ratio dsp.DB) float64 {
+		s := newSeries(ctx, t, plan, interferedBy(mode, ratio))
+		defer func() { *wrong += s.wrong }()
+		return s.share(ctx, interferenceSNR)
+	})
+}
+
+func interference(ctx context.Context, plan Plan) Table {
+	table := Table{{"Mode"}}
+	for _, other := range interferers {
+		table[0] = append(table[0], other.name)
+	}
+	table[0] = append(table[0], "wrong")
+	for _, mode := range plan.Modes {
+		row, wrong := []string{string(mode.Name)}, 0
+		for _, other := range interferers {
+			row = append(row, showDB(interferenceThreshold(ctx, mode.Even, other, plan, &wrong)))
+		}
+		table = append(table, append(row, fmt.Sprint(wrong)))
+	}
+	return table
+}

@@ -1,0 +1,117 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+)
+
+// roughModes are one or two of each kind.
+var roughModes = []string{"4FSK.200.50S", "4FSK.500.100", "4PSK.500.100", "4PSK.2000.100", "16QAM.500.100"}
+
+func fading(delay float64, spread dsp.Hz) impairment {
+	return impairment{fmt.Sprintf("fading, %v ms and %v Hz", delay, spread), on(channel.Profile{Delay: time.Duration(delay * float64(time.Millisecond)), Spread: spread})}
+}
+
+// moving shifts the signal's frequency by so many hertz at each second from its start. draw sets each trial's own course.
+func moving(name string, draw func(*trial) func(seconds float64) dsp.Hz) impairment {
+	return impairment{name, func(x *trial) {
+		offsetAt := draw(x)
+		x.roughen = func(signal []float32) []float32 {
+			var phase float64
+			for n, z := range analyticSignal(signal) {
+				phase += offsetAt(float64(n) / dsp.SampleRate).Step()
+				signal[n] = float32(real(z * dsp.Phasor(phase)))
+			}
+			return signal
+		}
+	}}
+}
+
+// analyticSignal is the Hilbert transform, by FFT.
+func analyticSignal(audio []float32) []complex128 {
+	z := make([]complex128, dsp.PowerOfTwo(len(audio)))
+	for n, x := range audio {
+		z[n] = complex(float64(x), 0)
+	}
+	clear(fourier.CoefficientsRadix2(z)[len(z)/2:])
+	for f := range z {
+		z[f] = dsp.Scale(cmplx.Conj(z[f]), 2/float64(len(z)))
+	}
+	for n, value := range fourier.CoefficientsRadix2(z) {
+		z[n] = cmplx.Conj(value)
+	}
+	return z[:len(audio)]
+}
+
+func dialStep(size dsp.Hz) impairment {
+	return moving(fmt.Sprintf("the dial moves %v Hz", size), func(x *trial) func(float64) dsp.Hz {
+		at, by := 0.5+1.5*x.random.Float64(), eitherWay(x, size)
+		return func(seconds float64) dsp.Hz { return by * dsp.Hz(min(math.Floor(seconds/at), 1)) }
+	})
+}
+
+func chirp(size dsp.Hz, settling float64) impairment {
+	return moving(fmt.Sprintf("a chirp of %v Hz over %v s", size, settling), func(x *trial) func(float64) dsp.Hz {
+		by := eitherWay(x, size)
+		return func(seconds float64) dsp.Hz { return by * dsp.Hz(math.Exp(-seconds/settling)) }
+	})
+}
+
+func wobble(size, rate dsp.Hz) impairment {
+	return moving(fmt.Sprintf("a wobble of %v Hz, %v a second", size, rate), func(x *trial) func(float64) dsp.Hz {
+		phase := within(x.random, math.Pi)
+		return func(seconds float64) dsp.Hz { return size * dsp.Hz(math.Sin(2*math.Pi*float64(rate)*seconds+phase)) }
+	})
+}
+
+// slip has the sound card lose some milliseconds within the body, or for a negative length put in silence.
+func slip(milliseconds float64) impairment {
+	name, samples := fmt.Sprintf("%v ms lost", milliseconds), int(milliseconds*dsp.SampleRate/1000)
+	if milliseconds < 0 {
+		name = fmt.Sprintf("%v ms of silence put in", -milliseconds)
+	}
+	return impairment{name, func(x *trial) {
+		share := 0.25 + 0.7*x.random.Float64()
+		x.roughen = func(signal []float32) []float32 {
+			at := int(share * float64(len(signal)))
+			return slices.Concat(signal[:at], make([]float32, max(-samples, 0)), signal[at+max(samples, 0):])
+		}
+	}}
+}
+
+// roughSweeps run each kind of fault from slight to severe.
+var roughSweeps = []impairment{
+	fading(1, 2), fading(1, 3), fading(0.5, 5), fading(0.5, 7), fading(0.5, 10), fading(0.5, 15), fading(3, 1), fading(4, 2), fading(5, 1), fading(7, 1),
+	dialStep(2), dialStep(5), dialStep(10), dialStep(15), dialStep(20), dialStep(25),
+	chirp(10, 1), chirp(20, 0.4), chirp(30, 0.2), chirp(30, 1), wobble(2, 1), wobble(5, 0.5), wobble(5, 3), wobble(10, 1),
+	slip(1), slip(5), slip(10), slip(25), slip(40), slip(-1), slip(-5), slip(-10), slip(-21.3), slip(-40),
+}
+
+func rough(ctx context.Context, plan Plan) Table {
+	table := Table{{"% copied at 25 / 12 dB"}}
+	for _, mode := range plan.Modes {
+		table[0] = append(table[0], string(mode.Name))
+	}
+	table[0] = append(table[0], "wrong")
+	for _, i := range roughSweeps {
+		row, wrong := []string{i.name}, 0
+		for _, mode := range plan.Modes {
+			s := newSeries(ctx, mode.Even, plan, i.apply)
+			if ctx.Err() != nil {
+				return table
+			}
+			row, wrong = append(row, fmt.Sprintf("%.0f / %.0f", 100*s.share(ctx, 25), 100*s.share(ctx, 12))), wrong+s.wrong
+		}
+		table = append(table, append(row, fmt.Sprint(wrong)))
+	}
+	return table
+}
