@@ -17,8 +17,7 @@ func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, bloc
 	if a.tilted {
 		fix.Doubt *= 2
 	}
-	// Repairs are not spent on the many preambles that are tried on the off chance.
-	thorough, fewest := layout.Code > 0 && (a.sure || a.merit() > r.sureScore()), math.Inf(1)
+	thorough, fewest := layout.Code > 0 && r.worthRepairs(a), math.Inf(1)
 	for body := range phy.Attempts(waveformOf(layout), r.front.Audio, fix, r.SlowCPU) {
 		fresh, errors := s.try(body, thorough)
 		if errors < fewest || best == nil {
@@ -34,6 +33,13 @@ func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, bloc
 		}
 	}
 	return best, rows, s.blocks
+}
+
+// worthRepairs spares the many false preambles of a busy band, which would otherwise cost ten times what listening does.
+func (r *Receiver) worthRepairs(a *arrival) bool {
+	const mostMisfit, leastBalance = 0.17, 0.35 // which nine in ten real frames under interference meet, and one in eight false ones
+	ours := a.Session == r.Session && r.Session != ardop.NoSession
+	return a.sure || a.merit() > r.sureScore() && (ours || a.misfit < mostMisfit && a.balance > leastBalance)
 }
 
 // blockSearch is the decoding of one body.
