@@ -3,28 +3,24 @@ package engine
 
 import (
 	"heaviside/dsp"
-	"heaviside/internal/carryover"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/link"
 	"heaviside/protocol/ardop/modem"
-	"heaviside/protocol/internal/occupancy"
+	"heaviside/protocol/internal/linkcore"
 )
 
 type engine struct {
-	protocol.Commands
-	carryover.Holder
+	*linkcore.Engine
 	link     *link.Link
 	receiver *modem.Receiver
-	ear      *occupancy.Ear
 	settings protocol.Settings
-	events   []protocol.Event
 }
 
 // New returns an ARDOP engine. Stations that share a channel need different seeds.
 func New(seed uint64) protocol.Engine {
-	e := &engine{link: link.New(seed), ear: occupancy.NewEar()}
-	e.Commands, e.Holder, e.receiver = e.link, e.link, modem.NewReceiver(modem.DefaultOptions, e)
+	e := &engine{link: link.New(seed)}
+	e.Engine, e.receiver = linkcore.NewEngine(e.link), modem.NewReceiver(modem.DefaultOptions, e)
 	return e
 }
 
@@ -33,26 +29,25 @@ func (e *engine) Configure(s protocol.Settings) {
 	e.link.Configure(s)
 	e.receiver.TuningRange, e.receiver.Squelch, e.receiver.SlowCPU = s.TuningRange, s.Squelch, s.SlowCPU
 	e.receiver.Withdrawn = s.WithdrawnModes
-	e.ear.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
+	e.Input.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
 }
 
 func (e *engine) Hear(audio []float32) {
-	audio, now := e.ear.Hear(audio)
-	e.link.Advance(now, e.ear.Busy())
+	audio = e.Listen(audio)
 	e.receiver.Session = e.link.Session()
 	e.receiver.Process(audio)
 }
 
 // Arriving implements modem.Listener.
 func (e *engine) Arriving(h ardop.Header) {
-	e.emit(protocol.FrameArriving{Name: h.Type.String()})
+	e.Emit(protocol.FrameArriving{Name: h.Type.String()})
 	e.link.Arriving(h)
 }
 
 // Heard implements modem.Listener.
 func (e *engine) Heard(r ardop.Reception) {
 	m := r.Measured
-	e.emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
+	e.Emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
 		Name: r.Type.String(), Session: byte(r.Session), Linked: r.Session != ardop.NoSession && r.Session == e.link.Session(), OK: r.OK, From: r.Caller, Locator: r.Locator, Bytes: len(r.Data),
 		Clock: m.Clock, Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
 	}})
@@ -61,33 +56,17 @@ func (e *engine) Heard(r ardop.Reception) {
 
 func (e *engine) Transmit() []float32 {
 	t, ok := e.link.Next(e.receiver.Receiving)
-	if !ok {
+	switch {
+	case !ok:
 		return nil
+	case t.TwoTone:
+		return e.Key(modem.TwoTone(), t.Frame.Caller, t.Morse)
+	default:
+		return e.Key(modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim}), t.Frame.Caller, t.Morse)
 	}
-	e.ear.Transmitting = true
-	if t.TwoTone {
-		return modem.TwoTone()
-	}
-	audio := modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim})
-	if t.Morse != protocol.NoMorse {
-		audio = append(audio, modem.Morse(t.Frame.Caller, t.Morse)...)
-	}
-	return audio
 }
-
-func (e *engine) Cancelled() bool { return e.link.Cancelled() }
 
 func (e *engine) Sent() {
-	e.ear.Transmitting = false
 	e.receiver.Unkeyed()
-	e.link.Sent()
-}
-
-// emit keeps the modem's news in order with the link's.
-func (e *engine) emit(event protocol.Event) { e.events = append(e.Events(), event) }
-
-func (e *engine) Events() []protocol.Event {
-	events := append(e.events, e.link.Events()...) //nolint:gocritic // e.events is given away
-	e.events = nil
-	return events
+	e.Engine.Sent()
 }

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
 )
 
 // broadcastGap lets receivers finish one frame before the next begins.
@@ -20,36 +21,36 @@ type broadcast struct {
 	next   turn
 }
 
-func (b *broadcast) state() protocol.State      { return protocol.FECSend }
+func (b *broadcast) State() protocol.State      { return protocol.FECSend }
 func (b *broadcast) station() protocol.CallSign { return b.own }
 func (b *broadcast) turn() *turn                { return &b.next }
 
 func (b *broadcast) act() (Transmission, bool) {
 	l := b.link
 	if b.copies == 0 {
-		if l.queue.Size() == 0 {
+		if l.core.Queue.Size() == 0 {
 			b.abort() // purged between frames
 			return Transmission{}, false
 		}
-		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.queue.Take(b.mode.Capacity())}
-		b.copies, l.broadcastOdd = 1+l.settings.FECRepeats, !l.broadcastOdd
+		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.core.Queue.Take(b.mode.Capacity())}
+		b.copies, l.broadcastOdd = 1+l.core.Settings.FECRepeats, !l.broadcastOdd
 	}
 	return Transmission{Frame: b.frame}, true
 }
 
-func (b *broadcast) sent() {
+func (b *broadcast) Sent() {
 	l := b.link
-	b.next = turn{l.now.Add(broadcastGap), true}
+	b.next = linkcore.Reply(l.core.Now.Add(broadcastGap))
 	if b.copies--; b.copies > 0 {
 		return
 	}
-	l.delivered()
-	if l.queue.Size() == 0 {
+	l.core.Delivered(l.core.Queue.InHand())
+	if l.core.Queue.Size() == 0 {
 		b.abort()
 	}
 }
 
 func (b *broadcast) abort() {
-	b.link.reportSetAside(b.link.queue.Close())
-	b.link.task = nil
+	b.link.core.ReportSetAside(b.link.core.Queue.Close())
+	b.link.core.Task = nil
 }

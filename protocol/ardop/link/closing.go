@@ -5,34 +5,37 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
 )
 
 const (
 	discTries = 5
-	// farewellTime outlasts the peer's repeats of DISC.
-	farewellTime = 30 * time.Second
+	// timeWaitLength outlasts the peer's repeats of DISC.
+	timeWaitLength = 30 * time.Second
 )
 
-// farewell remembers a closed link, in case the peer missed our END (rule 1.6).
-type farewell struct {
+// timeWait remembers a closed link, in case the peer missed our END (rule 1.6), as TCP's TIME_WAIT does.
+type timeWait struct {
 	session ardop.Session
 	own     protocol.CallSign
 	until   protocol.Time
 }
 
-func (s *session) disconnect() {
+func (s *session) Disconnect() {
 	l := s.link
 	switch {
 	case s.closing:
 	case s.phase == calling:
-		l.cancelled = l.cancelled || l.sender == s
+		if l.core.Sending(s) {
+			l.core.Cancel()
+		}
 		s.end(protocol.Closed)
 	default:
 		s.closing, s.tries = true, discTries
-		l.emit(protocol.Disconnecting{})
-		s.wake()
-		if s.next.at == never && l.sender != s { // an IRS between frames, whose peer may have gone
-			s.next = turn{at: l.now.Add(l.answerTime())}
+		l.core.Emit(protocol.Disconnecting{})
+		s.Wake()
+		if s.next.At == linkcore.Never && !l.core.Sending(s) { // an IRS between frames, whose peer may have gone
+			s.next = l.core.RepeatTurn(answerTime)
 		}
 	}
 }
@@ -45,17 +48,17 @@ func (s *session) sendDisc() (Transmission, bool) {
 	}
 	s.tries--
 	s.closeSent = true
-	return s.transmit(s.frame(ardop.Disc))
+	return s.transmit(s.frame(ardop.Disc)), true
 }
 
 func (s *session) heardDisc(r ardop.Reception) {
 	s.end(protocol.Closed)
-	s.link.farewell = farewell{s.id, s.own, s.link.now.Add(farewellTime)}
+	s.link.timeWait = timeWait{s.id, s.own, s.link.core.Now.Add(timeWaitLength)}
 	s.link.heardLateDisc(r)
 }
 
 func (l *Link) heardLateDisc(r ardop.Reception) {
-	if f := l.farewell; r.Session == f.session && l.now < f.until {
+	if f := l.timeWait; r.Session == f.session && l.core.Now < f.until {
 		l.answer(r, f.own, ardop.Frame{Header: ardop.Header{Type: ardop.End, Session: f.session}})
 		l.identifySoon(f.own)
 	}
@@ -70,20 +73,20 @@ func (s *session) heardEnd() {
 func (s *session) breakOff(why protocol.Ending) {
 	l := s.link
 	s.end(why)
-	l.identity.demand(s.own, l.now)
-	l.errands = append(l.errands, errand{Transmission{Frame: s.frame(ardop.Disc)}, turn{l.now.Add(replyDelay), s.next.reply}, s.own})
+	l.core.IDs.Demand(s.own, l.core.Now)
+	l.oneShots = append(l.oneShots, oneShot{Transmission{Frame: s.frame(ardop.Disc)}, turn{At: l.core.Now.Add(replyDelay), Reply: s.next.Reply}, s.own})
 }
 
 // end sets aside whatever was not sent, where RESTOREBUFFER can find it.
 func (s *session) end(why protocol.Ending) {
 	l := s.link
-	ended := protocol.Ended{Peer: s.peer, Why: why, From: s.state(), Unsent: l.queue.Close()}
+	ended := protocol.Ended{Peer: s.peer, Why: why, From: s.State(), Unsent: l.core.Queue.Close()}
 	if why == protocol.Unanswered {
-		defer l.emit(ended) // hosts expect this one after the change of state
+		defer l.core.Emit(ended) // hosts expect this one after the change of state
 	} else {
-		l.emit(ended)
+		l.core.Emit(ended)
 	}
-	l.publishQueue()
-	l.task = nil
-	l.publish()
+	l.core.PublishQueue()
+	l.core.Task = nil
+	l.core.Publish()
 }

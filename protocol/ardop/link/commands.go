@@ -3,7 +3,6 @@ package link
 import (
 	"errors"
 
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
@@ -12,16 +11,8 @@ var _ protocol.Commands = (*Link)(nil)
 
 // mayStart says why the station cannot begin to transmit something new, if it cannot.
 func (l *Link) mayStart() error {
-	_, pinging := l.task.(*ping)
-	switch {
-	case l.settings.MyCall.IsZero():
-		return protocol.ErrNoCallSign
-	case l.settings.Service == protocol.ReceiveOnly:
-		return protocol.ServiceError{Service: l.settings.Service}
-	case l.task != nil && !pinging: // a ping gives way: to hosts its state is DISC
-		return protocol.StateError{State: l.State()}
-	}
-	return nil
+	_, pinging := l.core.Task.(*ping)
+	return l.core.MayStart(l.core.Task != nil && !pinging) // a ping gives way: to hosts its state is DISC
 }
 
 // Call implements protocol.Commands.
@@ -29,8 +20,8 @@ func (l *Link) Call(target protocol.CallSign, tries int) error {
 	if err := l.mayStart(); err != nil {
 		return err
 	}
-	if l.settings.Service != protocol.ARQ {
-		return protocol.ServiceError{Service: l.settings.Service}
+	if l.core.Settings.Service != protocol.ARQ {
+		return protocol.ServiceError{Service: l.core.Settings.Service}
 	}
 	l.call(target, tries)
 	return nil
@@ -40,7 +31,7 @@ func (l *Link) Call(target protocol.CallSign, tries int) error {
 func (l *Link) Ping(target protocol.CallSign, tries int) error {
 	err := l.mayStart()
 	if err == nil {
-		l.task = &ping{link: l, own: l.settings.MyCall, target: target, tries: tries, next: turn{at: l.now}}
+		l.core.Task = &ping{link: l, own: l.core.Settings.MyCall, target: target, tries: tries, next: turn{At: l.core.Now}}
 	}
 	return err
 }
@@ -53,18 +44,17 @@ func (l *Link) StartBroadcast() error {
 	if err := l.mayStart(); err != nil {
 		return err
 	}
-	mode, err := ardop.FindMode(string(l.settings.FECMode), l.settings.WithdrawnModes)
+	mode, err := ardop.FindMode(string(l.core.Settings.FECMode), l.core.Settings.WithdrawnModes)
 	if err != nil {
 		return err
 	}
-	if l.reportSetAside(l.queue.Open(protocol.CQ)); l.queue.Size() == 0 {
-		l.queue.Close()
-		return protocol.ErrQueueEmpty
+	if err := l.core.OpenQueueForBroadcast(); err != nil {
+		return err
 	}
-	if l.settings.FECID {
-		l.identity.demand(l.settings.MyCall, l.now)
+	if l.core.Settings.FECID {
+		l.core.IDs.Demand(l.core.Settings.MyCall, l.core.Now)
 	}
-	l.task = &broadcast{link: l, own: l.settings.MyCall, mode: mode, next: turn{at: l.now}}
+	l.core.Task = &broadcast{link: l, own: l.core.Settings.MyCall, mode: mode, next: turn{At: l.core.Now}}
 	return nil
 }
 
@@ -79,7 +69,7 @@ func (l *Link) StopBroadcast() {
 func (l *Link) SendID() error {
 	err := l.mayStart()
 	if err == nil {
-		l.identity.demand(l.settings.MyCall, l.now)
+		l.core.IDs.Demand(l.core.Settings.MyCall, l.core.Now)
 	}
 	return err
 }
@@ -89,73 +79,35 @@ func (l *Link) SendTwoTone() error {
 	if err := l.mayStart(); err != nil {
 		return err
 	}
-	if len(l.errands) > 0 {
+	if len(l.oneShots) > 0 {
 		return errors.New("another transmission is already waiting")
 	}
-	l.errands = append(l.errands, errand{Transmission{TwoTone: true}, turn{at: l.now}, l.settings.MyCall})
+	l.oneShots = append(l.oneShots, oneShot{Transmission{TwoTone: true}, turn{At: l.core.Now}, l.core.Settings.MyCall})
 	return nil
-}
-
-// Disconnect implements protocol.Commands.
-func (l *Link) Disconnect() bool {
-	s := l.session()
-	if s != nil {
-		s.disconnect()
-	}
-	return s != nil
 }
 
 // Break implements protocol.Commands.
 func (l *Link) Break() {
-	if s := l.session(); s != nil && s.phase == receiving {
-		s.breakAsked = true
+	if s := l.session(); s != nil && s.phase == connected {
+		s.data.requestTurn()
 	}
 }
 
 // Abort implements protocol.Commands.
 func (l *Link) Abort() {
-	l.cancelled, l.errands = true, nil
-	l.identity.relax()
-	if l.task != nil {
-		l.task.abort()
+	l.core.Cancel()
+	l.oneShots = nil
+	l.core.IDs.Relax()
+	if l.core.Task != nil {
+		l.core.Task.abort()
 	}
 }
 
-// Withdraw implements protocol.Commands. The short frames that close a link still go out.
+// Withdraw implements protocol.Commands.
 func (l *Link) Withdraw() {
-	switch {
-	case l.session() != nil:
-		l.cancelled = true
-		l.Disconnect()
-		return
-	case l.task != nil || l.testing:
-		l.Abort()
-	}
-	l.reportSetAside(l.queue.Abandon()) // the next host must not find it
+	l.core.Withdraw(func() {
+		if l.core.Task != nil || l.testing {
+			l.Abort()
+		}
+	})
 }
-
-// Enqueue implements protocol.Commands.
-func (l *Link) Enqueue(data []byte) error { return l.queued(l.queue.Add(data)) }
-
-func (l *Link) queued(err error) error {
-	l.publishQueue()
-	if s := l.session(); s != nil {
-		s.wake()
-	}
-	return err
-}
-
-// Queued implements protocol.Commands.
-func (l *Link) Queued() int { return l.queue.Size() }
-
-// Purge implements protocol.Commands. A frame that is already on its way cannot be called back.
-func (l *Link) Purge() {
-	l.queue.Purge()
-	l.publishQueue()
-}
-
-// Restore implements protocol.Commands.
-func (l *Link) Restore() error { return l.queued(l.queue.Restore()) }
-
-// Outbox implements carryover.Holder.
-func (l *Link) Outbox() *outbox.Queue { return &l.queue }

@@ -14,56 +14,56 @@ import (
 // cycleOverhead is the time that a frame takes beyond its body: its preamble, the answer and two turnarounds.
 const cycleOverhead = 1200 * time.Millisecond
 
-// gearbox chooses each frame's mode for the most expected bytes a second. It keeps a belief
-// about the path and the peer's receiver, and weighs it by every answer.
+// gearbox chooses each frame's mode for the most expected bytes a second. It is a grid-based Bayes filter:
+// a posterior over the peak SNR, the fading and the peer's kind of receiver, which every answer updates.
 type gearbox struct {
-	modes    []*gear
-	scale    qualityScale
-	belief   belief
-	ceiling  ceilingPosterior
-	heard    dsp.DB // the level of the peer's last control frame
-	failures int    // NAKs and silences since the last ACK
+	modes     []*gear
+	scale     qualityScale
+	posterior posterior
+	ceiling   ceilingPosterior
+	heard     dsp.DB // the level of the peer's last control frame
+	failures  int    // NAKs and silences since the last ACK
 }
 
 // gear is a mode, and how it has fared against what was expected. That catches what no model holds.
 type gear struct {
 	*ardop.Mode
-	reach
+	requiredSNR
 	copied, expected float64
 	refusals         int // in a row
 }
 
 // newGearbox starts from the peer's ConAck. Paths are reciprocal, though power and noise need not be.
 func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ardop.Reception) *gearbox {
-	g := &gearbox{scale: newQualityScale(width, settings), ceiling: newCeilingPosterior(), heard: conAck.Measured.SNR + controlCrest}
+	g := &gearbox{scale: newQualityScale(width, settings), ceiling: newCeilingPosterior(), heard: conAck.Measured.SNR + controlPAPR}
 	fm := usesFM(width, settings)
 	for _, mode := range ardop.Modes {
 		if mode.Width <= width && (mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm) && (mode.Baud < 600 || fm) {
-			g.modes = append(g.modes, &gear{Mode: mode, reach: reaches[mode.Even]})
+			g.modes = append(g.modes, &gear{Mode: mode, requiredSNR: requirements[mode.Even]})
 		}
 	}
 	guess := g.heard
 	if !settings.FastStart {
-		guess = reaches[ardop.Modes[0].Even].ours
+		guess = requirements[ardop.Modes[0].Even].ours
 	}
-	for s := range g.belief {
+	for s := range g.posterior {
 		for i := range levels {
 			c := cellAt(s, i)
-			g.belief[s][i] = bell(float64(c.level-c.levelFrom(guess)), 3+2*c.fading, 0.0005)
-			if c.stock == isOurReport(conAck.Leader) {
-				g.belief[s][i] /= 50
+			g.posterior[s][i] = gaussian(float64(c.level-c.levelFrom(guess)), 3+2*c.fading, 0.0005)
+			if c.legacy == isOurReport(conAck.Leader) {
+				g.posterior[s][i] /= 50
 			}
 		}
 	}
-	g.belief.weigh(func(cell) float64 { return 1 })
+	g.posterior.update(func(cell) float64 { return 1 })
 	return g
 }
 
 // onControl takes the strength of the peer's answers. How much it jumps about tells how the path fades.
 func (g *gearbox) onControl(snr dsp.DB) {
-	jump := float64(snr + controlCrest - g.heard)
-	g.heard = snr + controlCrest
-	g.belief.weigh(func(c cell) float64 { return bell(jump, 1.5+5*math.Sqrt(c.fading), 0.01) })
+	jump := float64(snr + controlPAPR - g.heard)
+	g.heard = snr + controlPAPR
+	g.posterior.update(func(c cell) float64 { return gaussian(jump, 1.5+5*math.Sqrt(c.fading), 0.01) })
 }
 
 // onAnswer takes an ACK or a NAK of a frame that had been refused so many times before.
@@ -73,8 +73,8 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 	for _, other := range g.modes {
 		other.copied, other.expected = 0.97*other.copied, 0.97*other.expected
 	}
-	g.belief.age()
-	g.belief.weigh(func(c cell) float64 {
+	g.posterior.age()
+	g.posterior.update(func(c cell) float64 {
 		mean, deviation := c.quality(g.scale, chosen.Mode, c.level)
 		if !full {
 			deviation += 5 // padding changes a frame's power
@@ -84,22 +84,22 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 		if !copied {
 			wild = 0.03 // a click or a slip ruins one frame and its quality, and says nothing of the next
 		}
-		return bell(float64(answer.Quality())+0.5-mean, deviation, wild)
+		return gaussian(float64(answer.Quality())+0.5-mean, deviation, wild)
 	})
-	chance := func(c cell) float64 { return c.chance(chosen.reach, c.level+c.gainAfter(refusals)) }
+	probability := func(c cell) float64 { return c.probability(chosen.requiredSNR, c.level+c.gainAfter(refusals)) }
 	var expected, certain float64
-	for c, weight := range g.belief.likely() {
-		expected, certain = expected+weight*chance(c), certain+weight*chance(c)*c.reliability()
+	for c, weight := range g.posterior.likely() {
+		expected, certain = expected+weight*probability(c), certain+weight*probability(c)*c.reliability()
 	}
 	passing := g.ceiling.passing(chosen.Mode)
 	chosen.expected += expected * passing
 	g.ceiling.update(chosen.Mode, certain, copied)
 	if copied {
 		chosen.copied, chosen.refusals, g.failures = chosen.copied+1, 0, 0
-		g.belief.weigh(chance)
+		g.posterior.update(probability)
 	} else {
 		chosen.refusals, g.failures = chosen.refusals+1, g.failures+1
-		g.belief.weigh(func(c cell) float64 { return 1 - passing*chance(c) })
+		g.posterior.update(func(c cell) float64 { return 1 - passing*probability(c) })
 	}
 }
 
@@ -113,18 +113,18 @@ func (g *gearbox) distrusted() bool {
 	return g.failures >= mostFailures && (g.modes[0].refusals < ownTurn || g.failures%ownTurn >= 2)
 }
 
-func (g *gearbox) peerIsStock() bool {
-	var chance float64
-	for c, weight := range g.belief.likely() {
-		if c.stock {
-			chance += weight
+func (g *gearbox) peerIsLegacy() bool {
+	var probability float64
+	for c, weight := range g.posterior.likely() {
+		if c.legacy {
+			probability += weight
 		}
 	}
-	return chance > 0.5
+	return probability > 0.5
 }
 
 // gainAfter is what the copies before have added. Each adds less than the last.
-func (s situation) gainAfter(refusals int) dsp.DB {
+func (s hypothesis) gainAfter(refusals int) dsp.DB {
 	return s.repeatGain() * dsp.DB(math.Log2(float64(1+min(refusals, 3))))
 }
 
@@ -139,9 +139,9 @@ const horizon = 3
 func (g *gearbox) cost(m *gear, refusals int) float64 {
 	trust := min((m.copied+1.5)/(m.expected+1), 1) * g.ceiling.passing(m.Mode)
 	var tries, successes float64
-	for c, weight := range g.belief.likely() {
+	for c, weight := range g.posterior.likely() {
 		for try := range horizon {
-			copied := weight * trust * c.chance(m.reach, c.level+c.gainAfter(refusals+try))
+			copied := weight * trust * c.probability(m.requiredSNR, c.level+c.gainAfter(refusals+try))
 			tries, successes, weight = tries+weight, successes+copied, weight-copied
 		}
 	}

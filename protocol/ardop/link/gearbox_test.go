@@ -16,16 +16,16 @@ func sendUnder(t *testing.T, width protocol.Bandwidth, level dsp.DB, passes func
 	t.Helper()
 	w, a, _ := newAir()
 	a.set(func(s *protocol.Settings) { s.Bandwidth.Width = width })
-	w.level = level
-	w.fateOf = func(f *flight) fate {
-		mode := f.Frame.Type.Mode()
+	w.Level = level
+	w.FateOf = func(f *flight) fate {
+		mode := f.Sent.Frame.Type.Mode()
 		if mode != nil {
 			frames = append(frames, f)
 		}
-		return fate{damaged: mode != nil && !passes(mode)}
+		return fate{Damaged: mode != nil && !passes(mode)}
 	}
 	ardoptest.Must(t, errors.Join(a.Enqueue(text(100_000)), a.Call(callB, 1)))
-	w.run(5 * time.Minute)
+	w.Run(5 * time.Minute)
 	return frames
 }
 
@@ -34,11 +34,11 @@ func TestTheMostRobustModeComesByTheSixthFailureInARow(t *testing.T) {
 		for level := dsp.DB(0); level <= 35; level += 5 {
 			failures := 0
 			for _, f := range sendUnder(t, width, level, func(m *ardop.Mode) bool { return m == ardop.Modes[0] }) {
-				if failures++; !f.damaged {
+				if failures++; !f.Damaged {
 					failures = 0
 				}
 				if failures >= 6 {
-					t.Fatalf("%d Hz at %v dB: the sixth frame is %v", width, level, f.Frame.Type)
+					t.Fatalf("%d Hz at %v dB: the sixth frame is %v", width, level, f.Sent.Frame.Type)
 				}
 			}
 		}
@@ -55,7 +55,7 @@ func TestACeilingIsLearnedAndTheBestModeUnderItUsed(t *testing.T) {
 	} {
 		frames, good := sendUnder(t, 2000, 25, c.passes), 0
 		for _, f := range frames {
-			if f.Frame.Type.Mode().Name == c.best {
+			if f.Sent.Frame.Type.Mode().Name == c.best {
 				good++
 			}
 		}

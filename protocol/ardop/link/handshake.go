@@ -2,7 +2,6 @@ package link
 
 import (
 	"slices"
-	"time"
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
@@ -11,25 +10,22 @@ import (
 // confirmTries is how often a caller repeats its ConAck.
 const confirmTries = 8
 
-// hostPause gives the host time to answer CONNECTED with data, which saves an IDLE.
-const hostPause = 250 * time.Millisecond
-
 // call starts a link (rule 1.1).
 func (l *Link) call(target protocol.CallSign, tries int) {
-	l.reportSetAside(l.queue.Open(target))
-	s := l.openSession(l.settings.MyCall, target)
-	s.own, s.peer, s.offer = l.settings.MyCall, target, l.settings.CallBandwidth
+	l.core.ReportSetAside(l.core.Queue.Open(target))
+	s := l.openSession(l.core.Settings.MyCall, target)
+	s.own, s.peer, s.offer = l.core.Settings.MyCall, target, l.core.Settings.CallBandwidth
 	if s.offer.Width == 0 {
-		s.offer = l.settings.Bandwidth
+		s.offer = l.core.Settings.Bandwidth
 	}
 	s.answer = ardop.Frame{Header: sessionless(ardop.ConReq(s.offer)), Caller: s.own, Target: target}
-	s.tries, s.next = tries, turn{at: l.now}
+	s.tries, s.next = tries, turn{At: l.core.Now}
 }
 
 // addressed reports whether we answer to target, and under which call sign.
 // CQ is answered only if it is among the auxiliary calls.
 func (l *Link) addressed(target protocol.CallSign) (own protocol.CallSign, ok bool) {
-	s := &l.settings
+	s := &l.core.Settings
 	if !s.Listen || s.MyCall.IsZero() || s.Service == protocol.ReceiveOnly || l.State() == protocol.FECSend {
 		return own, false
 	}
@@ -45,29 +41,30 @@ func (l *Link) heardCall(r ardop.Reception) bool {
 	if s := l.session(); s != nil && s.crossedBy(r) {
 		own, forUs = s.own, true
 	}
-	if !forUs || l.settings.Service != protocol.ARQ {
-		if l.monitoring() {
-			l.emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: r.Type.Offer()})
+	if !forUs || l.core.Settings.Service != protocol.ARQ {
+		if l.core.Monitoring() {
+			l.core.Emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: r.Type.Offer()})
 		}
 		return false
 	}
 	refuse := func(t ardop.Type, why protocol.Ending) {
-		l.emit(protocol.Refused{Caller: r.Caller, Why: why})
+		l.core.Emit(protocol.Refused{Caller: r.Caller, Why: why})
 		l.answer(r, own, ardop.Frame{Header: ardop.Header{Type: t, Session: ardop.SessionOf(r.Caller, r.Target)}})
 		l.identifySoon(own)
 	}
-	width, agreed := l.settings.Bandwidth.Agree(r.Type.Offer())
+	width, agreed := l.core.Settings.Bandwidth.Agree(r.Type.Offer())
 	switch {
-	case l.settings.BusyBlock && l.channel.BusyBefore(r.Start):
+	case l.core.Settings.BusyBlock && l.core.Channel.BusyBefore(r.Start):
 		refuse(ardop.ConRejBusy, protocol.ChannelBusy)
 	case !agreed:
 		refuse(ardop.ConRejBW, protocol.NoBandwidthFits)
 	default:
-		l.openQueueFor(r.Caller)
-		l.emit(protocol.Called{Target: r.Target})
+		l.core.OpenQueueForCaller(r.Caller)
+		l.core.Emit(protocol.Called{Target: r.Target})
 		s := l.openSession(r.Caller, r.Target)
 		s.own, s.peer, s.width = own, r.Caller, width
-		s.enter(answering)
+		s.phase = answering
+		l.core.Publish()
 		s.sendConAck(r)
 	}
 	return true
@@ -79,12 +76,12 @@ func (s *session) heardCall(r ardop.Reception) {
 	switch {
 	case s.closing:
 	case s.phase == answering && ardop.SessionOf(r.Caller, r.Target) == s.id && r.Caller == s.peer:
-		s.progress = s.link.now
+		s.progress = s.link.core.Now
 		s.leader.onUnheard()
 		s.sendConAck(r)
 	case s.crossedBy(r), s.phase == calling && forUs && (r.Caller == s.peer || s.peer == protocol.CQ):
 		s.link.heardCall(r) // someone we were calling has called us
-	case s.phase > answering && r.Caller == s.peer && r.Target == s.own:
+	case s.phase == connected && r.Caller == s.peer && r.Target == s.own:
 		s.end(protocol.PeerRestarted) // its next try finds us free
 	}
 }
@@ -114,42 +111,26 @@ func (s *session) heardInHandshake(r ardop.Reception) {
 		s.sendConAck(r)
 	case s.phase == confirming && kind == ardop.KindConAck:
 		s.sendConAck(r)
-	case s.phase == confirming && s.awaiting && kind == ardop.KindACK:
-		s.connect()
-		s.leader.onConfirmed()
-		s.sender.gears.onControl(r.Measured.SNR)
-		if s.takeTurn(r); s.phase == idling {
-			s.next = turn{at: s.next.at.Add(hostPause)}
-		}
-	case s.phase == confirming && s.awaiting && kind == ardop.KindBreak:
-		s.connect()
-		s.giveTurn(r)
+	case s.phase == confirming && s.awaiting && (kind == ardop.KindACK || kind == ardop.KindBreak):
+		s.connect(r)
 	case s.phase == answering && kind == ardop.KindConAck:
 		s.heardConAck(r)
-		s.connect()
-		s.enter(receiving)
-		s.reply(r, ardop.ACK(r.Measured.Quality))
+		s.connect(r)
 	}
 }
 
 func (s *session) heardConAck(r ardop.Reception) {
 	s.conAck = r
 	if lost, measured := s.leader.onReport(r); measured {
-		s.link.emit(protocol.Timed{Lost: lost})
+		s.link.core.Emit(protocol.Timed{Lost: lost})
 	}
 }
 
-func (s *session) connect() {
-	s.progress = s.link.now
-	s.sender.gears = newGearbox(s.width, s.link.settings, s.conAck)
-	s.link.queue.Address(s.peer)
-	s.link.emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.phase == confirming})
-}
-
-// openQueueFor sets aside what was not meant for a caller. If our calls have crossed, all of it was.
-func (l *Link) openQueueFor(caller protocol.CallSign) {
-	if l.session() == nil {
-		l.reportSetAside(l.queue.Abandon())
-	}
-	l.queue.Open(caller)
+// connect starts the transfer with the handshake's last frame.
+func (s *session) connect(r ardop.Reception) {
+	s.link.core.Queue.Address(s.peer)
+	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.phase == confirming})
+	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: newGearbox(s.width, s.link.core.Settings, s.conAck)}
+	s.phase, s.progress, s.data = connected, s.link.core.Now, first
+	first.begin(r)
 }

@@ -13,7 +13,7 @@ const (
 	shortLeader = 120 * time.Millisecond
 	weakLeader  = 240 * time.Millisecond
 	weakSNR     = dsp.DB(0)
-	// leaderBoost is added at each try that goes unheard, up to mostBoost, in case a slow change-over ate the last.
+	// leaderBoost is added at each try that goes unheard, up to mostBoost, in case a slow turnaround ate the last.
 	leaderBoost = 200 * time.Millisecond
 	mostBoost   = 3 * leaderBoost
 	// A leader that has grown shrinks by a step after this many frames that were heard at once.
@@ -30,7 +30,7 @@ func isOurReport(report time.Duration) bool {
 	return report > 80*time.Millisecond && report%leaderStep != 0
 }
 
-// leaderTimer fits our leader to the time that both stations take to change over (specification 2.10).
+// leaderTimer fits our leader to the time that both stations take to turn round (specification 2.10).
 // We answer at once and let the leader fill that time, since waiting it out in silence would take as long.
 type leaderTimer struct {
 	floor, usual time.Duration
@@ -49,7 +49,7 @@ func (t *leaderTimer) next() time.Duration {
 	return t.last
 }
 
-// onReport takes the peer's ConAck, and returns how much of our leader was lost. Stock stations report only
+// onReport takes the peer's ConAck, and returns how much of our leader was lost. Legacy stations report only
 // the last 50 to 70 ms, so from them we learn just that the leader that was heard is enough.
 func (t *leaderTimer) onReport(conAck ardop.Reception) (lost time.Duration, measured bool) {
 	if measured = isOurReport(conAck.Leader); !measured {
@@ -65,7 +65,7 @@ func (t *leaderTimer) onReport(conAck ardop.Reception) (lost time.Duration, meas
 	return lost, true
 }
 
-// onConfirmed says that our ConAck was heard. A caller's first frame follows no change-over, so only
+// onConfirmed says that our ConAck was heard. A caller's first frame follows no turnaround, so only
 // now does it learn whether its leader outlasts the peer's.
 func (t *leaderTimer) onConfirmed() { t.usual, t.unheard = t.last, 0 }
 

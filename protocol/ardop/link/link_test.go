@@ -21,16 +21,16 @@ func TestNothingIsSentWithoutACallSign(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	}
-	w.run(time.Hour)
-	w.wantStory(t, "")
+	w.Run(time.Hour)
+	w.wantFrames(t, "")
 }
 
 func TestPing(t *testing.T) {
 	w, a, _ := newAir()
-	w.fateOf = func(f *flight) fate { return fate{lost: f.number == 0} }
+	w.FateOf = func(f *flight) fate { return fate{Lost: f.Number == 0} }
 	ardoptest.Must(t, a.Ping(callB, 5))
-	w.run(time.Minute)
-	w.wantStory(t, "A:Ping A:Ping B:PingAck B:IDFrame")
+	w.Run(time.Minute)
+	w.wantFrames(t, "A:Ping A:Ping B:PingAck B:IDFrame")
 	if got := eventsOf[protocol.PingAnswered](a); len(got) != 1 || got[0].SNR != 12 || got[0].Quality != 90 {
 		t.Errorf("the answers were %+v", got)
 	}
@@ -38,10 +38,10 @@ func TestPing(t *testing.T) {
 	w, a, b := newAir()
 	b.set(func(s *protocol.Settings) { s.AnswerPing = false })
 	ardoptest.Must(t, a.Ping(callB, 2))
-	w.run(time.Minute)
-	w.wantStory(t, "A:Ping A:Ping")
+	w.Run(time.Minute)
+	w.wantFrames(t, "A:Ping A:Ping")
 	if len(eventsOf[protocol.PingHeard](b)) != 2 || len(eventsOf[protocol.StateChanged](a)) != 0 {
-		t.Errorf("events: %+v and %+v", a.events, b.events)
+		t.Errorf("events: %+v and %+v", a.Seen, b.Seen)
 	}
 }
 
@@ -59,12 +59,12 @@ func TestBroadcastRepeatsAreDeliveredOnceAndFailuresAsErrors(t *testing.T) {
 	a.set(func(s *protocol.Settings) { s.FECRepeats, s.FECID = 1, true })
 	b.set(func(s *protocol.Settings) { s.Service = protocol.FEC })
 	// After the ID: good and damaged, damaged and good, both damaged, both good, both damaged.
-	w.fateOf = func(f *flight) fate { return fate{damaged: slices.Contains([]int{2, 3, 5, 6, 9, 10}, f.number)} }
+	w.FateOf = func(f *flight) fate { return fate{Damaged: slices.Contains([]int{2, 3, 5, 6, 9, 10}, f.Number)} }
 	message := text(5 * 64)
 	ardoptest.Must(t, errors.Join(a.Enqueue(message), a.StartBroadcast()))
-	w.run(2 * time.Minute)
-	if len(w.log) != 11 || w.log[0].Frame.Type != ardop.ID || a.State() != protocol.Disc || a.Queued() != 0 {
-		t.Errorf("the sender is in %v after %s", a.State(), w.story())
+	w.Run(2 * time.Minute)
+	if len(w.Log) != 11 || w.Log[0].Sent.Frame.Type != ardop.ID || a.State() != protocol.Disc || a.Queued() != 0 {
+		t.Errorf("the sender is in %v after %s", a.State(), w.Frames(0))
 	}
 	if got := bytes.Join(blocks(b, protocol.FromBroadcast), nil); !bytes.Equal(got, slices.Concat(message[:128], message[192:256])) {
 		t.Errorf("delivered %q", got)
@@ -74,35 +74,35 @@ func TestBroadcastRepeatsAreDeliveredOnceAndFailuresAsErrors(t *testing.T) {
 	}
 }
 
-func TestL4EachNewBroadcastFrameIsDelivered(t *testing.T) {
+func TestEachNewBroadcastFrameIsDelivered(t *testing.T) {
 	w, a, b := newAir()
 	c := w.add(protocol.MustCallSign("VK0TEST"))
-	w.fateOf = func(f *flight) fate { return fate{lost: f.number == 1} }
+	w.FateOf = func(f *flight) fate { return fate{Lost: f.Number == 1} }
 	message := text(3 * 64)
 	ardoptest.Must(t, errors.Join(a.Enqueue(message), a.StartBroadcast()))
-	w.run(13 * time.Second)
+	w.Run(13 * time.Second)
 	ardoptest.Must(t, errors.Join(c.Enqueue([]byte("another even frame")), c.StartBroadcast()))
-	w.run(time.Minute)
+	w.Run(time.Minute)
 	if got := bytes.Join(blocks(b, protocol.FromBroadcast), nil); !bytes.Equal(got, slices.Concat(message[:64], message[128:], []byte("another even frame"))) {
 		t.Errorf("delivered %q", got)
 	}
 }
 
-func TestMonitoringOthersAndH1KeepingThemOutOfOurLink(t *testing.T) {
+func TestMonitoringOthersAndKeepingThemOutOfOurLink(t *testing.T) {
 	for _, monitor := range []bool{true, false} {
 		w, a, b := newAir()
 		c := w.add(protocol.MustCallSign("VK0TEST"))
 		c.set(func(s *protocol.Settings) { s.Monitor = monitor })
 		w.connect(t, a, b)
 		ardoptest.Must(t, a.Enqueue(text(700)))
-		w.must(t, time.Minute, "the data", func() bool { return a.Queued() == 0 })
+		w.Must(t, time.Minute, "the data", func() bool { return a.Queued() == 0 })
 		a.Disconnect()
-		w.run(20 * time.Second)
-		a.events = nil
+		w.Run(20 * time.Second)
+		a.Seen = nil
 		w.connect(t, a, c)
 		overheard := bytes.Join(blocks(c, protocol.FromBroadcast), nil)
-		if len(c.received) > 0 || monitor != bytes.Equal(overheard, text(700)) || monitor != (len(eventsOf[protocol.Identified](c)) == 2) {
-			t.Errorf("with MONITOR %v: %d bytes in the link, %d overheard", monitor, len(c.received), len(overheard))
+		if len(c.Received) > 0 || monitor != bytes.Equal(overheard, text(700)) || monitor != (len(eventsOf[protocol.Identified](c)) == 2) {
+			t.Errorf("with MONITOR %v: %d bytes in the link, %d overheard", monitor, len(c.Received), len(overheard))
 		}
 	}
 }
@@ -110,17 +110,17 @@ func TestMonitoringOthersAndH1KeepingThemOutOfOurLink(t *testing.T) {
 // wantIdentified checks that each transmission is followed by an ID within ten minutes.
 func (w *air) wantIdentified(t *testing.T) {
 	t.Helper()
-	for i, f := range w.log {
+	for i, f := range w.Log {
 		identifies := func(id *flight) bool {
-			return id.from == f.from && id.Frame.Type == ardop.ID && id.end.Sub(f.start) < 10*time.Minute
+			return id.From == f.From && id.Sent.Frame.Type == ardop.ID && id.End.Sub(f.Start) < 10*time.Minute
 		}
-		if !slices.ContainsFunc(w.log[i:], identifies) {
-			t.Fatalf("no ID follows %v at %v", f.Frame.Type, time.Duration(f.start))
+		if !slices.ContainsFunc(w.Log[i:], identifies) {
+			t.Fatalf("no ID follows %v at %v", f.Sent.Frame.Type, time.Duration(f.Start))
 		}
 	}
 }
 
-func TestH7EveryTransmissionIsIdentified(t *testing.T) {
+func TestEveryTransmissionIsIdentified(t *testing.T) {
 	for name, start := range map[string]func(a *station) error{
 		"a long link":      func(a *station) error { return errors.Join(a.Enqueue(text(300_000)), a.Call(callB, 2)) },
 		"a long broadcast": func(a *station) error { return errors.Join(a.Enqueue(text(30_000)), a.StartBroadcast()) },
@@ -131,44 +131,44 @@ func TestH7EveryTransmissionIsIdentified(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			w, a, b := newAir()
 			ardoptest.Must(t, start(a))
-			w.run(2 * time.Hour)
+			w.Run(2 * time.Hour)
 			w.wantIdentified(t)
-			if len(w.log) < 2 || len(b.received) > 0 && !bytes.Equal(b.received, text(300_000)) {
-				t.Errorf("%d frames carried %d bytes", len(w.log), len(b.received))
+			if len(w.Log) < 2 || len(b.Received) > 0 && !bytes.Equal(b.Received, text(300_000)) {
+				t.Errorf("%d frames carried %d bytes", len(w.Log), len(b.Received))
 			}
 		})
 	}
 }
 
-func TestH7TheSecondIDWaitsForTheFirstOnesMorse(t *testing.T) {
+func TestTheSecondIDWaitsForTheFirstOnesMorse(t *testing.T) {
 	w, a, b := newAir()
 	a.set(func(s *protocol.Settings) { s.MorseID = protocol.ShiftKeyed })
 	w.connect(t, a, b)
 	a.Disconnect()
-	w.run(time.Minute)
-	first, second := w.log[len(w.log)-2], w.log[len(w.log)-1]
-	if first.Morse != protocol.ShiftKeyed || second.Morse != protocol.NoMorse || second.start.Sub(first.end) < 6*time.Second {
-		t.Errorf("%v lay between the IDs", second.start.Sub(first.end))
+	w.Run(time.Minute)
+	first, second := w.Log[len(w.Log)-2], w.Log[len(w.Log)-1]
+	if first.Sent.Morse != protocol.ShiftKeyed || second.Sent.Morse != protocol.NoMorse || second.Start.Sub(first.End) < 6*time.Second {
+		t.Errorf("%v lay between the IDs", second.Start.Sub(first.End))
 	}
 }
 
-func TestH2StoppingAtAnyMomentIsBounded(t *testing.T) {
+func TestStoppingAtAnyMomentIsBounded(t *testing.T) {
 	stops := map[string]func(*station){"DISCONNECT": func(s *station) { s.Disconnect() }, "ABORT": (*station).Abort, "losing the host": (*station).Withdraw}
 	for name, stop := range stops {
 		for moment := 100 * time.Millisecond; moment < 12*time.Second; moment += 130 * time.Millisecond {
 			for side := range 2 {
 				w, a, b := newAir()
 				ardoptest.Must(t, errors.Join(a.Enqueue(text(2000)), a.Call(callB, 3)))
-				w.run(moment)
-				s := w.stations[side]
+				w.Run(moment)
+				s := []*station{a, b}[side]
 				if !s.State().Linked() {
 					continue
 				}
 				stop(s)
-				if !w.until(20*time.Second, func() bool { return s.State() == protocol.Disc }) {
-					t.Fatalf("%s at %v: still %v after %s", name, moment, s.State(), w.story())
+				if !w.Until(20*time.Second, func() bool { return s.State() == protocol.Disc }) {
+					t.Fatalf("%s at %v: still %v after %s", name, moment, s.State(), w.Frames(0))
 				}
-				w.must(t, 4*time.Minute, "both to stop", func() bool { return !a.State().Linked() && !b.State().Linked() })
+				w.Must(t, 4*time.Minute, "both to stop", func() bool { return !a.State().Linked() && !b.State().Linked() })
 			}
 		}
 	}
@@ -180,9 +180,9 @@ func TestAbortAndAChangeOfServiceCutTheTransmission(t *testing.T) {
 	}} {
 		w, a, _ := newAir()
 		ardoptest.Must(t, a.SendTwoTone())
-		w.run(time.Second)
+		w.Run(time.Second)
 		stop(a)
-		if w.step(); a.sending != nil {
+		if w.Step(); a.Sending != nil {
 			t.Error("it is still transmitting")
 		}
 	}

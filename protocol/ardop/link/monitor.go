@@ -6,6 +6,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
 )
 
 const (
@@ -13,8 +14,6 @@ const (
 	repeatGap = 4 * time.Second
 	// mostRepeats is the most that FECREPEATS allows.
 	mostRepeats = 5
-	// verdictTime is how long after a frame's end the receiver may take to report it.
-	verdictTime = 500 * time.Millisecond
 )
 
 // monitor follows what is heard outside a link.
@@ -26,29 +25,27 @@ type monitor struct {
 	failed    ardop.Reception // a failed one, held back in case a repeat is good
 }
 
-func (l *Link) monitoring() bool { return l.settings.Monitor || l.settings.Service != protocol.ARQ }
-
 // Arriving takes the header of a frame whose body has yet to come.
 func (l *Link) Arriving(h ardop.Header) {
-	if l.session() != nil || l.transmitting {
+	if l.session() != nil || l.core.Transmitting() {
 		return
 	}
-	end := l.now.Add(h.Type.Layout().Duration() + verdictTime)
+	end := l.core.Now.Add(h.Type.Layout().Duration() + linkcore.VerdictTime)
 	switch h.Type.Kind() {
 	case ardop.KindConReq, ardop.KindPing:
 		l.warnPending(end)
 	case ardop.KindData:
-		if l.settings.Service == protocol.FEC {
+		if l.core.Settings.Service == protocol.FEC {
 			l.monitor.broadcastUntil = end
 		}
 	default:
 	}
-	l.publish()
+	l.core.Publish()
 }
 
 func (l *Link) warnPending(until protocol.Time) {
 	if l.monitor.pendingUntil == 0 {
-		l.emit(protocol.Pending{})
+		l.core.Emit(protocol.Pending{})
 	}
 	l.monitor.pendingUntil = until
 }
@@ -56,13 +53,13 @@ func (l *Link) warnPending(until protocol.Time) {
 func (l *Link) heardOutsideLink(r ardop.Reception) {
 	switch kind := r.Type.Kind(); {
 	case kind == ardop.KindConReq, kind == ardop.KindPing:
-		l.warnPending(l.now.Add(verdictTime))
+		l.warnPending(l.core.Now.Add(linkcore.VerdictTime))
 		l.monitor.pendingUntil = 0
 		answered := r.OK && (kind == ardop.KindPing && l.heardPing(r) || kind == ardop.KindConReq && l.heardCall(r))
 		if !answered {
-			l.emit(protocol.PendingCancelled{})
+			l.core.Emit(protocol.PendingCancelled{})
 		}
-	case kind == ardop.KindData && l.monitoring():
+	case kind == ardop.KindData && l.core.Monitoring():
 		l.heardBroadcast(r)
 	case kind == ardop.KindPingAck && r.OK:
 		l.heardPingAck(r)
@@ -74,9 +71,9 @@ func (l *Link) heardOutsideLink(r ardop.Reception) {
 // heardBroadcast delivers each frame once, and a failed one only when no repeat has mended it (FEC rule 2.0).
 func (l *Link) heardBroadcast(r ardop.Reception) {
 	m := &l.monitor
-	if l.settings.Service == protocol.FEC {
-		m.broadcastUntil = l.now.Add(verdictTime)
-		l.publish()
+	if l.core.Settings.Service == protocol.FEC {
+		m.broadcastUntil = l.core.Now.Add(linkcore.VerdictTime)
+		l.core.Publish()
 	}
 	m.broadcastUntil = 0
 	if m.failed.Symbols() != r.Symbols() { // a failed frame of a withdrawn mode may have been taken for 16QAM
@@ -91,7 +88,7 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 	case r.OK:
 		m.delivered, m.failed = r, ardop.Reception{}
 		if len(r.Data) > 0 {
-			l.emit(protocol.Received{Origin: protocol.FromBroadcast, Data: r.Data})
+			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: r.Data})
 		}
 	case !repeat || r.Start.Sub(m.delivered.End) > r.End.Sub(r.Start):
 		m.failed = r // unless it follows a good copy too closely for another frame to lie between
@@ -100,18 +97,18 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 
 func (l *Link) deliverFailed() {
 	if data := l.monitor.failed.Data; len(data) > 0 {
-		l.emit(protocol.Received{Origin: protocol.Damaged, Data: data})
+		l.core.Emit(protocol.Received{Origin: protocol.Damaged, Data: data})
 	}
 	l.monitor.failed = ardop.Reception{}
 }
 
 func (l *Link) expireMonitor() {
 	m := &l.monitor
-	if m.pendingUntil != 0 && l.now > m.pendingUntil {
+	if m.pendingUntil != 0 && l.core.Now > m.pendingUntil {
 		m.pendingUntil = 0
-		l.emit(protocol.PendingCancelled{})
+		l.core.Emit(protocol.PendingCancelled{})
 	}
-	if l.now.Sub(m.failed.End) > repeatGap+m.failed.End.Sub(m.failed.Start) {
+	if l.core.Now.Sub(m.failed.End) > repeatGap+m.failed.End.Sub(m.failed.Start) {
 		l.deliverFailed()
 	}
 }

@@ -14,14 +14,14 @@ type ping struct {
 	next        turn
 }
 
-func (p *ping) state() protocol.State      { return protocol.Disc }
+func (p *ping) State() protocol.State      { return protocol.Disc }
 func (p *ping) station() protocol.CallSign { return p.own }
 func (p *ping) turn() *turn                { return &p.next }
-func (p *ping) abort()                     { p.link.task = nil }
+func (p *ping) abort()                     { p.link.core.Task = nil }
 
 func (p *ping) act() (Transmission, bool) {
 	if p.tries == 0 {
-		p.link.emit(protocol.PingUnanswered{Target: p.target})
+		p.link.core.Emit(protocol.PingUnanswered{Target: p.target})
 		p.abort()
 		return Transmission{}, false
 	}
@@ -29,13 +29,13 @@ func (p *ping) act() (Transmission, bool) {
 	return Transmission{Frame: ardop.Frame{Header: sessionless(ardop.Ping), Caller: p.own, Target: p.target}}, true
 }
 
-func (p *ping) sent() {
-	p.asked, p.next = true, turn{at: p.link.now.Add(p.link.answerTime())}
+func (p *ping) Sent() {
+	p.asked, p.next = true, p.link.core.RepeatTurn(answerTime)
 }
 
 func (l *Link) heardPingAck(r ardop.Reception) {
-	if p, pinging := l.task.(*ping); pinging && p.asked {
-		l.emit(protocol.PingAnswered{SNR: r.SNR, Quality: r.Quality})
+	if p, pinging := l.core.Task.(*ping); pinging && p.asked {
+		l.core.Emit(protocol.PingAnswered{SNR: r.SNR, Quality: r.Quality})
 		p.abort()
 	}
 }
@@ -44,13 +44,13 @@ func (l *Link) heardPingAck(r ardop.Reception) {
 func (l *Link) heardPing(r ardop.Reception) bool {
 	snr := min(max(r.Measured.SNR, ardop.LowestPingSNR), ardop.HighestPingSNR)
 	quality := max(r.Measured.Quality, ardop.LowestPingQuality)
-	l.emit(protocol.PingHeard{Caller: r.Caller, Target: r.Target, SNR: snr, Quality: quality})
+	l.core.Emit(protocol.PingHeard{Caller: r.Caller, Target: r.Target, SNR: snr, Quality: quality})
 	own, forUs := l.addressed(r.Target)
-	if !forUs || !l.settings.AnswerPing {
+	if !forUs || !l.core.Settings.AnswerPing {
 		return false
 	}
 	l.answer(r, own, ardop.Frame{Header: sessionless(ardop.PingAck), SNR: snr, Quality: quality})
 	l.identifySoon(own) // a PingAck does not say who sent it
-	l.emit(protocol.PingReplied{})
+	l.core.Emit(protocol.PingReplied{})
 	return true
 }

@@ -9,36 +9,36 @@ import (
 	"heaviside/protocol/ardop"
 )
 
-// rung is a step of a stock sender's ladder. It climbs from there when the quality is above climb.
+// rung is a step of a legacy sender's ladder. It climbs from there when the quality is above climb.
 type rung struct {
 	even  ardop.Type
 	climb protocol.Quality
 }
 
-var stockLadders = map[protocol.Bandwidth][]rung{
+var legacyLadders = map[protocol.Bandwidth][]rung{
 	200:  {{0x48, 82}, {0x42, 84}, {0x40, 84}, {0x44, 85}, {even: 0x46}},
 	500:  {{0x48, 80}, {0x42, 84}, {0x40, 84}, {0x50, 75}, {0x52, 79}, {even: 0x54}},
 	1000: {{0x4C, 80}, {0x4A, 80}, {0x50, 80}, {0x60, 80}, {0x62, 75}, {even: 0x64}},
 	2000: {{0x4C, 80}, {0x4A, 80}, {0x50, 80}, {0x60, 76}, {0x70, 85}, {0x72, 75}, {even: 0x74}},
 }
 
-var stockFMLadder = []rung{{0x4C, 60}, {0x4A, 85}, {0x7C, 85}, {even: 0x7A}}
+var legacyFMLadder = []rung{{0x4C, 60}, {0x4A, 85}, {0x7C, 85}, {even: 0x7A}}
 
 const (
 	qualityPerDB = 2
-	// climbMargin keeps a stock sender from a mode that we would only just copy. It is slow to come back down.
+	// climbMargin keeps a legacy sender from a mode that we would only just copy. It is slow to come back down.
 	climbMargin dsp.DB = 1.5
 )
 
-// qualityScale is the quality that we report. It passes a stock sender's threshold for climbing just
+// qualityScale is the quality that we report. It passes a legacy sender's threshold for climbing just
 // where we could copy its next mode, and rises evenly with the level, so that our own sender can read the level back.
 type qualityScale []rung
 
 func newQualityScale(width protocol.Bandwidth, settings protocol.Settings) qualityScale {
 	if usesFM(width, settings) {
-		return stockFMLadder
+		return legacyFMLadder
 	}
-	return stockLadders[width]
+	return legacyLadders[width]
 }
 
 func usesFM(width protocol.Bandwidth, settings protocol.Settings) bool {
@@ -47,9 +47,9 @@ func usesFM(width protocol.Bandwidth, settings protocol.Settings) bool {
 
 // at is the quality of a frame of the given mode that arrives at a level.
 func (q qualityScale) at(mode *ardop.Mode, level dsp.DB) float64 {
-	climb, needed := protocol.Quality(70), reaches[mode.Even].ours
+	climb, needed := protocol.Quality(70), requirements[mode.Even].ours
 	if i := slices.IndexFunc(q[:len(q)-1], func(r rung) bool { return r.even == mode.Even }); i >= 0 {
-		climb, needed = q[i].climb, reaches[q[i+1].even].ours+climbMargin
+		climb, needed = q[i].climb, requirements[q[i+1].even].ours+climbMargin
 	}
 	return float64(climb) + 1 + qualityPerDB*float64(level-needed)
 }
@@ -57,5 +57,5 @@ func (q qualityScale) at(mode *ardop.Mode, level dsp.DB) float64 {
 // of is the quality to report for a frame.
 func (q qualityScale) of(r ardop.Reception) protocol.Quality {
 	mode := r.Type.Mode()
-	return protocol.Quality(math.Round(q.at(mode, r.Measured.Usable+reaches[mode.Even].crest)))
+	return protocol.Quality(math.Round(q.at(mode, r.Measured.Usable+requirements[mode.Even].papr)))
 }

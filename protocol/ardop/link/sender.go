@@ -5,111 +5,127 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
 )
 
 // idlePause is the rest between an IDLE's answer and the next IDLE.
 const idlePause = time.Second
 
-// sender is the ISS's side of a link.
-type sender struct {
-	gears    *gearbox
-	inHand   ardop.Frame // has no data between frames
-	refusals int         // NAKs of it
+// takeTurn carries on as the ISS after the peer's ACK.
+func (w *stopAndWait) takeTurn(r ardop.Reception) {
+	w.answered(r)
+	w.enterSending()
 }
 
-// takeTurn carries on as the ISS after the peer's ACK.
-func (s *session) takeTurn(r ardop.Reception) {
-	s.guard.answered(r)
-	s.awaiting, s.next = false, s.link.replyTo(r)
-	if s.link.queue.Size() > 0 {
-		s.enter(sending)
+func (w *stopAndWait) enterSending() {
+	if w.link.core.Queue.Size() > 0 {
+		w.enter(protocol.ISS)
 	} else {
-		s.enter(idling)
+		w.enter(protocol.Idle)
 	}
 }
 
-// wake cuts short the pause between IDLEs when data comes.
-func (s *session) wake() {
-	if s.phase == idling && !s.awaiting && !s.next.reply && s.next.at != never {
-		s.next = turn{s.link.now.Add(replyDelay + s.link.settings.ExtraDelay), true}
+func (w *stopAndWait) actAsSender() (Transmission, bool) {
+	const headerAndTrailer = 240 * time.Millisecond
+	frame := w.nextFromQueue()
+	start := w.guard.clearStart(w.link.core.Now, w.leader.usual+headerAndTrailer, frame.Type.Layout().Duration())
+	switch {
+	case frame.Data == nil:
+		return w.transmit(frame), true
+	case !w.awaiting && w.link.core.Now < start:
+		w.next = linkcore.Reply(start)
+		return Transmission{}, false
+	case w.timedOut():
+		w.gears.onSilence()
+	}
+	t := w.transmit(frame)
+	if w.gears.peerIsLegacy() {
+		t.Trim = legacyTrim
+	}
+	return t, true
+}
+
+func (w *stopAndWait) wake() {
+	if w.role == protocol.Idle && !w.awaiting && !w.next.Reply && w.next.At != linkcore.Never {
+		w.next = linkcore.Reply(w.link.core.Now.Add(replyDelay + w.link.core.Settings.ExtraDelay))
 	}
 }
 
 // nextFromQueue repeats an unanswered frame unchanged (rule 2.4). That goes for IDLE too:
 // the answer we missed may have been a BREAK, and data sent now would be purged by its repeat.
-func (s *session) nextFromQueue() ardop.Frame {
-	queue, inHand := &s.link.queue, &s.sender.inHand
+func (w *stopAndWait) nextFromQueue() ardop.Frame {
+	queue, inHand := &w.link.core.Queue, &w.inHand
 	switch {
 	case inHand.Data != nil:
-	case queue.Size() == 0 || s.awaiting:
-		s.enter(idling)
-		return s.frame(ardop.Idle)
+	case queue.Size() == 0 || w.awaiting:
+		w.enter(protocol.Idle)
+		return w.frame(ardop.Idle)
 	default:
-		s.enter(sending)
-		s.cut(s.sender.gears.choose(queue.Size(), nil, 0, s.link.unfinished))
+		w.enter(protocol.ISS)
+		w.cut(w.gears.choose(queue.Size(), nil, 0, w.link.unfinished))
 	}
 	return *inHand
 }
 
 // cut takes the next frame from the queue.
-func (s *session) cut(mode *ardop.Mode) {
-	s.sender.inHand, s.sender.refusals, s.link.unfinished = s.frame(mode.Type(s.link.odd)), 0, mode
-	s.sender.inHand.Data = s.link.queue.Take(mode.Capacity())
+func (w *stopAndWait) cut(mode *ardop.Mode) {
+	w.inHand, w.refusals, w.link.unfinished = w.frame(mode.Type(w.link.odd)), 0, mode
+	w.inHand.Data = w.link.core.Queue.Take(mode.Capacity())
 }
 
-func (s *session) heardAsSender(r ardop.Reception) {
-	kind, mode := r.Type.Kind(), s.sender.inHand.Type.Mode()
+func (w *stopAndWait) heardAsSender(r ardop.Reception) {
+	kind, mode := r.Type.Kind(), w.inHand.Type.Mode()
 	switch {
 	case kind == ardop.KindBreak:
-		s.giveTurn(r)
-	case !s.awaiting, s.guard.mayBeStale(r):
+		w.giveTurn(r)
+	case !w.awaiting, w.guard.mayBeStale(r):
 	case kind == ardop.KindACK && mode != nil:
-		s.learnFrom(r)
-		s.sender.inHand, s.link.odd, s.link.unfinished, s.progress = ardop.Frame{}, !s.link.odd, nil, s.link.now
-		s.link.delivered()
-		s.takeTurn(r)
+		w.learnFrom(r)
+		w.confirmed += offset(w.link.core.Queue.InHand())
+		w.inHand, w.link.odd, w.link.unfinished, w.progress = ardop.Frame{}, !w.link.odd, nil, w.link.core.Now
+		w.link.core.Delivered(w.link.core.Queue.InHand())
+		w.takeTurn(r)
 	case kind == ardop.KindACK:
-		s.learnFrom(r)
-		if s.takeTurn(r); s.phase == idling && !s.closing {
-			s.next = turn{at: max(s.next.at.Add(idlePause), s.guard.quietUntil)}
+		w.learnFrom(r)
+		if w.takeTurn(r); w.role == protocol.Idle && !w.closing {
+			w.next = turn{At: max(w.next.At.Add(idlePause), w.guard.quietUntil)}
 		}
 	case kind == ardop.KindNAK && mode != nil:
-		s.onNAK(r, mode)
+		w.onNAK(r, mode)
 	}
 }
 
 // onNAK repeats at once, and may change mode: a NAK proves the peer has not delivered this frame.
 // Silence proves nothing, so a timeout repeats the frame unchanged.
-func (s *session) onNAK(r ardop.Reception, mode *ardop.Mode) {
-	s.guard.answered(r)
-	s.awaiting, s.next = false, s.link.replyTo(r)
-	s.learnFrom(r)
-	s.sender.refusals++
-	if better := s.sender.gears.choose(s.link.queue.Size(), mode, s.sender.refusals, nil); better != mode {
-		s.link.queue.PutBack()
-		s.cut(better)
+func (w *stopAndWait) onNAK(r ardop.Reception, mode *ardop.Mode) {
+	w.answered(r)
+	w.learnFrom(r)
+	w.refusals++
+	if better := w.gears.choose(w.link.core.Queue.Size(), mode, w.refusals, nil); better != mode {
+		w.link.core.Queue.PutBack()
+		w.cut(better)
 	}
 }
 
-func (s *session) learnFrom(answer ardop.Reception) {
-	s.leader.onHeard()
-	s.sender.gears.onControl(answer.Measured.SNR)
-	if s.sender.inHand.Data != nil {
-		s.sender.gears.onAnswer(s.sender.inHand, s.sender.refusals, answer.Type)
+func (w *stopAndWait) learnFrom(answer ardop.Reception) {
+	w.leader.onHeard()
+	w.gears.onControl(answer.Measured.SNR)
+	if w.inHand.Data != nil {
+		w.gears.onAnswer(w.inHand, w.refusals, answer.Type)
 	}
 }
 
 // giveTurn answers a BREAK. One that interrupts data purges the queue (rule 3.6).
-func (s *session) giveTurn(r ardop.Reception) {
-	s.guard.answered(r)
-	given := protocol.TurnGiven{From: s.state()}
-	if s.sender.inHand.Data != nil && (s.awaiting || s.sender.refusals > 0) {
-		given.Purged = s.link.queue.Abandon()
-		s.link.publishQueue()
+func (w *stopAndWait) giveTurn(r ardop.Reception) {
+	w.guard.answered(r)
+	given := protocol.TurnGiven{From: w.state()}
+	if w.inHand.Data != nil && (w.awaiting || w.refusals > 0) {
+		given.Purged = w.link.core.Queue.Abandon()
+		w.link.core.PublishQueue()
 	}
-	s.link.queue.PutBack()
-	s.link.emit(given)
-	s.sender.inHand, s.inbox, s.breakAsked = ardop.Frame{}, inbox{}, false
-	s.enter(receiving)
-	s.reply(r, ardop.ACK(ardop.HighestQuality))
+	w.link.core.Queue.PutBack()
+	w.link.core.Emit(given)
+	w.inHand, w.inbox, w.breakAsked = ardop.Frame{}, inbox{}, false
+	w.enter(protocol.IRS)
+	w.reply(r, ardop.ACK(ardop.HighestQuality))
 }

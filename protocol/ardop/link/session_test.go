@@ -17,13 +17,13 @@ import (
 func TestAWholeLink(t *testing.T) {
 	w, a, b := newAir()
 	ardoptest.Must(t, errors.Join(a.Enqueue([]byte("Hi")), a.Call(callB, 5)))
-	w.must(t, time.Minute, "the message", func() bool { return string(b.received) == "Hi" })
+	w.Must(t, time.Minute, "the message", func() bool { return string(b.Received) == "Hi" })
 	ardoptest.Must(t, b.Enqueue([]byte("73")))
-	w.must(t, time.Minute, "the reply", func() bool { return string(a.received) == "73" })
+	w.Must(t, time.Minute, "the reply", func() bool { return string(a.Received) == "73" })
 	a.Disconnect()
-	w.run(time.Minute)
+	w.Run(time.Minute)
 	var kinds []string
-	for _, word := range strings.Fields(w.story()) {
+	for _, word := range strings.Fields(w.Frames(0)) {
 		if strings.Contains(word, ".") {
 			word = word[:2] + "data"
 		}
@@ -34,30 +34,30 @@ func TestAWholeLink(t *testing.T) {
 	if got := strings.Join(kinds, " "); got != want {
 		t.Errorf("the frames were\n%s\nnot\n%s", got, want)
 	}
-	a.wantEnding(t, protocol.Closed)
-	b.wantEnding(t, protocol.Closed)
+	a.WantEnding(t, protocol.Closed)
+	b.WantEnding(t, protocol.Closed)
 	if unsent := eventsOf[protocol.Ended](b)[0].Unsent; unsent != 0 {
 		t.Errorf("%d bytes that arrived are counted as unsent", unsent)
 	}
 }
 
-// L2 is among these: the lost frame may be the BREAK or its ACK.
+// The lost frame may be the BREAK or its ACK.
 func TestAnyOneOrTwoFramesMayBeLostOrDamaged(t *testing.T) {
 	for first := range 22 {
 		for second := first; second < first+4; second++ {
-			for _, harm := range []fate{{lost: true}, {damaged: true}} {
+			for _, harm := range []fate{{Lost: true}, {Damaged: true}} {
 				w, a, b := newAir()
-				w.fateOf = func(f *flight) fate { return map[bool]fate{true: harm}[f.number == first || f.number == second] }
+				w.FateOf = func(f *flight) fate { return map[bool]fate{true: harm}[f.Number == first || f.Number == second] }
 				there, back := text(2500), text(1100)
 				ardoptest.Must(t, errors.Join(a.Enqueue(there), a.Call(callB, 5)))
-				w.must(t, time.Minute, "connect", b.connected)
+				w.Must(t, time.Minute, "connect", b.Connected)
 				ardoptest.Must(t, b.Enqueue(back))
 				what := fmt.Sprintf("both streams, with frames %d and %d %+v", first, second, harm)
-				w.must(t, 5*time.Minute, what, func() bool { return bytes.Equal(b.received, there) && bytes.Equal(a.received, back) })
+				w.Must(t, 5*time.Minute, what, func() bool { return bytes.Equal(b.Received, there) && bytes.Equal(a.Received, back) })
 				a.Disconnect()
-				w.run(time.Minute)
-				a.wantEnding(t, protocol.Closed)
-				b.wantEnding(t, protocol.Closed)
+				w.Run(time.Minute)
+				a.WantEnding(t, protocol.Closed)
+				b.WantEnding(t, protocol.Closed)
 			}
 		}
 	}
@@ -69,10 +69,12 @@ func TestBandwidthIsNegotiatedAndKeptTo(t *testing.T) {
 		a.set(func(s *protocol.Settings) { s.CallBandwidth = protocol.BandwidthOffer{Width: width, Forced: true} })
 		w.connect(t, a, b)
 		ardoptest.Must(t, a.Enqueue(text(6000)))
-		w.must(t, 20*time.Minute, "the data", func() bool { return len(b.received) == 6000 })
-		widest := slices.MaxFunc(w.log, func(f, g *flight) int { return int(f.Frame.Type.Layout().Width - g.Frame.Type.Layout().Width) })
-		if got := eventsOf[protocol.Connected](b)[0].Width; got != width || widest.Frame.Type.Layout().Width != width {
-			t.Errorf("a %d Hz call made a %d Hz link that used %v", width, got, widest.Frame.Type)
+		w.Must(t, 20*time.Minute, "the data", func() bool { return len(b.Received) == 6000 })
+		widest := slices.MaxFunc(w.Log, func(f, g *flight) int {
+			return int(f.Sent.Frame.Type.Layout().Width - g.Sent.Frame.Type.Layout().Width)
+		})
+		if got := eventsOf[protocol.Connected](b)[0].Width; got != width || widest.Sent.Frame.Type.Layout().Width != width {
+			t.Errorf("a %d Hz call made a %d Hz link that used %v", width, got, widest.Sent.Frame.Type)
 		}
 	}
 }
@@ -82,23 +84,23 @@ func TestRefusals(t *testing.T) {
 	b.set(func(s *protocol.Settings) { s.Bandwidth = protocol.BandwidthOffer{Width: 2000, Forced: true} })
 	a.set(func(s *protocol.Settings) { s.Bandwidth.Width = 500 })
 	ardoptest.Must(t, a.Call(callB, 5))
-	w.run(time.Minute)
-	w.wantStory(t, "A:ConReq500M B:ConRejBW B:IDFrame")
-	a.wantEnding(t, protocol.NoBandwidthFits)
+	w.Run(time.Minute)
+	w.wantFrames(t, "A:ConReq500M B:ConRejBW B:IDFrame")
+	a.WantEnding(t, protocol.NoBandwidthFits)
 
 	for lead, want := range map[time.Duration]bool{-200 * time.Millisecond: false, 2 * time.Second: true} {
 		w, a, b = newAir()
 		b.set(func(s *protocol.Settings) { s.BusyBlock = true })
-		w.run(5 * time.Second)
-		w.busy = lead > 0
-		w.run(lead)
+		w.Run(5 * time.Second)
+		w.Busy = lead > 0
+		w.Run(lead)
 		ardoptest.Must(t, a.Call(callB, 5))
-		w.run(-lead)
-		w.busy = true // the call itself trips the detector
-		if w.run(10 * time.Second); want {
-			a.wantEnding(t, protocol.ChannelBusy)
-		} else if !a.connected() {
-			t.Errorf("a call on a clear channel was blocked: %s", w.story())
+		w.Run(-lead)
+		w.Busy = true // the call itself trips the detector
+		if w.Run(10 * time.Second); want {
+			a.WantEnding(t, protocol.ChannelBusy)
+		} else if !a.Connected() {
+			t.Errorf("a call on a clear channel was blocked: %s", w.Frames(0))
 		}
 	}
 }
@@ -121,19 +123,19 @@ func TestWhoIsAnswered(t *testing.T) {
 			w, a, b := newAir()
 			b.set(c.change)
 			ardoptest.Must(t, a.Call(c.target, 2))
-			w.run(20 * time.Second)
+			w.Run(20 * time.Second)
 			if c.identifiesAs.IsZero() {
-				w.wantStory(t, "A:ConReq2000M A:ConReq2000M")
-				a.wantEnding(t, protocol.Unanswered)
+				w.wantFrames(t, "A:ConReq2000M A:ConReq2000M")
+				a.WantEnding(t, protocol.Unanswered)
 				if len(eventsOf[protocol.Pending](b)) != 2 || len(eventsOf[protocol.PendingCancelled](b)) != 2 || len(eventsOf[protocol.CallHeard](b)) != 2 {
-					t.Errorf("H5: the scanner was told %+v", b.events)
+					t.Errorf("the scanner was told %+v", b.Seen)
 				}
 				return
 			}
 			a.Disconnect()
-			w.run(time.Minute)
-			if last := w.log[len(w.log)-1]; last.from != b || last.Frame.Caller != c.identifiesAs || eventsOf[protocol.Called](b)[0].Target != c.target {
-				t.Errorf("the last frame was %+v", last.Frame)
+			w.Run(time.Minute)
+			if last := w.Log[len(w.Log)-1]; last.From != b.seat || last.Sent.Frame.Caller != c.identifiesAs || eventsOf[protocol.Called](b)[0].Target != c.target {
+				t.Errorf("the last frame was %+v", last.Sent.Frame)
 			}
 		})
 	}
@@ -141,13 +143,13 @@ func TestWhoIsAnswered(t *testing.T) {
 
 func TestACallerOfCQCanBeCalledBack(t *testing.T) {
 	w, a, b := newAir()
-	b.react = func(event protocol.Event) {
+	b.React = func(event protocol.Event) {
 		if heard, ok := event.(protocol.CallHeard); ok {
 			ardoptest.Must(t, b.Call(heard.Caller, 5))
 		}
 	}
 	ardoptest.Must(t, a.Call(protocol.CQ, 5))
-	w.must(t, 20*time.Second, "connect", func() bool { return a.connected() && b.connected() })
+	w.Must(t, 20*time.Second, "connect", func() bool { return a.Connected() && b.Connected() })
 }
 
 func TestBreakPurgesAndRestoreLosesNothing(t *testing.T) {
@@ -155,19 +157,19 @@ func TestBreakPurgesAndRestoreLosesNothing(t *testing.T) {
 	b.set(func(s *protocol.Settings) { s.AutoBreak = false })
 	w.connect(t, a, b)
 	ardoptest.Must(t, b.Enqueue([]byte("urgent")))
-	if w.run(20 * time.Second); len(a.received) > 0 {
+	if w.Run(20 * time.Second); len(a.Received) > 0 {
 		t.Fatal("it broke in without AUTOBREAK")
 	}
 	message := text(5000)
 	ardoptest.Must(t, a.Enqueue(message))
-	w.must(t, time.Minute, "some data", func() bool { return len(b.received) > 0 })
+	w.Must(t, time.Minute, "some data", func() bool { return len(b.Received) > 0 })
 	b.Break()
-	w.must(t, time.Minute, "the turnover", func() bool { return string(a.received) == "urgent" })
-	if purged := eventsOf[protocol.TurnGiven](a)[0].Purged; a.Queued() != 0 || purged != len(message)-len(b.received) {
-		t.Errorf("%d bytes are queued, %d purged and %d delivered", a.Queued(), purged, len(b.received))
+	w.Must(t, time.Minute, "the turnover", func() bool { return string(a.Received) == "urgent" })
+	if purged := eventsOf[protocol.TurnGiven](a)[0].Purged; a.Queued() != 0 || purged != len(message)-len(b.Received) {
+		t.Errorf("%d bytes are queued, %d purged and %d delivered", a.Queued(), purged, len(b.Received))
 	}
 	ardoptest.Must(t, a.Restore())
-	w.must(t, 5*time.Minute, "the rest", func() bool { return bytes.Equal(b.received, message) })
+	w.Must(t, 5*time.Minute, "the rest", func() bool { return bytes.Equal(b.Received, message) })
 }
 
 func TestPurgeAndRestoreWithAFrameOnTheAir(t *testing.T) {
@@ -175,15 +177,15 @@ func TestPurgeAndRestoreWithAFrameOnTheAir(t *testing.T) {
 	w.connect(t, a, b)
 	message := text(3000)
 	ardoptest.Must(t, a.Enqueue(message))
-	w.run(2 * time.Second)
-	if a.Purge(); a.Queued() != len(a.sending.Frame.Data) {
+	w.Run(2 * time.Second)
+	if a.Purge(); a.Queued() != len(a.Sending.Sent.Frame.Data) {
 		t.Errorf("%d bytes are left", a.Queued())
 	}
-	if w.run(20 * time.Second); a.Queued() != 0 || len(b.received) == 0 || len(b.received) == len(message) {
-		t.Errorf("%d bytes arrived", len(b.received))
+	if w.Run(20 * time.Second); a.Queued() != 0 || len(b.Received) == 0 || len(b.Received) == len(message) {
+		t.Errorf("%d bytes arrived", len(b.Received))
 	}
 	ardoptest.Must(t, a.Restore())
-	w.must(t, 5*time.Minute, "the rest, once", func() bool { return bytes.Equal(b.received, message) })
+	w.Must(t, 5*time.Minute, "the rest, once", func() bool { return bytes.Equal(b.Received, message) })
 }
 
 func TestModesShiftWithThePath(t *testing.T) {
@@ -191,14 +193,14 @@ func TestModesShiftWithThePath(t *testing.T) {
 	w.connect(t, a, b)
 	message := text(40000)
 	ardoptest.Must(t, a.Enqueue(message))
-	w.level = 30
-	w.must(t, 2*time.Minute, "the fastest mode", func() bool { return strings.Contains(w.story(), "16QAM.2000.100") })
-	w.level = -5
-	w.fateOf = func(f *flight) fate { return fate{damaged: len(f.Frame.Data) > 64} }
-	w.run(10 * time.Second)
-	before := len(b.received)
-	w.must(t, 2*time.Minute, "a mode that works", func() bool { return len(b.received) > before })
-	if !bytes.HasPrefix(message, b.received) {
+	w.Level = 30
+	w.Must(t, 2*time.Minute, "the fastest mode", func() bool { return strings.Contains(w.Frames(0), "16QAM.2000.100") })
+	w.Level = -5
+	w.FateOf = func(f *flight) fate { return fate{Damaged: len(f.Sent.Frame.Data) > 64} }
+	w.Run(10 * time.Second)
+	before := len(b.Received)
+	w.Must(t, 2*time.Minute, "a mode that works", func() bool { return len(b.Received) > before })
+	if !bytes.HasPrefix(message, b.Received) {
 		t.Error("the data is wrong")
 	}
 }
@@ -209,45 +211,45 @@ func TestFSKOnlyAndFMModes(t *testing.T) {
 		"4FSK.2000.600": func(s *protocol.Settings) { s.TuningRange = 0 },
 	} {
 		w, a, b := newAir()
-		w.level = 30
+		w.Level = 30
 		a.set(change)
 		w.connect(t, a, b)
 		ardoptest.Must(t, a.Enqueue(text(9000)))
-		if w.run(time.Minute); strings.Contains(w.story(), "PSK") || !strings.Contains(w.story(), want+".") {
-			t.Errorf("want %s: %s", want, w.story())
+		if w.Run(time.Minute); strings.Contains(w.Frames(0), "PSK") || !strings.Contains(w.Frames(0), want+".") {
+			t.Errorf("want %s: %s", want, w.Frames(0))
 		}
 	}
 }
 
 func TestTimeouts(t *testing.T) {
-	t.Run("L5: the peer idles for ever", func(t *testing.T) {
+	t.Run("the peer idles for ever", func(t *testing.T) {
 		w, a, b := newAir()
 		b.set(func(s *protocol.Settings) { s.Timeout = 30 * time.Second })
 		w.connect(t, a, b)
-		w.run(45 * time.Second)
-		b.wantEnding(t, protocol.TimedOut)
-		a.wantEnding(t, protocol.Closed)
-		if !strings.Contains(w.story(), "B:IDFrame B:DISC A:END") {
-			t.Errorf("rule 1.8: %s", w.story())
+		w.Run(45 * time.Second)
+		b.WantEnding(t, protocol.TimedOut)
+		a.WantEnding(t, protocol.Closed)
+		if !strings.Contains(w.Frames(0), "B:IDFrame B:DISC A:END") {
+			t.Errorf("rule 1.8: %s", w.Frames(0))
 		}
 	})
 	t.Run("the caller vanishes", func(t *testing.T) {
 		w, a, b := newAir()
-		w.fateOf = func(f *flight) fate { return fate{lost: f.number > 0} }
+		w.FateOf = func(f *flight) fate { return fate{Lost: f.Number > 0} }
 		ardoptest.Must(t, a.Call(callB, 1))
-		w.run(15 * time.Second)
-		b.wantEnding(t, protocol.CallerVanished)
+		w.Run(15 * time.Second)
+		b.WantEnding(t, protocol.CallerVanished)
 	})
 	t.Run("DISC is not answered", func(t *testing.T) {
 		w, a, b := newAir()
 		w.connect(t, a, b)
-		w.fateOf = func(*flight) fate { return fate{lost: true} }
+		w.FateOf = func(*flight) fate { return fate{Lost: true} }
 		a.Disconnect()
 		b.Disconnect()
-		w.run(20 * time.Second)
-		a.wantEnding(t, protocol.Unconfirmed)
-		b.wantEnding(t, protocol.Unconfirmed)
-		if got := strings.Count(w.story(), "A:DISC"); got != discTries {
+		w.Run(20 * time.Second)
+		a.WantEnding(t, protocol.Unconfirmed)
+		b.WantEnding(t, protocol.Unconfirmed)
+		if got := strings.Count(w.Frames(0), "A:DISC"); got != discTries {
 			t.Errorf("%d DISCs", got)
 		}
 	})
@@ -257,26 +259,26 @@ func TestAnEndWithoutASessionClosesOnlyALinkThatIsClosing(t *testing.T) {
 	w, a, b := newAir()
 	w.connect(t, a, b)
 	end := ardop.Reception{Frame: ardop.Frame{Header: sessionless(ardop.End)}, OK: true}
-	w.must(t, time.Second, "a quiet moment", func() bool { return a.sending == nil })
+	w.Must(t, time.Second, "a quiet moment", func() bool { return a.Sending == nil })
 	if a.Heard(end); !a.State().Linked() {
 		t.Fatal("someone else's END closed the link")
 	}
-	w.fateOf = func(*flight) fate { return fate{lost: true} }
+	w.FateOf = func(*flight) fate { return fate{Lost: true} }
 	a.Disconnect()
-	w.must(t, 5*time.Second, "a DISC", func() bool { return strings.HasSuffix(w.story(), "A:DISC") && a.sending == nil })
+	w.Must(t, 5*time.Second, "a DISC", func() bool { return strings.HasSuffix(w.Frames(0), "A:DISC") && a.Sending == nil })
 	a.Heard(end)
-	w.step()
-	a.wantEnding(t, protocol.Closed)
+	w.Step()
+	a.WantEnding(t, protocol.Closed)
 }
 
 func TestAPeerThatRestartsCanCallAgain(t *testing.T) {
 	w, a, b := newAir()
 	w.connect(t, a, b)
 	a.Abort()
-	w.step()
-	a.events = nil
+	w.Step()
+	a.Seen = nil
 	ardoptest.Must(t, errors.Join(a.Enqueue([]byte("again")), a.Call(callB, 5)))
-	w.must(t, 30*time.Second, "a new link", func() bool { return string(b.received) == "again" })
+	w.Must(t, 30*time.Second, "a new link", func() bool { return string(b.Received) == "again" })
 	if why := eventsOf[protocol.Ended](b)[0].Why; why != protocol.PeerRestarted {
 		t.Errorf("the old link ended because %v", why)
 	}
@@ -301,33 +303,33 @@ func TestInboxSeesThroughAChangeOfModeAfterALostACK(t *testing.T) {
 
 func TestAShortMessageGoesInAShortFrameAndANAKIsAnsweredAtOnce(t *testing.T) {
 	w, a, b := newAir()
-	w.level = 25
-	w.fateOf = func(f *flight) fate { return fate{damaged: f.number == 4} }
+	w.Level = 25
+	w.FateOf = func(f *flight) fate { return fate{Damaged: f.Number == 4} }
 	ardoptest.Must(t, errors.Join(a.Enqueue([]byte("FF\r")), a.Call(callB, 1)))
-	w.must(t, 15*time.Second, "the message", func() bool { return len(b.received) > 0 })
-	first, nak, repeat := w.log[4], w.log[5], w.log[6]
-	if first.end.Sub(first.start) > 1500*time.Millisecond || repeat.start.Sub(nak.end) > 2*replyDelay || repeat.Leader != shortLeader {
-		t.Error(w.tell(true))
+	w.Must(t, 15*time.Second, "the message", func() bool { return len(b.Received) > 0 })
+	first, nak, repeat := w.Log[4], w.Log[5], w.Log[6]
+	if first.End.Sub(first.Start) > 1500*time.Millisecond || repeat.Start.Sub(nak.End) > 2*replyDelay || repeat.Sent.Leader != shortLeader {
+		t.Error(w.Transcript())
 	}
 }
 
 func TestAModeThatNeverWorksIsGivenUpWhateverTheQuality(t *testing.T) {
 	w, a, b := newAir()
-	w.level = 30
-	w.fateOf = func(f *flight) fate { return fate{damaged: f.Frame.Type.Layout().Width == 2000} } // a narrow filter
+	w.Level = 30
+	w.FateOf = func(f *flight) fate { return fate{Damaged: f.Sent.Frame.Type.Layout().Width == 2000} } // a narrow filter
 	ardoptest.Must(t, errors.Join(a.Enqueue(text(200_000)), a.Call(callB, 1)))
-	w.run(10 * time.Minute)
-	if best := 120 * 512; len(b.received) < best*6/10 {
-		t.Errorf("%d bytes of the %d that the 1000 Hz modes allow\n%s", len(b.received), best, w.story())
+	w.Run(10 * time.Minute)
+	if best := 120 * 512; len(b.Received) < best*6/10 {
+		t.Errorf("%d bytes of the %d that the 1000 Hz modes allow\n%s", len(b.Received), best, w.Frames(0))
 	}
 }
 
-func TestA15AReplyThatAStallHasMadeLateDoesNotTalkOverTheRepeat(t *testing.T) {
+func TestAReplyThatAStallHasMadeLateDoesNotTalkOverTheRepeat(t *testing.T) {
 	w, a, b := newAir()
 	w.connect(t, a, b)
-	w.run(5 * time.Second)
-	late := ardop.Reception{Frame: b.session().frame(ardop.Idle), OK: true, End: w.now.Add(-3 * time.Second)}
-	w.must(t, time.Minute, "a pause", func() bool { return b.sending == nil })
+	w.Run(5 * time.Second)
+	late := ardop.Reception{Frame: b.session().frame(ardop.Idle), OK: true, End: w.Now.Add(-3 * time.Second)}
+	w.Must(t, time.Minute, "a pause", func() bool { return b.Sending == nil })
 	b.Heard(late)
 	if _, sent := b.Next(func() bool { return true }); sent {
 		t.Error("it talked over a frame")

@@ -20,31 +20,31 @@ func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) t
 	a.set(func(s *protocol.Settings) { s.Bandwidth.Width = width })
 	var last ardop.Type
 	var copies float64
-	w.fateOf = func(f *flight) fate {
-		mode := f.Frame.Type.Mode()
-		if w.level = level - controlCrest; mode == nil {
+	w.FateOf = func(f *flight) fate {
+		mode := f.Sent.Frame.Type.Mode()
+		if w.Level = level - controlPAPR; mode == nil {
 			return fate{}
 		}
-		if w.level, copies = level-reaches[mode.Even].crest, copies+1; f.Frame.Type != last {
-			last, copies = f.Frame.Type, 1
+		if w.Level, copies = level-requirements[mode.Even].papr, copies+1; f.Sent.Frame.Type != last {
+			last, copies = f.Sent.Frame.Type, 1
 		}
 		const gainFromDoubling = 2.4 // dB, as in the bench's table of repeats
-		return fate{damaged: level+dsp.DB(gainFromDoubling*math.Log2(copies)) < reaches[mode.Even].ours}
+		return fate{Damaged: level+dsp.DB(gainFromDoubling*math.Log2(copies)) < requirements[mode.Even].ours}
 	}
 	_ = a.Call(callB, 5)
-	w.until(time.Minute, a.connected)
-	began := w.now
-	if _ = a.Enqueue(text(size)); !w.until(time.Hour, func() bool { return len(b.received) >= size }) || !bytes.Equal(b.received, text(size)) {
+	w.Until(time.Minute, a.Connected)
+	began := w.Now
+	if _ = a.Enqueue(text(size)); !w.Until(time.Hour, func() bool { return len(b.Received) >= size }) || !bytes.Equal(b.Received, text(size)) {
 		t.Fatalf("%d bytes did not arrive whole", size)
 	}
-	return w.now.Sub(began)
+	return w.Now.Sub(began)
 }
 
-func TestM1NoMessageTakesLongerThanALargerOneByMoreThanAFrame(t *testing.T) {
+func TestNoMessageTakesLongerThanALargerOneByMoreThanAFrame(t *testing.T) {
 	oneFrame := (ardop.Modes[2].Duration() + cycleOverhead) // as long as any of the long modes'
 	rapid.Check(t, func(t *rapid.T) {
 		width, level := rapid.SampledFrom(protocol.Bandwidths[:]).Draw(t, "width"), dsp.DB(rapid.IntRange(-2, 35).Draw(t, "level"))
-		for slices.ContainsFunc(ardop.Modes, func(m *ardop.Mode) bool { return math.Abs(float64(level-reaches[m.Even].ours)) < 0.35 }) {
+		for slices.ContainsFunc(ardop.Modes, func(m *ardop.Mode) bool { return math.Abs(float64(level-requirements[m.Even].ours)) < 0.35 }) {
 			level += 0.25 // on a mode's very threshold, whether it pays is a matter of luck
 		}
 		size := 1 + int(rapid.Uint64().Draw(t, "size")*0x9E3779B97F4A7C15>>32%10_000) // spread evenly

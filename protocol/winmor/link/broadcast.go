@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"heaviside/protocol"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/winmor"
 )
 
@@ -19,15 +20,15 @@ type broadcast struct {
 	rounded bool            // the last group has gone twice. An ID then tells listeners that any more starts afresh.
 }
 
-func (b *broadcast) state() protocol.State  { return protocol.FECSend }
+func (b *broadcast) State() protocol.State  { return protocol.FECSend }
 func (b *broadcast) heard(winmor.Reception) {}
 
 func (b *broadcast) act() (Transmission, bool) {
 	l, older := b.link, b.group
-	b.leaving = l.queue.InHand()
+	b.leaving = l.core.Queue.InHand()
 	switch {
-	case older == nil && l.queue.Size() == 0: // rule 11.2
-		l.queue.Close()
+	case older == nil && l.core.Queue.Size() == 0: // rule 11.2
+		l.core.Queue.Close()
 		l.signOff(b.own, 0)
 		return Transmission{}, false
 	case older == nil && (b.rounded || l.mustIdentify(b.own)):
@@ -36,7 +37,7 @@ func (b *broadcast) act() (Transmission, bool) {
 	case older == nil:
 		b.group = b.cut(winmor.FirstPSN)
 		older = b.group
-	case l.queue.Waiting() == 0 || l.mustIdentify(b.own):
+	case l.core.Queue.Waiting() == 0 || l.mustIdentify(b.own):
 		b.group, b.rounded = nil, true
 		return b.send(older, older)
 	default:
@@ -47,22 +48,22 @@ func (b *broadcast) act() (Transmission, bool) {
 
 func (b *broadcast) cut(first winmor.PSN) (group []winmor.Packet) {
 	for i := range b.mode.Carriers / 2 {
-		group = append(group, winmor.Packet{PSN: first.Add(i), Data: b.link.queue.Take(b.mode.PacketSize)})
+		group = append(group, winmor.Packet{PSN: first.Add(i), Data: b.link.core.Queue.Take(b.mode.PacketSize)})
 	}
 	return group
 }
 
 func (b *broadcast) send(older, newer []winmor.Packet) (Transmission, bool) {
-	b.link.owe(b.own)
+	b.link.used(b.own)
 	return Transmission{Frame: winmor.Frame{Type: b.mode.Type, Packets: slices.Concat(older, newer)}}, true
 }
 
-func (b *broadcast) sent() {
+func (b *broadcast) Sent() {
 	l := b.link
-	l.delivered(b.leaving)
-	l.next = turn{l.now.Add(replyDelay), true}
+	l.core.Delivered(b.leaving)
+	l.next = linkcore.Reply(l.core.Now.Add(replyDelay))
 }
 
 func (b *broadcast) abort() {
-	b.link.reportSetAside(b.link.queue.Close())
+	b.link.core.ReportSetAside(b.link.core.Queue.Close())
 }

@@ -4,25 +4,28 @@ import (
 	"time"
 
 	"heaviside/protocol"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/winmor"
 )
 
 // disconnectTries is that of rule 5.1.
 const disconnectTries = 5
 
-// disconnect has the request go in our next turn, after any ACK that we owe.
-func (s *session) disconnect() {
+// Disconnect has the request go in our next turn, after any ACK that is due.
+func (s *session) Disconnect() {
 	l := s.link
 	switch {
 	case s.closing:
 	case s.phase == protocol.Connecting:
-		l.cancelled = l.cancelled || l.sender == s
+		if l.core.Sending(s) {
+			l.core.Cancel()
+		}
 		s.end(protocol.Closed, 0)
 	default:
 		s.closing = true
-		l.emit(protocol.Disconnecting{})
-		s.wake()
-		if l.next.at == never && l.sender != s { // an IRS between frames, whose peer may have gone
+		l.core.Emit(protocol.Disconnecting{})
+		s.Wake()
+		if l.next.At == linkcore.Never && !l.core.Sending(s) { // an IRS between frames, whose peer may have gone
 			l.next = l.repeatTurn()
 		}
 	}
@@ -40,13 +43,13 @@ func (s *session) heardWhileClosing(r winmor.Reception) {
 // heardDisconnect follows rules 1.4, 6.6, 7.4, 8.5 and 9.4. Each request is acknowledged, as in section 8.1.
 func (s *session) heardDisconnect(r winmor.Reception) {
 	s.end(protocol.Closed, secondID)
-	s.link.task.heard(r)
+	s.link.core.Task.heard(r)
 }
 
 // end goes on to the SENDID state.
 func (s *session) end(why protocol.Ending, idDelay time.Duration) {
 	s.finish(why)
-	s.link.start(&farewell{link: s.link, own: s.own, session: s.id}, turn{at: s.link.now.Add(idDelay)})
+	s.link.start(&signOff{link: s.link, own: s.own, session: s.id}, turn{At: s.link.core.Now.Add(idDelay)})
 }
 
 func (s *session) abort() { s.finish(protocol.Aborted) }
@@ -54,7 +57,7 @@ func (s *session) abort() { s.finish(protocol.Aborted) }
 // finish sets aside whatever was not confirmed.
 func (s *session) finish(why protocol.Ending) {
 	l := s.link
-	l.emit(protocol.Ended{Peer: s.peer, Why: why, From: s.state(), Unsent: l.queue.Close()})
-	l.publishQueue()
-	l.task = nil
+	l.core.Emit(protocol.Ended{Peer: s.peer, Why: why, From: s.State(), Unsent: l.core.Queue.Close()})
+	l.core.PublishQueue()
+	l.core.Task = nil
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"time"
 
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/winmor"
 )
@@ -14,18 +13,7 @@ var (
 	_ protocol.WinmorCommands = (*Link)(nil)
 )
 
-// mayStart says why the station cannot begin to transmit something new, if it cannot.
-func (l *Link) mayStart() error {
-	switch {
-	case l.settings.MyCall.IsZero():
-		return protocol.ErrNoCallSign
-	case l.settings.Service == protocol.ReceiveOnly:
-		return protocol.ServiceError{Service: l.settings.Service}
-	case l.task != nil:
-		return protocol.StateError{State: l.State()}
-	}
-	return nil
-}
+func (l *Link) mayStart() error { return l.core.MayStart(l.core.Task != nil) }
 
 // Call implements protocol.Commands.
 func (l *Link) Call(target protocol.CallSign, tries int) error {
@@ -47,21 +35,20 @@ func (l *Link) StartBroadcast() error {
 	if err := l.mayStart(); err != nil {
 		return err
 	}
-	mode := winmor.BroadcastModes[l.settings.Winmor.BroadcastWidth]
+	mode := winmor.BroadcastModes[l.core.Settings.Winmor.BroadcastWidth]
 	if mode == nil {
 		return errors.New("a broadcast must be 500 or 1600 Hz wide")
 	}
-	if l.reportSetAside(l.queue.Open(protocol.CQ)); l.queue.Size() == 0 {
-		l.queue.Close()
-		return protocol.ErrQueueEmpty
+	if err := l.core.OpenQueueForBroadcast(); err != nil {
+		return err
 	}
-	l.start(&broadcast{link: l, own: l.settings.MyCall, mode: mode}, turn{at: l.now})
+	l.start(&broadcast{link: l, own: l.core.Settings.MyCall, mode: mode}, turn{At: l.core.Now})
 	return nil
 }
 
 // StopBroadcast implements protocol.Commands (rule 11.3).
 func (l *Link) StopBroadcast() {
-	if b, ok := l.task.(*broadcast); ok {
+	if b, ok := l.core.Task.(*broadcast); ok {
 		l.Abort()
 		l.signOff(b.own, 0)
 	}
@@ -74,7 +61,7 @@ func (l *Link) SendID() error { return l.SendIDAfter(0) }
 func (l *Link) SendIDAfter(delay time.Duration) error {
 	err := l.mayStart()
 	if err == nil {
-		l.signOff(l.settings.MyCall, delay)
+		l.signOff(l.core.Settings.MyCall, delay)
 	}
 	return err
 }
@@ -88,15 +75,6 @@ func (l *Link) SendTwoTone() error {
 	return err
 }
 
-// Disconnect implements protocol.Commands.
-func (l *Link) Disconnect() bool {
-	s := l.session()
-	if s != nil {
-		s.disconnect()
-	}
-	return s != nil
-}
-
 // Break implements protocol.Commands.
 func (l *Link) Break() {
 	if s := l.session(); s != nil && s.receiving() {
@@ -108,54 +86,24 @@ func (l *Link) Break() {
 func (l *Link) Over() {
 	if s := l.session(); s != nil && s.sending() {
 		s.turnOffered = true
-		s.wake()
+		s.Wake()
 	}
 }
 
-// Abort implements protocol.Commands. Any ID that is owed waits for its deadline.
+// Abort implements protocol.Commands. Any ID that is due waits for its deadline.
 func (l *Link) Abort() {
-	l.cancelled, l.test = true, noTest
-	if l.task != nil {
-		l.task.abort()
-		l.task = nil
+	l.core.Cancel()
+	if l.test = noTest; l.core.Task != nil {
+		l.core.Task.abort()
+		l.core.Task = nil
 	}
 }
 
-// Withdraw implements protocol.Commands. The short frames that close a link still go out.
+// Withdraw implements protocol.Commands.
 func (l *Link) Withdraw() {
-	switch {
-	case l.session() != nil:
-		l.cancelled = true
-		l.Disconnect()
-		return
-	case l.State() == protocol.FECSend || l.test != noTest:
-		l.Abort()
-	}
-	l.reportSetAside(l.queue.Abandon()) // the next host must not find it
+	l.core.Withdraw(func() {
+		if l.State() == protocol.FECSend || l.test != noTest {
+			l.Abort()
+		}
+	})
 }
-
-// Enqueue implements protocol.Commands.
-func (l *Link) Enqueue(data []byte) error { return l.queued(l.queue.Add(data)) }
-
-// Restore implements protocol.Commands.
-func (l *Link) Restore() error { return l.queued(l.queue.Restore()) }
-
-func (l *Link) queued(err error) error {
-	l.publishQueue()
-	if s := l.session(); s != nil {
-		s.wake()
-	}
-	return err
-}
-
-// Queued implements protocol.Commands.
-func (l *Link) Queued() int { return l.queue.Size() }
-
-// Purge implements protocol.Commands. Packets that are already on their way cannot be called back.
-func (l *Link) Purge() {
-	l.queue.Purge()
-	l.publishQueue()
-}
-
-// Outbox implements carryover.Holder.
-func (l *Link) Outbox() *outbox.Queue { return &l.queue }

@@ -19,8 +19,8 @@ var needs = map[protocol.ModeName][2]dsp.DB{
 }
 
 const (
-	// controlCrest is a control frame's peak power over the mean of its body.
-	controlCrest dsp.DB = 3.2
+	// controlPAPR is a control frame's peak power over the mean of its body.
+	controlPAPR dsp.DB = 3.2
 	// cycleOverhead is the ACK and two turnarounds. A shift costs shiftTime.
 	cycleOverhead = 950 * time.Millisecond
 	shiftTime     = 1500 * time.Millisecond
@@ -29,22 +29,22 @@ const (
 
 	// The peer may hear us from lowestBias to that plus biases decibels better than we hear it.
 	lowestBias, biases = -24, 40
-	// biasDrift is the share of the belief that moves a decibel each way after a frame, and surprise the share that may go anywhere.
+	// biasDrift is the share of the posterior that moves a decibel each way after a frame, and surprise the share that may go anywhere.
 	biasDrift, surprise = 0.12, 0.002
 )
 
 var fadings = [...]float64{0, 0.5, 1}
 
 // gearbox chooses the mode that will clear the queue soonest. An ACK carries no quality, so it goes by how well
-// we hear the peer, and keeps a belief over how far that misleads and how the path fades, which each ACK's bits correct.
+// we hear the peer, and keeps a posterior over how far that misleads and how the path fades, which each ACK's bits correct.
 type gearbox struct {
-	level  dsp.DB // at which the peer's frames have been arriving
-	belief [len(fadings)][biases]float64
+	level     dsp.DB // at which the peer's frames have been arriving
+	posterior [len(fadings)][biases]float64
 }
 
 func newGearbox(snr dsp.DB) *gearbox {
-	g := &gearbox{level: snr + controlCrest}
-	g.weigh(func(_ float64, bias dsp.DB, _ float64) float64 { return math.Exp(-float64(bias*bias) / 12) })
+	g := &gearbox{level: snr + controlPAPR}
+	g.update(func(_ float64, bias dsp.DB, _ float64) float64 { return math.Exp(-float64(bias*bias) / 12) })
 	return g
 }
 
@@ -58,34 +58,34 @@ func allowedModes(width protocol.Bandwidth, settings protocol.Settings) []*winmo
 	return modes
 }
 
-// weigh replaces the belief in each situation by what f makes of it.
-func (g *gearbox) weigh(f func(fading float64, bias dsp.DB, belief float64) float64) {
+// update replaces the posterior in each hypothesis by what f makes of it.
+func (g *gearbox) update(f func(fading float64, bias dsp.DB, posterior float64) float64) {
 	var total float64
 	for s, fading := range fadings {
-		for i, belief := range g.belief[s] {
-			g.belief[s][i] = f(fading, dsp.DB(lowestBias+i), belief)
-			total += g.belief[s][i]
+		for i, posterior := range g.posterior[s] {
+			g.posterior[s][i] = f(fading, dsp.DB(lowestBias+i), posterior)
+			total += g.posterior[s][i]
 		}
 	}
-	for s := range g.belief {
+	for s := range g.posterior {
 		for i := range biases {
-			g.belief[s][i] /= total
+			g.posterior[s][i] /= total
 		}
 	}
 }
 
 // onControl takes the strength of one of the peer's short frames. How much it jumps about tells how the path fades.
 func (g *gearbox) onControl(snr dsp.DB) {
-	jump := float64(max(snr+controlCrest, -15) - g.level)
+	jump := float64(max(snr+controlPAPR, -15) - g.level)
 	g.level += dsp.DB(jump / 4)
-	g.weigh(func(fading float64, _ dsp.DB, belief float64) float64 {
+	g.update(func(fading float64, _ dsp.DB, posterior float64) float64 {
 		spread := 1 + 3*fading
-		return belief * (math.Exp(-jump*jump/(2*spread*spread))/spread + 0.02)
+		return posterior * (math.Exp(-jump*jump/(2*spread*spread))/spread + 0.02)
 	})
 }
 
-// chance is that of a packet arriving after so many failed tries. The second form adds little, and a further copy of either more.
-func chance(mode *winmor.Mode, tries int, fading float64, level dsp.DB) float64 {
+// probability is that of a packet arriving after so many failed tries. The second form adds little, and a further copy of either more.
+func probability(mode *winmor.Mode, tries int, fading float64, level dsp.DB) float64 {
 	need := needs[mode.Name]
 	threshold := need[0] + dsp.DB(fading)*(need[1]-need[0]) - dsp.DB(float64(min(tries, 3))*(1.1+1.2*fading))
 	return 0.995 / (1 + math.Exp(float64(threshold-level)/(0.5+1.9*fading)))
@@ -96,7 +96,7 @@ func (g *gearbox) onAnswer(mode *winmor.Mode, tries []int, bits winmor.Code) {
 	g.learn(func(fading float64, level dsp.DB) float64 {
 		likelihood := 1.0
 		for i, before := range tries {
-			p := chance(mode, before, fading, level)
+			p := probability(mode, before, fading, level)
 			if bits&winmor.CarrierBit(i, len(tries)) == 0 {
 				p = 1 - p
 			}
@@ -109,19 +109,19 @@ func (g *gearbox) onAnswer(mode *winmor.Mode, tries []int, bits winmor.Code) {
 // onSilence cannot tell a frame that failed from an ACK that was lost.
 func (g *gearbox) onSilence(mode *winmor.Mode, tries []int) {
 	g.learn(func(fading float64, level dsp.DB) float64 {
-		return 0.03 + 0.1*fading + 1 - chance(mode, slices.Min(tries), fading, level+2)
+		return 0.03 + 0.1*fading + 1 - probability(mode, slices.Min(tries), fading, level+2)
 	})
 }
 
 func (g *gearbox) learn(likelihood func(fading float64, level dsp.DB) float64) {
-	for s, before := range g.belief {
+	for s, before := range g.posterior {
 		for i := range biases {
 			spread := before[i] + biasDrift*(before[max(i-1, 0)]+before[min(i+1, biases-1)]-2*before[i])
-			g.belief[s][i] = spread + surprise/float64(len(fadings)*biases)
+			g.posterior[s][i] = spread + surprise/float64(len(fadings)*biases)
 		}
 	}
-	g.weigh(func(fading float64, bias dsp.DB, belief float64) float64 {
-		return belief * likelihood(fading, g.level+bias)
+	g.update(func(fading float64, bias dsp.DB, posterior float64) float64 {
+		return posterior * likelihood(fading, g.level+bias)
 	})
 }
 
@@ -129,12 +129,12 @@ func (g *gearbox) learn(likelihood func(fading float64, level dsp.DB) float64) {
 func (g *gearbox) success(mode *winmor.Mode) (share float64) {
 	const horizon = 5
 	for s, fading := range fadings {
-		for i, belief := range g.belief[s] {
+		for i, posterior := range g.posterior[s] {
 			sends, left := 0.0, 1.0
 			for tries := range horizon {
-				sends, left = sends+left, left*(1-chance(mode, tries, fading, g.level+dsp.DB(lowestBias+i)))
+				sends, left = sends+left, left*(1-probability(mode, tries, fading, g.level+dsp.DB(lowestBias+i)))
 			}
-			share += belief * (1 - left) / sends
+			share += posterior * (1 - left) / sends
 		}
 	}
 	return share

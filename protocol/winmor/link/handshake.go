@@ -12,33 +12,33 @@ import (
 const hostPause = 500 * time.Millisecond
 
 func (l *Link) call(target protocol.CallSign, tries int) {
-	l.reportSetAside(l.queue.Open(target))
-	s := l.openSession(l.settings.MyCall, target, protocol.Connecting, turn{at: l.now})
-	s.own, s.peer, s.tries = l.settings.MyCall, target, tries
+	l.core.ReportSetAside(l.core.Queue.Open(target))
+	s := l.openSession(l.core.Settings.MyCall, target, protocol.Connecting, turn{At: l.core.Now})
+	s.own, s.peer, s.tries = l.core.Settings.MyCall, target, tries
 	s.ask(winmor.Frame{Type: winmor.ConReq, Caller: s.own, Target: target})
 }
 
 func (l *Link) listening() bool {
-	return l.settings.Listen && !l.settings.MyCall.IsZero() && l.settings.Service != protocol.ReceiveOnly
+	return l.core.Settings.Listen && !l.core.Settings.MyCall.IsZero() && l.core.Settings.Service != protocol.ReceiveOnly
 }
 
 func (l *Link) answersTo(target protocol.CallSign) bool {
-	return l.listening() && target != protocol.CQ && (target == l.settings.MyCall || slices.Contains(l.settings.AuxCalls, target))
+	return l.listening() && target != protocol.CQ && (target == l.core.Settings.MyCall || slices.Contains(l.core.Settings.AuxCalls, target))
 }
 
 // heardCall takes a good ConReq outside a link, and reports whether we answer it (rules 4.1 and 4.2).
 func (l *Link) heardCall(r winmor.Reception) bool {
-	width := l.settings.Winmor.Bandwidth
+	width := l.core.Settings.Winmor.Bandwidth
 	switch {
 	case l.session() == nil && !l.answersTo(r.Target):
-		l.emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: protocol.BandwidthOffer{Width: winmor.Wide}})
+		l.core.Emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: protocol.BandwidthOffer{Width: winmor.Wide}})
 		return false
-	case l.settings.BusyBlock && l.channel.BusyBefore(r.Start):
-		l.emit(protocol.Refused{Caller: r.Caller, Why: protocol.ChannelBusy}) // in silence: no frame can say so
+	case l.core.Settings.BusyBlock && l.core.Channel.BusyBefore(r.Start):
+		l.core.Emit(protocol.Refused{Caller: r.Caller, Why: protocol.ChannelBusy}) // in silence: no frame can say so
 		return false
 	}
-	l.openQueueFor(r.Caller)
-	l.emit(protocol.Called{Target: r.Target})
+	l.core.OpenQueueForCaller(r.Caller)
+	l.core.Emit(protocol.Called{Target: r.Target})
 	s := l.openSession(r.Caller, r.Target, protocol.IRS, turn{})
 	s.own, s.peer, s.untouched = r.Target, r.Caller, true
 	s.connect(width, r)
@@ -65,23 +65,15 @@ func (s *session) heardWhileCalling(r winmor.Reception) {
 		if r.Type == winmor.ACK && r.Code == code && s.asked > 0 {
 			s.connect(width, r)
 			s.enter(protocol.ISS)
-			if s.answered(r); s.link.queue.Size() == 0 {
-				s.link.next = turn{at: s.link.next.at.Add(hostPause)}
+			if s.answered(r); s.link.core.Queue.Size() == 0 {
+				s.link.next = turn{At: s.link.next.At.Add(hostPause)}
 			}
 		}
 	}
 }
 
 func (s *session) connect(width protocol.Bandwidth, r winmor.Reception) {
-	s.width, s.progress, s.sender.gears = width, s.link.now, newGearbox(r.Measured.SNR)
-	s.link.queue.Address(s.peer)
-	s.link.emit(protocol.Connected{Peer: s.peer, Width: width, Outgoing: s.phase == protocol.Connecting})
-}
-
-// openQueueFor sets aside what was not meant for a caller. If our calls have crossed, all of it was.
-func (l *Link) openQueueFor(caller protocol.CallSign) {
-	if l.session() == nil {
-		l.reportSetAside(l.queue.Abandon())
-	}
-	l.queue.Open(caller)
+	s.width, s.progress, s.sender.gears = width, s.link.core.Now, newGearbox(r.Measured.SNR)
+	s.link.core.Queue.Address(s.peer)
+	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: width, Outgoing: s.phase == protocol.Connecting})
 }

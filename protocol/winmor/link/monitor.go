@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"heaviside/protocol"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/winmor"
 )
 
@@ -23,19 +24,17 @@ type monitor struct {
 	heard   protocol.Time
 }
 
-func (l *Link) monitoring() bool { return l.settings.Monitor || l.settings.Service != protocol.ARQ }
-
 // Arriving takes the type of a frame whose body has yet to come (rule 2.1).
 func (l *Link) Arriving(t winmor.Type) {
 	switch m := &l.monitor; {
-	case l.task != nil || l.transmitting:
+	case l.core.Task != nil || l.core.Transmitting():
 	case t == winmor.ConReq && l.listening():
-		m.state, m.until = protocol.ConnectPending, l.now.Add(t.Layout().Duration()+verdictTime)
-		l.emit(protocol.Pending{})
-	case t.Broadcast() && l.monitoring():
-		m.state, m.until = protocol.FECReceive, l.now.Add(t.Layout().Duration()+verdictTime)
+		m.state, m.until = protocol.ConnectPending, l.core.Now.Add(t.Layout().Duration()+linkcore.VerdictTime)
+		l.core.Emit(protocol.Pending{})
+	case t.Broadcast() && l.core.Monitoring():
+		m.state, m.until = protocol.FECReceive, l.core.Now.Add(t.Layout().Duration()+linkcore.VerdictTime)
 	}
-	l.publish()
+	l.core.Publish()
 }
 
 func (l *Link) heardWhileFree(r winmor.Reception) {
@@ -49,7 +48,7 @@ func (l *Link) heardWhileFree(r winmor.Reception) {
 		}
 	case r.Type == winmor.ConReq:
 		l.relax()
-	case r.Type.Broadcast() && l.monitoring():
+	case r.Type.Broadcast() && l.core.Monitoring():
 		l.heardBroadcast(r)
 		l.relax()
 	}
@@ -58,21 +57,21 @@ func (l *Link) heardWhileFree(r winmor.Reception) {
 // relax returns to Disc (rules 4.2 and 11.4).
 func (l *Link) relax() {
 	if l.monitor.state == protocol.ConnectPending {
-		l.emit(protocol.PendingCancelled{})
+		l.core.Emit(protocol.PendingCancelled{})
 	}
 	l.monitor.state = protocol.Disc
 }
 
 func (l *Link) expireMonitor() {
-	if l.now > l.monitor.until {
+	if l.core.Now > l.monitor.until {
 		l.relax()
 	}
-	if l.now.Sub(l.monitor.heard) > broadcastSilence {
+	if l.core.Now.Sub(l.monitor.heard) > broadcastSilence {
 		l.endBroadcastHeard()
 	}
 }
 
-// heardBroadcast passes each packet on once and in order. One that has had its last chance goes as damaged (rule 11.4).
+// heardBroadcast passes each packet on once and in order. One that has had its last try goes as damaged (rule 11.4).
 func (l *Link) heardBroadcast(r winmor.Reception) {
 	m, half := &l.monitor, len(r.Packets)/2
 	good := slices.IndexFunc(r.Packets, func(p winmor.Packet) bool { return !p.Failed })
@@ -83,7 +82,7 @@ func (l *Link) heardBroadcast(r winmor.Reception) {
 	if m.next == 0 {
 		return
 	}
-	m.heard = l.now
+	m.heard = l.core.Now
 	for _, p := range r.Packets {
 		ahead := p.PSN.Since(m.next)
 		if held, known := m.packets[p.PSN]; ahead >= 0 && p.PSN != 0 && (!p.Failed || ahead < 4*half && (!known || held.Failed)) {
@@ -98,15 +97,15 @@ func (l *Link) heardBroadcast(r winmor.Reception) {
 
 // continues reports whether a good packet can belong to the broadcast being heard.
 func (m *monitor) continues(p winmor.Packet) bool {
-	const reach = 24 // three lost frames
+	const mostSkipped = 24 // three lost frames
 	if m.next == 0 {
 		return false
 	}
 	if ahead := p.PSN.Since(m.next); ahead >= 0 {
-		return ahead < reach
+		return ahead < mostSkipped
 	}
 	had, known := m.packets[p.PSN]
-	return p.PSN.Since(m.next) > -reach && (!known || had.Failed || bytes.Equal(had.Data, p.Data))
+	return p.PSN.Since(m.next) > -mostSkipped && (!known || had.Failed || bytes.Equal(had.Data, p.Data))
 }
 
 // passOn delivers the next so many packets whatever their state, and then all that are good.
@@ -115,10 +114,10 @@ func (l *Link) passOn(overdue int) {
 		p, known := m.packets[m.next]
 		switch whole := known && !p.Failed; {
 		case whole && len(p.Data) > 0:
-			l.emit(protocol.Received{Origin: protocol.FromBroadcast, Data: p.Data})
+			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: p.Data})
 		case whole:
 		case overdue > 0:
-			l.emit(protocol.Received{Origin: protocol.Damaged, Data: p.Data})
+			l.core.Emit(protocol.Received{Origin: protocol.Damaged, Data: p.Data})
 		default:
 			return
 		}

@@ -21,7 +21,7 @@ func (s *session) heardAsReceiver(r winmor.Reception) {
 		s.acknowledge(r, 0)
 	case drained && len(s.inbox.early) > 0: // it takes for delivered a packet that we never had
 		s.end(protocol.OutOfStep, replyDelay)
-	case s.turnWanted, r.Is(winmor.Over), drained && l.settings.AutoBreak && l.queue.Size() > 0:
+	case s.turnWanted, r.Is(winmor.Over), drained && l.core.Settings.AutoBreak && l.core.Queue.Size() > 0:
 		s.askTurn(r)
 	case drained:
 		s.enter(protocol.IRS)
@@ -43,8 +43,8 @@ func (s *session) heardData(r winmor.Reception) {
 		}
 	}
 	if data := s.inbox.inOrder(); len(data) > 0 {
-		s.progress = s.link.now
-		s.link.emit(protocol.Received{Origin: protocol.FromLink, Data: data})
+		s.progress = s.link.core.Now
+		s.link.core.Emit(protocol.Received{Origin: protocol.FromLink, Data: data})
 	}
 	s.acknowledge(r, bits)
 }
@@ -53,7 +53,7 @@ func (s *session) askTurn(r winmor.Reception) {
 	s.turnWanted, s.answer, s.link.next = false, nil, s.link.after(r, replyDelay)
 	s.ask(s.control(winmor.Break))
 	s.enter(protocol.IRSToISS)
-	s.link.emit(protocol.TurnRequested{})
+	s.link.core.Emit(protocol.TurnRequested{})
 }
 
 // heardWhileBreaking follows rules 1.1 and 1.2.

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"heaviside/protocol"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/winmor"
 )
 
@@ -29,7 +30,7 @@ func (s *session) prepareQuestion() {
 	case s.asked > 0 && s.question.Type.Mode() != nil:
 		s.onSilence()
 	case s.question != nil:
-	case l.queue.Size() == 0 && !o.shifting:
+	case l.core.Queue.Size() == 0 && !o.shifting:
 		o.flowing = false
 		s.ask(s.control(map[bool]winmor.Code{false: winmor.Idle, true: winmor.Over}[s.turnOffered]))
 	case o.shifting || (o.flowing || !o.window.empty()) && s.bestMode(o.mode) != o.mode:
@@ -39,19 +40,19 @@ func (s *session) prepareQuestion() {
 			s.shiftTo(s.bestMode(nil))
 		}
 		o.flowing = true
-		o.window.load(o.mode, &l.queue)
+		o.window.load(o.mode, &l.core.Queue)
 		s.ask(s.dataFrame())
 	}
 }
 
 func (s *session) bestMode(current *winmor.Mode) *winmor.Mode {
-	return s.sender.gears.choose(allowedModes(s.width, s.link.settings), current, s.link.queue.Size(), s.sender.window.heldBack())
+	return s.sender.gears.choose(allowedModes(s.width, s.link.core.Settings), current, s.link.core.Queue.Size(), s.sender.window.heldBack())
 }
 
 func (s *session) shiftTo(mode *winmor.Mode) {
 	if mode != s.sender.mode {
 		s.sender.mode = mode
-		s.link.emit(protocol.ModeChosen{Mode: mode.Name})
+		s.link.core.Emit(protocol.ModeChosen{Mode: mode.Name})
 	}
 }
 
@@ -77,10 +78,10 @@ func (s *session) onSilence() {
 	}
 }
 
-// wake cuts short the pause between IDLEs.
-func (s *session) wake() {
-	if l := s.link; s.sending() && s.question == nil && !l.next.reply && l.next.at != never {
-		l.next = turn{l.now.Add(resumeDelay + l.settings.ExtraDelay), true}
+// Wake cuts short the pause between IDLEs.
+func (s *session) Wake() {
+	if l := s.link; s.sending() && s.question == nil && !l.next.Reply && l.next.At != linkcore.Never {
+		l.next = linkcore.Reply(l.core.Now.Add(resumeDelay + l.core.Settings.ExtraDelay))
 	}
 }
 
@@ -101,8 +102,8 @@ func (s *session) heardAsSender(r winmor.Reception) {
 	case r.Code == 0:
 		s.sender.gears.onControl(r.Measured.SNR)
 		idled := s.question.Is(winmor.Idle)
-		if s.answered(r); idled && s.link.queue.Size() == 0 && !s.closing && !s.turnOffered {
-			s.link.next = turn{at: s.link.next.at.Add(idlePause)}
+		if s.answered(r); idled && s.link.core.Queue.Size() == 0 && !s.closing && !s.turnOffered {
+			s.link.next = turn{At: s.link.next.At.Add(idlePause)}
 		}
 	}
 }
@@ -119,8 +120,8 @@ func (s *session) onPacketsAcknowledged(r winmor.Reception) {
 }
 
 func (s *session) confirm(bytes int) {
-	if s.link.delivered(bytes); bytes > 0 {
-		s.progress = s.link.now
+	if s.link.core.Delivered(bytes); bytes > 0 {
+		s.progress = s.link.core.Now
 	}
 }
 
@@ -133,7 +134,7 @@ func (s *session) onLastPSN(r winmor.Reception) {
 		return
 	}
 	s.confirm(bytes)
-	s.link.queue.PutBack()
+	s.link.core.Queue.PutBack()
 	o.gears.onControl(r.Measured.SNR)
 	o.shifting, o.flowing = false, false
 	s.answered(r)
@@ -142,7 +143,7 @@ func (s *session) onLastPSN(r winmor.Reception) {
 
 // giveTurn answers a BREAK. What has not been acknowledged waits for our next turn.
 func (s *session) giveTurn(r winmor.Reception) {
-	s.link.emit(protocol.TurnGiven{From: s.phase})
+	s.link.core.Emit(protocol.TurnGiven{From: s.phase})
 	s.question, s.asked, s.turnOffered, s.sender.flowing = nil, 0, false, false
 	s.enter(protocol.IRS)
 	s.acknowledge(r, 0)

@@ -2,16 +2,13 @@ package link
 
 import (
 	"math"
-	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/internal/occupancy"
 	"heaviside/protocol/winmor"
 )
-
-// slowestAnswer is the longest that an answer is ever taken to be on its way.
-const slowestAnswer = 5700 * time.Millisecond
 
 // session is one ARQ link, from the first ConReq to its end.
 //
@@ -28,10 +25,10 @@ type session struct {
 	asked    int // how often it has gone
 	tries    int // the most for a ConReq or a disconnect request
 	// An ACK does not say which question it answers. After a repeat two may be on their way, so no new
-	// question may end before straysUntil, or the second would be taken for its answer.
-	straysUntil protocol.Time
-	answer      *winmor.Frame // goes before anything else
-	answering   bool          // what is on the air is one
+	// question may end before duplicatesUntil, or the second would be taken for its answer.
+	duplicatesUntil protocol.Time
+	answer          *winmor.Frame // goes before anything else
+	answering       bool          // what is on the air is one
 
 	offset  dsp.Hz        // of the peer's last frame
 	heardAt protocol.Time // zero for never
@@ -46,13 +43,13 @@ type session struct {
 }
 
 func (l *Link) openSession(caller, target protocol.CallSign, phase protocol.State, first turn) *session {
-	s := &session{link: l, id: winmor.SessionOf(caller, target), phase: phase, progress: l.now}
+	s := &session{link: l, id: winmor.SessionOf(caller, target), phase: phase, progress: l.core.Now}
 	s.sender.window.first, s.inbox.next = winmor.FirstPSN, winmor.FirstPSN
 	l.start(s, first)
 	return s
 }
 
-func (s *session) state() protocol.State {
+func (s *session) State() protocol.State {
 	if s.closing {
 		return protocol.Closing
 	}
@@ -64,7 +61,7 @@ func (s *session) receiving() bool { return s.phase == protocol.IRS || s.phase =
 
 func (s *session) enter(phase protocol.State) {
 	s.phase = phase
-	s.link.publish()
+	s.link.core.Publish()
 }
 
 func (s *session) control(code winmor.Code) winmor.Frame {
@@ -74,13 +71,13 @@ func (s *session) control(code winmor.Code) winmor.Frame {
 // ask replaces any question that is open.
 func (s *session) ask(question winmor.Frame) {
 	if s.asked > 0 {
-		s.expectStrays()
+		s.expectDuplicates()
 	}
 	s.question, s.asked = &question, 0
 }
 
-func (s *session) expectStrays() {
-	s.straysUntil = s.link.now.Add(slowestAnswer + s.link.settings.Winmor.ResponseDelay + s.link.settings.ExtraDelay)
+func (s *session) expectDuplicates() {
+	s.duplicatesUntil = s.link.core.Now.Add(linkcore.SlowestAnswer + s.link.core.Settings.Winmor.ResponseDelay + s.link.core.Settings.ExtraDelay)
 }
 
 // answered closes the question.
@@ -100,7 +97,7 @@ func (s *session) act() (Transmission, bool) {
 		if s.answer = nil; l.mustIdentify(s.own) {
 			frame = l.identify(s.own) // the rules give the IRS no place for its ID. The ISS will ask again.
 		} else {
-			l.owe(s.own)
+			l.used(s.own)
 		}
 		return Transmission{Frame: frame}, true
 	}
@@ -117,28 +114,28 @@ func (s *session) act() (Transmission, bool) {
 	case s.sending():
 		s.prepareQuestion()
 	}
-	if start := s.straysUntil.Add(-s.question.Type.Layout().Duration()); s.sending() && s.asked == 0 && l.now < start {
-		l.next = turn{at: start}
+	if start := s.duplicatesUntil.Add(-s.question.Type.Layout().Duration()); s.sending() && s.asked == 0 && l.core.Now < start {
+		l.next = turn{At: start}
 		return Transmission{}, false
 	}
 	if s.question.Type == winmor.ID {
 		return Transmission{Frame: l.identify(s.own)}, true
 	}
-	l.owe(s.own)
+	l.used(s.own)
 	return Transmission{Frame: *s.question}, true
 }
 
-func (s *session) sent() {
+func (s *session) Sent() {
 	if !s.answering {
 		if s.asked++; s.asked > 1 {
-			s.expectStrays()
+			s.expectDuplicates()
 		}
 	}
 	if !s.answering || s.closing {
 		s.link.next = s.link.repeatTurn()
 	}
 	if s.phase == protocol.Connecting {
-		s.link.next.at = s.link.next.at.Add(occupancy.CallBackoff(s.own, s.peer, s.asked))
+		s.link.next.At = s.link.next.At.Add(occupancy.CallBackoff(s.own, s.peer, s.asked))
 	}
 }
 
@@ -172,9 +169,9 @@ func (s *session) onFrequency(r winmor.Reception) bool {
 	return near || r.Type != winmor.ACK && r.Type != winmor.Control
 }
 
-// checkDeadline ends a link on which no data has moved for too long (rules 1.3, 6.4, 7.3, 8.4 and 9.3).
-func (s *session) checkDeadline() {
-	if !s.closing && s.phase != protocol.Connecting && s.link.now.Sub(s.progress) > s.link.settings.Timeout {
+// CheckDeadline ends a link on which no data has moved for too long (rules 1.3, 6.4, 7.3, 8.4 and 9.3).
+func (s *session) CheckDeadline() {
+	if !s.closing && s.phase != protocol.Connecting && s.link.core.Now.Sub(s.progress) > s.link.core.Settings.Timeout {
 		s.end(protocol.TimedOut, 0)
 	}
 }

@@ -11,14 +11,16 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/internal/linktest"
 	"heaviside/protocol/winmor"
 )
 
 func (w *air) mustDeliver(t *testing.T, to *station, data []byte) {
 	t.Helper()
-	w.must(t, time.Hour, "delivery", func() bool { return len(to.received) >= len(data) })
-	if !bytes.Equal(to.received, data) {
-		t.Fatalf("got %q", to.received)
+	w.Must(t, time.Hour, "delivery", func() bool { return len(to.Received) >= len(data) })
+	if !bytes.Equal(to.Received, data) {
+		t.Fatalf("got %q", to.Received)
 	}
 }
 
@@ -27,29 +29,29 @@ func TestTheForwardingSessionOfSection8(t *testing.T) {
 	a.keepTo("FSK4_2Car")
 	b.keepTo("PSK4_2Car")
 	ardoptest.Must(t, a.Call(callB, 5))
-	w.must(t, time.Minute, "connect", func() bool { return b.State() == protocol.IRS })
+	w.Must(t, time.Minute, "connect", func() bool { return b.State() == protocol.IRS })
 	ardoptest.Must(t, b.Enqueue(text(100)))
-	w.must(t, time.Minute, "the first data", func() bool { return len(a.received) > 0 })
+	w.Must(t, time.Minute, "the first data", func() bool { return len(a.Received) > 0 })
 	ardoptest.Must(t, a.Enqueue(text(40)))
 	w.mustDeliver(t, b, text(40))
 	a.Disconnect()
-	w.run(time.Minute)
-	w.wantStory(t, 0, "A:ConReq B:ACK(A0) A:IDLE B:BREAK A:ACK(00) B:PSK4_2Car(1 2) A:ACK(03) B:PSK4_2Car(3 3) A:ACK(03) B:IDLE "+
+	w.Run(time.Minute)
+	w.wantFrames(t, 0, "A:ConReq B:ACK(A0) A:IDLE B:BREAK A:ACK(00) B:PSK4_2Car(1 2) A:ACK(03) B:PSK4_2Car(3 3) A:ACK(03) B:IDLE "+
 		"A:BREAK B:ACK(00) A:FSK4_2Car(1 2) B:ACK(03) A:DISC B:ACK(FF) A:IDFrame B:IDFrame")
 	for s, want := range map[*station]string{
 		a: "CONNECTING, ISS, IRS, IRStoISS, ISS, DISCONNECTING, SENDID, DISC", b: "CONNECTPENDING, IRS, IRStoISS, ISS, IRS, SENDID, DISC",
 	} {
-		if s.wantEnding(t, protocol.Closed); s.states() != want {
+		if s.WantEnding(t, protocol.Closed); s.states() != want {
 			t.Errorf("the states were %s", s.states())
 		}
 	}
-	last := w.log[len(w.log)-3:]
-	if wait := last[2].start.Sub(last[0].end); (wait - secondID).Abs() > 2*tick {
+	last := w.Log[len(w.Log)-3:]
+	if wait := last[2].Start.Sub(last[0].End); (wait - secondID).Abs() > 2*linktest.Tick {
 		t.Errorf("the second ID came %v after the ACK", wait)
 	}
-	for i, f := range w.log {
-		if f.Type == winmor.ACK && (f.start.Sub(w.log[i-1].end) < 100*time.Millisecond || f.start.Sub(w.log[i-1].end) > 500*time.Millisecond) {
-			t.Errorf("an ACK came %v after its frame", f.start.Sub(w.log[i-1].end))
+	for i, f := range w.Log {
+		if f.Sent.Frame.Type == winmor.ACK && (f.Start.Sub(w.Log[i-1].End) < 100*time.Millisecond || f.Start.Sub(w.Log[i-1].End) > 500*time.Millisecond) {
+			t.Errorf("an ACK came %v after its frame", f.Start.Sub(w.Log[i-1].End))
 		}
 	}
 }
@@ -57,11 +59,11 @@ func TestTheForwardingSessionOfSection8(t *testing.T) {
 func TestOnlyFailedPacketsAreRepeatedAndTheirFormsAlternate(t *testing.T) {
 	w, a, b := newAir()
 	a.keepTo("FSK4_2Car")
-	w.spoil(map[int]fate{2: {failed: 0b10}, 4: {failed: 0b10}, 7: {lost: true}})
+	w.Spoil(map[int]fate{2: {Failed: 0b10}, 4: {Failed: 0b10}, 7: {Lost: true}})
 	w.send(t, a, text(6*22))
 	w.mustDeliver(t, b, text(6*22))
-	w.wantStory(t, 2, "A:FSK4_2Car(1 2) B:ACK(01) A:FSK4_2Car(1* 3) B:ACK(01) A:FSK4_2Car(1 4) B:ACK(03) A:FSK4_2Car(1* 4*) B:ACK(03) A:FSK4_2Car(5 6)")
-	if interval := w.log[8].start.Sub(w.log[6].start); interval < 6800*time.Millisecond {
+	w.wantFrames(t, 2, "A:FSK4_2Car(1 2) B:ACK(01) A:FSK4_2Car(1* 3) B:ACK(01) A:FSK4_2Car(1 4) B:ACK(03) A:FSK4_2Car(1* 4*) B:ACK(03) A:FSK4_2Car(5 6)")
+	if interval := w.Log[8].Start.Sub(w.Log[6].Start); interval < 6800*time.Millisecond {
 		t.Errorf("the repeat came after %v, sooner than section 9 allows", interval)
 	}
 }
@@ -69,10 +71,10 @@ func TestOnlyFailedPacketsAreRepeatedAndTheirFormsAlternate(t *testing.T) {
 func TestADeadCarrierDoesNotStallTheLink(t *testing.T) {
 	w, a, b := newAir()
 	a.keepTo("PSK4_8Car")
-	w.fateOf = func(f *flight) fate { return fate{failed: 0x10 * winmor.Code(min(len(f.Packets), 1))} }
+	w.FateOf = func(f *flight) fate { return fate{Failed: 0x10 * uint8(min(len(f.Sent.Frame.Packets), 1))} }
 	w.send(t, a, text(600*34)) // twice round the PSNs
 	w.mustDeliver(t, b, text(600*34))
-	if frames := len(w.log) / 2; frames > 600/6 {
+	if frames := len(w.Log) / 2; frames > 600/6 {
 		t.Errorf("it took %d frames", frames)
 	}
 }
@@ -80,12 +82,12 @@ func TestADeadCarrierDoesNotStallTheLink(t *testing.T) {
 func TestAShiftAsksForTheLastPSNAndCutsTheRestAfresh(t *testing.T) {
 	w, a, b := newAir()
 	a.keepTo("PSK4_8Car")
-	w.spoil(map[int]fate{2: {failed: 0b00100000}, 5: {lost: true}})
+	w.Spoil(map[int]fate{2: {Failed: 0b00100000}, 5: {Lost: true}})
 	w.send(t, a, text(1000))
-	w.must(t, time.Minute, "a frame", func() bool { return len(b.received) > 0 })
+	w.Must(t, time.Minute, "a frame", func() bool { return len(b.Received) > 0 })
 	a.keepTo("FSK4_2Car")
 	w.mustDeliver(t, b, text(1000))
-	w.wantStory(t, 3, "B:ACK(DF) A:ReqPSN B:ACK(02) A:ReqPSN B:ACK(02) A:FSK4_2Car(3 4)")
+	w.wantFrames(t, 3, "B:ACK(DF) A:ReqPSN B:ACK(02) A:ReqPSN B:ACK(02) A:FSK4_2Car(3 4)")
 	if !strings.Contains(a.states(), "ISS, ISS MODE SHIFT, ISS") || !strings.Contains(b.states(), "IRS, IRS MODE SHIFT, IRS") {
 		t.Errorf("the states were %s, and %s", a.states(), b.states())
 	}
@@ -94,29 +96,29 @@ func TestAShiftAsksForTheLastPSNAndCutsTheRestAfresh(t *testing.T) {
 func TestTheModeFollowsThePathWhateverTheACKsStrengthSays(t *testing.T) {
 	for _, width := range []protocol.Bandwidth{winmor.Narrow, winmor.Wide} {
 		w, a, b := newAir()
-		w.level = 12
+		w.Level = 12
 		b.set(func(s *protocol.Settings) { s.Winmor.Bandwidth = width })
 		w.send(t, a, text(400_000))
 		for _, level := range []dsp.DB{10, 22, 3.5, -2} {
-			w.fateOf = func(f *flight) fate {
-				if mode := f.Type.Mode(); mode != nil && needs[mode.Name][0] > level {
-					return fate{failed: 0xFF}
+			w.FateOf = func(f *flight) fate {
+				if mode := f.Sent.Frame.Type.Mode(); mode != nil && needs[mode.Name][0] > level {
+					return fate{Failed: 0xFF}
 				}
 				return fate{}
 			}
-			w.run(4 * time.Minute)
-			before, best := len(b.received), 0
-			w.run(2 * time.Minute)
-			for _, mode := range allowedModes(width, a.settings) {
+			w.Run(4 * time.Minute)
+			before, best := len(b.Received), 0
+			w.Run(2 * time.Minute)
+			for _, mode := range allowedModes(width, a.core.Settings) {
 				if needs[mode.Name][0] <= level {
 					best = max(best, mode.Capacity()*int(2*time.Minute/(mode.Duration()+cycleOverhead)))
 				}
 			}
-			if got := len(b.received) - before; got < best*2/3 {
+			if got := len(b.Received) - before; got < best*2/3 {
 				t.Errorf("%d Hz at %v dB: %d bytes crossed, of a possible %d", width, level, got, best)
 			}
 		}
-		if slices.ContainsFunc(w.log, func(f *flight) bool { return f.Type.Mode() != nil && !f.Type.Mode().Fits(width) }) {
+		if slices.ContainsFunc(w.Log, func(f *flight) bool { return f.Sent.Frame.Type.Mode() != nil && !f.Sent.Frame.Type.Mode().Fits(width) }) {
 			t.Errorf("a mode did not fit %d Hz", width)
 		}
 	}
@@ -128,61 +130,61 @@ func TestRobustKeepsToThreeModes(t *testing.T) {
 	w.send(t, a, text(68))
 	w.mustDeliver(t, b, text(68))
 	ardoptest.Must(t, a.Enqueue([]byte("FQ\r")))
-	w.run(20 * time.Second)
-	w.wantStory(t, 2, "A:PSK4_2Car(1 2) B:ACK(03)")
-	if !strings.Contains(w.story(0), "FSK4_2CarShort(3 3)") {
-		t.Errorf("three bytes did not go in the short frame: %s", w.story(0))
+	w.Run(20 * time.Second)
+	w.wantFrames(t, 2, "A:PSK4_2Car(1 2) B:ACK(03)")
+	if !strings.Contains(w.Frames(0), "FSK4_2CarShort(3 3)") {
+		t.Errorf("three bytes did not go in the short frame: %s", w.Frames(0))
 	}
 }
 
 func TestBreakAndOverTurnTheLinkRoundAndLoseNothing(t *testing.T) {
 	w, a, b := newAir()
-	for _, s := range w.stations {
+	for _, s := range []*station{a, b} {
 		s.set(func(s *protocol.Settings) { s.AutoBreak, s.Winmor.Mode = false, "FSK4_2Car" })
 	}
 	w.send(t, a, text(200))
-	w.must(t, time.Minute, "a frame", func() bool { return len(b.received) > 0 })
+	w.Must(t, time.Minute, "a frame", func() bool { return len(b.Received) > 0 })
 	ardoptest.Must(t, b.Enqueue([]byte("my turn")))
 	b.Break()
 	w.mustDeliver(t, a, []byte("my turn"))
-	w.run(20 * time.Second)
+	w.Run(20 * time.Second)
 	if a.State() != protocol.IRS || a.Queued() != 200-44 {
 		t.Errorf("without AUTOBREAK it is %v with %d bytes", a.State(), a.Queued())
 	}
-	first := len(w.log)
+	first := len(w.Log)
 	b.Over()
 	w.mustDeliver(t, b, text(200))
-	if !strings.Contains(w.story(first), "B:OVER A:BREAK B:ACK(00) A:FSK4_2Car(3 4)") {
-		t.Error(w.story(first))
+	if !strings.Contains(w.Frames(first), "B:OVER A:BREAK B:ACK(00) A:FSK4_2Car(3 4)") {
+		t.Error(w.Frames(first))
 	}
 }
 
 func TestCallsAndTheirEndings(t *testing.T) {
-	lose := func(from int) func(*flight) fate { return func(f *flight) fate { return fate{lost: f.number >= from} } }
+	lose := func(from int) func(*flight) fate { return func(f *flight) fate { return fate{Lost: f.Number >= from} } }
 	for want, c := range map[protocol.Ending]struct {
 		fateOf func(*flight) fate
 		story  string
 	}{
 		protocol.Unanswered:  {lose(0), "A:ConReq A:ConReq A:ConReq A:IDFrame"},
 		protocol.Unconfirmed: {lose(2), "A:ConReq B:ACK(A0) A:DISC A:DISC A:DISC A:DISC A:DISC A:IDFrame B:IDFrame"},
-		protocol.Closed:      {func(f *flight) fate { return fate{lost: f.number == 1 || f.number == 5} }, "A:ConReq B:ACK(A0) A:ConReq B:ACK(A0) A:DISC B:ACK(FF) A:DISC B:ACK(FF) A:IDFrame B:IDFrame"},
+		protocol.Closed:      {func(f *flight) fate { return fate{Lost: f.Number == 1 || f.Number == 5} }, "A:ConReq B:ACK(A0) A:ConReq B:ACK(A0) A:DISC B:ACK(FF) A:DISC B:ACK(FF) A:IDFrame B:IDFrame"},
 	} {
 		w, a, _ := newAir()
-		w.fateOf = c.fateOf
+		w.FateOf = c.fateOf
 		ardoptest.Must(t, a.Call(callB, 3))
-		w.until(time.Minute, func() bool { return a.State() == protocol.ISS && a.Disconnect() })
-		w.run(3 * time.Minute)
-		w.wantStory(t, 0, c.story)
-		a.wantEnding(t, want)
+		w.Until(time.Minute, func() bool { return a.State() == protocol.ISS && a.Disconnect() })
+		w.Run(3 * time.Minute)
+		w.wantFrames(t, 0, c.story)
+		a.WantEnding(t, want)
 	}
 }
 
 func TestAnIdleLinkTimesOut(t *testing.T) {
 	w, a, b := newAir()
 	ardoptest.Must(t, a.Call(callB, 3))
-	w.run(140 * time.Second)
-	a.wantEnding(t, protocol.TimedOut)
-	b.wantEnding(t, protocol.TimedOut)
+	w.Run(140 * time.Second)
+	a.WantEnding(t, protocol.TimedOut)
+	b.WantEnding(t, protocol.TimedOut)
 }
 
 func TestCallsThatAreNotTaken(t *testing.T) {
@@ -193,12 +195,12 @@ func TestCallsThatAreNotTaken(t *testing.T) {
 		"busy":          func(s *protocol.Settings) { s.BusyBlock = true },
 	} {
 		w, a, b := newAir()
-		w.busy = true
+		w.Busy = true
 		b.set(change)
-		w.run(5 * time.Second)
+		w.Run(5 * time.Second)
 		ardoptest.Must(t, a.Call(callB, 2))
-		if w.run(time.Minute); strings.Contains(w.story(0), "B:") || b.State() != protocol.Disc {
-			t.Errorf("%s: %s", name, w.story(0))
+		if w.Run(time.Minute); strings.Contains(w.Frames(0), "B:") || b.State() != protocol.Disc {
+			t.Errorf("%s: %s", name, w.Frames(0))
 		}
 	}
 }
@@ -208,7 +210,7 @@ func TestACallerThatStartsAgainGetsAFreshLink(t *testing.T) {
 	w.send(t, a, []byte("one"))
 	w.mustDeliver(t, b, []byte("one"))
 	a.Abort()
-	w.run(time.Second)
+	w.Run(time.Second)
 	w.send(t, a, []byte("two"))
 	w.mustDeliver(t, b, []byte("onetwo"))
 }
@@ -219,25 +221,25 @@ func TestBothStationsIdentifyWithinTenMinutes(t *testing.T) {
 	w.send(t, a, text(12000))
 	w.mustDeliver(t, b, text(12000))
 	a.Abort()
-	w.run(15 * time.Minute)
-	for _, s := range w.stations {
-		since := never
-		for _, f := range w.log {
+	w.Run(15 * time.Minute)
+	for _, s := range []*station{a, b} {
+		since := linkcore.Never
+		for _, f := range w.Log {
 			switch {
-			case f.from != s:
-			case f.Type != winmor.ID:
-				since = min(since, f.start)
-			case f.end.Sub(since) > 10*time.Minute:
-				t.Errorf("%v waited %v", f.Caller, f.end.Sub(since))
+			case f.From != s.seat:
+			case f.Sent.Frame.Type != winmor.ID:
+				since = min(since, f.Start)
+			case f.End.Sub(since) > 10*time.Minute:
+				t.Errorf("%v waited %v", f.Sent.Frame.Caller, f.End.Sub(since))
 			default:
-				since = never
+				since = linkcore.Never
 			}
 		}
-		if since != never {
-			t.Errorf("%v did not identify at the end", s.settings.MyCall)
+		if since != linkcore.Never {
+			t.Errorf("%v did not identify at the end", s.core.Settings.MyCall)
 		}
 	}
-	if !strings.Contains(w.story(0), "A:IDFrame B:ACK(00)") {
+	if !strings.Contains(w.Frames(0), "A:IDFrame B:ACK(00)") {
 		t.Error("rule 8.6 was not followed")
 	}
 }
@@ -245,16 +247,16 @@ func TestBothStationsIdentifyWithinTenMinutes(t *testing.T) {
 func TestAFalseACKEndsTheLinkInPlaceOfLeavingAHole(t *testing.T) {
 	w, a, b := newAir()
 	a.keepTo("FSK4_2Car")
-	w.fateOf = func(f *flight) fate {
-		if f.number == 3 {
-			f.Code = 3
+	w.FateOf = func(f *flight) fate {
+		if f.Number == 3 {
+			f.Sent.Frame.Code = 3
 		}
-		return fate{failed: map[int]winmor.Code{2: 0b10}[f.number]}
+		return fate{Failed: map[int]uint8{2: 0b10}[f.Number]}
 	}
 	w.send(t, a, text(80))
-	w.run(time.Minute)
-	if b.wantEnding(t, protocol.OutOfStep); len(b.received) > 0 {
-		t.Errorf("it delivered %q", b.received)
+	w.Run(time.Minute)
+	if b.WantEnding(t, protocol.OutOfStep); len(b.Received) > 0 {
+		t.Errorf("it delivered %q", b.Received)
 	}
 }
 
@@ -262,21 +264,21 @@ func TestALateSecondACKIsNotTakenForTheNextFrames(t *testing.T) {
 	w, a, b := newAir()
 	a.keepTo("FSK4_2CarShort")
 	// The first ACK comes just after the repeat, and the second just after the frame that would follow, which is lost.
-	w.spoil(map[int]fate{3: {delay: 4600 * time.Millisecond}, 5: {delay: 3 * time.Second}, 6: {lost: true}})
+	w.Spoil(map[int]fate{3: {Delay: 4600 * time.Millisecond}, 5: {Delay: 3 * time.Second}, 6: {Lost: true}})
 	w.send(t, a, text(24))
-	w.run(time.Minute)
-	if w.wantStory(t, 2, "A:FSK4_2CarShort(1 2) B:ACK(03) A:FSK4_2CarShort(1* 2*) B:ACK(03) A:FSK4_2CarShort(3 4)"); !bytes.Equal(b.received, text(24)) {
-		t.Errorf("got %q", b.received)
+	w.Run(time.Minute)
+	if w.wantFrames(t, 2, "A:FSK4_2CarShort(1 2) B:ACK(03) A:FSK4_2CarShort(1* 2*) B:ACK(03) A:FSK4_2CarShort(3 4)"); !bytes.Equal(b.Received, text(24)) {
+		t.Errorf("got %q", b.Received)
 	}
 }
 
 func TestAnACKOffThePeersFrequencyCountsOnlyTheSecondTime(t *testing.T) {
 	w, a, b := newAir()
 	a.keepTo("FSK4_2Car")
-	w.fateOf = func(f *flight) fate { return fate{offset: dsp.Hz(40 * min(f.number/3, 1))} }
+	w.FateOf = func(f *flight) fate { return fate{Offset: dsp.Hz(40 * min(f.Number/3, 1))} }
 	w.send(t, a, text(88))
 	w.mustDeliver(t, b, text(88))
-	w.wantStory(t, 2, "A:FSK4_2Car(1 2) B:ACK(03) A:FSK4_2Car(1* 2*) B:ACK(03) A:FSK4_2Car(3 4)")
+	w.wantFrames(t, 2, "A:FSK4_2Car(1 2) B:ACK(03) A:FSK4_2Car(1* 2*) B:ACK(03) A:FSK4_2Car(3 4)")
 }
 
 func TestRefusals(t *testing.T) {
@@ -288,7 +290,7 @@ func TestRefusals(t *testing.T) {
 	if err := a.Call(callB, 1); err == nil || err.Error() != "Not from state SENDID" {
 		t.Errorf("got %v", err)
 	}
-	if w.run(10 * time.Second); len(w.log) != 1 || time.Duration(w.log[0].start) != 5*time.Second {
-		t.Error(w.story(0))
+	if w.Run(10 * time.Second); len(w.Log) != 1 || time.Duration(w.Log[0].Start) != 5*time.Second {
+		t.Error(w.Frames(0))
 	}
 }

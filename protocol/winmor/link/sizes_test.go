@@ -15,22 +15,22 @@ import (
 func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) time.Duration {
 	w, a, b := newAir()
 	b.set(func(s *protocol.Settings) { s.Winmor.Bandwidth = width })
-	w.level, w.fateOf = level, func(f *flight) (result fate) {
-		if mode := f.Type.Mode(); mode != nil && level < needs[mode.Name][0] {
-			result.failed = winmor.Code(1<<mode.Carriers - 1)
+	w.Level, w.FateOf = level, func(f *flight) (result fate) {
+		if mode := f.Sent.Frame.Type.Mode(); mode != nil && level < needs[mode.Name][0] {
+			result.Failed = uint8(1<<mode.Carriers - 1)
 		}
 		return result
 	}
 	_ = a.Call(callB, 5)
-	w.until(time.Minute, func() bool { return a.State() == protocol.ISS })
-	began := w.now
-	if _ = a.Enqueue(make([]byte, size)); !w.until(time.Hour, func() bool { return len(b.received) == size }) {
+	w.Until(time.Minute, func() bool { return a.State() == protocol.ISS })
+	began := w.Now
+	if _ = a.Enqueue(make([]byte, size)); !w.Until(time.Hour, func() bool { return len(b.Received) == size }) {
 		t.Fatalf("%d bytes did not arrive", size)
 	}
-	return w.now.Sub(began)
+	return w.Now.Sub(began)
 }
 
-func TestM1NoMessageTakesLongerThanALargerOneByMoreThanAFrame(t *testing.T) {
+func TestNoMessageTakesLongerThanALargerOneByMoreThanAFrame(t *testing.T) {
 	oneFrame := winmor.Modes[2].Duration() + cycleOverhead
 	rapid.Check(t, func(t *rapid.T) {
 		width, level := rapid.SampledFrom([]protocol.Bandwidth{winmor.Narrow, winmor.Wide}).Draw(t, "width"), dsp.DB(rapid.IntRange(-2, 35).Draw(t, "level"))

@@ -49,8 +49,8 @@ func (w *window) load(mode *winmor.Mode, queue *outbox.Queue) {
 		if c.packet != nil && !c.acknowledged {
 			continue
 		}
-		p, chances := w.neediest()
-		if (p == nil || chances > 0) && queue.Waiting() > 0 && len(w.pending) < winmor.Window {
+		p, probabilities := w.neediest()
+		if (p == nil || probabilities > 0) && queue.Waiting() > 0 && len(w.pending) < winmor.Window {
 			p = &packet{Packet: winmor.Packet{PSN: w.first.Add(len(w.pending)), Data: queue.Take(mode.PacketSize)}}
 			w.pending = append(w.pending, p)
 		}
@@ -61,14 +61,14 @@ func (w *window) load(mode *winmor.Mode, queue *outbox.Queue) {
 // neediest is the oldest of the unacknowledged packets that ride on the fewest carriers that are not stuck.
 func (w *window) neediest() (neediest *packet, fewest int) {
 	for _, p := range w.pending {
-		chances := 0
+		probabilities := 0
 		for _, c := range w.carriers {
 			if c.packet == p && c.tries < stuckTries {
-				chances++
+				probabilities++
 			}
 		}
-		if !p.acknowledged && (neediest == nil || chances < fewest) {
-			neediest, fewest = p, chances
+		if !p.acknowledged && (neediest == nil || probabilities < fewest) {
+			neediest, fewest = p, probabilities
 		}
 	}
 	return neediest, fewest

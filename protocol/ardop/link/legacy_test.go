@@ -1,21 +1,35 @@
 package link
 
 import (
+	"bytes"
+	"errors"
 	"math/rand/v2"
 	"slices"
+	"testing"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/internal/linktest"
 )
 
-// stockPeer is a model of the stations already on the air, with each of their known quirks:
+// The model's phases once it is connected.
+const (
+	sending = connected + iota
+	receiving
+	breaking
+)
+
+// legacyPeer is a model of the stations already on the air, with each of their known quirks:
 //   - it drops and acknowledges any frame whose type equals the last one delivered, even from an earlier turn;
 //   - it keeps the good blocks of a failed frame, and splices them into the next frame of that type;
 //   - it sits out its timer after a NAK, and starts a turn with either parity;
 //   - it may answer the handshake with BREAK, and its first END has no session;
 //   - its ConAck reports a small part of the leader.
-type stockPeer struct {
+type legacyPeer struct {
 	call   protocol.CallSign
 	random *rand.Rand
 	now    protocol.Time
@@ -40,64 +54,63 @@ type stockPeer struct {
 	kept     map[int][]byte
 }
 
-func (w *air) addStock(call protocol.CallSign, random *rand.Rand) *station {
-	s := &station{layer: &stockPeer{call: call, random: random, due: never}, react: func(protocol.Event) {}}
-	w.stations = append(w.stations, s)
-	return s
+// newAirWithLegacy has the model answer to callB.
+func newAirWithLegacy(random *rand.Rand) (w *air, a, b *station) {
+	w = &air{linktest.NewAir(idealModem{}, 12)}
+	return w, w.add(callA), &station{seat: w.Join(&legacyPeer{call: callB, random: random, due: linkcore.Never})}
 }
 
-func (p *stockPeer) Arriving(ardop.Header) {}
-func (p *stockPeer) Cancelled() bool       { return false }
+func (p *legacyPeer) Cancelled() bool { return false }
 
-func (p *stockPeer) Events() []protocol.Event {
+func (p *legacyPeer) Events() []protocol.Event {
 	events := p.events
 	p.events = nil
 	return events
 }
 
-func (p *stockPeer) State() protocol.State {
+func (p *legacyPeer) State() protocol.State {
 	if p.linked {
 		return protocol.ISS
 	}
 	return protocol.Disc
 }
 
-func (p *stockPeer) Enqueue(data []byte) error {
+func (p *legacyPeer) Enqueue(data []byte) error {
 	p.queue = append(p.queue, data...)
 	return nil
 }
 
-func (p *stockPeer) Call(target protocol.CallSign, tries int) error {
+func (p *legacyPeer) Call(target protocol.CallSign, tries int) error {
 	p.linked, p.phase, p.session, p.progress = true, calling, ardop.SessionOf(p.call, target), p.now
 	p.next, p.due, p.tries = ardop.Frame{Header: sessionless(0x34), Caller: p.call, Target: target}, p.now, tries
 	return nil
 }
 
-func (p *stockPeer) Disconnect() bool {
+func (p *legacyPeer) Disconnect() bool {
 	if p.linked && p.next.Type != ardop.Disc {
 		p.say(ardop.Disc, discTries)
 	}
 	return p.linked
 }
 
-func (p *stockPeer) Advance(now protocol.Time, _ bool) {
+func (p *legacyPeer) Advance(now protocol.Time, _ bool) {
 	if p.now = now; p.linked && now.Sub(p.progress) > 2*time.Minute {
 		p.end(protocol.TimedOut)
 	}
 }
 
-func (p *stockPeer) end(why protocol.Ending) {
+func (p *legacyPeer) end(why protocol.Ending) {
 	p.events = append(p.events, protocol.Ended{Why: why, Unsent: len(p.queue)})
-	p.linked, p.due, p.queue, p.tries = false, never, nil, 0
+	p.linked, p.due, p.queue, p.tries = false, linkcore.Never, nil, 0
 }
 
 // say sends a frame after the usual pause, once if tries is zero.
-func (p *stockPeer) say(t ardop.Type, tries int) {
+func (p *legacyPeer) say(t ardop.Type, tries int) {
 	p.next = ardop.Frame{Header: ardop.Header{Type: t, Session: p.session}, Leader: 60 * time.Millisecond}
 	p.due, p.tries = p.now.Add(250*time.Millisecond), tries
 }
 
-func (p *stockPeer) Next(onAir func() bool) (Transmission, bool) {
+func (p *legacyPeer) Next(onAir func() bool) (Transmission, bool) {
 	if p.sending || p.now < p.due || onAir() {
 		return Transmission{}, false
 	}
@@ -105,12 +118,12 @@ func (p *stockPeer) Next(onAir func() bool) (Transmission, bool) {
 		p.end(protocol.Unanswered)
 		return Transmission{}, false
 	}
-	p.sending, p.due = true, never
+	p.sending, p.due = true, linkcore.Never
 	return Transmission{Frame: p.next, Leader: 240 * time.Millisecond}, true
 }
 
-func (p *stockPeer) Sent() {
-	if p.sending = false; p.tries > 0 && p.due == never {
+func (p *legacyPeer) Sent() {
+	if p.sending = false; p.tries > 0 && p.due == linkcore.Never {
 		if p.tries--; p.tries == 0 {
 			p.tries = -1
 		}
@@ -120,7 +133,7 @@ func (p *stockPeer) Sent() {
 
 const forEver = 1000
 
-func (p *stockPeer) Heard(r ardop.Reception) {
+func (p *legacyPeer) Heard(r ardop.Reception) {
 	kind := r.Type.Kind()
 	switch {
 	case kind == ardop.KindConReq && r.OK && r.Target == p.call && (!p.linked || p.phase == answering):
@@ -146,8 +159,8 @@ func (p *stockPeer) Heard(r ardop.Reception) {
 	}
 }
 
-func (p *stockPeer) heardConAck(r ardop.Reception) {
-	p.ladder = stockLadders[r.Type.Offer().Width]
+func (p *legacyPeer) heardConAck(r ardop.Reception) {
+	p.ladder = legacyLadders[r.Type.Offer().Width]
 	p.rung = len(p.ladder) / 2
 	switch {
 	case p.phase <= confirming:
@@ -162,7 +175,7 @@ func (p *stockPeer) heardConAck(r ardop.Reception) {
 	}
 }
 
-func (p *stockPeer) sendNext() {
+func (p *legacyPeer) sendNext() {
 	if p.phase = sending; len(p.queue) == 0 {
 		p.say(ardop.Idle, forEver)
 		return
@@ -172,7 +185,7 @@ func (p *stockPeer) sendNext() {
 	p.next.Data = slices.Clone(p.queue[:min(len(p.queue), mode.Capacity())])
 }
 
-func (p *stockPeer) heardAsSender(r ardop.Reception) {
+func (p *legacyPeer) heardAsSender(r ardop.Reception) {
 	answered := p.tries < forEver || p.phase == confirming
 	switch kind := r.Type.Kind(); {
 	case kind == ardop.KindBreak:
@@ -199,7 +212,7 @@ func (p *stockPeer) heardAsSender(r ardop.Reception) {
 	}
 }
 
-func (p *stockPeer) heardAsReceiver(r ardop.Reception) {
+func (p *legacyPeer) heardAsReceiver(r ardop.Reception) {
 	switch kind := r.Type.Kind(); {
 	case p.phase == breaking && kind == ardop.KindACK:
 		p.odd = p.random.IntN(2) == 0
@@ -215,7 +228,7 @@ func (p *stockPeer) heardAsReceiver(r ardop.Reception) {
 	}
 }
 
-func (p *stockPeer) heardData(r ardop.Reception) {
+func (p *legacyPeer) heardData(r ardop.Reception) {
 	mode := r.Type.Mode()
 	if r.Type != p.keptType {
 		p.keptType, p.kept = r.Type, map[int][]byte{}
@@ -234,4 +247,48 @@ func (p *stockPeer) heardData(r ardop.Reception) {
 	p.lastType, p.progress = r.Type, p.now
 	p.events = append(p.events, protocol.Received{Origin: protocol.FromLink, Data: data})
 	p.say(ardop.ACK(protocol.Quality(60+p.random.IntN(40))), 0)
+}
+
+func TestAFirstFrameMayHaveTheTypeOfTheLastOneBefore(t *testing.T) {
+	for seed := range uint64(10) {
+		w, a, b := newAirWithLegacy(rand.New(rand.NewPCG(seed, 1)))
+		var sent []byte
+		for range 2 {
+			ardoptest.Must(t, a.Call(callB, 5))
+			w.Must(t, time.Minute, "connect", a.Connected)
+			for range 4 {
+				sent = append(sent, "same"...)
+				ardoptest.Must(t, errors.Join(a.Enqueue([]byte("same")), b.Layer.Enqueue([]byte("same"))))
+				w.Must(t, time.Minute, "a turn each", func() bool { return bytes.Equal(a.Received, sent) && bytes.Equal(b.Received, sent) })
+			}
+			a.Disconnect()
+			w.Run(time.Minute)
+		}
+	}
+}
+
+func TestALegacySenderClimbsToWhatWeCopyAndNoFurther(t *testing.T) {
+	for _, width := range protocol.Bandwidths {
+		for level := dsp.DB(-4); level < 25; level++ {
+			w, a, b := newAirWithLegacy(rand.New(rand.NewPCG(1, 1)))
+			copies := func(t ardop.Type, margin dsp.DB) bool { return requirements[t].ours+margin <= level }
+			w.FateOf = func(f *flight) fate {
+				if mode := f.Sent.Frame.Type.Mode(); mode != nil {
+					w.Level = level - requirements[mode.Even].papr
+					return fate{Damaged: !copies(mode.Even, 0)}
+				}
+				return fate{}
+			}
+			a.set(func(s *protocol.Settings) { s.Bandwidth.Width = width })
+			ardoptest.Must(t, errors.Join(b.Layer.Enqueue(text(100_000)), a.Call(callB, 1)))
+			w.Run(2 * time.Minute)
+			settled := len(w.Log)
+			w.Run(time.Minute)
+			legacy := b.Layer.(*legacyPeer)
+			refused := slices.ContainsFunc(w.Log[settled:], func(f *flight) bool { return f.Damaged })
+			if refused || legacy.rung < len(legacy.ladder)-1 && copies(legacy.ladder[legacy.rung+1].even, climbMargin+1) {
+				t.Errorf("%d Hz at %v dB: it settles on %v, refused: %v", width, level, legacy.ladder[legacy.rung].even, refused)
+			}
+		}
+	}
 }

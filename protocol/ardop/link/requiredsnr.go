@@ -5,17 +5,17 @@ import (
 	"heaviside/protocol/ardop"
 )
 
-// reach is what a mode needs. Levels here are the transmitter's peak power over the noise in 3 kHz,
+// requiredSNR is what a mode needs. Levels here are the transmitter's peak power over the noise in 3 kHz,
 // which is the same whatever the mode. docs/link.md says how they were measured.
-type reach struct {
-	crest       dsp.DB // of a full frame: its peak power over its mean
-	ours        dsp.DB // the level at which we copy half of all frames in steady noise
-	stock       dsp.DB // the same for ardopcf
-	stockFading dsp.DB // and for ardopcf on a poor path; above 40 it never does
+type requiredSNR struct {
+	papr         dsp.DB // of a full frame: its peak-to-average power ratio
+	ours         dsp.DB // the level at which we copy half of all frames in steady noise
+	legacy       dsp.DB // the same for ardopcf
+	legacyFading dsp.DB // and for ardopcf on a poor path; above 40 it never does
 }
 
-// reaches is by even type.
-var reaches = map[ardop.Type]reach{
+// requirements is by even type.
+var requirements = map[ardop.Type]requiredSNR{
 	0x48: {1.3, -9.5, -4, 4},
 	0x42: {2.5, -5.5, 0.4, 6},
 	0x40: {2.6, -5.7, 0, 5.5},
@@ -36,9 +36,9 @@ var reaches = map[ardop.Type]reach{
 	0x7A: {3.7, 6.6, 15, 60},
 }
 
-// controlCrest is that of a control frame, whose leader has half the power.
-const controlCrest dsp.DB = 2.5
+// controlPAPR is that of a control frame, whose leader has half the power.
+const controlPAPR dsp.DB = 2.5
 
-// stockTrim meets ardopcf halfway: it tunes to a leader about 1.7 Hz low, which costs its finer modes some 2 dB.
+// legacyTrim meets ardopcf halfway: it tunes to a leader about 1.7 Hz low, which costs its finer modes some 2 dB.
 // A receiver without that fault must bear this much anyway, as a second's worth of the drift that is allowed.
-const stockTrim dsp.Hz = -1
+const legacyTrim dsp.Hz = -1

@@ -6,18 +6,15 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
 )
 
-const (
-	// slowestAnswer is the longest that an answer is taken to be on its way, while the delay may be anything.
-	slowestAnswer = 5700 * time.Millisecond
-	// answerJitter is how much the delay of a steady path, with both sound cards, may seem to vary.
-	answerJitter = 200 * time.Millisecond
-)
+// answerJitter is how much the delay of a steady path, with both sound cards, may seem to vary.
+const answerJitter = 200 * time.Millisecond
 
-// answerGuard keeps the answer to one frame from confirming the next, since an ACK does not say which frame it is for.
+// duplicateACKGuard keeps the answer to one frame from confirming the next, since an ACK does not say which frame it is for.
 // After a repeat several may be on their way.
-type answerGuard struct {
+type duplicateACKGuard struct {
 	tries []protocol.Time // when each ended, since the last answer
 	// No new data may end before quietUntil, which lets the answers of a path that is only a little slow drain.
 	quietUntil protocol.Time
@@ -27,21 +24,21 @@ type answerGuard struct {
 }
 
 // sent notes a frame that wants an answer.
-func (g *answerGuard) sent(now protocol.Time, extraDelay time.Duration) {
+func (g *duplicateACKGuard) sent(now protocol.Time, extraDelay time.Duration) {
 	if g.tries = append(g.tries, now); len(g.tries) > 1 || now < g.quietUntil {
-		g.quietUntil = now.Add(slowestAnswer + extraDelay)
+		g.quietUntil = now.Add(linkcore.SlowestAnswer + extraDelay)
 	}
 }
 
 // mayBeStale reports whether an answer may be for an earlier frame. Passing it over costs only a repeat.
-func (g *answerGuard) mayBeStale(answer ardop.Reception) bool {
+func (g *duplicateACKGuard) mayBeStale(answer ardop.Reception) bool {
 	g.duplicates = slices.DeleteFunc(g.duplicates, func(at protocol.Time) bool { return answer.Start.Sub(at) > answerJitter })
 	return slices.ContainsFunc(g.duplicates, func(at protocol.Time) bool { return at.Sub(answer.Start) < answerJitter })
 }
 
 // clearStart is the soonest that a new frame may start, given its body and all that goes before that.
 // It must end after quietUntil, and its own answer must not come when a duplicate may.
-func (g *answerGuard) clearStart(now protocol.Time, preamble, body time.Duration) protocol.Time {
+func (g *duplicateACKGuard) clearStart(now protocol.Time, preamble, body time.Duration) protocol.Time {
 	const margin = 2 * answerJitter
 	start := max(now, g.quietUntil.Add(-body))
 	for _, duplicate := range slices.Sorted(slices.Values(g.duplicates)) {
@@ -53,7 +50,7 @@ func (g *answerGuard) clearStart(now protocol.Time, preamble, body time.Duration
 }
 
 // answered takes an answer that has been acted on.
-func (g *answerGuard) answered(answer ardop.Reception) {
+func (g *duplicateACKGuard) answered(answer ardop.Reception) {
 	if len(g.tries) > 0 {
 		g.latency = answer.Start.Sub(g.tries[len(g.tries)-1])
 	}

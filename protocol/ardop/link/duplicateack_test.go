@@ -16,12 +16,12 @@ func TestALateACKIsNotTakenForThatOfTheNextFrame(t *testing.T) {
 	w, a, b := newAir()
 	message := text(32)
 	// The first ACK crosses with the repeat, and the second would land just after a short frame that is lost.
-	fates := map[int]fate{5: {delay: 3400 * time.Millisecond}, 7: {delay: 2300 * time.Millisecond}, 8: {lost: true}}
-	w.fateOf = func(f *flight) fate { return fates[f.number] }
+	fates := map[int]fate{5: {Delay: 3400 * time.Millisecond}, 7: {Delay: 2300 * time.Millisecond}, 8: {Lost: true}}
+	w.FateOf = func(f *flight) fate { return fates[f.Number] }
 	ardoptest.Must(t, errors.Join(a.Enqueue(message[:16]), a.Call(callB, 1)))
-	w.must(t, time.Minute, "the first frame", func() bool { return len(b.received) > 0 })
+	w.Must(t, time.Minute, "the first frame", func() bool { return len(b.Received) > 0 })
 	ardoptest.Must(t, a.Enqueue(message[16:]))
-	w.must(t, time.Minute, "the second frame", func() bool { return bytes.Equal(b.received, message) })
+	w.Must(t, time.Minute, "the second frame", func() bool { return bytes.Equal(b.Received, message) })
 }
 
 // The answers start to take far longer in mid-link, as when a sound server falls behind. Frames are lost at random,
@@ -29,26 +29,26 @@ func TestALateACKIsNotTakenForThatOfTheNextFrame(t *testing.T) {
 func TestHoweverLateTheAnswersComeNoneConfirmsTheNextFrame(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w, a, b := newAir()
-		w.level = -8 // for short frames, and so many of them
+		w.Level = -8 // for short frames, and so many of them
 		delay := time.Duration(rapid.IntRange(20, 300).Draw(t, "tenths of a second")) * 100 * time.Millisecond
 		from, lost := rapid.IntRange(4, 12).Draw(t, "from"), rapid.SliceOfN(rapid.Bool(), 50, 50).Draw(t, "lost")
-		w.fateOf = func(f *flight) fate {
-			if f.number < from {
+		w.FateOf = func(f *flight) fate {
+			if f.Number < from {
 				return fate{}
-			} else if f.from == b {
-				return fate{delay: delay}
+			} else if f.From == b.seat {
+				return fate{Delay: delay}
 			}
-			return fate{lost: lost[f.number%len(lost)]}
+			return fate{Lost: lost[f.Number%len(lost)]}
 		}
 		message := text(400)
 		_, _ = a.Enqueue(message), a.Call(callB, 1)
-		w.until(10*time.Minute, func() bool {
+		w.Until(10*time.Minute, func() bool {
 			confirmed := 0
 			for _, d := range eventsOf[protocol.Delivered](a) {
 				confirmed += d.Bytes
 			}
-			if confirmed > len(b.received) || !bytes.HasPrefix(message, b.received) {
-				t.Fatalf("%d bytes are confirmed, and %d have arrived\n%s", confirmed, len(b.received), w.tell(true))
+			if confirmed > len(b.Received) || !bytes.HasPrefix(message, b.Received) {
+				t.Fatalf("%d bytes are confirmed, and %d have arrived\n%s", confirmed, len(b.Received), w.Transcript())
 			}
 			return confirmed == len(message) || len(eventsOf[protocol.Ended](a)) > 0
 		})

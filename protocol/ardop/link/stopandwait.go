@@ -1,0 +1,94 @@
+package link
+
+import (
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
+)
+
+// stopAndWait is ARDOP's own transfer: one frame, one answer, and an alternating bit to tell new data from a repeat.
+// sender.go has the side of the information sending station (ISS), and receiver.go that of the receiving one (IRS).
+type stopAndWait struct {
+	*exchange
+	position
+	role  protocol.State // ISS, Idle (an ISS with nothing to send), IRS, or IRSToISS (repeating BREAK)
+	gears *gearbox
+
+	inHand   ardop.Frame // has no data between frames
+	refusals int         // NAKs of it
+
+	inbox      inbox
+	breakAsked bool
+	ackDue     bool
+}
+
+func (w *stopAndWait) state() protocol.State { return w.role }
+
+func (w *stopAndWait) isSender() bool { return w.role == protocol.ISS || w.role == protocol.Idle }
+
+func (w *stopAndWait) enter(role protocol.State) {
+	ranDry := role == protocol.Idle && w.role != protocol.Idle
+	w.role = role
+	w.link.core.Publish()
+	if ranDry {
+		w.link.core.PublishQueue()
+	}
+}
+
+// begin takes the last frame of the handshake.
+func (w *stopAndWait) begin(r ardop.Reception) {
+	// hostPause gives the host time to answer CONNECTED with data, which saves an IDLE.
+	const hostPause = 250 * time.Millisecond
+	switch r.Type.Kind() {
+	case ardop.KindACK:
+		w.leader.onConfirmed()
+		w.gears.onControl(r.Measured.SNR)
+		if w.takeTurn(r); w.role == protocol.Idle {
+			w.next = turn{At: w.next.At.Add(hostPause)}
+		}
+	case ardop.KindBreak:
+		w.giveTurn(r)
+	default:
+		w.reply(r, ardop.ACK(r.Measured.Quality))
+	}
+}
+
+func (w *stopAndWait) act() (Transmission, bool) {
+	if w.isSender() {
+		return w.actAsSender()
+	}
+	return w.transmit(w.answer), true
+}
+
+func (w *stopAndWait) finalACK() (Transmission, bool) {
+	if !w.ackDue {
+		return Transmission{}, false
+	}
+	w.ackDue = false
+	return w.transmit(w.answer), true
+}
+
+func (w *stopAndWait) heard(r ardop.Reception) bool {
+	if w.isSender() {
+		w.heardAsSender(r)
+		return true
+	}
+	return w.heardAsReceiver(r)
+}
+
+func (w *stopAndWait) suspend() position {
+	w.inHand, w.inbox, w.ackDue = ardop.Frame{}, inbox{}, false
+	w.awaiting, w.next = false, turn{At: linkcore.Never}
+	return w.position
+}
+
+func (w *stopAndWait) resume(at position, asSender bool) {
+	if w.position = at; !asSender {
+		w.enter(protocol.IRS)
+		return
+	}
+	w.next = turn{At: w.link.core.Now}
+	w.enterSending()
+}

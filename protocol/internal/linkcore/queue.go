@@ -1,0 +1,48 @@
+package linkcore
+
+import "heaviside/protocol"
+
+// PublishQueue tells hosts how much is queued.
+func (c *Core[T]) PublishQueue() { c.Emit(protocol.QueueChanged{Bytes: c.Queue.Size()}) }
+
+// ReportSetAside tells hosts of data that has been purged unasked.
+func (c *Core[T]) ReportSetAside(bytes int) {
+	if bytes > 0 {
+		c.Emit(protocol.SetAside{Bytes: bytes})
+		c.PublishQueue()
+	}
+}
+
+// Delivered lets go of the oldest bytes in hand.
+func (c *Core[T]) Delivered(bytes int) {
+	if bytes > 0 {
+		c.Queue.Confirm(bytes)
+		c.Emit(protocol.Delivered{Bytes: bytes})
+		c.PublishQueue()
+	}
+}
+
+// OpenQueueForBroadcast fails if there is nothing that may be broadcast.
+func (c *Core[T]) OpenQueueForBroadcast() error {
+	if c.ReportSetAside(c.Queue.Open(protocol.CQ)); c.Queue.Size() == 0 {
+		c.Queue.Close()
+		return protocol.ErrQueueEmpty
+	}
+	return nil
+}
+
+// OpenQueueForCaller sets aside what was not meant for a caller. If our calls have crossed, all of it was.
+func (c *Core[T]) OpenQueueForCaller(caller protocol.CallSign) {
+	if c.session() == nil {
+		c.ReportSetAside(c.Queue.Abandon())
+	}
+	c.Queue.Open(caller)
+}
+
+func (c *Core[T]) queued(err error) error {
+	c.PublishQueue()
+	if s := c.session(); s != nil {
+		s.Wake()
+	}
+	return err
+}
