@@ -9,11 +9,11 @@ import (
 
 // bandNoise is noise as a receive filter of that width passes it, over a faint hiss.
 func bandNoise(random *rand.Rand, width Hz, sigma float64, seconds int) []float32 {
-	const reach = 100
-	taps := make([]float32, 2*reach)
+	const halfLength = 100
+	taps := make([]float32, 2*halfLength)
 	for i := range taps {
-		n := float64(i - reach)
-		taps[i] = float32(2 * lowPass(n, float64(width)/2/SampleRate, reach) * math.Cos(Centre.Step()*n))
+		n := float64(i - halfLength)
+		taps[i] = float32(2 * lowPass(n, float64(width)/2/SampleRate, halfLength) * math.Cos(Centre.Step()*n))
 	}
 	white, audio := whiteNoise(random, sigma, seconds*SampleRate+len(taps)), whiteNoise(random, 1e-4, seconds*SampleRate)
 	for n := range audio {
@@ -45,7 +45,7 @@ func watching(width Hz, threshold int) *BusyDetector {
 	return d
 }
 
-func TestH4FilteredNoiseIsNotBusy(t *testing.T) {
+func TestFilteredNoiseIsNotBusy(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, filter := range []Hz{500, 2400} {
 		audio := append(make([]float32, 5000), bandNoise(random, filter, 0.1, 120)...)
@@ -57,7 +57,7 @@ func TestH4FilteredNoiseIsNotBusy(t *testing.T) {
 	}
 }
 
-func TestH3CarrierIsBusyOnlyWithinTheBandwidth(t *testing.T) {
+func TestCarrierIsBusyOnlyWithinTheBandwidth(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 3))
 	carrier := func(seconds int) []float32 {
 		return mix(whiteNoise(random, 0.05, seconds*SampleRate), sine(600, SampleRate, seconds*SampleRate), 0.03)

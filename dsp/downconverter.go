@@ -22,10 +22,10 @@ var mixerCycle = func() (cycle [mixerPeriod]complex128) {
 
 // NewDownconverter keeps one sample in decimation. The middle 70% of the output's band is flat.
 func NewDownconverter(decimation int) *Downconverter {
-	reach := 7 * decimation
-	d := &Downconverter{decimation: decimation, held: make([]float32, reach)}
-	for n := -reach; n < reach; n++ {
-		gain := 2 * lowPass(float64(n), 0.5/float64(decimation), float64(reach))
+	halfLength := 7 * decimation
+	d := &Downconverter{decimation: decimation, held: make([]float32, halfLength)}
+	for n := -halfLength; n < halfLength; n++ {
+		gain := 2 * lowPass(float64(n), 0.5/float64(decimation), float64(halfLength))
 		tap := Scale(Phasor(-Centre.Step()*float64(n)), gain)
 		d.cos, d.sin = append(d.cos, float32(real(tap))), append(d.sin, float32(imag(tap)))
 	}

@@ -79,12 +79,12 @@ func dot(a, b []float32) float32 {
 }
 
 // lowPass is the response of a Blackman-windowed sinc filter t samples from its middle.
-// The cutoff is in cycles a sample, and the response ends reach samples to each side.
-func lowPass(t, cutoff, reach float64) float64 {
-	if math.Abs(t) >= reach {
+// The cutoff is in cycles a sample, and the response ends halfLength samples to each side.
+func lowPass(t, cutoff, halfLength float64) float64 {
+	if math.Abs(t) >= halfLength {
 		return 0
 	}
-	taper := 0.42 + 0.5*math.Cos(math.Pi*t/reach) + 0.08*math.Cos(2*math.Pi*t/reach)
+	taper := 0.42 + 0.5*math.Cos(math.Pi*t/halfLength) + 0.08*math.Cos(2*math.Pi*t/halfLength)
 	if t == 0 {
 		return 2 * cutoff
 	}

@@ -5,10 +5,10 @@ import "math"
 const (
 	// resamplerPhases puts the error from rounding each sample's position below -65 dB.
 	resamplerPhases = 512
-	// resamplerReach, in samples of the slower side, and resamplerCutoff, as a share of its
+	// resamplerHalfLength, in samples of the slower side, and resamplerCutoff, as a share of its
 	// rate, keep 3 kHz flat even at 8000 samples a second and aliases 70 dB down.
-	resamplerReach  = 16
-	resamplerCutoff = 0.46
+	resamplerHalfLength = 16
+	resamplerCutoff     = 0.46
 )
 
 // Resampler converts between any two sample rates with a polyphase windowed-sinc filter.
@@ -29,13 +29,13 @@ func NewResampler(from, to float64) *Resampler {
 		return r
 	}
 	stretch := max(1, r.step)
-	reach := int(math.Ceil(resamplerReach * stretch))
-	r.taps = 2 * reach
-	r.held = make([]float32, reach-1)
+	halfLength := int(math.Ceil(resamplerHalfLength * stretch))
+	r.taps = 2 * halfLength
+	r.held = make([]float32, halfLength-1)
 	r.phases = make([]float32, (resamplerPhases+1)*r.taps)
 	for i := range r.phases {
-		t := float64(i%r.taps-reach+1) - float64(i/r.taps)/resamplerPhases
-		r.phases[i] = float32(lowPass(t, resamplerCutoff/stretch, float64(reach)))
+		t := float64(i%r.taps-halfLength+1) - float64(i/r.taps)/resamplerPhases
+		r.phases[i] = float32(lowPass(t, resamplerCutoff/stretch, float64(halfLength)))
 	}
 	return r
 }

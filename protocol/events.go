@@ -6,7 +6,7 @@ import (
 	"heaviside/dsp"
 )
 
-// Event is news for host programs and the panel.
+// Event is a notification for host programs and the panel.
 type Event interface{ isEvent() }
 
 // Ending is why a link, or the attempt at one, is over.

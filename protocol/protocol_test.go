@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestH8CallSignsRoundTripOrAreRefusedWithTheReason(t *testing.T) {
+func TestCallSignsRoundTripOrAreRefusedWithTheReason(t *testing.T) {
 	for text, want := range map[string]string{"n0call": "N0CALL", "N0CALL-0": "N0CALL", "N0CALL-15": "N0CALL-15", "vk0test-a": "VK0TEST-A"} {
 		if call, err := ParseCallSign(text); err != nil || call.String() != want {
 			t.Errorf("%q gives %v, %v", text, call, err)

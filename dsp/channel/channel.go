@@ -72,14 +72,14 @@ type Path struct {
 	distorted []float32
 }
 
-// hilbertReach gives a Hilbert transform that is flat from 300 Hz up.
-const hilbertReach = 55
+// hilbertHalfLength gives a Hilbert transform that is flat from 300 Hz up.
+const hilbertHalfLength = 55
 
 // hilbertTaps are the transform's taps at distances 1, 3, 5 and so on; the even ones are zero.
-var hilbertTaps = func() (taps [(hilbertReach + 1) / 2]float64) {
+var hilbertTaps = func() (taps [(hilbertHalfLength + 1) / 2]float64) {
 	for i := range taps {
 		n := float64(2*i + 1)
-		taps[i] = 2 / (math.Pi * n) * (0.54 + 0.46*math.Cos(math.Pi*n/(hilbertReach+1)))
+		taps[i] = 2 / (math.Pi * n) * (0.54 + 0.46*math.Cos(math.Pi*n/(hilbertHalfLength+1)))
 	}
 	return taps
 }()
@@ -92,7 +92,7 @@ func New(c Conditions) *Path {
 		lag:        dsp.Samples(c.Profile.Delay),
 		clock:      dsp.NewResampler(c.Clock.Speed(), 1),
 	}
-	p.held = make([]float32, hilbertReach+p.lag)
+	p.held = make([]float32, hilbertHalfLength+p.lag)
 	if c.Profile.Spread > 0 {
 		for ray := range uint64(2) {
 			p.rays = append(p.rays, newFading(c.Profile.Spread, rand.New(rand.NewPCG(c.Seed, 1+ray))))
@@ -121,8 +121,8 @@ func (p *Path) Process(out, in []float32) []float32 {
 func (p *Path) distort(in []float32) []float32 {
 	p.held = append(p.held, in...)
 	p.distorted = p.distorted[:0]
-	at := hilbertReach + p.lag
-	for ; at+hilbertReach < len(p.held); at++ {
+	at := hilbertHalfLength + p.lag
+	for ; at+hilbertHalfLength < len(p.held); at++ {
 		z := p.analytic(at)
 		if p.rays != nil {
 			z = dsp.Scale(z*p.rays[0].next()+p.analytic(at-p.lag)*p.rays[1].next(), 1/math.Sqrt2)
@@ -134,15 +134,15 @@ func (p *Path) distort(in []float32) []float32 {
 		p.distorted = append(p.distorted, float32(real(z)))
 		p.elapsed++
 	}
-	p.held = slices.Delete(p.held, 0, at-hilbertReach-p.lag)
+	p.held = slices.Delete(p.held, 0, at-hilbertHalfLength-p.lag)
 	return p.distorted
 }
 
 func (p *Path) analytic(at int) complex128 {
-	around := p.held[at-hilbertReach:][:2*hilbertReach+1]
+	around := p.held[at-hilbertHalfLength:][:2*hilbertHalfLength+1]
 	var quadrature float64
 	for i, tap := range &hilbertTaps {
-		quadrature += tap * float64(around[hilbertReach-1-2*i]-around[hilbertReach+1+2*i])
+		quadrature += tap * float64(around[hilbertHalfLength-1-2*i]-around[hilbertHalfLength+1+2*i])
 	}
-	return complex(float64(around[hilbertReach]), quadrature)
+	return complex(float64(around[hilbertHalfLength]), quadrature)
 }

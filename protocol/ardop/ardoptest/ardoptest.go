@@ -25,11 +25,11 @@ func Must(tb testing.TB, err error) {
 	}
 }
 
-// Lacking skips a test for want of something that CI always has. There it is a failure.
+// Lacking skips a test for want of something. Under .ci/run, which provides everything, it is a failure.
 func Lacking(tb testing.TB, what string) {
 	tb.Helper()
-	if os.Getenv("CI") != "" {
-		tb.Fatalf("CI needs %s", what)
+	if os.Getenv("HEAVISIDE_NO_SKIPS") != "" {
+		tb.Fatalf(".ci/run needs %s", what)
 	}
 	tb.Skipf("this test needs %s", what)
 }

@@ -13,9 +13,9 @@ import (
 func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, blocks [][]byte) {
 	layout := a.Type.Layout()
 	s := blockSearch{layout, slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks), make([][]byte, layout.Blocks)}
-	fix := phy.Fix{Start: a.body(), Doubt: headerTimingError, Offset: a.offset, Power: a.power}
+	fix := phy.Fix{Start: a.body(), TimingError: headerTimingError, Offset: a.offset, Power: a.power}
 	if a.tilted {
-		fix.Doubt *= 2
+		fix.TimingError *= 2
 	}
 	thorough, fewest := layout.Code > 0 && r.worthRepairs(a), math.Inf(1)
 	for body := range phy.Attempts(waveformOf(layout), r.front.Audio, fix, r.SlowCPU) {
@@ -59,14 +59,14 @@ func (s *blockSearch) lacking() (blocks []int) {
 }
 
 // read returns one of a body's blocks, which may share its carrier with others.
-func (s *blockSearch) read(b phy.Body, block, reading int) phy.SoftRow {
+func (s *blockSearch) read(b phy.Body, block, hypothesis int) phy.SoftRow {
 	if s.layout.Carriers() == s.layout.Blocks {
-		return b.Read(block, reading)
+		return b.Read(block, hypothesis)
 	}
-	return phy.SoftRow{Values: b.Read(0, reading).Values.Part(block*s.layout.BlockSymbols(), s.layout.BlockSymbols())}
+	return phy.SoftRow{Values: b.Read(0, hypothesis).Values.Part(block*s.layout.BlockSymbols(), s.layout.BlockSymbols())}
 }
 
-// try decodes what it can of the blocks that are lacking. It returns their first readings, and the wrong bytes expected in those that are left.
+// try decodes what it can of the blocks that are lacking. It returns their soft values under the likeliest hypothesis, and the wrong bytes expected in those that are left.
 func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left float64) {
 	rows, errors, parity := make([]phy.SoftRow, len(s.blocks)), make([]float64, len(s.blocks)), float64(s.layout.Code)
 	for _, i := range s.lacking() {
@@ -80,9 +80,9 @@ func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left f
 		s.resync(rows, surest)
 	}
 	for _, i := range s.lacking() {
-		// The other readings differ too little to save a row that is far off.
-		for reading := 1; s.blocks[i] == nil && reading < b.Readings() && (errors[i] < 0.8*parity+6 || len(s.blocks) == 1); reading++ {
-			s.blocks[i] = s.decoders[i].decode(s.read(b, i, reading).Values)
+		// The other hypotheses differ too little to save a row that is far off.
+		for hypothesis := 1; s.blocks[i] == nil && hypothesis < b.Hypotheses() && (errors[i] < 0.8*parity+6 || len(s.blocks) == 1); hypothesis++ {
+			s.blocks[i] = s.decoders[i].decode(s.read(b, i, hypothesis).Values)
 		}
 		if s.blocks[i] == nil {
 			left += errors[i] + parity

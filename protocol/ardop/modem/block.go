@@ -44,10 +44,10 @@ func (d *blockDecoder) decode(s phy.Soft) []byte {
 // vote decodes a body that is one byte three times over.
 func (d *blockDecoder) vote(s phy.Soft) []byte {
 	const size = 4 // symbols in a byte
-	joined := s.Part(0, size).Times(s.Part(size, size)).Times(s.Part(2*size, size))
-	block := slices.Repeat(joined.Hard(), 3)
+	combined := s.Part(0, size).Combine(s.Part(size, size)).Combine(s.Part(2*size, size))
+	block := slices.Repeat(combined.Hard(), 3)
 	// A ConAck's header is all that a link needs, but a PingAck is only its body.
-	if d.frameType == ardop.PingAck && joined.Evidence(block[:1], 0) < math.Log(0.9*256) {
+	if d.frameType == ardop.PingAck && combined.LLR(block[:1], 0) < math.Log(0.9*256) {
 		return nil
 	}
 	return block
@@ -99,16 +99,16 @@ func (d *blockDecoder) withPadding(s phy.Soft) (phy.Soft, bool) {
 		return from, max(from, to)
 	}
 	head := s.Part(0, 8/s.Bits()) // for 8PSK, only the top six bits of the count
-	best, bestOdds, tail := capacity, math.Inf(-1), 0.0
+	best, bestMetric, tail := capacity, math.Inf(-1), 0.0
 	counted, _ := zeros(capacity)
 	for count := capacity; count >= 0; count-- {
 		for from, to := zeros(count); counted > from; counted-- {
 			if counted <= to {
-				tail += s.Part(counted-1, 1).EvidenceOf([]uint8{0}, 0)
+				tail += s.Part(counted-1, 1).SymbolLLR([]uint8{0}, 0)
 			}
 		}
-		if odds := tail + head.Evidence([]byte{byte(count)}, 0); odds > bestOdds {
-			best, bestOdds = count, odds
+		if metric := tail + head.LLR([]byte{byte(count)}, 0); metric > bestMetric {
+			best, bestMetric = count, metric
 		}
 	}
 	from, to := zeros(best)

@@ -86,6 +86,6 @@ func (a *alignment) betweenNeighbours(s *slots) (g gainFit) {
 		g.explained += weights[i] * (dsp.Power(heard[i]) - dsp.Power(heard[i]-gain))
 		total += weights[i] * dsp.Power(heard[i])
 	}
-	g.stray = max(1-g.explained/total, leastStray)
+	g.variance = max(1-g.explained/total, leastGainVariance)
 	return g
 }

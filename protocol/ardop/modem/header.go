@@ -10,14 +10,14 @@ import (
 // firstSessionSymbol is where the type XOR the session begins in a header.
 const firstSessionSymbol = 5
 
-// guess is one reading of a header.
+// guess is one interpretation of a header.
 type guess struct {
 	ardop.Header
-	odds     float64 // log of likelihood times prior
+	metric   float64 // log of likelihood times prior
 	expected bool    // the session was known beforehand, so its symbols confirm the type
 }
 
-// The log of the prior chance of a session, against that of the one we expect.
+// The log of the prior probability of a session, against that of the one we expect.
 var (
 	strangerPrior = -math.Log(256) - 1
 	// endPrior is for an END without a session, which stock stations send at first.
@@ -26,7 +26,7 @@ var (
 
 // readHeader returns the likeliest header, and the likeliest of those that would mean something else.
 func (p *preamble) readHeader(o Options) (best, rival guess) {
-	best.odds, rival.odds = math.Inf(-1), math.Inf(-1)
+	best.metric, rival.metric = math.Inf(-1), math.Inf(-1)
 	for t := range ardop.Type(256) {
 		if t.Kind() == ardop.KindUnknown && o.hearsWithdrawn() {
 			t = t.Former()
@@ -36,11 +36,11 @@ func (p *preamble) readHeader(o Options) (best, rival guess) {
 		}
 		g := p.bestSession(t, o.Session)
 		switch {
-		case g.odds > best.odds && sameMeaning(g.Type, best.Type):
+		case g.metric > best.metric && sameMeaning(g.Type, best.Type):
 			best = g
-		case g.odds > best.odds:
+		case g.metric > best.metric:
 			best, rival = g, best
-		case g.odds > rival.odds && !sameMeaning(g.Type, best.Type):
+		case g.metric > rival.metric && !sameMeaning(g.Type, best.Type):
 			rival = g
 		}
 	}
@@ -53,13 +53,13 @@ func sameMeaning(a, b ardop.Type) bool {
 }
 
 func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
-	best := guess{odds: math.Inf(-1)}
+	best := guess{metric: math.Inf(-1)}
 	consider := func(session ardop.Session, prior float64, expected bool) {
 		g := guess{ardop.Header{Type: t, Session: session}, prior, expected}
 		for i, v := range g.Symbols() {
-			g.odds += p.likelihood[i][v]
+			g.metric += p.likelihood[i][v]
 		}
-		if g.odds > best.odds {
+		if g.metric > best.metric {
 			best = g
 		}
 	}
@@ -89,5 +89,5 @@ func (p *preamble) scoreAs(g guess) float64 {
 	for i := range p.likelihood {
 		free += p.likelihood[i][phy.ArgMax(p.likelihood[i][:])]
 	}
-	return p.score - (free - g.odds)
+	return p.score - (free - g.metric)
 }

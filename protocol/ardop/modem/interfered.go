@@ -28,15 +28,15 @@ func (p *probe) examineInterfered(floor float64) preamble {
 	if !balanced || strongest < tiltScore*floor*roughLeader {
 		return preamble{}
 	}
-	best := p.weighInterfered(a, floor)
+	best := p.scoreInterfered(a, floor)
 	if best.score < interferedScore/3 {
 		return preamble{}
 	}
 	for _, move := range [...]alignment{{offset: 0.6}, {header: 0.4}, {offset: 0.3}} {
-		at := phy.Climb(func(steps float64) float64 { return p.weighInterfered(a.moved(move, steps), floor).score }, 3)
+		at := phy.Climb(func(steps float64) float64 { return p.scoreInterfered(a.moved(move, steps), floor).score }, 3)
 		a = a.moved(move, at)
 	}
-	best = p.weighInterfered(a, floor)
+	best = p.scoreInterfered(a, floor)
 	for i := range best.likelihood {
 		for v, ratio := range best.likelihood[i] {
 			best.likelihood[i][v] = 2 * math.Log(ratio)
@@ -45,8 +45,8 @@ func (p *probe) examineInterfered(floor float64) preamble {
 	return best
 }
 
-// weighInterfered leaves plain ratios in place of the likelihoods, since most of its results are thrown away.
-func (p *probe) weighInterfered(a alignment, floor float64) preamble {
+// scoreInterfered leaves plain ratios in place of the likelihoods, since most of its results are thrown away.
+func (p *probe) scoreInterfered(a alignment, floor float64) preamble {
 	s := p.slotsAt(a)
 	gain := dsp.Scale(s.leaderSum(a.first, headerSlot), 1/float64(headerSlot-a.first))
 	found := preamble{header: a.header, offset: a.offset, power: dsp.Power(gain), suspect: true, interfered: true, balance: 1}

@@ -12,26 +12,26 @@ import (
 const shortestLeader = 5
 
 // suspicion catches the parts of real frames, and of other modes, that score well against noise without being
-// a preamble. Each test sets the preamble against one other explanation. The result is the log of the
-// odds by which the worst of them fails: above zero is suspect, and above hopeless it is not worth a try.
-func suspicion(s *slots, fit alignment, power, noise, floor, stray float64) float64 {
+// a preamble. Each test sets the preamble against one other explanation. The result is the log-likelihood
+// ratio by which the worst of them fails: above zero is suspect, and above hopeless it is not worth a try.
+func suspicion(s *slots, fit alignment, power, noise, floor, variance float64) float64 {
 	if isMuddled(s, floor) && !isFadedLeader(s, power) {
 		return math.Inf(1)
 	}
-	return max(-3-syncOdds(s, fit, noise+stray*power), 4-leaderOdds(s, fit, noise), -1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
+	return max(-3-syncLLR(s, fit, noise+variance*power), 4-leaderLLR(s, fit, noise), -1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
 }
 
 const hopeless = 3
 
-// syncOdds is against the middle of a leader, where the sign has yet to turn.
-func syncOdds(s *slots, fit alignment, noise float64) float64 {
+// syncLLR is against the middle of a leader, where the sign has yet to turn.
+func syncLLR(s *slots, fit alignment, noise float64) float64 {
 	first := max(fit.first, syncSlot-roughLeader)
 	leader := dsp.Scale(s.leaderSum(first, syncSlot), 1/float64(syncSlot-first))
 	return 2 * real(s.leaderPart(syncSlot)*cmplx.Conj(leader)) / noise
 }
 
-// leaderOdds is against there being no leader at all.
-func leaderOdds(s *slots, fit alignment, noise float64) float64 {
+// leaderLLR is against there being no leader at all.
+func leaderLLR(s *slots, fit alignment, noise float64) float64 {
 	return s.leaderEnergy(fit.first) / noise
 }
 
@@ -59,16 +59,16 @@ func isFadedLeader(s *slots, power float64) bool {
 // leaderAgainstFSK is against the end of the leader being single tones like those of the header.
 func leaderAgainstFSK(s *slots, power, noise float64) float64 {
 	const first = headerSlot - shortestLeader
-	odds := s.leaderEnergy(first) / noise
+	metric := s.leaderEnergy(first) / noise
 	for _, symbol := range s[first:headerSlot] {
 		var each [tones]float64
 		for v, z := range symbol {
 			x := 2 * math.Sqrt(power*dsp.Power(z)) / noise
 			each[v] = x - math.Log1p(2*math.Pi*x)/2 - power/noise // about log I₀(x)
 		}
-		odds -= phy.Normalise(each[:]) - math.Log(tones)
+		metric -= phy.Normalise(each[:]) - math.Log(tones)
 	}
-	return odds
+	return metric
 }
 
 // leaderInHeader is for some run of the header's slots being leader.

@@ -15,10 +15,10 @@ const (
 	memoryFrames = 4
 )
 
-// memory keeps what was learned of failed frames, to join with their repeats (memory ARQ).
+// memory keeps what was learned of failed frames, to combine with their repeats (memory ARQ).
 //
 // A frame of the same type need not be a repeat, and a stale block would pass its CRC.
-// So every block that owes anything to an earlier copy must be vouched for by the check
+// So every block that depends on an earlier copy must be vouched for by the check
 // bytes of the newest copy, which differ wholly between any two payloads.
 type memory []remembered
 
@@ -47,7 +47,7 @@ func (m *memory) complete(a *arrival, d blockDecoder, copies []phy.SoftRow, bloc
 	for i, fresh := range copies {
 		kept[i] = rememberedBlock{fresh, blocks[i]}
 		if earlier != nil && blocks[i] == nil {
-			kept[i] = earlier[i].join(d, fresh)
+			kept[i] = earlier[i].combine(d, fresh)
 			if kept[i].bytes != nil && d.vouches(fresh.Values, kept[i].bytes) {
 				blocks[i] = kept[i].bytes
 			}
@@ -62,17 +62,17 @@ func (m *memory) complete(a *arrival, d blockDecoder, copies []phy.SoftRow, bloc
 	}
 }
 
-func (old rememberedBlock) join(d blockDecoder, fresh phy.SoftRow) rememberedBlock {
+func (old rememberedBlock) combine(d blockDecoder, fresh phy.SoftRow) rememberedBlock {
 	// Copies of different blocks contradict each other, and would spoil every later sum.
 	const contradiction = -10
 	if from, _ := fresh.Values.SymbolsIn(d.firstCheckByte(), 0); old.Values.Agreement(fresh.Values, from) < contradiction {
 		return rememberedBlock{SoftRow: fresh}
 	}
-	joined := rememberedBlock{old.Times(fresh), old.bytes}
-	if joined.bytes == nil {
-		joined.bytes = d.decode(joined.Values)
+	combined := rememberedBlock{old.Combine(fresh), old.bytes}
+	if combined.bytes == nil {
+		combined.bytes = d.decode(combined.Values)
 	}
-	return joined
+	return combined
 }
 
 // firstCheckByte is where the CRC and the parity begin.
@@ -84,8 +84,8 @@ func (d *blockDecoder) firstCheckByte() int {
 }
 
 // vouches reports whether a copy's check bytes are those of block. By Markov's inequality those
-// of another block show evidence e less than once in exp(e). Short checks cannot show much.
+// of another block show an LLR of e less than once in exp(e). Short checks cannot show much.
 func (d *blockDecoder) vouches(s phy.Soft, block []byte) bool {
 	first := d.firstCheckByte()
-	return s.Evidence(block, first) > min(phy.SafetyMargin, 1.5*float64(len(block)-first))
+	return s.LLR(block, first) > min(phy.SafetyMargin, 1.5*float64(len(block)-first))
 }

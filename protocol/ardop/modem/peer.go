@@ -8,15 +8,15 @@ import (
 	"heaviside/protocol/internal/phy"
 )
 
-// The margins are logs of odds. A margin of m keeps the chance of a mistake under Q(√2m), whatever the SNR.
+// The margins are log-likelihood ratios (LLRs), in nats. A margin of m keeps the probability of a mistake under Q(√2m), whatever the SNR.
 const (
 	// ackMargin is over every other kind of frame, which differ in four symbols or more. A wrong ACK loses data.
 	ackMargin = 12
 	// Another link's frame may differ from ours in one symbol. No margin can tell the two apart deep in the
-	// noise, so there a frame must also come on our peer's frequency, and an ACK on its cue.
+	// noise, so there a frame must also come on our peer's frequency, and an ACK with its usual latency.
 	strangeMargin  = 12
 	familiarMargin = -2
-	// learningMargin is enough to learn a new frequency and cue from.
+	// learningMargin is enough to learn a new frequency and latency from.
 	learningMargin = 0
 
 	// Fading moves the frequency, so an ACK that is not within exactOffset needs fadingMargin.
@@ -26,10 +26,10 @@ const (
 	ackPowerMargin = 6
 
 	// aliasOffset is well short of one tone's spacing, at which a frame reads as another.
-	aliasOffset    = 25 // hertz
-	familiarOffset = 3
-	exactOffset    = 1.2
-	familiarDelay  = 0.05 * dsp.SampleRate
+	aliasOffset    = 25                    // hertz
+	familiarOffset = 3                     // hertz
+	exactOffset    = 1.2                   // hertz
+	familiarDelay  = 0.05 * dsp.SampleRate // samples
 )
 
 // peer remembers where and when the other station's answers come.
@@ -44,7 +44,7 @@ type peer struct {
 }
 
 // compare says how many hertz a frame lies from where the peer's are expected, and whether it comes when they do.
-func (p *peer) compare(found *preamble) (apart float64, onCue bool) {
+func (p *peer) compare(found *preamble) (apart float64, onTime bool) {
 	if p.heard == 0 {
 		return 0, false
 	}
@@ -56,7 +56,7 @@ func (p *peer) compare(found *preamble) (apart float64, onCue bool) {
 // note learns from a frame of our session. It need not have been trusted: if the peer has
 // retuned, its first frame is then doubted and the second believed.
 func (p *peer) note(found *preamble, t ardop.Type) {
-	const greatestDrift = phy.DriftReach / dsp.SampleRate
+	const greatestDrift = phy.DriftRange / dsp.SampleRate
 	if p.drift = (found.offset - p.offset) / dsp.Hz(found.header-p.heard); math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
 		p.drift = 0
 	}
@@ -72,10 +72,10 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 		*p = peer{session: g.Session, unkeyed: p.unkeyed}
 	}
 	sessionMargin := found.sessionMargin(g.Header)
-	apart, onCue := p.compare(found)
+	apart, onTime := p.compare(found)
 	familiar := apart < familiarOffset && sessionMargin > familiarMargin
 	if g.Type.Kind() == ardop.KindACK {
-		familiar = familiar && onCue && (apart < exactOffset || sessionMargin > fadingMargin)
+		familiar = familiar && onTime && (apart < exactOffset || sessionMargin > fadingMargin)
 	}
 	if sure && (familiar || sessionMargin > learningMargin) {
 		p.note(found, g.Type)
@@ -87,7 +87,7 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 	return trusted
 }
 
-// sessionMargin is the log of the odds of a header against the same type in the likeliest other session.
+// sessionMargin is the log-likelihood ratio of a header against the same type in the likeliest other session.
 func (p *preamble) sessionMargin(h ardop.Header) float64 {
 	margin, symbols := math.Inf(1), h.Symbols()
 	for i := firstSessionSymbol; i < firstSessionSymbol+4; i++ {

@@ -28,14 +28,14 @@ type preamble struct {
 	likelihood [ardop.HeaderSymbols][tones]float64 // logarithms
 }
 
-// leastStray is how far any gain may stray from its estimate, as a share of its power.
-const leastStray = 0.04
+// leastGainVariance is the least error variance of any gain estimate, as a share of its power.
+const leastGainVariance = 0.04
 
 // gainFit is the path's gain for each tone in each slot of a preamble.
 type gainFit struct {
 	gains     slots
 	explained float64 // the energy that they account for
-	stray     float64 // the variance of their error, as a share of their power
+	variance  float64 // the variance of their error, as a share of their power
 	steady    bool
 }
 
@@ -54,7 +54,7 @@ func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble
 	copy(p.tones[:], s[headerSlot:])
 	gain.level(s)
 	p.noise = residualNoise(s, fit)
-	doubt := suspicion(s, fit, p.power, p.noise, floor, gain.stray-leastStray)
+	doubt := suspicion(s, fit, p.power, p.noise, floor, gain.variance-leastGainVariance)
 	if p.noise == 0 || doubt > hopeless {
 		return preamble{}
 	}
@@ -64,8 +64,8 @@ func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble
 	for i := range p.tones {
 		for v, z := range p.tones[i] {
 			mean := gain.gains[headerSlot+i][v]
-			variance := gain.stray*(dsp.Power(mean)+p.power/4) + p.noise/fit.weight()
-			// A deep fade can turn the phase right round, so leave a small chance that it says nothing.
+			variance := gain.variance*(dsp.Power(mean)+p.power/4) + p.noise/fit.weight()
+			// A deep fade can turn the phase right round, so leave a small probability that it says nothing.
 			const phaseLost = -5
 			p.likelihood[i][v] = logAdd(
 				phy.ToneLikelihood(z, phy.Estimate{Mean: mean, Variance: variance}, p.noise),

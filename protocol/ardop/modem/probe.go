@@ -17,6 +17,7 @@ const (
 
 	// roughLeader is the part of the leader that the first, rough test counts on.
 	roughLeader = 8
+	// The thresholds are energy over noise density, as ratios, set on `bench control` and `bench false-frames`.
 	// roughThreshold stops most of the scan's false alarms.
 	roughThreshold = 37
 	// roughScore is about a third of what a preamble needs once it is aligned.
@@ -72,7 +73,7 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 	aligned := p.slotsAt(fit)
 	fit.choose(&aligned, 0)
 	var found preamble
-	if rough := residualNoise(&aligned, fit); syncOdds(&aligned, fit, rough) > -4*hopeless && fit.explained(&aligned) > roughScore*rough {
+	if rough := residualNoise(&aligned, fit); syncLLR(&aligned, fit, rough) > -4*hopeless && fit.explained(&aligned) > roughScore*rough {
 		for _, step := range [...]float64{1, 0.4} {
 			p.refine(&fit, step)
 			aligned = p.slotsAt(fit)

@@ -21,7 +21,7 @@ type Listener interface {
 const (
 	// historySamples holds the longest frame.
 	historySamples = 7 * dsp.SampleRate
-	// rivalMargin is how much likelier than any other reading a header must be to stand alone.
+	// rivalMargin is the LLR, in nats, by which a header must beat any other to stand alone.
 	rivalMargin = 6
 	// pureLeader lets a preamble stand in the midst of a stronger frame. No body looks that much like a leader.
 	pureLeader = 0.8
@@ -122,7 +122,7 @@ func (r *Receiver) step(audio []float32) {
 	}
 }
 
-// likely tells a frame from the many preambles that are tried on the off chance.
+// likely tells a frame from the many preambles that are tried speculatively.
 func (r *Receiver) likely(p *preamble) bool { return p.score > r.sureScore()*0.8 && p.purity > 0.15 }
 
 // admit reads a preamble's header and waits for each body that it may announce.
@@ -136,9 +136,9 @@ func (r *Receiver) admit(p *preamble) {
 	if overshadowed || p.header < r.decoded || score < r.trialScore() {
 		return
 	}
-	alone := best.odds-rival.odds > rivalMargin
+	alone := best.metric-rival.metric > rivalMargin
 	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && p.purity > r.leastPurity(best) && (best.expected || !p.tilted)}
-	a.doubtful = r.doubts(p, best, best.odds-rival.odds, a.sure)
+	a.doubtful = r.doubts(p, best, best.metric-rival.metric, a.sure)
 	a.leader = r.search.measureLeader(p)
 	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)
@@ -171,7 +171,7 @@ func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool 
 	return g.Session == r.Session && r.Session != ardop.NoSession && !r.peer.trusts(p, g, margin, sure)
 }
 
-// putRivalsBehind has the weaker readings of a frame wait for the strongest. One that is a slot or two early
+// putRivalsBehind has the weaker interpretations of a frame wait for the strongest. One that is a slot or two early
 // has the wrong session, and could still decode the body by taking that for a slip.
 func (r *Receiver) putRivalsBehind(a *arrival) {
 	for i, other := range r.arrivals {

@@ -163,7 +163,7 @@ func withoutCarrier(frame ardop.Frame, carrier int, seed uint64) []float32 {
 	return audio
 }
 
-func TestMemoryJoinsRepeatsAndL3NeverSplicesOthers(t *testing.T) {
+func TestMemoryJoinsRepeatsAndNeverSplicesOthers(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	first := ardop.Frame{Header: ardop.Header{Type: 0x50, Session: 9}, Data: ardoptest.Bytes(random, 128)}
 	second := ardop.Frame{Header: first.Header, Data: bytes.Clone(first.Data)}
@@ -201,7 +201,7 @@ func FuzzReceiver(f *testing.F) {
 	})
 }
 
-func TestT4AFalseStartDoesNotCostTheRealFrame(t *testing.T) {
+func TestAFalseStartDoesNotCostTheRealFrame(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	decoy := Modulate(ardoptest.RandomFrame(random, 0x74), DefaultFraming)
 	for _, sent := range []ardop.Frame{ardoptest.RandomFrame(random, 0x42), {Header: ardop.Header{Type: ardop.Disc, Session: 1}}} {

@@ -84,6 +84,6 @@ func (t tilt) fit(explained float64) (g gainFit) {
 			g.gains[i][v] = t.at(i, v)
 		}
 	}
-	g.explained, g.stray, g.steady = explained, leastStray, t[1] == 0
+	g.explained, g.variance, g.steady = explained, leastGainVariance, t[1] == 0
 	return g
 }

@@ -7,16 +7,16 @@ import (
 )
 
 // repairWork bounds the time to a verdict, while the other station waits. It is in points of the alphabet, over all the
-// symbols of all repaired readings. The largest mode gets two of them, and 4PSK.2000 nine.
+// symbols of all repaired demodulations. The largest mode gets two of them, and 4PSK.2000 nine.
 const repairWork = 120_000
 
 // Attempts yields the body as Demodulate reads it, and then after each repair that the signal shows a need for.
 // The first takes the signal for a straight line in time and frequency, in white noise, which is best where it is one.
-// The caller must make the first reading of each carrier that it still lacks before it asks for the next.
-func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) iter.Seq[Body] {
+// The caller must make the first demodulation of each carrier that it still lacks before it asks for the next.
+func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, slowCPU bool) iter.Seq[Body] {
 	return func(yield func(Body) bool) {
 		bank := newFilterBank(w, audio, fix)
-		first := demodulate(bank, haste)
+		first := demodulate(bank, slowCPU)
 		if !yield(first) {
 			return
 		}
@@ -24,7 +24,7 @@ func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) iter
 			return
 		}
 		left := max(repairWork/w.work(), 1)
-		if haste {
+		if slowCPU {
 			left = max(left/4, 1)
 		}
 		for repaired := range repairs(bank, first, fix.Power) {
@@ -35,7 +35,7 @@ func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) iter
 	}
 }
 
-// work is the points that one reading weighs.
+// work is the points that one demodulation scores.
 func (w Waveform) work() int {
 	if w.Alphabet == nil {
 		return w.Symbols * len(w.Carriers) * w.Tones

@@ -11,16 +11,16 @@ import (
 
 // Fix is where a preamble says that a body lies.
 type Fix struct {
-	Start  float64 // the sample at which it begins
-	Doubt  float64 // how far out that may be, in seconds
-	Offset dsp.Hz
-	Power  float64 // of a tone at full level, as the square of its amplitude
+	Start       float64 // the sample at which it begins
+	TimingError float64 // how far out that may be, in seconds
+	Offset      dsp.Hz
+	Power       float64 // of a tone at full level, as the square of its amplitude
 }
 
 // Due is the sample by which all of a body is in, even from a sender whose clock is slow.
 func Due(start float64, samples int) int64 {
 	const filterTail = 120
-	return int64(start + float64(samples)*(1+clockReach) + filterTail)
+	return int64(start + float64(samples)*(1+clockRange) + filterTail)
 }
 
 // Instant is the time of the nearest sample.
@@ -30,10 +30,10 @@ func Instant(sample float64) protocol.Time {
 
 // Body is a frame's body once its symbols have been found.
 type Body interface {
-	// Readings is the number of models of the path that are worth trying, likeliest first.
-	Readings() int
+	// Hypotheses is the number of models of the path that are worth trying, likeliest first.
+	Hypotheses() int
 	// Read returns a carrier's soft values under one of them.
-	Read(carrier, reading int) SoftRow
+	Read(carrier, hypothesis int) SoftRow
 	Measure() Measures
 }
 
@@ -51,9 +51,9 @@ type Measures struct {
 // Power is the signal's, given the noise in each hertz.
 func (m Measures) Power(noise float64) float64 { return math.Max(m.Received-noise*m.NoiseWidth, 0) }
 
-// Demodulate reads a body that has wholly arrived. In haste it tries only the poor path's rate of fading.
-func Demodulate(w Waveform, audio *dsp.History[float32], fix Fix, haste bool) Body {
-	return demodulate(newFilterBank(w, audio, fix), haste)
+// Demodulate reads a body that has wholly arrived. In slowCPU it tries only the poor path's Doppler spread.
+func Demodulate(w Waveform, audio *dsp.History[float32], fix Fix, slowCPU bool) Body {
+	return demodulate(newFilterBank(w, audio, fix), slowCPU)
 }
 
 // fittedBody is a Body whose signal can be rebuilt.
@@ -66,9 +66,9 @@ type fittedBody interface {
 	copyGains(rows [][]complex128)
 }
 
-func demodulate(bank *filterBank, haste bool) fittedBody {
+func demodulate(bank *filterBank, slowCPU bool) fittedBody {
 	rates := dopplers[:]
-	if haste {
+	if slowCPU {
 		rates = poorPath
 	}
 	if bank.Alphabet == nil {

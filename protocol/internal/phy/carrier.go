@@ -8,19 +8,19 @@ import (
 	"heaviside/dsp"
 )
 
-// refinements is how often symbols and gains are each estimated from the other.
+// refinements is how often symbols and gains are each estimated from the other (expectation-maximisation).
 const refinements = 3
 
 // carrier is one row of PSK or QAM symbols, the first of them the reference.
 type carrier struct {
 	*Alphabet
-	symbols []complex128
-	noises  []float64 // in each of them, as a multiple of noise
-	baud    float64
-	power   float64 // of the outer ring
-	paths   []path
+	symbols   []complex128
+	noises    []float64 // in each of them, as a multiple of noise
+	baud      float64
+	power     float64 // of the outer ring
+	sequences []sequence
 
-	// What the first reading found.
+	// What the first demodulation found.
 	noise     float64
 	equalised []complex64
 	gains     []complex128
@@ -54,31 +54,31 @@ func (c *carrier) roughNoise() (noise float64) {
 	return noise
 }
 
-// pathAt returns the first decisions under a rate of fading.
-func (c *carrier) pathAt(doppler dsp.Hz) path {
-	if at := slices.IndexFunc(c.paths, func(p path) bool { return p.doppler == doppler }); at >= 0 {
-		return c.paths[at]
+// sequenceAt returns the first decisions under a Doppler spread.
+func (c *carrier) sequenceAt(doppler dsp.Hz) sequence {
+	if at := slices.IndexFunc(c.sequences, func(p sequence) bool { return p.doppler == doppler }); at >= 0 {
+		return c.sequences[at]
 	}
-	c.paths = append(c.paths, c.follow(doppler))
-	return c.paths[len(c.paths)-1]
+	c.sequences = append(c.sequences, c.detect(doppler))
+	return c.sequences[len(c.sequences)-1]
 }
 
-// read refines the first decisions and returns the chances of each symbol's values. It keeps what the first reading finds.
+// read refines the first decisions and returns the probabilities of each symbol's values. It keeps what the first demodulation finds.
 func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
-	p, noise := c.pathAt(doppler), c.noise
+	p, noise := c.sequenceAt(doppler), c.noise
 	model := newFadingModel(p.doppler, c.baud, c.power)
 	sent := make([]softPoint, len(c.symbols))
 	for k, point := range p.points {
 		sent[k] = softPoint{c.points[point], dsp.Power(c.points[point])}
 	}
-	looks, chances := make([]observation, len(c.symbols)), NewSoft(len(c.symbols), len(c.points))
+	observations, probabilities := make([]observation, len(c.symbols)), NewSoft(len(c.symbols), len(c.points))
 	var gains []Estimate
 	for range refinements {
 		for k, z := range c.symbols {
-			looks[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / (noise * c.noises[k])}
+			observations[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / (noise * c.noises[k])}
 		}
-		gains = model.smooth(looks)
-		noise = c.weigh(c.symbols, gains, noise, chances, sent)
+		gains = model.smooth(observations)
+		noise = c.infer(c.symbols, gains, noise, probabilities, sent)
 	}
 	if first && c.levels == nil {
 		c.noise, c.equalised = noise, equalise(c.symbols, gains)
@@ -87,20 +87,20 @@ func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
 			c.expected = append(c.expected, gain.Mean*sent[k].mean)
 		}
 	}
-	return c.differences(chances)
+	return c.differences(probabilities)
 }
 
-// softPoint is the mean of a point and of its power, over the chances of each.
+// softPoint is the mean of a point and of its power, over the probabilities of each.
 type softPoint struct {
 	mean  complex128
 	power float64
 }
 
-// weigh works out the chance of each point at each symbol, and returns a better estimate of the noise.
-func (c *carrier) weigh(symbols []complex128, gains []Estimate, noise float64, chances Soft, sent []softPoint) float64 {
+// infer works out the probability of each point at each symbol, and returns a better estimate of the noise.
+func (c *carrier) infer(symbols []complex128, gains []Estimate, noise float64, probabilities Soft, sent []softPoint) float64 {
 	var residual, ofGain float64
 	for k, z := range symbols {
-		row, gain := chances.Symbol(k), gains[k]
+		row, gain := probabilities.Symbol(k), gains[k]
 		for ring := 0; ring < len(row); ring += c.phases {
 			variance := noise*c.noises[k] + gain.Variance*dsp.Power(c.points[ring])
 			spread := math.Log(variance)
@@ -110,13 +110,13 @@ func (c *carrier) weigh(symbols []complex128, gains []Estimate, noise float64, c
 		}
 		Normalise(row)
 		sent[k] = softPoint{}
-		for i, chance := range row {
-			if chance == 0 {
+		for i, probability := range row {
+			if probability == 0 {
 				continue
 			}
-			sent[k].mean += dsp.Scale(c.points[i], chance)
-			sent[k].power += dsp.Power(c.points[i]) * chance
-			residual += dsp.Power(z-gain.Mean*c.points[i]) * chance / c.noises[k]
+			sent[k].mean += dsp.Scale(c.points[i], probability)
+			sent[k].power += dsp.Power(c.points[i]) * probability
+			residual += dsp.Power(z-gain.Mean*c.points[i]) * probability / c.noises[k]
 		}
 		ofGain += gain.Variance * sent[k].power / c.noises[k]
 	}

@@ -42,7 +42,7 @@ type twoRays struct {
 	gains         [][2]complex128
 	explained     float64 // energy, with each symbol left out of its own gains
 	noise         float64
-	chances       Soft
+	probabilities Soft
 }
 
 // equalisedBody is a 4FSK body that has been read through an echo.
@@ -208,13 +208,13 @@ func (r *twoRays) detect() {
 		}
 		Normalise(branch)
 		for i := range branch {
-			branch[i] += leastChance
+			branch[i] += leastProbability
 			now[i%fourTones] += before[i/fourTones] * branch[i]
 		}
 		rescale(now)
 		before = now
 	}
-	r.chances, r.values = forward, make([]int, len(r.heard))
+	r.probabilities, r.values = forward, make([]int, len(r.heard))
 	after := [fourTones]float64{1, 1, 1, 1}
 	for k := len(r.heard) - 1; k >= 0; k-- {
 		var earlier [fourTones]float64
@@ -230,9 +230,9 @@ func (r *twoRays) detect() {
 	}
 }
 
-func (equalisedBody) Readings() int { return 1 }
+func (equalisedBody) Hypotheses() int { return 1 }
 
-func (b equalisedBody) Read(int, int) SoftRow { return SoftRow{Values: b.chances} }
+func (b equalisedBody) Read(int, int) SoftRow { return SoftRow{Values: b.probabilities} }
 
 func (b equalisedBody) Measure() Measures {
 	m, levels := b.Body.Measure(), make([]float64, len(b.gains))

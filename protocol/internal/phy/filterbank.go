@@ -18,12 +18,12 @@ const (
 // filterBank holds a frame's body at complex baseband, and a matched filter for each tone or carrier.
 type filterBank struct {
 	Waveform
-	baseband []complex128
-	raw      []complex128 // with its static crashes
-	start    float64      // of the body in baseband, by the preamble's timing
-	doubt    float64      // of that, in seconds
-	offsets  []dsp.Hz
-	filters  [][]complex128
+	baseband    []complex128
+	raw         []complex128 // with its static crashes
+	start       float64      // of the body in baseband, by the preamble's timing
+	timingError float64      // of that, in seconds
+	offsets     []dsp.Hz
+	filters     [][]complex128
 
 	symbolTone []complex128 // once it has been worked out
 }
@@ -33,7 +33,7 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 	first, due := int64(fix.Start)-bankMargin, Due(fix.Start, w.Symbols*w.Length)
 	audio := make([]float32, due-first+bankMargin)
 	history.Read(audio[:due-first], first)
-	b := &filterBank{Waveform: w, baseband: make([]complex128, len(audio)), start: fix.Start - float64(first), doubt: fix.Doubt}
+	b := &filterBank{Waveform: w, baseband: make([]complex128, len(audio)), start: fix.Start - float64(first), timingError: fix.TimingError}
 	// The matched filters are all the low-pass filtering that the mixer needs.
 	mixer, turn := complex(2, 0), dsp.Phasor(-(dsp.Centre + fix.Offset).Step())
 	for n, x := range audio {

@@ -15,23 +15,23 @@ import (
 // The tones are steady oscillators, so their phase is known and they can be detected coherently.
 type fskBody struct {
 	Waveform
-	groups []*toneGroup
-	timing timing
-	tuning tuning
+	groups         []*toneGroup
+	timing         timing
+	frequencyError frequencyError
 }
 
 func newFSKBody(bank *filterBank, dopplers []dsp.Hz) *fskBody {
 	b := &fskBody{Waveform: bank.Waveform, timing: bank.findTiming()}
 	plain := b.group(bank.symbols(b.timing), nil)
-	b.findTuning(plain)
+	b.estimateFrequency(plain)
 	for round := range 3 {
 		rows := bank.symbols(b.timing)
-		b.tuning.undo(rows, b.baud())
+		b.frequencyError.undo(rows, b.baud())
 		if b.groups = b.group(rows, nil); round < 2 {
-			b.timing, b.tuning = b.polish(b.tuning, bank.doubt)
+			b.timing, b.frequencyError = b.polish(b.frequencyError, bank.timingError)
 		}
 	}
-	// Where the phase does not hold, polishing has led the timing astray. So the non-coherent reading has none.
+	// Where the phase does not hold, polishing has led the timing astray. So the non-coherent hypothesis has none.
 	for i, g := range b.groups {
 		g.fitAll(dopplers, b.baud(), plain[i])
 	}
@@ -42,20 +42,20 @@ func newFSKBody(bank *filterBank, dopplers []dsp.Hz) *fskBody {
 func newCleanedFSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64) *fskBody {
 	b := &fskBody{Waveform: w, timing: t}
 	b.groups = b.group(rows, noises)
-	b.findTuning(b.groups)
-	b.tuning.undo(rows, b.baud())
+	b.estimateFrequency(b.groups)
+	b.frequencyError.undo(rows, b.baud())
 	for _, g := range b.groups {
 		g.fitAll(dopplers[1:], b.baud(), g)
 	}
 	return b
 }
 
-func (b *fskBody) findTuning(groups []*toneGroup) {
+func (b *fskBody) estimateFrequency(groups []*toneGroup) {
 	var chosen [][]complex128
 	for _, g := range groups {
 		chosen = append(chosen, g.chosen(g.rough))
 	}
-	b.tuning, _ = findTuning(chosen, b.baud(), 1)
+	b.frequencyError, _ = estimateFrequency(chosen, b.baud(), 1)
 }
 
 func (b *fskBody) group(rows [][]complex128, noises [][]float64) (groups []*toneGroup) {
@@ -66,13 +66,13 @@ func (b *fskBody) group(rows [][]complex128, noises [][]float64) (groups []*tone
 	return groups
 }
 
-// polish improves timing and tuning from the tones' phases, by one step of least squares.
+// polish improves timing and frequency offset from the tones' phases, by one step of least squares.
 // An error in timing turns each tone in proportion to its offset.
-func (b *fskBody) polish(f tuning, doubt float64) (timing, tuning) {
+func (b *fskBody) polish(f frequencyError, timingError float64) (timing, frequencyError) {
 	t, baud := b.timing, b.baud()
 	// The unknowns: offset, drift, delay, clock and each group's phase. Their spreads keep a short body from going astray.
 	const shared = 4
-	spreads := append([]float64{tuningError, 2*usualDrift + math.Abs(f.drift)/3, doubt * baud, usualClock + math.Abs(t.clock)/3},
+	spreads := append([]float64{preambleFrequencyError, 2*usualDrift + math.Abs(f.drift)/3, timingError * baud, usualClock + math.Abs(t.clock)/3},
 		slices.Repeat([]float64{math.Pi}, len(b.groups))...)
 	normal, pull := mat.NewSymDense(len(spreads), nil), mat.NewVecDense(len(spreads), nil)
 	for c, g := range b.groups {
@@ -102,13 +102,13 @@ func (b *fskBody) polish(f tuning, doubt float64) (timing, tuning) {
 		return t, f
 	}
 	change := func(i int) float64 { return step.AtVec(i) * spreads[i] }
-	return timing{t.delay + change(2), t.clock + change(3)}, tuning{f.offset + change(0), f.drift + change(1)}
+	return timing{t.delay + change(2), t.clock + change(3)}, frequencyError{f.offset + change(0), f.drift + change(1)}
 }
 
-func (b *fskBody) Readings() int { return len(b.groups[0].fits) }
+func (b *fskBody) Hypotheses() int { return len(b.groups[0].fits) }
 
-func (b *fskBody) Read(carrier, reading int) SoftRow {
-	return SoftRow{Values: b.groups[carrier].fits[reading].chances}
+func (b *fskBody) Read(carrier, hypothesis int) SoftRow {
+	return SoftRow{Values: b.groups[carrier].fits[hypothesis].probabilities}
 }
 
 func (b *fskBody) placing() timing { return b.timing }
@@ -117,7 +117,7 @@ func (b *fskBody) rebuild(rows [][]complex128) {
 	b.copyGains(rows)
 	for i, row := range rows {
 		for k, gain := range row {
-			row[k] = dsp.Scale(gain, b.groups[i/b.Tones].flat.chances.Symbol(k)[i%b.Tones])
+			row[k] = dsp.Scale(gain, b.groups[i/b.Tones].flat.probabilities.Symbol(k)[i%b.Tones])
 		}
 	}
 }
@@ -128,7 +128,7 @@ func (b *fskBody) copyGains(rows [][]complex128) {
 			row[k] = gain.Mean
 		}
 	}
-	b.tuning.reversed().undo(rows, b.baud())
+	b.frequencyError.reversed().undo(rows, b.baud())
 }
 
 func (b *fskBody) Measure() Measures {
@@ -150,7 +150,7 @@ func (b *fskBody) Measure() Measures {
 func MeasureTones(rows [][]complex128, baud, noise float64) Measures {
 	tones, count := float64(len(rows)), float64(len(rows[0]))
 	m := Measures{NoiseDensity: noise / 2 / baud, NoiseWidth: tones * baud}
-	var stray float64
+	var distortion float64
 	for k := range rows[0] {
 		var point complex128
 		strongest, total := 0.0, Tiniest
@@ -161,9 +161,9 @@ func MeasureTones(rows [][]complex128, baud, noise float64) Measures {
 		}
 		m.Received += total / 2 / count
 		rest := (total - strongest) * 3 / (tones - 1) // as if there were four tones
-		stray += min(37, 80*rest/(strongest+rest)) / count
+		distortion += min(37, 80*rest/(strongest+rest)) / count
 		m.Constellation = append(m.Constellation, complex64(dsp.Scale(point, 1/total)))
 	}
-	m.Quality = protocol.Quality(math.Round(100 - 2.7*stray))
+	m.Quality = protocol.Quality(math.Round(100 - 2.7*distortion))
 	return m
 }

@@ -9,7 +9,7 @@ import (
 
 // These were set on `bench interference`.
 const (
-	// leastCancellation is the gain in signal-to-interference ratio, on some carrier, that is worth another reading.
+	// leastCancellation is the gain in signal-to-interference ratio, on some carrier, that is worth another demodulation.
 	leastCancellation = 1.5
 	// blindSpan is the symbols in a window while the signal is unknown. In a long one a steady interferer stands out from it.
 	blindSpan = 16
@@ -33,7 +33,7 @@ type cleaned struct {
 }
 
 // cleanBlind takes out what stands clear above a signal of the given power. It returns nil if nothing does.
-// Interference so strong has been read in the signal's place, so the first reading is of no help.
+// Interference so strong has been read in the signal's place, so the first demodulation is of no help.
 func (c *canceller) cleanBlind(power float64) *cleaned {
 	if c == nil {
 		return nil
@@ -44,7 +44,7 @@ func (c *canceller) cleanBlind(power float64) *cleaned {
 	return nil
 }
 
-// iterate yields a reading of start, if there is one, and then more. Each subtracts the signal as last read, and estimates
+// iterate yields a demodulation of start, if there is one, and then more. Each subtracts the signal as last read, and estimates
 // the interference from what remains, as a turbo equaliser does an echo. It reports whether yield wants more.
 func (c *canceller) iterate(body fittedBody, start *cleaned, yield func(Body) bool) bool {
 	if c == nil {

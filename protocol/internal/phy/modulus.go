@@ -23,14 +23,14 @@ const (
 type modulusBody struct {
 	Body // as first read
 	oversampled
-	values   int            // of a carrier's symbol
-	gains    [][]complex128 // for each tone or carrier, with the advance of its phase
-	points   [][]int        // as decided so far, for each carrier
-	residual []complex128   // the signal less those
-	chances  []Soft
+	values        int            // of a carrier's symbol
+	gains         [][]complex128 // for each tone or carrier, with the advance of its phase
+	points        [][]int        // as decided so far, for each carrier
+	residual      []complex128   // the signal less those
+	probabilities []Soft
 }
 
-// readByModulus returns nil unless what the first reading leaves has a nearly constant envelope.
+// readByModulus returns nil unless what the first demodulation leaves has a nearly constant envelope.
 func readByModulus(bank *filterBank, first fittedBody) Body {
 	if bank.Length < shortestOversampled {
 		return nil
@@ -48,7 +48,7 @@ func readByModulus(bank *filterBank, first fittedBody) Body {
 	}
 	b.residual = slices.Clone(b.signal)
 	for c := range b.Carriers {
-		b.points, b.chances = append(b.points, make([]int, b.Symbols)), append(b.chances, NewSoft(b.Symbols, b.values))
+		b.points, b.probabilities = append(b.points, make([]int, b.Symbols)), append(b.probabilities, NewSoft(b.Symbols, b.values))
 		for k := range b.Symbols {
 			b.points[c][k] = b.nearest(c, k)
 			b.add(c, k, -1)
@@ -130,7 +130,7 @@ func (b *modulusBody) decide(powers []float64, ripple float64) {
 	for k, power := range powers {
 		for c := range b.Carriers {
 			b.add(c, k, 1)
-			likelihoods := b.chances[c].Symbol(k)
+			likelihoods := b.probabilities[c].Symbol(k)
 			for point := range likelihoods {
 				row, amplitude := b.pulse(c, k, point)
 				var cost float64
@@ -178,11 +178,11 @@ func movingMean(values []complex128, side int) []complex128 {
 	return means
 }
 
-func (*modulusBody) Readings() int { return 1 }
+func (*modulusBody) Hypotheses() int { return 1 }
 
 func (b *modulusBody) Read(carrier, _ int) SoftRow {
 	if b.Alphabet == nil {
-		return SoftRow{Values: b.chances[carrier]}
+		return SoftRow{Values: b.probabilities[carrier]}
 	}
-	return b.Alphabet.differences(b.chances[carrier])
+	return b.Alphabet.differences(b.probabilities[carrier])
 }

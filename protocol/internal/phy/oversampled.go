@@ -55,11 +55,11 @@ func (o *oversampled) newRows() [][]complex128 {
 // decimate takes count samples from first on, stride apart, through a polyphase windowed-sinc filter.
 func decimate(signal []complex128, first, stride float64, count int) []complex128 {
 	const phases, lobes = 8, 6
-	reach := int(lobes * stride)
-	taps := newTable(phases, 2*reach+1)
+	halfLength := int(lobes * stride)
+	taps := newTable(phases, 2*halfLength+1)
 	for p, row := range taps {
 		for n := range row {
-			if x := math.Pi * (float64(n-reach) - float64(p)/phases) / stride; x == 0 {
+			if x := math.Pi * (float64(n-halfLength) - float64(p)/phases) / stride; x == 0 {
 				row[n] = 1 / stride
 			} else {
 				row[n] = math.Sin(x) / x * square(math.Cos(x/2/lobes)) / stride
@@ -69,7 +69,7 @@ func decimate(signal []complex128, first, stride float64, count int) []complex12
 	out := make([]complex128, count)
 	for i := range out {
 		at := int(math.Round((first + float64(i)*stride) * phases))
-		from, row := at/phases-reach, taps[at&(phases-1)]
+		from, row := at/phases-halfLength, taps[at&(phases-1)]
 		for n := max(-from, 0); n < min(len(row), len(signal)-from); n++ {
 			out[i] += dsp.Scale(signal[from+n], row[n])
 		}

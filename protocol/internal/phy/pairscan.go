@@ -31,8 +31,8 @@ type Pair struct {
 	Strength float64 // energy over noise density; zero for no pair
 }
 
-// Scan returns the likeliest pairs within reach and above threshold, strongest first, and the noise power in one sample.
-func (s *PairScan) Scan(signal []complex128, reach dsp.Hz, threshold float64) (pairs [scanPeaks]Pair, noise float64) {
+// Scan returns the likeliest pairs within limit and above threshold, strongest first, and the noise power in one sample.
+func (s *PairScan) Scan(signal []complex128, limit dsp.Hz, threshold float64) (pairs [scanPeaks]Pair, noise float64) {
 	clear(s.spectrum[copy(s.spectrum[:], signal):])
 	fourier.CoefficientsRadix4(s.spectrum[:])
 	at := func(bin int) complex128 { return s.spectrum[bin&(scanBins-1)] }
@@ -46,7 +46,7 @@ func (s *PairScan) Scan(signal []complex128, reach dsp.Hz, threshold float64) (p
 		return pairs, 0
 	}
 	binWidth := s.Rate / scanBins
-	bins, half := int(reach/binWidth)+3, int(s.Apart/2/binWidth)
+	bins, half := int(limit/binWidth)+3, int(s.Apart/2/binWidth)
 	strengths := s.scratch[:2*bins+1]
 	for i := range strengths {
 		low, high := dsp.Power(at(i-bins-half)), dsp.Power(at(i-bins+half))
@@ -76,10 +76,10 @@ func Vertex(before, here, after float64) float64 {
 	return 0
 }
 
-// Climb returns the nearest peak of f to zero, within about reach.
-func Climb(f func(float64) float64, reach float64) float64 {
+// Climb returns the nearest peak of f to zero, within about limit.
+func Climb(f func(float64) float64, limit float64) float64 {
 	at, before, here, after := 0.0, f(-1), f(0), f(1)
-	for math.Abs(at) < reach-1 && max(before, after) > here {
+	for math.Abs(at) < limit-1 && max(before, after) > here {
 		if after > before {
 			at, before, here, after = at+1, here, after, f(at+2)
 		} else {

@@ -13,13 +13,13 @@ import (
 // pskBody is the body of a PSK or QAM frame: a row of symbols for each carrier.
 type pskBody struct {
 	Waveform
-	carriers []*carrier
-	timing   timing
-	tuning   tuning
-	rates    []dsp.Hz // of fading, likeliest first
+	carriers       []*carrier
+	timing         timing
+	frequencyError frequencyError
+	rates          []dsp.Hz // of fading, likeliest first
 }
 
-// findCarriers finds the timing and the tuning, which is left as the preamble had it unless it is so prominent.
+// findCarriers finds the timing and the frequency offset, which is left as the preamble had it unless it is so prominent.
 func findCarriers(bank *filterBank, least float64) *pskBody {
 	t := bank.findTiming()
 	return newPSKBody(bank.Waveform, t, bank.symbols(t), nil, least)
@@ -28,8 +28,8 @@ func findCarriers(bank *filterBank, least float64) *pskBody {
 // newPSKBody changes rows. noises is the relative noise in each of their symbols, or nil if it is even.
 func newPSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64, least float64) *pskBody {
 	b := &pskBody{Waveform: w, timing: t, rates: poorPath}
-	if f, prominence := findTuning(b.withoutData(rows), b.baud(), b.Alphabet.phases); prominence > least {
-		b.tuning = f
+	if f, prominence := estimateFrequency(b.withoutData(rows), b.baud(), b.Alphabet.phases); prominence > least {
+		b.frequencyError = f
 		f.undo(rows, b.baud())
 	}
 	noises = orEven(noises, rows)
@@ -46,7 +46,7 @@ func orEven(noises [][]float64, rows [][]complex128) [][]float64 {
 	return noises
 }
 
-// mostVoters bounds the work of choosing the rate of fading, which is the same on all carriers.
+// mostVoters bounds the work of choosing the Doppler spread, which is the same on all carriers.
 const mostVoters = 4
 
 // chooseFading ranks the usual rates by their likelihood, and then the faster ones for as long as each beats the last.
@@ -58,14 +58,14 @@ func (b *pskBody) chooseFading(usual, faster []dsp.Hz) {
 			break
 		}
 		for c := 0; c < len(b.carriers); c += every {
-			support[rate] += b.carriers[c].pathAt(rate).odds
+			support[rate] += b.carriers[c].sequenceAt(rate).metric
 		}
 		b.rates = append(b.rates, rate)
 		slices.SortStableFunc(b.rates, func(p, q dsp.Hz) int { return cmp.Compare(support[q], support[p]) })
 	}
 }
 
-// withoutData multiplies each phase by the number of phases, which maps every point to one.
+// withoutData is the M-th power method: it multiplies each phase by the number of phases, which maps every point to one.
 func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
 	stripped := make([][]complex128, len(rows))
 	for c, row := range rows {
@@ -78,10 +78,10 @@ func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
 	return stripped
 }
 
-func (b *pskBody) Readings() int { return min(len(b.rates), 3) }
+func (b *pskBody) Hypotheses() int { return min(len(b.rates), 3) }
 
-func (b *pskBody) Read(carrier, reading int) SoftRow {
-	return b.carriers[carrier].read(b.rates[reading], reading == 0)
+func (b *pskBody) Read(carrier, hypothesis int) SoftRow {
+	return b.carriers[carrier].read(b.rates[hypothesis], hypothesis == 0)
 }
 
 func (b *pskBody) placing() timing { return b.timing }
@@ -97,7 +97,7 @@ func (b *pskBody) copyGains(rows [][]complex128) {
 func (b *pskBody) copyUntuned(rows [][]complex128, of func(*carrier) []complex128) {
 	for i, c := range b.carriers {
 		if copy(rows[i], of(c)) > 0 {
-			b.tuning.reversed().undo(rows[i:i+1], b.baud())
+			b.frequencyError.reversed().undo(rows[i:i+1], b.baud())
 		}
 	}
 }
@@ -131,7 +131,7 @@ func (b *pskBody) Measure() Measures {
 // differentialBody is PSK as the simplest receiver reads it, which needs no model of the path.
 type differentialBody struct{ *pskBody }
 
-func (differentialBody) Readings() int { return 1 }
+func (differentialBody) Hypotheses() int { return 1 }
 
 func (b differentialBody) Read(index, _ int) SoftRow {
 	c := *b.carriers[index]

@@ -23,7 +23,7 @@ func splice[T any](values []T, size int, slip Slip, unknown T) []T {
 
 // Undo returns the row as it would be without a slip. What that has cost is unknown.
 func (s Soft) Undo(slip Slip) Soft {
-	return Soft{s.values, splice(s.chances, s.values, slip, 1/float64(s.values))}
+	return Soft{s.values, splice(s.probabilities, s.values, slip, 1/float64(s.values))}
 }
 
 // Resync looks for one slip of up to most symbols, by trying the Reed-Solomon code at places along the row. For each
@@ -59,18 +59,18 @@ func (s Soft) Resync(code fec.ReedSolomon, most int, accepts func(block []byte, 
 // locate finds where a slip would best make the row fit a block.
 func (s Soft) locate(block []byte, lost int) Slip {
 	values := packing.Split(block, s.Bits())
-	evidence := func(heard, sent int) float64 {
+	llr := func(heard, sent int) float64 {
 		if heard >= s.Symbols() || sent >= len(values) {
 			return 0
 		}
-		return s.Part(heard, 1).EvidenceOf(values[sent:][:1], 0)
+		return s.Part(heard, 1).SymbolLLR(values[sent:][:1], 0)
 	}
 	best, most, total := Slip{Lost: lost}, math.Inf(-1), 0.0
 	for at := range len(values) {
 		if at%slipScar == 0 && total > most {
 			best.At, most = at, total
 		}
-		total += evidence(at, at) - evidence(at+slipScar+max(-lost, 0), at+slipScar+max(lost, 0))
+		total += llr(at, at) - llr(at+slipScar+max(-lost, 0), at+slipScar+max(lost, 0))
 	}
 	return best
 }

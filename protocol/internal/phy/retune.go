@@ -39,7 +39,7 @@ func (b *filterBank) retuned() *filterBank {
 		for _, row := range likelihoods {
 			steady += row[s]
 		}
-		if math.Abs(float64(f)) <= tuningReach && total < steady+leastWander {
+		if math.Abs(float64(f)) <= frequencyRange && total < steady+leastWander {
 			return nil
 		}
 	}

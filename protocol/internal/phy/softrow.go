@@ -2,65 +2,66 @@ package phy
 
 import "math"
 
-// SoftRow is what one reading says of a carrier.
+// SoftRow is what one hypothesis says of a carrier.
 type SoftRow struct {
 	Values Soft
-	// PSK and QAM values are differences between points. Copies are best joined before taking those.
+	// PSK and QAM values are differences between points. Copies are best combined before taking those.
 	alphabet *Alphabet
 	points   Soft
 }
 
-// differences turns the chances of points into the chances of the values between them.
+// differences turns the probabilities of points into the probabilities of the values between them.
 func (a *Alphabet) differences(points Soft) SoftRow {
 	values := NewSoft(points.Symbols()-1, len(a.points))
 	for k := range values.Symbols() {
 		row, after := values.Symbol(k), points.Symbol(k+1)
-		for before, chance := range points.Symbol(k) {
-			if chance < leastChance {
+		for before, probability := range points.Symbol(k) {
+			if probability < leastProbability {
 				continue
 			}
 			for value := range row {
-				row[value] += chance * after[a.next(before, value)]
+				row[value] += probability * after[a.next(before, value)]
 			}
 		}
 	}
 	return SoftRow{values, a, points}
 }
 
-// Times joins the evidence of two copies of a row.
-func (b SoftRow) Times(other SoftRow) SoftRow {
+// Combine is Chase combining of two copies of a row. PSK is combined before differential decoding,
+// since combining after it would lose part of the 3 dB that a second copy can give.
+func (b SoftRow) Combine(other SoftRow) SoftRow {
 	if b.alphabet == nil || other.alphabet == nil {
-		return SoftRow{Values: b.Values.Times(other.Values)}
+		return SoftRow{Values: b.Values.Combine(other.Values)}
 	}
-	return b.alphabet.differences(b.points.Times(b.alphabet.turnToMatch(other.points, b.points)))
+	return b.alphabet.differences(b.points.Combine(b.alphabet.turnToMatch(other.points, b.points)))
 }
 
-// slipOdds is the log of the odds that a tracker slips at any one symbol.
-const slipOdds = -6
+// logSlipPrior is the log-likelihood ratio that a tracker slips at any one symbol.
+const logSlipPrior = -6
 
 // turnToMatch turns one copy's points to match the other's. Each copy's phase is known only up to
 // a whole step, which may change in a fade, so a Viterbi search finds the turn at each symbol.
 func (a *Alphabet) turnToMatch(points, other Soft) Soft {
 	turn := func(point, by int) int { return a.next(by, point) }
-	odds, came := make([]float64, a.phases), make([]uint8, points.Symbols()*a.phases)
+	metric, came := make([]float64, a.phases), make([]uint8, points.Symbols()*a.phases)
 	for k := range points.Symbols() {
-		best := ArgMax(odds)
-		slipped := odds[best] + slipOdds
-		for by := range odds {
-			if came[k*a.phases+by] = uint8(by); odds[by] < slipped {
-				odds[by], came[k*a.phases+by] = slipped, uint8(best)
+		best := ArgMax(metric)
+		slipped := metric[best] + logSlipPrior
+		for by := range metric {
+			if came[k*a.phases+by] = uint8(by); metric[by] < slipped {
+				metric[by], came[k*a.phases+by] = slipped, uint8(best)
 			}
 			same := 0.01
-			for point, chance := range points.Symbol(k) {
-				same += chance * other.Symbol(k)[turn(point, by)]
+			for point, probability := range points.Symbol(k) {
+				same += probability * other.Symbol(k)[turn(point, by)]
 			}
-			odds[by] += math.Log(same)
+			metric[by] += math.Log(same)
 		}
 	}
 	turned := NewSoft(points.Symbols(), points.values)
-	for k, by := points.Symbols()-1, ArgMax(odds); k >= 0; k, by = k-1, int(came[k*a.phases+by]) {
-		for point, chance := range points.Symbol(k) {
-			turned.Symbol(k)[turn(point, by)] = chance
+	for k, by := points.Symbols()-1, ArgMax(metric); k >= 0; k, by = k-1, int(came[k*a.phases+by]) {
+		for point, probability := range points.Symbol(k) {
+			turned.Symbol(k)[turn(point, by)] = probability
 		}
 	}
 	return turned

@@ -8,11 +8,11 @@ import (
 )
 
 const (
-	// clockReach is the greatest clock error that we look for: five times the specification's limit.
-	clockReach = 5000e-6
-	// usualClock is the spread of ordinary sound cards.
+	// clockRange is the greatest clock error that we look for: five times the specification's limit.
+	clockRange = 5000e-6
+	// usualClock is the standard deviation between ordinary sound cards.
 	usualClock = 150e-6
-	// preambleCentre is the time before the body at which the preamble's timing and tuning hold, in seconds.
+	// preambleCentre is the time before the body at which the preamble's timing and frequency offset hold, in seconds.
 	preambleCentre = 0.14
 )
 
@@ -37,14 +37,14 @@ func (b *filterBank) timingTone() []complex128 {
 	}
 	group, length, origin := b.timingGroup(), float64(b.Length), math.Round(b.start)
 	tone := make([]complex128, b.Symbols/group)
-	looks := 4 // at each symbol
+	observations := 4 // at each symbol
 	if b.Prefix > 0 {
-		looks = 8 // the peak is narrow
+		observations = 8 // the peak is narrow
 	}
-	for look := -looks / 4; look < looks*3/4; look++ {
-		turn := dsp.Phasor(-2 * math.Pi * float64(look) / float64(looks))
+	for look := -observations / 4; look < observations*3/4; look++ {
+		turn := dsp.Phasor(-2 * math.Pi * float64(look) / float64(observations))
 		for k := range len(tone) * group {
-			tone[k/group] += dsp.Scale(turn, b.strength(int(origin+length*float64(looks*k+look)/float64(looks))))
+			tone[k/group] += dsp.Scale(turn, b.strength(int(origin+length*float64(observations*k+look)/float64(observations))))
 		}
 	}
 	b.symbolTone = tone
@@ -56,10 +56,10 @@ func (b *filterBank) findTiming() timing {
 	baud, length, origin := b.baud(), float64(b.Length), math.Round(b.start)
 	tone, group := b.timingTone(), b.timingGroup()
 	step := 1 / (64 * float64(b.Symbols))
-	reach := int(clockReach / step)
-	lines, strongest := make([]complex128, 2*reach+1), 0.0
+	steps := int(clockRange / step)
+	lines, strongest := make([]complex128, 2*steps+1), 0.0
 	for i := range lines {
-		turn, phase := dsp.Phasor(-2*math.Pi*float64((i-reach)*group)*step), complex(1, 0)
+		turn, phase := dsp.Phasor(-2*math.Pi*float64((i-steps)*group)*step), complex(1, 0)
 		for _, z := range tone {
 			lines[i] += z * phase
 			phase *= turn
@@ -70,22 +70,22 @@ func (b *filterBank) findTiming() timing {
 		return timing{}
 	}
 	amplitude, power := strongest/float64(len(tone)), MeanPower(tone)
-	toOdds := 2 * amplitude / max(power-amplitude*amplitude, power/100)
+	toMetric := 2 * amplitude / max(power-amplitude*amplitude, power/100)
 
 	var best timing
-	bestOdds := math.Inf(-1)
+	bestMetric := math.Inf(-1)
 	for i, line := range lines {
-		t := timing{clock: float64(i-reach) * step}
+		t := timing{clock: float64(i-steps) * step}
 		promised := (b.start-origin)/length - t.clock*preambleCentre*baud
 		slip := math.Remainder(-cmplx.Phase(line)/(2*math.Pi)-promised, 1)
-		// Weigh the body's evidence against the preamble's.
-		evidence, prior := toOdds*cmplx.Abs(line), 1/square(b.doubt*baud)
-		curvature := evidence * square(2*math.Pi)
+		// Weigh the body's likelihood against the preamble's.
+		llr, prior := toMetric*cmplx.Abs(line), 1/square(b.timingError*baud)
+		curvature := llr * square(2*math.Pi)
 		taken := slip * curvature / (curvature + prior)
 		t.delay = promised + taken - (b.start-origin)/length
-		odds := evidence*math.Cos(2*math.Pi*(slip-taken)) - prior*square(taken)/2 + mostlyWithin(t.clock, usualClock)
-		if odds > bestOdds {
-			best, bestOdds = t, odds
+		metric := llr*math.Cos(2*math.Pi*(slip-taken)) - prior*square(taken)/2 + mostlyWithin(t.clock, usualClock)
+		if metric > bestMetric {
+			best, bestMetric = t, metric
 		}
 	}
 	return best

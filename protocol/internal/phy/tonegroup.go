@@ -18,13 +18,13 @@ type toneGroup struct {
 	flat         toneFit   // the likeliest with one gain for all tones, which cannot take another signal for one of them
 }
 
-// toneFit is a reading of the group under one model of the path.
+// toneFit is a demodulation of the group under one model of the path.
 type toneFit struct {
-	chances Soft
-	odds    float64      // log likelihood
-	levels  []float64    // of the gain of each symbol's tone
-	gains   [][]Estimate // of each tone; nil if their phase is not known
-	flat    bool
+	probabilities Soft
+	metric        float64      // log-likelihood
+	levels        []float64    // of the gain of each symbol's tone
+	gains         [][]Estimate // of each tone; nil if their phase is not known
+	flat          bool
 }
 
 // newToneGroup estimates the signal and the noise, which needs no phase.
@@ -56,11 +56,11 @@ func newToneGroup(rows [][]complex128, noises [][]float64) *toneGroup {
 func (g *toneGroup) noiseAt(tone, symbol int) float64 { return g.noise * g.noises[tone][symbol] }
 
 // chosen is each symbol's amplitude on whichever tone it used, less where that met interference.
-func (g *toneGroup) chosen(chances Soft) []complex128 {
-	amplitudes := make([]complex128, chances.Symbols())
+func (g *toneGroup) chosen(probabilities Soft) []complex128 {
+	amplitudes := make([]complex128, probabilities.Symbols())
 	for k := range amplitudes {
-		for v, chance := range chances.Symbol(k) {
-			amplitudes[k] += dsp.Scale(g.rows[v][k], chance/max(g.noises[v][k], 1))
+		for v, probability := range probabilities.Symbol(k) {
+			amplitudes[k] += dsp.Scale(g.rows[v][k], probability/max(g.noises[v][k], 1))
 		}
 	}
 	return amplitudes
@@ -69,7 +69,7 @@ func (g *toneGroup) chosen(chances Soft) []complex128 {
 // fitAll keeps the likeliest coherent fits, and puts the non-coherent one of plain where it belongs among them.
 func (g *toneGroup) fitAll(dopplers []dsp.Hz, baud float64, plain *toneGroup) {
 	const mostCoherent = 3
-	likelier := func(p, q toneFit) int { return cmp.Compare(q.odds, p.odds) }
+	likelier := func(p, q toneFit) int { return cmp.Compare(q.metric, p.metric) }
 	for _, doppler := range dopplers {
 		g.fits = append(g.fits, g.fit(doppler, baud, true), g.fit(doppler, baud, false))
 	}
@@ -79,25 +79,25 @@ func (g *toneGroup) fitAll(dopplers []dsp.Hz, baud float64, plain *toneGroup) {
 	slices.SortStableFunc(g.fits, likelier)
 }
 
-// noiseOdds is the log-likelihood of the rows being noise alone, against which each symbol's is taken.
-func (g *toneGroup) noiseOdds() (odds float64) {
+// noiseMetric is the log-likelihood of the rows being noise alone, against which each symbol's is taken.
+func (g *toneGroup) noiseMetric() (metric float64) {
 	for v, row := range g.rows {
 		for k, z := range row {
-			odds -= dsp.Power(z) / g.noiseAt(v, k)
+			metric -= dsp.Power(z) / g.noiseAt(v, k)
 		}
 	}
-	return odds - float64(len(g.rows)*len(g.rows[0]))*math.Log(g.noise)
+	return metric - float64(len(g.rows)*len(g.rows[0]))*math.Log(g.noise)
 }
 
 // fitNonCoherent takes each tone for Rayleigh fading with no memory, so it goes by power alone.
 func (g *toneGroup) fitNonCoherent() toneFit {
-	f := toneFit{chances: NewSoft(len(g.rows[0]), len(g.rows)), odds: g.noiseOdds()}
-	for k := range f.chances.Symbols() {
+	f := toneFit{probabilities: NewSoft(len(g.rows[0]), len(g.rows)), metric: g.noiseMetric()}
+	for k := range f.probabilities.Symbols() {
 		for v, row := range g.rows {
-			f.chances.Symbol(k)[v] = ToneLikelihood(row[k], Estimate{Variance: g.power}, g.noiseAt(v, k))
+			f.probabilities.Symbol(k)[v] = ToneLikelihood(row[k], Estimate{Variance: g.power}, g.noiseAt(v, k))
 		}
-		f.odds += Normalise(f.chances.Symbol(k))
-		f.levels = append(f.levels, dsp.Power(g.rows[ArgMax(f.chances.Symbol(k))][k]))
+		f.metric += Normalise(f.probabilities.Symbol(k))
+		f.levels = append(f.levels, dsp.Power(g.rows[ArgMax(f.probabilities.Symbol(k))][k]))
 	}
 	return f
 }
@@ -105,49 +105,49 @@ func (g *toneGroup) fitNonCoherent() toneFit {
 // fit reads the group as if all tones shared one gain (flat), or as if echoes gave each its own.
 func (g *toneGroup) fit(doppler dsp.Hz, baud float64, flat bool) toneFit {
 	model := newFadingModel(doppler, baud, g.power)
-	f := toneFit{flat: flat, chances: g.rough.Clone(), levels: make([]float64, g.rough.Symbols()), gains: make([][]Estimate, len(g.rows))}
-	looks := make([]observation, len(f.levels))
+	f := toneFit{flat: flat, probabilities: g.rough.Clone(), levels: make([]float64, g.rough.Symbols()), gains: make([][]Estimate, len(g.rows))}
+	observations := make([]observation, len(f.levels))
 	for range refinements {
 		if flat {
-			for k := range looks {
-				looks[k] = observation{}
-				for v, chance := range f.chances.Symbol(k) {
-					looks[k].value += dsp.Scale(g.rows[v][k], chance/g.noiseAt(v, k))
-					looks[k].weight += chance / g.noiseAt(v, k)
+			for k := range observations {
+				observations[k] = observation{}
+				for v, probability := range f.probabilities.Symbol(k) {
+					observations[k].value += dsp.Scale(g.rows[v][k], probability/g.noiseAt(v, k))
+					observations[k].weight += probability / g.noiseAt(v, k)
 				}
-				looks[k].value = dsp.Scale(looks[k].value, 1/looks[k].weight)
+				observations[k].value = dsp.Scale(observations[k].value, 1/observations[k].weight)
 			}
-			f.gains = slices.Repeat([][]Estimate{model.smooth(looks)}, len(f.gains))
+			f.gains = slices.Repeat([][]Estimate{model.smooth(observations)}, len(f.gains))
 		} else {
 			for v, row := range g.rows {
 				for k, z := range row {
-					looks[k] = observation{z, f.chances.Symbol(k)[v] / g.noiseAt(v, k)}
+					observations[k] = observation{z, f.probabilities.Symbol(k)[v] / g.noiseAt(v, k)}
 				}
-				f.gains[v] = model.smooth(looks)
+				f.gains[v] = model.smooth(observations)
 			}
 		}
-		f.odds = modelPrior(doppler, flat)
-		for k := range looks {
+		f.metric = modelPrior(doppler, flat)
+		for k := range observations {
 			for v, row := range g.rows {
-				f.chances.Symbol(k)[v] = ToneLikelihood(row[k], f.gains[v][k], g.noiseAt(v, k))
+				f.probabilities.Symbol(k)[v] = ToneLikelihood(row[k], f.gains[v][k], g.noiseAt(v, k))
 			}
-			f.odds += Normalise(f.chances.Symbol(k))
-			f.levels[k] = dsp.Power(f.gains[ArgMax(f.chances.Symbol(k))][k].Mean)
+			f.metric += Normalise(f.probabilities.Symbol(k))
+			f.levels[k] = dsp.Power(f.gains[ArgMax(f.probabilities.Symbol(k))][k].Mean)
 		}
 	}
-	f.odds += g.noiseOdds()
+	f.metric += g.noiseMetric()
 	return f
 }
 
 // modelPrior leans to the simpler models. The freer ones fit noise too, though each symbol is left out of its own estimate.
-func modelPrior(doppler dsp.Hz, flat bool) (odds float64) {
+func modelPrior(doppler dsp.Hz, flat bool) (metric float64) {
 	if !flat {
-		odds -= 5
+		metric -= 5
 	}
-	return odds - float64(doppler/dopplers[len(dopplers)-1])*3
+	return metric - float64(doppler/dopplers[len(dopplers)-1])*3
 }
 
-// ToneLikelihood is the log of the odds that z holds a tone with the given gain, against noise alone.
+// ToneLikelihood is the log-likelihood ratio that z holds a tone with the given gain, against noise alone.
 func ToneLikelihood(z complex128, gain Estimate, noise float64) float64 {
 	return dsp.Power(z)/noise - dsp.Power(z-gain.Mean)/(noise+gain.Variance) - math.Log1p(gain.Variance/noise)
 }

@@ -32,14 +32,14 @@ func (t Trellis) Encode(values []uint8) []uint8 {
 
 // TrellisRow is one carrier of a trellis-coded body. Its pulses are too close to be decided without the code.
 type TrellisRow struct {
-	// Steps is the chance of each phase step, by the two pulses around it alone.
+	// Steps is the probability of each phase step, by the two pulses around it alone.
 	Steps   Soft
 	carrier *carrier
 }
 
 // DemodulateTrellis finds the rows of a body that has wholly arrived.
 func DemodulateTrellis(w Waveform, audio *dsp.History[float32], fix Fix) ([]TrellisRow, Measures) {
-	// The code works at levels where the pulses alone show no tuning, and the best line is then only noise.
+	// The code works at levels where the pulses alone show no frequency offset, and the best line is then only noise.
 	const prominent = 3.7
 	b := findCarriers(newFilterBank(w, audio, fix), prominent)
 	rows := make([]TrellisRow, len(b.carriers))
@@ -51,11 +51,11 @@ func DemodulateTrellis(w Waveform, audio *dsp.History[float32], fix Fix) ([]Trel
 
 // compareNeighbours is differential detection.
 func (c *carrier) compareNeighbours() Soft {
-	steps, toOdds := NewSoft(len(c.symbols)-1, c.phases), 2*c.power/(c.noise*(2*c.power+c.noise))
+	steps, toMetric := NewSoft(len(c.symbols)-1, c.phases), 2*c.power/(c.noise*(2*c.power+c.noise))
 	for k, z := range c.symbols[1:] {
 		turn := z * cmplx.Conj(c.symbols[k])
 		for step, point := range c.points {
-			steps.Symbol(k)[step] = toOdds * real(turn*cmplx.Conj(point))
+			steps.Symbol(k)[step] = toMetric * real(turn*cmplx.Conj(point))
 		}
 		Normalise(steps.Symbol(k))
 		c.equalised = append(c.equalised, complex64(cmplx.Rect(math.Sqrt(cmplx.Abs(turn)/c.power), cmplx.Phase(turn))))
@@ -64,10 +64,10 @@ func (c *carrier) compareNeighbours() Soft {
 	return steps
 }
 
-// TrellisDopplers are the rates of fading to decode under, likeliest first. The faster ones also follow what the tuning missed.
+// TrellisDopplers are the Doppler spreads to decode under, likeliest first. The faster ones also follow what the frequency offset missed.
 var TrellisDopplers = [...]dsp.Hz{0.5, 0.12, 1.5}
 
-// MostCopies is how many copies of a row Decode can join.
+// MostCopies is how many copies of a row Decode can combine.
 const MostCopies = 3
 
 // Decode returns the likeliest values, given some copies of one row.
@@ -78,14 +78,14 @@ func (t Trellis) Decode(copies []TrellisRow, doppler dsp.Hz) []uint8 {
 		c := row.carrier
 		model := newFadingModel(doppler, c.baud, c.power)
 		path.carriers, path.models = append(path.carriers, c), append(path.models, model)
-		start.beliefs[i] = model.prior
+		start.states[i] = model.prior
 	}
 	path.hear(&start, &start, 0)
 	steps := copies[0].Steps.Symbols()
 	return fec.Viterbi(t.Code, path, start, steps)[:steps-t.Flush]
 }
 
-// trackedPath gives each of the decoder's survivors a Kalman filter for each copy. Detection is then nearly
+// trackedPath gives each of the decoder's survivors a Kalman filter for each copy (per-survivor processing). Detection is then nearly
 // coherent, and the copies add up in proportion to their strength at each moment.
 type trackedPath struct {
 	Trellis
@@ -95,8 +95,8 @@ type trackedPath struct {
 }
 
 type survivor struct {
-	point   int
-	beliefs [MostCopies]belief
+	point  int
+	states [MostCopies]kalmanState
 	// The next pulse costs base, less the real part of pull over its point.
 	base float64
 	pull complex128
@@ -122,8 +122,8 @@ func (p *trackedPath) Advance(to, from *survivor, step int, pair, uncoded uint8)
 func (p *trackedPath) hear(to, from *survivor, k int) {
 	to.base, to.pull = 0, 0
 	for i, c := range p.carriers {
-		b := &to.beliefs[i]
-		*b = p.models[i].advance(from.beliefs[i], observation{c.symbols[k] * cmplx.Conj(p.points[to.point]), 1 / c.noise})
+		b := &to.states[i]
+		*b = p.models[i].advance(from.states[i], observation{c.symbols[k] * cmplx.Conj(p.points[to.point]), 1 / c.noise})
 		if k+1 < len(c.symbols) {
 			weight := 1 / (c.noise + b.gg)
 			to.base += dsp.Power(b.gain) * weight

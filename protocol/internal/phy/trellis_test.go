@@ -64,9 +64,9 @@ func uncoded(detect func(*carrier) Soft) detector {
 		for _, v := range values {
 			steps = append(steps, v^v>>1^v>>2)
 		}
-		chances := detect(throughNoise(random, byBits[size], steps, energy))
+		probabilities := detect(throughNoise(random, byBits[size], steps, energy))
 		for k := range values {
-			step := uint8(ArgMax(chances.Symbol(k)))
+			step := uint8(ArgMax(probabilities.Symbol(k)))
 			got = append(got, step^step>>1)
 		}
 		return got

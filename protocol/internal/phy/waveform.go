@@ -1,5 +1,5 @@
 // Package phy is the signal processing that the modems share: rows of tones or pulses to audio, and audio
-// back to the chance of each symbol. It knows nothing of frames. docs/receiver.md says how it works, and why.
+// back to the probability of each symbol. It knows nothing of frames. docs/receiver.md says how it works, and why.
 package phy
 
 import (

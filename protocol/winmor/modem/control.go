@@ -11,8 +11,8 @@ import (
 
 // readCalls decodes a ConReq or an ID.
 func readCalls(f *winmor.Frame, copies []*blockCopy) bool {
-	for low := range copies[0].readings() {
-		for high := range copies[1].readings() {
+	for low := range copies[0].estimates() {
+		for high := range copies[1].estimates() {
 			if word := low.then(high).correct(winmor.CallParity, func(word []byte) bool { return new(*f).ReadCalls(word) }); word != nil {
 				return f.ReadCalls(word)
 			}
@@ -21,12 +21,12 @@ func readCalls(f *winmor.Frame, copies []*blockCopy) bool {
 	return false
 }
 
-// A control frame is so short that every code word is tried. The margins are logs of odds.
+// A control frame is so short that every code word is tried. The margins are log-likelihood ratios (LLRs), in nats.
 const (
 	controlSize = 6
-	// ourEvidence and anyEvidence are what one of the 256 words of our session, and one of all 65536, must show
+	// ourLLR and anyLLR are what one of the 256 words of our session, and one of all 65536, must show
 	// against noise. By Markov's inequality noise reaches either for less than one in a thousand of the rare pilots that it fakes.
-	ourEvidence, anyEvidence = 13, 19
+	ourLLR, anyLLR = 13, 19
 	// codeMargin is over every other word of our session, and strangerMargin how far a stranger's may beat it.
 	codeMargin, strangerMargin = 12, 7
 )
@@ -43,11 +43,11 @@ var controlWords = sync.OnceValue(func() *[256][256][controlSize]byte {
 
 // readCode decodes a control frame or an ACK, and gives it our session if its check is ours.
 func readCode(f *winmor.Frame, copies []*blockCopy, session winmor.Session) bool {
-	evidence := wordEvidence(copies[0].symbols.Then(copies[1].symbols))
+	llr := wordLLR(copies[0].symbols.Then(copies[1].symbols))
 	best := math.Inf(-1)
 	for code := range 256 {
 		for check := range 256 {
-			if e := evidence(code, byte(check)); e > best {
+			if e := llr(code, byte(check)); e > best {
 				best, f.Code = e, winmor.Code(code)
 			}
 		}
@@ -55,26 +55,26 @@ func readCode(f *winmor.Frame, copies []*blockCopy, session winmor.Session) bool
 	if session != winmor.NoSession {
 		var ours [256]float64
 		for code := range ours {
-			ours[code] = evidence(code, winmor.Check(f.Type, session, winmor.Code(code)))
+			ours[code] = llr(code, winmor.Check(f.Type, session, winmor.Code(code)))
 		}
 		code := phy.ArgMax(ours[:])
 		shown := ours[code]
 		ours[code] = math.Inf(-1)
-		if shown > max(ourEvidence, slices.Max(ours[:])+codeMargin, best-strangerMargin) {
+		if shown > max(ourLLR, slices.Max(ours[:])+codeMargin, best-strangerMargin) {
 			f.Session, f.Code = session, winmor.Code(code)
 			return true
 		}
 	}
-	return best > anyEvidence
+	return best > anyLLR
 }
 
-// wordEvidence returns how much likelier than noise the symbols make each code word.
-func wordEvidence(symbols phy.Soft) func(code int, check byte) float64 {
+// wordLLR returns how much likelier than noise the symbols make each code word.
+func wordLLR(symbols phy.Soft) func(code int, check byte) float64 {
 	var bytes [controlSize][256]float64
 	for i := range bytes {
 		from, to := symbols.SymbolsIn(i, i+1)
 		for value := range bytes[i] {
-			bytes[i][value] = symbols.Part(from, to-from).Evidence([]byte{byte(value)}, 0)
+			bytes[i][value] = symbols.Part(from, to-from).LLR([]byte{byte(value)}, 0)
 		}
 	}
 	words := controlWords()

@@ -13,16 +13,16 @@ import (
 const (
 	// memorySamples is how long a failed packet waits for its repeat.
 	memorySamples = 60 * dsp.SampleRate
-	// sameBlock is the log of the odds at which two copies are taken to be of one block.
+	// sameBlock is the log-likelihood ratio at which two copies are taken to be of one block.
 	sameBlock = 4
 	// sessionErrors is the wrong bits with which a failed packet's session still counts as ours (rule 6.1).
 	sessionErrors = 2
 )
 
-// memory keeps each carrier's failed copies, to join with their repeats (sections 4.1.2 and 4.1.4).
+// memory keeps each carrier's failed copies, to combine with their repeats (sections 4.1.2 and 4.1.4).
 //
 // The second form of a packet has no PSN, so only its carrier ties it to the first. A stale packet would
-// pass its CRC, and be acknowledged in place of the new one. So whatever owes anything to an earlier copy
+// pass its CRC, and be acknowledged in place of the new one. So whatever depends on an earlier copy
 // must be vouched for by the check bytes of the newest, which differ wholly between any two packets.
 type memory struct {
 	mode   *winmor.Mode
@@ -79,8 +79,8 @@ type packetDecoder struct {
 
 // decode sets the packet, and returns its best guess at the newest copy's bytes.
 func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
-	var own *reading
-	for r := range d.newest.readings() {
+	var own *estimate
+	for r := range d.newest.estimates() {
 		if own == nil {
 			own = &r
 		}
@@ -90,13 +90,13 @@ func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
 	}
 	alike, unlike := sortOut(earlier, d.newest)
 	if len(alike) > 0 {
-		if own = new(readTogether(append(alike, d.newest))); d.tryAlone(*own, true) {
+		if own = new(combineCopies(append(alike, d.newest))); d.tryAlone(*own, true) {
 			return own.bytes
 		}
 	}
 	if len(unlike) > 0 {
 		others, _ := sortOut(unlike, unlike[len(unlike)-1])
-		other := readTogether(others)
+		other := combineCopies(others)
 		if d.tryStrong(other, *own, true, true) || d.tryStrong(*own, other, false, true) {
 			return own.bytes
 		}
@@ -122,14 +122,14 @@ func sortOut(copies []*blockCopy, one *blockCopy) (alike, unlike []*blockCopy) {
 }
 
 // tryAlone reads one block as either form. The strong code has more parity than message, so it needs no first form.
-func (d *packetDecoder) tryAlone(r reading, remembered bool) bool {
+func (d *packetDecoder) tryAlone(r estimate, remembered bool) bool {
 	weak := r.part(0, d.MessageSize()+int(d.Weak))
 	return weak.correct(d.Weak, d.taking(false, remembered)) != nil ||
 		d.Strong > 0 && d.tryStrong(r.unheard(d.MessageSize()), r, true, remembered)
 }
 
 // tryStrong joins the message of a first form with the parity of a second. strong says which of them the newest copy is.
-func (d *packetDecoder) tryStrong(first, second reading, strong, remembered bool) bool {
+func (d *packetDecoder) tryStrong(first, second estimate, strong, remembered bool) bool {
 	word := first.part(0, d.MessageSize()).then(second.part(winmor.SessionSize, int(d.Strong)))
 	return word.correct(d.Strong, d.taking(strong, remembered)) != nil
 }
@@ -144,12 +144,12 @@ func (d *packetDecoder) taking(strong, remembered bool) func([]byte) bool {
 }
 
 // vouched reports whether the newest copy's check bytes are those of the packet.
-// By Markov's inequality those of another packet show evidence e less than once in exp(e).
+// By Markov's inequality those of another packet show an LLR of e less than once in exp(e).
 func (d *packetDecoder) vouched() bool {
 	first := d.MessageSize() - crcBits/8
 	if d.packet.Strong {
 		first = winmor.SessionSize
 	}
 	values, size := d.Values(d.Block(d.session, d.packet)), d.Modulation.Bits()
-	return d.newest.symbols.EvidenceOf(values[:8*d.BlockSize/size], (8*first+size-1)/size) > phy.SafetyMargin
+	return d.newest.symbols.SymbolLLR(values[:8*d.BlockSize/size], (8*first+size-1)/size) > phy.SafetyMargin
 }

@@ -48,8 +48,8 @@ const (
 	rivalMargin = 8
 	// mostArrivals bounds the work that a noisy band can cause.
 	mostArrivals = 4
-	// typeReach is the samples before a body that cannot belong to another frame: the type and half the pilot.
-	typeReach = (typeSize + pilotSize/2) * narrowing
+	// typeRange is the samples before a body that cannot belong to another frame: the type and half the pilot.
+	typeRange = (typeSize + pilotSize/2) * narrowing
 	// timingError is that of a preamble, in seconds.
 	timingError = 1.2e-3
 )
@@ -129,7 +129,7 @@ func (r *Receiver) step(audio []float32) {
 // admit waits for each body that a preamble may announce.
 func (r *Receiver) admit(p preamble) {
 	overshadowed := p.score < plainScore && slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure && a.score > p.score })
-	if overshadowed || p.body-typeReach < r.decoded {
+	if overshadowed || p.body-typeRange < r.decoded {
 		return
 	}
 	alone := p.margin > rivalMargin
@@ -168,7 +168,7 @@ func (r *Receiver) finish(a *arrival) {
 	heard.Start = heard.End.Add(-a.Layout().Duration())
 	if proven {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
-		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool { return other.body-typeReach < a.end() && other.score < 2*a.score })
+		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool { return other.body-typeRange < a.end() && other.score < 2*a.score })
 		r.decoded = a.end()
 	}
 	r.listener.Heard(heard)
@@ -177,7 +177,7 @@ func (r *Receiver) finish(a *arrival) {
 // decode makes what it can of a frame that has wholly arrived.
 func (r *Receiver) decode(a *arrival) (winmor.Reception, phy.Measures) {
 	heard := winmor.Reception{Frame: winmor.Frame{Type: a.Type}}
-	copies, measures := demodulate(a.Layout(), r.front.Audio, phy.Fix{Start: a.body, Doubt: timingError, Offset: a.offset}, r.SlowCPU)
+	copies, measures := demodulate(a.Layout(), r.front.Audio, phy.Fix{Start: a.body, TimingError: timingError, Offset: a.offset}, r.SlowCPU)
 	switch a.Type {
 	case winmor.ConReq, winmor.ID:
 		heard.OK = readCalls(&heard.Frame, copies)

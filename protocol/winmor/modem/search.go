@@ -20,9 +20,9 @@ const (
 	windowSize = pilotSize + typeSize + 2*slot
 	windowType = slot + pilotSize
 
-	// Both lie on a grid of tones from -gridReach to gridReach.
-	gridReach = 3
-	gridSize  = 2*gridReach + 1
+	// Both lie on a grid of tones from -gridRange to gridRange.
+	gridRange = 3
+	gridSize  = 2*gridRange + 1
 
 	// widestRange is how far off frequency the grid still fits in the baseband. The specification asks for 100 Hz.
 	widestRange dsp.Hz = 125
@@ -67,14 +67,14 @@ func newSearch() *search {
 
 // step takes one slot of audio and returns the best preamble that has just ended, if any.
 // idle says that no frame is arriving, so that the band holds only noise.
-func (s *search) step(audio []float32, idle bool, reach dsp.Hz) (best preamble) {
+func (s *search) step(audio []float32, idle bool, limit dsp.Hz) (best preamble) {
 	s.narrow.Write(s.converter.Process(s.fresh, audio))
 	origin := s.narrow.End() - windowSize
 	s.narrow.Read(s.window[:], origin)
 	s.blanked = s.window
 	dsp.Blank(s.blanked[:], slot/2)
 	scanned := s.blanked[windowType-slot-phy.ScanSize:][:phy.ScanSize]
-	pairs, noise := s.pairs.Scan(scanned, min(reach, widestRange), scanThreshold)
+	pairs, noise := s.pairs.Scan(scanned, min(limit, widestRange), scanThreshold)
 	if muted := s.window[0] == 0 || s.window[windowType] == 0; idle && !muted && pairs[0].Strength < plainPilot {
 		s.scans = min(s.scans+1, floorMemory)
 		s.floor += (noise/2/narrowRate - s.floor) / float64(s.scans)
@@ -103,10 +103,10 @@ func better(a, b preamble) preamble {
 }
 
 // inPilot reports whether the newest audio is plainly a pilot, or has just been one.
-func (s *search) inPilot(reach dsp.Hz) bool {
+func (s *search) inPilot(limit dsp.Hz) bool {
 	var newest [phy.ScanSize]complex128
 	s.narrow.Read(newest[:], s.narrow.End()-phy.ScanSize)
-	pairs, _ := s.pairs.Scan(newest[:], min(reach, widestRange), plainPilot)
+	pairs, _ := s.pairs.Scan(newest[:], min(limit, widestRange), plainPilot)
 	return pairs[0].Strength > 0 || s.pilotSeen > 0 && s.narrow.End()-s.pilotSeen < typeSize
 }
 
@@ -114,7 +114,7 @@ func (s *search) inPilot(reach dsp.Hz) bool {
 var toneCycle = func() (cycle [slot][gridSize]complex128) {
 	for n := range cycle {
 		for tone := range gridSize {
-			cycle[n][tone] = dsp.Phasor(-2 * math.Pi * float64((tone-gridReach)*n) / slot)
+			cycle[n][tone] = dsp.Phasor(-2 * math.Pi * float64((tone-gridRange)*n) / slot)
 		}
 	}
 	return cycle
@@ -124,7 +124,7 @@ var toneCycle = func() (cycle [slot][gridSize]complex128) {
 var typeTones = func() (tones [winmor.Types][winmor.TypeSymbols]int) {
 	for t := range winmor.Types {
 		for i, value := range t.Symbols() {
-			tones[t][i] = gridReach + winmor.TypeTones[value]
+			tones[t][i] = gridRange + winmor.TypeTones[value]
 		}
 	}
 	return tones
@@ -181,7 +181,7 @@ func (s *search) pilotEnergies(end int) (low, high float64) {
 	energy := func(tone int) float64 {
 		return dsp.Power(2*s.sums[end-slot/2][tone]-s.sums[end-pilotSize][tone]-s.sums[end][tone]) / pilotSize
 	}
-	return energy(gridReach - 1), energy(gridReach + 1)
+	return energy(gridRange - 1), energy(gridRange + 1)
 }
 
 // typeEnergies is that of each type from a sample on, and the greatest of them.

@@ -10,9 +10,9 @@ import (
 	"heaviside/protocol/fec"
 )
 
-// SafetyMargin bounds the chance of accepting a wrong block at exp(-SafetyMargin): one in a million.
+// SafetyMargin bounds the probability of accepting a wrong block at exp(-SafetyMargin): one in a million.
 //
-// A block is accepted only if its chance under the soft values is at least θ. No more than 1/θ
+// A block is accepted only if its probability under the soft values is at least θ. No more than 1/θ
 // words can be that likely, and a wrong one passes b bits of checks once in 2ᵇ. So setting
 // θ = exp(SafetyMargin)/2ᵇ holds the bound, however many candidates are tried.
 const SafetyMargin = 14
@@ -20,41 +20,41 @@ const SafetyMargin = 14
 // Proves reports whether the row is evidence enough for a block that has passed so many bits of checks.
 // share is this row's part of the bound, where a block is sought in several.
 func (s Soft) Proves(block []byte, checkBits int, share float64) bool {
-	return s.Evidence(block, 0)+math.Log(share) > float64(8*len(block)-checkBits)*math.Ln2+SafetyMargin
+	return s.LLR(block, 0)+math.Log(share) > float64(8*len(block)-checkBits)*math.Ln2+SafetyMargin
 }
 
-// doubts is the probability that each of the likeliest bytes is wrong.
-func (s Soft) doubts() []float64 {
-	doubts := make([]float64, s.Symbols()*s.Bits()/8)
-	for i := range doubts {
+// errorProbabilities is the probability that each of the likeliest bytes is wrong.
+func (s Soft) errorProbabilities() []float64 {
+	errorProbabilities := make([]float64, s.Symbols()*s.Bits()/8)
+	for i := range errorProbabilities {
 		right := 1.0
 		for k, end := s.SymbolsIn(i, i+1); k < end; k++ {
 			symbol := s.Symbol(k)
 			right *= symbol[ArgMax(symbol)]
 		}
-		doubts[i] = 1 - right
+		errorProbabilities[i] = 1 - right
 	}
-	return doubts
+	return errorProbabilities
 }
 
 // ExpectedErrors is the number of wrong bytes that the row expects among its likeliest.
-func (s Soft) ExpectedErrors() float64 { return floats.Sum(s.doubts()) }
+func (s Soft) ExpectedErrors() float64 { return floats.Sum(s.errorProbabilities()) }
 
 // Correct runs the Reed-Solomon decoder, erasing more and more of the least reliable bytes (GMD decoding).
 // It returns the first code word that accepts takes, or nil.
 func (s Soft) Correct(code fec.ReedSolomon, accepts func(block []byte) bool) []byte {
 	received := s.Hard()
-	doubts, order := s.doubts(), make([]int, len(received))
-	if floats.Sum(doubts) > float64(code)+3 {
+	errorProbabilities, order := s.errorProbabilities(), make([]int, len(received))
+	if floats.Sum(errorProbabilities) > float64(code)+3 {
 		return nil
 	}
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(doubts[b], doubts[a]) })
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(errorProbabilities[b], errorProbabilities[a]) })
 	block := make([]byte, len(received))
 	for erasures := 0; erasures <= int(code); erasures += 2 {
-		if erasures > 4 && doubts[order[erasures-2]] < leastChance {
+		if erasures > 4 && errorProbabilities[order[erasures-2]] < leastProbability {
 			break // the rest are all as sure as can be, so the order among them says nothing
 		}
 		copy(block, received)

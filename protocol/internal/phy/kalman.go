@@ -6,7 +6,7 @@ import (
 	"heaviside/dsp"
 )
 
-// dopplers are the rates of fading that the receiver tries, from a steady path to a poor one.
+// dopplers are the Doppler spreads that the receiver tries, as the corner frequency of fadingModel, from a steady path to a poor one.
 // The slower a path fades, the more symbols can share in each estimate of its gain.
 var dopplers = [...]dsp.Hz{0.015, 0.1, 0.35}
 
@@ -28,15 +28,15 @@ type observation struct {
 	weight float64 // one over the variance
 }
 
-// fadingModel says how a path's gain moves: white noise through two equal poles.
+// fadingModel says how a path's gain moves: white noise through two equal poles (an AR(2) process).
 type fadingModel struct {
 	pole  float64
 	noise float64 // what drives the slope
-	prior belief
+	prior kalmanState
 }
 
-// belief is a Kalman filter's knowledge of a gain and its slope.
-type belief struct {
+// kalmanState is a Kalman filter's knowledge of a gain and its slope.
+type kalmanState struct {
 	gain, slope complex128
 	gg, gs, ss  float64 // their covariance
 }
@@ -45,56 +45,56 @@ func newFadingModel(doppler dsp.Hz, baud float64, power float64) fadingModel {
 	pole := math.Exp(-2 * math.Pi * float64(doppler) / baud)
 	leak := 1 - pole*pole
 	ss := power * leak * leak / (1 + pole*pole)
-	return fadingModel{pole, ss * leak, belief{gg: power, gs: pole * ss / leak, ss: ss}}
+	return fadingModel{pole, ss * leak, kalmanState{gg: power, gs: pole * ss / leak, ss: ss}}
 }
 
-// advance takes in an observation and predicts the next symbol's gain.
-func (m *fadingModel) advance(b belief, o observation) belief {
+// advance is the Kalman filter's update: it takes in an observation, and predicts the next symbol's gain.
+func (m *fadingModel) advance(b kalmanState, o observation) kalmanState {
 	trust := o.weight / (1 + o.weight*b.gg)
 	surprise := dsp.Scale(o.value-b.gain, trust)
 	gain, slope := b.gain+dsp.Scale(surprise, b.gg), b.slope+dsp.Scale(surprise, b.gs)
 	gg, gs, ss := b.gg-trust*b.gg*b.gg, b.gs-trust*b.gg*b.gs, b.ss-trust*b.gs*b.gs
 	p := m.pole
-	return belief{
+	return kalmanState{
 		gain: dsp.Scale(gain, p) + slope, slope: dsp.Scale(slope, p),
 		gg: p*p*gg + 2*p*gs + ss, gs: p*p*gs + p*ss, ss: p*p*ss + m.noise,
 	}
 }
 
-// smooth estimates the gain at each symbol from all the other symbols, before it and after.
+// smooth is a two-filter Kalman smoother. It estimates the gain at each symbol from all the others, before it and after.
 // Leaving the symbol itself out keeps a wrong decision from confirming itself.
-func (m *fadingModel) smooth(looks []observation) []Estimate {
-	predicted := make([]belief, len(looks))
+func (m *fadingModel) smooth(observations []observation) []Estimate {
+	predicted := make([]kalmanState, len(observations))
 	b := m.prior
-	for k, o := range looks {
+	for k, o := range observations {
 		predicted[k], b = b, m.advance(b, o)
 	}
 	// The backward pass gathers what later symbols say, as information about gain and slope.
-	estimates := make([]Estimate, len(looks))
-	var later belief
-	for k := len(looks) - 1; k >= 0; k-- {
+	estimates := make([]Estimate, len(observations))
+	var later kalmanState
+	for k := len(observations) - 1; k >= 0; k-- {
 		estimates[k] = combine(predicted[k], later)
-		later.gain += dsp.Scale(looks[k].value, looks[k].weight)
-		later.gg += looks[k].weight
+		later.gain += dsp.Scale(observations[k].value, observations[k].weight)
+		later.gg += observations[k].weight
 		later = m.retreat(later)
 	}
 	return estimates
 }
 
 // retreat carries information one symbol back.
-func (m *fadingModel) retreat(i belief) belief {
+func (m *fadingModel) retreat(i kalmanState) kalmanState {
 	lost := m.noise / (1 + m.noise*i.ss)
 	gain, slope := i.gain-dsp.Scale(i.slope, lost*i.gs), i.slope-dsp.Scale(i.slope, lost*i.ss)
 	gg, gs, ss := i.gg-lost*i.gs*i.gs, i.gs-lost*i.gs*i.ss, i.ss-lost*i.ss*i.ss
 	p := m.pole
-	return belief{
+	return kalmanState{
 		gain: dsp.Scale(gain, p), slope: gain + dsp.Scale(slope, p),
 		gg: p * p * gg, gs: p*gg + p*p*gs, ss: gg + 2*p*gs + p*p*ss,
 	}
 }
 
 // combine joins a prediction with information: the first row of (1 + PI)⁻¹ weighs them.
-func combine(p, i belief) Estimate {
+func combine(p, i kalmanState) Estimate {
 	a, b := 1+p.gg*i.gg+p.gs*i.gs, p.gg*i.gs+p.gs*i.ss
 	c, d := p.gs*i.gg+p.ss*i.gs, 1+p.gs*i.gs+p.ss*i.ss
 	gain := p.gain + dsp.Scale(i.gain, p.gg) + dsp.Scale(i.slope, p.gs)

@@ -9,22 +9,22 @@ import (
 )
 
 const (
-	// The preamble's tuning is good to about tuningError, and we look up to tuningReach from it.
-	tuningError = 0.4
-	tuningReach = 1.5
-	// DriftReach is in hertz a second. ARDOP allows 1, and most radios have next to none.
-	DriftReach = 1.5
+	// In hertz: the standard error of the preamble's frequency at the threshold, and how far from it we search.
+	preambleFrequencyError = 0.4
+	frequencyRange         = 1.5
+	// DriftRange is in hertz a second. ARDOP allows 1, and most radios have next to none.
+	DriftRange = 1.5
 	usualDrift = 0.04
 )
 
-// tuning is what remains of the frequency error once the preamble's estimate is taken out.
-type tuning struct {
+// frequencyError is what remains of the frequency error once the preamble's estimate is taken out.
+type frequencyError struct {
 	offset float64 // in hertz, at the start of the body
 	drift  float64 // in hertz a second
 }
 
 // undo takes the error out of rows of symbols.
-func (t tuning) undo(rows [][]complex128, baud float64) {
+func (t frequencyError) undo(rows [][]complex128, baud float64) {
 	for k := range rows[0] {
 		seconds := float64(k) / baud
 		turn := dsp.Phasor(-2 * math.Pi * seconds * (t.offset + t.drift*seconds/2))
@@ -34,12 +34,12 @@ func (t tuning) undo(rows [][]complex128, baud float64) {
 	}
 }
 
-func (t tuning) reversed() tuning { return tuning{-t.offset, -t.drift} }
+func (t frequencyError) reversed() frequencyError { return frequencyError{-t.offset, -t.drift} }
 
-// findTuning takes rows from which the data has been removed, leaving a tone at order times the
+// estimateFrequency takes rows from which the data has been removed, leaving a tone at order times the
 // frequency error. It draws the best straight line through their spectrogram, and says by how many
 // standard deviations of noise alone that line stands out.
-func findTuning(rows [][]complex128, baud float64, order int) (best tuning, prominence float64) {
+func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequencyError, prominence float64) {
 	// A segment is short enough for the greatest drift to stay within its resolution.
 	segments := int(math.Ceil(float64(len(rows[0])) / baud * math.Sqrt(float64(order)) / 0.9))
 	length := len(rows[0]) / segments
@@ -63,20 +63,20 @@ func findTuning(rows [][]complex128, baud float64, order int) (best tuning, prom
 	binWidth := baud / float64(len(spectrum)*order)
 	duration := float64(len(rows[0])) / baud
 	offsetStep, driftStep := binWidth/2, binWidth/2/duration
-	offsets, drifts := int(tuningReach/offsetStep), int(DriftReach/driftStep)
-	bestOdds, bestDrift, bestOffset := math.Inf(-1), 0, 0
+	offsets, drifts := int(frequencyRange/offsetStep), int(DriftRange/driftStep)
+	bestMetric, bestDrift, bestOffset := math.Inf(-1), 0, 0
 	try := func(d, o int) {
-		t := tuning{drift: float64(d) * driftStep}
+		t := frequencyError{drift: float64(d) * driftStep}
 		t.offset = float64(o)*offsetStep + t.drift*preambleCentre
-		odds := mostlyWithin(t.drift, usualDrift) - square(float64(o)*offsetStep/tuningError)/2
+		metric := mostlyWithin(t.drift, usualDrift) - square(float64(o)*offsetStep/preambleFrequencyError)/2
 		for s, power := range spectrogram {
 			seconds := (float64(s) + 0.5) * float64(length) / baud
 			bin := (t.offset+t.drift*seconds)/binWidth + float64(len(power))
 			low, mask := int(bin), len(power)-1
-			odds += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])
+			metric += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])
 		}
-		if odds > bestOdds {
-			best, bestOdds, bestDrift, bestOffset = t, odds, d, o
+		if metric > bestMetric {
+			best, bestMetric, bestDrift, bestOffset = t, metric, d, o
 		}
 	}
 	const coarse = 4 // steps, which is still a quarter of the resolution or less
@@ -91,5 +91,5 @@ func findTuning(rows [][]complex128, baud float64, order int) (best tuning, prom
 		}
 	}
 	count := float64(segments * len(rows))
-	return best, (bestOdds - count) / math.Sqrt(count)
+	return best, (bestMetric - count) / math.Sqrt(count)
 }
