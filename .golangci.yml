@@ -45,7 +45,7 @@ linters:
         hostapi:
           list-mode: lax
           files: ["${base-path}/hostapi/**"]
-          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
+          allow: [heaviside/dsp, heaviside/hostapi/internal, heaviside/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
           deny: *upward
         waterfall:
           list-mode: lax

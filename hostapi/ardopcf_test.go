@@ -7,7 +7,7 @@ import (
 	"heaviside/rig/rigtest"
 )
 
-func TestS2ArdopcfsOwnCommandsAreTaken(t *testing.T) {
+func TestArdopcfsOwnCommandsAreTaken(t *testing.T) {
 	a, _ := twoStations(t)
 	host, keying := a.attach(t, "RADIOCTRL FALSE"), "RIGCTLD:"+rigtest.NewServer(t).Address
 	for _, c := range [][2]string{

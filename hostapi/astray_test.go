@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"heaviside/hostapi/internal/hub"
+
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
@@ -92,7 +94,7 @@ func (p *play) check() bool {
 
 func (p *play) write(a *actor) {
 	parcel := &parcel{from: a, to: a.peer, linked: a.connected}
-	if a.peer.IsZero() && !a.lastPeer.IsZero() && p.elapsed-a.endedAt < lateTime {
+	if a.peer.IsZero() && !a.lastPeer.IsZero() && p.elapsed-a.endedAt < hub.LateTime {
 		parcel.to, parcel.linked = a.lastPeer, true
 	}
 	data := bytes.Repeat([]byte{byte(len(p.parcels))}, 1+p.random.IntN(1<<p.random.IntN(12)))

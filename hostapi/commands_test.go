@@ -1,11 +1,11 @@
 package hostapi
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"strings"
 	"testing"
+
+	"heaviside/hostapi/internal/hub"
 
 	"heaviside/tnc"
 )
@@ -95,42 +95,16 @@ func FuzzCommands(f *testing.F) {
 	}
 	a, _ := twoStations(f)
 	f.Fuzz(func(t *testing.T, line string) {
-		if name := parseRequest(line).name; name == "RADIOPTT" || name == "RADIOCTRLPORT" || name == "RADIOMODEL" {
+		if name := hub.ParseRequest(line).Name; name == "RADIOPTT" || name == "RADIOCTRLPORT" || name == "RADIOMODEL" {
 			return // these would open whatever port or address the fuzzer made up
 		}
 		reply, err := a.Command(line)
-		if errors.Is(err, errStopped) || err != nil && err.Error() == "" {
+		if errors.Is(err, hub.ErrStopped) || err != nil && err.Error() == "" {
 			t.Fatalf("%q gives %v", line, err)
 		}
 		// Pat waits for a line that starts with the command's own name.
-		if name := parseRequest(line).name; err == nil && reply != "" && name != "DD" && !strings.HasPrefix(strings.ToUpper(reply), name) {
+		if name := hub.ParseRequest(line).Name; err == nil && reply != "" && name != "DD" && !strings.HasPrefix(strings.ToUpper(reply), name) {
 			t.Errorf("%q gets %q", line, reply)
-		}
-	})
-}
-
-func FuzzFraming(f *testing.F) {
-	f.Add([]byte("STATE\rMYCALL N0CALL\r\n"))
-	f.Add([]byte("\x00\x05HELLO\x00\x00\xff"))
-	f.Fuzz(func(t *testing.T, stream []byte) {
-		for in := bufio.NewReader(bytes.NewReader(stream)); ; {
-			line, err := readLine(in)
-			if len(line) > longestLine || strings.ContainsAny(line, "\r\n") {
-				t.Fatalf("read the line %q", line)
-			} else if err != nil && !errors.Is(err, errLongLine) {
-				break
-			}
-		}
-		var again []byte
-		for in := bytes.NewReader(stream); ; {
-			block, err := readBlock(in)
-			if err != nil {
-				break
-			}
-			again = append(again, dataBlock("", block)...)
-		}
-		if !bytes.HasPrefix(stream, again) {
-			t.Errorf("the blocks make %q", again)
 		}
 	})
 }

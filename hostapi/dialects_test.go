@@ -10,11 +10,14 @@ import (
 	"strings"
 	"testing"
 
+	"heaviside/hostapi/internal/hub"
+	"heaviside/hostapi/internal/rdyhost"
+
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
 )
 
-// The start-ups are those of ../shared/spec/host-interface.md. Each is sent in one piece, as all but Pat do.
+// The start-ups are what each program sends, by its source. Each is sent in one piece, as all but Pat do.
 func TestEachHostStartsUpAndMakesALink(t *testing.T) {
 	for name, lines := range map[string]string{
 		"Pat":   "INITIALIZE|STATE|PROTOCOLMODE ARQ|ARQTIMEOUT 90|LISTEN false|MYCALL N0CALL|GRIDSQUARE |ARQBW 500MAX|CWID true|VERSION",
@@ -99,18 +102,18 @@ func TestTheRDYDialects(t *testing.T) {
 	for dialect, checked := range map[string]bool{"2016": false, "2016CRC": true} {
 		a, b := twoStations(t)
 		a.set(t, "HOSTDIALECT", dialect)
-		called, conn, framer := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), a.dial(t, 0), &rdyHost{checked: checked}
+		called, conn, framer := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), a.dial(t, 0), &rdyhost.Host{Checked: checked}
 		in := bufio.NewReader(conn)
 		write := func(frame []byte) { _, err := conn.Write(frame); ardoptest.Must(t, err) }
-		say := func(line string) { write(framer.frame("C:", []byte(line+"\r"))) }
+		say := func(line string) { write(framer.Frame("C:", []byte(line+"\r"))) }
 		// next leaves the frame unanswered.
 		next := func() string {
 			prefix, err := in.Peek(1)
 			ardoptest.Must(t, err)
 			prefix[0] -= 'a' - 'A' // the TNC's frames differ from a host's only in this
-			frame, err := readRDYFrame(in, checked)
+			frame, err := rdyhost.ReadFrame(in, checked)
 			ardoptest.Must(t, err)
-			return frame.line + string(frame.block)
+			return frame.Line + string(frame.Block)
 		}
 		through := func(last string) (all string) {
 			for got := ""; got != last; all += got + "|" {
@@ -137,7 +140,7 @@ func TestTheRDYDialects(t *testing.T) {
 		}
 		say("ARQCALL K0TEST 5")
 		through("CONNECTED K0TEST 2000")
-		write(framer.frame("D:", dataBlock("", []byte("HELLO"))))
+		write(framer.Frame("D:", hub.DataBlock("", []byte("HELLO"))))
 		called.send([]byte("73"))
 		if through("ARQ73"); called.block() != "ARQHELLO" {
 			t.Error("the data did not arrive")
@@ -177,8 +180,8 @@ func TestEveryCommandOfTheSpecificationsAndOfArdopcfIsKnown(t *testing.T) {
 	known := 0
 	for _, row := range regexp.MustCompile(`(?m)^\| ([^|]+) \| [67F][67FDAC ,;/]* \|`).FindAllStringSubmatch(string(sheet), -1) {
 		for _, name := range regexp.MustCompile(`[A-Z][A-Z0-9]+`).FindAllString(row[1], -1) {
-			c := findCommand(name)
-			if known++; c.name == "" && c.run == nil && !strings.Contains(unsupported[name], "test aid") {
+			c := hub.FindCommand(name)
+			if known++; c.Name == "" && c.Run == nil && !strings.Contains(hub.Unsupported[name], "test aid") {
 				t.Errorf("%s is unknown", name)
 			}
 		}

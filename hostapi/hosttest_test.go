@@ -15,6 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"heaviside/hostapi/internal/hub"
+
 	"heaviside/dsp/channel"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
@@ -31,7 +33,7 @@ const (
 
 // endpoint is a station behind its TCP ports.
 type endpoint struct {
-	*Hub
+	*hub.Hub
 	address netip.AddrPort
 	quit    chan struct{}
 	running *sync.WaitGroup
@@ -55,12 +57,12 @@ func twoStationsAt(tb testing.TB, air protocol.Air, speed int) (a, b endpoint) {
 	running.Go(func() { live.Run(ctx, speed) })
 	serve := func(loop *tnc.Loop) endpoint {
 		e := endpoint{quit: make(chan struct{}), running: &running, stop: stop}
-		e.Hub = NewHub(loop, Hooks{Quit: sync.OnceFunc(func() { close(e.quit) })})
+		e.Hub = hub.New(loop, hub.Hooks{Quit: sync.OnceFunc(func() { close(e.quit) })})
 		for {
 			// Pat finds the data port by raising the last digit.
 			e.address = netip.AddrPortFrom(netip.MustParseAddr("127.0.0.1"), uint16(20000+10*rand.IntN(1000)))
 			if ports, err := Listen(e.address); err == nil {
-				running.Go(func() { ports.Serve(e.Hub) })
+				running.Go(func() { ports.Serve(&Hub{e.Hub}) })
 				return e
 			}
 		}
@@ -73,7 +75,7 @@ func (e endpoint) set(t *testing.T, name, value string) {
 	t.Helper()
 	setting, _ := tnc.FindSetting(name)
 	var err error
-	e.loop.Do(func(s *tnc.Station) {
+	e.Loop.Do(func(s *tnc.Station) {
 		settings := s.Settings()
 		if err = setting.Set(&settings, value); err == nil {
 			err = s.Apply(settings)
@@ -149,7 +151,7 @@ func (c *client) ask(line string) string {
 
 func (c *client) block() string {
 	c.t.Helper()
-	block, err := readBlock(c.data)
+	block, err := hub.ReadBlock(c.data)
 	ardoptest.Must(c.t, err)
 	return string(block)
 }

@@ -50,7 +50,7 @@ func (o *office) wantDelivered(t *testing.T, first, second string) {
 
 var letter = bytes.Repeat([]byte{0xAB}, 1500)
 
-func TestL7MailWaitsForTheDataSocket(t *testing.T) {
+func TestMailWaitsForTheDataSocket(t *testing.T) {
 	inBothProtocols(t, func(t *testing.T, o *office) {
 		c := o.attach()
 		c.connect(t, farCalls[0])
@@ -62,7 +62,7 @@ func TestL7MailWaitsForTheDataSocket(t *testing.T) {
 	})
 }
 
-func TestL7ALinkWhoseSocketNeverComesEndsWithTheReasonAndItsMailIsSaved(t *testing.T) {
+func TestALinkWhoseSocketNeverComesEndsWithTheReasonAndItsMailIsSaved(t *testing.T) {
 	inBothProtocols(t, func(t *testing.T, o *office) {
 		c := o.attach()
 		c.connect(t, farCalls[0])
@@ -76,7 +76,7 @@ func TestL7ALinkWhoseSocketNeverComesEndsWithTheReasonAndItsMailIsSaved(t *testi
 	})
 }
 
-func TestL8OneHostsDataStaysOutOfAnothersLink(t *testing.T) {
+func TestOneHostsDataStaysOutOfAnothersLink(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o, closeDown := newOffice(protocol.ARDOP, t.TempDir())
 		defer closeDown()
@@ -96,7 +96,7 @@ func TestL8OneHostsDataStaysOutOfAnothersLink(t *testing.T) {
 	})
 }
 
-func TestL8L10DataWrittenAsALinkDiesGoesToNoOtherStationAndIsRestoredWithTheRest(t *testing.T) {
+func TestDataWrittenAsALinkDiesGoesToNoOtherStationAndIsRestoredWithTheRest(t *testing.T) {
 	inBothProtocols(t, func(t *testing.T, o *office) {
 		c := o.attach().openData()
 		c.connect(t, farCalls[0])
@@ -135,7 +135,7 @@ func TestDataWrittenAgainAsSoonAsACallFailsGoesWithTheNextTry(t *testing.T) {
 	})
 }
 
-func TestL9CrossingCallsDeliverBothQueues(t *testing.T) {
+func TestCrossingCallsDeliverBothQueues(t *testing.T) {
 	for _, listen := range []string{"TRUE", "FALSE"} {
 		for _, headStart := range []time.Duration{0, 500 * time.Millisecond, 1500 * time.Millisecond} {
 			inBothProtocols(t, func(t *testing.T, o *office) {
@@ -159,7 +159,7 @@ func TestL9CrossingCallsDeliverBothQueues(t *testing.T) {
 	}
 }
 
-func TestL10TwoPurgesInARowAreBothRestored(t *testing.T) {
+func TestTwoPurgesInARowAreBothRestored(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o, closeDown := newOffice(protocol.ARDOP, t.TempDir())
 		defer closeDown()
@@ -175,7 +175,7 @@ func TestL10TwoPurgesInARowAreBothRestored(t *testing.T) {
 	})
 }
 
-func TestL11AChangeOfProtocolKeepsTheIDThatIsDueAndWhatCanBeRestored(t *testing.T) {
+func TestAChangeOfProtocolKeepsTheIDThatIsDueAndWhatCanBeRestored(t *testing.T) {
 	inBothProtocols(t, func(t *testing.T, o *office) {
 		c := o.attach().openData()
 		c.connect(t, farCalls[0])

@@ -15,6 +15,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"heaviside/hostapi/internal/hub"
+	"heaviside/hostapi/internal/tcphost"
+
 	"heaviside/dsp/channel"
 	"heaviside/protocol"
 	"heaviside/tnc"
@@ -26,7 +29,7 @@ import (
 type office struct {
 	air     protocol.Air
 	live    *sim.Live
-	server  *tcpServer
+	server  *tcphost.Server
 	folder  string
 	elapsed time.Duration
 	running sync.WaitGroup
@@ -53,12 +56,12 @@ func newOffice(air protocol.Air, folder string) (o *office, closeDown func()) {
 	ctx, stop := context.WithCancel(context.Background())
 	o.running.Go(func() { o.live.A.Run(ctx) })
 	o.running.Go(func() { o.live.B.Run(ctx) })
-	o.server = &tcpServer{hub: NewHub(o.live.A, Hooks{})}
+	o.server = tcphost.NewServer(hub.New(o.live.A, hub.Hooks{}))
 	return o, sync.OnceFunc(func() {
 		stop()
 		o.running.Wait()
 		config.LogA.Close()
-		time.Sleep(2 * lastWords)
+		time.Sleep(2 * hub.LastWords)
 	})
 }
 
@@ -112,9 +115,9 @@ func (o *office) saved() (mail []byte) {
 	return mail
 }
 
-func (o *office) dial(serve func(*socket) error) net.Conn {
+func (o *office) dial(serve func(*hub.Socket) error) net.Conn {
 	near, far := net.Pipe()
-	o.running.Go(func() { _ = o.server.hub.runSocket(newSocket(far), o.live.A.Done(), serve) })
+	o.running.Go(func() { _ = o.server.Hub.RunSocket(hub.NewSocket(far), o.live.A.Done(), serve) })
 	return near
 }
 
@@ -131,10 +134,10 @@ type clerk struct {
 
 // attach opens the command socket alone.
 func (o *office) attach() *clerk {
-	c := &clerk{office: o, commands: o.dial(o.server.serveCommands), onLine: func(string) {}}
+	c := &clerk{office: o, commands: o.dial(o.server.ServeCommands), onLine: func(string) {}}
 	o.running.Go(func() {
 		for in := bufio.NewReader(c.commands); ; {
-			line, err := readLine(in)
+			line, err := hub.ReadLine(in)
 			if err != nil {
 				return
 			}
@@ -149,14 +152,14 @@ func (o *office) attach() *clerk {
 }
 
 func (c *clerk) openData() *clerk {
-	data := c.dial(c.server.serveData)
+	data := c.dial(c.server.ServeData)
 	c.data = data
 	c.running.Go(func() {
 		for buffer := make([]byte, 4096); ; {
 			var block []byte
 			var err error
 			if c.air == protocol.ARDOP {
-				block, err = readBlock(data)
+				block, err = hub.ReadBlock(data)
 			} else if n, failed := data.Read(buffer); n > 0 {
 				block = buffer[:n]
 			} else {
@@ -198,7 +201,7 @@ func (c *clerk) abort() {
 
 func (c *clerk) write(data []byte) {
 	if c.air == protocol.ARDOP {
-		data = dataBlock("", data)
+		data = hub.DataBlock("", data)
 	}
 	_, _ = c.data.Write(data) // the same
 	synctest.Wait()

@@ -25,7 +25,7 @@ func TestPatsFormerWinmorClientTalksThroughTwoStations(t *testing.T) {
 	}
 	a, b := twoStationsAt(t, protocol.WINMOR, 4) // the client takes 100 ms over BW, which must come within the ConReq
 	var widths []protocol.Bandwidth
-	a.loop.Do(func(s *tnc.Station) {
+	a.Loop.Do(func(s *tnc.Station) {
 		s.Observe(func(event protocol.Event) {
 			if e, ok := event.(protocol.Connected); ok {
 				widths = append(widths, e.Width)
@@ -35,7 +35,7 @@ func TestPatsFormerWinmorClientTalksThroughTwoStations(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 3*patience)
 	defer cancel()
 	out, err := exec.CommandContext(ctx, client, a.address.String(), b.address.String()).CombinedOutput()
-	a.loop.Do(func(*tnc.Station) {
+	a.Loop.Do(func(*tnc.Station) {
 		if err != nil || string(out) != strings.Repeat("600 bytes from N0CALL and 300 back arrived whole\n", 2) || len(widths) != 2 || widths[0] != 500 {
 			t.Errorf("%v, at %v Hz:\n%s", err, widths, out)
 		}

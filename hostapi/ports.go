@@ -6,6 +6,8 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+
+	"heaviside/hostapi/internal/tcphost"
 )
 
 // Ports are the two listening sockets of the TCP interface: commands on one port, data on the next.
@@ -13,7 +15,7 @@ type Ports struct {
 	mu        sync.Mutex
 	address   netip.AddrPort
 	listeners []net.Listener
-	server    *tcpServer // nil unless serving
+	server    *tcphost.Server // nil unless serving
 }
 
 // Listen opens the ports at address and the one above it.
@@ -42,9 +44,8 @@ func (p *Ports) open(address netip.AddrPort) error {
 
 func (p *Ports) accept() {
 	if t, listeners := p.server, p.listeners; t != nil && listeners != nil {
-		t.running.Go(func() { t.accept(listeners[0], t.serveCommands) })
-		t.running.Go(func() { t.accept(listeners[1], t.serveData) })
-		log := t.hub.loop.Log()
+		t.Start(listeners[0], listeners[1])
+		log := t.Hub.Loop.Log()
 		log.Info("listening for hosts", "commands", p.address, "data", p.address.Port()+1)
 		if !p.address.Addr().IsLoopback() {
 			log.Warn("listening beyond this computer: whoever HOSTALLOW lets in can key the transmitter", "address", p.address)
@@ -83,12 +84,12 @@ func (p *Ports) Close() {
 
 // Serve takes hosts until the hub's station stops, and returns when they have had its last words.
 func (p *Ports) Serve(hub *Hub) {
-	server := &tcpServer{hub: hub, room: make(chan struct{}, mostSockets)}
+	server := tcphost.NewServer(hub.core)
 	p.mu.Lock()
 	p.server = server
 	p.accept()
 	p.mu.Unlock()
-	<-hub.loop.Done()
+	<-hub.core.Loop.Done()
 	p.Close()
-	server.running.Wait()
+	server.Wait()
 }

@@ -9,6 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"heaviside/hostapi/internal/hub"
+	"heaviside/hostapi/internal/winmorhost"
+
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
 )
@@ -23,16 +26,16 @@ func reference() string {
 	names := func(name, alias string) string {
 		return strings.TrimSuffix(fmt.Sprintf("`%s`, `%s`", name, alias), ", ``")
 	}
-	for _, c := range commands {
-		fmt.Fprintf(&page, "| %s | %s | %s |\n", names(c.name, c.alias), c.argument, c.help)
+	for _, c := range hub.Commands {
+		fmt.Fprintf(&page, "| %s | %s | %s |\n", names(c.Name, c.Alias), c.Argument, c.Help)
 	}
 	page.WriteString("\n## Under WINMOR\n\nOver TCP, [WINMOR's dialect](winmor.md#the-host-interface) has these, every setting, and `" +
-		strings.Join(usualInWinmor, "`, `") + "`.\n\n| Command | Takes | Does |\n|---|---|---|\n")
-	for _, c := range winmorCommands {
-		fmt.Fprintf(&page, "| `%s` | %s | %s |\n", c.name, c.argument, c.help)
+		strings.Join(winmorhost.UsualCommands, "`, `") + "`.\n\n| Command | Takes | Does |\n|---|---|---|\n")
+	for _, c := range winmorhost.Commands {
+		fmt.Fprintf(&page, "| `%s` | %s | %s |\n", c.Name, c.Argument, c.Help)
 	}
-	for _, name := range slices.Sorted(maps.Keys(winmorSpellings)) {
-		fmt.Fprintf(&page, "| `%s` | [a value] | The setting %s. |\n", name, winmorSpellings[name])
+	for _, name := range slices.Sorted(maps.Keys(winmorhost.Spellings)) {
+		fmt.Fprintf(&page, "| `%s` | [a value] | The setting %s. |\n", name, winmorhost.Spellings[name])
 	}
 	page.WriteString("\n## Settings\n\nThe same names are the keys of the settings file. Hosts cannot change those marked local.\n")
 	for _, group := range tnc.Groups {

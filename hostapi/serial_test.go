@@ -12,6 +12,9 @@ import (
 	"testing"
 	"time"
 
+	"heaviside/hostapi/internal/hub"
+	"heaviside/hostapi/internal/serialhost"
+
 	ptc "github.com/harenber/ptc-go/v2/pactor"
 	"github.com/la5nta/wl2k-go/transport"
 
@@ -35,20 +38,20 @@ func TestAMessageCrossesFromANoisySerialLineToTCPAndBack(t *testing.T) {
 	called, h := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), openHost(t, a.offerPort(t))
 	h.start("", "\x1BARDOP", "INITIALIZE", "VERSION", "CWID False", "PROTOCOLMODE ARQ", "ARQTIMEOUT 600", "MYCALL N0CALL") // as BPQ32 does
 	h.noise = rand.New(rand.NewPCG(1, 2))
-	h.want(32, resetBit, "STATE\r", replyText, "STATE DISC")
-	h.want(32, 0, "ARQCALL K0", replyEmpty, "")
-	h.want(32, 0, "TEST 5\r", replyText, "ARQCALL K0TEST 5")
+	h.want(32, serialhost.ResetBit, "STATE\r", serialhost.ReplyText, "STATE DISC")
+	h.want(32, 0, "ARQCALL K0", serialhost.ReplyEmpty, "")
+	h.want(32, 0, "TEST 5\r", serialhost.ReplyText, "ARQCALL K0TEST 5")
 	h.collect(32, "CONNECTED K0TEST 2000\r")
 	message := append(ardoptest.Bytes(h.noise, 4000), "\xAA\xAA\xAA\x55\xAA\x00"...)
 	for block := range slices.Chunk(message, 254) {
-		h.want(33, 0, string(dataBlock("", block)), replyEmpty, "")
+		h.want(33, 0, string(hub.DataBlock("", block)), serialhost.ReplyEmpty, "")
 	}
 	if called.received(len(message)) != string(message) {
 		t.Error("the message changed on its way out")
 	}
 	called.send(message)
 	in, got := strings.NewReader(h.collect(33, string(message[len(message)-6:]))), ""
-	for block, err := readBlock(in); err == nil; block, err = readBlock(in) {
+	for block, err := hub.ReadBlock(in); err == nil; block, err = hub.ReadBlock(in) {
 		got += strings.TrimPrefix(string(block), "ARQ")
 	}
 	if got != string(message) || h.faults < 10 {
@@ -60,19 +63,19 @@ func TestTheNativeChannels(t *testing.T) {
 	a, _ := twoStations(t)
 	h := openHost(t, a.offerPort(t))
 	h.start("\x1B")
-	h.want(255, commandBit, "G", replyText, "")
-	h.want(32, 0, "C:MYCALL N0CALL\rPURGEBUFFER\r", replyText, "MYCALL now N0CALL")
-	h.want(255, commandBit, "G", replyText, "\x21")
-	h.want(32, commandBit, "G", replyData, "BUFFER 0\rPURGEBUFFER\r")
-	h.want(32, 0, "BREAK\r", replyEmpty, "")
-	h.want(33, 0, "\x00\x09short", replyFailure, "FAULT nothing was queued: the count is not that of the data")
-	h.want(34, commandBit, "G", replyEmpty, "")
-	h.want(254, commandBit, "G3", replyData, "\x87\x00\x00\x80")
-	h.want(7, commandBit, "Z", replyFailure, "INVALID COMMAND on channel 7")
-	h.want(32, commandBit, "JHOST0", replyEmpty, "")
+	h.want(255, serialhost.CommandBit, "G", serialhost.ReplyText, "")
+	h.want(32, 0, "C:MYCALL N0CALL\rPURGEBUFFER\r", serialhost.ReplyText, "MYCALL now N0CALL")
+	h.want(255, serialhost.CommandBit, "G", serialhost.ReplyText, "\x21")
+	h.want(32, serialhost.CommandBit, "G", serialhost.ReplyData, "BUFFER 0\rPURGEBUFFER\r")
+	h.want(32, 0, "BREAK\r", serialhost.ReplyEmpty, "")
+	h.want(33, 0, "\x00\x09short", serialhost.ReplyFailure, "FAULT nothing was queued: the count is not that of the data")
+	h.want(34, serialhost.CommandBit, "G", serialhost.ReplyEmpty, "")
+	h.want(254, serialhost.CommandBit, "G3", serialhost.ReplyData, "\x87\x00\x00\x80")
+	h.want(7, serialhost.CommandBit, "Z", serialhost.ReplyFailure, "INVALID COMMAND on channel 7")
+	h.want(32, serialhost.CommandBit, "JHOST0", serialhost.ReplyEmpty, "")
 
 	// Back in text mode, a stray frame's contents are no commands.
-	h.exchange(string(seal(hostFrame{33, 0, "\rMYCALL K0TEST\r"}.bytes()))+"myc\r\n", "Mycall: >N0CALL<\r\n\rcmd: ")
+	h.exchange(string(serialhost.Seal(hostFrame(33, 0, "\rMYCALL K0TEST\r")))+"myc\r\n", "Mycall: >N0CALL<\r\n\rcmd: ")
 	h.exchange("JHOST1\r\x20\x00\x05STATE\r", "\x20\x01STATE DISC\x00")
 	h.exchange("\x01\x01\x01\x01\x01", "\x01\x02INVALID COMMAND on channel 1\x00") // how such hosts find their place again
 	h.exchange("\x00\x01\x05JHOST0PAC\r", "\x00\x00\rpac: ")
@@ -81,14 +84,14 @@ func TestTheNativeChannels(t *testing.T) {
 func TestTheCATChannelReachesTheRadio(t *testing.T) {
 	a, _ := twoStations(t)
 	cable := filepath.Join(t.TempDir(), "radio")
-	port, err := offerTerminal(cable)
+	port, err := serialhost.OfferTerminal(cable)
 	ardoptest.Must(t, err)
 	t.Cleanup(func() { _ = port.Close() })
 	a.set(t, "RADIOCTRLPORT", cable)
-	h, radio := openHost(t, a.offerPort(t)), port.(pseudoTerminal).master
+	h, radio := openHost(t, a.offerPort(t)), port.(serialhost.PseudoTerminal).Master
 	h.start("")
-	h.want(253, 0, "FA;", replyEmpty, "")
-	h.want(253, commandBit, "#TRX T 49443B", replyEmpty, "")
+	h.want(253, 0, "FA;", serialhost.ReplyEmpty, "")
+	h.want(253, serialhost.CommandBit, "#TRX T 49443B", serialhost.ReplyEmpty, "")
 	got := make([]byte, 6)
 	if _, err := io.ReadFull(radio, got); string(got) != "FA;ID;" {
 		t.Fatalf("the radio got %q, %v", got, err)
@@ -116,7 +119,7 @@ func TestLosingASerialHostEndsItsLink(t *testing.T) {
 	for _, unplugged := range []bool{true, false} {
 		a, b := twoStations(t)
 		if !unplugged {
-			a.pollPatience = 2 * time.Second
+			a.PollPatience = 2 * time.Second
 		}
 		name := a.offerPort(t)
 		called, h := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE", "ARQTIMEOUT 600"), openHost(t, name)
@@ -130,14 +133,14 @@ func TestLosingASerialHostEndsItsLink(t *testing.T) {
 	}
 }
 
-func TestP2AHostThatPollsIsToldToUnkeyWhenWeQuit(t *testing.T) {
+func TestAHostThatPollsIsToldToUnkeyWhenWeQuit(t *testing.T) {
 	a, _ := twoStations(t)
 	h := openHost(t, a.offerPort(t))
 	h.start("MYCALL N0CALL")
 	h.ask(32, 0, "TWOTONETEST\r")
 	got := h.collect(32, "PTT TRUE")
 	a.stop()
-	<-a.loop.Done()
+	<-a.Loop.Done()
 	if got += h.collect(32, "NEWSTATE OFFLINE"); !strings.Contains(got, "PTT FALSE") {
 		t.Errorf("got %q", got)
 	}
@@ -159,7 +162,7 @@ func TestNoFileIsReplacedOrWritten(t *testing.T) {
 	a, _ := twoStations(t)
 	file := filepath.Join(t.TempDir(), "mail")
 	ardoptest.Must(t, os.WriteFile(file, []byte("kept"), 0o600))
-	_, err := offerTerminal(file)
+	_, err := serialhost.OfferTerminal(file)
 	host := a.attach(t, "RADIOCTRLPORT "+file)
 	replies := host.ask("RADIOHEX 00") + host.ask("SERIALPORT PTY:"+file)
 	if kept, _ := os.ReadFile(file); err == nil || string(kept) != "kept" || strings.Count(replies, "FAULT") != 2 {
@@ -171,17 +174,17 @@ func TestBPQsPactorDriverTakesACall(t *testing.T) {
 	a, b := twoStations(t)
 	caller, h := b.attach(t, "MYCALL N0CALL"), openHost(t, a.offerPort(t))
 	h.start(strings.Split(",\x1BRESTART,QUIT,TONES 4,MAXERR 30,CWID 0 2,PTCC 0,VER,MYLEVEL 2,LISTEN 0,PAC CMSG 0,PTCHN 31,MYCALL K0TEST", ",")...)
-	h.want(31, commandBit|resetBit, "L", replyText, "0 0 0 0 0 0")
-	h.want(31, commandBit, "%W0", replyText, "1")
+	h.want(31, serialhost.CommandBit|serialhost.ResetBit, "L", serialhost.ReplyText, "0 0 0 0 0 0")
+	h.want(31, serialhost.CommandBit, "%W0", serialhost.ReplyText, "1")
 	caller.say("ARQCALL K0TEST 5")
 	caller.await("CONNECTED K0TEST 500")
 	h.collect(31, "(31) CONNECTED to N0CALL")
 	caller.send([]byte("Hello"))
 	h.collect(31, "Hello")
-	h.want(31, 0, "73", replyEmpty, "")
-	h.want(31, commandBit, "D", replyEmpty, "")
+	h.want(31, 0, "73", serialhost.ReplyEmpty, "")
+	h.want(31, serialhost.CommandBit, "D", serialhost.ReplyEmpty, "")
 	h.collect(31, "(31) DISCONNECTED fm N0CALL")
-	if h.want(31, commandBit, "%T", replyText, "2"); caller.received(2) != "73" {
+	if h.want(31, serialhost.CommandBit, "%T", serialhost.ReplyText, "2"); caller.received(2) != "73" {
 		t.Error("the last words were lost")
 	}
 }
@@ -223,12 +226,12 @@ func FuzzSerialLine(f *testing.F) {
 		if words := strings.ToUpper(strings.ReplaceAll(stream, "\x00", "")); strings.Contains(words, "RADIO") || strings.Contains(words, "FECSEND") {
 			return // the one would open ports that the fuzzer made up, and the other waits
 		}
-		line := newSocket(struct {
+		line := hub.NewSocket(struct {
 			io.Reader
 			io.WriteCloser
 		}{strings.NewReader(stream), discard{}})
-		err := line.run(nil, func(s *socket) error { return a.serveLine(s, tnc.UsualDialect) })
-		a.loop.Do(func(s *tnc.Station) {
+		err := line.Run(nil, func(s *hub.Socket) error { return serialhost.ServeLine(a.Hub, s, tnc.UsualDialect) })
+		a.Loop.Do(func(s *tnc.Station) {
 			if s.Purge(); err == nil || a.Company().Hosts != 0 {
 				t.Error(err, a.Company())
 			}

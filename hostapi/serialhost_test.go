@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"heaviside/hostapi/internal/serialhost"
+
 	"heaviside/protocol/ardop/ardoptest"
 )
 
@@ -22,7 +24,7 @@ func (e endpoint) offerPort(t *testing.T) string {
 	t.Helper()
 	name := filepath.Join(t.TempDir(), "tnc")
 	e.set(t, "SERIALPORT", "PTY:"+name)
-	e.running.Go(e.ServeSerial)
+	e.running.Go(func() { serialhost.Serve(e.Hub) })
 	until(t, "the port exists", func() bool { _, err := os.Stat(name); return err == nil })
 	return name
 }
@@ -102,19 +104,19 @@ func (h *serialHost) damage(frame []byte) []byte {
 }
 
 // ask repeats a frame until a good reply comes, and returns its kind and body. Only a native TNC copies the toggle.
-func (h *serialHost) ask(c hostChannel, code byte, body string) (replyKind, string) {
+func (h *serialHost) ask(c serialhost.HostChannel, code byte, body string) (serialhost.ReplyKind, string) {
 	h.t.Helper()
 	for end := time.Now().Add(patience); time.Now().Before(end); {
-		_, err := h.Write(h.damage(seal(hostFrame{c, code | h.toggle, body}.bytes())))
+		_, err := h.Write(h.damage(serialhost.Seal(hostFrame(c, code|h.toggle, body))))
 		ardoptest.Must(h.t, err)
 		sealed := h.damage(h.settle())
-		reply := bytes.ReplaceAll(sealed, []byte{mark, 0}, []byte{mark})
-		if len(reply) < 6 || !bytes.Equal(seal(reply[2:len(reply)-2]), sealed) || reply[2] != byte(c) || c > 31 && c < 253 && reply[3]&toggleBit != h.toggle {
+		reply := bytes.ReplaceAll(sealed, []byte{serialhost.Mark, 0}, []byte{serialhost.Mark})
+		if len(reply) < 6 || !bytes.Equal(serialhost.Seal(reply[2:len(reply)-2]), sealed) || reply[2] != byte(c) || c > 31 && c < 253 && reply[3]&serialhost.ToggleBit != h.toggle {
 			continue
 		}
-		h.toggle ^= toggleBit
-		kind, text := replyKind(reply[3]&^toggleBit), string(reply[4:len(reply)-2])
-		if kind == replyData {
+		h.toggle ^= serialhost.ToggleBit
+		kind, text := serialhost.ReplyKind(reply[3]&^serialhost.ToggleBit), string(reply[4:len(reply)-2])
+		if kind == serialhost.ReplyData {
 			return kind, text[1:]
 		}
 		return kind, strings.TrimSuffix(text, "\x00")
@@ -123,7 +125,7 @@ func (h *serialHost) ask(c hostChannel, code byte, body string) (replyKind, stri
 	return 0, ""
 }
 
-func (h *serialHost) want(c hostChannel, code byte, body string, kind replyKind, reply string) {
+func (h *serialHost) want(c serialhost.HostChannel, code byte, body string, kind serialhost.ReplyKind, reply string) {
 	h.t.Helper()
 	if gotKind, got := h.ask(c, code, body); gotKind != kind || got != reply {
 		h.t.Errorf("%q on %d gives %d %q, not %d %q", body, c, gotKind, got, kind, reply)
@@ -131,12 +133,17 @@ func (h *serialHost) want(c hostChannel, code byte, body string, kind replyKind,
 }
 
 // collect polls a channel until what has come from it holds want.
-func (h *serialHost) collect(c hostChannel, want string) (got string) {
+func (h *serialHost) collect(c serialhost.HostChannel, want string) (got string) {
 	h.t.Helper()
 	until(h.t, "the channel carries what is wanted", func() bool {
-		_, more := h.ask(c, commandBit, "G")
+		_, more := h.ask(c, serialhost.CommandBit, "G")
 		got += more
 		return strings.Contains(got, want)
 	})
 	return got
+}
+
+// hostFrame is what a host sends in host mode, before it is sealed.
+func hostFrame(channel serialhost.HostChannel, code byte, body string) []byte {
+	return append([]byte{byte(channel), code, byte(len(body) - 1)}, body...)
 }

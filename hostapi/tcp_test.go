@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"heaviside/hostapi/internal/hub"
+
 	"go.uber.org/goleak"
 
 	"heaviside/protocol"
@@ -140,7 +142,7 @@ func TestAWebPageCannotGiveCommands(t *testing.T) {
 	}
 }
 
-func TestH2AHundredHostsComeAndGo(t *testing.T) {
+func TestAHundredHostsComeAndGo(t *testing.T) {
 	a, _ := twoStations(t)
 	for range 100 {
 		c := a.attach(t, "INITIALIZE")
@@ -177,7 +179,7 @@ func TestAFullQueueHoldsTheHostBackOrRefuses(t *testing.T) {
 	fill(caller)
 	caller.send(block[:8000])
 	for sent := 0; sent < 8000; {
-		sent += len(called.block()) - len(tagARQ)
+		sent += len(called.block()) - len(hub.TagARQ)
 	}
 	// The queue only shrinks from now on, but for the block that was held back.
 	for last, grown := protocol.QueueLimit, 0; grown != 8000; {

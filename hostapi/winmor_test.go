@@ -2,13 +2,14 @@ package hostapi
 
 import (
 	"bufio"
-	"bytes"
 	"fmt"
 	"io"
 	"net"
 	"os"
 	"strings"
 	"testing"
+
+	"heaviside/hostapi/internal/hub"
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
@@ -73,7 +74,7 @@ func TestWinmorCommandsAndTheirReplies(t *testing.T) {
 		{"BUFFERS", "BUFFERS 0 0 0 0 0"}, {"VERSION", "VERSION heaviside_" + tnc.Version}, {"PROCESSID", fmt.Sprint("PROCESSID ", os.Getpid())},
 		{"CAPTUREDEVICES", "CAPTUREDEVICES Simulated path"}, {"ARQCALL K0TEST 3", "FAULT CMD ARQCALL not recognized"},
 		{"PROTOCOL ARDOP", "FAULT PROTOCOL can be changed only in the panel or the settings file"},
-		{"FECSEND 500", "FAULT there is no data to send"}, {strings.Repeat("A", 4000), "FAULT " + strings.Repeat("A", 60) + "...: " + errLongLine.Error()},
+		{"FECSEND 500", "FAULT there is no data to send"}, {strings.Repeat("A", 4000), "FAULT " + strings.Repeat("A", 60) + "...: " + hub.ErrLongLine.Error()},
 		{"CODEC False", "NEWSTATE OFFLINE"}, {"Codec True", "NEWSTATE DISCONNECTED"},
 	} {
 		if got := c.command(pair[0]); got != pair[1] {
@@ -140,7 +141,7 @@ func TestAWinmorBroadcastCannotForgeTheMarksOfDamage(t *testing.T) {
 	sender.say("FECSEND 1600")
 	wantBytes(t, in, "CQ ?CQ?")
 	listener.await("MONCALL N0CALL")
-	b.loop.Do(func(*tnc.Station) { b.announce(protocol.Received{Origin: protocol.Damaged, Data: []byte("C0")}) })
+	b.Loop.Do(func(*tnc.Station) { b.Announce(protocol.Received{Origin: protocol.Damaged, Data: []byte("C0")}) })
 	wantBytes(t, in, "\x02C0\x03")
 	sender.await("NEWSTATE DISCONNECTED")
 	sender.wantInOrder("NEWSTATE FEC1600", "NEWSTATE SENDID")
@@ -166,32 +167,4 @@ func TestAChangeOfProtocolLetsHostsGoAndTakesTheOtherDialect(t *testing.T) {
 	if got := a.attachWinmor(t).command("MYC"); got != "MYC N0CALL" {
 		t.Error(got)
 	}
-}
-
-func FuzzWinmorCommands(f *testing.F) {
-	for _, seed := range []string{"CONNECT CQ", "myaux a1a, b2b,", "SENDID 16", "FECSEND off", "MODE \xff", "VOX maybe", "MYC "} {
-		f.Add(seed)
-	}
-	a, _ := twoWinmorStations(f)
-	h := &winmorHost{hub: a.Hub, commands: newSocket(nil), spoken: true}
-	f.Fuzz(func(t *testing.T, line string) {
-		name := parseRequest(line).name
-		if name == "" || name == "RDY" || strings.HasPrefix(name, "RADIO") { // which would open whatever port or address the fuzzer made up
-			return
-		}
-		_, _ = a.execute(h, line)
-		prompts := 0
-		for len(h.commands.outbox) > 0 {
-			said := (<-h.commands.outbox).bytes
-			if bytes.IndexAny(said, "\r\n") != len(said)-2 {
-				t.Errorf("%q gets %q", line, said)
-			}
-			if string(said) == "CMD\r\n" {
-				prompts++
-			}
-		}
-		if prompts != 1 {
-			t.Errorf("%q gets %d prompts", line, prompts)
-		}
-	})
 }

@@ -1,0 +1,81 @@
+package hub
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"heaviside/protocol"
+)
+
+// socketPatience is how long mail may wait for a data socket before we stop taking more.
+const socketPatience = 30 * time.Second
+
+// HeldMail is a link's data that we have acknowledged, for a host that has no data socket open.
+type HeldMail struct {
+	Data  []byte
+	since time.Duration
+	given bool // up on the socket, in this link
+}
+
+// Add holds more.
+func (m *HeldMail) Add(h *Hub, data []byte) {
+	if len(m.Data) == 0 {
+		m.since = h.Clock()
+	}
+	m.Data = append(m.Data, data...)
+}
+
+// Take gives up all that is held.
+func (m *HeldMail) Take() (data []byte) {
+	data, m.Data = m.Data, nil
+	return data
+}
+
+// Follow takes the events of its host's links. It ends one whose socket does not come.
+func (m *HeldMail) Follow(h *Hub, to Host, event protocol.Event) {
+	if _, fresh := event.(protocol.Connected); fresh {
+		go h.SaveUndelivered(m.Take()) // it must not pass for the new station's
+		m.given = false
+	}
+	if len(m.Data) > 0 && !m.given && h.Clock()-m.since > socketPatience && h.Station.Disconnect() {
+		m.given = true
+		h.Send(to, fmt.Sprintf("STATUS TROUBLE: closing the link, since no data port is open; %d bytes wait for one", len(m.Data)))
+	}
+}
+
+// SaveUndelivered keeps mail that was acknowledged on the air, but whose host never took it. It is not for the station's goroutine.
+func (h *Hub) SaveUndelivered(mail []byte) {
+	if len(mail) == 0 {
+		return
+	}
+	log := h.Loop.Log()
+	if name, err := saveIn(log.Folder(), mail); err == nil {
+		log.Warn("saved received data that its host never took", "bytes", len(mail), "file", name)
+	} else {
+		log.Error("cannot save received data that its host never took", "cause", err, "data", string(mail))
+	}
+}
+
+func saveIn(folder string, mail []byte) (name string, err error) {
+	if folder == "" {
+		return "", errors.New("there is no log folder")
+	}
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return "", err
+	}
+	file, err := os.CreateTemp(folder, time.Now().Format("undelivered-2006-01-02-150405-*.bin"))
+	if err != nil {
+		return "", err
+	}
+	_, err = file.Write(mail)
+	return file.Name(), errors.Join(err, file.Close())
+}
+
+// RunSocket serves a socket to its end, and saves the mail that it could not write.
+func (h *Hub) RunSocket(s *Socket, over <-chan struct{}, serve func(*Socket) error) error {
+	err := s.Run(over, serve)
+	h.SaveUndelivered(s.undelivered())
+	return err
+}

@@ -1,0 +1,163 @@
+// Package rdyhost speaks the dialects of 2016, with and without a CRC: one stream, and RDY after each frame.
+package rdyhost
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"heaviside/hostapi/internal/hub"
+
+	"heaviside/protocol"
+	"heaviside/protocol/fec"
+	"heaviside/tnc"
+)
+
+const (
+	// rdyPatience is how long a host may take to confirm a frame. Silence gets no repeat, which could deliver data twice.
+	rdyPatience = 5 * time.Second
+	rdyRepeats  = 2
+)
+
+// Frame is a line or a block in the dialect of 2016.
+type Frame struct {
+	Line  string
+	Block []byte // nil in a line
+}
+
+// ReadFrame skips whatever comes before the next prefix.
+func ReadFrame(in *bufio.Reader, checked bool) (frame Frame, err error) {
+	var covered []byte
+	switch kind, err := hub.SeekPrefix(in, "CD"); {
+	case err != nil:
+		return frame, err
+	case kind == 'C':
+		if frame.Line, err = hub.ReadLine(in); err != nil {
+			return frame, err
+		}
+		covered = []byte(frame.Line + "\r")
+	default:
+		if frame.Block, err = hub.ReadBlock(in); err != nil {
+			return frame, err
+		}
+		covered = hub.DataBlock("", frame.Block)
+	}
+	if checked {
+		var crc uint16
+		if err = binary.Read(in, binary.BigEndian, &crc); err == nil && crc != fec.CRC16(covered) {
+			err = hub.ErrCRC
+		}
+	}
+	return frame, err
+}
+
+// Host has commands and data on one stream, and each frame answered by RDY.
+type Host struct {
+	*hub.Socket
+	Checked  bool      // frames carry a CRC
+	verdicts chan bool // the host's RDY or CRCFAULT
+}
+
+// Frame adds the prefix and any CRC.
+func (h *Host) Frame(prefix string, body []byte) []byte {
+	if h.Checked {
+		body = binary.BigEndian.AppendUint16(body, fec.CRC16(body))
+	}
+	return slices.Concat([]byte(prefix), body)
+}
+
+// notify sends a line that the host does not confirm.
+func (h *Host) notify(line string) { h.Post(hub.Message{Bytes: h.Frame("c:", []byte(line+"\r"))}) }
+
+// confirmed waits for the host's verdict where there is a CRC, so that a repeat keeps its place in the stream.
+func (h *Host) confirmed(frame []byte) hub.Message {
+	m, repeats := hub.Message{Bytes: frame}, 0
+	if h.Checked {
+		m.Again = func() bool {
+			select {
+			case good := <-h.verdicts:
+				if repeats++; good || repeats <= rdyRepeats {
+					return !good
+				}
+			case <-h.Closing:
+			case <-time.After(rdyPatience):
+			}
+			h.Finish()
+			return false
+		}
+	}
+	return m
+}
+
+func (h *Host) line(text string) hub.Message { return h.confirmed(h.Frame("c:", []byte(text+"\r"))) }
+
+// PTTMessage has the host key or unkey the radio.
+func (h *Host) PTTMessage(keyed bool) (hub.Message, *hub.Socket) {
+	return h.line(hub.PTTLine(keyed)), h.Socket
+}
+
+// SendLine implements hub.Host.
+func (h *Host) SendLine(line string) { h.Post(h.line(line)) }
+
+// TakesData implements hub.Host.
+func (h *Host) TakesData() bool { return true }
+
+// SendData implements hub.Host.
+func (h *Host) SendData(b hub.Block) {
+	m := h.confirmed(h.Frame("d:", hub.DataBlock(b.Tag, b.Data)))
+	m.Mail = b.IfMail()
+	h.Post(m)
+}
+
+// Follow lets a TCP host go when the protocol changes, since it has the wrong dialect.
+func (h *Host) Follow(event protocol.Event, _ bool) {
+	if _, changed := event.(protocol.AirChanged); changed && h.Remote.IsValid() {
+		h.Finish()
+	}
+}
+
+// SendAnswer implements hub.Host.
+func (h *Host) SendAnswer(a hub.Answer) {
+	if a.Informs {
+		h.SendLine(a.Text)
+	}
+	h.notify("RDY")
+}
+
+// Serve takes the host on at its first good frame, since a serial port may have nobody on it.
+func Serve(core *hub.Hub, line *hub.Socket, checked bool) error {
+	h, in := &Host{line, checked, make(chan bool, 1)}, bufio.NewReader(line)
+	h.notify("RDY")
+	if err := hub.CheckOpening(in); err != nil {
+		return err
+	}
+	defer core.Loop.Do(func(s *tnc.Station) { core.Detach(s, h) })
+	for attached := false; ; {
+		frame, err := ReadFrame(in, checked)
+		if err == nil && !attached {
+			attached = core.Loop.Do(func(s *tnc.Station) { core.Attach(s, h) })
+		}
+		switch word := strings.ToUpper(frame.Line); {
+		case errors.Is(err, hub.ErrCRC):
+			h.notify("CRCFAULT")
+			h.notify("RDY")
+		case errors.Is(err, hub.ErrLongLine):
+			core.Respond(h, hub.LongLineAnswer(frame.Line))
+		case err != nil:
+			return err
+		case frame.Block != nil:
+			core.EnqueueOrFault(h, frame.Block, line.Closing)
+			h.notify("RDY")
+		case word == "RDY" || word == "CRCFAULT" || word == "CRCFAIL":
+			select {
+			case h.verdicts <- word == "RDY":
+			default:
+			}
+		default:
+			_, _ = core.Execute(h, frame.Line) // the host has had the reply, or the fault
+		}
+	}
+}

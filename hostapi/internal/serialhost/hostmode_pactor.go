@@ -1,0 +1,199 @@
+package serialhost
+
+import (
+	"fmt"
+	"strings"
+
+	"heaviside/hostapi/internal/hub"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+// linkState is the last figure in the answer to L.
+type linkState int
+
+const (
+	noLink     linkState = 0
+	linkCalled linkState = 1
+	linkUp     linkState = 4
+)
+
+const (
+	// framesInFlight count as sent but not acknowledged. Hosts hold back while any more are unsent, and this many keep our longest frames full.
+	framesInFlight = 8
+	// pactorBuffer is the room that @B counts from.
+	pactorBuffer = 4096
+	pactorTries  = 15
+)
+
+// pactor plays an SCS modem, so that programs written for one can make ARQ links.
+type pactor struct {
+	polled
+	traffic HostChannel
+
+	state         linkState
+	opening       []string // link status that comes before the data
+	received      []byte
+	closing       []string // and after
+	acknowledged  int
+	closeWhenSent bool
+}
+
+// A Pactor host knows nothing of ARDOP's messages. It is told through follow.
+func (p *pactor) SendLine(string)    {}
+func (p *pactor) SendData(hub.Block) {}
+
+func (p *pactor) unfetchedMail() []byte { return p.received }
+
+func (p *pactor) Follow(event protocol.Event, owns bool) {
+	if p.polled.Follow(event, owns); !owns {
+		return
+	}
+	switch e := event.(type) {
+	case protocol.Connected:
+		p.state, p.acknowledged = linkUp, 0
+		p.opening = append(p.opening, fmt.Sprintf("(%d) CONNECTED to %v", p.traffic, e.Peer))
+	case protocol.Received:
+		if e.Origin == protocol.FromLink {
+			p.hold(&p.received, e.Data)
+		}
+	case protocol.Delivered:
+		p.acknowledged += e.Bytes
+	case protocol.Ended:
+		if p.state != noLink {
+			p.closing = append(p.closing, fmt.Sprintf("(%d) DISCONNECTED fm %v", p.traffic, e.Peer))
+		}
+		p.state, p.closeWhenSent = noLink, false
+	}
+}
+
+// closeIfDue sends the queue before it disconnects, as a Pactor modem does. The host's polls drive it.
+func (p *pactor) closeIfDue(s *tnc.Station) {
+	if p.closeWhenSent && (s.Queued() == 0 || p.state != linkUp) {
+		p.closeWhenSent = false
+		s.Disconnect()
+	}
+}
+
+func (p *pactor) waiting() []HostChannel {
+	p.closeIfDue(p.line.hub.Station)
+	if len(p.opening)+len(p.received)+len(p.closing) > 0 {
+		return append(p.polled.waiting(), p.traffic)
+	}
+	return p.polled.waiting()
+}
+
+func (p *pactor) fetch(c HostChannel) hostReply {
+	p.closeIfDue(p.line.hub.Station)
+	status := func(queue *[]string) hostReply {
+		return hostReply{replyStatus, (*queue)[0], func() { *queue = (*queue)[1:] }}
+	}
+	switch {
+	case c != p.traffic:
+		return p.polled.fetch(c)
+	case len(p.opening) > 0:
+		return status(&p.opening)
+	case len(p.received) == 0 && len(p.closing) > 0:
+		return status(&p.closing)
+	default:
+		return dataReply(&p.received)
+	}
+}
+
+func (p *pactor) take(f hostFrame) hostReply {
+	switch {
+	case f.isCommand() && !strings.HasPrefix(strings.ToUpper(f.body), "#TRX"):
+		return p.command(strings.ToUpper(strings.TrimSpace(f.body)))
+	case f.isCommand() || f.channel != p.traffic:
+		return p.polled.take(p, f)
+	}
+	if err := p.line.hub.Enqueue(p, []byte(f.body), p.line.Closing); err != nil {
+		return textReply(ReplyFailure, err.Error())
+	}
+	return hostReply{}
+}
+
+// act runs a command whose reply a Pactor host has no use for.
+func (p *pactor) act(line string) hostReply {
+	if r := p.run(p, line, ReplyFailure); r.kind == ReplyFailure {
+		return r
+	}
+	return hostReply{}
+}
+
+func (p *pactor) command(line string) (r hostReply) {
+	switch {
+	case line == "DD" || line == "#DD":
+		return p.act("ABORT")
+	case line == "PT": // there is no other mode to leave
+		return hostReply{}
+	case strings.HasPrefix(line, "#"):
+		return p.run(p, fromPactor(line[1:]), ReplyFailure)
+	case strings.HasPrefix(line, "I") && line != "I":
+		return p.act("MYCALL " + line[1:])
+	case strings.HasPrefix(line, "C "):
+		// The marks choose among Pactor's ways of calling.
+		if r = p.act(fmt.Sprint("ARQCALL ", strings.TrimLeft(line[2:], " %!;"), " ", pactorTries)); r.kind == ReplyEmpty {
+			p.line.hub.Loop.Do(func(*tnc.Station) { p.state = max(p.state, linkCalled) })
+		}
+		return r
+	}
+	p.line.hub.Loop.Do(func(s *tnc.Station) { r = p.quickCommand(s, line) })
+	return r
+}
+
+func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
+	defer p.closeIfDue(s)
+	say := func(values ...any) hostReply { return textReply(ReplyText, fmt.Sprint(values...)) }
+	switch line {
+	case "D":
+		p.closeWhenSent = p.line.hub.Owner == p && s.State().Linked()
+		return hostReply{}
+	case "L":
+		frames, state := framesOf(s.Queued()), p.state
+		if len(p.received) > 0 {
+			state = linkUp // Pat stops reading when the link ends
+		}
+		return say(len(p.opening)+len(p.closing), framesOf(len(p.received)), max(frames-framesInFlight, 0), min(frames, framesInFlight), 0, state)
+	case "I":
+		return say(s.Settings().MyCall)
+	case "@B":
+		return say(max(pactorBuffer-s.Queued(), 0))
+	case "%T":
+		return say(p.acknowledged)
+	case "%V":
+		return say(tnc.Version)
+	case "%W0": // may the scanner retune?
+		return say(map[bool]int{false: 1}[s.State().Engaged()])
+	case "%W1":
+		return hostReply{}
+	default:
+		return textReply(ReplyFailure, "INVALID COMMAND: "+hub.Shorten(line))
+	}
+}
+
+func framesOf(bytes int) int { return (bytes + longestBody - 1) / longestBody }
+
+// fromPactor turns a Pactor modem's setting into ours. It leaves any other line alone.
+func fromPactor(line string) string {
+	r := hub.ParseRequest(line)
+	figure, _, _ := strings.Cut(r.Argument, " ")
+	number, err := tnc.ParseInt(figure, 0, 3000)
+	switch {
+	case strings.HasPrefix(r.Name, "MYC"):
+		return strings.TrimSpace("MYCALL " + r.Argument)
+	case err != nil:
+		return line
+	case strings.HasPrefix(r.Name, "MYL") && number >= 1 && number <= len(levels):
+		return fmt.Sprintf("ARQBW %dMAX", levels[number-1])
+	case r.Name == "PSKA":
+		return fmt.Sprint("DRIVELEVEL ", number/30)
+	case r.Name == "CWID":
+		return "CWID " + tnc.FormatBool(number > 0)
+	case r.Name == "LISTEN": // there it means monitoring, not answering
+		return "MONITOR " + tnc.FormatBool(number > 0)
+	default:
+		return line
+	}
+}

@@ -1,0 +1,81 @@
+// Package tcphost takes hosts on a pair of TCP ports. It speaks today's dialect and the prefixed one of 2017, and hands the rest on.
+package tcphost
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"heaviside/hostapi/internal/hub"
+
+	"heaviside/protocol"
+)
+
+// monitorPause keeps monitored blocks apart: ARIM takes one block from each read and drops the rest.
+const monitorPause = 100 * time.Millisecond
+
+// host is a command socket and the data socket that goes with it.
+type host struct {
+	hub            *hub.Hub
+	commands, data *hub.Socket
+	held           hub.HeldMail
+	prefixed       atomic.Bool // it speaks as the specification of 2017 says
+}
+
+func (h *host) frame(line string) hub.Message {
+	if h.prefixed.Load() {
+		line = "c:" + strings.NewReplacer("c:", "c;", "C:", "C;").Replace(strings.TrimSpace(line)) // the prefixes may not recur
+	}
+	return hub.Message{Bytes: []byte(line + "\r")}
+}
+
+func (h *host) SendLine(line string) { h.commands.Post(h.frame(line)) }
+
+func (h *host) PTTMessage(keyed bool) (hub.Message, *hub.Socket) {
+	return h.frame(hub.PTTLine(keyed)), h.commands
+}
+
+// SendAnswer answers every command of a prefixed host, as its specification says.
+func (h *host) SendAnswer(a hub.Answer) {
+	if h.prefixed.Load() {
+		h.SendLine(cmp.Or(strings.Replace(a.Text, a.Name+" now ", a.Name+" NOW ", 1), a.Name))
+	} else if a.Text != "" {
+		h.SendLine(a.Text)
+	}
+}
+
+func (h *host) TakesData() bool { return h.data != nil }
+
+// takeSocket passes on the mail that has waited for it, in blocks no larger than a frame's, as Pat needs.
+func (h *host) takeSocket(data *hub.Socket) {
+	h.data = data
+	for mail := range slices.Chunk(h.held.Take(), 1024) {
+		h.SendData(hub.Block{Tag: hub.TagARQ, Data: mail, Mail: true})
+	}
+}
+
+func (h *host) SendData(b hub.Block) {
+	if h.data == nil {
+		h.held.Add(h.hub, b.IfMail())
+		return
+	}
+	m := hub.Message{Bytes: hub.DataBlock(b.Tag, b.Data), Mail: b.IfMail()}
+	if h.prefixed.Load() {
+		m.Bytes = append([]byte("d:"), m.Bytes...)
+	}
+	if b.Tag != hub.TagARQ {
+		m.Pause = monitorPause
+	}
+	h.data.Post(m)
+}
+
+// Follow lets the host go when the protocol changes, since it has the wrong dialect.
+func (h *host) Follow(event protocol.Event, owns bool) {
+	if _, changed := event.(protocol.AirChanged); changed {
+		h.commands.Finish()
+	} else if owns {
+		h.held.Follow(h.hub, h, event)
+	}
+}

@@ -1,0 +1,149 @@
+package winmorhost
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"heaviside/hostapi/internal/hub"
+
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+// A broadcast's text that could not be corrected lies between these (section 7.1).
+const stx, etx = "\x02", "\x03"
+
+// traffic is some bytes that crossed the link.
+type traffic struct {
+	at    time.Duration
+	bytes int
+}
+
+// Format implements formatter.
+func (h *host) Format(event protocol.Event, owns bool) {
+	switch e := event.(type) {
+	case protocol.AirChanged:
+		h.commands.Finish()
+	case protocol.StateChanged:
+		h.say("NEWSTATE %s", winmorState(h.hub.Station, e.State))
+		if free := e.State == protocol.Disc || e.State == protocol.Offline; free && h.awaitsEnd {
+			h.sayDisconnected()
+		}
+	case protocol.BusyChanged:
+		h.say("BUSY %s", winmorBool(e.Busy))
+	case protocol.Refused:
+		h.say("BLOCKED by Busy channel")
+	case protocol.Identified:
+		if !e.Own {
+			h.say("MONCALL %v (%v)", e.Call, e.Locator)
+		}
+	case protocol.Received:
+		h.passOn(e, owns)
+	default:
+		if owns {
+			h.formatLink(event)
+		}
+	}
+}
+
+func (h *host) formatLink(event protocol.Event) {
+	h.held.Follow(h.hub, h, event)
+	switch e := event.(type) {
+	case protocol.Called:
+		h.say("TARGET %v", e.Target)
+	case protocol.Connected:
+		h.received, h.confirmed, h.offset = 0, 0, 0
+		h.say("CONNECTED %v", e.Peer)
+	case protocol.ModeChosen:
+		h.mode = e.Mode
+		h.say("MODE %s", e.Mode)
+	case protocol.FrameHeard:
+		if offset := int(math.Round(float64(e.Offset))); e.Linked && math.Abs(float64(e.Offset)-float64(h.offset)) > 2 {
+			h.offset = offset
+			h.say("OFFSET %d", offset)
+		}
+	case protocol.Delivered:
+		h.confirmed += e.Bytes
+		h.count(e.Bytes)
+	case protocol.QueueChanged:
+		h.say("%s", h.buffers(e.Bytes))
+	case protocol.SetAside:
+		h.sayUnsent(e.Bytes)
+	case protocol.Ended:
+		h.sayUnsent(e.Unsent)
+		if h.awaitsEnd = true; e.Why == protocol.Unanswered {
+			h.say("FAULT Connect Failure")
+		}
+	}
+}
+
+func (h *host) sayUnsent(bytes int) {
+	for _, line := range hub.WithUnsent(bytes).Lines {
+		h.hub.Send(h, line)
+	}
+}
+
+func (h *host) say(format string, args ...any) { h.hub.Send(h, fmt.Sprintf(format, args...)) }
+
+// sayDisconnected comes after the ID that follows a link, since hosts take it to mean that they can call again.
+func (h *host) sayDisconnected() {
+	h.awaitsEnd = false
+	h.say("DISCONNECTED")
+	h.hub.ToldOfEnd(h)
+}
+
+func (h *host) passOn(e protocol.Received, owns bool) {
+	switch {
+	case e.Origin == protocol.FromLink && owns:
+		h.received += len(e.Data)
+		h.count(len(e.Data))
+		h.deliver(e.Data)
+		h.say("%s", h.buffers(h.hub.Station.Queued()))
+	case e.Origin != protocol.FromLink && h.hearsFEC && h.data != nil:
+		text := bytes.ReplaceAll(bytes.ReplaceAll(e.Data, []byte(stx), []byte("?")), []byte(etx), []byte("?"))
+		if e.Origin == protocol.Damaged {
+			text = slices.Concat([]byte(stx), text, []byte(etx))
+		}
+		h.data.Post(hub.Message{Bytes: text})
+	}
+}
+
+// deliver holds the link's data until there is a socket for it.
+func (h *host) deliver(data []byte) {
+	if h.held.Add(h.hub, data); h.data != nil && len(h.held.Data) > 0 {
+		mail := h.held.Take()
+		h.data.Post(hub.Message{Bytes: mail, Mail: mail})
+	}
+}
+
+// count notes some traffic, and returns that of the last minute.
+func (h *host) count(bytes int) (lastMinute int) {
+	now := h.hub.Clock()
+	h.recentTraffic = slices.DeleteFunc(append(h.recentTraffic, traffic{now, bytes}), func(t traffic) bool { return t.bytes == 0 || now-t.at > time.Minute })
+	for _, t := range h.recentTraffic {
+		lastMinute += t.bytes
+	}
+	return lastMinute
+}
+
+func (h *host) buffers(queued int) string {
+	return fmt.Sprintf("BUFFERS %d %d %d %d %d", len(h.held.Data), h.received, queued, h.confirmed, h.count(0))
+}
+
+func winmorState(s *tnc.Station, state protocol.State) string {
+	switch state {
+	case protocol.Disc:
+		return "DISCONNECTED"
+	case protocol.IRSToISS:
+		return "IRSTOISS"
+	case protocol.FECSend:
+		return fmt.Sprint("FEC", s.Settings().Winmor.BroadcastWidth)
+	default:
+		return state.String()
+	}
+}
+
+func winmorBool(on bool) string { return map[bool]string{true: "True", false: "False"}[on] }
