@@ -2,6 +2,7 @@ package bench
 
 import (
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,7 +53,6 @@ func TestSensitivityOnAPoorPath(t *testing.T) {
 	}
 }
 
-// T1 (a lost start of the leader) and T3 (4000 ppm) are among these.
 func TestImpairmentsCostLittle(t *testing.T) {
 	for _, i := range impairmentList {
 		for _, frameType := range []ardop.Type{0x48, 0x52} {
@@ -73,8 +73,7 @@ func TestControlFramesAreHeardAsDeepAsTheSlowestMode(t *testing.T) {
 	const slowestByPeak = -9.5
 	wantHalf(t, "outside a link", 0x34, slowestByPeak, 30, byPeak)
 	for _, frameType := range []ardop.Type{0x3C, ardop.ACK(0), ardop.NAK(0), ardop.Break, ardop.Idle, ardop.Disc, ardop.End} {
-		s := newSeries(t.Context(), frameType, Plan{Trials: 30, Seed: 7}, byPeak, expecting, func(x *trial) { x.copies = 3 })
-		s.lastOnly = true
+		s := newSeries(t.Context(), frameType, Plan{Trials: 30, Seed: 7}, byPeak, expecting, thirdCopy)
 		if share := s.share(t.Context(), slowestByPeak); share < 0.5 {
 			t.Errorf("%v: %.0f%% arrive", frameType, 100*share)
 		}
@@ -85,7 +84,7 @@ func TestReportedSNRIsWithinADecibel(t *testing.T) {
 	for _, frameType := range []ardop.Type{0x48, 0x40, 0x4A, 0x54, 0x72} {
 		s := newSeries(t.Context(), frameType, Plan{Trials: 8, Seed: 7})
 		for _, above := range []dsp.DB{2, 12, 25} {
-			if mean, _ := s.snrError(t.Context(), limits[frameType.Mode().Name]+above); !(mean > -1 && mean < 1) {
+			if mean, _ := snrError(t.Context(), s, limits[frameType.Mode().Name]+above); !(mean > -1 && mean < 1) {
 				t.Errorf("%v, %v dB above its limit: it is %.1f dB out", frameType, above, mean)
 			}
 		}
@@ -116,8 +115,17 @@ func column(t *testing.T, table Table, index int) (numbers []int) {
 
 func TestNothingElseIsTakenForOurACK(t *testing.T) {
 	table := falseACKs(t.Context(), Plan{Trials: 1500, Seed: 7})
-	if taken := column(t, table, 2); slices.Max(taken[:len(taken)-1]) > 0 {
+	taken := column(t, table, 2)
+	if slices.Max(taken[:len(taken)-1]) > 0 {
 		t.Error("\n", table)
+	}
+	// The last differs from our peer in nothing but its session. One in 600 passes; with no check of the session, most would.
+	twin, passed := impostors[len(impostors)-1], 0
+	for link := range uint64(20) {
+		passed += twin.mistakes(rand.New(rand.NewPCG(7, link)), &sync.Map{})
+	}
+	if passed > 20*linkTrials/150 {
+		t.Errorf("%s: %d of %d were taken", twin.name, passed, 20*linkTrials)
 	}
 	// The count is live: our own peer's ACKs are taken.
 	genuine := impostor{draw: func(*rand.Rand) (ardop.Header, dsp.Hz, bool) {
@@ -128,7 +136,7 @@ func TestNothingElseIsTakenForOurACK(t *testing.T) {
 	}
 }
 
-func TestH6OtherModesYieldNothing(t *testing.T) {
+func TestOtherModesYieldNothing(t *testing.T) {
 	lengthy(t)
 	table := falseFrames(t.Context(), Plan{Trials: 2 * len(otherModes), Seed: 7})
 	if slices.Max(column(t, table, 3))+slices.Max(column(t, table, 4)) > 0 {
@@ -140,5 +148,24 @@ func TestTableIsMarkdown(t *testing.T) {
 	want := strings.Join([]string{"| Mode | awgn |", "|------|-----:|", "| A    | -1.0 |", ""}, "\n")
 	if got := (Table{{"Mode", "awgn"}, {"A", showDB(-0.96)}}).String(); got != want {
 		t.Errorf("got\n%s", got)
+	}
+}
+
+func TestAProgramThatIsNotArdopcfIsRefused(t *testing.T) {
+	for _, path := range []Ardopcf{"no-such-program", "true"} {
+		if err := path.Check(); err == nil || !strings.Contains(err.Error(), string(path)) {
+			t.Errorf("%s: got %v", path, err)
+		}
+	}
+}
+
+func TestWeCopyDeeperThanArdopcfOnTheSameFrames(t *testing.T) {
+	plan := Plan{Trials: 10, Seed: 7, Ardopcf: Ardopcf(os.Getenv("ARDOPCF"))}
+	if plan.Ardopcf == "" {
+		t.Skip("ARDOPCF is not set")
+	}
+	ours := newSeries(t.Context(), fsk500, plan)
+	if lead := plan.Ardopcf.hearing(ours).threshold(t.Context(), -2) - ours.threshold(t.Context(), -8); !(lead > 4 && lead < 8) {
+		t.Errorf("our lead is %.1f dB", lead)
 	}
 }

@@ -3,11 +3,13 @@ package bench
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"time"
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/protocol"
 	"heaviside/protocol/ardop/engine"
 	"heaviside/protocol/ardop/modem"
 	"heaviside/tnc"
@@ -34,6 +36,13 @@ func cpu(ctx context.Context, plan Plan) Table {
 			station.Hear(block)
 		}
 		return time.Since(began) / seconds
+	})
+	row("listening to a second of other modes, in the mean, with their simulation", func(slow bool) time.Duration {
+		began := time.Now()
+		for _, mode := range otherModes {
+			listenTo(mode, rand.New(rand.NewPCG(plan.Seed, 0)), func(s *protocol.Settings) { s.SlowCPU = slow })
+		}
+		return time.Since(began) / time.Duration(60*len(otherModes))
 	})
 	for _, mode := range plan.Modes {
 		row("longest wait for a verdict on "+string(mode.Name), func(slow bool) (longest time.Duration) {

@@ -22,21 +22,21 @@ const (
 	enduranceListen = 15 * time.Minute
 )
 
-// footprint is the live heap in kilobytes, and the number of goroutines.
-func footprint() []string {
+// footprint is the live heap in kilobytes.
+func footprint() string {
 	var stats runtime.MemStats
 	runtime.GC()
 	runtime.ReadMemStats(&stats)
-	return []string{fmt.Sprint(stats.HeapAlloc / 1000), fmt.Sprint(runtime.NumGoroutine())}
+	return fmt.Sprint(stats.HeapAlloc / 1000)
 }
 
 func endurance(ctx context.Context, plan Plan) Table {
-	table := Table{{"After", "heap, kB", "goroutines"}}
+	table := Table{{"After", "heap, kB"}}
 	// stages notes the footprint after a tenth of the trials, and after them all.
 	stages := func(trial func(), done func() string) {
 		for i := 1; i <= plan.Trials && ctx.Err() == nil; i++ {
 			if trial(); i == max(plan.Trials/10, 1) || i == plan.Trials {
-				table = append(table, append([]string{done()}, footprint()...))
+				table = append(table, []string{done(), footprint()})
 			}
 		}
 	}

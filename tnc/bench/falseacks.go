@@ -19,7 +19,7 @@ type impostor struct {
 	path   channel.Profile
 	rarity int // it gets one in so many of the plan's trials
 	// draw picks the frame, if any, how far from our peer's frequency it lies, and whether it comes just when the peer's would.
-	draw func(*rand.Rand) (header ardop.Header, apart dsp.Hz, onCue bool)
+	draw func(*rand.Rand) (header ardop.Header, apart dsp.Hz, onTime bool)
 }
 
 func strangersACK(random *rand.Rand) ardop.Header {
@@ -40,7 +40,7 @@ var impostors = []impostor{
 		return strangersACK(random), dsp.Hz(within(random, 200)), false
 	}},
 	// Nothing but its session tells this one from our peer.
-	{"another link's ACK, on our peer's very frequency and cue", channel.AWGN, 50, func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
+	{"another link's ACK, on our peer's very frequency and latency", channel.AWGN, 50, func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
 		return strangersACK(random), 0, true
 	}},
 }
@@ -49,9 +49,9 @@ const (
 	// The impostors' peak SNR runs from where nothing is heard to where nothing is mistaken.
 	// In fading there is no such end, so it runs on to where the noise no longer counts.
 	weakestImpostor, impostorRange, fadedRange = -15, 15, 40
-	// A trial is the time from our unkeying to our next repeat, and the peer's answer starts at peerCue.
+	// A trial is the time from our unkeying to our next repeat, and the peer's answer starts at peerLatency.
 	answerWindow = dsp.SampleRate * 18 / 10
-	peerCue      = dsp.SampleRate / 4
+	peerLatency  = dsp.SampleRate / 4
 	// linkTrials share one receiver, which has heard the peer first.
 	linkTrials = 50
 	benchNoise = 1e-3
@@ -96,18 +96,18 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 		receiver.Process(air)
 	}
 	peer := dsp.Hz(within(random, 5))
-	listen(ardop.Header{Type: ardop.ACK(100), Session: ourSession}, peer, peerCue, 0)
+	listen(ardop.Header{Type: ardop.ACK(100), Session: ourSession}, peer, peerLatency, 0)
 	heard = heard[:0]
 	for range linkTrials {
 		if i.draw == nil {
 			receiver.Unkeyed()
-			air = noise.Process(air[:0], silence[:peerCue+dsp.SampleRate/2]) // until the ACK would have ended
+			air = noise.Process(air[:0], silence[:peerLatency+dsp.SampleRate/2]) // until the ACK would have ended
 			receiver.Process(air)
 			continue
 		}
-		header, apart, onCue := i.draw(random)
-		at := peerCue
-		if !onCue {
+		header, apart, onTime := i.draw(random)
+		at := peerLatency
+		if !onTime {
 			at = random.IntN(answerWindow)
 		}
 		span := dsp.DB(impostorRange)

@@ -15,16 +15,17 @@ import (
 	"heaviside/tnc"
 )
 
-// illusions is what a listening station made of a band with no ARDOP on it.
-type illusions struct{ headers, contents, transmissions int }
+// falseAlarms is what a listening station made of a band with no ARDOP on it.
+type falseAlarms struct{ headers, contents, transmissions int }
 
 // overLength is how long one station transmits.
 const overLength = 10 * time.Second
 
 // listenTo gives a fresh station a minute of stations of one mode, each with its own frequency, strength and path.
-func listenTo(mode otherMode, random *rand.Rand, squelch int) (seen illusions) {
+func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)) (seen falseAlarms) {
 	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
-	settings.MyCall, settings.Squelch = target, squelch
+	settings.MyCall = target
+	change(&settings)
 	station.Configure(settings)
 	over, air := make([]float32, dsp.Samples(overLength)), []float32(nil)
 	for range time.Minute / overLength {
@@ -62,11 +63,11 @@ func falseFrames(ctx context.Context, plan Plan) Table {
 	table := Table{{"On the band", "minutes", "bare headers", "data or call signs", "transmissions"}}
 	minutes := max(plan.Trials/len(otherModes), 1)
 	row := func(name string, mode otherMode, squelch int) {
-		var total illusions
-		for _, seen := range inParallel(ctx, minutes, func(i int) illusions {
-			return listenTo(mode, rand.New(rand.NewPCG(plan.Seed, uint64(i))), squelch)
+		var total falseAlarms
+		for _, seen := range inParallel(ctx, minutes, func(i int) falseAlarms {
+			return listenTo(mode, rand.New(rand.NewPCG(plan.Seed, uint64(i))), func(s *protocol.Settings) { s.Squelch = squelch })
 		}) {
-			total = illusions{total.headers + seen.headers, total.contents + seen.contents, total.transmissions + seen.transmissions}
+			total = falseAlarms{total.headers + seen.headers, total.contents + seen.contents, total.transmissions + seen.transmissions}
 		}
 		table = append(table, []string{name, fmt.Sprint(minutes), fmt.Sprint(total.headers), fmt.Sprint(total.contents), fmt.Sprint(total.transmissions)})
 	}

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"heaviside/dsp"
-	"heaviside/dsp/channel"
 	"heaviside/protocol/ardop"
 )
 
@@ -35,12 +34,19 @@ func interferedBy(mode otherMode, ratio dsp.DB) setup {
 	}
 }
 
-func interferenceThreshold(ctx context.Context, t ardop.Type, mode otherMode, plan Plan, wrong *int) dsp.DB {
-	return findThreshold(ctx, 0, channel.Poor, func(ratio dsp.DB) float64 {
+// interferenceCell also adds to a count of wrong frames.
+func interferenceCell(ctx context.Context, t ardop.Type, mode otherMode, plan Plan, wrong *int) string {
+	cell := showDB(findThreshold(ctx, 0, true, func(ratio dsp.DB) float64 {
 		s := newSeries(ctx, t, plan, interferedBy(mode, ratio))
 		defer func() { *wrong += s.wrong }()
 		return s.share(ctx, interferenceSNR)
-	})
+	}))
+	if plan.Ardopcf == "" {
+		return cell
+	}
+	return cell + " / " + showDB(findThreshold(ctx, 6, true, func(ratio dsp.DB) float64 {
+		return plan.Ardopcf.hearing(newSeries(ctx, t, plan, interferedBy(mode, ratio))).share(ctx, interferenceSNR)
+	}))
 }
 
 func interference(ctx context.Context, plan Plan) Table {
@@ -52,7 +58,7 @@ func interference(ctx context.Context, plan Plan) Table {
 	for _, mode := range plan.Modes {
 		row, wrong := []string{string(mode.Name)}, 0
 		for _, other := range interferers {
-			row = append(row, showDB(interferenceThreshold(ctx, mode.Even, other, plan, &wrong)))
+			row = append(row, interferenceCell(ctx, mode.Even, other, plan, &wrong))
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
 	}

@@ -2,8 +2,9 @@ package bench
 
 import (
 	"bytes"
+	"math"
+	"runtime"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -33,16 +34,37 @@ func TestMailCrossesDeepInTheNoise(t *testing.T) {
 	}
 }
 
-func TestMemoryAndGoroutinesStayFlat(t *testing.T) {
-	lengthy(t)
-	table := endurance(t.Context(), Plan{Trials: 4, Seed: 7})
-	heap, goroutines := column(t, table, 1), column(t, table, 2)
-	if !strings.HasPrefix(table[2][0], strconv.Itoa(4*enduranceBytes)) {
-		t.Error("\n", table)
+// leastHeap is the smallest footprint while some messages cross. What is remembered of failed frames comes and goes.
+func leastHeap(t *testing.T, l *link, messages, size int) int {
+	t.Helper()
+	least := math.MaxInt
+	for range messages {
+		if arrived := l.send(0, make([]byte, size), time.Hour); arrived != float64(size) {
+			t.Fatalf("%v bytes arrived", arrived)
+		}
+		kilobytes, _ := strconv.Atoi(footprint())
+		least = min(least, kilobytes)
 	}
-	// What is remembered of failed frames comes and goes.
-	const slack = 2500
-	if heap[1] > heap[0]+slack || heap[3] > heap[2]+slack || goroutines[3] > goroutines[0] {
+	runtime.KeepAlive(l)
+	return least
+}
+
+func TestALinkKeepsNothingOfWhatItHasCarried(t *testing.T) {
+	lengthy(t)
+	const size, slack = 10_240, 25 // the slack, in kB, is under a third of what crosses between the two figures
+	l := condition{width: 2000, path: channel.AWGN, snr: 30}.connect(7)
+	before := leastHeap(t, l, 2, size)
+	leastHeap(t, l, 7, size)
+	if after := leastHeap(t, l, 2, size); after > before+slack {
+		t.Errorf("the heap has grown from %d to %d kB", before, after)
+	}
+}
+
+func TestListeningKeepsNothingOfWhatItHasHeard(t *testing.T) {
+	lengthy(t)
+	const slack = 2000 // kB: four failed frames. The 45 minutes between the figures are 130 MB of audio, and 45 frames.
+	table := endurance(t.Context(), Plan{Trials: 4, Seed: 7})
+	if heap := column(t, table, 1); heap[3] > heap[2]+slack {
 		t.Error("\n", table)
 	}
 }

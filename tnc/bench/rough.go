@@ -97,7 +97,7 @@ var roughSweeps = []impairment{
 }
 
 func rough(ctx context.Context, plan Plan) Table {
-	table := Table{{"% copied at 25 / 12 dB"}}
+	table := Table{{"% copied at 25, 12 dB"}}
 	for _, mode := range plan.Modes {
 		table[0] = append(table[0], string(mode.Name))
 	}
@@ -109,7 +109,11 @@ func rough(ctx context.Context, plan Plan) Table {
 			if ctx.Err() != nil {
 				return table
 			}
-			row, wrong = append(row, fmt.Sprintf("%.0f / %.0f", 100*s.share(ctx, 25), 100*s.share(ctx, 12))), wrong+s.wrong
+			cell := fmt.Sprintf("%.0f, %.0f", 100*s.share(ctx, 25), 100*s.share(ctx, 12))
+			if theirs := plan.Ardopcf.hearing(s); plan.Ardopcf != "" {
+				cell += fmt.Sprintf(" / %.0f, %.0f", 100*theirs.share(ctx, 25), 100*theirs.share(ctx, 12))
+			}
+			row, wrong = append(row, cell), wrong+s.wrong
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
 	}

@@ -25,14 +25,19 @@ func pathHeading(first string, paths []channel.Profile) []string {
 }
 
 // thresholdRow has a threshold for each path, and last the count of wrong frames reported as good.
-func thresholdRow(ctx context.Context, name string, t ardop.Type, plan Plan, prepare func(*series), setups ...setup) []string {
+func thresholdRow(ctx context.Context, name string, t ardop.Type, plan Plan, setups ...setup) []string {
 	row, wrong := []string{name}, 0
 	for _, path := range plan.Paths {
 		s, start := newSeries(ctx, t, plan, append(slices.Clip(setups), on(path))...), roughThreshold(t)
-		if prepare(s); path.Spread > 0 {
+		if path.Spread > 0 {
 			start += 4
 		}
-		row, wrong = append(row, showDB(s.threshold(ctx, start))), wrong+s.wrong
+		ours := s.threshold(ctx, start)
+		cell := showDB(ours)
+		if plan.Ardopcf != "" && t.Mode() != nil {
+			cell += " / " + showDB(plan.Ardopcf.hearing(s).threshold(ctx, ours+6))
+		}
+		row, wrong = append(row, cell), wrong+s.wrong
 	}
 	return append(row, fmt.Sprint(wrong))
 }
@@ -40,7 +45,7 @@ func thresholdRow(ctx context.Context, name string, t ardop.Type, plan Plan, pre
 func sensitivity(ctx context.Context, plan Plan) Table {
 	table := Table{append(pathHeading("Mode", plan.Paths), "wrong")}
 	for _, mode := range plan.Modes {
-		table = append(table, thresholdRow(ctx, string(mode.Name), mode.Even, plan, func(*series) {}))
+		table = append(table, thresholdRow(ctx, string(mode.Name), mode.Even, plan))
 	}
 	return table
 }
@@ -50,20 +55,22 @@ func byPeak(x *trial) { x.byPeak = true }
 // expecting is the state of a caller, or of either station in a link.
 func expecting(x *trial) { x.options.Session = ourSession }
 
+func thirdCopy(x *trial) { x.copies, x.lastOnly = 3, true }
+
 func control(ctx context.Context, plan Plan) Table {
 	table := Table{append(pathHeading("Frame", plan.Paths), "wrong")}
-	row := func(t ardop.Type, prepare func(*series), setups ...setup) {
-		table = append(table, thresholdRow(ctx, t.String(), t, plan, prepare, append(setups, byPeak)...))
+	row := func(t ardop.Type, setups ...setup) {
+		table = append(table, thresholdRow(ctx, t.String(), t, plan, append(setups, byPeak)...))
 	}
 	for _, mode := range plan.Modes {
-		row(mode.Even, func(*series) {})
+		row(mode.Even)
 	}
 	offer := protocol.BandwidthOffer{Width: 2000}
-	row(ardop.ConReq(offer), func(*series) {})
-	row(ardop.ConAck(offer.Width), func(*series) {}, expecting)
+	row(ardop.ConReq(offer))
+	row(ardop.ConAck(offer.Width), expecting)
 	// In a link the peer has been heard before, so the frame that counts is its third.
 	for _, t := range []ardop.Type{ardop.ACK(0), ardop.NAK(0), ardop.Break, ardop.Idle, ardop.Disc, ardop.End} {
-		row(t, func(s *series) { s.lastOnly = true }, expecting, func(x *trial) { x.copies = 3 })
+		row(t, expecting, thirdCopy)
 	}
 	return table
 }
@@ -97,7 +104,7 @@ func margin(ctx context.Context, plan Plan) Table {
 		lost := 1 - newSeries(ctx, mode.Even, plan).share(ctx, threshold+6)
 		row := []string{string(mode.Name), fmt.Sprintf("%.0f of %d", math.Abs(lost)*float64(plan.Trials), plan.Trials)}
 		for _, above := range aboves {
-			mean, deviation := s.snrError(ctx, threshold+above)
+			mean, deviation := snrError(ctx, s, threshold+above)
 			row = append(row, fmt.Sprintf("%+.1f +-%.1f", mean, deviation))
 		}
 		table = append(table, row)
@@ -106,7 +113,7 @@ func margin(ctx context.Context, plan Plan) Table {
 }
 
 // snrError is the mean and the standard deviation of the reported SNR, less the true one.
-func (s *series) snrError(ctx context.Context, snr dsp.DB) (mean, deviation float64) {
+func snrError(ctx context.Context, s *series[*trial], snr dsp.DB) (mean, deviation float64) {
 	var errors []float64
 	for _, heard := range inParallel(ctx, len(s.trials), func(i int) ear { return s.trials[i].hear(snr) }) {
 		for _, r := range heard {

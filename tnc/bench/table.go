@@ -28,6 +28,8 @@ type Plan struct {
 	Paths  []channel.Profile
 
 	WinmorModes []*winmor.Mode
+	// Ardopcf, if it is set, stands beside us in the tables of sensitivity, rough paths and interference.
+	Ardopcf Ardopcf
 }
 
 // Measurement is one table that can be made.

@@ -28,24 +28,22 @@ var WinmorMeasurements = []Measurement{
 
 const winmorSession winmor.Session = 0x38C5
 
-// winmorTrial is one frame's journey, on the same kind of path as a trial's.
+// winmorTrial is one WINMOR frame's passage.
 type winmorTrial struct {
-	frame  winmor.Frame
-	path   channel.Conditions
-	copies int
-	byPeak bool
+	passage
+	frame winmor.Frame
 }
 
-func newWinmorTrial(t winmor.Type, seed uint64, number int, change func(*winmorTrial)) *winmorTrial {
-	random := rand.New(rand.NewPCG(seed<<8|uint64(t), uint64(number)))
-	x := &winmorTrial{frame: winmor.Frame{Type: t, Session: winmorSession, Code: winmor.Code(random.Uint32()), Caller: caller, Target: target}, copies: 1}
+func newWinmorTrial(t winmor.Type, seed uint64, number int, change func(*passage)) *winmorTrial {
+	x := &winmorTrial{passage: newPassage(seed, uint8(t), number)}
+	x.frame = winmor.Frame{Type: t, Session: winmorSession, Code: winmor.Code(x.random.Uint32()), Caller: caller, Target: target}
 	if mode := t.Mode(); mode != nil {
 		for i := range mode.Carriers {
-			x.frame.Packets = append(x.frame.Packets, winmor.Packet{PSN: winmor.FirstPSN.Add(number + i), Data: randomBytes(random, mode.PacketSize)})
+			x.frame.Packets = append(x.frame.Packets, winmor.Packet{PSN: winmor.FirstPSN.Add(number + i), Data: randomBytes(x.random, mode.PacketSize)})
 		}
 	}
-	x.path = usualPath(random)
-	change(x)
+	x.drawPath()
+	change(&x.passage)
 	return x
 }
 
@@ -56,22 +54,18 @@ func (e *winmorEar) Heard(r winmor.Reception) { *e = append(*e, r) }
 
 // run returns the share of the frame that arrives, and how much is reported as good that is not.
 func (x *winmorTrial) run(snr dsp.DB) (t tally) {
-	var sent []float32
-	power, gap := channel.FullScalePower, make([]float32, gapOf(x.path))
+	var sent [][]float32
 	for try := range x.copies {
 		for i := range x.frame.Packets {
 			x.frame.Packets[i].Strong = try%2 == 1
 		}
-		signal := modem.Modulate(x.frame, modem.Framing{})
-		if sent = slices.Concat(sent, gap, signal); !x.byPeak {
-			power = dsp.MeanPower(signal)
-		}
+		sent = append(sent, modem.Modulate(x.frame, modem.Framing{}))
 	}
-	x.path.Noise = channel.NoiseFor(power, snr)
+	air, _ := x.cross(snr, sent...)
 	var heard winmorEar
 	receiver := modem.NewReceiver(modem.DefaultOptions, &heard)
 	receiver.Session = winmorSession
-	receiver.Process(channel.New(x.path).Process(nil, append(sent, gap[:dsp.SampleRate/4]...)))
+	receiver.Process(air)
 	receiver.Flush()
 	arrived := map[int]bool{}
 	for _, r := range heard {
@@ -105,20 +99,19 @@ func (x *winmorTrial) verdicts(r winmor.Reception) map[int]bool {
 	return verdicts
 }
 
+func newWinmorSeries(ctx context.Context, t winmor.Type, plan Plan, change func(*passage)) *series[*winmorTrial] {
+	return seriesOf(ctx, plan, func(i int) *winmorTrial { return newWinmorTrial(t, plan.Seed, i, change) })
+}
+
 // winmorThreshold also adds to a count of wrong results.
-func winmorThreshold(ctx context.Context, t winmor.Type, plan Plan, wrong *int, change func(*winmorTrial)) dsp.DB {
-	layout := t.Layout()
-	trials := inParallel(ctx, plan.Trials, func(i int) *winmorTrial { return newWinmorTrial(t, plan.Seed, i, change) })
-	if ctx.Err() != nil {
-		return 0
-	}
+func winmorThreshold(ctx context.Context, t winmor.Type, plan Plan, wrong *int, change func(*passage)) dsp.DB {
+	layout, s := t.Layout(), newWinmorSeries(ctx, t, plan, change)
 	start := [...]dsp.DB{-9, -10, -4, 2}[layout.Modulation] + dsp.Decibels(float64(layout.Carriers)/2)
-	if trials[0].byPeak {
+	if ctx.Err() == nil && s.trials[0].byPeak {
 		start += 2 + dsp.Decibels(float64(layout.Carriers))/2
 	}
-	return findThreshold(ctx, start, trials[0].path.Profile, func(snr dsp.DB) float64 {
-		return sumUp(inParallel(ctx, len(trials), func(i int) tally { return trials[i].run(snr) }), wrong)
-	})
+	defer func() { *wrong += s.wrong }()
+	return s.threshold(ctx, start)
 }
 
 func winmorThresholds(ctx context.Context, plan Plan, types []winmor.Type, peak bool) Table {
@@ -126,7 +119,7 @@ func winmorThresholds(ctx context.Context, plan Plan, types []winmor.Type, peak 
 	for _, t := range types {
 		row, wrong := []string{t.String()}, 0
 		for _, path := range plan.Paths {
-			row = append(row, showDB(winmorThreshold(ctx, t, plan, &wrong, func(x *winmorTrial) { x.path.Profile, x.byPeak = path, peak })))
+			row = append(row, showDB(winmorThreshold(ctx, t, plan, &wrong, func(x *passage) { x.path.Profile, x.byPeak = path, peak })))
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
 	}
@@ -149,15 +142,15 @@ func winmorControl(ctx context.Context, plan Plan) Table {
 }
 
 func winmorImpairments(ctx context.Context, plan Plan) Table {
-	either := func(x *winmorTrial) float64 { return float64(x.path.Seed%2)*2 - 1 }
-	mistune := func(x *winmorTrial) { x.path.Offset = dsp.Hz(100 * either(x)) }
-	drift := func(x *winmorTrial) { x.path.Drift = dsp.Hz(0.5 * either(x)) }
-	clock := func(x *winmorTrial) { x.path.Clock = dsp.PPM(1000 * either(x)) }
-	changes := []func(*winmorTrial){mistune, drift, clock, func(x *winmorTrial) { x.copies = 2 }, func(x *winmorTrial) { x.copies = 4 }}
+	either := func(x *passage) float64 { return float64(x.path.Seed%2)*2 - 1 }
+	mistune := func(x *passage) { x.path.Offset = dsp.Hz(100 * either(x)) }
+	drift := func(x *passage) { x.path.Drift = dsp.Hz(0.5 * either(x)) }
+	clock := func(x *passage) { x.path.Clock = dsp.PPM(1000 * either(x)) }
+	changes := []func(*passage){mistune, drift, clock, func(x *passage) { x.copies = 2 }, func(x *passage) { x.copies = 4 }}
 	table := Table{{"Mode", "threshold", "100 Hz", "0.5 Hz/s", "1000 ppm", "2 tries", "4 tries", "wrong"}}
 	for _, t := range plan.winmorTypes() {
 		wrong := 0
-		plain := winmorThreshold(ctx, t, plan, &wrong, func(*winmorTrial) {})
+		plain := winmorThreshold(ctx, t, plan, &wrong, func(*passage) {})
 		row := []string{t.String(), showDB(plain)}
 		for _, change := range changes {
 			row = append(row, showDB(winmorThreshold(ctx, t, plan, &wrong, change)-plain))

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"math"
 	"testing"
 
 	"heaviside/dsp"
@@ -12,7 +13,7 @@ import (
 func TestEachWinmorModeReaches95PercentOfTheWorksheet(t *testing.T) {
 	worksheet := []float64{286, 503, 763, 1643, 2464, 2012, 3053, 6570, 9856}
 	for i, mode := range winmor.Modes {
-		if got := steadyRate(mode, 4, 7); got < 0.95*worksheet[i] || got > worksheet[i] || worksheetRate(mode)-worksheet[i] > 1 {
+		if got := steadyRate(mode, 4, 7); !(got >= 0.95*worksheet[i] && got <= worksheet[i]) || math.Abs(worksheetRate(mode)-worksheet[i]) > 1 {
 			t.Errorf("%s: %.0f bytes a minute", mode.Name, got)
 		}
 	}
@@ -22,12 +23,9 @@ func TestEachWinmorModeReaches95PercentOfTheWorksheet(t *testing.T) {
 func TestWinmorSensitivity(t *testing.T) {
 	limits := map[winmor.Type]dsp.DB{winmor.ACK: -9, winmor.ConReq: -6, 3: -5, 4: -5.6, 5: -4.2, 6: 1.3, 7: 7.3, 8: 5.5, 9: 6.4, 10: 12, 11: 17.8}
 	for frameType, snr := range limits {
-		wrong := 0
-		share := sumUp(inParallel(t.Context(), 48/frameType.Layout().Carriers, func(i int) tally {
-			return newWinmorTrial(frameType, 7, i, func(x *winmorTrial) { x.byPeak = true }).run(snr)
-		}), &wrong)
-		if share < 0.5 || wrong > 0 {
-			t.Errorf("%v: %.0f%% arrive at %v dB, and %d are wrong", frameType, 100*share, snr, wrong)
+		s := newWinmorSeries(t.Context(), frameType, Plan{Trials: 48 / frameType.Layout().Carriers, Seed: 7}, func(p *passage) { p.byPeak = true })
+		if share := s.share(t.Context(), snr); share < 0.5 || s.wrong > 0 {
+			t.Errorf("%v: %.0f%% arrive at %v dB, and %d are wrong", frameType, 100*share, snr, s.wrong)
 		}
 	}
 }

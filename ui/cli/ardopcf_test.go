@@ -10,7 +10,7 @@ import (
 )
 
 // The lines are those of ardopcf's guides, on both its branches, with | between the words.
-func TestS2ArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
+func TestArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
 	for line, want := range map[string]string{
 		"8515|plughw:1,0|plughw:1,0|-G|8514|-p|/dev/ttyUSB1": "CAPTURE plughw:1,0|RADIOPTT /dev/ttyUSB1",
 		"-i|snoop1|-o|mix1|-G|-8514|-s|-A|-L|-z":             "PLAYBACK mix1|CAPTURECHANNEL LEFT|PLAYBACKCHANNEL RIGHT",
@@ -41,7 +41,7 @@ func TestS2ArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
 	}
 }
 
-func TestS2WhatMeansNothingHereGetsOneNotice(t *testing.T) {
+func TestWhatMeansNothingHereGetsOneNotice(t *testing.T) {
 	got := runOn(t, fakeDesktop{show: func(View) {}}, nil, freePort(), "in", "out", "-G", "8514", "-ss", "-A", "-H", "SDFTENABLED TRUE;SDFTENABLED FALSE;TXFRAME IDLE;")
 	for _, name := range []string{"--webgui", "--sdft", "--ignorealsaerror", "SDFTENABLED", "TXFRAME"} {
 		if got.status != 0 || strings.Count(got.err, name) != 1 {
@@ -53,7 +53,7 @@ func TestS2WhatMeansNothingHereGetsOneNotice(t *testing.T) {
 	}
 }
 
-func TestS2EveryRecordingThatIsNamedIsDecoded(t *testing.T) {
+func TestEveryRecordingThatIsNamedIsDecoded(t *testing.T) {
 	var args []string
 	for _, frame := range []string{"IDLE", "BREAK"} {
 		args = append(args, "-d", filepath.Join(t.TempDir(), "frame.wav"))

@@ -38,6 +38,7 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	seed := flags.Uint64("seed", 1, "the `SEED` of all that is random")
 	modes := flags.StringSlice("modes", nil, "the data `MODES` to measure, with commas")
 	paths := flags.StringSlice("paths", []string{"awgn", "good", "moderate", "poor"}, "the `PATHS` to measure on")
+	ardopcf := flags.String("ardopcf", "", "the `PATH` of an ardopcf, to measure on the same frames; cells then read ours / its")
 	if err := parse(flags, args); err != nil {
 		return err
 	}
@@ -49,7 +50,7 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	if len(chosen) == 0 {
 		chosen = measurements[air]
 	}
-	plan := bench.Plan{Trials: *trials, Seed: *seed}
+	plan := bench.Plan{Trials: *trials, Seed: *seed, Ardopcf: bench.Ardopcf(*ardopcf)}
 	var modeErr, pathErr error
 	switch {
 	case air == protocol.WINMOR:
@@ -62,6 +63,11 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	plan.Paths, pathErr = parseEach(*paths, channel.ParseProfile)
 	if err := errors.Join(err, modeErr, pathErr, within("trials", *trials, 0, mostTrials)); err != nil {
 		return usageError{err}
+	}
+	if plan.Ardopcf != "" {
+		if err := plan.Ardopcf.Check(); err != nil {
+			return err
+		}
 	}
 	for _, m := range chosen {
 		table := m.Run(ctx, plan)

@@ -30,7 +30,7 @@ func (faultySound) Underruns() int                          { return 0 }
 func (faultySound) SetLevel(float32)                        {}
 func (faultySound) Close()                                  {}
 
-func TestP8APanicReachesTheHostAsPTTFalseAndTheUserAsAFailure(t *testing.T) {
+func TestAPanicReachesTheHostAsPTTFalseAndTheUserAsAFailure(t *testing.T) {
 	isolate(t)
 	for range 20 {
 		var stderr bytes.Buffer

@@ -14,7 +14,7 @@ type boxDesktop struct {
 
 func (d boxDesktop) Ask(_ context.Context, question string) bool { return d.ask(question) }
 
-func TestS4WithNoWindowAMessageBoxSaysWhyAndOffersToQuit(t *testing.T) {
+func TestWithNoWindowAMessageBoxSaysWhyAndOffersToQuit(t *testing.T) {
 	port, asked := freePort(), ""
 	got := runOn(t, boxDesktop{ask: func(question string) bool { asked = question; return true }}, nil, "--port", port)
 	if got.status != 0 || !strings.Contains(asked, "there is no display") || !strings.Contains(asked, port) {
