@@ -18,7 +18,7 @@ run: build
 demo: build
 	./heaviside demo $(ARGS)
 
-# TAGS=lab adds the real-time tests against ../shared/lab.
+# TAGS=lab adds the real-time tests (see docs/architecture.md).
 test: packages
 	RAPID_SEED=$(SEED) go test -tags "$(TAGS)" ./...
 

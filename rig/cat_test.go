@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-func TestR1AKenwoodSendsItsDataInputUnlessTheMicrophoneIsChosen(t *testing.T) {
+func TestAKenwoodSendsItsDataInputUnlessTheMicrophoneIsChosen(t *testing.T) {
 	for _, model := range []string{"TS-480", "TS-590S", "TS-590SG"} {
 		for microphone, want := range map[bool]string{false: "TX1;", true: "TX;"} {
 			synctest.Test(t, func(t *testing.T) {
@@ -21,7 +21,7 @@ func TestR1AKenwoodSendsItsDataInputUnlessTheMicrophoneIsChosen(t *testing.T) {
 	}
 }
 
-func TestR2ARadioThatIsBusyOrMissesACommandIsAskedAgain(t *testing.T) {
+func TestARadioThatIsBusyOrMissesACommandIsAskedAgain(t *testing.T) {
 	for model, busy := range map[string]string{"IC-7300": "\xFE\xFE\xE0\x94\xFA\xFD", "TS-590S": "?;", "K3": "?;", "FT-991": "?;"} {
 		for _, reply := range []string{busy, ""} {
 			synctest.Test(t, func(t *testing.T) {

@@ -66,7 +66,7 @@ func TestFlrigTunesAndKeys(t *testing.T) {
 	}
 }
 
-func TestR3FlrigWithItsRadioOffFailsBothTests(t *testing.T) {
+func TestFlrigWithItsRadioOffFailsBothTests(t *testing.T) {
 	radio, done := newFlrig(t, map[string]string{"xcvr": "", "ptt": "<i4>0</i4>"})
 	_, err := radio.Frequency()
 	wantError(t, err, "is the radio on?")
@@ -76,7 +76,7 @@ func TestR3FlrigWithItsRadioOffFailsBothTests(t *testing.T) {
 	}
 }
 
-func TestR3FlrigKeysThoughItNeverReadsThePTTBack(t *testing.T) {
+func TestFlrigKeysThoughItNeverReadsThePTTBack(t *testing.T) {
 	radio, done := newFlrig(t, map[string]string{"ptt": "<i4>0</i4>", "system.listMethods": list("rig.set_ptt", "rig.set_ptt_fast")})
 	must(t, radio.TestKeying(time.Minute))
 	if f, err := radio.Frequency(); f != 14070000 {
@@ -87,7 +87,7 @@ func TestR3FlrigKeysThoughItNeverReadsThePTTBack(t *testing.T) {
 	}
 }
 
-func TestR3FlrigsNamesForDataModeAreKnown(t *testing.T) {
+func TestFlrigsNamesForDataModeAreKnown(t *testing.T) {
 	for _, offered := range []string{"USB-D1 USB-D2", "DATA DATA-R", "DIG PKT", "PKT-U PKT-FM", "D-USB D-LSB", "DIGU DIGL", "DATA-U DATA"} {
 		names := strings.Fields(offered)
 		radio, done := newFlrig(t, map[string]string{"modes": list("USB", names[1], names[0])})

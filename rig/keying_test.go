@@ -15,7 +15,7 @@ import (
 	"go.bug.st/serial"
 )
 
-func TestP3LinesStartLowAndEndLow(t *testing.T) {
+func TestLinesStartLowAndEndLow(t *testing.T) {
 	for want, c := range map[string]Config{
 		"RTS true, RTS false":                      {Keying: Keying{ByRTS, "COM3"}, Port: "COM3", RTS: true},
 		"DTR true, DTR false":                      {Keying: Keying{ByDTR, "COM3"}},
@@ -50,7 +50,7 @@ func TestALineOfTheControlPortKeysAheadOfAPoll(t *testing.T) {
 	})
 }
 
-func TestP1TheWatchdogUnkeysWhenNobodyDoes(t *testing.T) {
+func TestTheWatchdogUnkeysWhenNobodyDoes(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := newShack(t, byCAT(t, "FT-991"))
 		s.Key(5 * time.Second)
@@ -128,7 +128,7 @@ func TestRawBytesGoOutAndTheAnswerComesBack(t *testing.T) {
 	})
 }
 
-func TestR7ACM108IsFoundByItsUSBIdentity(t *testing.T) {
+func TestACM108IsFoundByItsUSBIdentity(t *testing.T) {
 	usual := listHID
 	defer func() { listHID = usual }()
 	listHID = func() []hid.Device {
@@ -146,7 +146,7 @@ type fakeLine struct{ *fakePort }
 
 func (l fakeLine) SetValue(value int) error { return l.note(fmt.Sprint("pin ", value)) }
 
-func TestS2AGPIOPinKeys(t *testing.T) {
+func TestAGPIOPinKeys(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, usual := newShack(t, Config{}), requestLine
 		defer func() { requestLine = usual }()
@@ -177,7 +177,7 @@ func TestCM108SetsGPIO3(t *testing.T) {
 	})
 }
 
-func TestP7AnUnkeyingThatIsOwedOutlastsChangesOfThePort(t *testing.T) {
+func TestAnUnkeyingThatIsOwedOutlastsChangesOfThePort(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := byCAT(t, "FT-991")
 		s := newShack(t, c)
@@ -225,7 +225,7 @@ func TestALineIsNotTakenToUndoACommand(t *testing.T) {
 	})
 }
 
-func TestP9AMissedUnkeyingIsFoundAndRepeated(t *testing.T) {
+func TestAMissedUnkeyingIsFoundAndRepeated(t *testing.T) {
 	for model, c := range map[string]struct{ off, query, keyed string }{
 		"FT-817": {"\x00\x00\x00\x00\x88", "\x00\x00\x00\x00\xF7", "\xA5"},
 		"FT-897": {"\x00\x00\x00\x00\x88", "\x00\x00\x00\x00\xF7", "\x25"},

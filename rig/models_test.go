@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// The commands are those of ../shared/spec/radios.md for 7101.5 kHz, data mode, a 2400 Hz filter, and PTT on and off.
+// The commands are each radio's own for 7101.5 kHz, data mode, a 2400 Hz filter, and PTT on and off.
 func TestEachModelSendsWhatWasCaptured(t *testing.T) {
 	icom := func(address, bodies string) string {
 		return "FE FE " + address + " E0 " + strings.ReplaceAll(bodies+", 1C 00 01, 1C 00 00", ", ", " FD, FE FE "+address+" E0 ") + " FD"
@@ -52,7 +52,7 @@ func TestEachModelSendsWhatWasCaptured(t *testing.T) {
 	}
 }
 
-func TestR7AXieguIsKeyedWhateverItsAddressAndHoweverItConfirms(t *testing.T) {
+func TestAXieguIsKeyedWhateverItsAddressAndHoweverItConfirms(t *testing.T) {
 	for _, model := range []string{"G90", "X6100"} {
 		synctest.Test(t, func(t *testing.T) {
 			s := newBareShack(t, byCAT(t, model))

@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-func TestR5OnePortUnderTwoNamesIsOpenedOnce(t *testing.T) {
+func TestOnePortUnderTwoNamesIsOpenedOnce(t *testing.T) {
 	device, link := filepath.Join(t.TempDir(), "ttyUSB0"), filepath.Join(t.TempDir(), "by-id")
 	pairs := [][2]string{{"COM4", "com4"}, {`\\.\COM14`, "COM14"}, {"COM4:9600", "RTS:com4:19200"}, {"/dev/cu.usbserial-1", "/dev/tty.usbserial-1"}}
 	if os.WriteFile(device, nil, 0o600) == nil && os.Symlink(device, link) == nil {
@@ -34,7 +34,7 @@ func TestR5OnePortUnderTwoNamesIsOpenedOnce(t *testing.T) {
 	}
 }
 
-func TestS2CustomBytesGoToATCPPort(t *testing.T) {
+func TestCustomBytesGoToATCPPort(t *testing.T) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	defer listener.Close() //nolint:errcheck // the test is over

@@ -8,7 +8,7 @@ import (
 )
 
 // None of these exists under /dev, so a list that opened them would leave them out.
-func TestP3PortsAreListedWithoutBeingOpened(t *testing.T) {
+func TestPortsAreListedWithoutBeingOpened(t *testing.T) {
 	class := t.TempDir()
 	must(t, os.CopyFS(class, fstest.MapFS{
 		"ttyS90/device": {}, "ttyS90/type": {Data: []byte("4\n")}, "ttyS91/device": {}, "ttyS91/type": {Data: []byte("0\n")},

@@ -8,7 +8,7 @@ import (
 	"heaviside/rig/rigtest"
 )
 
-func TestR1RigctldIsAskedForTheDataInputWhereThatKeys(t *testing.T) {
+func TestRigctldIsAskedForTheDataInputWhereThatKeys(t *testing.T) {
 	for want, arrange := range map[string]func(*rigtest.Server, *Config){
 		"T 3, T 0":                     func(*rigtest.Server, *Config) {},
 		"T 1, T 0":                     func(_ *rigtest.Server, c *Config) { c.Microphone = true },

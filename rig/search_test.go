@@ -21,7 +21,7 @@ func newShackSetTo(t *testing.T, c Config, menu portSetting) *shack {
 	return s
 }
 
-func TestR4EveryRateAndHandshakeOfEveryModelIsFound(t *testing.T) {
+func TestEveryRateAndHandshakeOfEveryModelIsFound(t *testing.T) {
 	for _, m := range Models {
 		for _, baud := range m.rates {
 			for _, menu := range []portSetting{{baud, false}, {baud, m.handshake}} {
@@ -43,7 +43,7 @@ func TestR4EveryRateAndHandshakeOfEveryModelIsFound(t *testing.T) {
 	}
 }
 
-func TestR4AYaesuFromTheFactoryIsFoundWhenItIsSwitchedOnLater(t *testing.T) {
+func TestAYaesuFromTheFactoryIsFoundWhenItIsSwitchedOnLater(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := newShackSetTo(t, byCAT(t, "FT-991A"), portSetting{4800, true})
 		var on func([]byte) string

@@ -9,7 +9,7 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 )
 
-func TestS5ALogFileThatCannotBeWrittenGetsOneWarning(t *testing.T) {
+func TestALogFileThatCannotBeWrittenGetsOneWarning(t *testing.T) {
 	terminal := make(lineTerminal, 20)
 	log := NewLog(terminal, string(fileWith(t, "not a folder")), "log")
 	for range 5 {
@@ -32,7 +32,7 @@ type stuckTerminal chan struct{}
 
 func (s stuckTerminal) Write(p []byte) (int, error) { <-s; return len(p), nil }
 
-func TestS5AStuckTerminalDoesNotHoldUpTheFile(t *testing.T) {
+func TestAStuckTerminalDoesNotHoldUpTheFile(t *testing.T) {
 	terminal, folder := make(stuckTerminal), t.TempDir()
 	defer close(terminal)
 	log := NewLog(terminal, folder, "log")

@@ -35,7 +35,7 @@ func TestAWithdrawnModeNeedsItsSettingInWhicheverOrderAFileHasThem(t *testing.T)
 	}
 }
 
-func TestR6AQDXIsSentNothingButFSK(t *testing.T) {
+func TestAQDXIsSentNothingButFSK(t *testing.T) {
 	settings, problems := load(t, "RADIOMODEL = QDX\nFSKONLY = FALSE\nFECMODE = 8PSK.200.100")
 	if air := settings.onAir(); problems != nil || !air.FSKOnly || air.FECMode != "4FSK.200.50S" {
 		t.Error(problems, air)
@@ -45,7 +45,7 @@ func TestR6AQDXIsSentNothingButFSK(t *testing.T) {
 	}
 }
 
-func TestS2CommandsForTheRadioMayBeText(t *testing.T) {
+func TestCommandsForTheRadioMayBeText(t *testing.T) {
 	for text, want := range map[string]string{`T 1\n`: "T 1\n", "TX;": "TX;", `ascii:CAFE\r`: "CAFE\r", "54 58 3b": "TX;", "none": ""} {
 		if got, err := ParseBytes(text); err != nil || string(got) != want {
 			t.Errorf("%s gives %q, %v", text, got, err)

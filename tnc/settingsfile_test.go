@@ -12,6 +12,7 @@ import (
 
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc/audio"
+	"heaviside/tnc/internal/inifile"
 )
 
 const sampleFile = "; my station\n[station]\nMYCALL = N0CALL-7 ; mine\nleader=300  # for VOX\nCAPTURE = USB Audio #2: Line (€)\n"
@@ -114,7 +115,8 @@ func FuzzSettingsFile(f *testing.F) {
 	f.Add(sampleFile, "Line `1`")
 	f.Add("MYAUX = a1a, b2b-3\rDISPLAY=7064.5\nCALLBW=500force\nplayback=\"x\" ; y", "a # b")
 	f.Fuzz(func(t *testing.T, text, device string) {
-		doc, err := parseDocument([]byte(text))
+		parsed, err := inifile.Parse([]byte(text))
+		doc := document{parsed}
 		if err != nil || device == "" || strings.EqualFold(device, "NONE") || strings.ContainsRune(device, '\uFFFD') {
 			return
 		}
@@ -129,7 +131,7 @@ func FuzzSettingsFile(f *testing.F) {
 	})
 }
 
-func TestS6AReadOnlyFileIsNotReplaced(t *testing.T) {
+func TestAReadOnlyFileIsNotReplaced(t *testing.T) {
 	file := fileWith(t, sampleFile)
 	ardoptest.Must(t, os.Chmod(string(file), 0o444))
 	if err := file.Save("LEADER", "400"); err == nil || !strings.Contains(err.Error(), "read-only") || file.text(t) != sampleFile {

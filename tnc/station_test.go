@@ -112,7 +112,7 @@ func TestPTTIsHeldUntilTheCardHasPlayedEverything(t *testing.T) {
 	b.wantPTT(t, true, false)
 }
 
-func TestP1ACardThatNeverFinishesIsUnkeyed(t *testing.T) {
+func TestACardThatNeverFinishesIsUnkeyed(t *testing.T) {
 	b := newBench(t, nil)
 	b.stuck = true
 	ardoptest.Must(t, b.SendTwoTone())
@@ -123,7 +123,7 @@ func TestP1ACardThatNeverFinishesIsUnkeyed(t *testing.T) {
 	}
 }
 
-func TestA5LosingPlaybackInMidFrameUnkeysAtOnce(t *testing.T) {
+func TestLosingPlaybackInMidFrameUnkeysAtOnce(t *testing.T) {
 	b := newBench(t, nil)
 	b.run(5 * time.Second)
 	ardoptest.Must(t, b.SendTwoTone())
@@ -133,7 +133,7 @@ func TestA5LosingPlaybackInMidFrameUnkeysAtOnce(t *testing.T) {
 	b.wantPTT(t, true, false)
 }
 
-func TestA5ALostCardEndsTheCallAndIsOpenedAgain(t *testing.T) {
+func TestALostCardEndsTheCallAndIsOpenedAgain(t *testing.T) {
 	b := newBench(t, nil)
 	ardoptest.Must(t, b.Call(protocol.CQ, 10))
 	b.deaf, b.broken = true, true
@@ -160,7 +160,7 @@ func TestADeviceThatCannotBeUsedLeavesTheOldOne(t *testing.T) {
 	}
 }
 
-func TestP2TheLoopUnkeysHoweverItEnds(t *testing.T) {
+func TestTheLoopUnkeysHoweverItEnds(t *testing.T) {
 	for _, end := range []func(context.CancelFunc){func(stop context.CancelFunc) { stop() }, func(context.CancelFunc) { panic("a bug") }} {
 		b := newBench(t, nil)
 		loop := NewLoop(b.Station)
@@ -189,7 +189,7 @@ func TestClippingIsReportedNowAndThen(t *testing.T) {
 	}
 }
 
-func TestA7EachBadInputHasItsOwnWarning(t *testing.T) {
+func TestEachBadInputHasItsOwnWarning(t *testing.T) {
 	for level, want := range map[float32]InputCondition{0: InputSilent, 0.0005: InputLow, 0.1: InputFine} {
 		b := newBench(t, nil)
 		b.input = level
@@ -228,7 +228,7 @@ func TestLogAndRecordings(t *testing.T) {
 	}
 }
 
-func TestA15LostAudioIsShownAndStillCountsTowardsTheID(t *testing.T) {
+func TestLostAudioIsShownAndStillCountsTowardsTheID(t *testing.T) {
 	b := newBench(t, nil)
 	ardoptest.Must(t, b.SendTwoTone())
 	b.run(10 * time.Second)

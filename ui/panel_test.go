@@ -257,7 +257,7 @@ func TestTheJournalIsBounded(t *testing.T) {
 	}
 }
 
-func TestP10AbortOvertakesWhatIsWaitingAndNothingOfThatTransmits(t *testing.T) {
+func TestAbortOvertakesWhatIsWaitingAndNothingOfThatTransmits(t *testing.T) {
 	d := newDesk(t, nil)
 	d.transmit(d.asWork("TWOTONETEST"), d.complain)
 	d.until("the test tone", func() bool { return d.status.Keyed })

@@ -10,7 +10,7 @@ import (
 	"heaviside/rig/rigtest"
 )
 
-func TestP4TheTestsUseWhatIsOnTheScreen(t *testing.T) {
+func TestTheTestsUseWhatIsOnTheScreen(t *testing.T) {
 	d, radio := newDesk(t, nil), rigtest.NewServer(t)
 	d.pick("Keying and control")
 	d.wantWords("The host program keys the radio.")

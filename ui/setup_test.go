@@ -161,7 +161,7 @@ func TestTheViewMenu(t *testing.T) {
 	}
 }
 
-func TestA8WithNoDevicesItSaysWhatToPickAndStartsWhenTheyArePicked(t *testing.T) {
+func TestWithNoDevicesItSaysWhatToPickAndStartsWhenTheyArePicked(t *testing.T) {
 	d := newDesk(t, nil)
 	d.command("CAPTURE NONE")
 	d.untilWords("Choose the radio's sound devices")

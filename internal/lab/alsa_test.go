@@ -60,7 +60,7 @@ func (s shack) processorTime() (ticks int) {
 	return ticks
 }
 
-func TestA11A12ACardThatIsUnpluggedOrSuspendedUnderALSAIsLetGoAndOpenedAgain(t *testing.T) {
+func TestACardThatIsUnpluggedOrSuspendedUnderALSAIsLetGoAndOpenedAgain(t *testing.T) {
 	for name, letter := range map[string]string{"unplugged": "u", "suspended": "s"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -84,7 +84,7 @@ func TestA11A12ACardThatIsUnpluggedOrSuspendedUnderALSAIsLetGoAndOpenedAgain(t *
 }
 
 // ALSA's pulse plug-in stands in for a card. The sound server runs, and must not be preferred to it.
-func TestS1ALinkIsMadeThroughALSAAloneAsArdopcfIsLaunched(t *testing.T) {
+func TestALinkIsMadeThroughALSAAloneAsArdopcfIsLaunched(t *testing.T) {
 	t.Parallel()
 	named := filepath.Join(t.TempDir(), "alsa.conf")
 	ardoptest.Must(t, os.WriteFile(named, []byte(`pcm.ARDOP { type plug slave.pcm "pulse" }`), 0o600))
@@ -93,7 +93,7 @@ func TestS1ALinkIsMadeThroughALSAAloneAsArdopcfIsLaunched(t *testing.T) {
 	output(t, lab(t, "air", "--a", a, "--b", b, "--bytes", "2000", "--reply", "200", "--port", fmt.Sprint(freshPort())))
 }
 
-func TestS1ACardIsNamedAsALSANamesItWhileASoundServerRuns(t *testing.T) {
+func TestACardIsNamedAsALSANamesItWhileASoundServerRuns(t *testing.T) {
 	t.Parallel()
 	s, _ := newALSAShackBeside(t, newSoundServer(t).socket, "plughw:1,0")
 	s.say("STATE", "STATE DISC")

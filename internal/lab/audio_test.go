@@ -21,7 +21,7 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 )
 
-func TestA5ADeviceThatIsRemovedInMidFrameUnkeysAndIsUsedAgainWhenItReturns(t *testing.T) {
+func TestADeviceThatIsRemovedInMidFrameUnkeysAndIsUsedAgainWhenItReturns(t *testing.T) {
 	radio := newDummyRadio(t)
 	s := newShack(t, "--ptt", "RIGCTLD:"+radio.address)
 	s.say("TWOTONETEST", "TWOTONETEST")
@@ -42,7 +42,7 @@ func TestA5ADeviceThatIsRemovedInMidFrameUnkeysAndIsUsedAgainWhenItReturns(t *te
 }
 
 // Without a sound server the list comes from ALSA, which the test can fill. A busy device is one more that cannot be opened.
-func TestA2DevicesThatCannotBeOpenedHideNoOthers(t *testing.T) {
+func TestDevicesThatCannotBeOpenedHideNoOthers(t *testing.T) {
 	program := command(t, self(t), "devices")
 	ardoptest.Must(t, os.WriteFile(program.Dir+"/alsa.conf", []byte(`defaults.namehint { showall on basic on extended on }
 		pcm.absent { type hw card 31 hint.description "Absent card" }
@@ -55,7 +55,7 @@ func TestA2DevicesThatCannotBeOpenedHideNoOthers(t *testing.T) {
 	}
 }
 
-func TestA9TransmitAudioOutlastsAFreeze(t *testing.T) {
+func TestTransmitAudioOutlastsAFreeze(t *testing.T) {
 	t.Parallel()
 	output(t, lab(t, "gaps", ours(t), "--busy", "0", "--freeze", "700", "--tones", "1", "--port", fmt.Sprint(freshPort())))
 }
@@ -186,7 +186,7 @@ func BenchmarkTurnaround(b *testing.B) {
 
 var patient = flag.Bool("patient", false, "leave the program to find each replugging by itself, which takes a quarter of an hour")
 
-func TestA10AHundredRepluggingsLeakNothing(t *testing.T) {
+func TestAHundredRepluggingsLeakNothing(t *testing.T) {
 	t.Parallel()
 	s := newShack(t)
 	replug := func(times int) (clients, descriptors, threads, kilobytes int) {
@@ -218,7 +218,7 @@ func TestA10AHundredRepluggingsLeakNothing(t *testing.T) {
 	}
 }
 
-func TestA13AHungSoundServerHoldsUpNeitherHostsNorTheExit(t *testing.T) {
+func TestAHungSoundServerHoldsUpNeitherHostsNorTheExit(t *testing.T) {
 	t.Parallel()
 	s := newShack(t)
 	s.say("TWOTONETEST", "PTT TRUE")
@@ -242,7 +242,7 @@ func TestA13AHungSoundServerHoldsUpNeitherHostsNorTheExit(t *testing.T) {
 	ardoptest.Must(t, s.program.Wait())
 }
 
-func TestA14DefaultStaysWithTheDeviceThatItMeant(t *testing.T) {
+func TestDefaultStaysWithTheDeviceThatItMeant(t *testing.T) {
 	t.Parallel()
 	server := newSoundServer(t)
 	server.pactl("set-default-sink", "radio")

@@ -92,7 +92,7 @@ func inEachKeying(t *testing.T, test func(t *testing.T, options []string, watch 
 	}
 }
 
-func TestP5AKillOrACrashInCUnkeys(t *testing.T) {
+func TestAKillOrACrashInCUnkeys(t *testing.T) {
 	inEachKeying(t, func(t *testing.T, options []string, watch func(shack) func() bool) {
 		for _, end := range []func(shack, cardFault){
 			func(s shack, _ cardFault) { s.signal(syscall.SIGKILL) },
@@ -109,7 +109,7 @@ func TestP5AKillOrACrashInCUnkeys(t *testing.T) {
 	})
 }
 
-func TestP5AStoppedProgramIsUnkeyedAndGoesOnAfterwards(t *testing.T) {
+func TestAStoppedProgramIsUnkeyedAndGoesOnAfterwards(t *testing.T) {
 	inEachKeying(t, func(t *testing.T, options []string, watch func(shack) func() bool) {
 		s := newShack(t, options...)
 		keyed := watch(s)
@@ -127,7 +127,7 @@ func TestP5AStoppedProgramIsUnkeyedAndGoesOnAfterwards(t *testing.T) {
 	})
 }
 
-func TestP5LosingTheDisplayUnkeys(t *testing.T) {
+func TestLosingTheDisplayUnkeys(t *testing.T) {
 	inEachKeying(t, func(t *testing.T, options []string, watch func(shack) func() bool) {
 		screen, server := display(t)
 		s := newSoundServer(t).shack([]string{screen}, options...)
@@ -139,7 +139,7 @@ func TestP5LosingTheDisplayUnkeys(t *testing.T) {
 	})
 }
 
-func TestP5APanelThatCannotOpenLeavesNothingKeyed(t *testing.T) {
+func TestAPanelThatCannotOpenLeavesNothingKeyed(t *testing.T) {
 	t.Parallel()
 	screen, _ := display(t, "-extension", "GLX")
 	options, watch := keyings["rigctld"](t)
@@ -202,7 +202,7 @@ func (l logind) Inhibit(_, _, _, _ string) (dbus.UnixFD, *dbus.Error) {
 	return dbus.UnixFD(lent.Fd()), nil
 }
 
-func TestP6SleepWaitsUntilTheRadioIsUnkeyed(t *testing.T) {
+func TestSleepWaitsUntilTheRadioIsUnkeyed(t *testing.T) {
 	t.Parallel()
 	daemon := command(t, "dbus-daemon", "--session", "--nofork")
 	address := "unix:path=" + daemon.Dir + "/bus"

@@ -61,7 +61,7 @@ func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
 	ardoptest.Must(t, errors.Join(err, program.Wait()))
 }
 
-func TestS3UnderNohupItOutlastsItsTerminal(t *testing.T) {
+func TestUnderNohupItOutlastsItsTerminal(t *testing.T) {
 	t.Parallel()
 	port := freshPort()
 	program := command(t, "nohup", self(t), "--headless", "--port", fmt.Sprint(port))
@@ -72,7 +72,7 @@ func TestS3UnderNohupItOutlastsItsTerminal(t *testing.T) {
 	h.say("MYCALL", "MYCALL N0CALL")
 }
 
-func TestS4WhereTheWindowCannotOpenItRunsOnAndSaysWhy(t *testing.T) {
+func TestWhereTheWindowCannotOpenItRunsOnAndSaysWhy(t *testing.T) {
 	t.Parallel()
 	withoutGL, _ := display(t, "-extension", "GLX")
 	for screen, want := range map[string]string{withoutGL: "no OpenGL", fmt.Sprintf("DISPLAY=127.0.0.1:%d", freshPort()-6000): "cannot be used"} {

@@ -36,7 +36,7 @@ func (s shack) keysAndTunes(radio *dummyRadio) {
 	}
 }
 
-func TestP2RigctldIsTunedKeyedAndLeftUnkeyed(t *testing.T) {
+func TestRigctldIsTunedKeyedAndLeftUnkeyed(t *testing.T) {
 	for _, options := range [][]string{nil, {"--vfo"}} {
 		radio := newDummyRadio(t, options...)
 		s := newShack(t, "--ptt", "RIGCTLD:"+radio.address)

@@ -10,7 +10,7 @@ import (
 )
 
 // Until something newer has been delivered, purging and restoring lose nothing and keep the order.
-func TestL10WhateverIsSetAsideComesBackInOrder(t *testing.T) {
+func TestWhateverIsSetAsideComesBackInOrder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var q Queue
 		var owed []byte

@@ -82,7 +82,7 @@ func (m *microphone) freeze(d time.Duration) {
 	m.deliver(min(d, 2*time.Second))
 }
 
-func TestA15LostAudioIsCountedAndLateAudioIsNot(t *testing.T) {
+func TestLostAudioIsCountedAndLateAudioIsNot(t *testing.T) {
 	for name, c := range map[string]struct {
 		stall func(*microphone)
 		lost  time.Duration

@@ -7,7 +7,7 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 )
 
-func TestS1ACardIsListedByANameThatSurvivesAReboot(t *testing.T) {
+func TestACardIsListedByANameThatSurvivesAReboot(t *testing.T) {
 	cards := t.TempDir()
 	ardoptest.Must(t, os.Mkdir(cards+"/card2", 0o700))
 	ardoptest.Must(t, os.WriteFile(cards+"/card2/id", []byte("CODEC\n"), 0o600))
@@ -18,7 +18,7 @@ func TestS1ACardIsListedByANameThatSurvivesAReboot(t *testing.T) {
 	}
 }
 
-func TestS1ALSANamesAreTakenButNoneThatWritesAFile(t *testing.T) {
+func TestALSANamesAreTakenButNoneThatWritesAFile(t *testing.T) {
 	if !alsaDefines("hw") {
 		ardoptest.Lacking(t, "libasound")
 	}

@@ -96,7 +96,7 @@ func (s *speaker) heard(side Channel) []float32 {
 
 var plain = format{rate: 48000, channels: 2, sample: malgo.FormatS16}
 
-func TestA1AnyRateAndPeriodCarriesTheWholeSignal(t *testing.T) {
+func TestAnyRateAndPeriodCarriesTheWholeSignal(t *testing.T) {
 	signal := tone(6000)
 	for _, rate := range []int{8000, 12000, 44100, 48000, 96000} {
 		for _, chunk := range []int{300, 441, 1024} {
@@ -116,7 +116,7 @@ func TestA1AnyRateAndPeriodCarriesTheWholeSignal(t *testing.T) {
 	}
 }
 
-func TestA3EitherSideOfStereo(t *testing.T) {
+func TestEitherSideOfStereo(t *testing.T) {
 	for wiring, want := range map[[2]Channel]float32{{Left, Left}: 0.8, {Right, Right}: 0.8, {Left, Right}: 0, {Right, Mono}: 0.4, {Mono, Right}: 0.8} {
 		synctest.Test(t, func(t *testing.T) {
 			s := newSpeaker(t, format{dsp.SampleRate, 2, malgo.FormatF32, wiring[0]}, 240, time.Second)
@@ -127,7 +127,7 @@ func TestA3EitherSideOfStereo(t *testing.T) {
 	}
 }
 
-func TestA9PTTDropsWhenTheLastSampleHasLeftWhateverTheDeviceDoes(t *testing.T) {
+func TestPTTDropsWhenTheLastSampleHasLeftWhateverTheDeviceDoes(t *testing.T) {
 	const ms = time.Millisecond
 	for _, room := range []time.Duration{20 * ms, 340 * ms, time.Second} { // Core Audio's, dmix's, and what we ask for
 		for _, slowStart := range []time.Duration{0, room / 2} {
@@ -178,7 +178,7 @@ func TestASoundServerThatFallsBehindIsAGapAndASlowAnswerIsNot(t *testing.T) {
 	}
 }
 
-func TestA13CallsToAHungSoundSystemGiveUpAndCostOneThread(t *testing.T) {
+func TestCallsToAHungSoundSystemGiveUpAndCostOneThread(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		usual := turn
 		defer func() { turn = usual }()

@@ -159,7 +159,7 @@ func TestLongLeadersAndMorseDoNotCollide(t *testing.T) {
 	}
 }
 
-func TestT2SlowRadiosWorkAndTheirDelayIsShown(t *testing.T) {
+func TestSlowRadiosWorkAndTheirDelayIsShown(t *testing.T) {
 	const ms = time.Millisecond
 	for _, slow := range [][2]time.Duration{{0, 0}, {100 * ms, 0}, {300 * ms, 0}, {0, 300 * ms}, {150 * ms, 150 * ms}, {300 * ms, 300 * ms}} {
 		c := config(channel.Conditions{Noise: 1e-3})

@@ -40,8 +40,8 @@ func (k Kilohertz) Hertz() rig.Hertz { return rig.Hertz(math.Round(1000 * float6
 
 // hearRadio acts on what has happened at the radio.
 func (s *Station) hearRadio() {
-	for _, news := range s.radio.News() {
-		switch n := news.(type) {
+	for _, report := range s.radio.News() {
+		switch n := report.(type) {
 		case rig.Keyed:
 			if n.Err != nil {
 				s.failTransmission(fmt.Errorf("cannot key the radio: %w", n.Err))

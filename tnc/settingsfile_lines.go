@@ -1,59 +1,22 @@
 package tnc
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
+	"heaviside/tnc/internal/inifile"
 )
 
-// document is the text of a settings file, with all it takes to write it back as it was.
-type document struct {
-	mark     string // of byte order
-	encoding encoding.Encoding
-	lines    []string // with their endings
-}
-
-var linePattern = regexp.MustCompile(`[^\r\n]*(\r\n|\r|\n)|[^\r\n]+`)
-
-func newDocument() *document {
-	return &document{encoding: encoding.Nop, lines: []string{"; Heaviside's settings. The keys are the names of the host commands.\n"}}
-}
-
-// parseDocument takes UTF-8, and UTF-16 with a byte-order mark.
-func parseDocument(raw []byte) (*document, error) {
-	if len(raw) > largestSettingsFile {
-		return nil, errors.New("it is over 1 MB, too large to be a settings file")
-	}
-	d := &document{encoding: encoding.Nop}
-	for mark, e := range map[string]encoding.Encoding{
-		"\xEF\xBB\xBF": encoding.Nop,
-		"\xFF\xFE":     unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"\xFE\xFF":     unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-	} {
-		if bytes.HasPrefix(raw, []byte(mark)) {
-			d.mark, d.encoding = mark, e
-		}
-	}
-	text, err := d.encoding.NewDecoder().Bytes(raw[len(d.mark):])
-	if err != nil || bytes.IndexByte(text, 0) >= 0 {
-		return nil, errors.New("it is not text in UTF-8, or in UTF-16 with a byte-order mark")
-	}
-	d.lines = linePattern.FindAllString(string(text), -1)
-	return d, nil
-}
+// document is a settings file that has been read.
+type document struct{ *inifile.Text }
 
 // apply goes through the lines twice, since one may allow what an earlier one says.
-func (d *document) apply(settings *Settings) (problems []error) {
+func (d document) apply(settings *Settings) (problems []error) {
 	var entries []entry
-	for _, line := range d.lines {
+	for _, line := range d.Lines {
 		e := parseLine(line)
 		entries = append(entries, e)
 		_ = e.apply(settings) // reported below
@@ -99,9 +62,9 @@ func checkFormat(value string) error {
 }
 
 // set changes the last line with that key, which is the one that counts, or else adds a line.
-func (d *document) set(name, value string) error {
-	at, versioned, rest, ending := len(d.lines), false, "", "\n"
-	for i, line := range d.lines {
+func (d document) set(name, value string) error {
+	at, versioned, rest, ending := len(d.Lines), false, "", "\n"
+	for i, line := range d.Lines {
 		if strings.HasSuffix(line, "\r\n") {
 			ending = "\r\n"
 		}
@@ -122,22 +85,15 @@ func (d *document) set(name, value string) error {
 	if parseLine(line+rest).value != value || strings.ContainsAny(value, "\r\n\x00") {
 		return fmt.Errorf("%.60q cannot be written to a settings file", value)
 	}
-	fresh := at == len(d.lines)
+	fresh := at == len(d.Lines)
 	if !fresh {
-		d.lines[at] = line + rest
+		d.Lines[at] = line + rest
 	}
 	if !versioned {
-		d.add(fmt.Sprintf("%s = %d", formatKey, currentFormat), ending)
+		d.Add(fmt.Sprintf("%s = %d", formatKey, currentFormat), ending)
 	}
 	if fresh {
-		d.add(line, ending)
+		d.Add(line, ending)
 	}
 	return nil
-}
-
-func (d *document) add(line, ending string) {
-	if last := len(d.lines) - 1; last >= 0 && strings.TrimRight(d.lines[last], "\r\n") == d.lines[last] {
-		d.lines[last] += ending
-	}
-	d.lines = append(d.lines, line+ending)
 }

@@ -8,10 +8,12 @@ import (
 	"pgregory.net/rapid"
 
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc/internal/inifile"
 )
 
 func load(t rapid.TB, text string) (Settings, []error) {
-	doc, err := parseDocument([]byte(text))
+	parsed, err := inifile.Parse([]byte(text))
+	doc := document{parsed}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -19,7 +21,7 @@ func load(t rapid.TB, text string) (Settings, []error) {
 	return settings, doc.apply(&settings)
 }
 
-func TestS6ValuesAreReadAsMeant(t *testing.T) {
+func TestValuesAreReadAsMeant(t *testing.T) {
 	for want, lines := range map[string][]string{
 		"TXENABLED FALSE": {
 			"TXENABLED = no", "txenabled=Off", "TXENABLED = 0", "TX enabled: disabled", "TXENABLED FALSE", "tx_enabled = 'N'",
@@ -55,7 +57,7 @@ func TestS6ValuesAreReadAsMeant(t *testing.T) {
 	}
 }
 
-func TestS6WhatCannotBeReadNeverLeavesTheTransmitterFreer(t *testing.T) {
+func TestWhatCannotBeReadNeverLeavesTheTransmitterFreer(t *testing.T) {
 	for _, line := range []string{
 		"TXENABLED = never", "TXENABLE = no", "Transmit = no", "TXENABLED", "TXENABLED =", "TXENABLED = no thanks", "DRIVELEVEL = forty", "DRIVELEVEL = 4 0",
 		"DRIVELEVEL = 0.4", "DRIVELEVEL = 40 W", "DRIVE = 40", "DRIVELEVL 40", "ARQBW = 250", "LISTEN = sometimes", "PROTOCOLMODE = receive", "RADIOMODEL = QDX+",
@@ -73,13 +75,13 @@ func TestS6WhatCannotBeReadNeverLeavesTheTransmitterFreer(t *testing.T) {
 	}
 }
 
-func TestS6AKeyGivenTwiceIsReported(t *testing.T) {
+func TestAKeyGivenTwiceIsReported(t *testing.T) {
 	if settings, problems := load(t, "DRIVELEVEL = 40\n\ndrivelevel = 60"); settings.Drive != 60 || !strings.Contains(fmt.Sprint(problems), "line 3: DRIVELEVEL is on line 1 too") {
 		t.Error(settings.Drive, problems)
 	}
 }
 
-func TestS6SavingKeepsANote(t *testing.T) {
+func TestSavingKeepsANote(t *testing.T) {
 	for _, note := range []string{" #note", "#note", ";note", " (at night)", "\t// note", " - note"} {
 		file := fileWith(t, "FORMAT = 1\ntheme: dark"+note+"\r\n")
 		ardoptest.Must(t, file.Save("THEME", "LIGHT"))

@@ -21,7 +21,7 @@ var Groups = []Group{
 			callList(func(s *Settings) *[]protocol.CallSign { return &s.AuxCalls })},
 		{"PROTOCOL", "", "ARDOP", "Protocol", "What is spoken on the air, and to hosts. WINMOR works between two Heavisides; it was never tried with the original.",
 			choice(func(s *Settings) *protocol.Air { return &s.Air }, "ARDOP", "WINMOR").local()},
-		{"CWID", "", "FALSE", "Morse ID", "Morse after each ID frame. TRUE shifts between two tones, and ONOFF keys one.",
+		{"CWID", "", "FALSE", "CW ID", "A CW ID after each ID frame. TRUE shifts between two tones, and ONOFF keys one.",
 			choice(func(s *Settings) *protocol.Keying { return &s.MorseID }, "FALSE", "TRUE", "ONOFF")},
 	}},
 	{"Sound", []Setting{
