@@ -21,12 +21,8 @@ type falseAlarms struct{ headers, contents, transmissions int }
 // overLength is how long one station transmits.
 const overLength = 10 * time.Second
 
-// listenTo gives a fresh station a minute of stations of one mode, each with its own frequency, strength and path.
-func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)) (seen falseAlarms) {
-	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
-	settings.MyCall = target
-	change(&settings)
-	station.Configure(settings)
+// eachOver makes a minute of stations of one mode, each with its own frequency, strength and path.
+func eachOver(mode otherMode, random *rand.Rand, hear func(air []float32)) {
 	over, air := make([]float32, dsp.Samples(overLength)), []float32(nil)
 	for range time.Minute / overLength {
 		clear(over)
@@ -39,13 +35,24 @@ func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)
 		for n := range air {
 			air[n] *= float32(math.Sqrt(1e-4 / path.Noise)) // the noise stays the same
 		}
+		hear(air)
+	}
+}
+
+// listenTo gives that to a fresh station.
+func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)) (seen falseAlarms) {
+	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
+	settings.MyCall = target
+	change(&settings)
+	station.Configure(settings)
+	eachOver(mode, random, func(air []float32) {
 		for block := range slices.Chunk(air, 240) {
 			if station.Hear(block); station.Transmit() != nil {
 				seen.transmissions++
 				station.Sent()
 			}
 		}
-	}
+	})
 	station.Hear(make([]float32, dsp.Samples(2*overLength))) // a failed frame is held back for a while
 	station.Hear(nil)
 	for _, event := range station.Events() {

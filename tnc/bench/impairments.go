@@ -17,19 +17,19 @@ type impairment struct {
 }
 
 // eitherWay gives half of the trials the opposite sign.
-func eitherWay[N ~float64](x *trial, size N) N { return size * N(2*x.random.IntN(2)-1) }
+func eitherWay[N ~float64](random *rand.Rand, size N) N { return size * N(2*random.IntN(2)-1) }
 
 var impairmentList = []impairment{
-	{"200 Hz mistuning", func(x *trial) { x.path.Offset = eitherWay[dsp.Hz](x, 200) }},
-	{"1 Hz/s drift", func(x *trial) { x.path.Drift = eitherWay[dsp.Hz](x, 1) }},
-	{"1000 ppm clock error", func(x *trial) { x.path.Clock = eitherWay[dsp.PPM](x, 1000) }},
-	{"4000 ppm clock error", func(x *trial) { x.path.Clock = eitherWay[dsp.PPM](x, 4000) }},
+	{"200 Hz mistuning", func(x *trial) { x.path.Offset = eitherWay[dsp.Hz](x.random, 200) }},
+	{"1 Hz/s drift", func(x *trial) { x.path.Drift = eitherWay[dsp.Hz](x.random, 1) }},
+	{"1000 ppm clock error", func(x *trial) { x.path.Clock = eitherWay[dsp.PPM](x.random, 1000) }},
+	{"4000 ppm clock error", func(x *trial) { x.path.Clock = eitherWay[dsp.PPM](x.random, 4000) }},
 	{"120 ms leader", func(x *trial) { x.framing.Leader = 120 * time.Millisecond }},
 	{"160 ms of the leader lost", func(x *trial) { x.cut = 160 * time.Millisecond }},
 	{"input 40 dB down", func(x *trial) { x.level = -40 }},
 	{"a carrier 20 dB up, just beside", func(x *trial) {
 		beside := dsp.Hz(x.frame.Type.Layout().Width)/2 + 20 + dsp.Hz(100*x.random.Float64())
-		x.level, x.interfere = -10, carrier(dsp.Centre+x.path.Offset+eitherWay(x, beside), 20)
+		x.level, x.interfere = -10, carrier(dsp.Centre+x.path.Offset+eitherWay(x.random, beside), 20)
 	}},
 	{"a carrier 10 dB up, within", func(x *trial) {
 		inside := dsp.Hz(within(x.random, float64(x.frame.Type.Layout().Width)/2))

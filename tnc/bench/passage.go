@@ -8,6 +8,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/internal/radiomodel"
 )
 
 // passage is the part of a trial that is the same for any waveform: the way from the modulator to the receiver.
@@ -16,12 +17,14 @@ type passage struct {
 	random *rand.Rand
 	path   channel.Conditions
 	copies int
+	began  int  // the sample of a stream at which it does
 	byPeak bool // the SNR counts the transmitter's peak power, not the signal's mean
 
 	cut       time.Duration                       // of the leader is lost
 	roughen   func(signal []float32) []float32    // acts on what is sent
 	interfere func(air []float32, signal float64) // acts on what arrives, given the signal's power
-	level     dsp.DB                              // of the input, against the usual
+	radio     radiomodel.Profile
+	level     dsp.DB // of the input, against the usual
 }
 
 func newPassage(seed uint64, frameType uint8, number int) passage {
@@ -40,7 +43,7 @@ func (p *passage) cross(snr dsp.DB, signals ...[]float32) (air []float32, power 
 	gap := make([]float32, p.gap())
 	var sent []float32
 	for _, signal := range signals {
-		sent, power = slices.Concat(sent, gap, signal), dsp.MeanPower(signal)
+		sent, power = slices.Concat(sent, gap, p.radio.Transmit(signal)), dsp.MeanPower(signal)
 	}
 	if p.byPeak {
 		power = channel.FullScalePower
@@ -49,7 +52,7 @@ func (p *passage) cross(snr dsp.DB, signals ...[]float32) (air []float32, power 
 	if air = channel.New(p.path).Process(nil, append(sent, gap[:dsp.SampleRate/4]...)); p.interfere != nil {
 		p.interfere(air, power)
 	}
-	return air, power
+	return p.radio.Receive(air), power
 }
 
 // usualInput is the RMS at which audio reaches a sound card.

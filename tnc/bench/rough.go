@@ -17,13 +17,23 @@ import (
 // roughModes are one or two of each kind.
 var roughModes = []string{"4FSK.200.50S", "4FSK.500.100", "4PSK.500.100", "4PSK.2000.100", "16QAM.500.100"}
 
-func fading(delay float64, spread dsp.Hz) impairment {
-	return impairment{fmt.Sprintf("fading, %v ms and %v Hz", delay, spread), on(channel.Profile{Delay: time.Duration(delay * float64(time.Millisecond)), Spread: spread})}
+// roughness is a fault of the path, the radio or the sound card, which any waveform can meet.
+type roughness struct {
+	name   string
+	change func(*passage)
+}
+
+func (r roughness) apply(x *trial) { r.change(&x.passage) }
+
+func fading(delay float64, spread dsp.Hz) roughness {
+	return roughness{fmt.Sprintf("fading, %v ms and %v Hz", delay, spread), func(x *passage) {
+		x.path.Profile = channel.Profile{Delay: time.Duration(delay * float64(time.Millisecond)), Spread: spread}
+	}}
 }
 
 // moving shifts the signal's frequency by so many hertz at each second from its start. draw sets each trial's own course.
-func moving(name string, draw func(*trial) func(seconds float64) dsp.Hz) impairment {
-	return impairment{name, func(x *trial) {
+func moving(name string, draw func(*passage) func(seconds float64) dsp.Hz) roughness {
+	return roughness{name, func(x *passage) {
 		offsetAt := draw(x)
 		x.roughen = func(signal []float32) []float32 {
 			var phase float64
@@ -52,34 +62,34 @@ func analyticSignal(audio []float32) []complex128 {
 	return z[:len(audio)]
 }
 
-func dialStep(size dsp.Hz) impairment {
-	return moving(fmt.Sprintf("the dial moves %v Hz", size), func(x *trial) func(float64) dsp.Hz {
-		at, by := 0.5+1.5*x.random.Float64(), eitherWay(x, size)
+func dialStep(size dsp.Hz) roughness {
+	return moving(fmt.Sprintf("the dial moves %v Hz", size), func(x *passage) func(float64) dsp.Hz {
+		at, by := 0.5+1.5*x.random.Float64(), eitherWay(x.random, size)
 		return func(seconds float64) dsp.Hz { return by * dsp.Hz(min(math.Floor(seconds/at), 1)) }
 	})
 }
 
-func chirp(size dsp.Hz, settling float64) impairment {
-	return moving(fmt.Sprintf("a chirp of %v Hz over %v s", size, settling), func(x *trial) func(float64) dsp.Hz {
-		by := eitherWay(x, size)
+func chirp(size dsp.Hz, settling float64) roughness {
+	return moving(fmt.Sprintf("a chirp of %v Hz over %v s", size, settling), func(x *passage) func(float64) dsp.Hz {
+		by := eitherWay(x.random, size)
 		return func(seconds float64) dsp.Hz { return by * dsp.Hz(math.Exp(-seconds/settling)) }
 	})
 }
 
-func wobble(size, rate dsp.Hz) impairment {
-	return moving(fmt.Sprintf("a wobble of %v Hz, %v a second", size, rate), func(x *trial) func(float64) dsp.Hz {
+func wobble(size, rate dsp.Hz) roughness {
+	return moving(fmt.Sprintf("a wobble of %v Hz, %v a second", size, rate), func(x *passage) func(float64) dsp.Hz {
 		phase := within(x.random, math.Pi)
 		return func(seconds float64) dsp.Hz { return size * dsp.Hz(math.Sin(2*math.Pi*float64(rate)*seconds+phase)) }
 	})
 }
 
 // slip has the sound card lose some milliseconds within the body, or for a negative length put in silence.
-func slip(milliseconds float64) impairment {
+func slip(milliseconds float64) roughness {
 	name, samples := fmt.Sprintf("%v ms lost", milliseconds), int(milliseconds*dsp.SampleRate/1000)
 	if milliseconds < 0 {
 		name = fmt.Sprintf("%v ms of silence put in", -milliseconds)
 	}
-	return impairment{name, func(x *trial) {
+	return roughness{name, func(x *passage) {
 		share := 0.25 + 0.7*x.random.Float64()
 		x.roughen = func(signal []float32) []float32 {
 			at := int(share * float64(len(signal)))
@@ -89,7 +99,7 @@ func slip(milliseconds float64) impairment {
 }
 
 // roughSweeps run each kind of fault from slight to severe.
-var roughSweeps = []impairment{
+var roughSweeps = []roughness{
 	fading(1, 2), fading(1, 3), fading(0.5, 5), fading(0.5, 7), fading(0.5, 10), fading(0.5, 15), fading(3, 1), fading(4, 2), fading(5, 1), fading(7, 1),
 	dialStep(2), dialStep(5), dialStep(10), dialStep(15), dialStep(20), dialStep(25),
 	chirp(10, 1), chirp(20, 0.4), chirp(30, 0.2), chirp(30, 1), wobble(2, 1), wobble(5, 0.5), wobble(5, 3), wobble(10, 1),

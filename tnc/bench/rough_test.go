@@ -26,7 +26,7 @@ func TestTheRoughSweepsHaveNoHole(t *testing.T) {
 }
 
 func TestTheDenserModesOutlastASlipOrAStep(t *testing.T) {
-	for _, i := range []impairment{slip(10), slip(-10), slip(25), dialStep(10), chirp(20, 0.4)} {
+	for _, i := range []roughness{slip(10), slip(-10), slip(25), dialStep(10), chirp(20, 0.4)} {
 		for _, frameType := range []ardop.Type{psk2000, qam500} {
 			wantHalf(t, i.name, frameType, 25, 4, i.apply)
 		}

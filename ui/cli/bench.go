@@ -7,19 +7,18 @@ import (
 	"slices"
 
 	"heaviside/dsp/channel"
-	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/winmor"
 	"heaviside/tnc/bench"
 )
 
-var measurements = [...][]bench.Measurement{protocol.ARDOP: bench.Measurements, protocol.WINMOR: bench.WinmorMeasurements}
+var measurements = [...][]bench.Measurement{bench.Measurements, bench.WinmorMeasurements, bench.KennellyMeasurements}
 
 func benchHelp() string {
 	help := "Usage: heaviside bench [flags] [TABLE...]\n\nMeasures the modem on simulated paths, in virtual time. " +
 		"SNR is in 3 kHz. With no TABLE it makes\nthem all, which takes some minutes each. Wrong data in any table is a failure, with exit status 1.\n"
 	for air, tables := range measurements {
-		help += fmt.Sprintf("\nTables for %v:\n", protocol.Air(air))
+		help += fmt.Sprintf("\nTables for %v:\n", waveform(air))
 		for _, m := range tables {
 			help += fmt.Sprintf("  %-13s %s (%d trials)\n", m.Name, m.About, m.Trials)
 		}
@@ -53,7 +52,9 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	plan := bench.Plan{Trials: *trials, Seed: *seed, Ardopcf: bench.Ardopcf(*ardopcf)}
 	var modeErr, pathErr error
 	switch {
-	case air == protocol.WINMOR:
+	case air == kennellyWaveform && *modes != nil:
+		modeErr = errors.New("--modes is for ARDOP and WINMOR only")
+	case air == winmorWaveform:
 		plan.WinmorModes, modeErr = parseEach(*modes, winmor.ParseMode)
 	case a.withdrawn && *modes == nil:
 		plan.Modes = ardop.WithdrawnModes
@@ -80,7 +81,7 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	return err
 }
 
-func findMeasurement(air protocol.Air, name string) (bench.Measurement, error) {
+func findMeasurement(air waveform, name string) (bench.Measurement, error) {
 	at := slices.IndexFunc(measurements[air], func(m bench.Measurement) bool { return m.Name == name })
 	if at < 0 {
 		return bench.Measurement{}, fmt.Errorf("%v has no table called %q", air, name)

@@ -24,10 +24,13 @@ ConRejBW, IDFrame, Ping, PingAck, ConReq500M, ConReq500F or ConAck500 (likewise 
 WINMOR's is FSK4_2CarShort, FSK4_2Car, PSK4_2Car, PSK8_2Car or PSK16_2Car (likewise 8Car), FEC500,
 FEC1600, ConReq, IDFrame, ACK, IDLE, BREAK, OVER, ReqPSN or DISC.
 
+Kennelly's is K500, K1000, K2000 or K2400, a dot, and a rate from 0 to 38 or the word control.
+
 Examples:
   heaviside encode --frame 4PSK.500.100.E --text "Hello" -o hello.wav
   heaviside encode --frame ConReq2000M --caller N0CALL --target K0TEST-10 -o call.wav
-  heaviside encode --protocol winmor --frame PSK8_2Car --text "Hello" -o hello.wav`
+  heaviside encode --protocol winmor --frame PSK8_2Car --text "Hello" -o hello.wav
+  heaviside encode --protocol kennelly --frame K2400.12 --text "Hello" -o hello.wav`
 
 // encodeRequest is the flags of encode.
 type encodeRequest struct {
@@ -36,6 +39,7 @@ type encodeRequest struct {
 	frame, hex, text, caller, target, grid, output string
 	session, quality, heardLeaderMS, pingSNR, psn  int
 	code                                           uint8
+	message                                        uint64
 	strong                                         bool
 }
 
@@ -44,7 +48,7 @@ func (p Program) encode(_ context.Context, args []string) error {
 	r := encodeRequest{flags: flags}
 	flags.StringVar(&r.frame, "frame", "", "the frame's `NAME`")
 	r.declare(flags)
-	flags.IntVar(&r.session, "session", 255, "the session ID: `N` from 0 to 255, or for WINMOR 1 to 65535")
+	flags.IntVar(&r.session, "session", 255, "the session ID: `N` from 0 to 255, or for WINMOR and Kennelly up to 65535")
 	flags.StringVar(&r.hex, "hex", "", "a data frame's payload, as hex `DIGITS`")
 	flags.StringVar(&r.text, "text", "", "a data frame's payload, as `TEXT`")
 	flags.StringVar(&r.caller, "caller", "", "the sender's `CALL`, for ConReq, Ping and IDFrame")
@@ -56,6 +60,7 @@ func (p Program) encode(_ context.Context, args []string) error {
 	flags.IntVar(&r.psn, "psn", 1, "the number `N` of a WINMOR frame's first packet")
 	flags.BoolVar(&r.strong, "strong", false, "send a WINMOR frame's packets in their second form")
 	flags.Uint8Var(&r.code, "code", 0, "the `BYTE` that WINMOR's ACK carries")
+	flags.Uint64Var(&r.message, "message", 0, "the `NUMBER` that Kennelly's control burst carries")
 	flags.StringVarP(&r.output, "output", "o", "", "the `FILE` to write, or - for standard output")
 	if err := parseAlone(flags, args); err != nil {
 		return err
@@ -67,7 +72,7 @@ func (p Program) encode(_ context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	audio, err := map[protocol.Air]func() ([]float32, error){protocol.ARDOP: r.modulateARDOP, protocol.WINMOR: r.modulateWINMOR}[air]()
+	audio, err := [...]func() ([]float32, error){r.modulateARDOP, r.modulateWINMOR, r.modulateKennelly}[air]()
 	if err != nil {
 		return usageError{err}
 	}

@@ -10,6 +10,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	ardopmodem "heaviside/protocol/ardop/modem"
+	"heaviside/protocol/fastmode"
 	"heaviside/protocol/winmor"
 	winmormodem "heaviside/protocol/winmor/modem"
 )
@@ -32,6 +33,8 @@ type frameRecord struct {
 	PingSNR  *int             `json:"ping_snr,omitempty"`
 	Code     *winmor.Code     `json:"code,omitempty"`
 	Packets  []packetRecord   `json:"packets,omitempty"`
+	Message  *uint64          `json:"message,omitempty"`
+	Blocks   []blockRecord    `json:"blocks,omitempty"`
 
 	SNR       float64          `json:"snr_db"`
 	Offset    float64          `json:"offset_hz"`
@@ -72,15 +75,18 @@ func (r *frameRecord) setIdentity(call protocol.CallSign, locator protocol.Locat
 	r.Caller, r.Grid, r.summary = call.String(), new(locator.String()), fmt.Sprint(call, " ", locator)
 }
 
-// receiver is either protocol's.
+// receiver is any waveform's.
 type receiver interface {
 	Process(audio []float32)
 	Flush()
 }
 
 // newReceiver returns one that reports each frame, and expects the link whose start it has heard.
-func (a airFlags) newReceiver(air protocol.Air, report func(frameRecord)) receiver {
-	if air == protocol.WINMOR {
+func (a airFlags) newReceiver(air waveform, report func(frameRecord)) receiver {
+	if air == kennellyWaveform {
+		return fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) { report(burstRecord(b)) })
+	}
+	if air == winmorWaveform {
 		l := &winmorListener{report: report}
 		l.Receiver = winmormodem.NewReceiver(winmormodem.DefaultOptions, l)
 		return l

@@ -1,0 +1,29 @@
+// Package spectrummask measures the band that a transmission takes.
+package spectrummask
+
+import (
+	"slices"
+
+	"heaviside/dsp"
+)
+
+// Occupied returns the lowest and highest frequencies within 26 dB of the strongest, to 3 Hz.
+func Occupied(audio []float32) (low, high dsp.Hz) {
+	const size = 4096
+	audio = slices.Concat(make([]float32, size), audio, make([]float32, size))
+	spectrum, sum := dsp.NewSpectrum(size), make([]float64, size/2+1)
+	for at := 0; at+size <= len(audio); at += size / 4 {
+		for bin, power := range spectrum.Power(audio[at:]) {
+			sum[bin] += power
+		}
+	}
+	edge := slices.Max(sum) / dsp.DB(26).Ratio()
+	for bin, power := range sum {
+		if power > edge {
+			if high = dsp.Hz(bin) * dsp.SampleRate / size; low == 0 {
+				low = high
+			}
+		}
+	}
+	return low, high
+}

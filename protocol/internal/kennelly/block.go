@@ -1,0 +1,46 @@
+package kennelly
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"slices"
+)
+
+// Offset is a place in a link's stream, in bytes, modulo Offsets.
+type Offset uint32
+
+// Offsets is far more than can be on its way at once.
+const Offsets = 1 << 24
+
+// Block is some bytes of a stream, and where they belong.
+type Block struct {
+	Offset Offset
+	Data   []byte
+}
+
+const (
+	offsetBytes   = 3
+	blockOverhead = offsetBytes + crc32.Size
+)
+
+func messageBits(size int) int { return 8 * (size + blockOverhead) }
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// blockCheck covers the link too, though that is not among the block's bytes.
+func blockCheck(link LinkID, body []byte) uint32 {
+	return crc32.Update(crc32.Checksum(binary.BigEndian.AppendUint16(nil, uint16(link)), castagnoli), castagnoli, body)
+}
+
+func (b Block) pack(link LinkID) []byte {
+	body := slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(b.Offset))[4-offsetBytes:], b.Data)
+	return binary.BigEndian.AppendUint32(body, blockCheck(link, body))
+}
+
+func parseBlock(link LinkID, raw []byte) (Block, bool) {
+	end := len(raw) - crc32.Size
+	if end <= offsetBytes || binary.BigEndian.Uint32(raw[end:]) != blockCheck(link, raw[:end]) {
+		return Block{}, false
+	}
+	return Block{Offset(binary.BigEndian.Uint32(raw) >> 8), raw[offsetBytes:end:end]}, true
+}

@@ -1,0 +1,175 @@
+package kennelly
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// LinkID tells one link's bursts from another's.
+type LinkID uint16
+
+// BlockNumber counts a link's blocks in one direction, modulo Numbers. It says which transmissions are of one block.
+type BlockNumber uint8
+
+// The limits of a header's fields.
+const (
+	Numbers      = 1 << 6
+	LongestRun   = 1 << 3
+	MostRuns     = 1 << 4
+	LargestBlock = 1 << 10 // bytes of data
+	Starts       = 1 << 5
+	// FullShare is the usual Share of a first transmission.
+	FullShare    = 16
+	LargestShare = 1 << 6
+	// MessageBits is what a control burst carries.
+	MessageBits = 34
+)
+
+// Run is some blocks with consecutive numbers, which are all sent alike.
+type Run struct {
+	First BlockNumber
+	Count int
+	Size  int // bytes of data in each
+	// Start is where in the code word the transmission begins, in 32nds of it. Zero begins a new block.
+	Start int
+	// Share is how long it is, in 16ths of what the rate allows for such a block.
+	Share int
+}
+
+// Message is the content of a control burst. Its meaning is the link's.
+type Message uint64
+
+// Header says all that is needed to decode a burst. One with no runs is a control burst, which is nothing but a header.
+type Header struct {
+	Width   Width // it shows in the symbol rate
+	Link    LinkID
+	Rate    Rate
+	Runs    []Run
+	Message Message
+}
+
+const (
+	controlRate = 63
+	runBits     = 30
+	crcBytes    = 3
+	headerBytes = 7 + crcBytes
+)
+
+func (r Run) check() error {
+	if r.First >= Numbers || r.Count < 1 || r.Count > LongestRun || r.Size < 1 || r.Size > LargestBlock || r.Start < 0 || r.Start >= Starts || r.Share < 1 || r.Share > LargestShare {
+		return fmt.Errorf("the run %+v does not fit a header", r)
+	}
+	return nil
+}
+
+func (r Run) pack() uint32 {
+	return uint32(r.First)<<24 | uint32(r.Count-1)<<21 | uint32(r.Size-1)<<11 | uint32(r.Start)<<6 | uint32(r.Share-1)
+}
+
+func unpackRun(bits uint32) Run {
+	field := func(shift, limit int) int { return int(bits>>shift) % limit }
+	return Run{BlockNumber(field(24, Numbers)), field(21, LongestRun) + 1, field(11, LargestBlock) + 1, field(6, Starts), field(0, LargestShare) + 1}
+}
+
+func (h Header) check() error {
+	err := errors.Join(h.Width.check(), h.Rate.check())
+	switch {
+	case len(h.Runs) > MostRuns:
+		return fmt.Errorf("a burst has at most %d runs, not %d", MostRuns, len(h.Runs))
+	case h.Message>>MessageBits != 0 || h.Message != 0 && h.Runs != nil:
+		return fmt.Errorf("a message has at most %d bits, and a burst to itself", MessageBits)
+	}
+	for _, run := range h.Runs {
+		err = errors.Join(err, run.check())
+	}
+	return err
+}
+
+// pack returns the header proper, which has the first run, and the directory of the others, if any.
+func (h Header) pack() (header, directory []byte) {
+	bits := uint64(h.Link)<<40 | controlRate<<MessageBits | uint64(h.Message)
+	if len(h.Runs) > 0 {
+		bits = uint64(h.Link)<<40 | uint64(h.Rate)<<MessageBits | uint64(len(h.Runs)-1)<<runBits | uint64(h.Runs[0].pack())
+		for _, run := range h.Runs[1:] {
+			directory = binary.BigEndian.AppendUint32(directory, run.pack())
+		}
+	}
+	if header = withCRC24(nil, binary.BigEndian.AppendUint64(nil, bits)[1:]); directory != nil {
+		directory = withCRC24(header, directory)
+	}
+	return header, directory
+}
+
+func directoryBytes(runs int) int { return 4*runs + crcBytes }
+
+// parseHeader also returns the number of runs that the directory holds.
+func parseHeader(w Width, raw []byte) (h Header, more int, ok bool) {
+	if len(raw) != headerBytes || crc24(crc24Start, raw) != 0 {
+		return h, 0, false
+	}
+	bits := binary.BigEndian.Uint64(raw) >> 8
+	h = Header{Width: w, Link: LinkID(bits >> 40), Rate: Rate(bits >> MessageBits & controlRate)}
+	if h.Rate == controlRate {
+		h.Rate, h.Message = 0, Message(bits&(1<<MessageBits-1))
+		return h, 0, true
+	}
+	h.Runs = []Run{unpackRun(uint32(bits))}
+	return h, int(bits >> runBits % MostRuns), h.Rate.check() == nil
+}
+
+// parseDirectory takes the bytes of the header that it follows.
+func parseDirectory(header, raw []byte) (runs []Run, ok bool) {
+	if len(raw)%4 != crcBytes || crc24(crc24(crc24Start, header[:headerBytes-crcBytes]), raw) != 0 {
+		return nil, false
+	}
+	for ; len(raw) > crcBytes; raw = raw[4:] {
+		runs = append(runs, unpackRun(binary.BigEndian.Uint32(raw)))
+	}
+	return runs, true
+}
+
+// The CRC-24 is OpenPGP's (RFC 4880).
+const crc24Start, crc24Polynomial = 0xB704CE, 0x1864CFB
+
+func crc24(register uint32, data []byte) uint32 {
+	for _, b := range data {
+		register ^= uint32(b) << 16
+		for range 8 {
+			if register <<= 1; register>>24 != 0 {
+				register ^= crc24Polynomial
+			}
+		}
+	}
+	return register
+}
+
+// withCRC24 appends a check that also covers the fields of a header, if one is given.
+func withCRC24(header, data []byte) []byte {
+	crc := crc24(crc24(crc24Start, header[:max(len(header)-crcBytes, 0)]), data)
+	return append(data, byte(crc>>16), byte(crc>>8), byte(crc))
+}
+
+// Name is the width and the rate, such as K2400.18, or K2400.control.
+func (h Header) Name() string {
+	if len(h.Runs) == 0 {
+		return fmt.Sprintf("K%v.control", h.Width)
+	}
+	return fmt.Sprintf("K%v.%d", h.Width, h.Rate)
+}
+
+// ParseName returns the width and the rate that a name gives.
+func ParseName(name string) (h Header, control bool, err error) {
+	for _, h.Width = range Widths {
+		if h.Runs = nil; strings.EqualFold(name, h.Name()) {
+			return Header{Width: h.Width}, true, nil
+		}
+		for h.Rate = range Rate(Rates) {
+			if h.Runs = make([]Run, 1); strings.EqualFold(name, h.Name()) {
+				return Header{Width: h.Width, Rate: h.Rate}, false, nil
+			}
+		}
+	}
+	return Header{}, false, fmt.Errorf("no burst is called %q: use K500, K1000, K2000 or K2400, a dot, and a rate from 0 to %d or the word control", name, Rates-1)
+}

@@ -1,0 +1,225 @@
+package kennelly
+
+import (
+	"bytes"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"heaviside/dsp"
+	"heaviside/dsp/channel"
+	"heaviside/internal/spectrummask"
+)
+
+func randomData(seed uint64, n int) []byte {
+	data := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8)}).Read(data) // it never fails
+	return data
+}
+
+func burstOf(w Width, r Rate, length time.Duration) Burst {
+	return NewBurst(Header{Width: w, Link: 7, Rate: r}, 1000, randomData(uint64(r), max(int(r.BitsPerSecond(w)*length.Seconds()/8), 1)))
+}
+
+func audioOf(t rapid.TB, b Burst) []float32 {
+	t.Helper()
+	audio, err := Modulate(b)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return audio
+}
+
+func overAir(c channel.Conditions, snr dsp.DB, signals ...[]float32) []float32 {
+	c.Noise = channel.NoiseFor(channel.FullScalePower, snr)
+	var sent []float32
+	for _, signal := range signals {
+		sent = slices.Concat(sent, make([]float32, 3000+c.Seed%500), signal)
+	}
+	return channel.New(c).Process(nil, append(sent, make([]float32, 1000)...))
+}
+
+func receive(o Options, air []float32, piece int) (reports []Report) {
+	r := NewReceiver(o, func(report Report) { reports = append(reports, report) })
+	for part := range slices.Chunk(air, piece) {
+		r.Process(part)
+	}
+	r.Flush()
+	return reports
+}
+
+func only(w Width) Options { return Options{Widths: []Width{w}, TuningRange: 20} }
+
+func blocksOf(reports []Report) (blocks []Block) {
+	for _, r := range reports {
+		for _, v := range r.Verdicts {
+			if v.OK {
+				blocks = append(blocks, v.Block)
+			}
+		}
+	}
+	return blocks
+}
+
+func TestAnyBurstIsFoundAndReadByAMonitor(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w, r := rapid.SampledFrom(Widths[:]).Draw(t, "width"), Rate(rapid.IntRange(3, Rates-1).Draw(t, "rate"))
+		b := Burst{Header: Header{Width: w, Link: LinkID(rapid.Uint16().Draw(t, "link")), Rate: r}}
+		for i := range rapid.IntRange(0, 4).Draw(t, "blocks") {
+			size := rapid.IntRange(1, 1+int(r.BitsPerSecond(w)/30)).Draw(t, "size")
+			b.add(BlockNumber(i*rapid.IntRange(1, 2).Draw(t, "skip")), Block{Offset(i), randomData(uint64(i), size)}, 0, FullShare)
+		}
+		if b.Blocks == nil {
+			b = NewControlBurst(w, b.Link, Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message")), r)
+		}
+		path := channel.Conditions{Offset: dsp.Hz(rapid.IntRange(-200, 200).Draw(t, "offset")), Clock: dsp.PPM(rapid.IntRange(-100, 100).Draw(t, "ppm")), Seed: rapid.Uint64().Draw(t, "seed")}
+		reports := receive(DefaultOptions, overAir(path, max(r.Needs(w)+9, 5), audioOf(t, b)), rapid.IntRange(100, 5000).Draw(t, "piece"))
+		// The densest constellations need a burst long enough to learn the clock from.
+		if len(reports) != 1 || !reflect.DeepEqual(reports[0].Header, b.Header) || rates[r].order <= 8 && !reflect.DeepEqual(blocksOf(reports), b.Blocks) {
+			t.Fatalf("%+v was heard as %+v", b.Header, reports)
+		}
+		if math.Abs(float64(reports[0].Offset-path.Offset)) > 1 {
+			t.Errorf("it is %.1f Hz off", reports[0].Offset)
+		}
+	})
+}
+
+// Each rate's threshold lies within 0.9 dB of what the table says that it needs, so a lost decibel fails.
+func TestEveryRateIsAsSensitiveAsItsTableSays(t *testing.T) {
+	for _, w := range []Width{500, 2400} {
+		failed := 0
+		for r := range Rate(Rates) {
+			b := burstOf(w, r, map[Width]time.Duration{500: 6 * time.Second, 2400: 3 * time.Second}[w])
+			reports := receive(only(w), overAir(channel.Conditions{Offset: 7.7, Seed: uint64(r)}, r.Needs(w)+0.9, audioOf(t, b)), 240)
+			if got := len(blocksOf(reports)); 2*got < len(b.Blocks) {
+				t.Logf("%s: %d of %d blocks", b.Name(), got, len(b.Blocks))
+				failed++
+			}
+		}
+		if failed > 4 {
+			t.Errorf("%v Hz: %d rates fall short", w, failed)
+		}
+	}
+}
+
+func TestTheLadderHasNoGap(t *testing.T) {
+	for r := range Fastest {
+		if step := (r + 1).Needs(500) - r.Needs(500); step <= 0 || step > 2 || (r+1).BitsPerSecond(500) <= r.BitsPerSecond(500) {
+			t.Errorf("rate %d is %.1f dB above the one before", r+1, step)
+		}
+	}
+	if Rate(0).Needs(500) > -14 || Fastest.Needs(500) < 30 {
+		t.Errorf("it runs from %.1f to %.1f dB", Rate(0).Needs(500), Fastest.Needs(500))
+	}
+}
+
+func TestEveryBurstStaysWithinItsWidthAndItsPeak(t *testing.T) {
+	for _, w := range Widths {
+		for r := range Rate(Rates) {
+			for _, b := range []Burst{burstOf(w, r, time.Second), NewControlBurst(w, 0, 0, r)} {
+				audio := audioOf(t, b)
+				if low, high := spectrummask.Occupied(audio); low < dsp.Centre-dsp.Hz(w)/2 || high > dsp.Centre+dsp.Hz(w)/2 || dsp.Peak(audio) > peakLevel {
+					t.Errorf("%s takes %.0f to %.0f Hz, and peaks at %v", b.Name(), low, high, dsp.Peak(audio))
+				}
+				if (dsp.Duration(len(audio)) - b.Duration()).Abs() > time.Millisecond {
+					t.Errorf("%s lasts %v, not %v", b.Name(), dsp.Duration(len(audio)), b.Duration())
+				}
+			}
+		}
+	}
+}
+
+func TestRedundancyAddsUpAndAStaleBlockOnlyFails(t *testing.T) {
+	const rate, w = Rate(16), Width(1000)
+	transmission := func(data []byte, start, share int) []float32 {
+		b := Burst{Header: Header{Width: w, Link: 7, Rate: rate}, HeaderTime: time.Second}
+		b.add(9, Block{5, data}, start, share)
+		return audioOf(t, b)
+	}
+	data, other := randomData(1, 300), randomData(2, 300)
+	first, more := transmission(data, 0, FullShare), transmission(data, 12, FullShare/2)
+	for name, c := range map[string]struct {
+		bursts [][]float32
+		want   bool
+	}{
+		"the first alone": {[][]float32{first}, false}, "the second alone": {[][]float32{more}, false}, "both": {[][]float32{first, more}, true},
+		"another block's second": {[][]float32{first, transmission(other, 12, FullShare/2)}, false},
+	} {
+		reports := receive(only(w), overAir(channel.Conditions{Seed: 3}, rate.Needs(w)-3, c.bursts...), 240)
+		if got := blocksOf(reports); len(reports) != len(c.bursts) || c.want != (got != nil) || c.want && !bytes.Equal(got[0].Data, data) {
+			t.Errorf("%s: %+v", name, reports)
+		}
+	}
+}
+
+func TestASlipCostsOnlyTheBlocksThatItTouches(t *testing.T) {
+	b := burstOf(2400, 18, 6*time.Second)
+	audio := audioOf(t, b)
+	for i, lost := range []int{12, 60, 120, 480, -12, -120, -256, -480} {
+		at := len(audio) * (20 + 7*i) / 100
+		slipped := slices.Concat(audio[:at], make([]float32, max(-lost, 0)), audio[at+max(lost, 0):])
+		// It may fall between two blocks.
+		if got := len(blocksOf(receive(only(2400), overAir(channel.Conditions{Seed: uint64(i)}, b.Rate.Needs(2400)+3, slipped), 240))); got < len(b.Blocks)-2 {
+			t.Errorf("%d samples: %d of %d blocks arrive", lost, got, len(b.Blocks))
+		}
+	}
+}
+
+func TestTheSendersStreamArrivesWhateverIsLost(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := NewSender(rapid.SampledFrom(Widths[:]).Draw(t, "width"), 1, dsp.DB(rapid.IntRange(-20, 40).Draw(t, "snr")))
+		data, random := randomData(1, rapid.IntRange(1, 3000).Draw(t, "size")), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		got := make([]byte, len(data))
+		s.Write(data)
+		for bursts := 0; s.Queued() > 0; bursts++ {
+			b := s.Next(LongestBurst)
+			if err := b.check(); err != nil || b.Blocks == nil || bursts > 3000 {
+				t.Fatalf("burst %d is %+v: %v", bursts, b.Header, err)
+			}
+			report := &Report{}
+			for i, segment := range b.layout().blocks {
+				v := Verdict{Number: segment.number, OK: random.IntN(2) == 0, Held: 2 * random.Float64(), SINR: dsp.DB(40*random.Float64() - 10)}
+				if report.Verdicts = append(report.Verdicts, v); v.OK {
+					copy(got[b.Blocks[i].Offset:], b.Blocks[i].Data)
+				}
+			}
+			s.Learn(b, []*Report{nil, report, report}[random.IntN(3)])
+		}
+		if !bytes.Equal(got, data) {
+			t.Fatal("something was confirmed that did not arrive")
+		}
+	})
+}
+
+func TestABurstPastALimitIsRefused(t *testing.T) {
+	wrongBlocks := burstOf(500, 9, time.Second)
+	wrongBlocks.Blocks = nil
+	for want, b := range map[string]Burst{
+		"wide": {Header: Header{Width: 700}}, "rates are": {Header: Header{Width: 500, Rate: 60}}, "34 bits": NewControlBurst(500, 0, 1<<MessageBits, 0),
+		"limit is 12s": burstOf(500, 9, 13*time.Second), "runs describe": wrongBlocks, "does not fit": {Header: Header{Width: 500, Runs: []Run{{}}}},
+	} {
+		if _, err := Modulate(b); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
+
+func BenchmarkModulate(b *testing.B) {
+	burst := burstOf(2400, 25, 11*time.Second)
+	for b.Loop() {
+		audioOf(b, burst)
+	}
+}
+
+func BenchmarkReceiveOnAPoorPath(b *testing.B) {
+	air := overAir(channel.Conditions{Profile: channel.Poor, Seed: 1}, 33, audioOf(b, burstOf(2400, 25, 11*time.Second)))
+	for b.Loop() {
+		receive(only(2400), air, 240)
+	}
+}
