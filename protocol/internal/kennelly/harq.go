@@ -98,7 +98,7 @@ const (
 )
 
 // decode returns the LLRs of the code word with the segment's added, and whether a message passed the check.
-// The check is tried at most 40 times, which bounds the probability of a wrong block.
+// The check is tried at most mostPasses × mostIterations times, which bounds the probability of a wrong block.
 func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes func(raw []byte) bool) (llrs []turbo.LLR, ok bool) {
 	m := s.mapping()
 	demodulate := func(odds []float64) []turbo.LLR {

@@ -2,24 +2,30 @@ package kennelly
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"heaviside/protocol/internal/turbo"
 )
 
 // axis is one of the two halves of a square QAM symbol: Gray-coded amplitudes, with half the symbol's unit power.
 type axis struct {
-	bits    int
-	spacing float64
+	bits       int
+	amplitudes []float64 // rising
 }
+
+// shaping crowds the inner amplitudes as a Gaussian distribution would (geometric shaping), for each number of bits.
+// After the pulse filter the peaks depend little on the constellation, so most of that gain is kept under a peak limit.
+var shaping = [mostAxisBits + 1]float64{1: 0.5, 2: 0.5, 3: 0.65, 4: 0.8, 5: 0.8, 6: 0.8}
 
 func newAxis(order int) axis {
-	return axis{order / 2, math.Sqrt(6 / float64(int(1)<<order-1))}
-}
-
-func (a axis) levels() int { return 1 << a.bits }
-
-func (a axis) amplitude(level int) float64 {
-	return a.spacing * (float64(level) - float64(a.levels()-1)/2)
+	a := axis{order / 2, make([]float64, 1<<(order/2))}
+	for level := range a.amplitudes {
+		a.amplitudes[level] = math.Erfinv(shaping[a.bits] * (float64(2*level+1)/float64(len(a.amplitudes)) - 1))
+	}
+	floats.Scale(math.Sqrt(float64(len(a.amplitudes))/2)/floats.Norm(a.amplitudes, 2), a.amplitudes)
+	return a
 }
 
 // label is a level's bits. The first of them, the sign, is the highest.
@@ -31,7 +37,7 @@ func (a axis) modulate(bits []uint8) float64 {
 	for _, bit := range bits {
 		level = level<<1 | (level^int(bit))&1
 	}
-	return a.amplitude(level)
+	return a.amplitudes[level]
 }
 
 // mostAxisBits is that of 4096QAM.
@@ -42,15 +48,22 @@ func (a axis) demodulate(x, variance float64, priors []float64, llrs []turbo.LLR
 
 	const mostLLR = 10 // since the channel's estimate can be wrong
 	if a.bits == 1 {
-		llrs[0] = turbo.LLR(min(max(x*a.spacing/variance, -mostLLR), mostLLR))
+		llrs[0] = turbo.LLR(min(max(2*x*a.amplitudes[1]/variance, -mostLLR), mostLLR))
 		return
 	}
-	// Levels more than five standard deviations beyond the nearest add nothing.
-	nearest := min(max(int(math.Round(x/a.spacing+float64(a.levels()-1)/2)), 0), a.levels()-1)
-	span, least := 1+int(min(5*math.Sqrt(variance)/a.spacing, 64)), square(x-a.amplitude(nearest))
+	// Beyond the two levels around x, those more than five standard deviations away add nothing.
+	above, _ := slices.BinarySearch(a.amplitudes, x)
+	low, high := max(above-2, 0), min(above+1, len(a.amplitudes)-1)
+	for low > 0 && square(x-a.amplitudes[low-1]) < 25*variance {
+		low--
+	}
+	for high < len(a.amplitudes)-1 && square(x-a.amplitudes[high+1]) < 25*variance {
+		high++
+	}
+	least := min(square(x-a.amplitudes[max(above-1, 0)]), square(x-a.amplitudes[min(above, high)]))
 	var sums [mostAxisBits][2]float64
-	for level := max(nearest-span, 0); level <= min(nearest+span, a.levels()-1); level++ {
-		weight := math.Exp((least-square(x-a.amplitude(level)))/(2*variance)) * a.prior(level, priors)
+	for level := low; level <= high; level++ {
+		weight := math.Exp((least-square(x-a.amplitudes[level]))/(2*variance)) * a.prior(level, priors)
 		for i := range a.bits {
 			sums[i][label(level)>>(a.bits-1-i)&1] += weight
 		}
@@ -75,11 +88,17 @@ func (a axis) prior(level int, odds []float64) float64 {
 
 // moments are the mean and the variance of the amplitude, given its bits' odds.
 func (a axis) moments(odds []float64) (mean, variance float64) {
-	// From the last bit to the first, each reflects the amplitude so far about the middle of twice the range.
+	// Each bit in turn splits every run of levels in two, and the Gray code reflects every other run.
+	weights := [1 << mostAxisBits]float64{1}
+	for i, ratio := range odds {
+		one := ratio / (1 + ratio)
+		for run := 1<<i - 1; run >= 0; run-- {
+			weights[2*run+run&1], weights[2*run+1-run&1] = weights[run]*(1-one), weights[run]*one
+		}
+	}
 	var meanSquare float64
-	for i, half := a.bits-1, a.spacing/2; i >= 0; i, half = i-1, 2*half {
-		sign := (odds[i] - 1) / (odds[i] + 1)
-		mean, meanSquare = sign*(half-mean), half*half-2*half*mean+meanSquare
+	for level, amplitude := range a.amplitudes {
+		mean, meanSquare = mean+weights[level]*amplitude, meanSquare+weights[level]*amplitude*amplitude
 	}
 	return mean, max(meanSquare-mean*mean, 0)
 }

@@ -15,13 +15,12 @@ const (
 	rampSymbols = 4
 	// peakLevel leaves room for a sound card's resampler to overshoot.
 	peakLevel = 0.98
-	// clippingRounds leave peaks that one last clip, unfiltered, can take off far below the mask.
-	clippingRounds = 4
 	// overClip takes more off a peak than its excess, since the filter gives much of it back.
 	overClip = 1.2
 )
 
-// limitPeaks shapes the pulses, and lowers their PAPR by iterative clipping and filtering. The result's limit is 1.
+// limitPeaks shapes the pulses, and lowers their PAPR by clipping and filtering. The limit is 1. What the filter
+// gives back is left for upconvert to clip, unfiltered: that distorts the least, and is small enough for the mask.
 func limitPeaks(symbols []complex128, clip dsp.DB) []complex128 {
 	const ringing = 24 // symbols, which keep the tails from wrapping round the transform
 	size := dsp.PowerOfTwo(len(symbols) + 2*rampSymbols + ringing)
@@ -35,17 +34,15 @@ func limitPeaks(symbols []complex128, clip dsp.DB) []complex128 {
 	}
 	fourier.SequenceRadix2(signal)
 	excess := make([]complex128, len(signal))
-	for range clippingRounds {
-		for i, z := range signal {
-			if excess[i] = 0; dsp.Power(z) > 1 {
-				excess[i] = dsp.Scale(z, overClip*(1-1/math.Sqrt(dsp.Power(z)))/float64(len(signal)))
-			}
+	for i, z := range signal {
+		if dsp.Power(z) > 1 {
+			excess[i] = dsp.Scale(z, overClip*(1-1/math.Sqrt(dsp.Power(z)))/float64(len(signal)))
 		}
-		inside := edge * 98 / 100 // the filter is steep, so it keeps a little back from the mask
-		clear(fourier.CoefficientsRadix2(excess)[inside : len(excess)-inside])
-		for i, z := range fourier.SequenceRadix2(excess) {
-			signal[i] -= z
-		}
+	}
+	inside := edge * 98 / 100 // the filter is steep, so it keeps a little back from the mask
+	clear(fourier.CoefficientsRadix2(excess)[inside : len(excess)-inside])
+	for i, z := range fourier.SequenceRadix2(excess) {
+		signal[i] -= z
 	}
 	return signal[:(len(symbols)+2*rampSymbols)*oversampling]
 }
