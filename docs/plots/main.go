@@ -28,8 +28,8 @@ type plot struct {
 const ours, theirs, left, width, rowHeight = "#0072b2", "#d55e00", 150.0, 560.0, 20
 
 var plots = []plot{
-	{"sensitivity.svg", "| Mode | Bound", "SNR in dB that a frame needs in steady noise; less is better",
-		[]series{{"Bound", "#999", 0}, {"Heaviside", ours, 1}, {"ardopcf", theirs, 2}},
+	{"sensitivity.svg", "| Mode | Reference", "SNR in dB that a frame needs in steady noise; less is better",
+		[]series{{"Reference", "#999", 0}, {"Heaviside", ours, 1}, {"ardopcf", theirs, 2}},
 		[]float64{-15, -10, -5, 0, 5, 10, 15, 20, 25}, func(x float64) float64 { return x }},
 	{"link.svg", "| Link | ardopcf", "Net bytes a minute",
 		[]series{{"ardopcf pair", theirs, 0}, {"Heaviside pair", ours, 1}, {"To ardopcf", "#cc79a7", 2}, {"From ardopcf", "#009e73", 3}},

@@ -2,6 +2,7 @@ package modem
 
 import (
 	"math"
+	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
@@ -38,9 +39,10 @@ type peer struct {
 	unkeyed float64 // the sample at which we last stopped transmitting
 	heard   float64 // the sample of its last header; zero for never
 	offset  dsp.Hz
-	spread  dsp.Hz  // of that frame
-	drift   dsp.Hz  // in each sample
-	delay   float64 // from our unkeying to the header of its answer
+	spread  dsp.Hz        // of that frame
+	drift   dsp.Hz        // in each sample
+	delay   float64       // from our unkeying to the header of its answer
+	leader  time.Duration // of that answer
 }
 
 // compare says how many hertz a frame lies from where the peer's are expected, and whether it comes when they do.
@@ -50,7 +52,10 @@ func (p *peer) compare(found *preamble) (apart float64, onTime bool) {
 	}
 	moved := float64(found.offset - p.offset)
 	apart = min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
-	return max(apart-float64(found.spread+p.spread), 0), math.Abs(found.header-p.unkeyed-p.delay) < familiarDelay
+	// A peer that has gone unheard lengthens its leader, and then it is the start of the leader that keeps its time.
+	late := found.header - p.unkeyed - p.delay
+	onTime = min(math.Abs(late), math.Abs(late-float64(dsp.Samples(found.leader)-dsp.Samples(p.leader)))) < familiarDelay
+	return max(apart-float64(found.spread+p.spread), 0), onTime
 }
 
 // note learns from a frame of our session. It need not have been trusted: if the peer has
@@ -62,7 +67,7 @@ func (p *peer) note(found *preamble, t ardop.Type) {
 	}
 	p.heard, p.offset, p.spread = found.header, found.offset, found.spread
 	if kind := t.Kind(); kind == ardop.KindACK || kind == ardop.KindNAK || kind == ardop.KindConAck {
-		p.delay = found.header - p.unkeyed
+		p.delay, p.leader = found.header-p.unkeyed, found.leader
 	}
 }
 

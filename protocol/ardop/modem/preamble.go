@@ -3,6 +3,7 @@ package modem
 import (
 	"math"
 	"math/cmplx"
+	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
@@ -11,7 +12,8 @@ import (
 
 // preamble is a leader and header that the search has found.
 type preamble struct {
-	header     float64 // the sample at which the header starts
+	header     float64       // the sample at which the header starts
+	leader     time.Duration // measured once it has been admitted
 	offset     dsp.Hz
 	score      float64 // energy over noise density; zero for no preamble
 	power      float64 // of one header tone

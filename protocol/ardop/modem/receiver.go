@@ -3,7 +3,6 @@ package modem
 import (
 	"math"
 	"slices"
-	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
@@ -53,7 +52,6 @@ type arrival struct {
 	ardop.Header
 	sure      bool // real even if the body fails
 	doubtful  bool
-	leader    time.Duration
 	floor     float64 // the noise before it came, in one slot
 	bandNoise float64
 	due       int64 // the sample by which all of it is in
@@ -136,10 +134,10 @@ func (r *Receiver) admit(p *preamble) {
 	if overshadowed || p.header < r.decoded || score < r.trialScore() {
 		return
 	}
+	p.leader = r.search.measureLeader(p)
 	alone := best.metric-rival.metric > rivalMargin
 	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && p.purity > r.leastPurity(best) && (best.expected || !p.tilted)}
 	a.doubtful = r.doubts(p, best, best.metric-rival.metric, a.sure)
-	a.leader = r.search.measureLeader(p)
 	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)
 	if a.sure && a.Type.Layout().Code > 0 {
