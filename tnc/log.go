@@ -34,9 +34,9 @@ type Log struct {
 	console, file slog.LevelVar
 	tracing       atomic.Bool
 	// Each has a spool of its own, so that a stuck terminal or disk holds up no other.
-	destinations []*destination
-	recordings   *spool // nil in a log that writes nothing
-	closer       io.Closer
+	toConsole, toFile *destination // nil where there is none
+	recordings        *spool       // nil in a log that writes nothing
+	closer            io.Closer
 }
 
 func silentLog() *Log { return &Log{Logger: slog.New(slog.DiscardHandler)} }
@@ -44,27 +44,29 @@ func silentLog() *Log { return &Log{Logger: slog.New(slog.DiscardHandler)} }
 // NewLog keeps name.log and any recordings in folder. With no folder it writes no files.
 func NewLog(console io.Writer, folder, name string) *Log {
 	l := &Log{folder: folder, recordings: newSpool()}
-	handlers := []slog.Handler{l.newHandler("the terminal", console, &l.console)}
+	l.toConsole = l.newDestination("the terminal", console)
+	handlers := []slog.Handler{slog.NewTextHandler(l.toConsole, &slog.HandlerOptions{Level: &l.console})}
 	if folder != "" {
 		file := &lumberjack.Logger{Filename: filepath.Join(folder, name+".log"), MaxSize: logMegabytes, MaxBackups: logBackups}
-		handlers, l.closer = append(handlers, l.newHandler(file.Filename, file, &l.file)), file
+		l.toFile, l.closer = l.newDestination(file.Filename, file), file
+		handlers = append(handlers, slog.NewTextHandler(l.toFile, &slog.HandlerOptions{Level: &l.file}))
 	}
 	l.Logger = slog.New(slog.NewMultiHandler(handlers...))
 	return l
 }
 
-func (l *Log) newHandler(name string, to io.Writer, level slog.Leveler) slog.Handler {
-	d := &destination{spool: newSpool(), to: to, complain: func(err error) { l.Warn("cannot write the log", "to", name, "cause", err) }}
-	l.destinations = append(l.destinations, d)
-	return slog.NewTextHandler(d, &slog.HandlerOptions{Level: level})
+func (l *Log) newDestination(name string, to io.Writer) *destination {
+	return &destination{spool: newSpool(), to: to, complain: func(err error) { l.Warn("cannot write the log", "to", name, "cause", err) }}
 }
 
 // Close writes out what is waiting.
 func (l *Log) Close() {
 	var closing sync.WaitGroup
 	closing.Go(func() { l.recordings.close() })
-	for _, d := range l.destinations {
-		closing.Go(d.close)
+	for _, d := range [...]*destination{l.toConsole, l.toFile} {
+		if d != nil {
+			closing.Go(d.close)
+		}
 	}
 	if closing.Wait(); l.closer != nil && l.Trouble() == nil { // a write that is stuck would hold this up too
 		_ = l.closer.Close() // there is nowhere left to report it
@@ -76,7 +78,7 @@ func (l *Log) Trouble() error {
 	if l.closer == nil {
 		return nil
 	}
-	return l.destinations[len(l.destinations)-1].trouble()
+	return l.toFile.trouble()
 }
 
 // Folder is where the log and any recordings are kept.

@@ -4,20 +4,31 @@ package fastmode
 
 import "heaviside/protocol/internal/kennelly"
 
-// The modem's types.
-type (
-	Width    = kennelly.Width
-	Rate     = kennelly.Rate
-	LinkID   = kennelly.LinkID
-	Message  = kennelly.Message
-	Header   = kennelly.Header
-	Burst    = kennelly.Burst
-	Options  = kennelly.Options
-	Report   = kennelly.Report
-	Receiver = kennelly.Receiver
-)
+// Width is the band that a burst stays within.
+type Width = kennelly.Width
 
-// Its limits.
+// Rate is a row of the table of rates.
+type Rate = kennelly.Rate
+
+// LinkID is a link's ID.
+type LinkID = kennelly.LinkID
+
+// Message is the content of a control burst.
+type Message = kennelly.Message
+
+// Header is all that is needed to decode a burst.
+type Header = kennelly.Header
+
+// Burst is one transmission.
+type Burst = kennelly.Burst
+
+// Options is what steers a receiver.
+type Options = kennelly.Options
+
+// Report is all that was made of a burst.
+type Report = kennelly.Report
+
+// The modem's limits.
 const (
 	Rates        = kennelly.Rates
 	Fastest      = kennelly.Fastest

@@ -76,10 +76,10 @@ func (e *estimator) estimate(w *window, m *channelModel, rounds int) (result est
 		residual, before := e.whitener.whiten(expected), m.noise
 		m.noise = max(e.whitener.updateNoise(residual, m.noise, fit.freedom), result.power()*cleanest)
 		m.updatePowers(r, result.gains)
-		result.cleaned, result.energy = cleaned, r.information(0)*result.power()
-		result.noise = m.noise + result.cut + min(fit.freedom/(r.information(0)+1e-30), result.power())
+		result.cleaned, result.energy = cleaned, r.information()*result.power()
+		result.noise = m.noise + result.cut + min(fit.freedom/(r.information()+1e-30), result.power())
 		e.whitener.Backward(residual)
-		grown := round != 0 && m.addRays(w, residual, r.information(0))
+		grown := round != 0 && m.addRays(w, residual, r.information())
 		if settled := !grown && math.Abs(math.Log(m.noise/before)) < 0.3; round+1 >= rounds || round > 0 && settled {
 			return result
 		}
@@ -129,12 +129,12 @@ func (m *channelModel) updatePowers(r *regression, gains [][]complex128) {
 	for i := range m.rays {
 		m.rays[i].power = memory*m.rays[i].power + (1-memory)*phy.MeanPower(gains[i])
 	}
-	m.spread(r.width, r.information(0))
+	m.spread(r.width, r.information())
 	slices.SortStableFunc(m.rays, func(a, b ray) int { return cmp.Compare(b.power, a.power) })
-	for len(m.rays) > 1 && m.rays[len(m.rays)-1].power*r.information(0) < 1 {
+	for len(m.rays) > 1 && m.rays[len(m.rays)-1].power*r.information() < 1 {
 		m.rays = m.rays[:len(m.rays)-1]
 	}
-	m.rays[0].power = max(m.rays[0].power, 3/(r.information(0)+1e-30))
+	m.rays[0].power = max(m.rays[0].power, 3/(r.information()+1e-30))
 }
 
 // spread gives each ray's neighbours some of its power, since a real ray lies between two delays and moves with the clock.

@@ -66,8 +66,8 @@ func newRegression(w *window, rays []ray, c *whitener, heard []complex128) *regr
 	return r
 }
 
-// information is what the window says of a steady gain of the ith ray: one over the variance of its estimate.
-func (r *regression) information(i int) float64 { return real(cmplxs.Sum(r.products[i*(i+3)/2])) }
+// information is what the window says of a steady gain of the strongest ray: one over the variance of its estimate.
+func (r *regression) information() float64 { return real(cmplxs.Sum(r.products[0])) }
 
 // gainFit is the posterior of the gains under one Doppler spread.
 type gainFit struct {

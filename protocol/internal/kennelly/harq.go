@@ -108,6 +108,7 @@ func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes fun
 		}
 		return llrs
 	}
+	a.calibrate(s)
 	if llrs = demodulate(nil); information(llrs) < hopeless*float64(s.bits) {
 		return llrs, false
 	}
@@ -137,6 +138,7 @@ func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes fun
 			return llrs, false
 		}
 		work, lastErrors = work+a.refine(r, s), errors
+		a.calibrate(s)
 		decoder.Hear(demodulate(odds))
 		llrs = demodulate(nil)
 	}

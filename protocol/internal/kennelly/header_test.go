@@ -72,7 +72,7 @@ func FuzzHeader(f *testing.F) {
 		}
 		if rest, ok := parseDirectory(raw, withCRC24(raw, bytes.Clone(runs))); ok && len(rest) == more {
 			a.Runs, a.unread = append(a.Runs, rest...), 0
-			if err := a.Header.check(); err != nil {
+			if err := a.check(); err != nil {
 				t.Fatal(err)
 			}
 			if again, _ := a.pack(); !bytes.Equal(again, raw) {

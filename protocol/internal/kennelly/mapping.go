@@ -36,8 +36,6 @@ func headerMapping(symbols int) mapping {
 	return m
 }
 
-func (m mapping) symbols() int { return len(m.source) / (2 * m.bits) }
-
 // symbol is the nth that a code word gives.
 func (m mapping) symbol(word []uint8, n int) complex128 {
 	var bits [2 * mostAxisBits]uint8

@@ -65,7 +65,7 @@ func (c *rateControl) choose() (best Width, rate Rate) {
 }
 
 // boldness is in dB. On a steady path it is a margin instead.
-func (c *rateControl) boldness() float64 { return min(0.8*max(c.scatter-0.8, 0)-0.3, 3) }
+func (c *rateControl) boldness() float64 { return min(0.8*max(c.scatter-0.8, 0)-0.45, 3) }
 
 // firstShare trims a first transmission to the SINR, between the steps of the table.
 func (c *rateControl) firstShare(r Rate) int {
