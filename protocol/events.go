@@ -101,7 +101,7 @@ type (
 		Width    Bandwidth
 		Outgoing bool
 	}
-	// Timed says how much of our leader the peer missed: the time that the radios take to change over.
+	// Timed says how much of our leader the peer missed: the time that the radios take to turn round.
 	Timed struct{ Lost time.Duration }
 	// ModeChosen names the mode in which a WINMOR link sends from now on.
 	ModeChosen struct{ Mode ModeName }

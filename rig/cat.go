@@ -25,9 +25,9 @@ const (
 
 	// statusTime is how long a radio may take to say whether it is transmitting.
 	statusTime = 300 * time.Millisecond
-	// unkeyTries are made within one attempt, changeOverTime apart.
+	// unkeyTries are made within one attempt, turnaroundTime apart.
 	unkeyTries     = 5
-	changeOverTime = 100 * time.Millisecond
+	turnaroundTime = 100 * time.Millisecond
 )
 
 func (r *serialRadio) address() byte { return cmp.Or(r.config.IcomAddress, r.model.address) }
@@ -115,7 +115,7 @@ func (r *serialRadio) unkeyByCommand(ctx context.Context) error {
 		if transmitting, err := r.isTransmitting(ctx); !transmitting {
 			return r.explain(err)
 		}
-		if rest(ctx, changeOverTime) != nil {
+		if rest(ctx, turnaroundTime) != nil {
 			break
 		}
 	}

@@ -105,7 +105,7 @@ func (l *Log) record(event protocol.Event) {
 	case protocol.Connected:
 		l.Info("connected", "peer", e.Peer, "bandwidth", e.Width)
 	case protocol.Timed:
-		l.Info("timed the change-over", "leader lost", e.Lost)
+		l.Info("timed the turnaround", "leader lost", e.Lost)
 	case protocol.Ended:
 		l.Info("ended", "peer", e.Peer, "why", e.Why, "unsent", e.Unsent)
 	case protocol.SetAside:

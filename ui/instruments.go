@@ -24,7 +24,7 @@ type instruments struct {
 	content                        *fyne.Container
 	constellation                  *waterfall.Constellation
 	traffic                        *waterfall.Graph
-	snr, offset, clock, changeOver *waterfall.Reading
+	snr, offset, clock, turnaround *waterfall.Reading
 	quality, input, queue          *waterfall.Meter
 	heard, sent                    *widget.Label
 	verdict                        *widget.Icon
@@ -36,11 +36,11 @@ func newInstruments() *instruments {
 	i := &instruments{
 		constellation: waterfall.NewConstellation(), traffic: waterfall.NewGraph("Throughput", trafficBars),
 		snr: waterfall.NewReading("SNR"), offset: waterfall.NewReading("Offset"),
-		clock: waterfall.NewReading("Clock error"), changeOver: waterfall.NewReading("Change-over"),
+		clock: waterfall.NewReading("Clock error"), turnaround: waterfall.NewReading("Turnaround"),
 		quality: waterfall.NewMeter("Quality"), input: waterfall.NewMeter("Input"), queue: waterfall.NewMeter("Queue"),
 		heard: line(), sent: line(), verdict: widget.NewIcon(nil),
 	}
-	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.changeOver), i.quality, i.input, i.queue)
+	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.turnaround), i.quality, i.input, i.queue)
 	frames := container.NewGridWithColumns(2, container.NewBorder(nil, nil, i.verdict, nil, i.heard),
 		container.NewBorder(nil, nil, widget.NewIcon(theme.UploadIcon()), nil, i.sent))
 	i.content = container.NewBorder(frames, nil, i.constellation, i.traffic, container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
@@ -87,7 +87,7 @@ func (i *instruments) draw(s *snapshot) {
 		}
 	}
 	if lost := s.status.ChangeOver; lost != nil {
-		i.changeOver.Set(fmt.Sprintf("%d ms", lost.Milliseconds()))
+		i.turnaround.Set(fmt.Sprintf("%d ms", lost.Milliseconds()))
 	}
 
 	switch done, left := s.journal.done, s.status.Queued; {

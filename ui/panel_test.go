@@ -58,7 +58,7 @@ func TestAWholeContactFromTheConsole(t *testing.T) {
 
 	d.wantWords("N0CALL – K0TEST  ·  ARDOP 2000 Hz", "Good: ")
 	i := d.instruments
-	if got := []string{i.offset.Text(), i.changeOver.Text(), i.queue.Reading(), i.traffic.Reading()}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" || got[3] == "0 B/min" {
+	if got := []string{i.offset.Text(), i.turnaround.Text(), i.queue.Reading(), i.traffic.Reading()}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" || got[3] == "0 B/min" {
 		t.Errorf("the instruments read %q", got)
 	}
 	if heard, sent, points := d.pixels(d.waterfall, bright), d.pixels(d.waterfall, orange), d.pixels(i.constellation, bright); heard < 1000 || sent < 300 || points < 50 {

@@ -1,4 +1,4 @@
-// Command plots draws the pictures in docs/performance.md from its tables, so that each figure is written once.
+// Command plots draws the pictures of the performance pages from their tables, so that each figure is written once.
 package main
 
 import (
@@ -19,21 +19,24 @@ type series struct {
 
 // plot has a line of dots for each row of the table whose heading starts so.
 type plot struct {
-	file, heading, axis string
-	series              []series
-	ticks               []float64
-	scale               func(float64) float64
+	page, file, heading, axis string
+	series                    []series
+	ticks                     []float64
+	scale                     func(float64) float64
 }
 
 const ours, theirs, left, width, rowHeight = "#0072b2", "#d55e00", 150.0, 560.0, 20
 
 var plots = []plot{
-	{"sensitivity.svg", "| Mode | Reference", "SNR in dB that a frame needs in steady noise; less is better",
+	{"performance.md", "sensitivity.svg", "| Mode | Reference", "SNR in dB that a frame needs in steady noise; less is better",
 		[]series{{"Reference", "#999", 0}, {"Heaviside", ours, 1}, {"ardopcf", theirs, 2}},
 		[]float64{-15, -10, -5, 0, 5, 10, 15, 20, 25}, func(x float64) float64 { return x }},
-	{"link.svg", "| Link | ardopcf", "Net bytes a minute",
+	{"performance.md", "link.svg", "| Link | ardopcf", "Net bytes a minute",
 		[]series{{"ardopcf pair", theirs, 0}, {"Heaviside pair", ours, 1}, {"To ardopcf", "#cc79a7", 2}, {"From ardopcf", "#009e73", 3}},
 		[]float64{250, 500, 1000, 2000, 4000, 8000, 16000}, math.Log},
+	{"kennelly-performance.md", "kennelly.svg", "| Path | Kennelly", "Net bytes a minute",
+		[]series{{"Best published", theirs, 2}, {"Kennelly", ours, 0}, {"Shannon in noise", "#999", 4}},
+		[]float64{200, 500, 1000, 2000, 5000, 10000, 20000, 50000, 100000, 200000}, math.Log},
 }
 
 var figure = regexp.MustCompile(`-?\d+(\.\d+)?|none|never`)
@@ -69,11 +72,11 @@ func (p plot) draw(rows []string) string {
 }
 
 func main() {
-	page, err := os.ReadFile("docs/performance.md")
-	if err != nil {
-		log.Fatal(err)
-	}
 	for _, p := range plots {
+		page, err := os.ReadFile("docs/" + p.page)
+		if err != nil {
+			log.Fatal(err)
+		}
 		_, table, found := strings.Cut(string(page), p.heading)
 		if table, _, _ = strings.Cut(table, "\n\n"); !found {
 			log.Fatalf("no table starts with %q", p.heading)

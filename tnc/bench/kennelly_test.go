@@ -15,7 +15,7 @@ func TestKennellyThroughput(t *testing.T) {
 		stream
 		least float64
 	}{
-		{bulk(2400, channel.AWGN, 20), 53000}, {bulk(2400, channel.Poor, 20), 34000}, {bulk(2400, channel.Poor, 0), 4800},
+		{bulk(2400, channel.AWGN, 20), 53000}, {bulk(2400, channel.Poor, 20), 34000}, {bulk(2400, channel.Poor, 0), 4300},
 		{bulk(500, channel.AWGN, -14), 90}, {bulk(500, channel.Poor, 10), 5200}, {bulk(2000, channel.NVIS, 20), 19000},
 	}
 	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 {

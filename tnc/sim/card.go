@@ -14,7 +14,7 @@ const cardName = "Simulated path"
 // cardLatency is the delay of a real card's buffers, each way, in samples.
 const cardLatency = 60 * dsp.SampleRate / 1000
 
-// radio is slow to change over. Its times are in samples.
+// radio is slow to turn round. Its times are in samples.
 type radio struct {
 	keyUp, keyDown int
 	deaf           int // for so much longer

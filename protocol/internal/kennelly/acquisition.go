@@ -3,10 +3,10 @@ package kennelly
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"heaviside/dsp"
 	"heaviside/protocol/internal/packing"
@@ -103,9 +103,11 @@ func measureHeader(w Width, filter *matchedFilter, band *dsp.History[complex128]
 		if trial.offset += dsp.Hz(aliases * w.Baud() / headerPilotEvery); math.Abs(float64(trial.offset-found.offset)) > 2*widestTuning {
 			continue
 		}
-		sums, _ := groupsAt(trial, units/3*groupsInUnit)
-		for unit := range slices.Chunk(sums, groupsInUnit) {
-			power += square(dsp.Power(cmplxs.Sum(unit))) // which lets a short header outweigh the noise before it
+		sums, energies := groupsAt(trial, units/3*groupsInUnit)
+		for g := 0; g < len(sums); g += groupsInUnit {
+			// Weighting by the normalised correlation keeps out the noise before a short header, and a strong signal beside it.
+			correlation := dsp.Power(cmplxs.Sum(sums[g:][:groupsInUnit]))
+			power += correlation * square(correlation/(floats.Sum(energies[g:][:groupsInUnit])+1e-30))
 		}
 		if power > most {
 			sync, most = trial, power

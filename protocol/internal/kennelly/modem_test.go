@@ -73,7 +73,7 @@ func TestAnyBurstIsFoundAndReadByAMonitor(t *testing.T) {
 		b := Burst{Header: Header{Width: w, Link: LinkID(rapid.Uint16().Draw(t, "link")), Rate: r}}
 		for i := range rapid.IntRange(0, 4).Draw(t, "blocks") {
 			size := rapid.IntRange(1, 1+int(r.BitsPerSecond(w)/30)).Draw(t, "size")
-			b.add(BlockNumber(i*rapid.IntRange(1, 2).Draw(t, "skip")), Block{Offset(i), randomData(uint64(i), size)}, 0, FullShare)
+			b.add(BlockNumber(i*rapid.IntRange(1, 2).Draw(t, "skip")), Block{Offset(i), randomData(uint64(i), size)}, 0, 3*FullShare/2) // tiny blocks need a margin
 		}
 		if b.Blocks == nil {
 			b = NewControlBurst(w, b.Link, Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message")), r)
