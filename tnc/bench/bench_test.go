@@ -136,6 +136,16 @@ func TestNothingElseIsTakenForOurACK(t *testing.T) {
 	}
 }
 
+// These links each held a NAK that passed for an ACK by the steady path's margin.
+func TestANAKInADeepFadeIsNotTakenForAnACK(t *testing.T) {
+	inFlutter := impostor{path: channel.Flutter, draw: peersNAK}
+	for seed, link := range map[uint64]uint64{103: 15, 107: 178} {
+		if taken := inFlutter.mistakes(rand.New(rand.NewPCG(seed, link)), &sync.Map{}); taken > 0 {
+			t.Errorf("seed %d: %d were taken", seed, taken)
+		}
+	}
+}
+
 func TestOtherModesYieldNothing(t *testing.T) {
 	lengthy(t)
 	table := falseFrames(t.Context(), Plan{Trials: 2 * len(otherModes), Seed: 7})

@@ -87,7 +87,8 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 	}
 	trusted := familiar || sessionMargin > strangeMargin
 	if g.Type.Kind() == ardop.KindACK {
-		return trusted && margin > ackMargin && apart < aliasOffset && found.powerMargin(g.Header) > ackPowerMargin
+		// Tones that do not spell the header show that the model of the path is wrong, and its LLRs too sure.
+		return trusted && margin > ackMargin*(1+2*found.misfit) && apart < aliasOffset && found.powerMargin(g.Header) > ackPowerMargin
 	}
 	return trusted
 }
