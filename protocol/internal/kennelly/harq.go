@@ -134,7 +134,9 @@ func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes fun
 		for n := range s.symbols {
 			*a.symbol(a.place(s.first + n)) = m.expect(odds, n)
 		}
-		if pass == mostPasses || work > refinementWork || errors > 0.9*lastErrors {
+		// Once the burst has ended the other station is waiting, so of the dense blocks only the last is equalised again, and only once.
+		hurried := len(a.heard) == a.length && s.order > 4 && (pass > 1 || a.decoded < len(a.blocks)-1)
+		if pass == mostPasses || work > refinementWork || hurried || errors > 0.9*lastErrors {
 			return llrs, false
 		}
 		work, lastErrors = work+a.refine(r, s), errors
