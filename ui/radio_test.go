@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"heaviside/rig/rigtest"
 )
@@ -19,7 +20,10 @@ func TestTheTestsUseWhatIsOnTheScreen(t *testing.T) {
 	d.field("RADIOPTT").entry.SetText("rigctld:" + radio.Address)
 	d.press("Test PTT")
 	d.untilWords("Did the radio transmit?")
-	d.until("the radio to be unkeyed", func() bool { return slices.Equal(radio.Told(), []string{"T 1", "T 0"}) })
+	d.until("the radio to be unkeyed", func() bool {
+		time.Sleep(10 * time.Millisecond) // the second that it is keyed for is by the wall clock
+		return slices.Equal(radio.Told(), []string{"T 3", "T 0"})
+	})
 	d.wantWords("Heaviside keys the radio, by RIGCTLD")
 	d.press("Test CAT")
 	d.untilWords("it is on 14105.000 kHz")

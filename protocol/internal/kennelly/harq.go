@@ -134,8 +134,8 @@ func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes fun
 		for n := range s.symbols {
 			*a.symbol(a.place(s.first + n)) = m.expect(odds, n)
 		}
-		// Once the burst has ended the other station is waiting, so of the dense blocks only the last is equalised again, and only once.
-		hurried := len(a.heard) == a.length && s.order > 4 && (pass > 1 || a.decoded < len(a.blocks)-1)
+		// Once the burst has ended the other station is waiting, so dense blocks are equalised again only once, and in fading only the last two.
+		hurried := len(a.heard) == a.length && s.order > 4 && (pass > 1 || a.model.doppler >= usualDoppler && a.decoded < len(a.blocks)-2)
 		if pass == mostPasses || work > refinementWork || hurried || errors > 0.9*lastErrors {
 			return llrs, false
 		}
