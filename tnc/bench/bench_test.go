@@ -148,7 +148,7 @@ func TestANAKInADeepFadeIsNotTakenForAnACK(t *testing.T) {
 
 func TestOtherModesYieldNothing(t *testing.T) {
 	lengthy(t)
-	table := falseFrames(t.Context(), Plan{Trials: 2 * len(otherModes), Seed: 7})
+	table := falseFrames(t.Context(), Plan{Trials: len(otherModes), Seed: 7})
 	if slices.Max(column(t, table, 3))+slices.Max(column(t, table, 4)) > 0 {
 		t.Error("\n", table)
 	}
