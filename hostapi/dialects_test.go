@@ -55,7 +55,7 @@ func TestMessagesComeInTheOrderOfTheRecordedLink(t *testing.T) {
 	recorded, err := os.ReadFile(ardoptest.Shared(t, "recordings/session.txt"))
 	ardoptest.Must(t, err)
 	a, b := twoStations(t)
-	hosts := map[string]*client{"A": a.attach(t), "B": b.attach(t)}
+	hosts := map[string]*client{"A": a.attach(t, "FASTMODE OFF"), "B": b.attach(t, "FASTMODE OFF")}
 	want := map[string][]string{}
 	for _, m := range regexp.MustCompile(`([AB]) ([<>]) '(.*)'\n`).FindAllStringSubmatch(string(recorded), -1) {
 		name, _, _ := strings.Cut(m[3], " ")

@@ -8,6 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"heaviside/hostapi/internal/hub"
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
@@ -197,6 +198,31 @@ func TestAChangeOfProtocolKeepsTheIDThatIsDueAndWhatCanBeRestored(t *testing.T) 
 		o.far((*tnc.Station).Stop)
 		if !o.until(10*time.Minute-o.elapsed, func() bool { return identified }) || queued != 6 {
 			t.Errorf("identified: %v; %d bytes restored", identified, queued)
+		}
+	})
+}
+
+func TestAHostThatStopsReadingHoldsTheSenderBackAndLosesNothing(t *testing.T) {
+	inBubble(t, "ARDOP", func(t *testing.T) {
+		o, closeDown := newOffice(protocol.ARDOP, t.TempDir())
+		defer closeDown()
+		c, parcel := o.attach(), bytes.Repeat(letter, 140)
+		data := o.dial(o.server.ServeData)
+		c.connect(t, farCalls[0])
+		o.far(func(s *tnc.Station) { _ = s.Enqueue(parcel) })
+		if o.until(200*time.Second, func() bool { return o.acknowledged == len(parcel) }) || o.acknowledged < hub.MostBehind*9/10 || !o.status().State.Linked() {
+			t.Fatalf("%d bytes were acknowledged, and the station is in %v", o.acknowledged, o.status().State)
+		}
+		var mail []byte
+		o.running.Go(func() {
+			for block, err := hub.ReadBlock(data); err == nil; block, err = hub.ReadBlock(data) {
+				if mail = append(mail, block[len(hub.TagARQ):]...); len(block) > len(hub.TagARQ)+1024 {
+					t.Errorf("a block has %d bytes", len(block))
+				}
+			}
+		})
+		if o.until(2*time.Minute, func() bool { return o.acknowledged == len(parcel) }); !bytes.Equal(mail, parcel) {
+			t.Errorf("%d bytes came of %d", len(mail), len(parcel))
 		}
 	})
 }

@@ -14,6 +14,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc"
 )
 
 func TestMain(m *testing.M) {
@@ -22,8 +23,33 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(pat+"decodeTNCStream"), goleak.IgnoreAnyFunction(pat+"(*TNC).Listen.func1"))
 }
 
+func TestAFastLinkAsHostsSeeIt(t *testing.T) {
+	a, b := twoStations(t)
+	caller, called := linked(t, a, b)
+	caller.send([]byte("Hello"))
+	caller.await("BUFFER 5")
+	caller.await("NEWSTATE IDLE")
+	called.send([]byte("73"))
+	if there, back := called.block(), caller.block(); there != "ARQHello" || back != "ARQ73" {
+		t.Errorf("got %q and %q", there, back)
+	}
+	caller.say("DISCONNECT")
+	caller.await("NEWSTATE DISC")
+	called.await("NEWSTATE DISC")
+	caller.wantInOrder("CONNECTED K0TEST-10 2000", "BUFFER 5", "NEWSTATE ISS ", "BUFFER 0", "NEWSTATE IDLE ", "NEWSTATE IRS ",
+		"STATUS INITIATING ARQ DISCONNECT", "DISCONNECTED", "STATUS ARQ CONNECTION ENDED WITH K0TEST-10", "NEWSTATE DISC ")
+	called.wantInOrder("CONNECTED N0CALL 2000", "BUFFER 2", "NEWSTATE ISS ", "BUFFER 0", "DISCONNECTED", "NEWSTATE DISC ")
+	b.Loop.Do(func(s *tnc.Station) {
+		if s.Status().Fast.Good == 0 {
+			t.Errorf("Kennelly's part was %+v", s.Status().Fast)
+		}
+	})
+}
+
 func TestALinkAsHostsSeeIt(t *testing.T) {
 	a, b := twoStations(t)
+	a.set(t, "FASTMODE", "OFF")
+	b.set(t, "FASTMODE", "OFF")
 	caller, called := linked(t, a, b)
 	caller.send([]byte("Hello"))
 	if got := called.block(); got != "ARQHello" {

@@ -58,6 +58,18 @@ type FrameReport struct {
 	SNR           dsp.DB
 	Offset        dsp.Hz
 	Constellation []complex64 // the ideal outer points lie on the unit circle
+
+	// These are for Kennelly's bursts.
+	Burst   BurstReport
+	BandSNR []dsp.DB // in equal parts of its width, from the lowest
+}
+
+// BurstReport describes a Kennelly burst of data. It is zero for anything else.
+type BurstReport struct {
+	Modulation    string
+	BitsPerSecond float64
+	Blocks        int
+	Repeated      int // of those: sent again, or failed and so to come again
 }
 
 // The events.
@@ -105,6 +117,13 @@ type (
 	Timed struct{ Lost time.Duration }
 	// ModeChosen names the mode in which a WINMOR link sends from now on.
 	ModeChosen struct{ Mode ModeName }
+	// WaveformChanged says that a link now moves its data by Kennelly, or by ARDOP again.
+	WaveformChanged struct {
+		Fast  bool
+		Width Bandwidth
+	}
+	// BlocksReported gives the peer's word on a Kennelly burst of ours.
+	BlocksReported struct{ Good, Failed int }
 	// TurnRequested says that we have asked to become the sender.
 	TurnRequested struct{}
 	// TurnGiven says that the peer has become the sender, and how many queued bytes that purged.
@@ -163,6 +182,7 @@ type (
 	FrameSent struct {
 		Name  string
 		Bytes int // of data
+		Burst BurstReport
 	}
 
 	// InputClipped warns that the received audio is too loud. The peaks are on a scale of ±1.
@@ -176,6 +196,8 @@ func (QueueChanged) isEvent()     {}
 func (SetAside) isEvent()         {}
 func (AirChanged) isEvent()       {}
 func (ModeChosen) isEvent()       {}
+func (WaveformChanged) isEvent()  {}
+func (BlocksReported) isEvent()   {}
 func (Delivered) isEvent()        {}
 func (BusyChanged) isEvent()      {}
 func (PTTChanged) isEvent()       {}

@@ -39,6 +39,16 @@ const (
 	OnOffKeyed
 )
 
+// FastMode is how far a link may use Kennelly in place of ARDOP's frames.
+type FastMode int
+
+// The choices.
+const (
+	FastOff  FastMode = iota
+	FastOn            // within the link's bandwidth
+	FastWide          // and 2400 Hz in a 2000 Hz link, if both stations allow it
+)
+
 // ModeName names a data mode, such as 4FSK.500.100.
 type ModeName string
 
@@ -63,6 +73,7 @@ type Settings struct {
 	FastStart     bool
 	FSKOnly       bool
 	FMModes       bool
+	FastMode      FastMode
 
 	FECMode    ModeName
 	FECRepeats int

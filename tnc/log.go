@@ -106,6 +106,8 @@ func (l *Log) record(event protocol.Event) {
 		l.Info("connected", "peer", e.Peer, "bandwidth", e.Width)
 	case protocol.Timed:
 		l.Info("timed the turnaround", "leader lost", e.Lost)
+	case protocol.WaveformChanged:
+		l.Info("changed waveform", "fast", e.Fast, "bandwidth", e.Width)
 	case protocol.Ended:
 		l.Info("ended", "peer", e.Peer, "why", e.Why, "unsent", e.Unsent)
 	case protocol.SetAside:

@@ -79,6 +79,8 @@ var Groups = []Group{
 			duration(func(s *Settings) *time.Duration { return &s.Timeout }, time.Second, 30, 600, 1)},
 		{"AUTOBREAK", "", "TRUE", "Auto break", "Take over the link when we have data and the sender has none.",
 			flag(func(s *Settings) *bool { return &s.AutoBreak })},
+		{"FASTMODE", "", "ON", "Fast mode", "Move data by Kennelly when the other station can. ON stays within the link's bandwidth. With WIDE a 2000 Hz link takes 2400 Hz, if both stations allow it.",
+			choice(func(s *Settings) *protocol.FastMode { return &s.FastMode }, "OFF", "ON", "WIDE")},
 		{"FASTSTART", "", "TRUE", "Fast start", "Start a link in a mode that suits the path, not in the slowest.",
 			flag(func(s *Settings) *bool { return &s.FastStart })},
 		{"FSKONLY", "", "FALSE", "FSK only", "Send only the 4FSK modes in links. With a QDX it is always so.",

@@ -28,7 +28,8 @@ type Station struct {
 	log      *Log
 	settings Settings
 	attended bool
-	loop     *Loop // nil unless one is running it
+	hostFull func() bool // may be nil
+	loop     *Loop       // nil unless one is running it
 
 	sound    audio.System
 	card     audio.Card        // nil while offline
@@ -108,6 +109,9 @@ func (s *Station) SetAttended(attended bool) {
 	s.configure()
 }
 
+// HoldBackWhile has the other station wait while full reports that the host has stopped reading. Only Kennelly can ask that.
+func (s *Station) HoldBackWhile(full func() bool) { s.hostFull = full }
+
 func (s *Station) configure() {
 	air := s.settings.onAir()
 	air.Listen = air.Listen && s.attended
@@ -123,6 +127,9 @@ func (s *Station) configure() {
 // Step takes in whatever the card has captured, starts or ends a transmission, and tells the observers.
 func (s *Station) Step() {
 	s.hearRadio()
+	if engine, can := s.engine.(interface{ HoldBack(bool) }); can && s.hostFull != nil {
+		engine.HoldBack(s.hostFull())
+	}
 	if s.card != nil {
 		s.listen()
 		s.transmit()

@@ -1,6 +1,7 @@
 package tnc
 
 import (
+	"cmp"
 	"time"
 
 	"heaviside/dsp"
@@ -31,6 +32,36 @@ type Status struct {
 	Arriving string // empty unless a frame is arriving
 	Heard    protocol.FrameReport
 	Frames   int // heard so far
+
+	Fast FastStatus
+}
+
+// FastStatus is Kennelly's part in the present or the last link, ours or one that is being monitored.
+type FastStatus struct {
+	InUse          bool                 // by our link
+	Burst          protocol.BurstReport // the last with data, sent or heard
+	Good, Repeated int                  // blocks, both ways
+	BandSNR        []dsp.DB             // of the last burst that was heard
+}
+
+func (f *FastStatus) follow(event protocol.Event) {
+	switch e := event.(type) {
+	case protocol.Connected:
+		*f = FastStatus{}
+	case protocol.WaveformChanged:
+		f.InUse = e.Fast
+	case protocol.Ended:
+		f.InUse = false
+	case protocol.FrameSent:
+		f.Burst = cmp.Or(e.Burst, f.Burst)
+	case protocol.BlocksReported:
+		f.Good, f.Repeated = f.Good+e.Good, f.Repeated+e.Failed
+	case protocol.FrameHeard:
+		if e.BandSNR != nil {
+			f.Burst, f.BandSNR = cmp.Or(e.Burst, f.Burst), e.BandSNR
+			f.Good, f.Repeated = f.Good+e.Burst.Blocks-e.Burst.Repeated, f.Repeated+e.Burst.Repeated
+		}
+	}
 }
 
 // Status is the station's state now.
@@ -50,7 +81,10 @@ func (s *Station) Status() Status {
 func (s *Station) Shown() *dsp.History[float32] { return s.shown }
 
 func (s *Status) follow(event protocol.Event) {
+	s.Fast.follow(event)
 	switch e := event.(type) {
+	case protocol.WaveformChanged:
+		s.Width = e.Width
 	case protocol.StateChanged:
 		s.State = e.State
 	case protocol.PTTChanged:

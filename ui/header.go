@@ -31,6 +31,7 @@ type parties struct {
 	width     protocol.Bandwidth
 	dial      tnc.Kilohertz
 	air       protocol.Air
+	fast      bool
 }
 
 func newHeader(abort func()) *header {
@@ -53,7 +54,7 @@ func (h *header) draw(s *snapshot) {
 	h.ptt.Set(status.Keyed)
 	h.busy.Set(status.Busy)
 	h.host.Set(s.company.Hosts > 0)
-	if now := (parties{s.settings.MyCall, status.Peer, status.Width, s.settings.Dial, s.settings.Air}); now != h.told {
+	if now := (parties{s.settings.MyCall, status.Peer, status.Width, s.settings.Dial, s.settings.Air, status.Fast.InUse}); now != h.told {
 		h.told = now
 		h.parties.SetText(now.String())
 	}
@@ -72,7 +73,11 @@ func (p parties) String() string {
 	if !p.peer.IsZero() {
 		text += " – " + p.peer.String()
 	}
-	text += fmt.Sprintf("  ·  %v %d Hz", p.air, p.width)
+	waveform := p.air.String()
+	if p.fast {
+		waveform = "Kennelly"
+	}
+	text += fmt.Sprintf("  ·  %s %d Hz", waveform, p.width)
 	if p.dial > 0 {
 		text += fmt.Sprintf("  ·  %.2f kHz", p.dial)
 	}

@@ -28,6 +28,7 @@ type instruments struct {
 	quality, input, queue          *waterfall.Meter
 	heard, sent                    *widget.Label
 	verdict                        *widget.Icon
+	fast                           *fastGauges
 	plotted                        *complex64
 }
 
@@ -38,12 +39,12 @@ func newInstruments() *instruments {
 		snr: waterfall.NewReading("SNR"), offset: waterfall.NewReading("Offset"),
 		clock: waterfall.NewReading("Clock error"), turnaround: waterfall.NewReading("Turnaround"),
 		quality: waterfall.NewMeter("Quality"), input: waterfall.NewMeter("Input"), queue: waterfall.NewMeter("Queue"),
-		heard: line(), sent: line(), verdict: widget.NewIcon(nil),
+		heard: line(), sent: line(), verdict: widget.NewIcon(nil), fast: newFastGauges(),
 	}
 	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.turnaround), i.quality, i.input, i.queue)
 	frames := container.NewGridWithColumns(2, container.NewBorder(nil, nil, i.verdict, nil, i.heard),
 		container.NewBorder(nil, nil, widget.NewIcon(theme.UploadIcon()), nil, i.sent))
-	i.content = container.NewBorder(frames, nil, i.constellation, i.traffic, container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
+	i.content = container.NewBorder(frames, i.fast.content, i.constellation, i.traffic, container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
 	return i
 }
 
@@ -72,7 +73,10 @@ func drawInput(meter *waterfall.Meter, status *tnc.Status) {
 	}
 }
 
-func (i *instruments) draw(s *snapshot) {
+// draw reports whether the instruments have changed their height.
+func (i *instruments) draw(s *snapshot) (resized bool) {
+	hidden := i.fast.content.Hidden
+	i.fast.draw(&s.status.Fast)
 	i.drawFrames(&s.status)
 	if frame := &s.journal.plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
 		i.plotted = &frame.Constellation[0]
@@ -108,6 +112,7 @@ func (i *instruments) draw(s *snapshot) {
 		}
 	}
 	i.traffic.Set(rates[:], fmt.Sprintf("%.0f B/min", slices.Max(rates[trafficBars-2:]))) // the last bar is still filling
+	return hidden != i.fast.content.Hidden
 }
 
 func (i *instruments) drawFrames(status *tnc.Status) {

@@ -96,6 +96,8 @@ func (j *journal) follow(event protocol.Event, peer protocol.CallSign, ours bool
 		}
 	case protocol.Connected:
 		j.remark("Connected to %v at %d Hz.", e.Peer, e.Width)
+	case protocol.WaveformChanged:
+		j.remark("The link goes on in %s, at %d Hz.", map[bool]string{true: "Kennelly", false: "ARDOP"}[e.Fast], e.Width)
 	case protocol.AirChanged:
 		j.remark("The protocol is now %v.", e.Air)
 	case protocol.PingAnswered:

@@ -82,13 +82,18 @@ func newFrameList() *list[frameRow] {
 	layout := columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}}
 	return newList(layout, func(r frameRow) []string {
 		verdict, holds := "Failed", r.From.String()
-		if r.Bytes > 0 && (r.OK || r.sent) {
+		if r.Bytes > 0 && (r.OK || r.sent || r.Burst.Blocks > 0) {
 			holds = fmt.Sprintf("%d bytes", r.Bytes)
+		}
+		if r.Bytes > 0 && !r.Linked && !r.From.IsZero() {
+			holds = fmt.Sprintf("%v, %d B", r.From, r.Bytes)
 		}
 		if r.sent {
 			return []string{clockTime(r.at), "Sent", r.Name, holds, "", ""}
 		} else if r.OK {
 			verdict = "Good"
+		} else if r.Burst.Repeated < r.Burst.Blocks {
+			verdict = "In part"
 		}
 		return []string{clockTime(r.at), verdict, r.Name, holds, fmt.Sprintf("%.1f dB", r.SNR), fmt.Sprint(r.Quality)}
 	})

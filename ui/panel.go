@@ -205,7 +205,9 @@ func (p *panel) draw() {
 	}
 	if s.journal.edition != p.edition {
 		p.edition = s.journal.edition
-		p.instruments.draw(s)
+		if p.instruments.draw(s) {
+			p.window.Content().Refresh()
+		}
 		p.console.draw(s)
 		p.frames.set(s.journal.frames)
 		p.stations.set(s.journal.stations)

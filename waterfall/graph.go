@@ -10,11 +10,12 @@ import (
 	"fyne.io/fyne/v2/widget"
 )
 
-// Graph shows a history as bars, newest on the right, scaled to the tallest.
+// Graph shows a history or a spectrum as bars, scaled to the tallest.
 type Graph struct {
 	widget.BaseWidget
 	caption, reading string
 	values           []float64
+	flat             bool
 }
 
 // NewGraph returns one with so many bars.
@@ -24,7 +25,14 @@ func NewGraph(caption string, bars int) *Graph {
 	return g
 }
 
-// Set takes a value for each bar, and the words for the newest.
+// NewFlatGraph returns one that is only two lines high, with its words on one.
+func NewFlatGraph(caption string, bars int) *Graph {
+	g := NewGraph(caption, bars)
+	g.flat = true
+	return g
+}
+
+// Set takes a value for each bar, and the words that go with them.
 func (g *Graph) Set(values []float64, reading string) {
 	copy(g.values, values)
 	g.reading = reading
@@ -36,7 +44,11 @@ func (g *Graph) Reading() string { return g.reading }
 
 // CreateRenderer implements fyne.Widget.
 func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
-	const margin, heading = 6, 38
+	const margin = 6
+	heading, least := float32(38), fyne.NewSquareSize(124)
+	if g.flat {
+		heading, least = 18, fyne.NewSize(220, 44)
+	}
 	back := canvas.NewRectangle(screenColor)
 	caption := &canvas.Text{Text: g.caption, Color: labelColor, TextSize: 11}
 	reading := &canvas.Text{Color: goodColor, TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
@@ -44,11 +56,13 @@ func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
 	for range g.values {
 		objects = append(objects, canvas.NewRectangle(heardPalette.at(0.5)))
 	}
-	return &renderer{g, objects, fyne.NewSquareSize(124), func(size fyne.Size) {
+	return &renderer{g, objects, least, func(size fyne.Size) {
 		reading.Text = g.reading
 		put(back, 0, 0, size.Width, size.Height)
 		put(caption, margin, 2, size.Width, 15)
-		put(reading, margin, 16, size.Width, 18)
+		if put(reading, margin, 16, size.Width, 18); g.flat {
+			put(reading, size.Width-margin-reading.MinSize().Width, 0, size.Width, 18)
+		}
 		pitch, tallest := (size.Width-2*margin)/float32(len(g.values)), max(slices.Max(g.values), 1)
 		for i, bar := range objects[3:] {
 			height := max(1, (size.Height-heading-margin)*float32(g.values[i]/tallest))

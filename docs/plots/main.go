@@ -34,7 +34,7 @@ var plots = []plot{
 	{"performance.md", "link.svg", "| Link | ardopcf", "Net bytes a minute",
 		[]series{{"ardopcf pair", theirs, 0}, {"Heaviside pair", ours, 1}, {"To ardopcf", "#cc79a7", 2}, {"From ardopcf", "#009e73", 3}},
 		[]float64{250, 500, 1000, 2000, 4000, 8000, 16000}, math.Log},
-	{"kennelly-performance.md", "kennelly.svg", "| Path | Kennelly", "Net bytes a minute",
+	{"kennelly-performance.md", "kennelly.svg", "| Link | Kennelly | worst seed | published", "Net bytes a minute",
 		[]series{{"Best published", theirs, 2}, {"Kennelly", ours, 0}, {"Shannon in noise", "#999", 4}},
 		[]float64{200, 500, 1000, 2000, 5000, 10000, 20000, 50000, 100000, 200000}, math.Log},
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"strings"
 	"time"
 
@@ -53,7 +54,7 @@ func (p Profile) Transmit(audio []float32) []float32 {
 	keyed := append([]float32(nil), audio...)
 	clear(keyed[:min(dsp.Samples(p.KeyUp), len(keyed))])
 	signal, drive := p.filter(keyed), p.drive()
-	regulate(signal, alcThreshold, alcDecay, alcThreshold)
+	regulate(signal, new(alcThreshold), alcThreshold, alcDecay, alcThreshold)
 	for n, z := range signal {
 		signal[n] = amplify(z, drive)
 	}
@@ -65,10 +66,32 @@ func (p Profile) Receive(audio []float32) []float32 {
 	if p.Name == "" {
 		return audio
 	}
-	const agcThreshold, peaks = 1e-3, 0.35
 	signal := p.filter(audio)
-	regulate(signal, agcThreshold, p.AGCDecay, peaks)
+	regulate(signal, new(agcThreshold), agcThreshold, p.AGCDecay, agcPeaks)
 	return realPart(signal)
+}
+
+const agcThreshold, agcPeaks = 1e-3, 0.35
+
+// Receiver is Receive for a stream.
+func (p Profile) Receiver() func(audio []float32) []float32 {
+	if p.Name == "" {
+		return p.Receive
+	}
+	taps, past, peak := p.taps(), make([]float32, filterTaps-1), agcThreshold
+	slices.Reverse(taps)
+	return func(audio []float32) []float32 {
+		past = append(past, audio...)
+		signal := make([]complex128, len(audio))
+		for n := range signal {
+			for i, x := range past[n:][:filterTaps] {
+				signal[n] += dsp.Scale(taps[i], 2*float64(x))
+			}
+		}
+		past = slices.Delete(past, 0, len(audio))
+		regulate(signal, &peak, agcThreshold, p.AGCDecay, agcPeaks)
+		return realPart(signal)
+	}
 }
 
 func realPart(signal []complex128) []float32 {
@@ -124,9 +147,10 @@ func (p Profile) taps() []complex128 {
 }
 
 // regulate is an ALC or AGC. It follows the peak, which rises within a millisecond or two and falls at a fixed rate, and brings it to a level.
-func regulate(signal []complex128, threshold float64, decay dsp.DB, level float64) {
+func regulate(signal []complex128, followed *float64, threshold float64, decay dsp.DB, level float64) {
 	const block, attack = dsp.SampleRate / 1000, 0.7
-	held, fall := threshold, math.Sqrt((-decay / 1000).Ratio())
+	held, fall := *followed, math.Sqrt((-decay / 1000).Ratio())
+	defer func() { *followed = held }()
 	for ; len(signal) > 0; signal = signal[min(block, len(signal)):] {
 		part, before, peak := signal[:min(block, len(signal))], held, 0.0
 		for _, z := range part {

@@ -28,6 +28,15 @@ type Options = kennelly.Options
 // Report is all that was made of a burst.
 type Report = kennelly.Report
 
+// Receiver finds and decodes bursts.
+type Receiver = kennelly.Receiver
+
+// Inbox puts a stream's blocks in order.
+type Inbox = kennelly.Inbox
+
+// Monitor follows other stations' links.
+type Monitor = kennelly.Monitor
+
 // The modem's limits.
 const (
 	Rates        = kennelly.Rates
@@ -41,6 +50,7 @@ var (
 	Widths          = kennelly.Widths
 	DefaultOptions  = kennelly.DefaultOptions
 	ParseName       = kennelly.ParseName
+	ParseControl    = kennelly.ParseControl
 	NewBurst        = kennelly.NewBurst
 	NewControlBurst = kennelly.NewControlBurst
 	Modulate        = kennelly.Modulate

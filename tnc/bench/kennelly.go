@@ -16,7 +16,11 @@ import (
 
 // KennellyMeasurements are the tables for the fast mode. All its SNRs are by peak power.
 var KennellyMeasurements = []Measurement{
-	{"throughput", "net bytes a minute one way, beside the best published figures; a trial is three minutes", 3, nil, kennellyThroughput},
+	{"link", "net bytes a minute between two stations, beside the best published figures; a trial is three minutes", 3, nil, fastLinkTable},
+	{"ardop", "the same at 2000 Hz, beside our ARDOP", 3, nil, besideARDOP},
+	{"mail", "seconds for a Winlink exchange from call to disconnect, beside our ARDOP", 3, nil, fastMailTable},
+	{"limits", "links deep in the noise, through an outage and a change of 20 dB, and with slow radios", 3, nil, fastLimits},
+	{"hunt", "the random links in which Kennelly does worst beside our ARDOP; a trial is one", 200, nil, hunt},
 	{"losses", "the dB between Shannon's limit and the throughput in noise, by cause", 1, nil, kennellyLosses},
 	{"sensitivity", "SNR at which half of all blocks arrive at the first try, and each rate's PAPR and width", 4, nil, kennellySensitivity},
 	{"control", "the same for control bursts, beside the data that they answer", 40, nil, kennellyControl},

@@ -6,25 +6,56 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/internal/radiomodel"
 	"heaviside/protocol/fastmode"
 )
 
-func TestKennellyThroughput(t *testing.T) {
+func TestAFastLinkIsAheadOfThePublishedFigures(t *testing.T) {
 	lengthy(t)
 	cases := []struct {
-		stream
+		condition
 		least float64
 	}{
-		{bulk(2400, channel.AWGN, 20), 53000}, {bulk(2400, channel.Poor, 20), 34000}, {bulk(2400, channel.Poor, 0), 4300},
-		{bulk(500, channel.AWGN, -14), 90}, {bulk(500, channel.Poor, 10), 5200}, {bulk(2000, channel.NVIS, 20), 19000},
+		{fastLink(2400, channel.AWGN, 20), 55000}, {fastLink(2400, channel.Poor, 10), 14000}, {fastLink(500, channel.Poor, 20), 8500}, {fastLink(500, channel.AWGN, -5), 1700},
 	}
-	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 {
-		cases[i].length = time.Minute
-		return cases[i].run(7).bytesAMinute
-	}) {
+	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].sustained(7, time.Minute) }) {
 		if c := cases[i]; !(got >= c.least) {
-			t.Errorf("%v Hz at %v dB: %.0f bytes a minute, not %v", c.width, c.snr, got, c.least)
+			t.Errorf("%v: %.0f bytes a minute, not %v", c.condition, got, c.least)
 		}
+	}
+}
+
+func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
+	lengthy(t)
+	strong, weak := fastLink(2000, channel.AWGN, 25), fastLink(2000, channel.AWGN, 5)
+	with := func(t *trouble) func() float64 {
+		c := fastLink(2000, channel.AWGN, 20)
+		c.trouble = t
+		return func() float64 { return c.sustained(7, 30*time.Second) }
+	}
+	cases := []struct {
+		name  string
+		rate  func() float64
+		least float64
+	}{
+		{"-14 dB", func() float64 { return weak.afterChange(7, stepTo(-14), 1, time.Minute) }, 50},
+		{"an outage", func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 5*time.Second) }, 50000},
+		{"20 dB less", func() float64 { return strong.afterChange(7, stepTo(5), 2, 10*time.Second) }, 13000},
+		{"20 dB more", func() float64 { return weak.afterChange(7, stepTo(25), 2, 10*time.Second) }, 55000},
+		{"VOX", with(withHang(500 * time.Millisecond)), 35000}, {"delay", with(withLatency(300 * time.Millisecond)), 35000},
+		{"an old radio", with(withRadio(radiomodel.Crystal)), 28000}, {"a jumping dial", with(inEachTransmission(dialStep(5))), 13000},
+	}
+	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].rate() }) {
+		if c := cases[i]; !(got >= c.least) {
+			t.Errorf("%s: %.0f bytes a minute, not %v", c.name, got, c.least)
+		}
+	}
+}
+
+func TestMailTakesHalfOfARDOPsTime(t *testing.T) {
+	c := fastLink(2000, channel.Good, 15)
+	if fast, slow := c.exchangeTime(2500, 7), c.inARDOP().exchangeTime(2500, 7); !(fast < slow/2) {
+		t.Errorf("%.1f s against %.1f", fast, slow)
 	}
 }
 

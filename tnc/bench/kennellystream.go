@@ -12,6 +12,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/internal/outbox"
 	"heaviside/internal/radiomodel"
 	"heaviside/protocol/fastmode"
 )
@@ -42,8 +43,10 @@ func (s stream) run(seed uint64) (result streamed) {
 	s.change(&first)
 	first.path.Noise = channel.NoiseFor(channel.FullScalePower, s.snr)
 	path, data := channel.New(first.path), randomBytes(first.random, int((s.length+s.longest).Seconds()*2500))
-	sender := fastmode.NewSender(s.width, kennellyLink, s.snr)
-	if sender.Write(data); s.fixed != nil {
+	var queue outbox.Queue
+	var inbox fastmode.Inbox
+	sender := fastmode.NewSender(s.width, kennellyLink, s.snr, &queue)
+	if _ = queue.Add(data); s.fixed != nil { // it is well within the limit
 		sender.Fix(*s.fixed)
 	}
 	var heard *fastmode.Report
@@ -51,7 +54,8 @@ func (s stream) run(seed uint64) (result streamed) {
 	var elapsed time.Duration
 	var samples int
 	for number := 1; elapsed < s.length; number++ {
-		p, burst := newPassage(seed, 0, number), sender.Next(s.longest)
+		p := newPassage(seed, 0, number)
+		burst, _, _ := sender.Next(s.longest, 0)
 		s.change(&p)
 		signal := mustModulate(burst)
 		if p.roughen != nil {
@@ -68,9 +72,14 @@ func (s stream) run(seed uint64) (result streamed) {
 		if receiver.Process(p.radio.Receive(air)); receiver.Receiving() {
 			receiver.Flush()
 		}
-		if sender.Learn(burst, heard); heard != nil {
-			result.bursts, result.reports = append(result.bursts, burst), append(result.reports, *heard)
+		if heard == nil {
+			sender.Missed(sender.Level())
+			continue
 		}
+		inbox.Accept(*heard)
+		sender.Confirm(inbox.Received)
+		sender.Learn(burst, inbox.Assess(*heard))
+		result.bursts, result.reports = append(result.bursts, burst), append(result.reports, *heard)
 	}
 	result.bytesAMinute = deliveredOf(data, result.reports) / elapsed.Minutes()
 	return result
@@ -100,24 +109,6 @@ func bulk(w fastmode.Width, profile channel.Profile, snr dsp.DB) stream {
 	return stream{width: w, snr: snr, change: onPath(profile), longest: fastmode.LongestBurst, length: bulkTime}
 }
 
-// publishedRow is the best net bytes a minute that any HF modem has published, from 30 dB down to −5 in steps of 5.
-// docs/kennelly-performance.md names the sources.
-type publishedRow struct {
-	width fastmode.Width
-	path  channel.Profile
-	best  [8]float64
-}
-
-var published = [...][3]publishedRow{{
-	{2400, channel.AWGN, [...]float64{47909, 45645, 40249, 24261, 15872, 5915, 2534, 798}},
-	{2400, channel.Good, [...]float64{43567, 30361, 21445, 15653, 7644, 3130, 1361, 455}},
-	{2400, channel.Poor, [...]float64{39727, 33489, 23891, 17042, 10134, 3566, 1482, 431}},
-}, {
-	{500, channel.AWGN, [...]float64{10402, 10322, 7853, 7526, 4969, 3245, 1527, 717}},
-	{500, channel.Good, [...]float64{9435, 7275, 5535, 4059, 2786, 1489, 726, 355}},
-	{500, channel.Poor, [...]float64{7847, 7090, 6537, 4900, 3215, 1973, 814, 250}},
-}}
-
 // shannon is in bits a second, with all of the time and all of the peak power.
 func shannon(band float64, snr dsp.DB) float64 {
 	return band * math.Log2(1+snr.Ratio()*float64(dsp.NoiseBandwidth)/band)
@@ -125,39 +116,12 @@ func shannon(band float64, snr dsp.DB) float64 {
 
 const bytesAMinutePerBitASecond = 60.0 / 8
 
-func kennellyThroughput(ctx context.Context, plan Plan) Table {
-	table := Table{{"Path", "Kennelly", "worst seed", "published", "ratio", "Shannon in noise"}}
-	for _, rows := range published {
-		var ratios []float64
-		for _, row := range rows {
-			for i, best := range row.best {
-				if !slices.Contains(plan.Paths, row.path) {
-					continue
-				}
-				snr := dsp.DB(30 - 5*i)
-				rates := inParallel(ctx, plan.Trials, func(n int) float64 {
-					return bulk(row.width, row.path, snr).run(plan.Seed*1000 + uint64(n)).bytesAMinute
-				})
-				ratios = append(ratios, stat.Mean(rates, nil)/best)
-				table = append(table, []string{
-					fmt.Sprintf("%v Hz, %s, %v dB", row.width, row.path.Name, snr), showCarried("%.0f", stat.Mean(rates, nil)), showCarried("%.0f", slices.Min(rates)),
-					fmt.Sprint(best), showCarried("%.2f", ratios[len(ratios)-1]), fmt.Sprintf("%.0f", bytesAMinutePerBitASecond*shannon(float64(row.width), snr)),
-				})
-			}
-		}
-		if ratios != nil {
-			table = append(table, []string{fmt.Sprintf("%v Hz, geometric mean", rows[0].width), "", "", "", showCarried("%.2f", stat.GeometricMean(ratios, nil)), ""})
-		}
-	}
-	return table
-}
-
 // kennellyLosses takes the causes away one by one, and states each rate as the SNR at which Shannon's limit would equal it.
 func kennellyLosses(ctx context.Context, plan Plan) Table {
 	table := Table{{"dB lost in noise", "peaks", "roll-off", "estimation", "pilots", "header", "code", "in all"}}
 	snrs := []dsp.DB{-5, 5, 15, 25}
 	return append(table, inParallel(ctx, 2*len(snrs), func(i int) []string {
-		w, snr := published[i/len(snrs)][0].width, snrs[i%len(snrs)]
+		w, snr := [...]fastmode.Width{2400, 500}[i/len(snrs)], snrs[i%len(snrs)]
 		s := bulk(w, channel.AWGN, snr)
 		s.length = time.Duration(plan.Trials) * bulkTime
 		result := s.run(plan.Seed)

@@ -25,6 +25,9 @@ type condition struct {
 	snr   dsp.DB
 	air   protocol.Air
 	mode  protocol.ModeName // that WINMOR keeps to, if any
+	fast  protocol.FastMode
+	// trouble changes the path or the radios, if it is not nil.
+	trouble *trouble
 }
 
 var conditions = slices.Concat(
@@ -63,6 +66,10 @@ func (c condition) connect(seed uint64) *link {
 	config.A.MyCall, config.B.MyCall, config.A.Bandwidth.Width = caller, target, c.width
 	for _, settings := range []*tnc.Settings{&config.A, &config.B} {
 		settings.Air, settings.Winmor.Bandwidth, settings.Winmor.Mode = c.air, c.width, c.mode
+		settings.FastMode = c.fast
+	}
+	if c.trouble != nil {
+		c.trouble.change(&config, rand.New(rand.NewPCG(seed, 5)))
 	}
 	l := &link{Pair: sim.NewPair(config)}
 	for side, s := range l.stations() {
@@ -90,6 +97,11 @@ func (l *link) send(from int, data []byte, limit time.Duration) float64 {
 		return 0
 	}
 	l.RunUntil(limit, func() bool { return arrived.Len() >= len(data) || sender.Queued() == 0 || !l.A.State().Linked() })
+	return l.verified(from, data)
+}
+
+func (l *link) verified(from int, data []byte) float64 {
+	arrived, sender := &l.received[1-from], l.stations()[from]
 	if !bytes.HasPrefix(data, arrived.Bytes()) || sender.State().Linked() && arrived.Len()+sender.Queued() < len(data) {
 		return math.NaN()
 	}
@@ -108,16 +120,25 @@ func (c condition) throughput(seed uint64) float64 {
 
 // mailTime is in seconds from the first call to the last byte; zero if it failed, and NaN for wrong data.
 func (c condition) mailTime(seed uint64) float64 {
-	l, random := c.connect(seed), rand.New(rand.NewPCG(seed, 2))
-	if l == nil {
-		return 0
-	}
-	for turn, size := range mailTurns {
-		if arrived := l.send(1-turn%2, randomBytes(random, size), mailPatience); arrived != float64(size) {
-			return 0 * arrived
-		}
+	l, outcome := c.exchange(mailTurns, seed)
+	if outcome != 1 {
+		return outcome
 	}
 	return (l.Elapsed - time.Second).Seconds()
+}
+
+// exchange has the stations send by turns, the called one first. Its outcome is 1 if all arrived, 0 if not, and NaN for wrong data.
+func (c condition) exchange(turns []int, seed uint64) (l *link, outcome float64) {
+	random := rand.New(rand.NewPCG(seed, 2))
+	if l = c.connect(seed); l == nil {
+		return nil, 0
+	}
+	for turn, size := range turns {
+		if arrived := l.send(1-turn%2, randomBytes(random, size), mailPatience); arrived != float64(size) {
+			return l, 0 * arrived
+		}
+	}
+	return l, 1
 }
 
 func (c condition) String() string {

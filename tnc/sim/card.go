@@ -18,6 +18,8 @@ const cardLatency = 60 * dsp.SampleRate / 1000
 type radio struct {
 	keyUp, keyDown int
 	deaf           int // for so much longer
+
+	sending, receiving func([]float32) []float32 // may be nil
 }
 
 // card is a sound system with one device, which is wired to a path.
@@ -28,6 +30,8 @@ type card struct {
 	ticks    int64
 	level    float32
 	captured []float32
+
+	travelling []float32 // towards us
 }
 
 func (c *card) Devices(audio.Direction) ([]audio.Device, error) {
@@ -54,6 +58,9 @@ func (c *card) Read(out []float32) []float32 {
 
 func (c *card) Play(signal []float32) {
 	if c.playing = nil; signal != nil {
+		if c.sending != nil {
+			signal = c.sending(slices.Clone(signal))
+		}
 		c.playing = append(make([]float32, cardLatency), signal...)
 		clear(c.playing[:min(c.keyUp, len(c.playing))])
 	}
@@ -80,7 +87,9 @@ func (c *card) emit(air []float32) {
 
 func (c *card) capture(path *channel.Path, air []float32, gain float32) {
 	first := len(c.captured)
-	c.captured = path.Process(c.captured, air)
+	c.travelling = append(c.travelling, air...)
+	c.captured = path.Process(c.captured, c.travelling[:len(air)])
+	c.travelling = slices.Delete(c.travelling, 0, len(air))
 	for i := first; i < len(c.captured); i++ {
 		c.captured[i] *= gain
 	}
@@ -89,7 +98,9 @@ func (c *card) capture(path *channel.Path, air []float32, gain float32) {
 	}
 	muted := min(c.deaf, len(c.captured)-first)
 	clear(c.captured[first:][:muted])
-	c.deaf -= muted
+	if c.deaf -= muted; c.receiving != nil {
+		c.captured = append(c.captured[:first], c.receiving(c.captured[first:])...)
+	}
 	if !c.open.Load() {
 		c.captured = c.captured[:0]
 	}

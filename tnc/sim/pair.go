@@ -38,12 +38,20 @@ type Config struct {
 	LogA *tnc.Log
 	// Each radio takes KeyUp to start transmitting, and KeyDown to hear again.
 	KeyUp, KeyDown time.Duration
+	// Latency delays the audio each way, as a software radio does.
+	Latency time.Duration
+	// Sending acts on each whole transmission, and Receiving on each station's audio as it comes. They may be nil.
+	Sending   func(signal []float32) []float32
+	Receiving [2]func(audio []float32) []float32
 }
 
 // NewPair returns both stations online and attended.
 func NewPair(c Config) *Pair {
-	slow := radio{keyUp: dsp.Samples(c.KeyUp), keyDown: dsp.Samples(c.KeyDown)}
+	slow := radio{keyUp: dsp.Samples(c.KeyUp), keyDown: dsp.Samples(c.KeyDown), sending: c.Sending}
 	p := &Pair{cards: [2]*card{{radio: slow}, {radio: slow}}}
+	for side, card := range p.cards {
+		card.receiving, card.travelling = c.Receiving[side], make([]float32, dsp.Samples(c.Latency))
+	}
 	p.SetPath(c.Path)
 	p.A = newStation(tnc.Parts{Seed: 2 * c.Path.Seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA})
 	p.B = newStation(tnc.Parts{Seed: 2*c.Path.Seed + 1, Sound: p.cards[1], Settings: c.B})
@@ -63,7 +71,18 @@ func (p *Pair) SetPath(there channel.Conditions) {
 	back := there
 	back.Offset, back.Drift, back.Clock = -there.Offset, -there.Drift, -there.Clock
 	p.paths = [2]*channel.Path{channel.New(there), channel.New(back)}
-	p.gain = float32(receiveLevel / math.Sqrt(channel.FullScalePower+2*there.Noise))
+	p.SetNoise(there.Noise)
+}
+
+// SetNoise changes the noise alone, and leaves the fading to go on.
+func (p *Pair) SetNoise(noise float64) {
+	p.paths[0].Noise, p.paths[1].Noise = noise, noise
+	p.gain = float32(SignalGain(noise))
+}
+
+// SignalGain is that from one station's output to the other's input, on a path with so much noise.
+func SignalGain(noise float64) float64 {
+	return receiveLevel / math.Sqrt(channel.FullScalePower+2*noise)
 }
 
 // Step advances both stations by one Tick.

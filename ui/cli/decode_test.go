@@ -208,8 +208,8 @@ func TestProgressIsErasedBeforeAFrameIsPrinted(t *testing.T) {
 func TestKennellysBurstsAreEncodedAndDecoded(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "burst.wav")
 	for want, args := range map[string][]string{
-		`"frame":"K2400.18","type":18,"session":4660,"ok":true,"data":"48656c6c6f"`: {"--frame", "k2400.18", "--session", "4660", "--text", "Hello"},
-		`"frame":"K500.control","type":0,"session":255,"ok":true,"message":99`:      {"--frame", "K500.control", "--message", "99"},
+		`"frame":"K2400.18","type":18,"session":4660,"ok":true,"data":"48656c6c6f"`:            {"--frame", "k2400.18", "--session", "4660", "--text", "Hello"},
+		`"frame":"K500.control","type":0,"session":255,"ok":true,"kind":"report","message":99`: {"--frame", "K500.control", "--message", "99"},
 	} {
 		sent := run(t, append([]string{"encode", "--protocol", "kennelly", "-o", file}, args...)...)
 		if got := run(t, "decode", "--json", "--protocol", "kennelly", file); sent.status != 0 || !strings.Contains(got.out, want) {
@@ -218,7 +218,7 @@ func TestKennellysBurstsAreEncodedAndDecoded(t *testing.T) {
 	}
 	for want, args := range map[string][]string{
 		"no burst is called": {"--frame", "K2400.39"}, "needs --hex or --text": {"--frame", "K500.3"}, "no room for --text": {"--frame", "K500.control", "--text", "x"},
-		"the limit is 12s": {"--frame", "K500.0", "--text", strings.Repeat("x", 50)}, "at most 34 bits": {"--frame", "K500.control", "--message", "99999999999"},
+		"the limit is 12s": {"--frame", "K500.0", "--text", strings.Repeat("x", 50)}, "at most 42 bits": {"--frame", "K500.control", "--message", "99999999999999"},
 	} {
 		if got := run(t, append([]string{"encode", "--protocol", "kennelly", "-o", file}, args...)...); got.status != 2 || !strings.Contains(got.err, want) {
 			t.Errorf("%v: %+v", args, got)

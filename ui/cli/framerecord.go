@@ -10,7 +10,6 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	ardopmodem "heaviside/protocol/ardop/modem"
-	"heaviside/protocol/fastmode"
 	"heaviside/protocol/winmor"
 	winmormodem "heaviside/protocol/winmor/modem"
 )
@@ -25,6 +24,9 @@ type frameRecord struct {
 	OK      bool    `json:"ok"`
 
 	Data     *string          `json:"data,omitempty"`
+	Sender   string           `json:"sender,omitempty"`
+	Receiver string           `json:"receiver,omitempty"`
+	Kind     string           `json:"kind,omitempty"`
 	Caller   string           `json:"caller,omitempty"`
 	Target   string           `json:"target,omitempty"`
 	Grid     *string          `json:"grid,omitempty"`
@@ -83,9 +85,6 @@ type receiver interface {
 
 // newReceiver returns one that reports each frame, and expects the link whose start it has heard.
 func (a airFlags) newReceiver(air waveform, report func(frameRecord)) receiver {
-	if air == kennellyWaveform {
-		return fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) { report(burstRecord(b)) })
-	}
 	if air == winmorWaveform {
 		l := &winmorListener{report: report}
 		l.Receiver = winmormodem.NewReceiver(winmormodem.DefaultOptions, l)
@@ -93,13 +92,27 @@ func (a airFlags) newReceiver(air waveform, report func(frameRecord)) receiver {
 	}
 	l := &ardopListener{report: report}
 	l.Receiver = ardopmodem.NewReceiver(ardopmodem.DefaultOptions, l)
-	l.Withdrawn = a.withdrawn
+	if l.Withdrawn, l.bursts.report = a.withdrawn, report; air == kennellyWaveform {
+		l.bursts.wake()
+	}
 	return l
 }
 
 type ardopListener struct {
 	*ardopmodem.Receiver
 	report func(frameRecord)
+	bursts burstListener
+}
+
+func (l *ardopListener) Process(audio []float32) {
+	l.Receiver.Process(audio)
+	l.bursts.process(audio)
+}
+
+func (l *ardopListener) Flush() {
+	if l.Receiver.Flush(); l.bursts.receiver != nil {
+		l.bursts.receiver.Flush()
+	}
 }
 
 func (l *ardopListener) Arriving(ardop.Header) {}
@@ -110,6 +123,7 @@ func (l *ardopListener) Heard(f ardop.Reception) {
 		OK: f.OK, RxQuality: f.Measured.Quality,
 	}
 	r.place(f.Start, f.End, f.Measured.SNR, f.Measured.Offset)
+	l.bursts.note(f)
 	switch kind := f.Type.Kind(); {
 	case !f.OK:
 		r.summary = "failed"

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"math"
 
+	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/ardop"
 	"heaviside/protocol/fastmode"
 )
 
@@ -29,6 +31,42 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 		return nil, errors.New("a burst of data needs --hex or --text")
 	}
 	return fastmode.Modulate(fastmode.NewBurst(h, 0, data))
+}
+
+// burstListener finds Kennelly's bursts beside ARDOP's frames. Its search is costly, so it waits for a link to be made, or to be told.
+type burstListener struct {
+	report   func(frameRecord)
+	receiver *fastmode.Receiver
+	monitor  fastmode.Monitor
+	samples  int64
+}
+
+func (l *burstListener) wake() {
+	if began := protocol.Time(dsp.Duration(l.samples)); l.receiver == nil {
+		l.receiver = fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) {
+			b.Start, b.End = b.Start+began, b.End+began
+			r := burstRecord(b)
+			if from, to, known := l.monitor.Stations(b.Link); known {
+				r.Sender, r.Receiver, r.summary = from.String(), to.String(), fmt.Sprint(from, " > ", to, ": ", r.summary)
+			}
+			l.report(r)
+		})
+	}
+}
+
+func (l *burstListener) process(audio []float32) {
+	if l.samples += int64(len(audio)); l.receiver != nil {
+		l.receiver.Process(audio)
+	}
+}
+
+func (l *burstListener) note(f ardop.Reception) {
+	if f.OK {
+		l.monitor.Note(f.Target, f.Caller)
+	}
+	if f.Type.Kind() == ardop.KindConAck {
+		l.wake()
+	}
 }
 
 // blockRecord is one block of a Kennelly burst.
@@ -55,13 +93,14 @@ func burstRecord(b fastmode.Report) frameRecord {
 	}
 	switch r.OK = failed == 0 && !b.Incomplete; {
 	case b.Runs == nil:
-		r.Message, r.summary = new(uint64(b.Message)), fmt.Sprintf("message %#x", uint64(b.Message))
+		control, _ := fastmode.ParseControl(b.Message, b.Supplement)
+		r.Message, r.Kind, r.summary = new(uint64(b.Message)), control.Kind.String(), fmt.Sprintf("%v, message %#x", control.Kind, uint64(b.Message))
 	case r.OK:
 		r.setData(data)
 	case b.Incomplete:
 		r.summary = "its list of blocks was lost"
 	default:
-		r.summary = fmt.Sprintf("%d of %d blocks failed", failed, len(b.Verdicts))
+		r.summary = fmt.Sprintf("%d of %d blocks failed; %d bytes %+.40q", failed, len(b.Verdicts), len(data), data)
 	}
 	return r
 }

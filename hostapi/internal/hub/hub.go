@@ -54,6 +54,19 @@ type follower interface {
 	Follow(event protocol.Event, owns bool)
 }
 
+// reader is a host that can fall behind with the data that it is sent.
+type reader interface {
+	IsBehind() bool
+}
+
+// MostBehind is the bytes that may wait for a host before the other station is held back.
+const MostBehind = 128 << 10
+
+func (h *Hub) ownerIsFull() bool {
+	owner, reads := h.Owner.(reader)
+	return reads && owner.IsBehind()
+}
+
 // formatter is a host whose dialect has words of its own for events, in place of the usual notifications.
 type formatter interface {
 	Format(event protocol.Event, owns bool)
@@ -103,6 +116,7 @@ func New(loop *tnc.Loop, hooks Hooks) *Hub {
 		h.Station = s
 		s.SetAttended(false)
 		s.Observe(h.Announce)
+		s.HoldBackWhile(h.ownerIsFull)
 	})
 	return h
 }

@@ -69,6 +69,9 @@ func (s *Socket) Post(m Message) {
 	}
 }
 
+// IsBehind reports whether its host has let much pile up. A message holds at most 1 kB of data.
+func (s *Socket) IsBehind() bool { return len(s.Outbox) > MostBehind>>10 }
+
 // Finish closes the socket once what is waiting has gone.
 func (s *Socket) Finish() {
 	s.once.Do(func() {

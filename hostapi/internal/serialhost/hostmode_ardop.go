@@ -37,6 +37,8 @@ func (n *native) SendData(b hub.Block) {
 	n.hold(&n.blocks, hub.DataBlock(b.Tag, b.Data))
 }
 
+func (n *native) IsBehind() bool { return len(n.blocks) > hub.MostBehind }
+
 // stillUnfetched drops the blocks that the host has wholly fetched.
 func (n *native) stillUnfetched() []hub.Block {
 	first := len(n.unfetched)

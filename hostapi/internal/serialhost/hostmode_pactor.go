@@ -44,6 +44,8 @@ type pactor struct {
 func (p *pactor) SendLine(string)    {}
 func (p *pactor) SendData(hub.Block) {}
 
+func (p *pactor) IsBehind() bool { return len(p.received) > hub.MostBehind }
+
 func (p *pactor) unfetchedMail() []byte { return p.received }
 
 func (p *pactor) Follow(event protocol.Event, owns bool) {

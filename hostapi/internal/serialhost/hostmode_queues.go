@@ -95,7 +95,7 @@ func statusBytes(status tnc.Status) string {
 	if !status.State.Linked() {
 		return string([]byte{map[bool]byte{false: standby, true: busy}[status.Busy], 0, 0, unknownOffset})
 	}
-	phase, level := byte(receiving), max(slices.Index(levels, status.Width), 0)
+	phase, level := byte(receiving), max(slices.Index(levels, min(status.Width, slices.Max(levels))), 0)
 	if status.State == protocol.ISS || status.State == protocol.Idle {
 		phase = sending
 	}

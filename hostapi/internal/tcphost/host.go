@@ -48,6 +48,10 @@ func (h *host) SendAnswer(a hub.Answer) {
 
 func (h *host) TakesData() bool { return h.data != nil }
 
+func (h *host) IsBehind() bool {
+	return len(h.held.Data) > hub.MostBehind || h.data != nil && h.data.IsBehind()
+}
+
 // takeSocket passes on the mail that has waited for it, in blocks no larger than a frame's, as Pat needs.
 func (h *host) takeSocket(data *hub.Socket) {
 	h.data = data

@@ -14,6 +14,7 @@ type engine struct {
 	*linkcore.Engine
 	link     *link.Link
 	receiver *modem.Receiver
+	bursts   burstListener
 	settings protocol.Settings
 }
 
@@ -36,6 +37,7 @@ func (e *engine) Hear(audio []float32) {
 	audio = e.Listen(audio)
 	e.receiver.Session = e.link.Session()
 	e.receiver.Process(audio)
+	e.hearBursts(audio)
 }
 
 // Arriving implements modem.Listener.
@@ -51,22 +53,33 @@ func (e *engine) Heard(r ardop.Reception) {
 		Name: r.Type.String(), Session: byte(r.Session), Linked: r.Session != ardop.NoSession && r.Session == e.link.Session(), OK: r.OK, From: r.Caller, Locator: r.Locator, Bytes: len(r.Data),
 		Clock: m.Clock, Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
 	}})
+	e.bursts.note(m.Offset, r.OK && !r.Doubtful && r.Session != ardop.NoSession && r.Session == e.link.Session())
 	e.link.Heard(r)
 }
 
 func (e *engine) Transmit() []float32 {
-	t, ok := e.link.Next(e.receiver.Receiving)
+	t, ok := e.link.Next(func() bool { return e.receiver.Receiving() || e.bursts.onAir() })
 	switch {
 	case !ok:
 		return nil
 	case t.TwoTone:
 		return e.Key(modem.TwoTone(), t.Frame.Caller, t.Morse)
+	case t.Bursts != nil:
+		audio, err := modulate(t.Bursts)
+		if err != nil { // to the link it is a burst that was lost
+			e.Emit(protocol.Trouble{Err: err})
+			e.link.Sent()
+			return nil
+		}
+		return e.Key(append(audio, make([]float32, dsp.Samples(e.settings.Trailer))...), t.Frame.Caller, protocol.NoMorse)
 	default:
 		return e.Key(modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim}), t.Frame.Caller, t.Morse)
 	}
 }
 
 func (e *engine) Sent() {
-	e.receiver.Unkeyed()
+	if e.receiver.Unkeyed(); e.bursts.receiver != nil {
+		e.bursts.receiver.Restart()
+	}
 	e.Engine.Sent()
 }

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -55,6 +56,9 @@ var text = linktest.Text
 type idealModem struct{}
 
 func (idealModem) Launch(f *flight) linktest.Timing {
+	if f.Sent.Bursts != nil {
+		return burstTiming(f.Sent.Bursts)
+	}
 	t, layout := f.Sent, f.Sent.Frame.Type.Layout()
 	timing := linktest.Timing{Lock: t.Leader / 2, Sensed: 100 * time.Millisecond, Header: t.Leader + 200*time.Millisecond}
 	if timing.Length = timing.Header + layout.Duration(); t.TwoTone {
@@ -65,12 +69,18 @@ func (idealModem) Launch(f *flight) linktest.Timing {
 }
 
 func (idealModem) Announce(f *flight, to *seat) {
-	if l, ours := to.Layer.(*Link); ours && f.Sent.Frame.Type.Layout().Blocks > 0 {
+	if bursts := f.Sent.Bursts; len(bursts) > 1 && !f.Damaged {
+		deliverBurst(f, 0, to, firstBurstLevel)
+	} else if l, ours := to.Layer.(*Link); ours && f.Sent.Frame.Type.Layout().Blocks > 0 {
 		l.Arriving(f.Sent.Frame.Header)
 	}
 }
 
 func (idealModem) Deliver(f *flight, to *seat, level dsp.DB) {
+	if bursts := f.Sent.Bursts; bursts != nil {
+		deliverBurst(f, len(bursts)-1, to, level)
+		return
+	}
 	r := ardop.Reception{Frame: f.Sent.Frame, OK: !f.Damaged, Start: f.Start.Add(f.Delay), End: f.End.Add(f.Delay)}
 	r.Measured = ardop.Measurements{Leader: f.Sent.Leader, Quality: 90, SNR: level, Usable: level}
 	if f.Damaged {
@@ -85,7 +95,20 @@ func (idealModem) Deliver(f *flight, to *seat, level dsp.DB) {
 	}
 }
 
-func (idealModem) Describe(t Transmission) string { return t.Frame.Type.String() }
+func (idealModem) Describe(t Transmission) string {
+	if t.Bursts == nil {
+		return t.Frame.Type.String()
+	}
+	var names []string
+	for _, b := range t.Bursts {
+		if _, name, _ := strings.Cut(b.Describe(), "."); b.Runs == nil {
+			names = append(names, name)
+		} else {
+			names = append(names, "data")
+		}
+	}
+	return strings.Join(names, "+")
+}
 
 func (w *air) wantFrames(t *testing.T, want string) {
 	t.Helper()

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -19,6 +20,8 @@ type timeWait struct {
 	session ardop.Session
 	own     protocol.CallSign
 	until   protocol.Time
+	path    *burstPath // nil unless it was closed in Kennelly
+	closed  kennelly.Control
 }
 
 func (s *session) Disconnect() {
@@ -47,19 +50,50 @@ func (s *session) sendDisc() (Transmission, bool) {
 		return Transmission{}, false
 	}
 	s.tries--
-	s.closeSent = true
+	// The last tries take turns with ARDOP's, in case it is Kennelly that has failed.
+	if s.closeSent = true; s.change != nil && s.change.isFast() && (s.tries > 2 || s.tries == 1) {
+		path := &s.change.path
+		path.silences, s.awaiting = discTries-1-s.tries, true
+		return path.ask(Transmission{Bursts: []kennelly.Burst{path.control(s.change.change(kennelly.KindClose, path.epoch), path.lead())}}), true
+	}
 	return s.transmit(s.frame(ardop.Disc)), true
 }
 
 func (s *session) heardDisc(r ardop.Reception) {
 	s.end(protocol.Closed)
-	s.link.timeWait = timeWait{s.id, s.own, s.link.core.Now.Add(timeWaitLength)}
+	s.link.timeWait = timeWait{session: s.id, own: s.own, until: s.link.core.Now.Add(timeWaitLength)}
 	s.link.heardLateDisc(r)
 }
 
 func (l *Link) heardLateDisc(r ardop.Reception) {
 	if f := l.timeWait; r.Session == f.session && l.core.Now < f.until {
 		l.answer(r, f.own, ardop.Frame{Header: ardop.Header{Type: ardop.End, Session: f.session}})
+		l.identifySoon(f.own)
+	}
+}
+
+// heardClosing takes Kennelly's DISC or END. Each carries a mark, so no report need go before it.
+func (s *session) heardClosing(m kennelly.Control, r kennelly.Report) {
+	c, l := s.change, s.link
+	if c.isFast() && !c.fast.confirm(m.Received) || m.Kind == kennelly.KindClosed && !s.closeSent {
+		return
+	}
+	if m.Kind == kennelly.KindClosed {
+		s.heardEnd()
+		return
+	}
+	closed := c.change(kennelly.KindClosed, c.path.epoch)
+	s.end(protocol.Closed)
+	l.timeWait, c.path.silences = timeWait{s.id, s.own, l.core.Now.Add(timeWaitLength), &c.path, closed}, 0
+	l.heardLateClose(r)
+}
+
+func (l *Link) heardLateClose(r kennelly.Report) {
+	f := l.timeWait
+	if m, _ := kennelly.ParseControl(r.Message, nil); f.path != nil && r.Link == f.path.theirs.Link && m.Kind == kennelly.KindClose && l.core.Now < f.until {
+		f.path.heard(r)
+		l.oneShots = append(l.oneShots, oneShot{Transmission{Bursts: []kennelly.Burst{f.path.control(f.closed, f.path.lead())}}, f.path.replyTurn(r), f.own})
+		f.path.silences++
 		l.identifySoon(f.own)
 	}
 }

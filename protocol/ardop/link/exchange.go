@@ -15,6 +15,7 @@ type exchange struct {
 	awaiting bool          // a frame of ours has yet to be answered
 	progress protocol.Time // when data last moved
 	closing  bool          // DISC goes in place of whatever would be sent next
+	onSent   func()        // takes the place of ARDOP's timer, after a transmission that is not ARDOP's own
 
 	guard  duplicateACKGuard
 	leader leaderTimer

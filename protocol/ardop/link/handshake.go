@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
 )
 
 // confirmTries is how often a caller repeats its ConAck.
@@ -129,8 +130,11 @@ func (s *session) heardConAck(r ardop.Reception) {
 // connect starts the transfer with the handshake's last frame.
 func (s *session) connect(r ardop.Reception) {
 	s.link.core.Queue.Address(s.peer)
-	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.phase == confirming})
+	s.outgoing = s.phase == confirming
+	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.outgoing})
 	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: newGearbox(s.width, s.link.core.Settings, s.conAck)}
-	s.phase, s.progress, s.data = connected, s.link.core.Now, first
-	first.begin(r)
+	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first)
+	if first.begin(r); s.change != nil && s.change.mayOfferNow() && s.change.path.control(kennelly.Control{}, 0).Duration() < 2*hostPause {
+		s.next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send
+	}
 }

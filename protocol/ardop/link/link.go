@@ -12,6 +12,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -33,6 +34,9 @@ type Transmission struct {
 	Trim    dsp.Hz          // moves the body against the preamble
 	Morse   protocol.Keying // the call sign in Morse follows an ID frame
 	TwoTone bool            // the test signal goes out in place of a frame
+
+	Bursts  []kennelly.Burst // or these do, back to back
+	repeats int              // the blocks in them that have been sent before
 }
 
 // task is something that keeps the station occupied: a link, a broadcast or a ping.
@@ -73,8 +77,11 @@ type Link struct {
 	unfinished *ardop.Mode
 	testing    bool // the two-tone test is on the air
 
-	monitor  monitor
-	timeWait timeWait
+	monitor monitor
+	others  kennelly.Monitor
+	// burstUntil keeps us quiet while a burst of the peer's is arriving, which may outlast any ARDOP frame.
+	burstUntil protocol.Time
+	timeWait   timeWait
 }
 
 // New returns an idle link layer. The seed varies its timing, so that two stations do not keep colliding.
@@ -107,6 +114,9 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 		return Transmission{}, false
 	}
 	defer l.core.Publish()
+	if l.core.Now < l.burstUntil {
+		return Transmission{}, false
+	}
 	oneShotReady := len(l.oneShots) > 0 && l.core.Ready(l.oneShots[0].turn, onAir)
 	taskReady := len(l.oneShots) == 0 && l.core.Task != nil && l.core.Ready(*l.core.Task.turn(), onAir)
 	if id, ok := l.nextID(oneShotReady || taskReady, onAir); ok {
@@ -131,9 +141,12 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 
 func (l *Link) begin(t Transmission, owner linkcore.Task) Transmission {
 	t.Leader = cmp.Or(t.Leader, l.core.Settings.Leader)
-	if l.testing = t.TwoTone; t.TwoTone {
+	switch l.testing = t.TwoTone; {
+	case t.TwoTone:
 		l.core.Begin(owner, linkcore.TwoTone)
-	} else {
+	case t.Bursts != nil:
+		l.core.Begin(owner, t.describe())
+	default:
 		l.core.Begin(owner, protocol.FrameSent{Name: t.Frame.Type.String(), Bytes: len(t.Frame.Data)})
 	}
 	return t
@@ -153,6 +166,9 @@ func (l *Link) Heard(r ardop.Reception) {
 		return // we talked over its end, so it answers nothing that we have yet to send
 	}
 	defer l.core.Publish()
+	if r.OK {
+		l.others.Note(r.Target, r.Caller)
+	}
 	if r.OK && r.Type == ardop.ID {
 		l.heardID(r)
 	}
@@ -187,8 +203,10 @@ func (l *Link) session() *session {
 }
 
 // replyTo is the turn in which to answer a frame.
-func (l *Link) replyTo(r ardop.Reception) turn {
-	return linkcore.Reply(r.End.Add(replyDelay + l.core.Settings.ExtraDelay))
+func (l *Link) replyTo(r ardop.Reception) turn { return l.replyAfter(r.End) }
+
+func (l *Link) replyAfter(end protocol.Time) turn {
+	return linkcore.Reply(end.Add(replyDelay + l.core.Settings.ExtraDelay))
 }
 
 // answer sends one frame in reply to another, outside any task.

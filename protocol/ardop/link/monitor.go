@@ -6,6 +6,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -92,6 +93,14 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 		}
 	case !repeat || r.Start.Sub(m.delivered.End) > r.End.Sub(r.Start):
 		m.failed = r // unless it follows a good copy too closely for another frame to lie between
+	}
+}
+
+func (l *Link) heardBurstOutsideLink(r kennelly.Report) {
+	if l.heardLateClose(r); l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.theirs.Link) {
+		for _, data := range l.others.Fresh(r) {
+			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: data})
+		}
 	}
 }
 

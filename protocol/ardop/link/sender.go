@@ -62,6 +62,7 @@ func (w *stopAndWait) nextFromQueue() ardop.Frame {
 		return w.frame(ardop.Idle)
 	default:
 		w.enter(protocol.ISS)
+		w.meter.begin(w.link.core.Now)
 		w.cut(w.gears.choose(queue.Size(), nil, 0, w.link.unfinished))
 	}
 	return *inHand
@@ -70,7 +71,11 @@ func (w *stopAndWait) nextFromQueue() ardop.Frame {
 // cut takes the next frame from the queue.
 func (w *stopAndWait) cut(mode *ardop.Mode) {
 	w.inHand, w.refusals, w.link.unfinished = w.frame(mode.Type(w.link.odd)), 0, mode
-	w.inHand.Data = w.link.core.Queue.Take(mode.Capacity())
+	queue := &w.link.core.Queue
+	if w.inHand.Data = queue.Take(mode.Capacity()); w.reserved != nil && w.reserved(w.inHand.Data) {
+		queue.PutBack()
+		w.inHand.Data = queue.Take(len(w.inHand.Data) - 1)
+	}
 }
 
 func (w *stopAndWait) heardAsSender(r ardop.Reception) {
@@ -81,6 +86,7 @@ func (w *stopAndWait) heardAsSender(r ardop.Reception) {
 	case !w.awaiting, w.guard.mayBeStale(r):
 	case kind == ardop.KindACK && mode != nil:
 		w.learnFrom(r)
+		w.meter.end(w.link.core.Now, w.link.core.Queue.InHand(), true)
 		w.confirmed += offset(w.link.core.Queue.InHand())
 		w.inHand, w.link.odd, w.link.unfinished, w.progress = ardop.Frame{}, !w.link.odd, nil, w.link.core.Now
 		w.link.core.Delivered(w.link.core.Queue.InHand())

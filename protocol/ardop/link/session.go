@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
 	"heaviside/protocol/internal/occupancy"
 )
 
@@ -21,19 +22,23 @@ const (
 // session manages one ARQ link, from the first ConReq to its end.
 type session struct {
 	exchange
-	own, peer protocol.CallSign
-	offer     protocol.BandwidthOffer
-	width     protocol.Bandwidth
+	own, peer      protocol.CallSign
+	caller, target protocol.CallSign // as the ConReq has them
+	outgoing       bool
+	offer          protocol.BandwidthOffer
+	width          protocol.Bandwidth
 
 	phase     phase
 	tries     int             // left for the ConReq, ConAck or DISC being repeated
 	conAck    ardop.Reception // the peer's
 	closeSent bool
-	data      transfer // nil until connected
+	data      transfer    // nil until connected
+	change    *changeover // nil unless the link may use Kennelly
 }
 
 func (l *Link) openSession(caller, target protocol.CallSign) *session {
 	s := &session{exchange: exchange{link: l, id: ardop.SessionOf(caller, target), progress: l.core.Now, leader: newLeaderTimer(l.core.Settings.Leader)}}
+	s.caller, s.target = caller, target
 	l.core.Task, l.monitor, l.timeWait = s, monitor{}, timeWait{}
 	return s
 }
@@ -54,7 +59,7 @@ func (s *session) turn() *turn                { return &s.next }
 func (s *session) abort()                     { s.end(protocol.Aborted) }
 
 func (s *session) Wake() {
-	if s.phase == connected {
+	if s.phase == connected && (s.change == nil || s.change.proposal == nil && !s.change.answerDue) {
 		s.data.wake()
 	}
 }
@@ -69,6 +74,11 @@ func (s *session) act() (Transmission, bool) {
 	case s.closing:
 		return s.sendDisc()
 	case s.phase == connected:
+		if s.change != nil {
+			if t, due := s.change.act(); due {
+				return t, true
+			}
+		}
 		return s.data.act()
 	case s.phase == answering:
 	case s.tries == 0:
@@ -81,12 +91,20 @@ func (s *session) act() (Transmission, bool) {
 }
 
 func (s *session) Sent() {
+	if done := s.onSent; done != nil {
+		s.onSent = nil
+		done()
+		return
+	}
 	if s.sent(s.State() != protocol.IRS); s.phase == calling {
 		s.next.At = s.next.At.Add(occupancy.CallBackoff(s.own, s.peer, s.tries))
 	}
 }
 
 func (s *session) heard(r ardop.Reception) {
+	if r.OK && r.Session == s.id {
+		s.link.burstUntil = 0 // the burst was cut short
+	}
 	kind, receiving := r.Type.Kind(), s.phase == connected && (s.State() == protocol.IRS || s.State() == protocol.IRSToISS)
 	switch {
 	case kind == ardop.KindConReq && r.OK:
@@ -104,6 +122,7 @@ func (s *session) heard(r ardop.Reception) {
 		s.next = s.link.replyTo(r) // the peer is listening now
 	case s.phase != connected:
 		s.heardInHandshake(r)
+	case s.change != nil && !s.change.heardFrame(r):
 	case !s.data.heard(r):
 		s.next = s.link.replyTo(r)
 		s.breakOff(protocol.OutOfStep)
@@ -117,6 +136,7 @@ func (s *session) CheckDeadline() {
 	l, stalled := s.link, s.link.core.Now.Sub(s.progress)
 	switch {
 	case s.closing || s.phase < answering: // bounded by their tries
+	case l.core.Now < l.burstUntil && stalled < l.core.Settings.Timeout+kennelly.LongestBurst: // it may bring data
 	case s.phase == answering && stalled > callerPatience+l.core.Settings.ExtraDelay:
 		s.end(protocol.CallerVanished)
 		l.identifySoon(s.own)

@@ -18,6 +18,8 @@ type stopAndWait struct {
 
 	inHand   ardop.Frame // has no data between frames
 	refusals int         // NAKs of it
+	meter    goodput
+	reserved func(payload []byte) bool // that would mean something else to the peer; may be nil
 
 	inbox      inbox
 	breakAsked bool
@@ -37,10 +39,11 @@ func (w *stopAndWait) enter(role protocol.State) {
 	}
 }
 
+// hostPause gives the host time to answer CONNECTED with data, which saves an IDLE.
+const hostPause = 250 * time.Millisecond
+
 // begin takes the last frame of the handshake.
 func (w *stopAndWait) begin(r ardop.Reception) {
-	// hostPause gives the host time to answer CONNECTED with data, which saves an IDLE.
-	const hostPause = 250 * time.Millisecond
 	switch r.Type.Kind() {
 	case ardop.KindACK:
 		w.leader.onConfirmed()
@@ -85,7 +88,7 @@ func (w *stopAndWait) suspend() position {
 }
 
 func (w *stopAndWait) resume(at position, asSender bool) {
-	if w.position = at; !asSender {
+	if w.position, w.guard = at, (duplicateACKGuard{latency: w.guard.latency}); !asSender {
 		w.enter(protocol.IRS)
 		return
 	}

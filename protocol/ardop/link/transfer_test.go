@@ -20,8 +20,8 @@ type courier struct {
 func (c *courier) suspend() position          { return c.position }
 func (c *courier) resume(at position, _ bool) { c.position = at }
 
-// carry moves bytes as another waveform would, and leaves them unconfirmed.
-func carry(from, to *station, bytes int) {
+// carryByHand moves bytes as another waveform would, and leaves them unconfirmed.
+func carryByHand(from, to *station, bytes int) {
 	data := from.core.Queue.Take(bytes)
 	to.Received = append(to.Received, data...)
 	to.session().data.(*courier).received += offset(len(data))
@@ -44,7 +44,7 @@ func TestATransferCanBeSuspendedAndResumedAtAnyMoment(t *testing.T) {
 				s.session().changeTransfer(&courier{transfer: own[i]}, offset(len(ends[1-i].Received)), false)
 			}
 			for i, s := range ends {
-				carry(s, ends[1-i], rapid.IntRange(0, 700).Draw(t, "carried"))
+				carryByHand(s, ends[1-i], rapid.IntRange(0, 700).Draw(t, "carried"))
 			}
 			sender := rapid.IntRange(0, 1).Draw(t, "sender")
 			for i, s := range ends {

@@ -9,17 +9,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"heaviside/dsp"
-	"heaviside/protocol/internal/packing"
 	"heaviside/protocol/internal/phy"
 	"heaviside/protocol/internal/turbo"
 )
 
-var headerCode = turbo.New(8 * headerBytes)
-
 // acquire takes a candidate for the end of a header, and returns the burst if the header passes its check.
 func (r *Receiver) acquire(w Width, c candidate) *arrival {
 	filter := r.filters[w]
-	sync, length := measureHeader(w, filter, r.band, c.synchronism)
+	sync, length := measureHeader(w, filter, r.band, c.synchronism, r.lastEnd)
 	a := &arrival{Header: Header{Width: w}, lead: length, tracker: newTracker(w, sync), filter: filter}
 	a.symbols = make([]softSymbol, length+2*w.margin())
 	for back := -w.margin(); back < length+w.margin(); back++ {
@@ -34,8 +31,7 @@ func (r *Receiver) acquire(w Width, c candidate) *arrival {
 	}
 	a.model = channelModel{rays: []ray{{0, power / 2}}, noise: power / 2, doppler: usualDoppler, fastest: len(dopplers) - 1}
 
-	m, decoder := headerMapping(headerData(length-1)+1), headerCode.NewDecoder()
-	heard, llrs, odds := make([]softSymbol, length), make([]turbo.LLR, headerCode.Length()), make([]float64, headerCode.Length())
+	heard := make([]softSymbol, length)
 	eachDataSymbol := func(f func(symbol *softSymbol, heard softSymbol, n int)) {
 		for back := range length {
 			if back%headerPilotEvery != 0 {
@@ -44,44 +40,52 @@ func (r *Receiver) acquire(w Width, c candidate) *arrival {
 		}
 		win.forget()
 	}
-	const passes, iterations = 2, 6
+	const passes = 2
 	for range passes {
 		h := r.estimate(win, &a.model, firstRounds)
 		r.equalise(win, &h, 0, heard)
-		clear(llrs)
-		eachDataSymbol(func(_ *softSymbol, heard softSymbol, n int) { m.add(llrs, heard, nil, n) })
-		decoder.Hear(llrs)
-		var errors float64
-		for range iterations {
-			var message []uint8
-			message, errors = decoder.Iterate(odds)
-			raw := packing.Join(message, 1)
-			if header, more, ok := parseHeader(w, raw); ok {
-				word := headerCode.Encode(message)
-				eachDataSymbol(func(symbol *softSymbol, _ softSymbol, n int) { *symbol = softSymbol{mean: m.symbol(word, n)} })
-				h = r.estimate(win, &a.model, firstRounds)
-				a.follow(win, &h, dopplers[a.model.doppler])
-				if last := r.last; last.link == header.Link && last.width == w && a.at-last.at < 30*basebandRate {
-					a.synchronism = a.about(0)
-					a.resume(last.tracker)
-					a.model.doppler = last.doppler
-				}
-				return a.begin(header, raw, more, &h)
+		var likeliest *headerTrial
+		for i := range headerCodes {
+			trial := newHeaderTrial(i, headerData(length-1)+1)
+			eachDataSymbol(func(_ *softSymbol, heard softSymbol, n int) { trial.add(trial.llrs, heard, nil, n) })
+			if raw, word := trial.decode(w); raw != nil {
+				eachDataSymbol(func(symbol *softSymbol, _ softSymbol, n int) { *symbol = softSymbol{mean: trial.symbol(word, n)} })
+				return r.accept(a, win, raw)
+			}
+			if trial.errorRate < 1.0/6 && (likeliest == nil || trial.errorRate < likeliest.errorRate) {
+				likeliest = trial
 			}
 		}
-		if errors > 8*headerBytes/6 || information(llrs) < 0.7*8*headerBytes {
+		if likeliest == nil {
 			break
 		}
-		eachDataSymbol(func(symbol *softSymbol, _ softSymbol, n int) { *symbol = m.expect(odds, n) })
+		eachDataSymbol(func(symbol *softSymbol, _ softSymbol, n int) { *symbol = likeliest.expect(likeliest.odds, n) })
 	}
 	return nil
+}
+
+// accept measures the channel again, now that all of the header's symbols are known.
+func (r *Receiver) accept(a *arrival, win *window, raw []byte) *arrival {
+	header, more, _ := parseHeader(a.Width, raw)
+	if r.wanted != nil && !r.wanted(header.Link) {
+		return nil // its body would keep us from hearing our own link
+	}
+	h := r.estimate(win, &a.model, firstRounds)
+	a.follow(win, &h, dopplers[a.model.doppler])
+	if last := r.last; last.link == header.Link && last.width == a.Width && a.at-last.at < 30*basebandRate {
+		a.synchronism = a.about(0)
+		a.resume(last.tracker)
+		a.model.doppler = last.doppler
+	}
+	return a.begin(header, raw, more, &h)
 }
 
 // firstRounds is the estimator's, when it starts from nothing.
 const firstRounds = 6
 
 // measureHeader finds by the pilots alone how far back the header goes, and its frequency and timing more exactly.
-func measureHeader(w Width, filter *matchedFilter, band *dsp.History[complex128], sync synchronism) (_ synchronism, length int) {
+// It began since a sample: the pilots of a control burst just before it could pass for its own.
+func measureHeader(w Width, filter *matchedFilter, band *dsp.History[complex128], sync synchronism, since float64) (_ synchronism, length int) {
 	// Pilots are summed in groups, which are short enough for any error in the frequency, and then in units.
 	const groupsInUnit = 4
 	group, units := w.unit()/groupsInUnit, w.symbolsIn(LongestHeader)/w.unit()
@@ -116,6 +120,7 @@ func measureHeader(w Width, filter *matchedFilter, band *dsp.History[complex128]
 
 	// The header begins where a cumulative sum of the units' correlation peaks (CUSUM).
 	const noiseLimit = 1.45
+	units = min(units, max(int((sync.at-since)/sync.spacing)/w.unit(), 1))
 	sums, energies := groupsAt(sync, units*groupsInUnit)
 	var count int
 	for unit, total, best := 0, 0.0, math.Inf(-1); unit < units; unit++ {

@@ -1,7 +1,6 @@
 package kennelly
 
 import (
-	"math"
 	"slices"
 
 	"heaviside/dsp"
@@ -20,10 +19,11 @@ type arrival struct {
 	Header
 	layout
 	tracker
-	filter *matchedFilter
-	model  channelModel
-	raw    []byte // the header
-	unread int    // the runs in the directory, until that has been decoded
+	filter     *matchedFilter
+	model      channelModel
+	leastNoise float64 // that any window has shown
+	raw        []byte  // the header
+	unread     int     // the runs in the directory, until that has been decoded
 
 	lead     int          // symbols of header
 	symbols  []softSymbol // what is known of each, from a margin before those
@@ -54,7 +54,7 @@ func (a *arrival) window(band *dsp.History[complex128], from, to int) *window {
 
 // begin returns nil for a header that announces more than a burst may hold.
 func (a *arrival) begin(h Header, raw []byte, more int, channel *estimate) *arrival {
-	a.Header, a.raw, a.unread, a.unbroken = h, raw, more, -a.lead
+	a.Header, a.raw, a.unread, a.unbroken, a.leastNoise = h, raw, more, -a.lead, a.model.noise
 	a.report = Report{Header: h, Start: instant(a.sampleOf(-a.lead))}
 	a.levels.addChannel(channel, a.lead)
 	if !h.Rate.Agile() {
@@ -143,17 +143,31 @@ func (a *arrival) equaliseUpTo(r *Receiver, to, end, rounds int) {
 	if to <= from {
 		return
 	}
-	past := a.Width.symbolsIn(pastTime)
-	if dopplers[a.model.doppler] > 2 {
-		past /= 3 // the past is soon forgotten, and each second of it takes many unknowns
+	before := a.model.clone()
+	w, h := a.estimate(r, &a.model, end, rounds)
+	// When the frequency jumps, no spread near the last explains the pilots any better, so a fast one is tried outright.
+	const misfit, better = 1.8, 1.3
+	if a.leastNoise = min(a.leastNoise, before.noise); a.Rate.Agile() && a.model.noise > misfit*a.leastNoise {
+		before.doppler, before.noise = max(before.doppler, jumpDoppler), min(a.leastNoise, h.power()/30)
+		if fastWindow, fast := a.estimate(r, &before, end, usualRounds); fast.power()/fast.noise > better*h.power()/h.noise {
+			w, h, a.model = fastWindow, fast, before
+		}
 	}
-	w := a.window(r.band, max(min(from-past, end-2*past), a.unbroken), end)
-	h := r.estimate(w, &a.model, rounds)
 	a.heard = a.heard[:to]
 	r.equalise(w, &h, from-w.from, a.heard[from:])
 	a.steps = append(a.steps, step{from, to, w, a.model.clone(), len(w.heard) * (h.length*(h.length+2*len(h.rays)) + 200)})
 	a.follow(w, &h, dopplers[a.model.doppler])
 	a.levels.addChannel(&h, to-from)
+}
+
+// estimate fits a model to the window of the next step.
+func (a *arrival) estimate(r *Receiver, m *channelModel, end, rounds int) (*window, estimate) {
+	past := a.Width.symbolsIn(pastTime)
+	if dopplers[m.doppler] > 2 {
+		past /= 3 // the past is soon forgotten, and each second of it takes many unknowns
+	}
+	w := a.window(r.band, max(min(len(a.heard)-past, end-2*past), a.unbroken), end)
+	return w, r.estimate(w, m, rounds)
 }
 
 // refine equalises a segment again with what the decoder now knows (turbo equalisation). It returns the work that that took.
@@ -181,13 +195,7 @@ func (a *arrival) finish() Report {
 	report.Header, report.End = a.Header, instant(a.sampleOf(a.length+rampSymbols))
 	report.Offset, report.Clock = a.about(a.length).offset, dsp.PPM((basebandRate/a.Width.Baud()/a.spacing-1)*1e6)
 	report.Spread = 2 * dopplers[a.model.doppler]
-	report.SNR = dsp.Decibels(a.levels.signal / math.Max(a.levels.noise, 1e-30) * a.Width.Baud() / float64(dsp.NoiseBandwidth))
+	report.SNR = dsp.Decibels(a.levels.signal/max(a.levels.noise, 1e-30)) - a.Width.gain()
+	report.BandSNR, report.Constellation = a.levels.bandSNR(), a.constellation()
 	return report
-}
-
-// levels sums the powers over a burst.
-type levels struct{ signal, noise float64 }
-
-func (l *levels) addChannel(h *estimate, symbols int) {
-	l.signal, l.noise = l.signal+h.power()*float64(symbols), l.noise+h.noise*float64(symbols)
 }

@@ -6,10 +6,10 @@ import (
 	"slices"
 )
 
-// Offset is a place in a link's stream, in bytes, modulo Offsets.
+// Offset is a block's place in its stream: an epoch's low bits, and then a Mark.
 type Offset uint32
 
-// Offsets is far more than can be on its way at once.
+// Offsets is how many there are.
 const Offsets = 1 << 24
 
 // Block is some bytes of a stream, and where they belong.

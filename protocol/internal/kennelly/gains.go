@@ -16,6 +16,9 @@ var dopplers = [...]dsp.Hz{0.012, 0.05, 0.18, 0.5, 1.2, 2.6, 5, 8}
 // The usual one is assumed until the channel shows another, and probes come too seldom for any beyond the other.
 const usualDoppler, fastestByProbes = 3, 4
 
+// jumpDoppler follows a step of up to 15 Hz or so in the frequency.
+const jumpDoppler = 6
+
 // basis is a Gaussian process as a Fourier series. Its period outlasts the window by the time in which the gain forgets.
 type basis struct {
 	terms  int          // from the most negative frequency to the most positive

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -24,8 +25,11 @@ const (
 	FullShare    = 16
 	LargestShare = 1 << 6
 	// MessageBits is what a control burst carries.
-	MessageBits = 34
+	MessageBits = 42
 )
+
+// supplementSizes are the bytes that a control burst may carry after its message. A receiver tries each.
+var supplementSizes = [...]int{0, 4, 16}
 
 // Run is some blocks with consecutive numbers, which are all sent alike.
 type Run struct {
@@ -43,18 +47,23 @@ type Message uint64
 
 // Header says all that is needed to decode a burst. One with no runs is a control burst, which is nothing but a header.
 type Header struct {
-	Width   Width // it shows in the symbol rate
-	Link    LinkID
-	Rate    Rate
-	Runs    []Run
-	Message Message
+	Width Width // it shows in the symbol rate
+	Link  LinkID
+	Rate  Rate
+	Runs  []Run
+	Tag   Tag // of a data burst
+
+	Message    Message
+	Supplement []byte // to the message
 }
 
 const (
 	controlRate = 63
 	runBits     = 30
 	crcBytes    = 3
-	headerBytes = 7 + crcBytes
+	tagBits     = 8
+	fieldBytes  = 8
+	headerBytes = fieldBytes + crcBytes // without a supplement
 )
 
 func (r Run) check() error {
@@ -78,8 +87,10 @@ func (h Header) check() error {
 	switch {
 	case len(h.Runs) > MostRuns:
 		return fmt.Errorf("a burst has at most %d runs, not %d", MostRuns, len(h.Runs))
-	case h.Message>>MessageBits != 0 || h.Message != 0 && h.Runs != nil:
+	case h.Message>>MessageBits != 0 || (h.Message != 0 || h.Supplement != nil) && h.Runs != nil:
 		return fmt.Errorf("a message has at most %d bits, and a burst to itself", MessageBits)
+	case !slices.Contains(supplementSizes[:], len(h.Supplement)):
+		return fmt.Errorf("a supplement has one of %v bytes, not %d", supplementSizes, len(h.Supplement))
 	}
 	for _, run := range h.Runs {
 		err = errors.Join(err, run.check())
@@ -89,14 +100,14 @@ func (h Header) check() error {
 
 // pack returns the header proper, which has the first run, and the directory of the others, if any.
 func (h Header) pack() (header, directory []byte) {
-	bits := uint64(h.Link)<<40 | controlRate<<MessageBits | uint64(h.Message)
+	bits := uint64(h.Link)<<48 | controlRate<<MessageBits | uint64(h.Message)
 	if len(h.Runs) > 0 {
-		bits = uint64(h.Link)<<40 | uint64(h.Rate)<<MessageBits | uint64(len(h.Runs)-1)<<runBits | uint64(h.Runs[0].pack())
+		bits = uint64(h.Link)<<48 | uint64(h.Rate)<<MessageBits | (uint64(len(h.Runs)-1)<<runBits|uint64(h.Runs[0].pack()))<<tagBits | uint64(h.Tag)
 		for _, run := range h.Runs[1:] {
 			directory = binary.BigEndian.AppendUint32(directory, run.pack())
 		}
 	}
-	if header = withCRC24(nil, binary.BigEndian.AppendUint64(nil, bits)[1:]); directory != nil {
+	if header = withCRC24(nil, append(binary.BigEndian.AppendUint64(nil, bits), h.Supplement...)); directory != nil {
 		directory = withCRC24(header, directory)
 	}
 	return header, directory
@@ -106,22 +117,23 @@ func directoryBytes(runs int) int { return 4*runs + crcBytes }
 
 // parseHeader also returns the number of runs that the directory holds.
 func parseHeader(w Width, raw []byte) (h Header, more int, ok bool) {
-	if len(raw) != headerBytes || crc24(crc24Start, raw) != 0 {
+	if !slices.Contains(supplementSizes[:], len(raw)-headerBytes) || crc24(crc24Start, raw) != 0 {
 		return h, 0, false
 	}
-	bits := binary.BigEndian.Uint64(raw) >> 8
-	h = Header{Width: w, Link: LinkID(bits >> 40), Rate: Rate(bits >> MessageBits & controlRate)}
+	bits := binary.BigEndian.Uint64(raw)
+	h = Header{Width: w, Link: LinkID(bits >> 48), Rate: Rate(bits >> MessageBits & controlRate)}
 	if h.Rate == controlRate {
 		h.Rate, h.Message = 0, Message(bits&(1<<MessageBits-1))
+		h.Supplement = append(h.Supplement, raw[fieldBytes:len(raw)-crcBytes]...)
 		return h, 0, true
 	}
-	h.Runs = []Run{unpackRun(uint32(bits))}
-	return h, int(bits >> runBits % MostRuns), h.Rate.check() == nil
+	h.Runs, h.Tag = []Run{unpackRun(uint32(bits >> tagBits))}, Tag(bits)
+	return h, int(bits >> (runBits + tagBits) % MostRuns), h.Rate.check() == nil && len(raw) == headerBytes
 }
 
 // parseDirectory takes the bytes of the header that it follows.
 func parseDirectory(header, raw []byte) (runs []Run, ok bool) {
-	if len(raw)%4 != crcBytes || crc24(crc24(crc24Start, header[:headerBytes-crcBytes]), raw) != 0 {
+	if len(raw)%4 != crcBytes || crc24(crc24(crc24Start, header[:fieldBytes]), raw) != 0 {
 		return nil, false
 	}
 	for ; len(raw) > crcBytes; raw = raw[4:] {
@@ -151,12 +163,29 @@ func withCRC24(header, data []byte) []byte {
 	return append(data, byte(crc>>16), byte(crc>>8), byte(crc))
 }
 
+// BlockCount counts those that its runs describe.
+func (h Header) BlockCount() (count int) {
+	for _, run := range h.Runs {
+		count += run.Count
+	}
+	return count
+}
+
 // Name is the width and the rate, such as K2400.18, or K2400.control.
 func (h Header) Name() string {
 	if len(h.Runs) == 0 {
 		return fmt.Sprintf("K%v.control", h.Width)
 	}
 	return fmt.Sprintf("K%v.%d", h.Width, h.Rate)
+}
+
+// Describe is the name, with a control burst's kind in place of the word.
+func (h Header) Describe() string {
+	if len(h.Runs) > 0 {
+		return h.Name()
+	}
+	c, _ := ParseControl(h.Message, nil)
+	return fmt.Sprintf("K%v.%v", h.Width, c.Kind)
 }
 
 // ParseName returns the width and the rate that a name gives.

@@ -17,6 +17,7 @@ func TestAHeaderReadsBackAndAnyWrongBitIsCaught(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		h := Header{Width: 500, Link: LinkID(rapid.Uint16().Draw(t, "link")), Message: Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message"))}
 		if rapid.Bool().Draw(t, "data") {
+			h.Tag = Tag(h.Message)
 			h.Message, h.Rate, h.Runs = 0, Rate(rapid.IntRange(0, Rates-1).Draw(t, "rate")), rapid.SliceOfN(anyRun, 1, MostRuns).Draw(t, "runs")
 		}
 		raw, directory := h.pack()
@@ -28,7 +29,7 @@ func TestAHeaderReadsBackAndAnyWrongBitIsCaught(t *testing.T) {
 		if !ok || !reflect.DeepEqual(got, h) {
 			t.Fatalf("%+v became %+v", h, got)
 		}
-		bit := rapid.IntRange(0, 55).Draw(t, "bit")
+		bit := rapid.IntRange(0, 63).Draw(t, "bit")
 		raw[bit/8] ^= 1 << (bit % 8)
 		if _, _, ok := parseHeader(500, raw); ok {
 			t.Error("the header passes")
@@ -55,9 +56,9 @@ func TestABlockBelongsToItsLinkAndItsOffset(t *testing.T) {
 
 // The fuzzer could never meet a CRC, so its bytes are also given the right ones.
 func FuzzHeader(f *testing.F) {
-	f.Add([]byte("\x38\xc5\x30\x00\x00\x20\x0f"), []byte{})
-	f.Add([]byte("\x00\x00\x03\xff\xff\xff\xff"), bytes.Repeat([]byte{0xFF}, 60))
-	f.Add([]byte("\x00\x00\x84\x40\x00\x00\x00"), []byte{0, 0, 0, 0})
+	f.Add([]byte("\x38\xc5\x30\x00\x00\x20\x0f\x5a"), []byte{})
+	f.Add([]byte("\x00\x00\x03\xff\xff\xff\xff\xff"), bytes.Repeat([]byte{0xFF}, 60))
+	f.Add([]byte("\x00\x00\x84\x40\x00\x00\x00\x00"), []byte{0, 0, 0, 0})
 	f.Fuzz(func(t *testing.T, fields, runs []byte) {
 		parseHeader(500, fields)
 		parseBlock(0, runs)

@@ -41,9 +41,10 @@ func newLayout(h Header, more int) layout {
 		return l
 	}
 	if more > 0 {
-		// Everything else depends on it, so it goes at a third of the rate or less.
+		// Everything else depends on it, so it goes at a third of the rate or less, and at a sixth while that is too short to outlast a fade.
 		bits := 8 * directoryBytes(more)
-		l.directory = segment{symbols: max(bits, h.Rate.segmentSymbols(bits, 3*FullShare)), order: 2, bits: bits}
+		third := h.Rate.segmentSymbols(bits, 3*FullShare)
+		l.directory = segment{symbols: max(bits, third, min(2*third, int(h.Width.Baud())/2)), order: 2, bits: bits}
 	}
 	next := l.directory.end()
 	for _, run := range h.Runs {
@@ -82,11 +83,18 @@ const (
 )
 
 // headerTime is the shortest header that is nearly always decoded at a symbol's SINR.
-func (w Width) headerTime(sinr dsp.DB) time.Duration {
+func (w Width) headerTime(sinr dsp.DB, supplement int) time.Duration {
 	const (
-		energy     = 230 // E/N0, pilots included
-		strongest  = 135 // the symbols that it takes however strong they are, for a code rate under a half
-		leastUnits = 1.5 // for the search to find it
+		energy     = 23   // E/N0 for each byte, pilots included
+		strongest  = 13.5 // the symbols that a byte takes however strong they are, for a code rate under a half
+		leastUnits = 1.5  // for the search to find it
 	)
-	return min(keyUpTime+w.duration(int(max(energy/sinr.Ratio()+strongest, leastUnits*float64(w.unit())))), LongestHeader)
+	bytes := float64(headerBytes + supplement)
+	return min(keyUpTime+w.duration(int(max(bytes*(energy/sinr.Ratio()+strongest), leastUnits*float64(w.unit())))), LongestHeader)
+}
+
+// headerTimeWithin allows for a fade of some depth while that is cheap. A lost header loses the whole burst, but a long one loses part of each.
+func (w Width) headerTimeWithin(sinr, fade dsp.DB, supplement int) time.Duration {
+	const cheap = 1200 * time.Millisecond
+	return max(w.headerTime(sinr-1.5, supplement), min(w.headerTime(sinr-fade, supplement), cheap))
 }

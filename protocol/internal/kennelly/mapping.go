@@ -28,10 +28,10 @@ func (s segment) mapping() mapping {
 }
 
 // headerMapping is for so many of a header's data symbols, counted from its end.
-func headerMapping(symbols int) mapping {
+func headerMapping(symbols, bytes int) mapping {
 	m := mapping{newAxis(2), make([]int32, 2*symbols), make([]uint8, 2*symbols)}
 	for i := range m.source {
-		m.source[i], m.inverted[i] = int32(i%turbo.Length(8*headerBytes)), headerScramblerStream.Bit(i)
+		m.source[i], m.inverted[i] = int32(i%turbo.Length(8*bytes)), headerScramblerStream.Bit(i)
 	}
 	return m
 }

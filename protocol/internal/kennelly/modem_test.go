@@ -76,7 +76,9 @@ func TestAnyBurstIsFoundAndReadByAMonitor(t *testing.T) {
 			b.add(BlockNumber(i*rapid.IntRange(1, 2).Draw(t, "skip")), Block{Offset(i), randomData(uint64(i), size)}, 0, 3*FullShare/2) // tiny blocks need a margin
 		}
 		if b.Blocks == nil {
-			b = NewControlBurst(w, b.Link, Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message")), r)
+			b.Rate, b.Message = 0, Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message"))
+			b.Supplement = append(b.Supplement, randomData(1, rapid.SampledFrom(supplementSizes[:]).Draw(t, "supplement"))...)
+			b.HeaderTime = w.headerTime(rates[r].needs, len(b.Supplement))
 		}
 		path := channel.Conditions{Offset: dsp.Hz(rapid.IntRange(-200, 200).Draw(t, "offset")), Clock: dsp.PPM(rapid.IntRange(-100, 100).Draw(t, "ppm")), Seed: rapid.Uint64().Draw(t, "seed")}
 		reports := receive(DefaultOptions, overAir(path, max(r.Needs(w)+9, 5), audioOf(t, b)), rapid.IntRange(100, 5000).Draw(t, "piece"))
@@ -171,37 +173,28 @@ func TestASlipCostsOnlyTheBlocksThatItTouches(t *testing.T) {
 	}
 }
 
-func TestTheSendersStreamArrivesWhateverIsLost(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		s := NewSender(rapid.SampledFrom(Widths[:]).Draw(t, "width"), 1, dsp.DB(rapid.IntRange(-20, 40).Draw(t, "snr")))
-		data, random := randomData(1, rapid.IntRange(1, 3000).Draw(t, "size")), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		got := make([]byte, len(data))
-		s.Write(data)
-		for bursts := 0; s.Queued() > 0; bursts++ {
-			b := s.Next(LongestBurst)
-			if err := b.check(); err != nil || b.Blocks == nil || bursts > 3000 {
-				t.Fatalf("burst %d is %+v: %v", bursts, b.Header, err)
+func TestDataIsHeardRightBehindAControlBurst(t *testing.T) {
+	for _, w := range []Width{500, 2000} {
+		lost := 0
+		for i := range 96 {
+			control, data := Control{}.Burst(w, 7, 15), burstOf(w, Rate(14+i%8), time.Second/4)
+			control.HeaderTime, data.HeaderTime = control.HeaderTime+w.duration(i/2), w.headerTime(20, 0)+w.duration(i)
+			if len(receive(only(w), overAir(channel.Conditions{Seed: uint64(i)}, 22, slices.Concat(audioOf(t, control), audioOf(t, data))), 240)) != 2 {
+				t.Logf("%v Hz: a header of %d symbols is lost", w, data.headerSymbols())
+				lost++
 			}
-			report := &Report{}
-			for i, segment := range b.layout().blocks {
-				v := Verdict{Number: segment.number, OK: random.IntN(2) == 0, Held: 2 * random.Float64(), SINR: dsp.DB(40*random.Float64() - 10)}
-				if report.Verdicts = append(report.Verdicts, v); v.OK {
-					copy(got[b.Blocks[i].Offset:], b.Blocks[i].Data)
-				}
-			}
-			s.Learn(b, []*Report{nil, report, report}[random.IntN(3)])
 		}
-		if !bytes.Equal(got, data) {
-			t.Fatal("something was confirmed that did not arrive")
+		if lost > 0 {
+			t.Errorf("%v Hz: %d are lost", w, lost)
 		}
-	})
+	}
 }
 
 func TestABurstPastALimitIsRefused(t *testing.T) {
 	wrongBlocks := burstOf(500, 9, time.Second)
 	wrongBlocks.Blocks = nil
 	for want, b := range map[string]Burst{
-		"wide": {Header: Header{Width: 700}}, "rates are": {Header: Header{Width: 500, Rate: 60}}, "34 bits": NewControlBurst(500, 0, 1<<MessageBits, 0),
+		"wide": {Header: Header{Width: 700}}, "rates are": {Header: Header{Width: 500, Rate: 60}}, "42 bits": NewControlBurst(500, 0, 1<<MessageBits, 0),
 		"limit is 12s": burstOf(500, 9, 13*time.Second), "runs describe": wrongBlocks, "does not fit": {Header: Header{Width: 500, Runs: []Run{{}}}},
 	} {
 		if _, err := Modulate(b); err == nil || !strings.Contains(err.Error(), want) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"heaviside/dsp"
 	"heaviside/protocol/internal/packing"
 	"heaviside/protocol/internal/turbo"
 )
@@ -53,9 +54,21 @@ func NewControlBurst(w Width, link LinkID, message Message, answers Rate) Burst 
 	return Burst{Header: Header{Width: w, Link: link, Message: message}, HeaderTime: w.duration(b.headerSymbols())}
 }
 
+// Burst returns the control burst that should be heard at a peak SNR.
+func (c Control) Burst(w Width, link LinkID, level dsp.DB) Burst {
+	const fade = 9 // dB
+	sinr := level - rates[0].penalty + w.gain()
+	message, supplement := c.Pack()
+	if w.headerTime(sinr, len(supplement)) == LongestHeader {
+		c.Status = c.Status.Abridged()
+		message, supplement = c.Pack()
+	}
+	return Burst{Header: Header{Width: w, Link: link, Message: message, Supplement: supplement}, HeaderTime: w.headerTimeWithin(sinr, fade, len(supplement))}
+}
+
 func (b Burst) headerSymbols() int {
 	const usualMargin = 1 // dB
-	return b.Width.symbolsIn(cmp.Or(b.HeaderTime, b.Width.headerTime(rates[b.Rate].needs-usualMargin)))
+	return b.Width.symbolsIn(cmp.Or(b.HeaderTime, b.Width.headerTime(rates[b.Rate].needs-usualMargin, len(b.Supplement))))
 }
 
 func (b Burst) layout() layout { return newLayout(b.Header, len(b.Runs)-1) }
@@ -92,7 +105,7 @@ func (b Burst) symbols() []complex128 {
 	header, directory := b.pack()
 	l, lead := b.layout(), b.headerSymbols()
 	symbols := make([]complex128, lead+l.length)
-	word, m := encode(header), headerMapping(lead)
+	word, m := encode(header), headerMapping(lead, len(header))
 	for back := range lead {
 		if back%headerPilotEvery == 0 {
 			symbols[lead-1-back] = b.Width.headerPilot(back)

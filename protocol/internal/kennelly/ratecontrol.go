@@ -2,32 +2,44 @@ package kennelly
 
 import (
 	"math"
+	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"heaviside/dsp"
 )
 
-// rateControl follows the equaliser's SINR, as the receiver reports it. The choice need not be exact,
+// rateControl follows the level that the receiver reports. The choice need not be exact,
 // since a block that fails costs only the redundancy that it lacks.
 type rateControl struct {
 	width   Width
-	snr     dsp.DB  // the peak SNR that would give that SINR in steady noise
+	snr     dsp.DB  // the peak SNR that would serve as well in steady noise
 	scatter float64 // its standard deviation from block to block, in dB
 	// shortfall is by how much probes do worse than dense pilots, as in flutter or when the frequency jumps.
 	shortfall dsp.DB
-	spread    dsp.Hz // Doppler
-	reports   int
-	lost      int  // bursts in a row
-	fixed     bool // at rate
-	rate      Rate
+	flutter   bool
+	// Probes that have failed outright are left out for banned more bursts, and for ban the next time.
+	banned, ban int
+	reports     float64 // since the level was last a guess; a short burst's counts for less
+	lost        int     // bursts in a row
+	wasAgile    bool    // the last burst that was reported on
+	margin      dsp.DB  // that the first transmissions' failures have shown a steady path to need
+	caution     dsp.DB  // for this burst alone
+	denseOnly   bool    // the same
+
+	fixed bool // at rate
+	rate  Rate
 }
 
-func newRateControl(w Width, snr dsp.DB) rateControl { return rateControl{width: w, snr: snr} }
+// Guess starts afresh from a peak SNR that was measured some other way.
+func (c *rateControl) Guess(w Width, snr dsp.DB) {
+	*c = rateControl{width: w, snr: snr, fixed: c.fixed, rate: c.rate}
+}
 
 // Fix keeps to one rate, at the full width.
 func (c *rateControl) Fix(r Rate) { c.fixed, c.rate = true, r }
+
+// Level is the peak SNR at the receiver, as far as it is known.
+func (c *rateControl) Level() dsp.DB { return c.snr }
 
 func (c *rateControl) snrFor(r Rate) dsp.DB {
 	if r.Agile() {
@@ -46,17 +58,14 @@ func (c *rateControl) choose() (best Width, rate Rate) {
 	if c.fixed {
 		return c.width, c.rate
 	}
-	const (
-		tolerance = 0.6 // dB: half of what firstShare can make up
-		flutter   = 2.2 // Hz of spread, beyond which probes come too seldom
-	)
-	above, most := dsp.DB(tolerance+c.boldness()), 0.0
+	const tolerance = 0.6 // dB: half of what firstShare can make up
+	above, most := tolerance+c.aim(), 0.0
 	best = Widths[0] // whose lowest rate is the most robust of all
 	for _, w := range Widths {
 		for r := range Rate(Rates) {
 			// Below a width's lowest rate, the narrowest takes over.
 			usable := w == c.width || w == Widths[0] && c.snr+above < Rate(0).Needs(c.width)
-			if usable && r.Needs(w) <= c.snrFor(r)+above && r.BitsPerSecond(w) > most && (r.Agile() || c.spread < flutter) {
+			if usable && r.Needs(w) <= c.snrFor(r)+above && r.BitsPerSecond(w) > most && (r.Agile() || !c.flutter && c.banned == 0 && !c.denseOnly) {
 				best, rate, most = w, r, r.BitsPerSecond(w)
 			}
 		}
@@ -64,8 +73,54 @@ func (c *rateControl) choose() (best Width, rate Rate) {
 	return best, rate
 }
 
-// boldness is in dB. On a steady path it is a margin instead.
-func (c *rateControl) boldness() float64 { return min(0.8*max(c.scatter-0.8, 0)-0.45, 3) }
+// aim is how far above the mean level to pitch a burst. On a steady path it is a margin instead.
+func (c *rateControl) aim() dsp.DB {
+	return dsp.DB(min(0.8*max(c.scatter-steady, 0)-0.45, 3)) - c.margin - c.caution
+}
+
+// steady is the scatter, in dB, of a path that does not fade.
+const steady = 0.8
+
+// correct holds the share of first transmissions that fail on a steady path to a target (outer-loop link adaptation).
+func (c *rateControl) correct(failed, blocks int) {
+	const target, gain, most = 0.15, 0.8, 3
+	if c.scatter > steady {
+		c.margin /= 2
+	} else if blocks > 0 && c.reports >= 2 {
+		c.margin = min(max(c.margin+dsp.DB(gain*(float64(failed)/float64(blocks)-target)), 0), most)
+	}
+}
+
+// takeCare sets the caution that should get a message's last bits across soonest, where a failure costs a whole exchange.
+func (c *rateControl) takeCare(bits float64, limit time.Duration) {
+	const (
+		exchange  = 1.0 // seconds, but for the headers
+		shortLoss = 4.0 // dB that a very short burst loses, for want of pilots
+		hostile   = 0.2 // the chance that a path not yet tried will defeat probes
+		guessed   = 4.0 // dB by which a guess may be out
+	)
+	best, soonest := *c, math.Inf(1)
+	for _, c.denseOnly = range [...]bool{false, true} {
+		for c.caution = 0; c.caution <= 18; c.caution++ {
+			w, r := c.choose()
+			seconds, unknown := bits/r.BitsPerSecond(w), max(1-c.reports, 0)
+			if seconds > limit.Seconds() {
+				break
+			}
+			deviation := 0.25 + math.Hypot(c.scatter, guessed*unknown)
+			failure := math.Erfc((-float64(c.aim())-shortLoss*max(1-seconds, 0))/deviation/math.Sqrt2) / 2
+			again := exchange + 2*c.headerTime(w, r).Seconds()
+			total := seconds + failure*(again+0.2*seconds) // most of what was sent still counts
+			if !r.Agile() {
+				total += hostile * unknown * (again + 2*seconds)
+			}
+			if total < soonest {
+				best, soonest = *c, total
+			}
+		}
+	}
+	*c = best
+}
 
 // firstShare trims a first transmission to the SINR, between the steps of the table.
 func (c *rateControl) firstShare(r Rate) int {
@@ -73,65 +128,110 @@ func (c *rateControl) firstShare(r Rate) int {
 		return FullShare
 	}
 	w, _ := c.choose()
-	ratio := capacity(rates[r].needs) / capacity(c.sinr(w, r)+dsp.DB(c.boldness()))
+	ratio := capacity(rates[r].needs) / capacity(c.sinr(w, r)+c.aim())
 	// A code rate near 1 wastes what the constellation cannot carry.
-	least := FullShare * r.BitsPerSymbol() / (0.87 * float64(rates[r].order))
+	least := FullShare * r.BitsPerSymbol() / (0.82 * float64(rates[r].order))
 	return int(math.Ceil(min(max(FullShare*ratio, least, 13), 22) - 0.15))
 }
 
 // expectedGain is the information that a symbol should bring, in bits. It errs low in fading.
 func (c *rateControl) expectedGain(r Rate) float64 {
 	w, _ := c.choose()
-	sinr := c.sinr(w, r) - dsp.DB(0.2*c.scatter)
+	sinr := c.sinr(w, r) - dsp.DB(0.2*c.scatter) - c.caution
 	return min(1.13*r.BitsPerSymbol()*capacity(sinr)/capacity(rates[r].needs), float64(rates[r].order))
 }
 
 func capacity(sinr dsp.DB) float64 { return math.Log2(1 + sinr.Ratio()) }
 
-// headerTime allows for fades while that is cheap. A lost header loses the whole burst, but a long one loses part of each.
 func (c *rateControl) headerTime(w Width, r Rate) time.Duration {
-	const cheap = 1200 * time.Millisecond
-	sinr := c.sinr(w, r) - dsp.DB(2*c.lost)
-	return max(w.headerTime(sinr-1), min(w.headerTime(sinr-dsp.DB(3+min(2.5*c.scatter, 9))), cheap))
+	return w.headerTimeWithin(c.sinr(w, r)-dsp.DB(2*c.lost), dsp.DB(3+min(2.5*c.scatter, 9)), 0)
 }
 
-func (c *rateControl) update(sent Burst, heard *Report) {
-	if heard == nil || len(heard.Verdicts) == 0 {
-		c.lost++
-		c.snr, c.scatter = max(c.snr-dsp.DB(c.lost-1), Rate(0).Needs(Widths[0])), max(c.scatter, 1)
-		return
+// Longest is the burst that is worth its risk. While the level is in doubt a short one finds it out sooner.
+func (c *rateControl) Longest() time.Duration {
+	const trial = 3 * time.Second
+	if c.reports >= 1 && c.lost == 0 {
+		return LongestBurst
 	}
-	var levels, capacities, weights []float64
-	for i, s := range sent.layout().blocks[:min(len(heard.Verdicts), len(sent.Blocks))] {
-		v := heard.Verdicts[i]
-		if !v.OK && v.Held > 1.07*enough(s.bits, s.order) { // the equaliser was sure, and wrong
-			v.SINR = min(v.SINR, rates[sent.Rate].needs) / 2
+	c.caution, c.denseOnly = 0, false
+	return min(trial+3*c.headerTime(c.choose()), LongestBurst)
+}
+
+// Missed takes the level that the receiver gives after a burst which it never heard.
+func (c *rateControl) Missed(level dsp.DB) {
+	c.lost, c.scatter = c.lost+1, max(c.scatter, 1)
+	c.snr = max(c.snr-dsp.DB(c.lost-1), Rate(0).Needs(Widths[0]))
+	c.Doubt(level)
+}
+
+// Doubt takes a level that was measured on a control burst, if it is lower than a fade would explain.
+func (c *rateControl) Doubt(level dsp.DB) {
+	// Below the floor a control burst is as long as a short one of data, and as good a guide.
+	const fade, floor = 6, -10 // dB
+	if level < c.snr-c.shortfall-fade || level < min(floor, c.snr) {
+		c.snr, c.shortfall, c.reports, c.scatter = level, 0, 0, min(c.scatter, 1)
+	}
+}
+
+// update reports whether the probes seem to have misled the receiver, so that what it holds of the burst would do harm.
+func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled bool) {
+	const (
+		worthy      = 2 * time.Second // of body, for a report to count in full
+		deepestFade = 13              // dB, over a whole burst
+		nearCeiling = 2.5             // dB
+	)
+	weight := min(sent.Width.duration(sent.layout().length).Seconds()/worthy.Seconds(), 1)
+	change := float64(heard.Level - c.snrFor(sent.Rate))
+	if change < 0 && heard.Level > sent.Rate.levelFor(sent.Width, rates[sent.Rate].ceiling-nearCeiling) {
+		change, weight = 0, 0 // it says only that this rate was too careful
+	}
+	variance, gain := square(float64(heard.Scatter)), 1.0
+	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
+		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
+		if c.reports = 0.5; math.Abs(change) < deepestFade {
+			gain = 0.65
 		}
-		levels, capacities = append(levels, float64(max(v.SINR, -15))), append(capacities, capacity(v.SINR))
-		weights = append(weights, float64(s.symbols))
+	} else if weight > 0 {
+		// A steady path is believed at once, and a fading one averaged. The first reports correct the first guess.
+		if c.reports >= 2 {
+			variance += square(change)
+		}
+		c.reports += weight
+		trust := weight * max(1/max(c.reports, 1), 0.3)
+		c.scatter = math.Sqrt((1-trust)*square(c.scatter) + trust*variance)
+		gain = max(trust, weight*0.7/(1+c.scatter))
+		if change < -3 && !decodedSome {
+			gain = max(gain, 0.6) // nothing came through, which a margin would not explain
+		}
 	}
-	mean, variance := dsp.Decibels(math.Exp2(stat.Mean(capacities, weights))-1), stat.PopVariance(levels, weights)
-	change := float64(max(mean, -15) - c.sinr(sent.Width, sent.Rate))
-	// A steady path is believed at once, and a fading one averaged. The first reports correct the first guess.
-	if c.reports++; c.reports > 2 {
-		variance += square(change)
+	const surprise = 5 // dB
+	c.banned = max(c.banned-1, 0)
+	if !sent.Rate.Agile() && decodedSome {
+		c.ban = 0
+	} else if misled = !sent.Rate.Agile() && (change < -surprise-float64(c.caution) || heard.Flutter || slices.Max(heard.Grades) == decoded-1); misled {
+		if c.ban = max(4*c.ban, 1); heard.Flutter {
+			c.ban = max(c.ban, 3)
+		}
+		c.banned = c.ban
 	}
-	trust := max(1/float64(c.reports), 0.3)
-	c.scatter = math.Sqrt((1-trust)*square(c.scatter) + trust*variance)
-	step := dsp.DB(change * max(trust, 0.7/(1+c.scatter)))
-	if step < 0 && c.reports == 1 && sent.Rate.Agile() {
-		step /= 2 // one deep fade can last a whole burst
-	}
-	switch {
-	case sent.Rate.Agile() && c.shortfall > 0: // what the agile rates gain or lose says nothing of the probes
-		c.snr, c.shortfall = c.snr+step, max(c.shortfall+step-probeAgain, 0)
-	case sent.Rate.Agile():
-		c.snr += step
-	default: // a fall is laid on the probes, until an agile rate has shown otherwise
-		c.snr, c.shortfall = c.snr+max(step-c.shortfall, 0), max(c.shortfall-step, 0)
-	}
-	c.spread, c.lost = heard.Spread, 0
+	c.move(sent.Rate, dsp.DB(change*gain))
+	c.flutter, c.lost, c.wasAgile = heard.Flutter, 0, sent.Rate.Agile()
+	return misled
 }
 
-// probeAgain is the dB by which the probes are forgiven after each agile burst.
-const probeAgain = 0.4
+// move lays a fall on the probes as far as it takes to have an agile rate tried, which then shows whether the path itself is worse.
+func (c *rateControl) move(r Rate, step dsp.DB) {
+	const (
+		suspected = 4   // dB
+		forgiven  = 0.7 // after each agile burst
+	)
+	switch probes := c.snr - c.shortfall + step; {
+	case !r.Agile():
+		c.shortfall = max(min(c.shortfall-step, max(c.shortfall, suspected)), 0)
+		c.snr = probes + c.shortfall
+	case c.shortfall > 0 && !c.wasAgile:
+		c.snr, c.shortfall = c.snr+step, max(c.shortfall+step, 0)
+	default:
+		c.snr, c.shortfall = c.snr+step, max(c.shortfall-forgiven, 0)
+	}
+}

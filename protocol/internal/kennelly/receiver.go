@@ -13,6 +13,8 @@ type Options struct {
 	Widths      []Width
 	Centre      dsp.Hz // the mistuning that is expected
 	TuningRange dsp.Hz // how far to each side of it to look
+	// Wanted picks the links whose bursts are read. nil takes all.
+	Wanted func(LinkID) bool
 }
 
 // widestTuning is in hertz.
@@ -32,11 +34,16 @@ type Report struct {
 	Offset dsp.Hz
 	Clock  dsp.PPM
 	Spread dsp.Hz // Doppler
+
+	// For display: some of the equaliser's symbols, and the SNR in equal parts of the width, from the lowest.
+	Constellation []complex64
+	BandSNR       []dsp.DB
 }
 
 // Receiver finds bursts in a stream of audio, and decodes each as it arrives.
 type Receiver struct {
 	report func(Report)
+	wanted func(LinkID) bool
 
 	front     *phy.Front
 	converter *dsp.Downconverter
@@ -46,6 +53,8 @@ type Receiver struct {
 	searches []*search
 	filters  map[Width]*matchedFilter
 	arrival  *arrival // nil while it searches
+	sensed   int64    // the sample until which a header seems to be on the air
+	lastEnd  float64  // the sample at which the last burst did
 	last     lastBurst
 	buffers  softBuffers
 	estimator
@@ -66,7 +75,7 @@ const slotSamples = dsp.SampleRate / 50
 func NewReceiver(o Options, report func(Report)) *Receiver {
 	const kept = int((LongestHeader + time.Second) * basebandRate / time.Second)
 	r := &Receiver{
-		report: report, front: phy.NewFront(slotSamples, slotSamples), converter: dsp.NewDownconverter(decimation),
+		report: report, wanted: o.Wanted, front: phy.NewFront(slotSamples, slotSamples), converter: dsp.NewDownconverter(decimation),
 		band: dsp.NewHistory[complex128](kept), filters: map[Width]*matchedFilter{},
 	}
 	for _, w := range o.Widths {
@@ -80,6 +89,34 @@ func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
 
 // Receiving reports whether a burst's body is arriving.
 func (r *Receiver) Receiving() bool { return r.arrival != nil }
+
+// OnAir also counts a header whose pilots stand out, though its end has yet to come.
+func (r *Receiver) OnAir() bool { return r.Receiving() || r.band.End() < r.sensed }
+
+// Arriving is the header of the burst whose body is arriving.
+func (r *Receiver) Arriving() (Header, bool) {
+	if r.arrival == nil {
+		return Header{}, false
+	}
+	return r.arrival.Header, true
+}
+
+// Restart gives up whatever is arriving, as when we have talked over it.
+func (r *Receiver) Restart() { r.searchFrom(float64(r.band.End())) }
+
+// Retune moves the middle of the tuning range.
+func (r *Receiver) Retune(centre dsp.Hz) {
+	for _, s := range r.searches {
+		s.retune(centre)
+	}
+}
+
+func (r *Receiver) searchFrom(sample float64) {
+	r.arrival, r.sensed = nil, 0
+	for _, s := range r.searches {
+		s.skipTo(sample)
+	}
+}
 
 // Flush finishes whatever is arriving, as if silence followed.
 func (r *Receiver) Flush() {
@@ -98,6 +135,9 @@ func (r *Receiver) step(audio []float32) {
 	for _, s := range r.searches {
 		for r.arrival == nil && s.due() <= r.band.End() {
 			if c := s.step(r.band); c.strength > 1 {
+				if c.strength > sureStrength {
+					r.sensed = r.band.End() + basebandRate/4
+				}
 				r.arrival = r.acquire(s.width, c)
 			}
 		}
@@ -109,12 +149,11 @@ func (r *Receiver) step(audio []float32) {
 			readable = a.judge(r)
 		}
 		if !readable || a.unread == 0 && a.decoded == len(a.blocks) {
-			if r.arrival = nil; len(a.heard) > a.Width.symbolsIn(2*time.Second) {
+			if len(a.heard) > a.Width.symbolsIn(2*time.Second) {
 				r.last = lastBurst{a.Link, a.Width, a.tracker, a.model.doppler}
 			}
-			for _, s := range r.searches {
-				s.skipTo(a.sampleOf(len(a.heard)) + a.sampleOf(a.Width.unit()) - a.sampleOf(0))
-			}
+			r.lastEnd = a.sampleOf(len(a.heard))
+			r.searchFrom(a.sampleOf(len(a.heard) + a.Width.unit()))
 			r.report(a.finish())
 		}
 	}

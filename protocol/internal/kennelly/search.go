@@ -15,6 +15,10 @@ const searchPhases = 2
 const (
 	shortMemory, shortThreshold = 0.6, 15.8
 	longMemory, longThreshold   = 0.94, 35.5
+	// narrowThreshold serves the long sum at 500 Hz, whose few pilots give the noise a shorter tail, in far fewer cells.
+	narrowThreshold = 31
+	// sureStrength is how far past a threshold noise all but never comes.
+	sureStrength = 1.3
 )
 
 // search looks for the header's pilots at one width, at every timing and frequency.
@@ -60,6 +64,13 @@ func newSearch(w Width, centre, tuningRange dsp.Hz) *search {
 		s.bands = append(s.bands, searchBand{centre - tuningRange + half*dsp.Hz(2*i+1), make([][2]float32, len(s.powers))})
 	}
 	return s
+}
+
+func (s *search) retune(centre dsp.Hz) {
+	by := centre - (s.bands[0].centre+s.bands[len(s.bands)-1].centre)/2
+	for i := range s.bands {
+		s.bands[i].centre += by
+	}
 }
 
 func (s *search) binWidth() dsp.Hz {
@@ -115,6 +126,10 @@ func (s *search) accumulate(sums [][2]float32) (strength float64, place int) {
 		s.floors[bin] = min(scatter*float32(len(sums)/bins)/total, 1)
 	}
 	var best float32
+	longThreshold := float32(longThreshold)
+	if s.width == Widths[0] {
+		longThreshold = narrowThreshold
+	}
 	for first := 0; first < len(sums); first += bins {
 		row, powers := sums[first:][:bins], s.powers[first:][:bins]
 		for bin, scale := range s.floors {

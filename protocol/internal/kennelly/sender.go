@@ -9,92 +9,141 @@ import (
 	"heaviside/protocol/internal/turbo"
 )
 
-// Sender fills bursts from a stream: more redundancy for each block that has failed, and then new blocks.
-// It chooses the rate by what the receiver reports. How reports come back is the link's business.
+// Source is the data that has yet to be sent.
+type Source interface {
+	Waiting() int
+	Take(bytes int) []byte
+}
+
+// Sender fills bursts from a stream: more redundancy for each block that has failed, and then new blocks
+// (selective-repeat hybrid ARQ). It chooses the rate by what the receiver reports.
+//
+// Only a report's mark lets go of data. Its grades only steer what is sent next, so a wrong one costs no more than time.
 type Sender struct {
-	width Width
-	link  LinkID
+	link   LinkID
+	source Source
 	rateControl
 
-	waiting []byte
-	offset  Offset
-	next    BlockNumber
-	unsure  []*outstanding // oldest first
+	epoch     Epoch
+	confirmed Mark
+	inHand    []byte // from that mark on
+	cut       int    // how much of it is in blocks
+	next      BlockNumber
+	unsure    []*outstanding // oldest first
 }
 
 // outstanding is a block that has been sent and not confirmed.
 type outstanding struct {
 	Block
-	number BlockNumber
-	sent   float64 // how far round its code word it has come
-	held   float64 // by the receiver's last word; zero if that has nothing
-	tries  int
+	number  BlockNumber
+	arrived bool    // by the receiver's word, though something before it has not
+	sent    float64 // how far round its code word it has come
+	held    float64 // by the receiver's last word; zero if that has nothing
+	tries   int
 }
 
 // NewSender starts from a guess at the peak SNR.
-func NewSender(w Width, link LinkID, snr dsp.DB) *Sender {
-	return &Sender{width: w, link: link, rateControl: newRateControl(w, snr)}
+func NewSender(w Width, link LinkID, snr dsp.DB, source Source) *Sender {
+	return &Sender{link: link, source: source, rateControl: rateControl{width: w, snr: snr}}
 }
 
-// Write adds to the stream.
-func (s *Sender) Write(data []byte) { s.waiting = append(s.waiting, data...) }
+// Restart forgets what is in hand, and goes on from a mark.
+func (s *Sender) Restart(e Epoch, from Mark) {
+	s.epoch, s.confirmed, s.inHand, s.cut, s.unsure = e, from, nil, 0, nil
+}
 
-// Queued is the bytes that have yet to be confirmed.
-func (s *Sender) Queued() int {
-	queued := len(s.waiting)
-	for _, o := range s.unsure {
-		queued += len(o.Data)
+// uncut is the bytes that are in no block yet.
+func (s *Sender) uncut() int { return len(s.inHand) - s.cut + s.source.Waiting() }
+
+// Next returns a burst that lasts no longer than a limit, of which lead is more header than the path needs. It has no blocks
+// if there is nothing to send. repeats is how many of them have been sent before, and more whether anything was left out.
+func (s *Sender) Next(limit, lead time.Duration) (b Burst, repeats int, more bool) {
+	if len(s.unsure) > 0 {
+		s.unsure[0].arrived = false // or the mark would have passed it
 	}
-	return queued
-}
-
-// Next returns a burst that lasts no longer than a limit. It has no blocks if there is nothing to send.
-func (s *Sender) Next(limit time.Duration) Burst {
-	var b Burst
+	s.cutAgainIfTooLarge(limit)
+	s.takeCare(s.bitsLeft(), limit)
 	b.Width, b.Rate = s.choose()
-	b.Link, b.HeaderTime = s.link, min(s.headerTime(b.Width, b.Rate), limit/2)
-	with := func(number BlockNumber, block Block, start, share int) (Burst, bool) {
-		more := b
-		more.Runs, more.Blocks = slices.Clone(b.Runs), slices.Clip(b.Blocks)
-		more.add(number, block, start, share)
-		return more, len(more.Runs) <= MostRuns && more.Duration() <= limit
-	}
+	b.Link, b.HeaderTime = s.link, min(s.headerTime(b.Width, b.Rate)+lead, limit/2, LongestHeader)
 	for _, o := range s.unsure {
-		start, share := o.increment(b.Rate, s.expectedGain(b.Rate))
-		more, fits := with(o.number, o.Block, start, share)
-		for ; !fits && share > 1; more, fits = with(o.number, o.Block, start, share) {
-			share = share * 7 / 8
-		}
-		if fits {
-			b = more
-			o.note(b.Rate, start, share)
+		if !o.arrived && !s.addIncrement(&b, o, limit) {
+			more = true
 		}
 	}
-	// What room is left goes to blocks of one size, so that few runs describe them.
-	share, free := s.firstShare(b.Rate), s.freeNumbers()
+	repeats = len(b.Blocks)
+	s.addNewBlocks(&b, limit)
+	return b, repeats, more || s.uncut() > 0
+}
+
+// bitsLeft is the information that the receiver lacks.
+func (s *Sender) bitsLeft() float64 {
+	bits := float64(messageBits(s.uncut()))
+	for _, o := range s.unsure {
+		if !o.arrived {
+			bits += max(1.15-o.held, 0.1) * float64(messageBits(len(o.Data)))
+		}
+	}
+	return bits
+}
+
+// cutAgainIfTooLarge gives up blocks that were cut for a far better path, and would now take several bursts each.
+func (s *Sender) cutAgainIfTooLarge(limit time.Duration) {
+	s.caution, s.denseOnly = 0, false
+	w, r := s.choose()
+	room := 2 * r.BitsPerSecond(w) * min(limit, LongestBurst/2).Seconds()
+	if slices.ContainsFunc(s.unsure, func(o *outstanding) bool { return !o.arrived && (1.1-o.held)*float64(8*len(o.Data)) > room }) {
+		s.cut, s.unsure = 0, nil
+	}
+}
+
+// with is the burst with one more segment, and whether that fits.
+func (b Burst) with(number BlockNumber, block Block, start, share int, limit time.Duration) (Burst, bool) {
+	b.Runs, b.Blocks = slices.Clone(b.Runs), slices.Clip(b.Blocks)
+	b.add(number, block, start, share)
+	return b, len(b.Runs) <= MostRuns && len(b.Blocks) <= MostBlocks && b.Duration() <= limit
+}
+
+// addIncrement reports whether all that the block should need has fitted.
+func (s *Sender) addIncrement(b *Burst, o *outstanding, limit time.Duration) bool {
+	start, wanted := o.increment(b.Rate, s.expectedGain(b.Rate), s.firstShare(b.Rate))
+	for share := wanted; share > 0; share = share * 7 / 8 {
+		if more, fits := b.with(o.number, o.Block, start, share, limit); fits {
+			*b = more
+			o.note(b.Rate, start, share)
+			return share == wanted
+		}
+	}
+	return false
+}
+
+// addNewBlocks fills what room is left with blocks of one size, so that few runs describe them.
+func (s *Sender) addNewBlocks(b *Burst, limit time.Duration) {
 	const directoryGrowth = 3 // runs
-	seconds := (limit - b.Duration()).Seconds() * 0.995
+	share, seconds := s.firstShare(b.Rate), (limit-b.Duration()).Seconds()*0.995
 	if len(b.Runs) > 0 || seconds*b.Rate.BitsPerSecond(b.Width) > 8*LongestRun*float64(b.Rate.largestBlock()) {
-		seconds -= float64(8*directoryBytes(directoryGrowth)) / min(b.Rate.BitsPerSymbol()/3, 1) / b.Width.Baud()
+		seconds -= float64(8*directoryBytes(directoryGrowth)) / min(b.Rate.BitsPerSymbol()/4, 1) / b.Width.Baud()
 	}
 	room := int(seconds * b.Rate.BitsPerSecond(b.Width) / 8 * FullShare / float64(share))
-	count := max(divideUp(min(room, len(s.waiting)), b.Rate.largestBlock()+blockOverhead), 1)
-	size := min(room/count-blockOverhead, divideUp(len(s.waiting), count), b.Rate.largestBlock())
-	for ; free > 0 && count > 0 && len(s.waiting) > 0 && size >= min(blockOverhead, len(s.waiting)); free, count = free-1, count-1 {
-		block := Block{s.offset, s.waiting[:min(size, len(s.waiting))]}
-		more, fits := with(s.next, block, 0, share)
-		for ; !fits && len(block.Data) > blockOverhead; more, fits = with(s.next, block, 0, share) {
+	count := max(divideUp(min(room, s.uncut()), b.Rate.largestBlock()+blockOverhead), 1)
+	if room > s.uncut() {
+		count = max(divideUp(s.uncut(), b.Rate.largestBlock()), 1)
+	}
+	size := min(room/count-blockOverhead, divideUp(s.uncut(), count), b.Rate.largestBlock())
+	for free := s.freeNumbers(); free > 0 && count > 0 && s.uncut() > 0 && size >= min(blockOverhead, s.uncut()); free, count = free-1, count-1 {
+		block := Block{s.confirmed.Plus(s.cut).in(s.epoch), make([]byte, min(size, s.uncut()))}
+		more, fits := b.with(s.next, block, 0, share, limit)
+		for ; !fits && len(block.Data) > blockOverhead; more, fits = b.with(s.next, block, 0, share, limit) {
 			block.Data = block.Data[:len(block.Data)*15/16]
 		}
-		if !fits {
-			break
+		if !fits || s.cut+len(block.Data) > mostInHand {
+			return
 		}
+		s.inHand = append(s.inHand, s.source.Take(max(s.cut+len(block.Data)-len(s.inHand), 0))...)
+		s.cut += copy(block.Data, s.inHand[s.cut:])
 		o := &outstanding{Block: block, number: s.next}
 		o.note(b.Rate, 0, share)
-		b, s.unsure, s.waiting = more, append(s.unsure, o), s.waiting[len(block.Data):]
-		s.offset, s.next = (s.offset+Offset(len(block.Data)))%Offsets, (s.next+1)%Numbers
+		*b, s.unsure, s.next = more, append(s.unsure, o), (s.next+1)%Numbers
 	}
-	return b
 }
 
 // freeNumbers keeps a number from being used again while the receiver may hold its last block.
@@ -106,11 +155,11 @@ func (s *Sender) freeNumbers() int {
 }
 
 // increment is the transmission that should bring the receiver what it lacks, given the bits that a symbol will bring.
-func (o *outstanding) increment(r Rate, gain float64) (start, share int) {
+func (o *outstanding) increment(r Rate, gain float64, firstShare int) (start, share int) {
 	// A block that will not decode with far more than enough has met something that the receiver took for signal.
-	const poisoned = 1.7
-	if o.held == 0 || o.held > poisoned {
-		return 0, FullShare
+	const poisoned = 1.12
+	if o.held == 0 || o.held > poisoned*enough(messageBits(len(o.Data)), 2) {
+		return 0, firstShare
 	}
 	lacking := math.Abs(enough(messageBits(len(o.Data)), rates[r].order)-o.held) + 0.04*float64(o.tries*o.tries)
 	share = min(max(int(math.Ceil(FullShare*lacking*r.BitsPerSymbol()/gain)), 1), LargestShare)
@@ -130,19 +179,48 @@ func (o *outstanding) note(r Rate, start, share int) {
 	o.sent = float64(start)/Starts + float64(r.segmentSymbols(bits, share)*rates[r].order)/float64(turbo.Length(bits))
 }
 
-// Learn takes the receiver's report of a burst, or nil if it heard none.
-func (s *Sender) Learn(sent Burst, heard *Report) {
-	if s.update(sent, heard); heard == nil {
-		return
+// Confirm lets go of all before a mark, and returns how many bytes that is. It refuses a mark that is stale, or lies beyond what was sent.
+func (s *Sender) Confirm(received Mark) (bytes int, ok bool) {
+	if bytes = received.Past(s.confirmed); bytes > len(s.inHand) {
+		return 0, false
 	}
-	for _, v := range heard.Verdicts {
-		at := slices.IndexFunc(s.unsure, func(o *outstanding) bool { return o.number == v.Number })
-		switch {
-		case at < 0:
-		case v.OK:
-			s.unsure = slices.Delete(s.unsure, at, at+1)
-		default:
-			s.unsure[at].held = v.Held
+	s.unsure = slices.DeleteFunc(s.unsure, func(o *outstanding) bool { return o.Offset.mark().Plus(len(o.Data)).Past(s.confirmed) <= bytes })
+	s.confirmed, s.inHand, s.cut = received, s.inHand[bytes:], max(s.cut-bytes, 0)
+	return bytes, true
+}
+
+// Learn takes the receiver's word on a burst, after Confirm has had its mark. It returns how many blocks must go again.
+func (s *Sender) Learn(sent Burst, heard Status) (again int) {
+	first := sent.Blocks[0]
+	misled := s.update(sent, heard, slices.Contains(heard.Grades, decoded) || s.confirmed.Past(first.Offset.mark().Plus(len(first.Data))) <= mostInHand)
+	failed, fresh := 0, 0
+	for i, segment := range sent.layout().blocks {
+		if segment.start == 0 {
+			fresh++
+		}
+		if at := slices.IndexFunc(s.unsure, func(o *outstanding) bool { return o.number == segment.number }); at >= 0 {
+			o, grade := s.unsure[at], heard.gradeOf(i, len(sent.Blocks))
+			if o.arrived, o.held = grade == decoded, gradeHolds[grade%decoded]; !o.arrived && segment.start == 0 {
+				failed++
+			}
+			if !o.arrived {
+				again++
+			}
+			if misled {
+				o.held = 0
+			}
 		}
 	}
+	s.correct(failed, fresh)
+	return again
+}
+
+// Arrived is the bytes beyond the mark that the receiver has said that it holds.
+func (s *Sender) Arrived() (bytes int) {
+	for _, o := range s.unsure {
+		if o.arrived {
+			bytes += len(o.Data)
+		}
+	}
+	return bytes
 }

@@ -31,7 +31,7 @@ func levelsOf(symbols []complex128, order int) string {
 }
 
 func testVectors() (rows []string) {
-	b := Burst{Header: Header{Width: 500, Link: 0x38C5, Rate: 17}}
+	b := Burst{Header: Header{Width: 500, Link: 0x38C5, Rate: 17, Tag: 0x3B}}
 	b.add(5, Block{0x102, []byte("Hello")}, 0, FullShare)
 	b.add(2, Block{0x0F0, []byte("73")}, 9, 6)
 	header, directory := b.pack()

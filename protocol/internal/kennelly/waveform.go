@@ -37,6 +37,9 @@ const LongestBurst = 12 * time.Second
 // Baud is the symbols in a second.
 func (w Width) Baud() float64 { return float64(w) * 9 / 10 }
 
+// gain is by how much a symbol's SNR exceeds the SNR in 3 kHz.
+func (w Width) gain() dsp.DB { return dsp.Decibels(float64(dsp.NoiseBandwidth) / w.Baud()) }
+
 // symbolsIn is the nearest whole number.
 func (w Width) symbolsIn(d time.Duration) int { return int(math.Round(w.Baud() * d.Seconds())) }
 

@@ -68,3 +68,6 @@ func (c Commands[T]) ScheduleID(due carryover.DueID) {
 	id, at := c.core.IDs.Start(due.Call, c.core.Now), c.core.Now.Add(due.In)
 	id.Deadline, id.Soon = at, at
 }
+
+// HoldBack asks the other station to send no more for now, where the protocol can.
+func (c Commands[T]) HoldBack(full bool) { c.core.HostIsFull = full }

@@ -39,6 +39,8 @@ type Core[T Task] struct {
 	Queue    outbox.Queue
 	IDs      IDTimer
 	Channel  occupancy.Log
+	// HostIsFull says that the host has stopped reading what it is sent.
+	HostIsFull bool
 
 	random     *rand.Rand
 	staleReply time.Duration

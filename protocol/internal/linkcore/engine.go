@@ -12,6 +12,7 @@ type Layer interface {
 	protocol.Commands
 	carryover.Holder
 	Advance(now protocol.Time, busy bool)
+	HoldBack(full bool)
 	Cancelled() bool
 	Sent()
 	Events() []protocol.Event

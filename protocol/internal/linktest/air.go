@@ -21,6 +21,7 @@ type Fate struct {
 	Damaged bool  // its header arrives, and its body fails
 	Failed  uint8 // the carriers that fail, where each has a check of its own
 	Delay   time.Duration
+	Echo    time.Duration // if not zero, a copy comes so much later, out of order
 	Offset  dsp.Hz
 }
 
@@ -34,6 +35,8 @@ type Flight[T any] struct {
 
 	timing    Timing
 	announced bool
+	isEcho    bool
+	echo      *Flight[T]
 }
 
 // Timing is counted from the start of a transmission.
@@ -92,6 +95,9 @@ func (w *Air[T]) Step() {
 		s.Layer.Advance(w.Now, w.Busy)
 		if f := s.Sending; f != nil && (w.Now >= f.End || s.Layer.Cancelled()) {
 			f.Lost, s.Sending, s.deafUntil = f.Lost || w.Now < f.End, nil, w.Now
+			if f.echo != nil {
+				f.echo.Lost = f.Lost
+			}
 			s.Layer.Sent()
 		}
 	}
@@ -113,13 +119,19 @@ func (w *Air[T]) launch(s *Station[T], t T) {
 	f.timing = w.modem.Launch(f)
 	f.End = f.Start.Add(f.timing.Length)
 	for _, other := range w.flying {
-		if other.From == s { // a path does not reorder
+		if other.isEcho {
+			continue
+		} else if other.From == s { // a path does not reorder
 			f.Delay = max(f.Delay, other.End.Add(other.Delay).Sub(f.Start))
 		} else if f.Start.Add(f.Delay) < other.End.Add(other.Delay) && len(w.Stations) > 2 && w.Collides() {
 			f.Lost, other.Lost = true, true
 		}
 	}
 	s.Sending, w.Log, w.flying = f, append(w.Log, f), append(w.flying, f)
+	if echo := *f; f.Echo > 0 {
+		echo.Delay, echo.isEcho = f.Delay+f.Echo, true
+		f.echo, w.flying = &echo, append(w.flying, &echo)
+	}
 }
 
 func (f *Flight[T]) audibleAt(s *Station[T]) bool {

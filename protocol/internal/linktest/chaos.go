@@ -25,6 +25,8 @@ type Chaos[T any] struct {
 	Target         protocol.CallSign
 	// Meddle gives one of our stations a command of its protocol's own. It may be nil.
 	Meddle func(*Station[T])
+	// Worsen adds to the fate that a frame has drawn. It may be nil.
+	Worsen func(*Flight[T], *Fate)
 }
 
 // NeverAWrongByte checks that what arrives is an exact prefix of what was sent, and that the rest is reported.
@@ -66,6 +68,8 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 		switch {
 		case !bytes.HasPrefix(h.written, got):
 			problem = fmt.Sprintf("the %d bytes from side %d are not the start of the %d sent", len(got), i, len(h.written))
+		case h.confirmed > len(got):
+			problem = fmt.Sprintf("side %d was told that %d bytes had arrived, and %d did", i, h.confirmed, len(got))
 		case h.Connected():
 			problem = fmt.Sprintf("side %d was not told why the link ended", i)
 		case len(ended) > 0 && ended[0].Why == protocol.OutOfStep:
@@ -80,7 +84,7 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 func (c Chaos[T]) roughen(random *rand.Rand) {
 	loss, damage, delay := 0.3*random.Float64(), 0.5*random.Float64(), 0.2*random.Float64()
 	c.Collides = func() bool { return random.IntN(3) == 0 }
-	c.FateOf = func(*Flight[T]) Fate {
+	c.FateOf = func(flight *Flight[T]) Fate {
 		c.Level = dsp.DB(min(max(float64(c.Level)+2*random.NormFloat64(), -8), 30))
 		f := Fate{Lost: random.Float64() < loss, Damaged: random.Float64() < damage}
 		for carrier := range 8 {
@@ -91,6 +95,9 @@ func (c Chaos[T]) roughen(random *rand.Rand) {
 		if random.Float64() < delay {
 			f.Delay = time.Duration(random.Float64() * float64(longestDelay))
 		}
+		if c.Worsen != nil {
+			c.Worsen(flight, &f)
+		}
 		return f
 	}
 }
@@ -98,14 +105,18 @@ func (c Chaos[T]) roughen(random *rand.Rand) {
 // chaosHost keeps account of what its peer should get.
 type chaosHost[T any] struct {
 	*Station[T]
-	written []byte // and accepted, less what was purged
+	written   []byte // and accepted, less what was purged
+	confirmed int
 }
 
 func newChaosHost[T any](s *Station[T]) *chaosHost[T] {
 	h := &chaosHost[T]{Station: s}
 	s.React = func(event protocol.Event) {
-		if given, ok := event.(protocol.TurnGiven); ok {
-			h.written = h.written[:len(h.written)-given.Purged]
+		switch e := event.(type) {
+		case protocol.TurnGiven:
+			h.written = h.written[:len(h.written)-e.Purged]
+		case protocol.Delivered:
+			h.confirmed += e.Bytes
 		}
 	}
 	return h

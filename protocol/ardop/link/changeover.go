@@ -1,0 +1,310 @@
+package link
+
+import (
+	"slices"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
+)
+
+// offerBudget is all the time that a link spends on offers to a station that has never answered one.
+const offerBudget = 2700 * time.Millisecond
+
+// changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data, the other
+// answers, and each says how much it has received. So both go on from an agreed offset, with nothing in hand.
+// docs/kennelly-link.md specifies it.
+type changeover struct {
+	*session
+	path burstPath
+	slow *stopAndWait
+	fast *selectiveRepeat
+	fallback
+
+	latest    kennelly.Epoch // that either station has proposed
+	proposal  *proposal      // ours, until it is answered
+	answerDue bool
+	mayOffer  bool // the handshake suggested a Heaviside
+	capable   bool // a burst of the peer's has been heard
+	spent     time.Duration
+}
+
+type proposal struct {
+	kind    kennelly.Kind // an offer is withdrawn if it goes unanswered, and a restart is repeated
+	toARDOP bool          // the last try
+	purge   bool
+	tries   int
+}
+
+// newChangeover returns nil if the link must stay ARDOP.
+func newChangeover(s *session, slow *stopAndWait) *changeover {
+	settings := &s.link.core.Settings
+	if settings.FastMode == protocol.FastOff || settings.FSKOnly || kennelly.Width(s.width) < kennelly.Widths[0] {
+		return nil
+	}
+	c := &changeover{session: s, slow: slow, mayOffer: isOurReport(s.conAck.Leader)}
+	streams, level := kennelly.Streams(s.caller, s.target), s.conAck.Measured.SNR+controlPAPR
+	if !s.outgoing {
+		streams[0], streams[1] = streams[1], streams[0]
+	}
+	c.path = burstPath{exchange: &s.exchange, ours: streams[0], theirs: streams[1], width: kennelly.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
+	c.path.widths = slices.Compact([]kennelly.Width{kennelly.Widths[0], c.path.width})
+	if c.allowsWide() {
+		c.path.widths = append(c.path.widths, wideWidth)
+	}
+	slow.reserved = c.isChange
+	c.fast = &selectiveRepeat{burstPath: &c.path, sender: kennelly.NewSender(c.path.width, c.path.ours.Link, level, &s.link.core.Queue)}
+	return c
+}
+
+const (
+	wideWidth    kennelly.Width = 2400
+	usualLatency                = 400 * time.Millisecond
+)
+
+func (c *changeover) allowsWide() bool {
+	return c.link.core.Settings.FastMode == protocol.FastWide && c.width == protocol.Bandwidths[len(protocol.Bandwidths)-1]
+}
+
+func (c *changeover) isFast() bool { return c.data == transfer(c.fast) }
+
+func (c *changeover) at() position {
+	if c.isFast() {
+		return c.fast.position
+	}
+	return c.slow.position
+}
+
+// act returns what to send in our turn, if the transfer is not to have it.
+func (c *changeover) act() (Transmission, bool) {
+	if p := c.proposal; p != nil && p.tries > 0 && !c.next.Reply {
+		if c.path.silences++; p.kind == kennelly.KindOffer {
+			c.proposal = nil
+			c.offerFailed()
+		}
+	}
+	switch {
+	case c.answerDue:
+		return c.sendAnswer(), true
+	case c.proposal != nil:
+	case !c.isFast():
+		return c.offer()
+	case c.fast.breakAsked && c.fast.reportDue && c.fast.peerGoesOn:
+		c.link.core.Emit(protocol.TurnRequested{})
+		c.restart(proposal{purge: true})
+	case c.wantsARDOP():
+		c.restart(proposal{toARDOP: true})
+	default:
+		return Transmission{}, false
+	}
+	return c.propose(), true
+}
+
+// mayOfferNow needs an ISS with nothing in hand, which loses nothing by going on with ARDOP.
+func (c *changeover) mayOfferNow() bool {
+	return (c.mayOffer || c.capable) && c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil && c.wantsKennelly()
+}
+
+func (c *changeover) offer() (Transmission, bool) {
+	const decision = 250 * time.Millisecond // from an answer's end
+	if !c.mayOfferNow() {
+		return Transmission{}, false
+	}
+	c.path.latency, c.path.hearing = c.guard.latency, c.slow.gears.heard
+	c.path.heardAt = c.path.hearing
+	offer := c.change(kennelly.KindOffer, c.latest+1)
+	offer.DataFollows = c.link.core.Queue.Size() > 0
+	b := c.path.control(offer, c.path.lead())
+	if size := c.link.core.Queue.Size(); size > 0 {
+		// A message that one short frame will carry goes first.
+		const burstsInAll, turnarounds = 4, 2
+		mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
+		if size <= mode.Capacity() && mode.Duration()+cycleOverhead/2 < burstsInAll*b.Duration()+turnarounds*c.path.latency {
+			return Transmission{}, false
+		}
+	}
+	if !c.capable {
+		// The answer is about as long as the offer.
+		room := (offerBudget - c.spent - c.path.latency - decision) / 2
+		if b.HeaderTime = min(b.HeaderTime, room); room < max(c.path.lead()+shortestOffer, b.HeaderTime) {
+			c.mayOffer = false
+			return Transmission{}, false
+		}
+	}
+	wait := c.path.latency + b.Duration() + decision
+	c.latest, c.proposal, c.spent = c.latest+1, &proposal{kind: kennelly.KindOffer, tries: 1}, c.spent+b.Duration()+wait
+	if c.capable {
+		return c.path.ask(Transmission{Bursts: []kennelly.Burst{b}}), true
+	}
+	c.onSent = func() {
+		c.path.lastEnd, c.next = c.link.core.Now, turn{At: c.link.core.Now.Add(wait + c.link.core.Settings.ExtraDelay)}
+	}
+	return Transmission{Bursts: []kennelly.Burst{b}}, true
+}
+
+// shortestOffer is the least header that is worth sending.
+const shortestOffer = 200 * time.Millisecond
+
+func (c *changeover) restart(p proposal) {
+	p.kind = kennelly.KindRestart
+	c.data.suspend()
+	c.proposal = &p
+}
+
+// propose sends a restart. Each try has an epoch of its own, so that an answer says which it is for.
+// If one waveform gets no answer the other is tried.
+func (c *changeover) propose() Transmission {
+	p := c.proposal
+	if p.tries > 0 && !c.next.Reply {
+		p.toARDOP = c.triesARDOP(p)
+	}
+	c.latest, p.tries, c.awaiting = c.latest+1, p.tries+1, true
+	restart := c.change(kennelly.KindRestart, c.latest)
+	restart.DataFollows = c.link.core.Queue.Size() > 0
+	if restart.Change.Break = p.purge; p.toARDOP {
+		c.onSent = func() { c.next = c.link.core.RepeatTurn(answerTime + c.path.latency) }
+		return c.inARDOP(restart)
+	}
+	return c.path.ask(Transmission{Bursts: []kennelly.Burst{c.path.control(restart, c.path.lead())}})
+}
+
+func (c *changeover) change(kind kennelly.Kind, e kennelly.Epoch) kennelly.Control {
+	return kennelly.Control{
+		Kind: kind, Received: c.path.theirs.Origin.Plus(int(c.at().received)),
+		Change: kennelly.Change{Epoch: e, Version: kennelly.Version, Level: c.path.hearing, Wide: c.allowsWide()},
+	}
+}
+
+func (c *changeover) sendAnswer() Transmission {
+	answer := c.change(kennelly.KindAnswer, c.path.epoch)
+	if c.answerDue = false; c.isFast() {
+		return c.fast.sendAfter(answer)
+	}
+	c.onSent = func() {} // the station that asked sends next
+	return c.inARDOP(answer)
+}
+
+// heardChange takes an offer, a restart or an answer, in either waveform. It ended at a time.
+func (c *changeover) heardChange(m kennelly.Control, start, end protocol.Time, inARDOP bool) {
+	arrived := m.Received.Past(c.path.ours.Origin.Plus(int(c.at().confirmed)))
+	if arrived > c.link.core.Queue.InHand() || m.Change.Version < kennelly.Version || !c.accepts(m, inARDOP) {
+		return
+	}
+	asked := m.Kind != kennelly.KindAnswer
+	if !asked {
+		c.path.answeredBy(start)
+	} else if c.isFast() {
+		c.path.noteLoss() // it asks because it has not heard us
+	}
+	was, wasFast := c.State(), c.isFast()
+	c.latest, c.path.epoch, c.proposal, c.answerDue, c.path.silences = m.Change.Epoch, m.Change.Epoch, nil, asked, 0
+	interrupted := m.Change.Break && c.link.core.Queue.InHand() > 0
+	// An answer that brings data has taken the turn.
+	if c.changeTransfer(c.transferFor(m, inARDOP), c.at().confirmed+offset(arrived), !asked && !m.DataFollows); arrived > 0 {
+		c.progress = c.link.core.Now
+	}
+	if interrupted {
+		c.link.core.Emit(protocol.TurnGiven{From: was, Purged: c.link.core.Queue.Abandon()})
+		c.link.core.PublishQueue()
+	}
+	if c.next = c.link.replyAfter(end); c.isFast() != wasFast {
+		c.changed(!asked)
+	}
+	if !inARDOP {
+		if c.fast.peerGoesOn = m.DataFollows; m.DataFollows && !asked {
+			c.fast.rest()
+		}
+	}
+}
+
+// accepts decides between proposals that cross, and keeps out the stale.
+func (c *changeover) accepts(m kennelly.Control, inARDOP bool) bool {
+	switch e, mine := m.Change.Epoch, c.proposal; {
+	case m.Kind == kennelly.KindAnswer:
+		return mine != nil && mine.tries > 0 && e == c.latest && inARDOP == mine.toARDOP
+	case m.Kind == kennelly.KindOffer && (inARDOP || !c.isFast() && c.slow.isSender()):
+		return false // its mark is sure only while we are the IRS
+	default:
+		return e.After(c.latest) || e == c.latest && mine != nil && mine.tries > 0 && !c.outgoing
+	}
+}
+
+func (c *changeover) transferFor(m kennelly.Control, inARDOP bool) transfer {
+	if inARDOP {
+		return c.slow
+	}
+	if c.path.heardAt = m.Change.Level; c.isFast() && m.Change.Level < unclipped {
+		c.fast.sender.Doubt(m.Change.Level)
+	} else if !c.isFast() {
+		const margin dsp.DB = 2 // for a level that was measured on another waveform
+		if c.path.width = kennelly.Width(c.width); m.Change.Wide && c.allowsWide() {
+			c.path.width = wideWidth
+		}
+		c.fast.sender.Guess(c.path.width, m.Change.Level-margin)
+		c.fast.breakAsked, c.slow.breakAsked = c.slow.breakAsked, false
+	}
+	return c.fast
+}
+
+// heardFrame takes an ARDOP frame of the link's, and reports whether the transfer is to have it too.
+func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
+	kind := r.Type.Kind()
+	if m, ok := parseInARDOP(r.Data, c.path.theirs); ok && r.OK {
+		// What the gearbox knew is stale.
+		r.Leader, c.capable, c.path.hearing = c.conAck.Leader, true, r.Measured.SNR+controlPAPR
+		c.slow.gears = newGearbox(c.width, c.link.core.Settings, r)
+		c.heardChange(m, r.Start, r.End, true)
+		return false
+	}
+	switch {
+	case c.proposal != nil && c.proposal.kind == kennelly.KindOffer && kind == ardop.KindBreak:
+		c.proposal = nil
+		return true
+	case !c.isFast() && c.proposal == nil:
+		return !c.answerDue
+	case c.isFast() && (kind == ardop.KindData || kind == ardop.KindIdle || kind == ardop.KindBreak):
+		// The peer has missed our answer to its offer, or we its word in ARDOP.
+		if c.proposal == nil {
+			c.restart(proposal{})
+		}
+		c.next = c.link.replyTo(r)
+	}
+	return false
+}
+
+// heardBurst takes a burst of the peer's.
+func (s *session) heardBurst(r kennelly.Report) {
+	c := s.change
+	stranger := !c.capable
+	c.capable = true
+	m, known := kennelly.ParseControl(r.Message, r.Supplement)
+	if c.path.heard(r); !c.isFast() && r.Level() > unclipped {
+		c.path.hearing = max(r.Level(), c.slow.gears.heard)
+	}
+	switch running := c.isFast() && c.proposal == nil; {
+	case r.Runs == nil && !known:
+	case r.Runs == nil && m.Kind >= kennelly.KindClose:
+		s.heardClosing(m, r)
+	case s.closing:
+		if r.Runs == nil && c.isFast() {
+			c.fast.confirm(m.Received)
+		}
+		if !m.DataFollows {
+			s.next = c.path.replyTurn(r)
+		}
+	case r.Runs == nil && m.Kind == kennelly.KindOffer && stranger && c.proposal == nil && !m.Change.Epoch.After(c.latest):
+		c.restart(proposal{}) // it has missed our own offers, which have used that epoch up
+		s.next = c.path.replyTurn(r)
+	case r.Runs == nil && m.Kind >= kennelly.KindOffer:
+		c.heardChange(m, r.Start, r.End, false)
+	case running && r.Runs == nil:
+		c.fast.heardStatus(r, m)
+	case running:
+		c.fast.heardData(r)
+	case c.proposal != nil && (r.Runs != nil || !m.DataFollows):
+		// It has not heard our proposal, or we its answer. It is listening now.
+		c.proposal.kind, s.next = kennelly.KindRestart, c.path.replyTurn(r)
+	}
+}

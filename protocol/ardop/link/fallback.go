@@ -1,0 +1,173 @@
+package link
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
+)
+
+const (
+	// trialTime is how much sending a waveform is judged by.
+	trialTime = 24 * time.Second
+	// mostSilences is how many polls go unanswered before ARDOP is tried too.
+	mostSilences = 4
+	// firstStay is how long a link stays with an ARDOP that does better, before it tries Kennelly again. Each stay is twice the last.
+	firstStay = time.Minute
+	// ardopFloor is the peak SNR below which ARDOP carries nothing.
+	ardopFloor dsp.DB = -8
+)
+
+// goodput measures the bytes that a transfer gets across in the time that it tries.
+type goodput struct {
+	began protocol.Time
+	time  time.Duration
+	bytes int
+}
+
+func (g *goodput) begin(now protocol.Time) { g.began = now }
+
+// end leaves out an exchange that does not count, such as one that met an outage.
+func (g *goodput) end(now protocol.Time, bytes int, counts bool) {
+	if counts {
+		g.time, g.bytes = g.time+now.Sub(g.began), g.bytes+bytes
+	}
+}
+
+// take returns the bytes a second, once there has been enough time to judge by.
+func (g *goodput) take() (rate float64, ok bool) {
+	if g.time < trialTime {
+		return 0, false
+	}
+	rate = float64(g.bytes) / g.time.Seconds()
+	g.time, g.bytes = 0, 0
+	return rate, true
+}
+
+// fallback chooses the waveform by trial. No model foretells the interference or the radio that would make ARDOP the better.
+type fallback struct {
+	fastRate, slowRate float64 // in bytes a second, as last measured
+	slowTried          bool
+	meteredAt          dsp.DB // the level at which Kennelly's trial began
+	offerAt            protocol.Time
+	stay               time.Duration
+}
+
+// wantsARDOP reports whether Kennelly has fallen silent, or carries less than ARDOP has or should.
+func (c *changeover) wantsARDOP() bool {
+	if c.path.silences >= mostSilences && !c.next.Reply {
+		c.fastRate = -1
+		return c.path.heardAt > ardopFloor || c.path.silences >= 3*mostSilences
+	}
+	if c.fast.unjudged != nil || !c.fast.maySend() {
+		return false
+	}
+	const newPath = 8 // dB
+	if math.Abs(float64(c.path.hearing-c.meteredAt)) > newPath && c.fast.meter.time >= trialTime {
+		c.fast.meter, c.meteredAt = goodput{}, c.path.hearing // the time went on finding the new rate
+	}
+	rate, measured := c.fast.meter.take()
+	bar := c.slow.gears.promise(c.path.weakest) / 2 // a fade would have stopped ARDOP too
+	if measured {
+		c.meteredAt, c.path.weakest = c.path.hearing, c.path.hearing
+	}
+	if c.slowTried {
+		bar = min(2*bar, 0.9*c.slowRate)
+	}
+	// The exchange in ARDOP takes some seconds, which a message that is nearly through would not win back.
+	if !measured || rate >= bar || float64(c.link.core.Queue.Size()) < rate*trialTime.Seconds() {
+		return false
+	}
+	c.fastRate, c.slowRate, c.slowTried = rate, 0, true
+	return true
+}
+
+// triesARDOP picks the waveform of a restart whose last try went unanswered.
+func (c *changeover) triesARDOP(p *proposal) bool { return !p.toARDOP && p.tries%3 == 2 }
+
+// wantsKennelly reports whether ARDOP has had its time, or has turned out worse.
+func (c *changeover) wantsKennelly() bool {
+	if rate, measured := c.slow.meter.take(); measured {
+		if c.slowRate = rate; rate < c.fastRate {
+			c.offerAt, c.fastRate = 0, 0
+		}
+	}
+	return c.link.core.Now >= c.offerAt
+}
+
+// offerFailed leaves a station that speaks Kennelly alone for a while. The budget sees to any other.
+func (c *changeover) offerFailed() {
+	if c.capable && c.path.silences >= 2 {
+		c.path.silences = 0
+		c.putOffOffer()
+	}
+}
+
+func (c *changeover) putOffOffer() {
+	c.stay = max(2*c.stay, firstStay)
+	c.offerAt = c.link.core.Now.Add(c.stay)
+}
+
+// changed follows a change of waveform. After an outage, whichever answered first, Kennelly is offered again at once.
+func (c *changeover) changed(byUs bool) {
+	c.link.core.Emit(protocol.WaveformChanged{Fast: c.isFast(), Width: c.widthInUse()})
+	c.fast.meter, c.slow.meter, c.meteredAt, c.path.weakest = goodput{}, goodput{}, c.path.hearing, c.path.hearing
+	if !c.isFast() && (!byUs || c.fastRate >= 0) {
+		c.putOffOffer()
+	}
+}
+
+func (c *changeover) widthInUse() protocol.Bandwidth {
+	if c.isFast() {
+		return protocol.Bandwidth(c.path.width)
+	}
+	return c.width
+}
+
+// promise is the bytes a second of the fastest mode that a peak SNR allows in steady noise.
+func (g *gearbox) promise(level dsp.DB) (rate float64) {
+	const margin = 3 // dB
+	for _, m := range g.modes {
+		if m.ours+margin <= level {
+			rate = max(rate, float64(m.Capacity())/(m.Duration()+cycleOverhead).Seconds())
+		}
+	}
+	return rate
+}
+
+// A restart in ARDOP, and its answer, are each the whole payload of a frame in the most robust mode: the stream's ID,
+// the message, and a CRC-32 of both. Data that happens to be such a payload is cut one byte shorter.
+const changeBytes = 8 + crc32.Size
+
+func packInARDOP(m kennelly.Message, from kennelly.Stream) []byte {
+	fields := binary.BigEndian.AppendUint64(nil, uint64(from.Link)<<48|uint64(m))
+	return binary.BigEndian.AppendUint32(fields, crc32.ChecksumIEEE(fields))
+}
+
+func (c *changeover) inARDOP(m kennelly.Control) Transmission {
+	message, _ := m.Pack()
+	frame := c.frame(ardop.Modes[0].Even)
+	frame.Data = packInARDOP(message, c.path.ours)
+	return Transmission{Frame: frame, Leader: c.leader.usual + min(time.Duration(c.path.silences)*leaderBoost, mostBoost)}
+}
+
+func parseInARDOP(data []byte, from kennelly.Stream) (m kennelly.Control, ok bool) {
+	if len(data) != changeBytes {
+		return m, false
+	}
+	message := kennelly.Message(binary.BigEndian.Uint64(data) & (1<<kennelly.MessageBits - 1))
+	m, ok = kennelly.ParseControl(message, nil)
+	return m, ok && (m.Kind == kennelly.KindRestart || m.Kind == kennelly.KindAnswer) && bytes.Equal(data, packInARDOP(message, from))
+}
+
+// isChange reports whether the peer would take some data of ours for a restart.
+func (c *changeover) isChange(data []byte) bool {
+	_, is := parseInARDOP(data, c.path.ours)
+	return is
+}

@@ -1,0 +1,264 @@
+package link
+
+import (
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/linkcore"
+)
+
+const (
+	// hostTime lets a host answer the end of a message, so that its data goes with our report.
+	hostTime = 120 * time.Millisecond
+	// fullPause is the rest between polls of a station whose host has stopped reading.
+	fullPause = 2 * time.Second
+	// keepAlive is the pause after which an idle sender shows that the channel is still in use.
+	keepAlive = 10 * time.Second
+	// turnPatience is how long we wait for a station that has said that it would go on: a lost burst, and a lost poll.
+	turnPatience = kennelly.LongestBurst + 2*kennelly.LongestHeader
+)
+
+// unclipped is the level below which a control burst's own clipping hides none of its strength.
+const unclipped dsp.DB = 4
+
+// selectiveRepeat is Kennelly's transfer. Each data burst is answered by a report, which the other station's own data
+// may follow once the first has no more. There is no token: when both are idle, whichever gets data goes first.
+type selectiveRepeat struct {
+	*burstPath
+	position
+	role   protocol.State // ISS, Idle or IRS
+	sender *kennelly.Sender
+	meter  goodput
+
+	sequence kennelly.Sequence // of our last data burst
+	unjudged *kennelly.Burst   // that burst, until the peer has said what became of it
+	polled   bool              // we have asked
+	promised bool              // it said that more would come
+	peerFull bool
+
+	inbox      kennelly.Inbox
+	status     kennelly.Status // of the peer's last data burst
+	reportDue  bool
+	peerGoesOn bool // it has more to send, or to send again
+	breakAsked bool
+}
+
+func (k *selectiveRepeat) state() protocol.State { return k.role }
+
+func (k *selectiveRepeat) enter(role protocol.State) {
+	was := k.role
+	if role == protocol.ISS && k.link.core.Queue.Size() == 0 {
+		role = protocol.Idle
+	}
+	if role == protocol.IRS && was != protocol.IRS {
+		k.link.core.Emit(protocol.TurnGiven{From: was})
+	}
+	k.role = role
+	k.link.core.Publish()
+	if role == protocol.Idle && was != protocol.Idle {
+		k.link.core.PublishQueue()
+	}
+}
+
+// wantsTurn reports whether we have data that we may send.
+func (k *selectiveRepeat) wantsTurn() bool {
+	core := k.link.core
+	return core.Queue.Size() > 0 && (k.role != protocol.IRS || core.Settings.AutoBreak || k.breakAsked || core.Queue.InHand() > 0)
+}
+
+// maySend is wantsTurn, unless the peer is sending. One that we are holding back has to let us.
+func (k *selectiveRepeat) maySend() bool {
+	return k.wantsTurn() && !k.peerFull && (!k.peerGoesOn || k.link.core.HostIsFull)
+}
+
+func (k *selectiveRepeat) act() (Transmission, bool) {
+	if !k.reportDue && k.awaiting && !k.next.Reply {
+		k.silences++
+	} else if !k.reportDue && !k.next.Reply {
+		k.peerGoesOn = false // it has fallen silent
+	}
+	switch {
+	case k.unjudged != nil || k.peerFull && k.wantsTurn():
+		return k.poll(), true
+	case k.maySend() && (k.reportDue || k.role == protocol.IRS):
+		return k.sendAfter(k.report(kennelly.KindReport)), true
+	case k.maySend():
+		return k.sendData(nil), true
+	case k.reportDue || k.role != protocol.IRS && (k.promised || !k.next.Reply):
+		return k.sendAfter(k.report(kennelly.KindReport)), true
+	}
+	k.rest()
+	return Transmission{}, false
+}
+
+// rest waits for the peer, or for data.
+func (k *selectiveRepeat) rest() {
+	if k.awaiting, k.next = false, (turn{At: linkcore.Never}); k.wantsTurn() || k.closing {
+		k.next = k.link.core.RepeatTurn(map[bool]time.Duration{true: turnPatience, false: k.patience()}[k.peerGoesOn])
+	} else if k.role != protocol.IRS {
+		k.next = k.link.core.RepeatTurn(keepAlive)
+	}
+	if k.role != protocol.IRS {
+		k.enter(protocol.ISS)
+	}
+}
+
+func (k *selectiveRepeat) mark() kennelly.Mark { return k.inbox.Received }
+
+func (k *selectiveRepeat) report(kind kennelly.Kind) kennelly.Control {
+	k.reportDue, k.status.Full = false, k.link.core.HostIsFull
+	return kennelly.Control{Kind: kind, Received: k.mark(), Status: k.status}
+}
+
+func (k *selectiveRepeat) poll() Transmission {
+	k.awaiting, k.polled = true, true
+	return k.ask(Transmission{Bursts: []kennelly.Burst{k.control(k.report(kennelly.KindPoll), k.lead())}})
+}
+
+// sendAfter returns a control burst, and our data behind it if we may send.
+func (k *selectiveRepeat) sendAfter(c kennelly.Control) Transmission {
+	c.DataFollows = k.maySend()
+	first := []kennelly.Burst{k.control(c, k.lead())}
+	if c.DataFollows {
+		return k.sendData(first)
+	}
+	k.onSent, k.promised = k.rest, false
+	return Transmission{Bursts: first}
+}
+
+func (k *selectiveRepeat) sendData(before []kennelly.Burst) Transmission {
+	limit, lead := k.sender.Longest(), k.lead()
+	if before != nil {
+		limit, lead = min(limit, kennelly.LongestBurst-before[0].Duration()), 0
+	}
+	k.enter(protocol.ISS)
+	burst, repeats, more := k.sender.Next(limit, lead)
+	k.sequence = (k.sequence + 1) % kennelly.Sequences
+	burst.Tag = kennelly.TagFields{Sequence: k.sequence, More: more, Level: k.hearing}.Pack()
+	k.unjudged, k.awaiting, k.polled, k.promised, k.breakAsked, k.peerGoesOn = &burst, true, false, more, false, false
+	k.meter.begin(k.link.core.Now)
+	return k.ask(Transmission{Bursts: append(before, burst), repeats: repeats})
+}
+
+// confirm reports false for a mark that cannot be the peer's latest.
+func (k *selectiveRepeat) confirm(received kennelly.Mark) bool {
+	bytes, ok := k.sender.Confirm(received)
+	if bytes > 0 {
+		k.confirmed, k.progress = k.confirmed+offset(bytes), k.link.core.Now
+		k.link.core.Delivered(bytes)
+	}
+	return ok
+}
+
+func (k *selectiveRepeat) heardStatus(r kennelly.Report, c kennelly.Control) {
+	before, isPoll := int(k.confirmed)+k.sender.Arrived(), c.Kind == kennelly.KindPoll
+	if !k.confirm(c.Received) {
+		return
+	}
+	switch {
+	case k.unjudged == nil:
+	case c.Status.Sequence == k.sequence:
+		failed := k.sender.Learn(*k.unjudged, c.Status)
+		k.link.core.Emit(protocol.BlocksReported{Good: len(k.unjudged.Blocks) - failed, Failed: failed})
+		k.heardAt = k.sender.Level()
+		k.meter.end(k.link.core.Now, int(k.confirmed)+k.sender.Arrived()-before, k.silences <= 1)
+	case k.polled || isPoll:
+		k.sender.Missed(c.Status.Level)
+		k.link.core.Emit(protocol.BlocksReported{Failed: len(k.unjudged.Blocks)})
+		k.heardAt = min(k.heardAt, c.Status.Level)
+		k.meter.end(k.link.core.Now, 0, k.silences <= 1)
+	default:
+		return // it is of an earlier burst, and the answer to this one may yet come
+	}
+	// After trouble, a weak answer tells of a fall in the path sooner than the peer's level does.
+	if r.Level() < unclipped && (k.silences > 0 || k.polled) && k.unjudged != nil {
+		k.sender.Doubt(r.Level())
+	}
+	if k.awaiting {
+		k.answeredBy(r.Start)
+	}
+	k.unjudged, k.awaiting, k.peerFull, k.next = nil, false, c.Status.Full, k.replyTurn(r)
+	switch {
+	case c.DataFollows:
+		k.peerGoesOn = true
+		k.enter(protocol.IRS)
+		k.rest()
+	case isPoll:
+		k.heardPoll(r)
+	case k.peerFull && k.wantsTurn():
+		k.peerGoesOn, k.next = false, linkcore.Reply(r.End.Add(fullPause))
+	default:
+		k.peerGoesOn = false
+		if k.role != protocol.IRS {
+			k.enter(protocol.ISS)
+		}
+	}
+}
+
+// heardPoll means that our report was lost, or the peer's burst. Either way it gets the last word that we have.
+func (k *selectiveRepeat) heardPoll(r kennelly.Report) {
+	if k.reportDue = true; !k.status.Full {
+		k.noteLoss()
+	}
+	// If it was the burst, this level is the first that the peer will know of a fall in the path.
+	const fade = 6 // dB that a poll may meet by chance
+	if level := r.Level(); level < unclipped && level < k.status.Level-fade {
+		k.status.Level = level
+	}
+}
+
+func (k *selectiveRepeat) heardData(r kennelly.Report) {
+	const forgiven = 0.5 // dB of the allowance for fading
+	for _, data := range k.inbox.Accept(r) {
+		k.progress, k.received = k.link.core.Now, k.received+offset(len(data))
+		k.link.core.Emit(protocol.Received{Origin: protocol.FromLink, Data: data})
+	}
+	tag := r.Tag.Fields()
+	k.status, k.heardAt, k.fading = k.inbox.Assess(r), tag.Level, max(k.fading-forgiven, 0)
+	k.reportDue, k.peerGoesOn, k.next = true, tag.More || !r.IsWhole(), k.replyTurn(r)
+	if k.enter(protocol.IRS); r.Incomplete { // it goes on for a time that is not known, and a poll will follow
+		k.reportDue, k.next = false, k.link.core.RepeatTurn(turnPatience)
+	} else if !k.peerGoesOn && !k.wantsTurn() {
+		k.next = linkcore.Reply(max(k.next.At, k.link.core.Now.Add(hostTime)))
+	}
+}
+
+func (k *selectiveRepeat) wake() {
+	switch {
+	case k.awaiting || k.next.Reply || k.link.core.Sending(k.link.core.Task):
+	case !k.peerGoesOn && (k.wantsTurn() || k.closing):
+		k.next = turn{At: k.link.core.Now.Add(k.link.core.Settings.ExtraDelay)}
+	case k.next.At == linkcore.Never:
+		k.rest()
+	}
+}
+
+func (k *selectiveRepeat) requestTurn() {
+	k.breakAsked = k.breakAsked || k.role == protocol.IRS
+	k.wake()
+}
+
+// finalACK has nothing to send, since the closing bursts carry the mark themselves.
+func (k *selectiveRepeat) finalACK() (Transmission, bool) { return Transmission{}, false }
+
+// heard passes over ARDOP's frames. The changeover sees to a peer that still sends them.
+func (k *selectiveRepeat) heard(ardop.Reception) bool { return true }
+
+func (k *selectiveRepeat) suspend() position {
+	k.unjudged, k.reportDue, k.promised, k.peerFull, k.peerGoesOn = nil, false, false, false, false
+	k.awaiting, k.next = false, turn{At: linkcore.Never}
+	return k.position
+}
+
+func (k *selectiveRepeat) resume(at position, asSender bool) {
+	k.position, k.inbox = at, kennelly.Inbox{Received: k.theirs.Origin.Plus(int(at.received)), Epoch: k.epoch}
+	k.sender.Restart(k.epoch, k.ours.Origin.Plus(int(at.confirmed)))
+	k.sequence, k.status = 0, kennelly.Status{Level: k.hearing}
+	if k.role = protocol.IRS; asSender {
+		k.role = protocol.ISS
+		k.enter(protocol.ISS)
+	}
+}

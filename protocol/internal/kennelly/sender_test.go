@@ -1,0 +1,69 @@
+package kennelly
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"heaviside/dsp"
+	"heaviside/internal/outbox"
+)
+
+func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		data, random := randomData(1, rapid.IntRange(1, 6000).Draw(t, "size")), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		var queue outbox.Queue
+		_ = queue.Add(data)
+		s := NewSender(rapid.SampledFrom(Widths[:]).Draw(t, "width"), 1, dsp.DB(rapid.IntRange(-20, 40).Draw(t, "snr")), &queue)
+		in := Inbox{Received: Mark(0).Plus(-rapid.IntRange(0, 6000).Draw(t, "bytes before the marks go round")), Epoch: Epoch(random.Uint32())}
+		s.Restart(in.Epoch, in.Received)
+		var got []byte
+		for bursts := 0; queue.Size() > 0; bursts++ {
+			b, _, _ := s.Next(s.Longest(), 0)
+			if err := b.check(); err != nil || b.Blocks == nil || bursts > 5000 {
+				t.Fatalf("burst %d is %+v: %v", bursts, b.Header, err)
+			}
+			if random.IntN(3) == 0 {
+				s.Missed(dsp.DB(40*random.Float64() - 20))
+				continue
+			}
+			r := Report{Header: b.Header}
+			for _, block := range b.Blocks {
+				r.Verdicts = append(r.Verdicts, Verdict{Block: block, OK: random.IntN(2) == 0, Held: 2 * random.Float64(), SINR: dsp.DB(40*random.Float64() - 10)})
+			}
+			got = slices.Concat(got, bytes.Join(in.Accept(r), nil))
+			status := in.Assess(r)
+			status.Grades[0] = []Grade{status.Grades[0], Grade(random.IntN(16))}[random.IntN(2)]
+			confirmed, ok := s.Confirm(in.Received)
+			queue.Confirm(confirmed)
+			if s.Learn(b, status); !ok || !bytes.Equal(got, data[:len(data)-queue.Size()]) {
+				t.Fatalf("%d bytes have arrived, and %d are left of %d", len(got), queue.Size(), len(data))
+			}
+		}
+	})
+}
+
+func TestAMarkBeyondWhatWasSentConfirmsNothing(t *testing.T) {
+	var queue outbox.Queue
+	_ = queue.Add(make([]byte, 100))
+	s := NewSender(500, 1, 10, &queue)
+	s.Restart(1, 5000)
+	s.Next(LongestBurst, 0)
+	for _, mark := range []Mark{0, 4999, 5101} {
+		if bytes, ok := s.Confirm(mark); ok || bytes != 0 {
+			t.Errorf("the mark %d confirms %d bytes", mark, bytes)
+		}
+	}
+}
+
+func TestABlockFromBeforeARestartIsPassedOver(t *testing.T) {
+	in := Inbox{Received: 10, Epoch: 2}
+	for e, want := range []int{1: 0, 2: 1} {
+		if fresh := in.Accept(Report{Verdicts: []Verdict{{OK: true, Block: Block{Mark(10).in(Epoch(e)), []byte("x")}}}}); len(fresh) != want {
+			t.Errorf("epoch %d gives %q", e, fresh)
+		}
+	}
+}
