@@ -63,7 +63,10 @@ func TestNeverAWrongByteInKennelly(t *testing.T) {
 			}
 			fate.Lost = fate.Lost || f.Sent.Bursts != nil && w.Now < deafUntil
 		}
-		c.Meddle = func(s *seat) { s.Layer.(*Link).HoldBack(random.IntN(3) == 0) }
+		c.Doublings, c.Meddle = 3, func(s *seat) { s.Layer.(*Link).HoldBack(random.IntN(4) == 0) }
+		for _, s := range []*station{a, b} {
+			s.set(func(s *protocol.Settings) { s.Timeout = 5 * time.Minute })
+		}
 		stations = append(stations[max(len(stations)-300, 0):], a)
 		return c
 	})

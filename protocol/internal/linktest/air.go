@@ -21,7 +21,7 @@ type Fate struct {
 	Damaged bool  // its header arrives, and its body fails
 	Failed  uint8 // the carriers that fail, where each has a check of its own
 	Delay   time.Duration
-	Echo    time.Duration // if not zero, a copy comes so much later, out of order
+	Echo    time.Duration // if not zero, a copy comes so much later, out of order and with no warning
 	Offset  dsp.Hz
 }
 
@@ -104,7 +104,7 @@ func (w *Air[T]) Step() {
 	w.flying = slices.DeleteFunc(w.flying, w.carry)
 	for _, s := range w.Stations {
 		onAir := func() bool {
-			return slices.ContainsFunc(w.flying, func(f *Flight[T]) bool { return f.audibleAt(s) && w.Now > f.Start.Add(f.Delay+f.timing.Sensed) })
+			return slices.ContainsFunc(w.flying, func(f *Flight[T]) bool { return !f.isEcho && f.audibleAt(s) && w.Now > f.Start.Add(f.Delay+f.timing.Sensed) })
 		}
 		if t, ok := s.Layer.Next(onAir); ok {
 			w.launch(s, t)
@@ -135,7 +135,7 @@ func (w *Air[T]) launch(s *Station[T], t T) {
 }
 
 func (f *Flight[T]) audibleAt(s *Station[T]) bool {
-	return !f.Lost && f.From != s && s.Sending == nil && s.deafUntil < f.Start.Add(f.Delay+f.timing.Lock)
+	return !f.Lost && f.From != s && s.Sending == nil && (f.isEcho || s.deafUntil < f.Start.Add(f.Delay+f.timing.Lock))
 }
 
 // carry reports whether the frame has landed.

@@ -27,6 +27,8 @@ type Chaos[T any] struct {
 	Meddle func(*Station[T])
 	// Worsen adds to the fate that a frame has drawn. It may be nil.
 	Worsen func(*Flight[T], *Fate)
+	// Doublings makes the hosts' messages up to so many times twice as long.
+	Doublings int
 }
 
 // NeverAWrongByte checks that what arrives is an exact prefix of what was sent, and that the rest is reported.
@@ -55,7 +57,7 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 	for range 40 {
 		c.Run(time.Duration(random.IntN(8000)) * time.Millisecond)
 		if len(EventsOf[protocol.Ended](c.Caller.Seen))+len(EventsOf[protocol.Ended](c.Called.Seen)) == 0 {
-			hosts[random.IntN(2)].act(random, c.Meddle)
+			hosts[random.IntN(2)].act(random, c.Meddle, c.Doublings)
 		}
 	}
 	// The slowest mode could take this long over what is queued, and then the link must time out.
@@ -122,7 +124,7 @@ func newChaosHost[T any](s *Station[T]) *chaosHost[T] {
 	return h
 }
 
-func (h *chaosHost[T]) act(random *rand.Rand, meddle func(*Station[T])) {
+func (h *chaosHost[T]) act(random *rand.Rand, meddle func(*Station[T]), doublings int) {
 	ours, isOurs := h.Layer.(interface {
 		protocol.Commands
 		carryover.Holder
@@ -130,7 +132,7 @@ func (h *chaosHost[T]) act(random *rand.Rand, meddle func(*Station[T])) {
 	switch roll := random.IntN(100); {
 	case !h.Layer.State().Linked():
 	case roll < 58:
-		data := make([]byte, 1+random.IntN(1<<random.IntN(12)))
+		data := make([]byte, 1+random.IntN(1<<random.IntN(12+doublings)))
 		for i := range data {
 			data[i] = byte(random.Uint32())
 		}
