@@ -15,7 +15,7 @@ const offerBudget = 2700 * time.Millisecond
 
 // changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data, the other
 // answers, and each says how much it has received. So both go on from an agreed offset, with nothing in hand.
-// docs/kennelly-link.md specifies it.
+// docs/kennelly.md specifies it.
 type changeover struct {
 	*session
 	path burstPath
