@@ -10,8 +10,9 @@ import (
 	"heaviside/protocol/internal/kennelly"
 )
 
-// offerBudget is all the time that a link spends on offers to a station that has never answered one.
-const offerBudget = 2700 * time.Millisecond
+// invitation is the quality in the ACK of a ConAck or an IDLE, from a station that would take an offer. Other stations
+// answer IDLE with 100, and a ConAck with what they measured, which deep in the noise may be the same by chance.
+const invitation protocol.Quality = 40
 
 // changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data, the other
 // answers, and each says how much it has received. So both go on from an agreed offset, with nothing in hand.
@@ -26,9 +27,9 @@ type changeover struct {
 	latest    kennelly.Epoch // that either station has proposed
 	proposal  *proposal      // ours, until it is answered
 	answerDue bool
-	mayOffer  bool // the handshake suggested a Heaviside
-	capable   bool // a burst of the peer's has been heard
-	spent     time.Duration
+	capable   bool // the peer has answered an IDLE with an invitation, or been heard in Kennelly
+	// Until then the handshake's hint is worth one short offer, or one IDLE that asks, or both.
+	mayOffer, mayAsk bool
 }
 
 type proposal struct {
@@ -38,13 +39,16 @@ type proposal struct {
 	tries   int
 }
 
-// newChangeover returns nil if the link must stay ARDOP.
-func newChangeover(s *session, slow *stopAndWait) *changeover {
+// newChangeover returns nil if the link must stay ARDOP. last is the handshake's last frame.
+func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeover {
 	settings := &s.link.core.Settings
 	if settings.FastMode == protocol.FastOff || settings.FSKOnly || kennelly.Width(s.width) < kennelly.Widths[0] {
 		return nil
 	}
-	c := &changeover{session: s, slow: slow, mayOffer: isOurReport(s.conAck.Leader)}
+	c := &changeover{session: s, slow: slow}
+	invited, weak := last.Type == ardop.ACK(invitation), last.Measured.SNR < weakSNR
+	c.mayOffer, c.mayAsk = invited && !weak, s.outgoing && (invited || weak && isOurReport(s.conAck.Leader))
+	slow.invites = true
 	streams, level := kennelly.Streams(s.caller, s.target), s.conAck.Measured.SNR+controlPAPR
 	if !s.outgoing {
 		streams[0], streams[1] = streams[1], streams[0]
@@ -104,48 +108,35 @@ func (c *changeover) act() (Transmission, bool) {
 
 // mayOfferNow needs an ISS with nothing in hand, which loses nothing by going on with ARDOP.
 func (c *changeover) mayOfferNow() bool {
-	return (c.mayOffer || c.capable) && c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil && c.wantsKennelly()
+	return (c.mayAsk || c.capable) && c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil && c.wantsKennelly()
 }
 
 func (c *changeover) offer() (Transmission, bool) {
-	const decision = 250 * time.Millisecond // from an answer's end
 	if !c.mayOfferNow() {
 		return Transmission{}, false
 	}
 	c.path.latency, c.path.hearing = c.guard.latency, c.slow.gears.heard
 	c.path.heardAt = c.path.hearing
-	offer := c.change(kennelly.KindOffer, c.latest+1)
-	offer.DataFollows = c.link.core.Queue.Size() > 0
+	offer, size := c.change(kennelly.KindOffer, c.latest+1), c.link.core.Queue.Size()
+	offer.DataFollows = size > 0
 	b := c.path.control(offer, c.path.lead())
-	if size := c.link.core.Queue.Size(); size > 0 {
-		// A message that one short frame will carry goes first.
+	if size > 0 { // a message that one short frame will carry goes first
 		const burstsInAll, turnarounds = 4, 2
 		mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
 		if size <= mode.Capacity() && mode.Duration()+cycleOverhead/2 < burstsInAll*b.Duration()+turnarounds*c.path.latency {
 			return Transmission{}, false
 		}
 	}
-	if !c.capable {
-		// The answer is about as long as the offer.
-		room := (offerBudget - c.spent - c.path.latency - decision) / 2
-		if b.HeaderTime = min(b.HeaderTime, room); room < max(c.path.lead()+shortestOffer, b.HeaderTime) {
-			c.mayOffer = false
-			return Transmission{}, false
-		}
+	if !c.capable && (!c.mayOffer || b.Duration() > longestUninvited) {
+		c.mayOffer, c.mayAsk = false, false
+		return c.transmit(c.frame(ardop.Idle)), true
 	}
-	wait := c.path.latency + b.Duration() + decision
-	c.latest, c.proposal, c.spent = c.latest+1, &proposal{kind: kennelly.KindOffer, tries: 1}, c.spent+b.Duration()+wait
-	if c.capable {
-		return c.path.ask(Transmission{Bursts: []kennelly.Burst{b}}), true
-	}
-	c.onSent = func() {
-		c.path.lastEnd, c.next = c.link.core.Now, turn{At: c.link.core.Now.Add(wait + c.link.core.Settings.ExtraDelay)}
-	}
-	return Transmission{Bursts: []kennelly.Burst{b}}, true
+	c.latest, c.proposal, c.mayOffer = c.latest+1, &proposal{kind: kennelly.KindOffer, tries: 1}, false
+	return c.path.ask(Transmission{Bursts: []kennelly.Burst{b}}), true
 }
 
-// shortestOffer is the least header that is worth sending.
-const shortestOffer = 200 * time.Millisecond
+// longestUninvited keeps what a wrong hint costs, with the wait and the IDLE that follow, under three seconds.
+const longestUninvited = 450 * time.Millisecond
 
 func (c *changeover) restart(p proposal) {
 	p.kind = kennelly.KindRestart
@@ -258,6 +249,9 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 		c.heardChange(m, r.Start, r.End, true)
 		return false
 	}
+	if r.Type == ardop.ACK(invitation) && c.awaiting && !c.isFast() && c.slow.isSender() && c.slow.inHand.Data == nil {
+		c.capable = true
+	}
 	switch {
 	case c.proposal != nil && c.proposal.kind == kennelly.KindOffer && kind == ardop.KindBreak:
 		c.proposal = nil
@@ -277,7 +271,6 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 // heardBurst takes a burst of the peer's.
 func (s *session) heardBurst(r kennelly.Report) {
 	c := s.change
-	stranger := !c.capable
 	c.capable = true
 	m, known := kennelly.ParseControl(r.Message, r.Supplement)
 	if c.path.heard(r); !c.isFast() && r.Level() > unclipped {
@@ -294,9 +287,6 @@ func (s *session) heardBurst(r kennelly.Report) {
 		if !m.DataFollows {
 			s.next = c.path.replyTurn(r)
 		}
-	case r.Runs == nil && m.Kind == kennelly.KindOffer && stranger && c.proposal == nil && !m.Change.Epoch.After(c.latest):
-		c.restart(proposal{}) // it has missed our own offers, which have used that epoch up
-		s.next = c.path.replyTurn(r)
 	case r.Runs == nil && m.Kind >= kennelly.KindOffer:
 		c.heardChange(m, r.Start, r.End, false)
 	case running && r.Runs == nil:

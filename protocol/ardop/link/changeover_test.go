@@ -79,11 +79,19 @@ func TestTheLinkStaysARDOPUnlessBothAllowTheFastMode(t *testing.T) {
 					s.set(func(s *protocol.Settings) { s.FastMode = protocol.FastOff })
 				}
 			})
-			if longer := took(level, 2000, setUp) - plain; longer > 3*time.Second {
+			if longer := took(level, 2000, setUp) - plain; longer > 3*time.Second || level > 0 && longer > 0 {
 				t.Errorf("%s, at %v dB: it takes %v longer", name, level, longer)
 			}
 		}
 	}
+}
+
+func TestAnInvitedOfferIsMadeAgainUntilItIsHeard(t *testing.T) {
+	w, a, b := newFastAir()
+	w.FateOf = func(f *flight) fate { return fate{Lost: f.Sent.Bursts != nil && w.Now < protocol.Time(20*time.Second)} }
+	w.connect(t, a, b)
+	ardoptest.Must(t, a.Enqueue(text(50_000)))
+	w.Must(t, 50*time.Second, "go fast", a.isFast)
 }
 
 func TestALegacyPeerIsNeverSentABurst(t *testing.T) {
@@ -144,7 +152,7 @@ func thereAndBack(t *testing.T, lost ...int) (frames int) {
 	w.connect(t, a, b)
 	w.carry(t, a, b, text(300))
 	w.carry(t, b, a, text(300))
-	w.Must(t, 5*time.Second, "go fast", func() bool { return a.isFast() && b.isFast() })
+	w.Must(t, 20*time.Second, "go fast", func() bool { return a.isFast() && b.isFast() })
 	message := text(100_000)
 	ardoptest.Must(t, a.Enqueue(message))
 	w.Must(t, time.Minute, "begin", func() bool { return len(b.Received) > 300 })
@@ -195,7 +203,7 @@ func TestDataThatLooksLikeARestartIsStillData(t *testing.T) {
 	w, a, b := newFastAir()
 	w.FateOf = func(f *flight) fate { return fate{Lost: f.Sent.Bursts != nil} }
 	w.connect(t, a, b)
-	w.Run(5 * time.Second)
+	w.Run(8 * time.Second)
 	c := a.session().change
 	w.carry(t, a, b, c.inARDOP(c.change(kennelly.KindRestart, c.latest+1)).Frame.Data)
 }

@@ -41,8 +41,8 @@ func (g *goodput) end(now protocol.Time, bytes int, counts bool) {
 }
 
 // take returns the bytes a second, once there has been enough time to judge by.
-func (g *goodput) take() (rate float64, ok bool) {
-	if g.time < trialTime {
+func (g *goodput) take(enough time.Duration) (rate float64, ok bool) {
+	if g.time < enough {
 		return 0, false
 	}
 	rate = float64(g.bytes) / g.time.Seconds()
@@ -72,7 +72,11 @@ func (c *changeover) wantsARDOP() bool {
 	if math.Abs(float64(c.path.hearing-c.meteredAt)) > newPath && c.fast.meter.time >= trialTime {
 		c.fast.meter, c.meteredAt = goodput{}, c.path.hearing // the time went on finding the new rate
 	}
-	rate, measured := c.fast.meter.take()
+	enough := trialTime
+	if c.path.weakest < unclipped { // on a weak path two long bursts in a row can be lost by chance
+		enough *= 3
+	}
+	rate, measured := c.fast.meter.take(enough)
 	bar := c.slow.gears.promise(c.path.weakest) / 2 // a fade would have stopped ARDOP too
 	if measured {
 		c.meteredAt, c.path.weakest = c.path.hearing, c.path.hearing
@@ -93,7 +97,7 @@ func (c *changeover) triesARDOP(p *proposal) bool { return !p.toARDOP && p.tries
 
 // wantsKennelly reports whether ARDOP has had its time, or has turned out worse.
 func (c *changeover) wantsKennelly() bool {
-	if rate, measured := c.slow.meter.take(); measured {
+	if rate, measured := c.slow.meter.take(trialTime); measured {
 		if c.slowRate = rate; rate < c.fastRate {
 			c.offerAt, c.fastRate = 0, 0
 		}
@@ -105,12 +109,12 @@ func (c *changeover) wantsKennelly() bool {
 func (c *changeover) offerFailed() {
 	if c.capable && c.path.silences >= 2 {
 		c.path.silences = 0
-		c.putOffOffer()
+		c.putOffOffer(firstStay / 8)
 	}
 }
 
-func (c *changeover) putOffOffer() {
-	c.stay = max(2*c.stay, firstStay)
+func (c *changeover) putOffOffer(least time.Duration) {
+	c.stay = max(2*c.stay, least)
 	c.offerAt = c.link.core.Now.Add(c.stay)
 }
 
@@ -119,7 +123,7 @@ func (c *changeover) changed(byUs bool) {
 	c.link.core.Emit(protocol.WaveformChanged{Fast: c.isFast(), Width: c.widthInUse()})
 	c.fast.meter, c.slow.meter, c.meteredAt, c.path.weakest = goodput{}, goodput{}, c.path.hearing, c.path.hearing
 	if !c.isFast() && (!byUs || c.fastRate >= 0) {
-		c.putOffOffer()
+		c.putOffOffer(firstStay)
 	}
 }
 

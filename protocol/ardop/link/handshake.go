@@ -133,8 +133,8 @@ func (s *session) connect(r ardop.Reception) {
 	s.outgoing = s.phase == confirming
 	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.outgoing})
 	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: newGearbox(s.width, s.link.core.Settings, s.conAck)}
-	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first)
-	if first.begin(r); s.change != nil && s.change.mayOfferNow() && s.change.path.control(kennelly.Control{}, 0).Duration() < 2*hostPause {
+	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first, r)
+	if first.begin(r); s.change != nil && s.change.mayOffer && s.change.path.control(kennelly.Control{}, 0).Duration() < longestUninvited {
 		s.next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send
 	}
 }

@@ -20,10 +20,10 @@ func (w *stopAndWait) heardAsReceiver(r ardop.Reception) (inStep bool) {
 		w.askTurn(r)
 	case kind == ardop.KindIdle:
 		w.inbox = inbox{} // the sender has had our last ACK, so whatever comes next is new
-		w.reply(r, ardop.ACK(ardop.HighestQuality))
+		w.reply(r, w.ackOfControl(ardop.HighestQuality))
 	case kind == ardop.KindBreak, kind == ardop.KindConAck: // the peer missed our ACK
 		w.leader.onUnheard()
-		w.reply(r, ardop.ACK(ardop.HighestQuality))
+		w.reply(r, w.ackOfControl(ardop.HighestQuality))
 	}
 	return true
 }

@@ -126,6 +126,8 @@ func (s *session) heard(r ardop.Reception) {
 	case !s.data.heard(r):
 		s.next = s.link.replyTo(r)
 		s.breakOff(protocol.OutOfStep)
+	case s.change != nil && s.change.capable && s.change.mayOfferNow():
+		s.next = s.link.replyTo(r) // in place of the pause between IDLEs
 	}
 }
 

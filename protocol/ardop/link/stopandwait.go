@@ -24,6 +24,7 @@ type stopAndWait struct {
 	inbox      inbox
 	breakAsked bool
 	ackDue     bool
+	invites    bool // an offer of Kennelly
 }
 
 func (w *stopAndWait) state() protocol.State { return w.role }
@@ -54,8 +55,19 @@ func (w *stopAndWait) begin(r ardop.Reception) {
 	case ardop.KindBreak:
 		w.giveTurn(r)
 	default:
-		w.reply(r, ardop.ACK(r.Measured.Quality))
+		w.reply(r, w.ackOfControl(r.Measured.Quality))
 	}
+}
+
+// ackOfControl answers a ConAck or an IDLE. No station's choice of mode goes by its quality.
+func (w *stopAndWait) ackOfControl(usual protocol.Quality) ardop.Type {
+	if w.invites {
+		return ardop.ACK(invitation)
+	}
+	if usual/2 == invitation/2 {
+		usual += 2
+	}
+	return ardop.ACK(usual)
 }
 
 func (w *stopAndWait) act() (Transmission, bool) {
