@@ -122,6 +122,13 @@ func (s *session) heard(r ardop.Reception) {
 		s.next = s.link.replyTo(r) // the peer is listening now
 	case s.phase != connected:
 		s.heardInHandshake(r)
+	default:
+		s.heardInLink(r)
+	}
+}
+
+func (s *session) heardInLink(r ardop.Reception) {
+	switch {
 	case s.change != nil && !s.change.heardFrame(r):
 	case !s.data.heard(r):
 		s.next = s.link.replyTo(r)

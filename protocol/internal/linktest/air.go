@@ -104,7 +104,9 @@ func (w *Air[T]) Step() {
 	w.flying = slices.DeleteFunc(w.flying, w.carry)
 	for _, s := range w.Stations {
 		onAir := func() bool {
-			return slices.ContainsFunc(w.flying, func(f *Flight[T]) bool { return !f.isEcho && f.audibleAt(s) && w.Now > f.Start.Add(f.Delay+f.timing.Sensed) })
+			return slices.ContainsFunc(w.flying, func(f *Flight[T]) bool {
+				return !f.isEcho && f.audibleAt(s) && w.Now > f.Start.Add(f.Delay+f.timing.Sensed)
+			})
 		}
 		if t, ok := s.Layer.Next(onAir); ok {
 			w.launch(s, t)
@@ -119,11 +121,11 @@ func (w *Air[T]) launch(s *Station[T], t T) {
 	f.timing = w.modem.Launch(f)
 	f.End = f.Start.Add(f.timing.Length)
 	for _, other := range w.flying {
-		if other.isEcho {
-			continue
-		} else if other.From == s { // a path does not reorder
+		switch {
+		case other.isEcho:
+		case other.From == s: // a path does not reorder
 			f.Delay = max(f.Delay, other.End.Add(other.Delay).Sub(f.Start))
-		} else if f.Start.Add(f.Delay) < other.End.Add(other.Delay) && len(w.Stations) > 2 && w.Collides() {
+		case f.Start.Add(f.Delay) < other.End.Add(other.Delay) && len(w.Stations) > 2 && w.Collides():
 			f.Lost, other.Lost = true, true
 		}
 	}
