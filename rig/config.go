@@ -96,6 +96,7 @@ type Config struct {
 	Port        string // a serial port with any :baud, TCP:address:port in its place, or the address of the model's server
 	Baud        int    // zero to find it
 	RTS, DTR    bool   // the levels of the port's lines that do not key
+	NoRTSProbe  bool   // never raise RTS to see whether the radio then answers
 	IcomAddress byte   // zero for the model's usual one
 }
 
@@ -138,8 +139,17 @@ func (c Config) controller() endpoint {
 	}
 }
 
+// needsHamlib reports whether a rigctld of our own is to be run. Only the radios that Hamlib plays itself have no port.
+func (c Config) needsHamlib() bool {
+	const firstReal = 1000
+	return c.Model != nil && c.Model.hamlib != 0 && (c.Port != "" || c.Model.hamlib < firstReal) && (c.Control || c.Keying.Method == ByCAT)
+}
+
 // Tunable reports whether there is a radio whose frequency can be set and read.
 func (c Config) Tunable() bool {
+	if c.needsHamlib() {
+		return c.Control
+	}
 	via := c.controller().via
 	return via != "" && (via != ByCAT || c.Model != nil)
 }

@@ -15,7 +15,7 @@ func icomModels() []*Model {
 	// The oldest set the mode and then data mode, each in its own way.
 	older := func(name string, address byte, dataMode, widthCommand string) *Model {
 		return &Model{
-			Name: name, family: civ{}, baud: 19200, rates: ratesUpTo(19200), address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
+			Name: name, family: civ{}, baud: 19200, rates: ratesUpTo(19200), address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"), meters: icomMeter,
 			fixed: commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").tuner("1C 01 00", "1C 01 01"),
 			width: func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
 			filter: func(mode Mode, number int) string {

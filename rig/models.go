@@ -12,6 +12,7 @@ import (
 type Model struct {
 	Name   string
 	server Method // empty for a radio on a serial port
+	hamlib int    // its number, for a radio that a rigctld of our own drives
 
 	family      family
 	baud        int   // as it leaves the factory, or as most are set
@@ -28,6 +29,7 @@ type Model struct {
 	transmitting func(context.Context, *serialRadio) (bool, error)
 	tune         func(Hertz) (string, bool)
 	fixed        commands
+	meters       func(context.Context, *serialRadio, meter) (float64, error) // nil if it has none that we can read
 	// width and filter depend on the mode. They return unconfirmed, or nothing, if there is no command.
 	width, filter func(Mode, int) string
 }
@@ -65,15 +67,21 @@ func ratesUpTo(highest int) []int {
 // SingleTone reports whether the radio can send only one tone at a time, and so no PSK or QAM. A nil model can send all.
 func (m *Model) SingleTone() bool { return m != nil && m.singleTone }
 
-// FindModel looks a name up in any letter case, with or without hyphens and spaces.
+// MayNeedRTS reports whether the radio may stay silent unless RTS is high.
+func (m *Model) MayNeedRTS() bool { return m != nil && (m.handshake || m.hamlib != 0) }
+
+// FindModel looks a name up in any letter case, with or without hyphens and spaces. HAMLIB:number is any of Hamlib's.
 func FindModel(name string) (*Model, error) {
+	if m, found := hamlibModel(name); found {
+		return m, nil
+	}
 	plain := strings.NewReplacer("-", "", " ", "").Replace
 	for _, m := range Models {
 		if strings.EqualFold(plain(name), plain(m.Name)) {
 			return m, nil
 		}
 	}
-	return nil, fmt.Errorf("%.40q is not among RADIOMODELS; with RIGCTLD any radio that Hamlib knows will work", name)
+	return nil, fmt.Errorf("%.40q is not among RADIOMODELS; any radio that Hamlib knows will work as HAMLIB:number, or through RIGCTLD", name)
 }
 
 // commandsFor returns what makes a change, or why the model cannot.

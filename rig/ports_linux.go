@@ -4,11 +4,40 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 )
 
 // SerialPorts lists the serial ports by name. It opens none: the serial library's own list does, and that can key a radio.
 func SerialPorts() ([]string, error) { return serialPortsIn("/sys/class/tty") }
+
+func describePorts() ([]Port, error) {
+	names, err := SerialPorts()
+	return describe(names, "/dev/serial/by-id"), err
+}
+
+// udevName is that of a link in /dev/serial/by-id: the maker, product and serial number, and then the interface.
+var udevName = regexp.MustCompile(`^usb-(.*)-if(\d+)(-port\d+)?$`)
+
+// describe puts the USB ports first.
+func describe(names []string, byID string) (ports []Port) {
+	links, _ := os.ReadDir(byID) // it is absent while nothing is plugged in
+	for _, link := range links {
+		p := Port{Name: filepath.Join(byID, link.Name())}
+		target, err := filepath.EvalSymlinks(p.Name)
+		if parts := udevName.FindStringSubmatch(link.Name()); err == nil && parts != nil {
+			if p.Short, p.Description = filepath.Base(target), strings.ReplaceAll(parts[1], "_", " "); parts[2] != "00" {
+				p.Description += ", interface " + strings.TrimPrefix(parts[2], "0")
+			}
+			ports, names = append(ports, p), slices.DeleteFunc(names, func(name string) bool { return name == target })
+		}
+	}
+	for _, name := range names {
+		ports = append(ports, Port{Name: name, Short: filepath.Base(name)})
+	}
+	return ports
+}
 
 func serialPortsIn(class string) (ports []string, err error) {
 	entries, err := os.ReadDir(class)

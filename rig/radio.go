@@ -37,8 +37,9 @@ func (Chatter) isNews() {}
 // Radio is safe for concurrent use. The zero value has no connections.
 type Radio struct {
 	mu                sync.Mutex
-	given, config     Config  // as it came, and resolved
-	keyer, controller *worker // nil for none; they may be one
+	given, config     Config        // as it came, and resolved
+	keyer, controller *worker       // nil for none; they may be one
+	server            *hamlibServer // nil unless we run one
 	retired           <-chan struct{}
 	state             state
 	news              []News
@@ -65,22 +66,28 @@ func (r *Radio) Configure(c Config, presets []Change) {
 		health.Err = errMayBeKeyed
 	}
 	r.retire(nil)
+	after := r.retired
+	if c.needsHamlib() {
+		c, r.server = throughHamlib(c, r.retired, r.tell)
+		after = r.server.ready
+	}
 	r.config, r.state, r.news = c, state{}, append(r.news, health)
 	// A server takes two connections, so that keying never waits behind a question.
 	shared := c.keyer().via == ByCAT && c.keyer() == c.controller()
 	if at := c.controller(); at != (endpoint{}) {
-		r.controller = newWorker(r, c, at, shared, c.Tunable(), presets, r.retired)
+		r.controller = newWorker(r, c, at, shared, c.Tunable(), presets, after)
 	}
 	if at := c.keyer(); shared {
 		r.keyer = r.controller
 	} else if at != (endpoint{}) {
-		r.keyer = newWorker(r, c, at, true, false, nil, r.retired)
+		r.keyer = newWorker(r, c, at, true, false, nil, after)
 	}
 }
 
 func (r *Radio) retire(why error) {
 	before, workers, retired := r.retired, [...]*worker{r.keyer, r.controller}, make(chan struct{})
-	r.keyer, r.controller, r.retired = nil, nil, retired
+	server := r.server
+	r.keyer, r.controller, r.server, r.retired = nil, nil, nil, retired
 	for _, w := range workers {
 		if w != nil {
 			w.stop(why)
@@ -88,10 +95,17 @@ func (r *Radio) retire(why error) {
 	}
 	go func() {
 		defer close(retired)
+		if server != nil {
+			server.stopUnlessReady() // the workers wait for it
+		}
 		for _, w := range workers {
 			if w != nil {
 				<-w.done
 			}
+		}
+		if server != nil { // only now, since they unkey through it
+			server.stop()
+			<-server.done
 		}
 		if before != nil {
 			<-before

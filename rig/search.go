@@ -41,7 +41,7 @@ func newPortSearch(c Config, m *Model, rtsKeys bool) portSearch {
 	for _, rate := range rates {
 		s.candidates = append(s.candidates, portSetting{rate, rts})
 	}
-	if m.handshake && !rts && !rtsKeys {
+	if m.handshake && !rts && !rtsKeys && !c.NoRTSProbe {
 		for _, rate := range rates {
 			s.candidates = append(s.candidates, portSetting{rate, true})
 		}

@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -98,5 +99,13 @@ func TestARadioSwitchedOnDuringTheSearchDoesNotLeaveRTSHigh(t *testing.T) {
 				t.Errorf("after %v: %v", on, s.setting)
 			}
 		})
+	}
+}
+
+func TestRTSIsNeverTriedIfTheOperatorHasNotAllowedIt(t *testing.T) {
+	for _, m := range Models {
+		if slices.ContainsFunc(newPortSearch(Config{NoRTSProbe: true}, m, false).candidates, func(s portSetting) bool { return s.rts }) {
+			t.Errorf("it is with the %s", m.Name)
+		}
 	}
 }

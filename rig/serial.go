@@ -52,7 +52,9 @@ func newSerialRadio(c Config, name string) *serialRadio {
 	r.keyRTS, r.keyDTR = c.keyLines(name)
 	if name == c.Port {
 		// A line that is high can key a radio, so none is unless it was asked for.
-		r.model, r.setting.rts = c.Model, c.RTS && !r.keyRTS
+		if r.setting.rts = c.RTS && !r.keyRTS; c.Model != nil && c.Model.family != nil {
+			r.model = c.Model
+		}
 	}
 	if _, remote := networkAddress(name); r.model != nil && !remote {
 		r.search = newPortSearch(c, r.model, r.keyRTS)

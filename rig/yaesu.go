@@ -10,7 +10,7 @@ func yaesuModels() []*Model {
 	text := func(name string, pause time.Duration, width func(Mode, int) string) *Model {
 		return &Model{
 			Name: name, family: semicolons{}, baud: 38400, rates: ratesUpTo(38400), twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
-			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
+			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), meters: yaesuMeter, width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
 			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").tuner("AC000;", "AC001;").soundCard(unconfirmed, unconfirmed),
 		}
 	}

@@ -21,7 +21,7 @@ func model(at field[*rig.Model]) Kind {
 	for _, m := range rig.Models {
 		choices = append(choices, m.Name)
 	}
-	return newKind(at, strings.Join(choices, ", "), func(text string) (*rig.Model, error) {
+	return newKind(at, strings.Join(choices, ", ")+"; or HAMLIB:number, as in rigctld --list", func(text string) (*rig.Model, error) {
 		if strings.EqualFold(text, "NONE") {
 			return nil, nil
 		}
@@ -32,6 +32,14 @@ func model(at field[*rig.Model]) Kind {
 		}
 		return m.Name
 	}).among(choices)
+}
+
+// negated is a flag that is kept the other way round, so that the zero value is the default.
+func negated(at field[bool]) Kind {
+	return newKind(at, "TRUE, FALSE", func(text string) (bool, error) {
+		on, err := ParseBool(text)
+		return !on, err
+	}, func(off bool) string { return FormatBool(!off) }).among([]string{"TRUE", "FALSE"})
 }
 
 // baud writes 0 for a rate that is to be found.

@@ -153,6 +153,8 @@ var Groups = []Group{
 			flag(func(s *Settings) *bool { return &s.Radio.Control })},
 		{"RADIOCTRLRTS", "", "FALSE", "Hold RTS high", "For interfaces that draw power from it. A radio that needs it to answer gets it anyway. On other interfaces it keys the transmitter.",
 			flag(func(s *Settings) *bool { return &s.Radio.RTS })},
+		{"RADIOHANDSHAKE", "", "TRUE", "Try RTS", "If a radio that may need RTS does not answer, raise it for a second to see. On some interfaces it keys the transmitter.",
+			negated(func(s *Settings) *bool { return &s.Radio.NoRTSProbe })},
 		{"RADIOCTRLDTR", "", "FALSE", "Hold DTR high", "Some interfaces draw power from it. On others it keys the transmitter.",
 			flag(func(s *Settings) *bool { return &s.Radio.DTR })},
 		{"RADIOICOMADD", "", "00", "Icom address", "The CI-V address. With 00 it is the model's usual one.",

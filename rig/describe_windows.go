@@ -1,0 +1,23 @@
+package rig
+
+import (
+	"fmt"
+	"strings"
+
+	"go.bug.st/serial/enumerator"
+)
+
+func describePorts() (ports []Port, err error) {
+	details, err := enumerator.GetDetailedPortsList()
+	if err != nil {
+		return nil, fmt.Errorf("cannot list the serial ports: %w", err)
+	}
+	for _, d := range details {
+		ports = append(ports, Port{Name: d.Name, Short: d.Name})
+		if d.IsUSB {
+			product := strings.TrimSuffix(d.Product, " ("+d.Name+")")
+			ports[len(ports)-1].Description = strings.TrimSpace(product + " " + strings.ReplaceAll(d.SerialNumber, "_", " "))
+		}
+	}
+	return ports, nil
+}
