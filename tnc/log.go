@@ -30,7 +30,7 @@ const (
 // Values are quoted, so text from the air or from a host cannot forge a line.
 type Log struct {
 	*slog.Logger
-	folder        string
+	folder, path  string
 	console, file slog.LevelVar
 	tracing       atomic.Bool
 	// Each has a spool of its own, so that a stuck terminal or disk holds up no other.
@@ -48,7 +48,7 @@ func NewLog(console io.Writer, folder, name string) *Log {
 	handlers := []slog.Handler{slog.NewTextHandler(l.toConsole, &slog.HandlerOptions{Level: &l.console})}
 	if folder != "" {
 		file := &lumberjack.Logger{Filename: filepath.Join(folder, name+".log"), MaxSize: logMegabytes, MaxBackups: logBackups}
-		l.toFile, l.closer = l.newDestination(file.Filename, file), file
+		l.toFile, l.closer, l.path = l.newDestination(file.Filename, file), file, file.Filename
 		handlers = append(handlers, slog.NewTextHandler(l.toFile, &slog.HandlerOptions{Level: &l.file}))
 	}
 	l.Logger = slog.New(slog.NewMultiHandler(handlers...))
@@ -83,6 +83,9 @@ func (l *Log) Trouble() error {
 
 // Folder is where the log and any recordings are kept.
 func (l *Log) Folder() string { return l.folder }
+
+// File is the log's own. It is empty if there is none.
+func (l *Log) File() string { return l.path }
 
 // Trace logs a line to or from a host, if CMDTRACE asks for that.
 func (l *Log) Trace(direction, line string) {

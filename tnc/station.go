@@ -47,12 +47,15 @@ type Station struct {
 	playAt   time.Duration
 	sending  []float32 // what is left of the transmission, for display
 	guard    guard
+	// trialDrive stands in for the setting while that is being found. It is nil otherwise.
+	trialDrive *Percent
 
 	meter     meter
 	shown     *dsp.History[float32]
 	recorders recorders
 
 	status    Status
+	linkWatch linkWatch
 	observers []*func(protocol.Event)
 }
 
@@ -96,6 +99,7 @@ func (s *Station) Apply(settings Settings) error {
 	if err := s.rewire(s.directly, settings.Wiring); err != nil {
 		return err
 	}
+	s.status.RadioAnswers = s.status.RadioAnswers && settings.Radio == s.settings.Radio
 	if s.settings = settings; switching {
 		s.switchEngine()
 	}
@@ -120,8 +124,15 @@ func (s *Station) configure() {
 	s.log.configure(s.settings)
 	s.recorders.configure(s.settings, s.log)
 	if s.card != nil {
-		s.card.SetLevel(float32(s.settings.Drive) / 100)
+		s.card.SetLevel(float32(s.drive()) / 100)
 	}
+}
+
+func (s *Station) drive() Percent {
+	if s.trialDrive != nil {
+		return *s.trialDrive
+	}
+	return s.settings.Drive
 }
 
 // Step takes in whatever the card has captured, starts or ends a transmission, and tells the observers.
@@ -159,6 +170,7 @@ func (s *Station) listen() {
 			s.publish(clipped)
 		}
 	}
+	s.watchPassband()
 	s.engine.Hear(s.captured)
 }
 
@@ -189,6 +201,7 @@ func (s *Station) Flush() {
 func (s *Station) publish(event protocol.Event) {
 	s.status.follow(event)
 	s.log.record(event)
+	s.watchLink(event)
 	for _, observer := range s.observers {
 		(*observer)(event)
 	}

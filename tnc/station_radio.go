@@ -57,6 +57,7 @@ func (s *Station) hearRadio() {
 		case rig.Warning:
 			s.publish(protocol.Trouble{Err: n.Err})
 		case rig.Dial:
+			s.status.RadioAnswers = true
 			s.SetDial(n.Frequency, true)
 		case rig.Chatter:
 			s.publish(protocol.RadioSaid{Bytes: []byte(n.Bytes)})

@@ -13,6 +13,7 @@ type Status struct {
 	State        protocol.State
 	Trouble      error // why it is offline, if it should not be
 	RadioTrouble error
+	RadioAnswers bool          // it has given its frequency, since its settings last changed
 	LogTrouble   error         // why the log file cannot be written
 	Underruns    int           // gaps in transmissions, since the card was opened
 	LostAudio    time.Duration // received audio that has been dropped, since then too
@@ -21,6 +22,7 @@ type Status struct {
 	Busy         bool
 	Queued       int
 	Input        Input
+	Drive        Percent // the setting, or the level that is being tried in its place
 
 	Peer  protocol.CallSign  // zero outside a link
 	Width protocol.Bandwidth // of the link, or the widest that we would agree to
@@ -34,6 +36,8 @@ type Status struct {
 	Frames   int // heard so far
 
 	Fast FastStatus
+	// LastLink is the record of the last link that was made and has ended.
+	LastLink LinkRecord
 }
 
 // FastStatus is Kennelly's part in the present or the last link, ours or one that is being monitored.
@@ -68,7 +72,7 @@ func (f *FastStatus) follow(event protocol.Event) {
 func (s *Station) Status() Status {
 	status := s.status
 	status.Trouble, status.LogTrouble, status.Input = s.trouble, s.log.Trouble(), s.meter.read(s.clock)
-	if status.Peer.IsZero() {
+	if status.Drive = s.drive(); status.Peer.IsZero() {
 		status.Width = s.settings.Bandwidth.Width
 		if s.settings.Air == protocol.WINMOR {
 			status.Width = s.settings.Winmor.Bandwidth

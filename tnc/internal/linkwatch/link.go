@@ -1,0 +1,148 @@
+// Package linkwatch measures a link as it goes, and says afterwards why it went badly, if the measurements show that.
+package linkwatch
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+)
+
+// Computer is the station's running count of its own faults.
+type Computer struct {
+	Underruns int
+	LostAudio time.Duration
+}
+
+// Link is one link, from its first call. The zero value is ready for one.
+type Link struct {
+	Length         time.Duration // zero if it was never made
+	Sent, Received int
+
+	connected, fast bool
+	began           time.Duration
+	width           protocol.Bandwidth
+	before, after   Computer
+
+	state         protocol.State
+	since         time.Duration
+	sending       time.Duration // in which we had data to send, and the turn
+	heard, failed int           // ARDOP's frames of the link
+	clipped       bool
+	turnaround    time.Duration
+	offset        dsp.Hz
+	// The short frames' SNR, apart for each waveform. Kennelly's own clipping hides part of a strong signal's.
+	snr, burstSNR spread
+}
+
+// spread is a running mean and standard deviation.
+type spread struct{ count, sum, squares float64 }
+
+func (s *spread) add(x dsp.DB) {
+	s.count, s.sum, s.squares = s.count+1, s.sum+float64(x), s.squares+float64(x*x)
+}
+
+func (s *spread) mean() dsp.DB { return dsp.DB(s.sum / max(s.count, 1)) }
+
+func (s *spread) deviation() dsp.DB {
+	return dsp.DB(math.Sqrt(max(s.squares/max(s.count, 1)-float64(s.mean()*s.mean()), 0)))
+}
+
+// Follow takes each event, with the station's clock.
+func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer) {
+	if l.connected && l.state == protocol.ISS {
+		l.sending += now - l.since
+	}
+	if l.since, l.after = now, computer; l.connected {
+		l.Length = max(now-l.began, 1)
+	}
+	switch e := event.(type) {
+	case protocol.StateChanged:
+		l.state = e.State
+	case protocol.Connected:
+		l.connected, l.began, l.width, l.before = true, now, e.Width, computer
+	case protocol.WaveformChanged:
+		l.fast, l.width = e.Fast, e.Width
+	case protocol.Timed:
+		l.turnaround = e.Lost
+	case protocol.InputClipped:
+		l.clipped = l.clipped || l.state.Linked()
+	case protocol.Delivered:
+		if l.connected {
+			l.Sent += e.Bytes
+		}
+	case protocol.Received:
+		if e.Origin == protocol.FromLink {
+			l.Received += len(e.Data)
+		}
+	case protocol.FrameHeard:
+		l.hear(e.FrameReport)
+	}
+}
+
+func (l *Link) hear(f protocol.FrameReport) {
+	switch burst := f.BandSNR != nil; {
+	case !f.Linked || f.Burst.Blocks > 0: // some of a burst's blocks are meant to fail
+	case !f.OK:
+		l.heard, l.failed = l.heard+1, l.failed+1
+	case f.Bytes > 0:
+		l.heard, l.offset = l.heard+1, f.Offset
+	case burst:
+		l.burstSNR.add(f.SNR)
+	default:
+		l.offset = f.Offset
+		l.snr.add(f.SNR)
+	}
+}
+
+// steady reports whether the other station's signal neither faded nor met interference.
+func (l *Link) steady() bool { return max(l.snr.deviation(), l.burstSNR.deviation()) < 1.5 }
+
+// slow reports whether we sent far less than the SNR at which we heard the other station should allow.
+func (l *Link) slow() bool {
+	const (
+		judged = 15 * time.Second
+		// Bytes a minute for each bit a second of Shannon's limit, as our benchmarks have them in noise.
+		inKennelly, inARDOP = 3.8, 0.9
+		highest             = 25 // dB, beyond which ordinary radios set the limit
+	)
+	width := float64(l.width)
+	expected := width * math.Log2(1+min(l.snr.mean(), highest).Ratio()*float64(dsp.NoiseBandwidth)/width)
+	if expected *= inKennelly; !l.fast {
+		expected = min(expected*inARDOP/inKennelly, 5*width)
+	}
+	if !l.steady() {
+		expected /= 2
+	}
+	return l.sending > judged && float64(l.Sent)/l.sending.Minutes() < 0.45*expected
+}
+
+// Advice is empty if the link went well, or if nothing that we measure explains it. The surest causes come first.
+func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
+	const (
+		mistuned       = 80 // Hz
+		slowTurnaround = 200 * time.Millisecond
+		strong         = 17 // dB
+	)
+	broke := why != protocol.Closed && why != protocol.Aborted && why != protocol.TimedOut || why == protocol.TimedOut && l.state == protocol.ISS
+	switch lossy := l.failed > 2 && 3*l.failed > l.heard; {
+	case !broke && !lossy && !l.slow():
+		return ""
+	case l.after.Underruns > l.before.Underruns || l.after.LostAudio > l.before.LostAudio:
+		return "The audio had gaps, because the computer was too busy. Close other programs."
+	case l.clipped:
+		return "The input was clipping. Turn the radio's audio or the input level down."
+	case passband.cuts(dsp.Hz(l.width)):
+		return fmt.Sprintf("The radio's filter is too narrow for a link of %d Hz. Open it, or choose a smaller bandwidth.", l.width)
+	case math.Abs(float64(l.offset)) > mistuned:
+		return fmt.Sprintf("The other station was %+.0f Hz off. Move the dial by that much.", l.offset)
+	case l.turnaround >= slowTurnaround:
+		return fmt.Sprintf("The radios took %d ms to turn round. Shorten the VOX delay, or key by a cable.", l.turnaround.Milliseconds())
+	case l.slow() && l.steady() && l.snr.mean() > strong:
+		return "The other station was strong and steady, but copied us badly. The likeliest cause is too much drive: set the drive level."
+	default:
+		return ""
+	}
+}

@@ -1,0 +1,39 @@
+package linkwatch
+
+import (
+	"gonum.org/v1/gonum/stat"
+
+	"heaviside/dsp"
+)
+
+// Passband is the shape of the receiver's filter, as the band's noise shows it.
+type Passband struct {
+	spectrum *dsp.Spectrum
+	audio    []float32
+	power    []float64
+}
+
+// Hear takes the latest audio, in which there should be no signal.
+func (p *Passband) Hear(audio *dsp.History[float32]) {
+	const size, memory = 512, 0.8
+	if p.spectrum == nil {
+		p.spectrum, p.audio, p.power = dsp.NewSpectrum(size), make([]float32, size), make([]float64, size/2+1)
+	}
+	audio.Read(p.audio, audio.End()-size)
+	for bin, power := range p.spectrum.Power(p.audio) {
+		p.power[bin] = memory*p.power[bin] + power
+	}
+}
+
+// cuts reports whether either edge of a signal lies well down the filter's skirt.
+func (p *Passband) cuts(width dsp.Hz) bool {
+	const half, skirt = 60, -15 // Hz, and dB
+	if p.spectrum == nil {
+		return false
+	}
+	around := func(f dsp.Hz) float64 {
+		return stat.Mean(p.power[p.spectrum.Bin(f-half):p.spectrum.Bin(f+half)+1], nil)
+	}
+	inset := 0.42 * width
+	return min(around(dsp.Centre-inset), around(dsp.Centre+inset)) < dsp.DB(skirt).Ratio()*around(dsp.Centre)
+}

@@ -1,0 +1,67 @@
+package tnc
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/rig"
+	"heaviside/tnc/internal/drive"
+)
+
+// HighSWR is where FindDrive stops at once.
+const HighSWR = drive.HighSWR
+
+// FindDrive transmits the two-tone test, and raises the drive from low until the radio's ALC begins to move. It returns the
+// level before that, and leaves the station unkeyed and its settings as they were. watch is shown each reading.
+func (l *Loop) FindDrive(ctx context.Context, watch func(Percent, rig.Meters)) (Percent, error) {
+	t := &toneTest{loop: l}
+	defer l.Do(func(s *Station) {
+		if t.started && !s.State().Engaged() {
+			s.Abort()
+		}
+		s.trialDrive = nil
+		s.configure()
+	})
+	level, err := drive.Find(ctx, t, func(level int, m rig.Meters) { watch(Percent(level), m) })
+	return Percent(level), err
+}
+
+// toneTest sends one two-tone test after another.
+type toneTest struct {
+	loop    *Loop
+	started bool
+	endsAt  time.Duration
+}
+
+var errToneStopped = errors.New("the test has been stopped")
+
+func (t *toneTest) Sound(level int) error {
+	const length = 4900 * time.Millisecond // a little less than a test's
+	err := errToneStopped
+	t.loop.Do(func(s *Station) {
+		switch {
+		case s.State().Engaged() || s.keyed && !t.started:
+			err = protocol.StateError{State: s.State()}
+			return
+		case s.keyed:
+			err = nil
+		case t.started && s.clock < t.endsAt:
+			return // by an abort, or by a radio that would not key
+		default:
+			err = s.SendTwoTone()
+			t.started, t.endsAt = t.started || err == nil, s.clock+length
+		}
+		s.trialDrive = new(Percent(level))
+		s.configure()
+	})
+	return err
+}
+
+func (t *toneTest) Meters() (rig.Meters, error) { return t.loop.Radio().Meters() }
+
+func (t *toneTest) Now() (now time.Duration) {
+	t.loop.Do(func(s *Station) { now = s.clock })
+	return now
+}

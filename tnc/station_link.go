@@ -1,0 +1,52 @@
+package tnc
+
+import (
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/tnc/internal/linkwatch"
+)
+
+// LinkRecord is what a link came to.
+type LinkRecord struct {
+	Length         time.Duration // from the connect
+	Sent, Received int           // bytes that arrived
+	// Advice says what to do, if the link went badly and our measurements show why.
+	Advice string
+}
+
+// BytesPerMinute counts both ways.
+func (r LinkRecord) BytesPerMinute() float64 {
+	return float64(r.Sent+r.Received) / max(r.Length, time.Second).Minutes()
+}
+
+// linkWatch measures each link, and between links the receiver's passband.
+type linkWatch struct {
+	link     linkwatch.Link
+	passband linkwatch.Passband
+	nextLook time.Duration
+}
+
+func (s *Station) watchLink(event protocol.Event) {
+	l := &s.linkWatch.link
+	l.Follow(event, s.clock, linkwatch.Computer{Underruns: s.status.Underruns, LostAudio: s.status.LostAudio})
+	if ended, over := event.(protocol.Ended); over {
+		if s.status.LastLink = (LinkRecord{}); l.Length > 0 {
+			r := LinkRecord{l.Length, l.Sent, l.Received, l.Advice(ended.Why, &s.linkWatch.passband)}
+			s.status.LastLink = r
+			s.log.Info("the link's record", "peer", ended.Peer, "length", r.Length.Round(time.Second), "sent", r.Sent, "received", r.Received, "bytes a minute", int(r.BytesPerMinute()), "advice", r.Advice)
+		}
+		*l = linkwatch.Link{}
+	}
+}
+
+func (s *Station) watchPassband() {
+	const every = time.Second
+	if w := &s.linkWatch; s.keyed || s.status.Busy || s.status.State != protocol.Disc {
+		w.nextLook = s.clock + every
+	} else if s.clock >= w.nextLook && s.shown.End() > dsp.SampleRate {
+		w.nextLook = s.clock + every
+		w.passband.Hear(s.shown)
+	}
+}
