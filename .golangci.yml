@@ -50,7 +50,7 @@ linters:
         waterfall:
           list-mode: lax
           files: ["${base-path}/waterfall/**"]
-          allow: [heaviside/dsp]
+          allow: [heaviside/dsp, heaviside/internal/spectrogram]
           deny: *upward
         cli:
           files: ["${base-path}/ui/cli/**"]

@@ -13,6 +13,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/tnc"
+	"heaviside/ui/internal/readout"
 )
 
 // How often the console tries.
@@ -28,11 +29,12 @@ type console struct {
 	answer                       *widget.Check
 	transcript                   *widget.RichText
 	scroll                       *container.Scroll
-	lines                        []consoleLine
+	lines                        []readout.Line
+	lookingBack                  bool // the operator has scrolled up
 }
 
 func newConsole(p *panel) *console {
-	c := &console{panel: p, target: widget.NewEntry(), message: widget.NewEntry(), transcript: &widget.RichText{Wrapping: fyne.TextWrapWord}}
+	c := &console{panel: p, target: widget.NewEntry(), message: widget.NewEntry(), transcript: &widget.RichText{Wrapping: fyne.TextWrapWord, Scroll: container.ScrollNone}}
 	c.transcript.Segments = []widget.RichTextSegment{remark("Ping, call or broadcast from here. No host program is needed.")}
 	c.target.PlaceHolder = "Call sign"
 	c.ping = widget.NewButton("Ping", func() { c.address("PING", pingTries, "Pinging") })
@@ -42,7 +44,9 @@ func newConsole(p *panel) *console {
 	c.answer = widget.NewCheck("Answer calls", func(on bool) { p.later(func() error { p.view.Hub.Answer(on); return nil }, c.report) })
 	c.message.OnSubmitted = func(string) { c.submit() }
 	c.scroll = container.NewVScroll(c.transcript)
-	c.scroll.SetMinSize(fyne.NewSize(0, 40))
+	c.scroll.OnScrolled = func(at fyne.Position) {
+		c.lookingBack = at.Y+c.scroll.Size().Height < c.transcript.Size().Height-theme.TextSize()
+	}
 	c.content = container.NewBorder(
 		container.NewBorder(nil, nil, nil, container.NewHBox(c.ping, c.call, c.disconnect, c.answer), c.target),
 		container.NewBorder(nil, nil, nil, c.send, c.message), nil, nil, c.scroll)
@@ -51,12 +55,12 @@ func newConsole(p *panel) *console {
 
 // write adds a line to the journal, which is on the station's goroutine.
 func (c *console) write(from, text string) {
-	c.panel.view.Loop.Do(func(*tnc.Station) { c.panel.watcher.journal.say(from, text+"\n") })
+	c.panel.view.Loop.Do(func(*tnc.Station) { c.panel.watcher.Journal.Say(from, text+"\n") })
 }
 
 func (c *console) report(err error) {
 	if err != nil {
-		c.panel.later(func() error { c.write("", plainFault(err)); return nil }, func(error) {})
+		c.panel.later(func() error { c.write("", readout.Fault(err)); return nil }, func(error) {})
 	}
 }
 
@@ -95,9 +99,9 @@ func (c *console) submit() {
 	})
 }
 
-func (c *console) draw(s *snapshot) {
-	linked := s.status.State.Linked()
-	setEnabled(c.ping, !linked && s.settings.Air == protocol.ARDOP)
+func (c *console) draw(s *readout.Snapshot) {
+	linked := s.Status.State.Linked()
+	setEnabled(c.ping, !linked && s.Settings.Air == protocol.ARDOP)
 	setEnabled(c.call, !linked)
 	setEnabled(c.disconnect, linked)
 	action, hint := "Broadcast", "Text for anyone listening"
@@ -108,7 +112,7 @@ func (c *console) draw(s *snapshot) {
 		c.send.SetText(action)
 		c.message.SetPlaceHolder(hint)
 	}
-	if lines := s.journal.lines; len(lines) > 0 && (len(c.lines) == 0 || &lines[0] != &c.lines[0]) && c.content.Visible() {
+	if lines := s.Journal.Lines; len(lines) > 0 && (len(c.lines) == 0 || &lines[0] != &c.lines[0]) && c.content.Visible() {
 		c.show(lines)
 	}
 }
@@ -120,17 +124,17 @@ func remark(text string) *widget.TextSegment {
 }
 
 // show makes segments by hand, so that nothing received is ever read as markup.
-func (c *console) show(lines []consoleLine) {
-	following := c.scroll.Offset.Y+c.scroll.Size().Height >= c.transcript.Size().Height-theme.TextSize()
+func (c *console) show(lines []readout.Line) {
+	following := !c.lookingBack
 	c.lines, c.transcript.Segments = lines, nil
 	for _, line := range lines {
-		if line.from == "" {
-			c.transcript.Segments = append(c.transcript.Segments, remark(plain(line.text)))
+		if line.From == "" {
+			c.transcript.Segments = append(c.transcript.Segments, remark(readout.Plain(line.Text)))
 			continue
 		}
 		c.transcript.Segments = append(c.transcript.Segments,
-			&widget.TextSegment{Text: line.from + ": ", Style: widget.RichTextStyleStrong},
-			&widget.TextSegment{Text: plain(line.text), Style: widget.RichTextStyleParagraph})
+			&widget.TextSegment{Text: line.From + ": ", Style: widget.RichTextStyleStrong},
+			&widget.TextSegment{Text: readout.Plain(line.Text), Style: widget.RichTextStyleParagraph})
 	}
 	c.transcript.Refresh()
 	if c.scroll.Refresh(); following {

@@ -24,6 +24,7 @@ import (
 	"heaviside/dsp/channel"
 	"heaviside/hostapi"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/tnc/sim"
 	"heaviside/ui/cli"
@@ -68,6 +69,8 @@ func newDesk(t *testing.T, change func(*tnc.Settings, *cli.View)) *desk {
 	running.Go(func() { ports.Serve(view.Hub) })
 	atOnce := func(work func() error, done func(error)) { done(work()) }
 	d.panel = newPanel(test.NewTempApp(t), view, atOnce, atOnce)
+	d.listHamlib = func() ([]rig.HamlibRadio, error) { return nil, rig.ErrNoHamlib }
+	d.listPorts = func() ([]rig.Port, error) { return nil, nil }
 	d.reveal(true)
 	d.tick()
 	return d

@@ -14,13 +14,12 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/assets"
+	"heaviside/internal/cputime"
 	"heaviside/internal/messagebox"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
+	"heaviside/ui/internal/readout"
 )
-
-// refreshEvery is how often the panel takes a snapshot: once for each row of the waterfall.
-const refreshEvery = 50 * time.Millisecond
 
 func newApp() fyne.App {
 	app.SetMetadata(fyne.AppMetadata{
@@ -36,6 +35,7 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	defer closed()
 	a := newApp()
 	p := newPanel(a, view, inOrder(), func(work func() error, done func(error)) { inOrder()(work, done) })
+	p.window.SetContent(container.NewStack(container.NewWithoutLayout(p.nativeHook()), p.window.Content()))
 	if tray, ok := a.(desktop.App); ok && view.Hidden && hasTray(ctx) {
 		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
 			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort), quitItem(p)))
@@ -68,8 +68,9 @@ func inOrder() errand {
 
 // follow keeps the panel up to date until ctx ends, and then closes it.
 func (p *panel) follow(ctx context.Context) {
-	ticker, draw := time.NewTicker(refreshEvery), p.draw
-	defer ticker.Stop()
+	var frames pace
+	timer, draw := time.NewTimer(quickest), p.draw
+	defer timer.Stop()
 	for {
 		select {
 		case <-ctx.Done():
@@ -81,9 +82,12 @@ func (p *panel) follow(ctx context.Context) {
 			}
 		case <-p.view.Summoned:
 			fyne.Do(func() { p.reveal(true); p.window.RequestFocus() })
-		case <-ticker.C:
-			if p.fetch() {
+		case <-timer.C:
+			budget := map[bool]float64{false: listeningBudget, true: linkBudget}[p.engaged.Load()]
+			if timer.Reset(frames.follow(time.Now(), cputime.Used(), budget)); p.fetch() {
 				fyne.DoAndWait(draw)
+			} else {
+				timer.Reset(slowest)
 			}
 		}
 	}
@@ -92,7 +96,7 @@ func (p *panel) follow(ctx context.Context) {
 // Alert implements cli.Desktop.
 func (Desktop) Alert(ctx context.Context, problem error) {
 	if probeWindow() != nil {
-		messagebox.Tell(ctx, "Heaviside cannot start. "+sentence(problem))
+		messagebox.Tell(ctx, "Heaviside cannot start. "+readout.Sentence(problem))
 		return
 	}
 	a := newApp()
@@ -100,7 +104,7 @@ func (Desktop) Alert(ctx context.Context, problem error) {
 	window := a.NewWindow("Heaviside cannot start")
 	icon := container.NewVBox(container.NewGridWrap(fyne.NewSquareSize(32), widget.NewIcon(theme.NewErrorThemedResource(theme.ErrorIcon()))))
 	footer := container.NewBorder(nil, nil, nil, mainButton("Close", a.Quit))
-	window.SetContent(container.NewPadded(container.NewBorder(nil, footer, icon, nil, scrolling(paragraph(sentence(problem))))))
+	window.SetContent(container.NewPadded(container.NewBorder(nil, footer, icon, nil, scrolling(paragraph(readout.Sentence(problem))))))
 	window.Resize(fyne.NewSize(440, 130))
 	a.Lifecycle().SetOnStarted(func() { context.AfterFunc(ctx, func() { fyne.Do(a.Quit) }) })
 	window.ShowAndRun()

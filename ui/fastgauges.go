@@ -20,6 +20,8 @@ type fastGauges struct {
 	content              *fyne.Container
 	rate, good, repeated *waterfall.Reading
 	band                 *waterfall.Graph
+	// cramped says that the screen is small, so that between links the waterfall needs the row's room.
+	cramped bool
 }
 
 const bandBars = 24
@@ -35,7 +37,7 @@ func newFastGauges() *fastGauges {
 }
 
 func (g *fastGauges) draw(fast *tnc.FastStatus) {
-	if g.content.Hidden = fast.BandSNR == nil && !fast.InUse; fast.Burst.Blocks > 0 {
+	if g.content.Hidden = (fast.BandSNR == nil || g.cramped) && !fast.InUse; fast.Burst.Blocks > 0 {
 		g.rate.Set(fmt.Sprintf("%.0f bit/s, %s", fast.Burst.BitsPerSecond, fast.Burst.Modulation))
 	} else {
 		g.rate.Set("–")

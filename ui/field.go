@@ -3,112 +3,81 @@
 package ui
 
 import (
-	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
-	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"heaviside/rig"
 	"heaviside/tnc"
-	"heaviside/tnc/audio"
+	"heaviside/ui/internal/readout"
 )
 
-const labelWidth = 118
+const labelWidth = 128
 
 // field edits one setting. Lists and boxes apply at once, and text when it is left.
 type field struct {
 	panel   *panel
 	setting tnc.Setting
+	wording readout.Wording
 	content *fyne.Container
-	input   fyne.CanvasObject
-	help    string
-	hint    *widget.Label // the setting's help, or what is wrong
+	hint    *widget.Label // what it is for, or what is wrong
 
-	show  func(value string)
-	shown string // the station's value, as last shown
-	entry *leavingEntry
-	list  *widget.Select
+	show   func(value string)
+	shown  string // the station's value, as last shown
+	box    *widget.Check
+	picker *picker
+	entry  *leavingEntry
 }
 
-// leavingEntry tells when the cursor leaves it.
-type leavingEntry struct {
-	widget.Entry
-	left func()
-}
-
-func (e *leavingEntry) FocusLost() {
-	e.Entry.FocusLost()
-	e.left()
-}
-
-var deviceSettings = map[string]audio.Direction{"CAPTURE": audio.Capture, "PLAYBACK": audio.Playback}
+var numberRange = regexp.MustCompile(`^\d+ to \d+`)
 
 func newField(p *panel, setting tnc.Setting) *field {
-	f := &field{panel: p, setting: setting, help: setting.Help}
-	if setting.Choices == nil && setting.Default != "" {
-		f.help += fmt.Sprintf(" Allowed: %s; usually %s.", setting.Range, setting.Default)
-	}
-	f.hint = note(f.help)
-	direction, isDevice := deviceSettings[setting.Name]
-	switch {
+	f := &field{panel: p, setting: setting, wording: readout.WordingOf(setting)}
+	label, input := f.wording.Label, fyne.CanvasObject(nil)
+	switch options, example := p.hardware.optionsFor(setting, &p.settings); {
 	case slices.Equal(setting.Choices, []string{"TRUE", "FALSE"}):
-		box := widget.NewCheck("", func(on bool) { f.apply(tnc.FormatBool(on)) })
-		f.input, f.show = box, func(value string) { box.Checked = value == "TRUE"; box.Refresh() }
-	case setting.Choices != nil || isDevice:
-		choices := widget.NewSelect(setting.Choices, f.apply)
-		f.list, f.input, f.show = choices, choices, func(value string) { choices.Selected = value; choices.Refresh() }
-		if isDevice {
-			f.listDevices(direction, choices)
-		}
+		f.box = widget.NewCheck(label, func(on bool) { f.apply(tnc.FormatBool(on)) })
+		label, input, f.show = "", f.box, func(value string) { f.box.Checked = value == "TRUE"; f.box.Refresh() }
+	case options != nil:
+		f.picker = newPicker(example, f.labelOf, f.apply)
+		f.picker.setOptions(options)
+		input, f.show = f.picker.content, f.picker.show
 	default:
-		f.entry = &leavingEntry{left: func() { f.commit() }}
-		f.entry.ExtendBaseWidget(f.entry)
-		f.entry.PlaceHolder, f.entry.OnSubmitted = setting.Range, func(string) { f.commit() }
+		f.entry = newLeavingEntry("", func() { f.commit() })
 		f.entry.OnChanged = func(string) { f.report(f.check()) }
-		f.input, f.show = f.entry, f.entry.SetText
-		if values := suggestions(setting.Name); values != nil {
-			f.input = container.NewBorder(nil, nil, nil, f.suggest(values), f.entry)
+		input, f.show = f.entry, f.entry.SetText
+		if limits := numberRange.FindString(setting.Range); limits != "" && setting.Default != "" {
+			f.wording.Hint += " From " + strings.TrimSpace(limits+" "+f.wording.Unit) + "; usually " + setting.Default + "."
+			input = container.NewHBox(container.NewGridWrap(fyne.NewSize(90, f.entry.MinSize().Height), f.entry), widget.NewLabel(f.wording.Unit))
+		} else if f.wording.Unit != "" {
+			input = container.NewBorder(nil, nil, nil, widget.NewLabel(f.wording.Unit), f.entry)
 		}
 	}
+	f.hint = note("")
 	f.shown = setting.Get(&p.settings)
 	f.show(f.shown)
-	label := container.NewGridWrap(fyne.NewSize(labelWidth, 30), widget.NewLabel(setting.Label))
-	f.content = container.NewBorder(nil, nil, label, nil, container.New(layout.NewCustomPaddedVBoxLayout(-2), f.input, f.hint))
+	f.report(nil)
+	f.content = labelled(label, container.New(layout.NewCustomPaddedVBoxLayout(-2), input, f.hint))
 	return f
 }
 
-// suggest returns a button that offers values for the entry.
-func (f *field) suggest(values []string) *widget.Button {
-	menu, button := fyne.NewMenu(""), widget.NewButtonWithIcon("", theme.MenuDropDownIcon(), nil)
-	for _, value := range values {
-		menu.Items = append(menu.Items, fyne.NewMenuItem(value, func() {
-			f.entry.SetText(value)
-			f.commit()
-		}))
-	}
-	button.OnTapped = func() {
-		widget.ShowPopUpMenuAtRelativePosition(menu, f.panel.window.Canvas(), fyne.NewPos(0, f.entry.Size().Height), f.entry)
-	}
-	return button
+func labelled(label string, input fyne.CanvasObject) *fyne.Container {
+	return container.NewBorder(nil, nil, container.NewGridWrap(fyne.NewSize(labelWidth, 28), widget.NewLabel(label)), nil, input)
 }
 
-func (f *field) listDevices(direction audio.Direction, choices *widget.Select) {
-	var devices []audio.Device
-	f.panel.later(func() (err error) {
-		devices, err = f.panel.view.Loop.Devices(direction)
-		return err
-	}, func(err error) {
-		options := []string{"NONE"}
-		for _, device := range devices {
-			options = append(options, string(device.Label(devices)))
-		}
-		choices.SetOptions(options)
-		f.report(err)
-	})
+func (f *field) labelOf(value string) string {
+	if keying, err := rig.ParseKeying(value); f.setting.Name == "RADIOPTT" && err == nil {
+		return keyingLabel(keying)
+	}
+	if number, found := strings.CutPrefix(value, "HAMLIB:"); found {
+		return "Hamlib's model " + number
+	}
+	return readout.ChoiceLabel(f.setting.Name, value)
 }
 
 // check says what is wrong with the text typed so far.
@@ -121,11 +90,13 @@ func (f *field) check() error {
 
 // commit applies what has been typed, and reports whether it is valid.
 func (f *field) commit() bool {
-	if f.check() != nil {
+	switch {
+	case f.check() != nil:
 		return false
-	}
-	if f.entry != nil && f.entry.Text != f.shown {
+	case f.entry != nil && f.entry.Text != f.shown:
 		f.apply(strings.TrimSpace(f.entry.Text))
+	case f.picker != nil && f.picker.entry != nil:
+		f.picker.entry.left()
 	}
 	return true
 }
@@ -144,21 +115,26 @@ func (f *field) apply(value string) {
 }
 
 func (f *field) report(err error) {
-	if f.hint.Importance = widget.MediumImportance; err == nil {
-		f.hint.SetText(f.help)
-		return
+	text := f.wording.Hint
+	if f.hint.Importance = widget.MediumImportance; err != nil {
+		f.hint.Importance, text = widget.DangerImportance, "Not accepted. "+readout.Fault(err)
 	}
-	f.hint.Importance = widget.DangerImportance
-	f.hint.SetText("Not accepted. " + plainFault(err))
+	f.hint.Hidden = text == ""
+	f.hint.SetText(text)
 }
 
-// follow shows the station's value when that changes, as it may by a host's doing.
-func (f *field) follow() {
-	if offer := f.setting.Offer; offer != nil && !slices.Equal(offer(&f.panel.settings), f.list.Options) {
-		f.list.SetOptions(offer(&f.panel.settings))
+// follow shows the station's value when that changes, as it may by a host's doing. It reports whether the field has come or gone.
+func (f *field) follow() (moved bool) {
+	settings := &f.panel.settings
+	if f.picker != nil {
+		options, _ := f.panel.hardware.optionsFor(f.setting, settings)
+		f.picker.setOptions(options)
 	}
-	if value := f.setting.Get(&f.panel.settings); value != f.shown {
+	if value := f.setting.Get(settings); value != f.shown {
 		f.shown = value
 		f.show(value)
 	}
+	applies := f.wording.AppliesTo(settings)
+	moved, f.content.Hidden = applies == f.content.Hidden, !applies
+	return moved
 }

@@ -3,15 +3,13 @@
 package ui
 
 import (
-	"fmt"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/protocol"
-	"heaviside/tnc"
+	"heaviside/ui/internal/readout"
 	"heaviside/waterfall"
 )
 
@@ -22,16 +20,7 @@ type header struct {
 	parties, advice        *widget.Label
 	banner                 *fyne.Container
 	abort                  *widget.Button
-	told                   parties
-}
-
-// parties is what the header's line of text is made from.
-type parties struct {
-	own, peer protocol.CallSign
-	width     protocol.Bandwidth
-	dial      tnc.Kilohertz
-	air       protocol.Air
-	fast      bool
+	told                   readout.Parties
 }
 
 func newHeader(abort func()) *header {
@@ -48,38 +37,19 @@ func newHeader(abort func()) *header {
 	return h
 }
 
-func (h *header) draw(s *snapshot) {
-	status := &s.status
-	h.state.SetText(describeState(status.State, !status.Peer.IsZero()), status.State != protocol.Offline)
+func (h *header) draw(s *readout.Snapshot) {
+	status := &s.Status
+	h.state.SetText(s.State(), status.State != protocol.Offline)
 	h.ptt.Set(status.Keyed)
 	h.busy.Set(status.Busy)
-	h.host.Set(s.company.Hosts > 0)
-	if now := (parties{s.settings.MyCall, status.Peer, status.Width, s.settings.Dial, s.settings.Air, status.Fast.InUse}); now != h.told {
+	h.host.Set(s.Company.Hosts > 0)
+	if now := s.Parties(); now != h.told {
 		h.told = now
 		h.parties.SetText(now.String())
 	}
-	if text := advice(status, &s.settings, s.company, s.journal.failure); text != h.advice.Text {
+	if text := s.Advice(); text != h.advice.Text {
 		h.advice.SetText(text)
 		h.banner.Hidden = text == ""
 		h.content.Refresh()
 	}
-}
-
-func (p parties) String() string {
-	text := p.own.String()
-	if p.own.IsZero() {
-		text = "No call sign"
-	}
-	if !p.peer.IsZero() {
-		text += " – " + p.peer.String()
-	}
-	waveform := p.air.String()
-	if p.fast {
-		waveform = "Kennelly"
-	}
-	text += fmt.Sprintf("  ·  %s %d Hz", waveform, p.width)
-	if p.dial > 0 {
-		text += fmt.Sprintf("  ·  %.2f kHz", p.dial)
-	}
-	return text
 }

@@ -4,9 +4,7 @@ package ui
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -14,8 +12,8 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"heaviside/protocol"
 	"heaviside/tnc"
+	"heaviside/ui/internal/readout"
 	"heaviside/waterfall"
 )
 
@@ -35,7 +33,7 @@ type instruments struct {
 func newInstruments() *instruments {
 	line := func() *widget.Label { return &widget.Label{Truncation: fyne.TextTruncateEllipsis} }
 	i := &instruments{
-		constellation: waterfall.NewConstellation(), traffic: waterfall.NewGraph("Throughput", trafficBars),
+		constellation: waterfall.NewConstellation(), traffic: waterfall.NewGraph("Throughput", readout.TrafficBars),
 		snr: waterfall.NewReading("SNR"), offset: waterfall.NewReading("Offset"),
 		clock: waterfall.NewReading("Clock error"), turnaround: waterfall.NewReading("Turnaround"),
 		quality: waterfall.NewMeter("Quality"), input: waterfall.NewMeter("Input"), queue: waterfall.NewMeter("Queue"),
@@ -48,41 +46,25 @@ func newInstruments() *instruments {
 	return i
 }
 
-// The input meter runs from meterFloor to full scale. Its readings are made once, since it moves on every tick.
-const meterFloor = 80
-
-var inputReadings = func() (readings [tnc.InputClipping + 1][meterFloor + 1]string) {
-	for condition, remark := range [...]string{tnc.InputSilent: "Silent, ", tnc.InputLow: "Too low, ", tnc.InputClipping: "Clipping, "} {
-		for below := range meterFloor {
-			readings[condition][below] = remark + strconv.Itoa(-below) + " dB"
-		}
-		readings[condition][meterFloor] = remark + "under -80 dB"
-	}
-	return readings
-}()
-
 func drawInput(meter *waterfall.Meter, status *tnc.Status) {
-	below, shade := min(max(int(-status.Input.Peak), 0), meterFloor), theme.ColorNameSuccess
-	if status.Input.Condition != tnc.InputFine {
-		shade = theme.ColorNameWarning
-	}
-	if status.State == protocol.Offline {
-		meter.Set(0, "No sound card", shade)
+	share, reading, fine := readout.Input(status)
+	if fine {
+		meter.Set(share, reading, theme.ColorNameSuccess)
 	} else {
-		meter.Set(1-float64(below)/meterFloor, inputReadings[status.Input.Condition][below], shade)
+		meter.Set(share, reading, theme.ColorNameWarning)
 	}
 }
 
 // draw reports whether the instruments have changed their height.
-func (i *instruments) draw(s *snapshot) (resized bool) {
+func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
 	hidden := i.fast.content.Hidden
-	i.fast.draw(&s.status.Fast)
-	i.drawFrames(&s.status)
-	if frame := &s.journal.plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
+	i.fast.draw(&s.Status.Fast)
+	i.drawFrames(&s.Status)
+	if frame := &s.Journal.Plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
 		i.plotted = &frame.Constellation[0]
 		i.constellation.Plot(frame.Constellation, frame.OK)
 	}
-	if frame := &s.status.Heard; s.status.Frames > 0 {
+	if frame := &s.Status.Heard; s.Status.Frames > 0 {
 		i.snr.Set(fmt.Sprintf("%.1f dB", frame.SNR))
 		i.offset.Set(fmt.Sprintf("%+.1f Hz", frame.Offset))
 		i.quality.Set(float64(frame.Quality)/100, strconv.Itoa(int(frame.Quality)), theme.ColorNamePrimary)
@@ -90,11 +72,11 @@ func (i *instruments) draw(s *snapshot) (resized bool) {
 			i.clock.Set(fmt.Sprintf("%+.0f ppm", frame.Clock))
 		}
 	}
-	if lost := s.status.ChangeOver; lost != nil {
+	if lost := s.Status.ChangeOver; lost != nil {
 		i.turnaround.Set(fmt.Sprintf("%d ms", lost.Milliseconds()))
 	}
 
-	switch done, left := s.journal.done, s.status.Queued; {
+	switch done, left := s.Journal.Done, s.Status.Queued; {
 	case left > 0:
 		i.queue.Set(float64(done)/float64(done+left), fmt.Sprintf("%d bytes to go, %d sent", left, done), theme.ColorNamePrimary)
 	case done > 0:
@@ -103,15 +85,8 @@ func (i *instruments) draw(s *snapshot) (resized bool) {
 		i.queue.Set(0, "Empty", theme.ColorNamePrimary)
 	}
 
-	// A frame takes about a bar, so each bar is averaged with those before it.
-	const smoothing = 3
-	var rates [trafficBars]float64
-	for bar := range rates {
-		for _, bytes := range s.journal.traffic[max(bar+1-smoothing, 0) : bar+1] {
-			rates[bar] += float64(bytes) * float64(time.Minute/trafficStep) / smoothing
-		}
-	}
-	i.traffic.Set(rates[:], fmt.Sprintf("%.0f B/min", slices.Max(rates[trafficBars-2:]))) // the last bar is still filling
+	bars, now := s.Journal.Throughput()
+	i.traffic.Set(bars[:], fmt.Sprintf("%.0f B/min", now))
 	return hidden != i.fast.content.Hidden
 }
 

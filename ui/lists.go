@@ -4,7 +4,8 @@ package ui
 
 import (
 	"fmt"
-	"time"
+
+	"heaviside/ui/internal/readout"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -76,33 +77,14 @@ func (l *list[T]) set(rows []T) {
 	}
 }
 
-func clockTime(t time.Time) string { return t.UTC().Format(time.TimeOnly) }
-
-func newFrameList() *list[frameRow] {
-	layout := columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}}
-	return newList(layout, func(r frameRow) []string {
-		verdict, holds := "Failed", r.From.String()
-		if r.Bytes > 0 && (r.OK || r.sent || r.Burst.Blocks > 0) {
-			holds = fmt.Sprintf("%d bytes", r.Bytes)
-		}
-		if r.Bytes > 0 && !r.Linked && !r.From.IsZero() {
-			holds = fmt.Sprintf("%v, %d B", r.From, r.Bytes)
-		}
-		if r.sent {
-			return []string{clockTime(r.at), "Sent", r.Name, holds, "", ""}
-		} else if r.OK {
-			verdict = "Good"
-		} else if r.Burst.Repeated < r.Burst.Blocks {
-			verdict = "In part"
-		}
-		return []string{clockTime(r.at), verdict, r.Name, holds, fmt.Sprintf("%.1f dB", r.SNR), fmt.Sprint(r.Quality)}
-	})
+func newFrameList() *list[readout.FrameRow] {
+	return newList(columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}}, readout.FrameRow.Cells)
 }
 
-func newStationList(picked func(stationRow)) *list[stationRow] {
+func newStationList(picked func(readout.StationRow)) *list[readout.StationRow] {
 	layout := columns{{"Call sign", 0.27}, {"Locator", 0.23}, {"SNR", 0.18}, {"Last heard, UTC", 0.32}}
-	l := newList(layout, func(r stationRow) []string {
-		return []string{r.call.String(), r.locator.String(), fmt.Sprintf("%.1f dB", r.snr), r.at.UTC().Format("Jan 2, ") + clockTime(r.at)}
+	l := newList(layout, func(r readout.StationRow) []string {
+		return []string{r.Call.String(), r.Locator.String(), fmt.Sprintf("%.1f dB", r.SNR), r.At.UTC().Format("Jan 2, ") + readout.ClockTime(r.At)}
 	})
 	l.view.OnSelected = func(i widget.ListItemID) {
 		l.view.UnselectAll()

@@ -3,10 +3,12 @@
 package ui
 
 import (
+	"fmt"
 	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/driver/desktop"
 
 	"heaviside/tnc"
 )
@@ -35,19 +37,35 @@ func newMenus(p *panel) *menus {
 		m.choice("Waterfall", "VIEW", "WATERFALL"), m.choice("Spectrum", "VIEW", "SPECTRUM"), m.choice("Both", "VIEW", "BOTH"),
 		fyne.NewMenuItemSeparator(),
 		m.choice("Light", "THEME", "LIGHT"), m.choice("Dark", "THEME", "DARK"), m.choice("Like the system", "THEME", "SYSTEM"))
-	m.setup = fyne.NewMenu("Setup", fyne.NewMenuItem("Settings", p.showSettings),
-		fyne.NewMenuItem("Drive level", p.showDrive), fyne.NewMenuItem("First steps", p.showFirstSteps))
-	m.radio = fyne.NewMenu("Radio", fyne.NewMenuItem("Keying and control", p.showRadio))
-	help := fyne.NewMenu("Help", fyne.NewMenuItem("Try the demo", p.startDemo), fyne.NewMenuItem("About", func() {
+	view.Items = append(view.Items, fyne.NewMenuItemSeparator())
+	for i, tab := range p.tabs.Items {
+		view.Items = append(view.Items, keyed(tab.Text, fyne.KeyName(fmt.Sprint(i+1)), func() { p.tabs.SelectIndex(i) }))
+	}
+	m.setup = fyne.NewMenu("Setup", keyed("Settings", fyne.KeyComma, p.showSettings),
+		keyed("Drive level", fyne.KeyD, p.showDrive), fyne.NewMenuItem("First steps", p.showFirstSteps))
+	m.radio = fyne.NewMenu("Radio", keyed("Choose the radio", fyne.KeyR, p.showRadioChoice), fyne.NewMenuItem("Its connection", p.showPresentConnection),
+		keyed("Check the station", fyne.KeyT, p.showStationCheck), fyne.NewMenuItem("All radio settings", p.showRadioSettings))
+	help := fyne.NewMenu("Help", fyne.NewMenuItem("Try the demo", p.startDemo), fyne.NewMenuItem("Save a report", p.showReport), fyne.NewMenuItem("About", func() {
 		about := []string{"A sound-card modem for ARDOP and WINMOR, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
 		if p.view.Demo {
 			about = about[:1]
 		}
-		dialog.ShowInformation("Heaviside "+tnc.Version, strings.Join(about, "\n"), p.window)
+		p.open(dialog.NewInformation("Heaviside "+tnc.Version, strings.Join(about, "\n"), p.window))
 	}))
 	m.bar = fyne.NewMainMenu(file, view, m.setup, m.radio, help)
 	p.window.SetMainMenu(m.bar)
 	return m
+}
+
+// keyed is an item that Ctrl and a key choose too.
+func keyed(label string, key fyne.KeyName, action func()) *fyne.MenuItem {
+	item := &fyne.MenuItem{Label: label, Shortcut: &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}}
+	item.Action = func() {
+		if !item.Disabled {
+			action()
+		}
+	}
+	return item
 }
 
 func quitItem(p *panel) *fyne.MenuItem {

@@ -5,22 +5,27 @@ package ui
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/widget"
 
 	"heaviside/dsp"
+	"heaviside/hostapi"
+	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
+	"heaviside/ui/internal/readout"
 	"heaviside/waterfall"
 )
 
 // errand runs work away from the window, in order, and then done on Fyne's goroutine.
 type errand func(work func() error, done func(error))
 
-// panel is the main window. But for shown, aborts, watcher and take, it belongs to Fyne's goroutine.
+// panel is the main window. But for shown, minimised, engaged, aborts, watcher and take, it belongs to Fyne's goroutine.
 type panel struct {
 	view   cli.View
 	app    fyne.App
@@ -29,30 +34,39 @@ type panel struct {
 	now    errand // waits for nothing before it
 	aborts atomic.Int64
 
-	shown   atomic.Bool
-	watcher watcher
-	take    func(*tnc.Station)
+	shown, minimised, engaged atomic.Bool
+	watcher                   readout.Watcher
+	take                      func(*tnc.Station)
 
 	status   tnc.Status
 	settings tnc.Settings
+	company  hostapi.Company
 	edition  int // of the journal, as last drawn
 
 	header      *header
 	waterfall   *waterfall.Waterfall
 	instruments *instruments
-	frames      *list[frameRow]
-	stations    *list[stationRow]
+	frames      *list[readout.FrameRow]
+	stations    *list[readout.StationRow]
 	console     *console
 	tabs        *container.AppTabs
 	menus       *menus
-	sheet       *sheet // the open dialog, if any
+	sheet       *sheet          // the open dialog, if any
+	notices     []dialog.Dialog // that are open above it
+
+	listPorts  func() ([]rig.Port, error)
+	listHamlib func() ([]rig.HamlibRadio, error)
+	hardware   hardware
+	keyedBy    *rig.Config // that has passed its test
+	driveSet   bool        // by the search, in this run
+	onAbort    func()      // stops whatever would transmit again
 }
 
 func newPanel(app fyne.App, view cli.View, later, now errand) *panel {
-	p := &panel{view: view, app: app, later: later, now: now, watcher: watcher{hub: view.Hub}, edition: -1}
-	p.take = p.watcher.take
+	p := &panel{view: view, app: app, later: later, now: now, watcher: readout.Watcher{Hub: view.Hub}, edition: -1, listPorts: rig.Ports, listHamlib: rig.HamlibRadios, onAbort: func() {}}
+	p.take = p.watcher.Take
 	view.Loop.Do(func(s *tnc.Station) {
-		p.watcher.start(s)
+		p.watcher.Start(s)
 		p.settings = s.Settings()
 	})
 	app.Settings().SetTheme(newLook(p.settings.Theme))
@@ -61,8 +75,8 @@ func newPanel(app fyne.App, view cli.View, later, now errand) *panel {
 	p.header, p.waterfall, p.instruments = newHeader(p.abort), waterfall.NewWaterfall(), newInstruments()
 	p.waterfall.OnTapped = func(offset dsp.Hz) { p.later(func() error { return view.Hub.Tune(offset) }, p.complain) }
 	p.console, p.frames = newConsole(p), newFrameList()
-	p.stations = newStationList(func(row stationRow) {
-		p.console.target.SetText(row.call.String())
+	p.stations = newStationList(func(row readout.StationRow) {
+		p.console.target.SetText(row.Call.String())
 		p.tabs.SelectIndex(0)
 	})
 	p.tabs = container.NewAppTabs(container.NewTabItem("Console", p.console.content),
@@ -129,13 +143,14 @@ func (p *panel) quit() {
 		}, p.window)
 		question.SetConfirmText("Quit")
 		question.SetDismissText("Stay")
-		question.Show()
+		p.open(question)
 	})
 }
 
 // abort goes ahead of whatever is waiting, such as a question to a silent radio.
 func (p *panel) abort() {
 	p.aborts.Add(1)
+	p.onAbort()
 	p.now(p.asWork("ABORT"), p.complain)
 }
 
@@ -171,17 +186,41 @@ func (p *panel) choose(name, value string, done func(error)) {
 
 func (p *panel) complain(err error) {
 	if err != nil {
-		dialog.ShowError(err, p.window)
+		p.open(dialog.NewError(errors.New(readout.Fault(err)), p.window))
 	}
 }
 
+// open shows a dialog that Escape can close.
+func (p *panel) open(d dialog.Dialog) {
+	p.notices = append(p.notices, d)
+	d.SetOnClosed(func() { p.notices = slices.DeleteFunc(p.notices, func(other dialog.Dialog) bool { return other == d }) })
+	d.Show()
+}
+
+// escape closes the topmost dialog, and reports whether there was one. What was typed in it counts if it is valid.
+func (p *panel) escape() bool {
+	switch _, listOpen := p.window.Canvas().Focused().(*widget.PopUpMenu); {
+	case listOpen:
+		return false
+	case len(p.notices) > 0:
+		p.notices[len(p.notices)-1].Hide()
+	case p.sheet != nil:
+		p.sheet.commit()
+		p.sheet.close()
+	default:
+		return false
+	}
+	return true
+}
+
 // fetch renews the snapshot, and reports whether there is anything to draw. It may block, so it is not for Fyne's goroutine.
-func (p *panel) fetch() bool { return p.shown.Load() && p.view.Loop.Do(p.take) }
+func (p *panel) fetch() bool { return p.shown.Load() && !p.minimised.Load() && p.view.Loop.Do(p.take) }
 
 // draw shows the latest snapshot.
 func (p *panel) draw() {
-	s, before := &p.watcher.snapshot, p.settings
-	p.status, p.settings = s.status, s.settings
+	s, before := &p.watcher.Snapshot, p.settings
+	p.status, p.settings, p.company = s.Status, s.Settings, s.Company
+	p.engaged.Store(p.status.State.Engaged() || p.status.Keyed)
 	if p.settings.Theme != before.Theme {
 		p.app.Settings().SetTheme(newLook(p.settings.Theme))
 	}
@@ -191,25 +230,29 @@ func (p *panel) draw() {
 	p.waterfall.SetParts(p.settings.Scope != tnc.SpectrumOnly, p.settings.Scope != tnc.WaterfallOnly)
 	p.waterfall.SetDial(dsp.Hz(1000 * p.settings.Dial))
 	p.waterfall.SetChannel(dsp.Hz(p.status.Width), p.status.Busy)
-	for i := range s.fresh {
-		p.waterfall.AddRow(&s.rows[i], p.status.Keyed)
+	for i := range s.Fresh {
+		p.waterfall.AddRow(&s.Rows[i], p.status.Keyed)
 	}
-	if s.fresh > 0 {
+	// Behind a dialog little can be seen, and any change has the whole window painted.
+	covered := p.sheet != nil
+	if s.Fresh > 0 && !covered {
 		p.waterfall.Redraw(p.status.Keyed)
 	}
 	p.header.draw(s)
-	drawInput(p.instruments.input, &p.status)
+	if !covered {
+		drawInput(p.instruments.input, &p.status)
+	}
 	p.menus.draw(&p.settings)
 	if p.sheet != nil {
 		p.sheet.draw()
 	}
-	if s.journal.edition != p.edition {
-		p.edition = s.journal.edition
+	if s.Journal.Edition != p.edition && !covered {
+		p.edition = s.Journal.Edition
 		if p.instruments.draw(s) {
 			p.window.Content().Refresh()
 		}
 		p.console.draw(s)
-		p.frames.set(s.journal.frames)
-		p.stations.set(s.journal.stations)
+		p.frames.set(s.Journal.Frames)
+		p.stations.set(s.Journal.Stations)
 	}
 }

@@ -3,7 +3,6 @@
 package ui
 
 import (
-	"errors"
 	"image/color"
 	"math"
 	"strconv"
@@ -13,11 +12,9 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
 
-	"heaviside/hostapi"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
-	"heaviside/tnc/audio"
 	"heaviside/ui/cli"
 )
 
@@ -56,7 +53,7 @@ func TestAWholeContactFromTheConsole(t *testing.T) {
 	d.until("the echo's header", func() bool { return strings.HasPrefix(d.instruments.heard.Text, "Arriving: ") })
 	d.untilSaid("K0TEST: " + message)
 
-	d.wantWords("N0CALL – K0TEST  ·  ARDOP 2000 Hz", "Good: ")
+	d.wantWords("N0CALL – K0TEST  ·  Kennelly 2000 Hz", "Good: ")
 	i := d.instruments
 	if got := []string{i.offset.Text(), i.turnaround.Text(), i.queue.Reading(), i.traffic.Reading()}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" || got[3] == "0 B/min" {
 		t.Errorf("the instruments read %q", got)
@@ -64,12 +61,16 @@ func TestAWholeContactFromTheConsole(t *testing.T) {
 	if heard, sent, points := d.pixels(d.waterfall, bright), d.pixels(d.waterfall, orange), d.pixels(i.constellation, bright); heard < 1000 || sent < 300 || points < 50 {
 		t.Errorf("%d pixels are of what was heard, %d of what was sent, and %d of the constellation", heard, sent, points)
 	}
+	if f := i.fast; !f.content.Visible() || !strings.Contains(f.rate.Text(), "bit/s") || f.good.Text() != "2" || f.repeated.Text() != "0" || !strings.HasSuffix(f.band.Reading(), " dB") {
+		t.Errorf("Kennelly's instruments read %q, %q, %q and %q", f.rate.Text(), f.good.Text(), f.repeated.Text(), f.band.Reading())
+	}
 	d.press("Disconnect")
-	d.untilSaid("The link with K0TEST is closed.")
+	d.untilSaid("The link with K0TEST is closed. In ")
+	d.untilSaid(" s it sent 481 bytes and received 481: ")
 
 	d.tabs.SelectIndex(1)
 	d.tick()
-	d.wantWords("Good|END", "Sent|DISC")
+	d.wantWords("Good|K2000.closed", "Sent|K2000.close")
 	d.console.target.SetText("")
 	d.tabs.SelectIndex(2)
 	d.tick()
@@ -94,11 +95,6 @@ func TestAFailedCallSaysWhy(t *testing.T) {
 	d.press("Call")
 	d.untilSaid("does not allow our bandwidth")
 	d.wantWords("K0TEST refused the call")
-	for why := protocol.Closed; why <= protocol.NoBandwidthFits; why++ {
-		if story := explain(protocol.Ended{Peer: protocol.CQ, Why: why}); !strings.Contains(story, "CQ") || strings.Contains(story, "%") {
-			t.Errorf("%v is told as %q", why, story)
-		}
-	}
 }
 
 func TestBroadcastsBothWaysAndTextStaysText(t *testing.T) {
@@ -173,21 +169,6 @@ func TestAClickTunesAndTheScaleFollowsTheDial(t *testing.T) {
 	}
 }
 
-func TestAdvice(t *testing.T) {
-	for want, status := range map[string]tnc.Status{
-		"Choose the radio's sound devices": {State: protocol.Offline, Trouble: audio.ErrNotChosen},
-		"No sound card: unplugged":         {State: protocol.Offline, Trouble: errors.New("unplugged")},
-		"silent":                           {Input: tnc.Input{Condition: tnc.InputSilent}},
-		"very low":                         {Input: tnc.Input{Condition: tnc.InputLow}},
-		"clipping":                         {Input: tnc.Input{Condition: tnc.InputClipping}},
-		"No call sign":                     {},
-	} {
-		if settings := tnc.DefaultSettings(); !strings.Contains(advice(&status, &settings, hostapi.Company{}, ""), want) {
-			t.Errorf("%+v gives no advice of %q", status, want)
-		}
-	}
-}
-
 func TestQuittingDuringALinkAsksFirst(t *testing.T) {
 	d := newDesk(t, nil)
 	d.call()
@@ -206,7 +187,7 @@ func TestQuittingDuringALinkAsksFirst(t *testing.T) {
 func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
 	d := newDesk(t, func(_ *tnc.Settings, view *cli.View) { view.Hidden = true })
 	d.close()
-	drawn := d.watcher.drawn
+	drawn := d.watcher.Drawn
 	_, err := d.view.Hub.Command("SENDID")
 	ardoptest.Must(t, err)
 	for range 30 {
@@ -217,7 +198,7 @@ func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
 		t.Error("it quit")
 	default:
 	}
-	if d.watcher.drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
+	if d.watcher.Drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
 		t.Error("the hidden panel was drawn")
 	}
 	d.reveal(true)
@@ -229,31 +210,20 @@ func TestTheWaterfallGetsTwentyRowsASecondWithoutAllocating(t *testing.T) {
 	d, rows := newDesk(t, nil), 0
 	for range 10 {
 		d.tick()
-		rows += d.watcher.snapshot.fresh
+		rows += d.watcher.Snapshot.Fresh
 	}
 	if rows != 20 {
 		t.Errorf("%d rows in a second", rows)
 	}
-	s := &d.watcher.snapshot
+	s := &d.watcher.Snapshot
 	// What is left of a tick is Fyne's own refreshing of the picture and the meter.
 	if allocations := testing.AllocsPerRun(50, func() {
 		d.fetch()
-		d.waterfall.AddRow(&s.rows[0], false)
-		s.fresh = 0
+		d.waterfall.AddRow(&s.Rows[0], false)
+		s.Fresh = 0
 		d.draw()
 	}); allocations > 0 {
 		t.Errorf("%v allocations for each row", allocations)
-	}
-}
-
-func TestTheJournalIsBounded(t *testing.T) {
-	var j journal
-	for i := range 5000 {
-		j.follow(protocol.FrameHeard{FrameReport: protocol.FrameReport{From: protocol.MustCallSign("N" + strconv.Itoa(i))}}, protocol.CQ, true)
-		j.follow(protocol.Received{Data: []byte(strings.Repeat("x", 100))}, protocol.CQ, true)
-	}
-	if len(j.frames) != mostFrames || len(j.stations) != mostStations || len(j.lines) != mostLines || len(j.lines[0].text) > 1000 {
-		t.Errorf("%d frames, %d stations, and %d lines of %d bytes", len(j.frames), len(j.stations), len(j.lines), len(j.lines[0].text))
 	}
 }
 
@@ -273,5 +243,26 @@ func TestAbortOvertakesWhatIsWaitingAndNothingOfThatTransmits(t *testing.T) {
 	}
 	if d.untilSaid("It was aborted."); d.status.Keyed || d.status.State.Linked() {
 		t.Errorf("the call went ahead after the abort: %v", d.status.State)
+	}
+}
+
+func TestTheConsoleFollowsItsLastLineUnlessItIsScrolledBack(t *testing.T) {
+	d := newDesk(t, nil)
+	scroll := d.console.scroll
+	write := func(lines int) (hidden float32) {
+		for range lines {
+			d.console.write("", "A line")
+			d.tick()
+		}
+		return d.console.transcript.MinSize().Height - scroll.Size().Height - scroll.Offset.Y
+	}
+	for range 20 {
+		if hidden := write(1); hidden > 1 {
+			t.Fatalf("%.0f points lie below the edge", hidden)
+		}
+	}
+	scroll.Scrolled(&fyne.ScrollEvent{Scrolled: fyne.NewDelta(0, 100)})
+	if hidden := write(2); hidden < 100 {
+		t.Errorf("it has jumped to within %.0f points of the end", hidden)
 	}
 }

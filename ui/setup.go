@@ -5,64 +5,105 @@ package ui
 import (
 	"errors"
 	"fmt"
-	"strconv"
+	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/tnc"
+	"heaviside/ui/internal/readout"
 )
 
 // showSettings offers all of the settings table but the radio's part.
 func (p *panel) showSettings() {
+	p.newSheet().showTabs("Settings", func(group tnc.Group) bool { return !isRadio(group) })
+}
+
+// showRadioSettings offers that part.
+func (p *panel) showRadioSettings() {
 	s := p.newSheet()
-	tabs, done := s.tabs(func(group tnc.Group) bool { return !isRadio(group) })
-	s.show("Settings", tabs, fyne.NewSize(610, 500), done)
+	s.allowed = &p.settings.RadioMenu
+	s.showTabs("Radio settings", isRadio)
 }
 
 func isRadio(group tnc.Group) bool { return strings.HasPrefix(group.Settings[0].Name, "RADIO") }
 
-const driveAdvice = "Send the two tones, and lower the level until the radio's ALC only just moves. " +
-	"More than that distorts the signal and slows every link."
+// tab is one group's page.
+type tab struct {
+	title  string
+	page   *container.Scroll
+	fields []*field
+}
 
-// showDrive sets the transmit level against the two-tone test.
-func (p *panel) showDrive() {
-	s, reading, trouble := p.newSheet(), widget.NewLabel(""), note("")
-	trouble.Importance = widget.DangerImportance
-	report := func(err error) {
-		if trouble.SetText(""); err != nil {
-			trouble.SetText(plainFault(err))
+func (s *sheet) newTab(group tnc.Group) *tab {
+	var usual, rare []string
+	for _, setting := range group.Settings {
+		if setting.Label != "" && readout.WordingOf(setting).Rare {
+			rare = append(rare, setting.Name)
+		} else if setting.Label != "" {
+			usual = append(usual, setting.Name)
 		}
 	}
-	slider := widget.NewSlider(0, 100)
-	slider.Value = float64(p.settings.Drive)
-	slider.OnChanged = func(level float64) { p.run("DRIVELEVEL "+strconv.Itoa(int(level)), report) }
-	slider.OnChangeEnded = func(level float64) { p.choose("DRIVELEVEL", strconv.Itoa(int(level)), report) }
-	twoTone := widget.NewButton("", func() {
-		if p.status.Keyed {
-			p.abort()
+	first, page := len(s.fields), s.form(usual...)
+	if rare != nil {
+		page.Add(s.folded(rare...))
+	}
+	return &tab{group.Title, scrolling(page), slices.Clone(s.fields[first:])}
+}
+
+// restoreDefaults leaves alone what has no default that anyone could use: who the station is, and what it is plugged into.
+func (t *tab) restoreDefaults() {
+	defaults := tnc.DefaultSettings()
+	for _, f := range t.fields {
+		_, isDevice := deviceSettings[f.setting.Name]
+		if f.show(f.shown); !isDevice && f.setting.Name != "MYCALL" && f.setting.Name != "GRIDSQUARE" && f.shown != f.setting.Get(&defaults) {
+			f.apply(f.setting.Get(&defaults))
+		}
+	}
+}
+
+// showTabs has a list for its tabs, since Fyne's own cannot be reached by the keyboard. A tab shows only while something on it applies.
+func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
+	var all, shown []*tab
+	var current *tab
+	for _, group := range tnc.Groups {
+		if include(group) {
+			all = append(all, s.newTab(group))
+		}
+	}
+	page := container.NewStack()
+	list := widget.NewList(func() int { return len(shown) }, func() fyne.CanvasObject { return widget.NewLabel("Broadcasts") },
+		func(i widget.ListItemID, row fyne.CanvasObject) { row.(*widget.Label).SetText(shown[i].title) })
+	list.HideSeparators, list.OnSelected = true, func(i widget.ListItemID) {
+		current, s.scroll, page.Objects = shown[i], shown[i].page, []fyne.CanvasObject{shown[i].page}
+		page.Refresh()
+	}
+	s.tick = func() {
+		now := slices.DeleteFunc(slices.Clone(all), func(t *tab) bool {
+			return !slices.ContainsFunc(t.fields, func(f *field) bool { return f.content.Visible() })
+		})
+		if !slices.Equal(now, shown) {
+			shown = now
+			list.UnselectAll()
+			list.Select(max(slices.Index(shown, current), 0))
+			list.Refresh()
+		}
+	}
+	done := mainButton("Done", func() {
+		if invalid := s.commit(); invalid == nil {
+			s.close()
 		} else {
-			p.transmit(p.asWork("TWOTONETEST"), report)
+			list.Select(slices.IndexFunc(shown, func(t *tab) bool { return slices.Contains(t.fields, invalid) }))
 		}
 	})
-	s.tick = func() {
-		setText(reading, fmt.Sprintf("%3.0f%%", slider.Value))
-		label, importance := "Two-tone", widget.MediumImportance
-		if p.status.Keyed {
-			label, importance = "Stop", widget.DangerImportance
-		}
-		if twoTone.Text != label {
-			twoTone.Importance = importance
-			twoTone.SetText(label)
-		}
-	}
-	s.tick()
-	content := container.NewVBox(paragraph(driveAdvice), container.NewBorder(nil, nil, nil, reading, slider),
-		container.NewGridWithColumns(2, twoTone, widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), report) })), trouble)
-	s.show("Drive level", content, fyne.NewSize(440, 270), mainButton("Done", s.close))
+	defaults := widget.NewButton("Defaults for this tab", func() { current.restoreDefaults() })
+	// In this order, which is that of the Tab key.
+	s.show(title, container.New(layout.NewBorderLayout(nil, nil, list, nil), list, page), fyne.NewSize(610, 500), defaults, done)
+	s.panel.window.Canvas().Focus(list)
 }
 
 // showProblems lists what could not be used of the settings file.
@@ -71,5 +112,5 @@ func (p *panel) showProblems() {
 		p.view.File, errors.Join(p.view.Problems...))
 	d := dialog.NewCustom("Some settings could not be used", "OK", scrolling(paragraph(text)), p.window)
 	d.Resize(fyne.NewSize(500, 300))
-	d.Show()
+	p.open(d)
 }

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"image/color"
+	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"fyne.io/fyne/v2/test"
 	"fyne.io/fyne/v2/widget"
@@ -16,6 +18,7 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
+	"heaviside/ui/internal/readout"
 )
 
 func TestSettingsAreCheckedAsTypedAppliedAndSaved(t *testing.T) {
@@ -24,7 +27,7 @@ func TestSettingsAreCheckedAsTypedAppliedAndSaved(t *testing.T) {
 	host("SQUELCH 7", "SQUELCH")
 	d.pick("Settings")
 	others := len(d.sheet.fields)
-	d.pick("Keying and control")
+	d.pick("All radio settings")
 	radios := len(d.sheet.fields)
 	d.pick("Settings")
 	if others+radios != len(tnc.Table)-2 || d.field("SQUELCH").entry.Text != "7" {
@@ -36,8 +39,8 @@ func TestSettingsAreCheckedAsTypedAppliedAndSaved(t *testing.T) {
 		t.Fatalf("a bad value got past; the file holds %q", d.saved())
 	}
 	d.field("MYCALL").entry.SetText("vk0test")
-	d.field("ARQBW").input.(*widget.Select).SetSelected("500MAX")
-	test.Tap(d.field("FECID").input.(*widget.Check))
+	d.field("ARQBW").picker.list.SetSelected("Up to 500 Hz")
+	test.Tap(d.field("FECID").box)
 	d.press("Done")
 	if got := host("MYCALL", "MYCALL"); d.sheet != nil || got != "MYCALL VK0TEST" || d.status.Width != 500 {
 		t.Errorf("the host sees %q, and the width is %d", got, d.status.Width)
@@ -69,22 +72,78 @@ func TestTheHostPortMovesWithoutARestart(t *testing.T) {
 	attached("STATE", "STATE")
 }
 
-func TestTheFirstRunLeadsThroughCallDevicesAndKeying(t *testing.T) {
-	d := newDesk(t, func(s *tnc.Settings, view *cli.View) { s.MyCall, view.FirstRun = protocol.CallSign{}, true })
-	d.command("CAPTURE NONE")
-	d.tick()
-	d.greet()
-	d.wantWords("Step 1 of 3", "No radio at hand?")
-	d.field("MYCALL").entry.SetText("n0call")
-	d.press("Next")
-	devices := d.field("CAPTURE").input.(*widget.Select)
-	devices.SetSelected(devices.Options[1])
-	d.until("the meter to move", func() bool { return strings.HasPrefix(d.sheet.meter.Reading(), "-") })
-	d.press("Next")
-	d.field("RADIOPTT").entry.SetText("vox")
-	d.press("Finish")
-	if got := d.saved(); d.sheet != nil || !strings.HasSuffix(got, "MYCALL = N0CALL\nCAPTURE = Simulated path\nRADIOPTT = VOX\n") {
-		t.Errorf("the file holds %q", got)
+var commandWords = regexp.MustCompile(`\b(NONE|TRUE|FALSE|ONOFF|UNDEFINED|AUTO|MONO|ARQ|RXO|HOST|\d+MAX|\d+FORCED)\b`)
+
+func TestNoDialogSpeaksInHostCommands(t *testing.T) {
+	d := newDesk(t, nil)
+	for _, item := range []string{"Settings", "All radio settings"} {
+		d.pick(item)
+		for _, f := range d.sheet.fields {
+			words := f.wording.Label + "|" + f.hint.Text
+			if f.picker != nil {
+				words += strings.Join(f.picker.list.Options, "|") + "|" + f.picker.list.Selected
+			}
+			if commandWords.MatchString(words) || readout.InOperatorsWords(words) != words {
+				t.Errorf("%s reads %q", f.setting.Name, words)
+			}
+		}
+	}
+}
+
+func TestFieldsAndTabsShowOnlyWhileTheyApply(t *testing.T) {
+	d := newDesk(t, nil)
+	d.pick("All radio settings")
+	if d.field("RADIOICOMADD").content.Visible() || strings.Contains(d.words(), "Presets") {
+		t.Errorf("with no radio it shows %s", d.words())
+	}
+	d.field("RADIOMODEL").picker.list.SetSelected("IC-705")
+	if d.tick(); !d.field("RADIOICOMADD").content.Visible() || d.field("RADIOPTTINPUT").content.Visible() {
+		t.Error("an Icom's fields do not follow")
+	}
+}
+
+func TestATabGoesBackToItsDefaultsAndLeavesTheOthers(t *testing.T) {
+	d := newDesk(t, func(s *tnc.Settings, _ *cli.View) {
+		s.MorseID, s.AuxCalls, s.Squelch = protocol.OnOffKeyed, []protocol.CallSign{protocol.CQ}, 8
+	})
+	d.pick("Settings")
+	d.press("Defaults for this tab")
+	if s := d.settings; s.MorseID != protocol.NoMorse || s.AuxCalls != nil || s.Squelch != 8 || s.MyCall.IsZero() || d.field("CWID").picker.list.Selected != "Off" {
+		t.Errorf("the settings are %+v", s.Settings)
+	}
+}
+
+func TestEscapeClosesTheTopmostDialogAndKeepsWhatIsValid(t *testing.T) {
+	d := newDesk(t, nil)
+	d.pick("Settings")
+	d.field("GRIDSQUARE").entry.SetText("fn42")
+	d.field("MYCALL").entry.SetText("?")
+	d.complain(errors.New("something has failed"))
+	if !d.escape() || d.sheet == nil || !d.escape() || d.escape() || d.window.Canvas().Overlays().Top() != nil || !strings.HasSuffix(d.saved(), "FORMAT = 1\nGRIDSQUARE = FN42\n") {
+		t.Errorf("the file holds %q", d.saved())
+	}
+}
+
+func TestAReportIsShownBeforeItIsSaved(t *testing.T) {
+	d := newDesk(t, func(s *tnc.Settings, _ *cli.View) { s.Squelch = 8 })
+	d.pick("Save a report")
+	d.wantWords("Heaviside "+tnc.Version, "* MYCALL = N0CALL")
+	if report := d.view.Report(); !strings.Contains(report, "* SQUELCH = 8\n") || !strings.Contains(report, `"Simulated path"`) || !strings.Contains(report, "The end of the log") {
+		t.Error(report)
+	}
+}
+
+func TestThePanelSlowsDownUntilItKeepsWithinItsBudget(t *testing.T) {
+	for _, c := range []struct{ frame, least, most time.Duration }{{time.Millisecond, quickest, quickest}, {25 * time.Millisecond, 200 * time.Millisecond, 300 * time.Millisecond}, {time.Second, slowest, slowest}} {
+		var p pace
+		now, used, interval := time.Unix(0, 0), time.Duration(0), quickest
+		for range 500 {
+			now, used = now.Add(interval), used+c.frame+interval/50
+			interval = p.follow(now, used, listeningBudget)
+		}
+		if interval < c.least || interval > c.most {
+			t.Errorf("frames of %v come every %v", c.frame, interval)
+		}
 	}
 }
 
@@ -127,11 +186,11 @@ func TestHostsEnableAndDisableTheMenus(t *testing.T) {
 	host := d.host()
 	d.pick("Settings")
 	host("SETUPMENU FALSE", "SETUPMENU")
-	if !d.menuItem("Settings").Disabled || d.menuItem("Keying and control").Disabled || d.sheet != nil {
+	if !d.menuItem("Settings").Disabled || d.menuItem("All radio settings").Disabled || d.sheet != nil {
 		t.Error("SETUPMENU FALSE should disable Setup alone, and close its dialog")
 	}
 	host("SETUPMENU TRUE\rRADIOMENU FALSE", "RADIOMENU")
-	if d.menuItem("Settings").Disabled || !d.menuItem("Keying and control").Disabled {
+	if d.menuItem("Settings").Disabled || !d.menuItem("All radio settings").Disabled {
 		t.Error("RADIOMENU FALSE should disable Radio alone")
 	}
 }
@@ -166,7 +225,7 @@ func TestWithNoDevicesItSaysWhatToPickAndStartsWhenTheyArePicked(t *testing.T) {
 	d.command("CAPTURE NONE")
 	d.untilWords("Choose the radio's sound devices")
 	d.pick("Settings")
-	devices := d.field("CAPTURE").input.(*widget.Select)
+	devices := d.field("CAPTURE").picker.list
 	devices.SetSelected(devices.Options[1])
 	d.until("the card to open", func() bool { return d.status.State != protocol.Offline })
 }
@@ -179,7 +238,7 @@ func TestWinmorIsChosenInSetupAndItsStatesAndFramesAreShown(t *testing.T) {
 		ardoptest.Must(t, s.Apply(settings))
 	})
 	d.pick("Settings")
-	d.field("PROTOCOL").input.(*widget.Select).SetSelected("WINMOR")
+	d.field("PROTOCOL").picker.list.SetSelected("WINMOR")
 	d.press("Done")
 	if d.untilSaid("The protocol is now WINMOR."); !strings.HasSuffix(d.saved(), "PROTOCOL = WINMOR\n") || !d.console.ping.Disabled() {
 		t.Errorf("the file holds %q", d.saved())
@@ -199,9 +258,9 @@ func TestWinmorIsChosenInSetupAndItsStatesAndFramesAreShown(t *testing.T) {
 func TestWithdrawnModesAreOfferedOnlyWhenAllowed(t *testing.T) {
 	d := newDesk(t, nil)
 	d.pick("Settings")
-	before := len(d.field("FECMODE").list.Options)
-	test.Tap(d.field("WITHDRAWNMODES").input.(*widget.Check))
-	if d.tick(); before != 18 || len(d.field("FECMODE").list.Options) != 30 {
-		t.Errorf("it offered %d, and then %d", before, len(d.field("FECMODE").list.Options))
+	before := len(d.field("FECMODE").picker.list.Options)
+	test.Tap(d.field("WITHDRAWNMODES").box)
+	if d.tick(); before != 18 || len(d.field("FECMODE").picker.list.Options) != 30 {
+		t.Errorf("it offered %d, and then %d", before, len(d.field("FECMODE").picker.list.Options))
 	}
 }

@@ -3,6 +3,8 @@
 package ui
 
 import (
+	"slices"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
@@ -18,12 +20,25 @@ import (
 type sheet struct {
 	panel   *panel
 	dialog  *dialog.CustomDialog
+	content *fyne.Container
+	size    fyne.Size // that it would like
 	fields  []*field
+	folds   []fold
 	meter   *waterfall.Meter
 	footer  *fyne.Container
 	abort   *widget.Button // shown while there is anything to abort
 	allowed *bool          // by the host
 	tick    func()         // may be nil
+	closed  func()         // may be nil
+
+	scroll  *container.Scroll // that is showing, if any
+	focused fyne.Focusable
+}
+
+// fold hides some fields until they are asked for. It goes itself while none of them applies.
+type fold struct {
+	*widget.Accordion
+	fields []*field
 }
 
 func (p *panel) newSheet() *sheet {
@@ -31,6 +46,7 @@ func (p *panel) newSheet() *sheet {
 		p.sheet.close()
 	}
 	p.sheet = &sheet{panel: p, allowed: &p.settings.SetupMenu, meter: waterfall.NewMeter("Input from the radio")}
+	p.survey(func() {})
 	return p.sheet
 }
 
@@ -48,29 +64,18 @@ func (s *sheet) form(names ...string) *fyne.Container {
 	return form
 }
 
-// tabs lays out some groups of settings, and returns the button that closes them once all are valid.
-func (s *sheet) tabs(include func(tnc.Group) bool) (tabs *container.AppTabs, done *widget.Button) {
-	tabs, tabOf := container.NewAppTabs(), map[string]int{}
-	for _, group := range tnc.Groups {
-		if !include(group) {
-			continue
-		}
-		var names []string
-		for _, setting := range group.Settings {
-			if setting.Label != "" {
-				names, tabOf[setting.Name] = append(names, setting.Name), len(tabs.Items)
-			}
-		}
-		tabs.Append(container.NewTabItem(group.Title, scrolling(s.form(names...))))
-	}
-	tabs.SetTabLocation(container.TabLocationLeading)
-	return tabs, mainButton("Done", func() {
-		if invalid := s.commit(); invalid != nil {
-			tabs.SelectIndex(tabOf[invalid.setting.Name])
-		} else {
-			s.close()
-		}
-	})
+// folded is a form that starts closed.
+func (s *sheet) folded(names ...string) fyne.CanvasObject {
+	f := fold{Accordion: widget.NewAccordion(widget.NewAccordionItem("More settings", s.form(names...)))}
+	f.fields = slices.Clone(s.fields[len(s.fields)-len(names):])
+	s.folds = append(s.folds, f)
+	return f.Accordion
+}
+
+// scrolling is for the part of the dialog that may not fit. It follows the keyboard's focus.
+func (s *sheet) scrolling(content fyne.CanvasObject) *container.Scroll {
+	s.scroll = scrolling(content)
+	return s.scroll
 }
 
 // show opens the dialog at no more than the given size. It covers the window's Abort button, so it has its own.
@@ -78,7 +83,12 @@ func (s *sheet) show(title string, content fyne.CanvasObject, size fyne.Size, bu
 	s.abort = widget.NewButtonWithIcon("Abort transmission", theme.MediaStopIcon(), s.panel.abort)
 	s.abort.Hide()
 	s.footer = container.NewBorder(nil, nil, s.abort, container.NewHBox(buttons...))
-	s.dialog = dialog.NewCustomWithoutButtons(title, container.NewBorder(nil, s.footer, nil, nil, content), s.panel.window)
+	s.content = container.NewBorder(nil, s.footer, nil, nil, content)
+	if s.draw(); s.panel.sheet != s {
+		return // a host has disabled its menu
+	}
+	s.dialog = dialog.NewCustomWithoutButtons(title, s.content, s.panel.window)
+	s.size = size
 	s.dialog.Resize(size.Min(s.panel.window.Canvas().Size().SubtractWidthHeight(12, 12)))
 	s.dialog.Show()
 }
@@ -93,9 +103,22 @@ func (s *sheet) commit() (invalid *field) {
 	return invalid
 }
 
+// then returns an action that waits until all that has been typed is valid.
+func (s *sheet) then(next func()) func() {
+	return func() {
+		if s.commit() == nil {
+			next()
+		}
+	}
+}
+
 func (s *sheet) close() {
-	s.dialog.Hide()
-	s.panel.sheet = nil
+	if s.panel.sheet = nil; s.dialog != nil {
+		s.dialog.Hide()
+	}
+	if s.closed != nil {
+		s.closed()
+	}
 }
 
 func (s *sheet) draw() {
@@ -103,17 +126,55 @@ func (s *sheet) draw() {
 		s.close()
 		return
 	}
-	status := &s.panel.status
+	status, moved := &s.panel.status, false
 	if active := status.Keyed || status.State.Engaged(); active != s.abort.Visible() {
 		s.abort.Hidden = !active
 		s.abort.Refresh()
 		s.footer.Refresh()
 	}
-	drawInput(s.meter, status)
+	if s.scroll != nil && holds(s.scroll.Content, s.meter) {
+		drawInput(s.meter, status)
+	}
 	for _, f := range s.fields {
-		f.follow()
+		moved = f.follow() || moved
+	}
+	for _, f := range s.folds {
+		f.Hidden = !slices.ContainsFunc(f.fields, func(f *field) bool { return f.content.Visible() })
 	}
 	if s.tick != nil {
 		s.tick()
+	}
+	if moved {
+		s.content.Refresh()
+	}
+	s.followFocus()
+}
+
+// followFocus scrolls to where the Tab key has gone, which Fyne does not.
+func (s *sheet) followFocus() {
+	focused := s.panel.window.Canvas().Focused()
+	object, isObject := focused.(fyne.CanvasObject)
+	if moved := focused != s.focused; !moved || !isObject || s.scroll == nil {
+		return
+	}
+	const margin = 30
+	position := s.panel.app.Driver().AbsolutePositionForObject
+	s.focused = focused
+	if at := position(object).Subtract(position(s.scroll.Content)); at.X >= 0 && at.Y >= 0 && holds(s.scroll.Content, object) {
+		top := min(max(s.scroll.Offset.Y, at.Y+object.Size().Height+margin-s.scroll.Size().Height), max(at.Y-margin, 0))
+		s.scroll.ScrollToOffset(fyne.NewPos(0, top))
+	}
+}
+
+// holds reports whether an object lies within some containers and accordions. An accordion's own button counts as within.
+func holds(parent, object fyne.CanvasObject) bool {
+	switch p := parent.(type) {
+	case *fyne.Container:
+		return slices.ContainsFunc(p.Objects, func(child fyne.CanvasObject) bool { return holds(child, object) })
+	case *widget.Accordion:
+		button, isButton := object.(*widget.Button)
+		return isButton && button.Text == p.Items[0].Title || holds(p.Items[0].Detail, object)
+	default:
+		return parent == object
 	}
 }

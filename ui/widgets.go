@@ -40,6 +40,6 @@ func mainButton(label string, tapped func()) *widget.Button {
 }
 
 // scrolling leaves room for the scroll bar.
-func scrolling(content fyne.CanvasObject) fyne.CanvasObject {
+func scrolling(content fyne.CanvasObject) *container.Scroll {
 	return container.NewVScroll(container.New(layout.NewCustomPaddedLayout(2, 0, 4, 10), content))
 }

@@ -7,6 +7,8 @@ import (
 	"image/color"
 	"math"
 
+	"heaviside/internal/spectrogram"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
 )
@@ -51,7 +53,7 @@ func (c *Constellation) Plot(points []complex64, good bool) {
 	for _, z := range points {
 		x, y := middle+int(real(z)*middle/plotReach), middle-int(imag(z)*middle/plotReach)
 		for _, dot := range [...]image.Point{{x, y}, {x - 1, y}, {x + 1, y}, {x, y - 1}, {x, y + 1}} {
-			c.screen.SetRGBA(dot.X, dot.Y, blend(c.screen.RGBAAt(dot.X, dot.Y), ink, opacity))
+			c.screen.SetRGBA(dot.X, dot.Y, spectrogram.Blend(c.screen.RGBAAt(dot.X, dot.Y), ink, opacity))
 		}
 	}
 	c.screen.view.Refresh()

@@ -54,7 +54,7 @@ func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
 	reading := &canvas.Text{Color: goodColor, TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
 	objects := []fyne.CanvasObject{back, caption, reading}
 	for range g.values {
-		objects = append(objects, canvas.NewRectangle(heardPalette.at(0.5)))
+		objects = append(objects, canvas.NewRectangle(heardPalette.At(0.5)))
 	}
 	return &renderer{g, objects, least, func(size fyne.Size) {
 		reading.Text = g.reading

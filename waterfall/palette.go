@@ -2,39 +2,19 @@
 
 package waterfall
 
-import "image/color"
+import (
+	"image/color"
+
+	"heaviside/internal/spectrogram"
+)
 
 // The instruments are dark in both themes, like a radio's display.
 var (
-	screenColor = color.RGBA{0x0A, 0x0E, 0x1A, 0xFF}
+	screenColor = spectrogram.Heard[0]
 	gridColor   = color.RGBA{0x2C, 0x36, 0x4E, 0xFF}
 	labelColor  = color.RGBA{0xA8, 0xB4, 0xCC, 0xFF}
 	clearColor  = color.RGBA{0x3D, 0xDC, 0x84, 0xFF}
 	busyColor   = color.RGBA{0xFF, 0x4F, 0xD8, 0xFF}
 )
 
-// palette maps a level to a colour. Its brightness rises all the way, so it reads without colour too.
-type palette [256]color.RGBA
-
-var (
-	heardPalette = newPalette(screenColor, color.RGBA{0x14, 0x36, 0x7A, 0xFF}, color.RGBA{0x12, 0x9C, 0xB8, 0xFF},
-		color.RGBA{0x9C, 0xE8, 0x6A, 0xFF}, color.RGBA{0xFF, 0xFC, 0xE0, 0xFF})
-	sentPalette = newPalette(color.RGBA{0x1C, 0x0A, 0x0C, 0xFF}, color.RGBA{0x5A, 0x12, 0x1A, 0xFF},
-		color.RGBA{0xC8, 0x3C, 0x1E, 0xFF}, color.RGBA{0xFF, 0xA0, 0x3C, 0xFF}, color.RGBA{0xFF, 0xF0, 0xC8, 0xFF})
-)
-
-func newPalette(stops ...color.RGBA) *palette {
-	var p palette
-	for i := range p {
-		at := float64(i*(len(stops)-1)) / float64(len(p))
-		p[i] = blend(stops[int(at)], stops[int(at)+1], at-float64(int(at)))
-	}
-	return &p
-}
-
-func (p *palette) at(share float64) color.RGBA { return p[int(255*min(max(share, 0), 1))] }
-
-func blend(from, to color.RGBA, share float64) color.RGBA {
-	mix := func(a, b uint8) uint8 { return uint8(float64(a) + share*(float64(b)-float64(a))) }
-	return color.RGBA{mix(from.R, to.R), mix(from.G, to.G), mix(from.B, to.B), 0xFF}
-}
+var heardPalette, sentPalette = spectrogram.Heard, spectrogram.Sent

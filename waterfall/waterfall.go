@@ -11,27 +11,22 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/dsp"
+	"heaviside/internal/spectrogram"
 )
 
 // Each row is the spectrum of RowSize samples, RowStep after those of the row before.
 const (
-	RowSize = 2048
-	RowStep = dsp.SampleRate / 20
+	RowSize = spectrogram.RowSize
+	RowStep = spectrogram.RowStep
 )
 
 const (
-	lowest, highest dsp.Hz = 200, 2800
+	lowest, highest        = spectrogram.Lowest, spectrogram.Highest
 	tickSpacing     dsp.Hz = 500
 	ticks                  = int(highest) / int(tickSpacing)
 	rows                   = 160
 	traceHeight            = 96
 	scaleHeight            = 17
-
-	// The colours span contrast, from just under the noise floor.
-	contrast   dsp.DB = 52
-	underFloor dsp.DB = 1
-	// sentFloor suits our own signal, which has no noise to go by.
-	sentFloor dsp.DB = -58
 )
 
 // Waterfall shows the band: the spectrum now, and below it the last eight seconds, with a link's bandwidth marked.
@@ -46,25 +41,25 @@ type Waterfall struct {
 	sending        *canvas.Text
 	width, dial    dsp.Hz
 
-	spectrum          *dsp.Spectrum
-	smoothed, scratch []float64
-	floor             dsp.DB
-	rowsHeard         int // up to firstRows
+	spectrogram *spectrogram.Spectrogram
+	smoothed    []float64
+	colors      *spectrogram.Palette // of the last row
+	sameRows    int                  // in a row that were just like the one before, as on a silent input
 }
 
 // NewWaterfall returns an empty one.
 func NewWaterfall() *Waterfall {
-	w := &Waterfall{spectrum: dsp.NewSpectrum(RowSize), dial: -1}
-	bins := w.spectrum.Bin(highest) - w.spectrum.Bin(lowest)
+	w := &Waterfall{spectrogram: spectrogram.New(), colors: heardPalette, dial: -1}
+	bins := w.spectrogram.Bins()
 	w.history, w.trace = newScreen(bins, rows), newScreen(bins, traceHeight)
-	w.smoothed, w.scratch = make([]float64, bins), make([]float64, bins)
+	w.smoothed = make([]float64, bins)
 	for i := range w.edges {
 		w.edges[i] = canvas.NewRectangle(clearColor)
 	}
 	for i := range w.labels {
 		w.labels[i] = &canvas.Text{Color: labelColor, TextSize: 11, Alignment: fyne.TextAlignCenter}
 	}
-	w.sending = &canvas.Text{Text: "TX", Color: sentPalette.at(0.8), TextSize: 11, TextStyle: fyne.TextStyle{Bold: true}}
+	w.sending = &canvas.Text{Text: "TX", Color: sentPalette.At(0.8), TextSize: 11, TextStyle: fyne.TextStyle{Bold: true}}
 	w.sending.Hide()
 	w.ExtendBaseWidget(w)
 	w.SetDial(0)
@@ -73,49 +68,32 @@ func NewWaterfall() *Waterfall {
 
 // AddRow scrolls the picture by one row, without redrawing it or allocating. sent marks our own transmission.
 func (w *Waterfall) AddRow(audio *[RowSize]float32, sent bool) {
-	power := w.spectrum.Power(audio[:])[w.spectrum.Bin(lowest):][:len(w.scratch)]
-	colors, floor := sentPalette, sentFloor
-	if !sent {
-		w.followFloor(power)
-		colors, floor = heardPalette, w.floor-underFloor
+	shares, colors := w.spectrogram.Row(audio, sent), heardPalette
+	if sent {
+		colors = sentPalette
 	}
 	copy(w.history.Pix[w.history.Stride:], w.history.Pix)
-	for x, p := range power {
-		share := float64((dsp.Decibels(p) - floor) / contrast)
-		w.history.SetRGBA(x, 0, colors.at(share))
-		w.smoothed[x] += 0.3 * (min(max(share, -0.1), 1.2) - w.smoothed[x])
+	w.sameRows++
+	for x, share := range shares {
+		if w.history.RGBAAt(x, 0) != colors.At(share) {
+			w.sameRows = 0
+		}
+		w.history.SetRGBA(x, 0, colors.At(share))
+		w.smoothed[x] += 0.3 * (share - w.smoothed[x])
 	}
+	w.colors = colors
 	if sent {
 		for x := range 3 { // a bar down each side marks the row without colour
-			w.history.SetRGBA(x, 0, colors.at(0.7))
-			w.history.SetRGBA(len(power)-1-x, 0, colors.at(0.7))
+			w.history.SetRGBA(x, 0, colors.At(0.7))
+			w.history.SetRGBA(len(shares)-1-x, 0, colors.At(0.7))
 		}
 	}
-	if w.trace.view.Visible() {
-		w.drawTrace(colors)
-	}
 }
 
-// followFloor falls fast and rises slowly, so that a wide signal is not taken for noise.
-// The first rows may be half silent, so it follows those at once.
-func (w *Waterfall) followFloor(power []float64) {
-	const silence, rise, fall, firstRows = -150, 0.002, 0.1, 8
-	copy(w.scratch, power)
-	switch level := dsp.Decibels(dsp.Quantile(w.scratch, 0.5)); {
-	case level < silence:
-	case w.rowsHeard < firstRows:
-		w.floor, w.rowsHeard = level, w.rowsHeard+1
-	case level > w.floor:
-		w.floor = max(w.floor+rise*(level-w.floor), level-contrast)
-	default:
-		w.floor += fall * (level - w.floor)
-	}
-}
-
-func (w *Waterfall) drawTrace(colors *palette) {
+func (w *Waterfall) drawTrace(colors *spectrogram.Palette) {
 	for y := range traceHeight {
 		level := 1.1 - 1.2*float64(y)/traceHeight
-		ink := colors.at(0.25 + 0.6*level)
+		ink := colors.At(0.25 + 0.6*level)
 		for x, share := range w.smoothed {
 			if share >= level {
 				w.trace.SetRGBA(x, y, ink)
@@ -128,6 +106,12 @@ func (w *Waterfall) drawTrace(colors *palette) {
 
 // Redraw shows the rows that have been added, and whether we are transmitting now.
 func (w *Waterfall) Redraw(sending bool) {
+	if w.sameRows > 2*rows && sending == w.sending.Visible() {
+		return // it would look the same, and Fyne paints the whole window for any change
+	}
+	if w.trace.view.Visible() {
+		w.drawTrace(w.colors)
+	}
 	w.history.view.Refresh()
 	w.trace.view.Refresh()
 	setShown(w.sending, sending)
@@ -188,7 +172,7 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 	for _, label := range w.labels {
 		objects = append(objects, label)
 	}
-	return &renderer{w, objects, fyne.NewSize(280, 96), func(size fyne.Size) {
+	return &renderer{w, objects, fyne.NewSize(280, scaleHeight+4), func(size fyne.Size) {
 		x := func(f dsp.Hz) float32 { return size.Width * float32((f-lowest)/(highest-lowest)) }
 		height, traced := size.Height-scaleHeight, float32(0)
 		if w.trace.view.Visible() {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"text/tabwriter"
 
 	"heaviside/internal/hid"
@@ -23,8 +24,12 @@ func (p Program) devices(_ context.Context, args []string) error {
 	if err := parseAlone(p.newFlags(devicesHelp), args); err != nil {
 		return err
 	}
+	return listDevices(p.Stdout, p.Sound.Devices)
+}
+
+func listDevices(out io.Writer, sound func(audio.Direction) ([]audio.Device, error)) error {
 	var problems []error
-	table := tabwriter.NewWriter(p.Stdout, 0, 0, 3, ' ', 0)
+	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
 	list := func(title string, rows []string, err error) {
 		if problems = append(problems, err); len(rows) == 0 {
 			rows = []string{"(none)"}
@@ -35,7 +40,7 @@ func (p Program) devices(_ context.Context, args []string) error {
 		}
 	}
 	for direction, title := range []string{audio.Capture: "Capture devices:", audio.Playback: "Playback devices:"} {
-		devices, err := p.Sound.Devices(audio.Direction(direction))
+		devices, err := sound(audio.Direction(direction))
 		var rows []string
 		for _, d := range devices {
 			row := fmt.Sprintf("%q\tID %s", d.Name, d.ID)
@@ -46,8 +51,14 @@ func (p Program) devices(_ context.Context, args []string) error {
 		}
 		list(title, rows, err)
 	}
-	ports, err := rig.SerialPorts()
-	list("Serial ports:", ports, err)
+	ports, err := rig.Ports()
+	var rows []string
+	for _, port := range ports {
+		if rows = append(rows, port.Name); port.Description != "" {
+			rows[len(rows)-1] += "\t" + port.String()
+		}
+	}
+	list("Serial ports:", rows, err)
 	var keyers []string
 	for _, d := range hid.List() {
 		if d.CanKey() {

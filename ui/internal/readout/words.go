@@ -1,6 +1,4 @@
-//go:build !nogui
-
-package ui
+package readout
 
 import (
 	"errors"
@@ -8,7 +6,6 @@ import (
 	"strings"
 	"unicode"
 
-	"heaviside/hostapi"
 	"heaviside/protocol"
 	"heaviside/rig"
 	"heaviside/tnc"
@@ -22,7 +19,9 @@ var stateWords = map[protocol.State]string{
 	protocol.Closing: "Closing", protocol.SendingID: "Identifying",
 }
 
-func describeState(state protocol.State, linked bool) string {
+// State is a word for the lamp.
+func (s *Snapshot) State() string {
+	state, linked := s.Status.State, !s.Status.Peer.IsZero()
 	switch {
 	case state == protocol.ISS && !linked:
 		return "Calling"
@@ -55,25 +54,38 @@ func explain(e protocol.Ended) string {
 	return story
 }
 
-// advice is the one thing that most needs the operator's attention, if any does.
-func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company, failure string) string {
+// SoundAdvice says what is wrong with the sound card or its input, if anything is.
+func SoundAdvice(status *tnc.Status, settings *tnc.Settings) string {
 	switch {
 	case errors.Is(status.Trouble, audio.ErrNotChosen):
-		return "Choose the radio's sound devices in Setup."
+		return "Choose the radio's sound devices, in Setup or the Radio menu."
 	case status.Trouble != nil:
 		return "No sound card: " + status.Trouble.Error()
 	case status.State == protocol.Offline:
 		return "A host program has closed the sound card."
-	case status.RadioTrouble != nil:
-		return sentence(status.RadioTrouble)
-	case company.SerialTrouble != nil:
-		return sentence(company.SerialTrouble)
 	case status.Input.Condition == tnc.InputSilent && settings.ReceiveEnabled:
 		return "The input is silent. Check the device, and that Heaviside may use the microphone."
 	case status.Input.Condition == tnc.InputClipping:
 		return "The input is clipping. Turn the radio's audio or the input level down."
 	case status.Input.Condition == tnc.InputLow:
 		return "The input is very low. Turn the radio's audio or the input level up."
+	default:
+		return ""
+	}
+}
+
+// Advice is the one thing that most needs the operator's attention, if any does.
+func (s *Snapshot) Advice() string {
+	status, settings, company, failure := &s.Status, &s.Settings, s.Company, s.Journal.Failure
+	switch sound := SoundAdvice(status, settings); {
+	case status.State == protocol.Offline || status.Trouble != nil:
+		return sound
+	case status.RadioTrouble != nil:
+		return Sentence(status.RadioTrouble)
+	case company.SerialTrouble != nil:
+		return Sentence(company.SerialTrouble)
+	case sound != "":
+		return sound
 	case failure != "":
 		return failure
 	case settings.MyCall.IsZero():
@@ -95,8 +107,8 @@ func advice(status *tnc.Status, settings *tnc.Settings, company hostapi.Company,
 	}
 }
 
-// plain keeps text from the air from posing as anything else, or turning the line round.
-func plain(text string) string {
+// Plain keeps text from the air from posing as anything else, or turning the line round.
+func Plain(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsGraphic(r) && r != unicode.ReplacementChar {
 			return r
@@ -105,13 +117,14 @@ func plain(text string) string {
 	}, text)
 }
 
-func sentence(err error) string {
-	text := []rune(err.Error())
+// Sentence begins an error with a capital, and names settings as the dialogs do.
+func Sentence(err error) string {
+	text := []rune(InOperatorsWords(err.Error()))
 	return string(unicode.ToUpper(text[0])) + string(text[1:])
 }
 
-// plainFault rewords the refusals that are phrased for host programs.
-func plainFault(err error) string {
+// Fault rewords the refusals that are phrased for host programs.
+func Fault(err error) string {
 	var state protocol.StateError
 	var service protocol.ServiceError
 	switch {
@@ -124,8 +137,8 @@ func plainFault(err error) string {
 	case errors.As(err, &state):
 		return "Not during a link or a broadcast."
 	case errors.As(err, &service):
-		return fmt.Sprintf("Not while the service is %v. Change it in Setup, under Calls.", service.Service)
+		return fmt.Sprintf("Not while the service is “%s”. Change it in Setup, under Calls.", ChoiceLabel("PROTOCOLMODE", service.Service.String()))
 	default:
-		return strings.TrimSuffix(sentence(err), ".") + "."
+		return strings.TrimSuffix(Sentence(err), ".") + "."
 	}
 }

@@ -1,6 +1,4 @@
-//go:build !nogui
-
-package waterfall
+package spectrogram
 
 import (
 	"math"
@@ -11,7 +9,7 @@ import (
 )
 
 func TestTheContrastSuitsTheNoiseAfterAHalfSilentStartAndAWideSignal(t *testing.T) {
-	w := &Waterfall{scratch: make([]float64, 9)}
+	w := &Spectrogram{scratch: make([]float64, 9)}
 	hear := func(level dsp.DB, rows int) {
 		for range rows {
 			w.followFloor(slices.Repeat([]float64{level.Ratio()}, len(w.scratch)))

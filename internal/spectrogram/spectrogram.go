@@ -1,0 +1,71 @@
+// Package spectrogram turns audio into the rows of a waterfall, with automatic contrast.
+package spectrogram
+
+import "heaviside/dsp"
+
+// Each row is the spectrum of RowSize samples, RowStep after those of the row before.
+const (
+	RowSize = 2048
+	RowStep = dsp.SampleRate / 20
+)
+
+// The band that is shown.
+const (
+	Lowest  dsp.Hz = 200
+	Highest dsp.Hz = 2800
+)
+
+const (
+	// The colours span contrast, from just under the noise floor.
+	contrast   dsp.DB = 52
+	underFloor dsp.DB = 1
+	// sentFloor suits our own signal, which has no noise to go by.
+	sentFloor dsp.DB = -58
+)
+
+// Spectrogram follows the noise floor from row to row.
+type Spectrogram struct {
+	spectrum  *dsp.Spectrum
+	scratch   []float64
+	floor     dsp.DB
+	rowsHeard int // up to firstRows
+}
+
+// New returns one that has heard nothing.
+func New() *Spectrogram {
+	s := &Spectrogram{spectrum: dsp.NewSpectrum(RowSize)}
+	s.scratch = make([]float64, s.spectrum.Bin(Highest)-s.spectrum.Bin(Lowest))
+	return s
+}
+
+// Bins is the length of a row.
+func (s *Spectrogram) Bins() int { return len(s.scratch) }
+
+// Row returns each bin's share of the range of colours, until the next call. sent marks our own transmission.
+func (s *Spectrogram) Row(audio *[RowSize]float32, sent bool) []float64 {
+	power, floor := s.spectrum.Power(audio[:])[s.spectrum.Bin(Lowest):][:s.Bins()], sentFloor
+	if !sent {
+		s.followFloor(power)
+		floor = s.floor - underFloor
+	}
+	for bin, p := range power {
+		power[bin] = min(max(float64((dsp.Decibels(p)-floor)/contrast), -0.1), 1.2)
+	}
+	return power
+}
+
+// followFloor falls fast and rises slowly, so that a wide signal is not taken for noise.
+// The first rows may be half silent, so it follows those at once.
+func (s *Spectrogram) followFloor(power []float64) {
+	const silence, rise, fall, firstRows = -150, 0.002, 0.1, 8
+	copy(s.scratch, power)
+	switch level := dsp.Decibels(dsp.Quantile(s.scratch, 0.5)); {
+	case level < silence:
+	case s.rowsHeard < firstRows:
+		s.floor, s.rowsHeard = level, s.rowsHeard+1
+	case level > s.floor:
+		s.floor = max(s.floor+rise*(level-s.floor), level-contrast)
+	default:
+		s.floor += fall * (level - s.floor)
+	}
+}

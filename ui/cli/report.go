@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+
+	"heaviside/rig"
+	"heaviside/tnc"
+)
+
+// Report is all that someone who helps with a fault would ask for: the version, the settings, the devices and the end of the log.
+func (v View) Report() string {
+	var text strings.Builder
+	var settings tnc.Settings
+	var status tnc.Status
+	v.Loop.Do(func(s *tnc.Station) { settings, status = s.Settings(), s.Status() })
+	fmt.Fprintf(&text, "Heaviside %s on %s/%s, %s\n", tnc.Version, runtime.GOOS, runtime.GOARCH, time.Now().UTC().Format(time.DateTime+" MST"))
+	fmt.Fprintf(&text, "State %v; input %.0f dB; %d gaps; %v of audio lost\n", status.State, status.Input.Peak, status.Underruns, status.LostAudio)
+	for _, trouble := range append([]error{status.Trouble, status.RadioTrouble, status.LogTrouble}, v.Problems...) {
+		if trouble != nil {
+			fmt.Fprintln(&text, "Trouble:", trouble)
+		}
+	}
+	fmt.Fprintf(&text, "\nSettings (%s); * marks a change from the default\n", v.File)
+	for _, setting := range tnc.Table {
+		value, changed := setting.Get(&settings), " "
+		if value != setting.Get(new(tnc.DefaultSettings())) {
+			changed = "*"
+		}
+		fmt.Fprintf(&text, "%s %s = %s\n", changed, setting.Name, value)
+	}
+	fmt.Fprintln(&text)
+	if err := listDevices(&text, v.Loop.Devices); err != nil {
+		fmt.Fprintln(&text, "Trouble:", err)
+	}
+	_, noHamlib := rig.HamlibRadios()
+	fmt.Fprintf(&text, "Hamlib is installed: %t\n\nThe end of the log\n%s", noHamlib == nil, tail(v.Loop.Log().File()))
+	return text.String()
+}
+
+// tail is whole lines.
+func tail(name string) string {
+	const most = 100 << 10
+	file, err := os.Open(name)
+	if err != nil {
+		return "There is no log file.\n"
+	}
+	defer file.Close()
+	size, _ := file.Seek(0, io.SeekEnd) // reading fails too if this does
+	end, err := io.ReadAll(io.NewSectionReader(file, max(size-most, 0), most))
+	if err != nil {
+		return err.Error() + "\n"
+	}
+	if _, whole, _ := strings.Cut(string(end), "\n"); size > most {
+		return whole
+	}
+	return string(end)
+}

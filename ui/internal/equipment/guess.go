@@ -1,0 +1,67 @@
+package equipment
+
+import (
+	"slices"
+	"strings"
+
+	"heaviside/rig"
+	"heaviside/tnc/audio"
+)
+
+// isNamedBy reports whether a port's description has the radio's model, as Icom's serial numbers do.
+func (i Item) isNamedBy(p rig.Port) bool {
+	return i.Model != nil && slices.Contains(strings.Fields(strings.ToUpper(p.Description)), i.Model.Name)
+}
+
+// best returns the one candidate that scores above zero and above all others. A wrong guess is worse than none.
+func best[T any](candidates []T, score func(T) int) (winner T, found bool) {
+	highest := 0
+	for _, c := range candidates {
+		if s := score(c); s > highest {
+			winner, highest, found = c, s, true
+		} else if s == highest {
+			found = false
+		}
+	}
+	return winner, found
+}
+
+// LikelyPort proposes the port that the item is plugged into.
+func (i Item) LikelyPort(ports []rig.Port) (rig.Port, bool) {
+	return best(ports, func(p rig.Port) (score int) {
+		text := strings.ToLower(p.Description)
+		if strings.Contains(text, " ic-") && !i.isNamedBy(p) && !strings.Contains(strings.ToLower(i.Name), "icom") {
+			return 0 // it is inside another radio
+		}
+		for _, sign := range []struct {
+			holds  bool
+			points int
+		}{
+			{i.isNamedBy(p), 8}, {strings.Contains(text, "cp210"), 4}, // the bridge in most radios and the Digirig
+			{text != "" && !strings.Contains(text, "interface") && !strings.Contains(text, "standard"), 2}, // of two, the first carries the commands
+			{text != "", 1},
+		} {
+			if sign.holds {
+				score += sign.points
+			}
+		}
+		return score
+	})
+}
+
+// LikelyDevice proposes the item's sound device.
+func (i Item) LikelyDevice(devices []audio.Device) (audio.Device, bool) {
+	return best(devices, func(d audio.Device) int {
+		has := func(part string) bool { return strings.Contains(strings.ToLower(d.Name+" "+d.ID), part) }
+		switch {
+		case slices.ContainsFunc([]string{"monitor", "cam", "headset", "hdmi"}, has):
+			return 0
+		case slices.ContainsFunc(i.soundHints, has):
+			return 2
+		case slices.ContainsFunc(slices.Concat(codec, cm108), has):
+			return 1
+		default:
+			return 0
+		}
+	})
+}

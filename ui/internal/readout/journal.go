@@ -1,0 +1,205 @@
+package readout
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+// How much the panel remembers.
+const (
+	mostFrames   = 300
+	mostStations = 200
+	mostLines    = 120
+	// The throughput graph has TrafficBars of trafficStep each.
+	TrafficBars = 28
+	trafficStep = 5 * time.Second
+)
+
+// Journal is what has happened, as the panel lists it. Its slices are replaced and never
+// changed, so a copy of it is a snapshot. It is kept on the station's goroutine.
+type Journal struct {
+	Frames   []FrameRow   // newest first
+	Stations []StationRow // the same
+	Lines    []Line
+	Traffic  [TrafficBars]int // bytes, newest last
+	barEnds  time.Duration
+
+	Plotted   protocol.FrameReport // the frame whose constellation is shown
+	sinceData int                  // frames since the last with a body worth plotting
+	Done      int                  // bytes delivered of the present batch
+	drained   bool
+	Failure   string // why the last call or link failed
+
+	Edition int // counts the changes
+}
+
+// FrameRow is a frame, sent or heard.
+type FrameRow struct {
+	At   time.Time
+	Sent bool
+	protocol.FrameReport
+}
+
+// StationRow is a station that has been heard.
+type StationRow struct {
+	At      time.Time
+	Call    protocol.CallSign
+	Locator protocol.Locator
+	SNR     dsp.DB
+}
+
+// Line is one of the console's.
+type Line struct {
+	From string // empty for the program's own remarks
+	Text string
+	open bool // more of it may follow
+}
+
+func prepend[T any](list []T, item T, most int) []T {
+	return append([]T{item}, list[:min(len(list), most-1)]...)
+}
+
+// advance moves the traffic graph on to the station's clock.
+func (j *Journal) advance(clock time.Duration) {
+	for j.barEnds = max(j.barEnds, clock-TrafficBars*trafficStep); j.barEnds <= clock; j.barEnds += trafficStep {
+		copy(j.Traffic[:], j.Traffic[1:])
+		j.Traffic[TrafficBars-1] = 0
+		j.Edition++
+	}
+}
+
+// follow takes an event. ours says that any link belongs to the operator: a host's mail is not shown.
+func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
+	peer := status.Peer
+	j.Edition++
+	switch e := event.(type) {
+	case protocol.FrameSent:
+		j.Frames = prepend(j.Frames, FrameRow{time.Now(), true, protocol.FrameReport{Name: e.Name, Bytes: e.Bytes}}, mostFrames)
+	case protocol.FrameHeard:
+		j.heard(e.FrameReport, peer)
+	case protocol.QueueChanged:
+		if j.drained && e.Bytes > 0 {
+			j.Done = 0
+		}
+		j.drained = e.Bytes == 0
+	case protocol.Delivered:
+		j.Done += e.Bytes
+		j.Traffic[TrafficBars-1] += e.Bytes
+	case protocol.Received:
+		j.received(e, peer, ours)
+	case protocol.StateChanged:
+		if e.State.Linked() {
+			j.Failure = ""
+		}
+	case protocol.Connected:
+		j.remark("Connected to %v at %d Hz.", e.Peer, e.Width)
+	case protocol.WaveformChanged:
+		j.remark("The link goes on in %s, at %d Hz.", map[bool]string{true: "Kennelly", false: "ARDOP"}[e.Fast], e.Width)
+	case protocol.AirChanged:
+		j.remark("The protocol is now %v.", e.Air)
+	case protocol.PingAnswered:
+		j.remark("The ping was answered: we are heard at %.0f dB, with quality %d.", e.SNR, e.Quality)
+	case protocol.PingUnanswered:
+		j.remark("%v did not answer the ping.", e.Target)
+	case protocol.Refused:
+		j.remark("Refused a call from %v: %v.", e.Caller, e.Why)
+	case protocol.Ended:
+		j.ended(e, status.LastLink)
+	}
+}
+
+func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
+	// A data frame's constellation says more than those of the short frames that follow it.
+	const worthPlotting, lingers = 60, 3
+	if j.sinceData++; len(frame.Constellation) > worthPlotting {
+		j.sinceData = 0
+	}
+	if j.sinceData == 0 || j.sinceData > lingers || j.Plotted.Name == "" {
+		j.Plotted = frame
+	}
+	frame.Constellation = nil
+	j.Frames = prepend(j.Frames, FrameRow{time.Now(), false, frame}, mostFrames)
+	if frame.Linked {
+		frame.From = peer
+	}
+	if frame.From.IsZero() {
+		return
+	}
+	row := StationRow{time.Now(), frame.From, frame.Locator, frame.SNR}
+	others := slices.DeleteFunc(slices.Clone(j.Stations), func(old StationRow) bool {
+		if old.Call == row.Call && row.Locator == (protocol.Locator{}) {
+			row.Locator = old.Locator
+		}
+		return old.Call == row.Call
+	})
+	j.Stations = prepend(others, row, mostStations)
+}
+
+func (j *Journal) received(e protocol.Received, peer protocol.CallSign, ours bool) {
+	if e.Origin != protocol.Damaged {
+		j.Traffic[TrafficBars-1] += len(e.Data)
+	}
+	switch {
+	case e.Origin == protocol.FromBroadcast:
+		j.Say("Heard", string(e.Data))
+	case e.Origin == protocol.FromLink && ours:
+		j.Say(peer.String(), string(e.Data))
+	}
+}
+
+// Say adds text, which may end in the middle of a line or of a character.
+func (j *Journal) Say(from, text string) {
+	const longestLine = 600
+	lines := slices.Clone(j.Lines)
+	for part := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)) {
+		if last := len(lines) - 1; last >= 0 && lines[last].open && lines[last].From == from {
+			part, lines = lines[last].Text+part, lines[:last]
+		}
+		part, ended := strings.CutSuffix(part, "\n")
+		lines = append(lines, Line{from, part, !ended && len(part) < longestLine})
+	}
+	j.Lines = lines[max(len(lines)-mostLines, 0):]
+	j.Edition++
+}
+
+func (j *Journal) remark(format string, args ...any) { j.Say("", fmt.Sprintf(format, args...)+"\n") }
+
+func (j *Journal) ended(e protocol.Ended, record tnc.LinkRecord) {
+	story := explain(e)
+	if e.Why != protocol.Closed && e.Why != protocol.Aborted {
+		j.Failure = story
+	}
+	if record.Length > 0 {
+		story += fmt.Sprintf(" In %s it sent %d bytes and received %d: %.0f bytes a minute.", minutesAndSeconds(record.Length), record.Sent, record.Received, record.BytesPerMinute())
+	}
+	if j.remark("%s", story); record.Advice != "" {
+		j.Failure = record.Advice
+		j.remark("%s", record.Advice)
+	}
+	j.Done = 0
+}
+
+func minutesAndSeconds(d time.Duration) string {
+	if seconds := int(d.Round(time.Second).Seconds()); seconds >= 60 {
+		return fmt.Sprintf("%d min %d s", seconds/60, seconds%60)
+	}
+	return fmt.Sprintf("%.0f s", d.Seconds())
+}
+
+// Throughput is in bytes a minute, for each bar of the graph and for now.
+func (j *Journal) Throughput() (bars [TrafficBars]float64, now float64) {
+	// A frame takes about a bar, so each bar is averaged with those before it.
+	const smoothing = 3
+	for bar := range bars {
+		for _, bytes := range j.Traffic[max(bar+1-smoothing, 0) : bar+1] {
+			bars[bar] += float64(bytes) * float64(time.Minute/trafficStep) / smoothing
+		}
+	}
+	return bars, slices.Max(bars[TrafficBars-2:]) // the last bar is still filling
+}

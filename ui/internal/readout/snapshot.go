@@ -1,0 +1,52 @@
+// Package readout is what a panel shows of the station, and the words that it uses. It draws nothing,
+// so the window and the web page share it.
+package readout
+
+import (
+	"heaviside/dsp"
+	"heaviside/hostapi"
+	"heaviside/internal/spectrogram"
+	"heaviside/protocol"
+	"heaviside/tnc"
+)
+
+// mostRows is how far the waterfall catches up after a pause.
+const mostRows = 8
+
+// Snapshot is what a panel copies from the station on each tick.
+type Snapshot struct {
+	Status   tnc.Status
+	Settings tnc.Settings
+	Company  hostapi.Company
+	Journal  Journal
+	Rows     [mostRows][spectrogram.RowSize]float32
+	Fresh    int // how many of the rows are new
+}
+
+// Watcher is a panel's agent on the station's goroutine.
+type Watcher struct {
+	Hub      *hostapi.Hub
+	Journal  Journal
+	Drawn    int64 // where in the station's audio the last row ended
+	Snapshot Snapshot
+}
+
+// Start has the journal follow the station, until stop is called on its goroutine.
+func (w *Watcher) Start(station *tnc.Station) (stop func()) {
+	return station.Observe(func(event protocol.Event) {
+		w.Journal.advance(dsp.Duration(station.Shown().End()))
+		w.Journal.follow(event, new(station.Status()), w.Hub.Company().OperatorOwns)
+	})
+}
+
+// Take renews the snapshot, without allocating.
+func (w *Watcher) Take(station *tnc.Station) {
+	s, audio := &w.Snapshot, station.Shown()
+	w.Journal.advance(dsp.Duration(audio.End()))
+	s.Status, s.Settings, s.Company, s.Journal = station.Status(), station.Settings(), w.Hub.Company(), w.Journal
+	w.Drawn = max(w.Drawn, audio.End()-mostRows*spectrogram.RowStep)
+	for s.Fresh = 0; w.Drawn+spectrogram.RowStep <= audio.End(); s.Fresh++ {
+		w.Drawn += spectrogram.RowStep
+		audio.Read(s.Rows[s.Fresh][:], w.Drawn-spectrogram.RowSize)
+	}
+}
