@@ -10,8 +10,8 @@ import (
 	"heaviside/protocol/internal/kennelly"
 )
 
-// invitation is the quality in the ACK of a ConAck or an IDLE, from a station that would take an offer. Other stations
-// answer IDLE with 100, and a ConAck with what they measured, which deep in the noise may be the same by chance.
+// invitation is the quality in the ACK of a ConAck, an IDLE or a BREAK, from a station that would take an offer. Other stations
+// answer the last two with 100, and a ConAck with what they measured, which deep in the noise may be the same by chance.
 const invitation protocol.Quality = 40
 
 // changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data, the other
@@ -27,7 +27,7 @@ type changeover struct {
 	latest    kennelly.Epoch // that either station has proposed
 	proposal  *proposal      // ours, until it is answered
 	answerDue bool
-	capable   bool // the peer has answered an IDLE with an invitation, or been heard in Kennelly
+	capable   bool // the peer has answered an IDLE or a BREAK with an invitation, or been heard in Kennelly
 	// Until then the handshake's hint is worth one short offer, or one IDLE that asks, or both.
 	mayOffer, mayAsk bool
 }
@@ -249,7 +249,7 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 		c.heardChange(m, r.Start, r.End, true)
 		return false
 	}
-	if r.Type == ardop.ACK(invitation) && c.awaiting && !c.isFast() && c.slow.isSender() && c.slow.inHand.Data == nil {
+	if r.Type == ardop.ACK(invitation) && c.awaiting && !c.isFast() && c.slow.inHand.Data == nil {
 		c.capable = true
 	}
 	switch {

@@ -94,6 +94,24 @@ func TestAnInvitedOfferIsMadeAgainUntilItIsHeard(t *testing.T) {
 	w.Must(t, 50*time.Second, "go fast", a.isFast)
 }
 
+// In a mail exchange every IDLE is answered by a BREAK, and never by an ACK.
+func TestALinkGoesFastWhenTheCalledStationSpeaksFirst(t *testing.T) {
+	for _, level := range []dsp.DB{25, 5, -2} {
+		for lost := range 2 {
+			w, a, b := newFastAir()
+			w.Level = level
+			w.FateOf = func(f *flight) fate { return fate{Lost: lost > 0 && f.Sent.Bursts != nil && f.Number == 4} }
+			b.React = func(event protocol.Event) {
+				if _, connected := event.(protocol.Connected); connected {
+					ardoptest.Must(t, b.Enqueue(text(50_000)))
+				}
+			}
+			w.connect(t, a, b)
+			w.Must(t, 20*time.Second, "go fast", a.isFast)
+		}
+	}
+}
+
 func TestALegacyPeerIsNeverSentABurst(t *testing.T) {
 	for seed := range uint64(20) {
 		w, a, b := newAirWithLegacy(rand.New(rand.NewPCG(seed, 0)))

@@ -133,5 +133,5 @@ func (w *stopAndWait) giveTurn(r ardop.Reception) {
 	w.link.core.Emit(given)
 	w.inHand, w.inbox, w.breakAsked = ardop.Frame{}, inbox{}, false
 	w.enter(protocol.IRS)
-	w.reply(r, ardop.ACK(ardop.HighestQuality))
+	w.reply(r, w.ackOfControl(ardop.HighestQuality))
 }

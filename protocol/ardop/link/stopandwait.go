@@ -59,7 +59,7 @@ func (w *stopAndWait) begin(r ardop.Reception) {
 	}
 }
 
-// ackOfControl answers a ConAck or an IDLE. No station's choice of mode goes by its quality.
+// ackOfControl answers a ConAck, an IDLE or a BREAK. No station's choice of mode goes by its quality.
 func (w *stopAndWait) ackOfControl(usual protocol.Quality) ardop.Type {
 	if w.invites {
 		return ardop.ACK(invitation)
