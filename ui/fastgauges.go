@@ -3,15 +3,10 @@
 package ui
 
 import (
-	"fmt"
-	"slices"
-	"strconv"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 
-	"heaviside/dsp"
-	"heaviside/tnc"
+	"heaviside/ui/internal/readout"
 	"heaviside/waterfall"
 )
 
@@ -24,34 +19,21 @@ type fastGauges struct {
 	cramped bool
 }
 
-const bandBars = 24
-
 func newFastGauges() *fastGauges {
 	g := &fastGauges{
 		rate: waterfall.NewReading("Kennelly's rate"), good: waterfall.NewReading("Blocks good"), repeated: waterfall.NewReading("Repeated"),
-		band: waterfall.NewFlatGraph("SNR across the band", bandBars),
+		band: waterfall.NewFlatGraph("SNR across the band", readout.BandBars),
 	}
 	g.content = container.NewBorder(nil, nil, nil, g.band, container.NewPadded(container.NewGridWithColumns(2, g.rate, container.NewGridWithColumns(2, g.good, g.repeated))))
 	g.content.Hide()
 	return g
 }
 
-func (g *fastGauges) draw(fast *tnc.FastStatus) {
-	if g.content.Hidden = (fast.BandSNR == nil || g.cramped) && !fast.InUse; fast.Burst.Blocks > 0 {
-		g.rate.Set(fmt.Sprintf("%.0f bit/s, %s", fast.Burst.BitsPerSecond, fast.Burst.Modulation))
-	} else {
-		g.rate.Set("–")
+func (g *fastGauges) draw(fast *readout.FastGauges, inUse bool) {
+	if g.content.Hidden = fast == nil || g.cramped && !inUse; !g.content.Hidden {
+		g.rate.Set(fast.Rate)
+		g.good.Set(fast.Good)
+		g.repeated.Set(fast.Repeated)
+		g.band.Set(fast.Band.Bars, fast.Band.Reading)
 	}
-	g.good.Set(strconv.Itoa(fast.Good))
-	g.repeated.Set(strconv.Itoa(fast.Repeated))
-	if len(fast.BandSNR) == 0 {
-		return
-	}
-	const shown dsp.DB = 25 // below the strongest part
-	var heights [bandBars]float64
-	low, high := slices.Min(fast.BandSNR), slices.Max(fast.BandSNR)
-	for bar := range heights {
-		heights[bar] = float64(max(fast.BandSNR[bar*len(fast.BandSNR)/bandBars]-high+shown, 0))
-	}
-	g.band.Set(heights[:], fmt.Sprintf("%.0f to %.0f dB", low, high))
 }

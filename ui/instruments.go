@@ -3,9 +3,6 @@
 package ui
 
 import (
-	"fmt"
-	"strconv"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
@@ -57,59 +54,39 @@ func drawInput(meter *waterfall.Meter, status *tnc.Status) {
 
 // draw reports whether the instruments have changed their height.
 func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
-	hidden := i.fast.content.Hidden
-	i.fast.draw(&s.Status.Fast)
-	i.drawFrames(&s.Status)
+	g, hidden := s.Gauges(), i.fast.content.Hidden
+	i.fast.draw(g.Fast, s.Status.Fast.InUse)
 	if frame := &s.Journal.Plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
 		i.plotted = &frame.Constellation[0]
 		i.constellation.Plot(frame.Constellation, frame.OK)
 	}
-	if frame := &s.Status.Heard; s.Status.Frames > 0 {
-		i.snr.Set(fmt.Sprintf("%.1f dB", frame.SNR))
-		i.offset.Set(fmt.Sprintf("%+.1f Hz", frame.Offset))
-		i.quality.Set(float64(frame.Quality)/100, strconv.Itoa(int(frame.Quality)), theme.ColorNamePrimary)
-		if frame.Bytes > 0 && frame.OK { // a short frame cannot show it
-			i.clock.Set(fmt.Sprintf("%+.0f ppm", frame.Clock))
-		}
+	i.snr.Set(g.SNR)
+	i.offset.Set(g.Offset)
+	i.clock.Set(g.Clock)
+	i.turnaround.Set(g.Turnaround)
+	i.quality.Set(g.Quality.Share, g.Quality.Reading, theme.ColorNamePrimary)
+	if g.Queue.Share == 1 {
+		i.queue.Set(1, g.Queue.Reading, theme.ColorNameSuccess)
+	} else {
+		i.queue.Set(g.Queue.Share, g.Queue.Reading, theme.ColorNamePrimary)
 	}
-	if lost := s.Status.ChangeOver; lost != nil {
-		i.turnaround.Set(fmt.Sprintf("%d ms", lost.Milliseconds()))
+	i.traffic.Set(g.Throughput.Bars, g.Throughput.Reading)
+	if setText(i.sent, g.Sent); g.Heard != i.heard.Text {
+		i.verdict.SetResource(verdictIcon(g.Verdict))
+		i.heard.SetText(g.Heard)
 	}
-
-	switch done, left := s.Journal.Done, s.Status.Queued; {
-	case left > 0:
-		i.queue.Set(float64(done)/float64(done+left), fmt.Sprintf("%d bytes to go, %d sent", left, done), theme.ColorNamePrimary)
-	case done > 0:
-		i.queue.Set(1, fmt.Sprintf("%d bytes sent", done), theme.ColorNameSuccess)
-	default:
-		i.queue.Set(0, "Empty", theme.ColorNamePrimary)
-	}
-
-	bars, now := s.Journal.Throughput()
-	i.traffic.Set(bars[:], fmt.Sprintf("%.0f B/min", now))
 	return hidden != i.fast.content.Hidden
 }
 
-func (i *instruments) drawFrames(status *tnc.Status) {
-	icon, text := theme.DownloadIcon(), "Nothing heard yet"
-	switch {
-	case status.Arriving != "":
-		icon, text = theme.MoreHorizontalIcon(), "Arriving: "+status.Arriving
-	case status.Heard.OK:
-		icon, text = theme.NewSuccessThemedResource(theme.ConfirmIcon()), "Good: "+status.Heard.Name
-	case status.Frames > 0:
-		icon, text = theme.NewErrorThemedResource(theme.CancelIcon()), "Failed: "+status.Heard.Name
-	}
-	if text != i.heard.Text {
-		i.verdict.SetResource(icon)
-		i.heard.SetText(text)
-	}
-	switch {
-	case status.Keyed:
-		setText(i.sent, "Sending: "+status.Sent)
-	case status.Sent != "":
-		setText(i.sent, "Sent: "+status.Sent)
+func verdictIcon(verdict readout.Verdict) fyne.Resource {
+	switch verdict {
+	case readout.Arriving:
+		return theme.MoreHorizontalIcon()
+	case readout.Good:
+		return theme.NewSuccessThemedResource(theme.ConfirmIcon())
+	case readout.Failed:
+		return theme.NewErrorThemedResource(theme.CancelIcon())
 	default:
-		setText(i.sent, "Nothing sent yet")
+		return theme.DownloadIcon()
 	}
 }

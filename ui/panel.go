@@ -25,7 +25,7 @@ import (
 // errand runs work away from the window, in order, and then done on Fyne's goroutine.
 type errand func(work func() error, done func(error))
 
-// panel is the main window. But for shown, minimised, engaged, aborts, watcher and take, it belongs to Fyne's goroutine.
+// panel is the main window. But for shown, minimised, engaged, aborts, watcher, snapshot and take, it belongs to Fyne's goroutine.
 type panel struct {
 	view   cli.View
 	app    fyne.App
@@ -36,6 +36,7 @@ type panel struct {
 
 	shown, minimised, engaged atomic.Bool
 	watcher                   readout.Watcher
+	snapshot                  readout.Snapshot
 	take                      func(*tnc.Station)
 
 	status   tnc.Status
@@ -64,7 +65,7 @@ type panel struct {
 
 func newPanel(app fyne.App, view cli.View, later, now errand) *panel {
 	p := &panel{view: view, app: app, later: later, now: now, watcher: readout.Watcher{Hub: view.Hub}, edition: -1, listPorts: rig.Ports, listHamlib: rig.HamlibRadios, onAbort: func() {}}
-	p.take = p.watcher.Take
+	p.take = func(s *tnc.Station) { p.watcher.Renew(&p.snapshot, s) }
 	view.Loop.Do(func(s *tnc.Station) {
 		p.watcher.Start(s)
 		p.settings = s.Settings()
@@ -218,7 +219,7 @@ func (p *panel) fetch() bool { return p.shown.Load() && !p.minimised.Load() && p
 
 // draw shows the latest snapshot.
 func (p *panel) draw() {
-	s, before := &p.watcher.Snapshot, p.settings
+	s, before := &p.snapshot, p.settings
 	p.status, p.settings, p.company = s.Status, s.Settings, s.Company
 	p.engaged.Store(p.status.State.Engaged() || p.status.Keyed)
 	if p.settings.Theme != before.Theme {

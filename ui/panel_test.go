@@ -187,7 +187,7 @@ func TestQuittingDuringALinkAsksFirst(t *testing.T) {
 func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
 	d := newDesk(t, func(_ *tnc.Settings, view *cli.View) { view.Hidden = true })
 	d.close()
-	drawn := d.watcher.Drawn
+	drawn := d.snapshot.Drawn
 	_, err := d.view.Hub.Command("SENDID")
 	ardoptest.Must(t, err)
 	for range 30 {
@@ -198,7 +198,7 @@ func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
 		t.Error("it quit")
 	default:
 	}
-	if d.watcher.Drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
+	if d.snapshot.Drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
 		t.Error("the hidden panel was drawn")
 	}
 	d.reveal(true)
@@ -210,12 +210,12 @@ func TestTheWaterfallGetsTwentyRowsASecondWithoutAllocating(t *testing.T) {
 	d, rows := newDesk(t, nil), 0
 	for range 10 {
 		d.tick()
-		rows += d.watcher.Snapshot.Fresh
+		rows += d.snapshot.Fresh
 	}
 	if rows != 20 {
 		t.Errorf("%d rows in a second", rows)
 	}
-	s := &d.watcher.Snapshot
+	s := &d.snapshot
 	// What is left of a tick is Fyne's own refreshing of the picture and the meter.
 	if allocations := testing.AllocsPerRun(50, func() {
 		d.fetch()

@@ -3,8 +3,6 @@
 package waterfall
 
 import (
-	"strconv"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -21,12 +19,10 @@ const (
 )
 
 const (
-	lowest, highest        = spectrogram.Lowest, spectrogram.Highest
-	tickSpacing     dsp.Hz = 500
-	ticks                  = int(highest) / int(tickSpacing)
-	rows                   = 160
-	traceHeight            = 96
-	scaleHeight            = 17
+	lowest, highest = spectrogram.Lowest, spectrogram.Highest
+	rows            = 160
+	traceHeight     = 96
+	scaleHeight     = 17
 )
 
 // Waterfall shows the band: the spectrum now, and below it the last eight seconds, with a link's bandwidth marked.
@@ -37,7 +33,7 @@ type Waterfall struct {
 
 	history, trace screen
 	edges          [2]*canvas.Rectangle
-	labels         [ticks]*canvas.Text
+	labels         [spectrogram.Ticks]*canvas.Text
 	sending        *canvas.Text
 	width, dial    dsp.Hz
 
@@ -133,11 +129,7 @@ func (w *Waterfall) SetDial(dial dsp.Hz) {
 	}
 	w.dial = dial
 	for i, label := range w.labels {
-		if f := tickSpacing * dsp.Hz(i+1); dial == 0 {
-			label.Text = strconv.Itoa(int(f))
-		} else {
-			label.Text = strconv.FormatFloat(float64(dial+f)/1000, 'f', 2, 64)
-		}
+		label.Text = spectrogram.Label(spectrogram.Tick(i), dial)
 	}
 	w.Refresh()
 }
@@ -173,7 +165,7 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 		objects = append(objects, label)
 	}
 	return &renderer{w, objects, fyne.NewSize(280, scaleHeight+4), func(size fyne.Size) {
-		x := func(f dsp.Hz) float32 { return size.Width * float32((f-lowest)/(highest-lowest)) }
+		x := func(f dsp.Hz) float32 { return size.Width * float32(spectrogram.Across(f)) }
 		height, traced := size.Height-scaleHeight, float32(0)
 		if w.trace.view.Visible() {
 			if traced = height; w.history.view.Visible() {
@@ -185,7 +177,7 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 		put(w.history.view, 0, scaleHeight+traced, size.Width, height-traced)
 		put(w.sending, 5, 0, 20, scaleHeight)
 		for i, label := range w.labels {
-			put(label, x(tickSpacing*dsp.Hz(i+1))-30, 0, 60, scaleHeight)
+			put(label, x(spectrogram.Tick(i))-30, 0, 60, scaleHeight)
 		}
 		for i, edge := range w.edges {
 			thickness := float32(1)

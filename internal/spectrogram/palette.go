@@ -22,8 +22,11 @@ func newPalette(stops ...color.RGBA) *Palette {
 	return &p
 }
 
+// Place is where in a palette a share of the range lies.
+func Place(share float64) uint8 { return uint8(255 * min(max(share, 0), 1)) }
+
 // At is the colour of a share of the range.
-func (p *Palette) At(share float64) color.RGBA { return p[int(255*min(max(share, 0), 1))] }
+func (p *Palette) At(share float64) color.RGBA { return p[Place(share)] }
 
 // Blend goes some share of the way from one colour to another.
 func Blend(from, to color.RGBA, share float64) color.RGBA {

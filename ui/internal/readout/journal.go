@@ -16,9 +16,6 @@ const (
 	mostFrames   = 300
 	mostStations = 200
 	mostLines    = 120
-	// The throughput graph has TrafficBars of trafficStep each.
-	TrafficBars = 28
-	trafficStep = 5 * time.Second
 )
 
 // Journal is what has happened, as the panel lists it. Its slices are replaced and never
@@ -27,11 +24,11 @@ type Journal struct {
 	Frames   []FrameRow   // newest first
 	Stations []StationRow // the same
 	Lines    []Line
-	Traffic  [TrafficBars]int // bytes, newest last
-	barEnds  time.Duration
+	traffic  traffic
 
 	Plotted   protocol.FrameReport // the frame whose constellation is shown
 	sinceData int                  // frames since the last with a body worth plotting
+	clock     *dsp.PPM             // the error of the last frame that was long enough to show it
 	Done      int                  // bytes delivered of the present batch
 	drained   bool
 	Failure   string // why the last call or link failed
@@ -65,11 +62,9 @@ func prepend[T any](list []T, item T, most int) []T {
 	return append([]T{item}, list[:min(len(list), most-1)]...)
 }
 
-// advance moves the traffic graph on to the station's clock.
+// advance moves the throughput graph on to the station's clock.
 func (j *Journal) advance(clock time.Duration) {
-	for j.barEnds = max(j.barEnds, clock-TrafficBars*trafficStep); j.barEnds <= clock; j.barEnds += trafficStep {
-		copy(j.Traffic[:], j.Traffic[1:])
-		j.Traffic[TrafficBars-1] = 0
+	if j.traffic.advance(clock) {
 		j.Edition++
 	}
 }
@@ -90,14 +85,17 @@ func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
 		j.drained = e.Bytes == 0
 	case protocol.Delivered:
 		j.Done += e.Bytes
-		j.Traffic[TrafficBars-1] += e.Bytes
+		j.traffic.add(e.Bytes)
 	case protocol.Received:
 		j.received(e, peer, ours)
 	case protocol.StateChanged:
 		if e.State.Linked() {
 			j.Failure = ""
+		} else if e.State == protocol.FECSend || e.State == protocol.FECReceive {
+			j.traffic.begin()
 		}
 	case protocol.Connected:
+		j.traffic.begin()
 		j.remark("Connected to %v at %d Hz.", e.Peer, e.Width)
 	case protocol.WaveformChanged:
 		j.remark("The link goes on in %s, at %d Hz.", map[bool]string{true: "Kennelly", false: "ARDOP"}[e.Fast], e.Width)
@@ -123,6 +121,9 @@ func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
 	if j.sinceData == 0 || j.sinceData > lingers || j.Plotted.Name == "" {
 		j.Plotted = frame
 	}
+	if frame.Bytes > 0 && frame.OK {
+		j.clock = new(frame.Clock)
+	}
 	frame.Constellation = nil
 	j.Frames = prepend(j.Frames, FrameRow{time.Now(), false, frame}, mostFrames)
 	if frame.Linked {
@@ -143,7 +144,7 @@ func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
 
 func (j *Journal) received(e protocol.Received, peer protocol.CallSign, ours bool) {
 	if e.Origin != protocol.Damaged {
-		j.Traffic[TrafficBars-1] += len(e.Data)
+		j.traffic.add(len(e.Data))
 	}
 	switch {
 	case e.Origin == protocol.FromBroadcast:
@@ -190,16 +191,4 @@ func minutesAndSeconds(d time.Duration) string {
 		return fmt.Sprintf("%d min %d s", seconds/60, seconds%60)
 	}
 	return fmt.Sprintf("%.0f s", d.Seconds())
-}
-
-// Throughput is in bytes a minute, for each bar of the graph and for now.
-func (j *Journal) Throughput() (bars [TrafficBars]float64, now float64) {
-	// A frame takes about a bar, so each bar is averaged with those before it.
-	const smoothing = 3
-	for bar := range bars {
-		for _, bytes := range j.Traffic[max(bar+1-smoothing, 0) : bar+1] {
-			bars[bar] += float64(bytes) * float64(time.Minute/trafficStep) / smoothing
-		}
-	}
-	return bars, slices.Max(bars[TrafficBars-2:]) // the last bar is still filling
 }

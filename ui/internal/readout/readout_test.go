@@ -2,9 +2,11 @@ package readout
 
 import (
 	"errors"
+	"math"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"heaviside/protocol"
 	"heaviside/tnc"
@@ -41,6 +43,23 @@ func TestEveryEndingIsExplained(t *testing.T) {
 	for why := protocol.Closed; why <= protocol.NoBandwidthFits; why++ {
 		if story := explain(protocol.Ended{Peer: protocol.CQ, Why: why}); !strings.Contains(story, "CQ") || strings.Contains(story, "%") {
 			t.Errorf("%v is told as %q", why, story)
+		}
+	}
+}
+
+func TestASteadyThroughputReadsTheSameHoweverLongTheBursts(t *testing.T) {
+	for _, cycle := range []int{1, 4, 13, 17} {
+		var tr traffic
+		for second := 1; second < 100; second++ {
+			if tr.advance(time.Duration(second) * time.Second); second%cycle == 0 {
+				tr.add(100 * cycle)
+			}
+			if second >= cycle && math.Abs(tr.rate()-6000) > 1 {
+				t.Fatalf("with a burst every %d s, it reads %.0f at %d s", cycle, tr.rate(), second)
+			}
+		}
+		if tr.advance(3 * time.Minute); tr.rate() != 0 {
+			t.Errorf("long after, it reads %.0f", tr.rate())
 		}
 	}
 }

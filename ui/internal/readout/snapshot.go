@@ -20,33 +20,32 @@ type Snapshot struct {
 	Company  hostapi.Company
 	Journal  Journal
 	Rows     [mostRows][spectrogram.RowSize]float32
-	Fresh    int // how many of the rows are new
+	Fresh    int   // how many of the rows are new
+	Drawn    int64 // where in the station's audio the last row ended
 }
 
 // Watcher is a panel's agent on the station's goroutine.
 type Watcher struct {
-	Hub      *hostapi.Hub
-	Journal  Journal
-	Drawn    int64 // where in the station's audio the last row ended
-	Snapshot Snapshot
+	Hub     *hostapi.Hub
+	Journal Journal
 }
 
-// Start has the journal follow the station, until stop is called on its goroutine.
-func (w *Watcher) Start(station *tnc.Station) (stop func()) {
-	return station.Observe(func(event protocol.Event) {
+// Start has the journal follow the station.
+func (w *Watcher) Start(station *tnc.Station) {
+	station.Observe(func(event protocol.Event) {
 		w.Journal.advance(dsp.Duration(station.Shown().End()))
 		w.Journal.follow(event, new(station.Status()), w.Hub.Company().OperatorOwns)
 	})
 }
 
-// Take renews the snapshot, without allocating.
-func (w *Watcher) Take(station *tnc.Station) {
-	s, audio := &w.Snapshot, station.Shown()
+// Renew brings a snapshot up to date, without allocating.
+func (w *Watcher) Renew(s *Snapshot, station *tnc.Station) {
+	audio := station.Shown()
 	w.Journal.advance(dsp.Duration(audio.End()))
 	s.Status, s.Settings, s.Company, s.Journal = station.Status(), station.Settings(), w.Hub.Company(), w.Journal
-	w.Drawn = max(w.Drawn, audio.End()-mostRows*spectrogram.RowStep)
-	for s.Fresh = 0; w.Drawn+spectrogram.RowStep <= audio.End(); s.Fresh++ {
-		w.Drawn += spectrogram.RowStep
-		audio.Read(s.Rows[s.Fresh][:], w.Drawn-spectrogram.RowSize)
+	s.Drawn = max(s.Drawn, audio.End()-mostRows*spectrogram.RowStep)
+	for s.Fresh = 0; s.Drawn+spectrogram.RowStep <= audio.End(); s.Fresh++ {
+		s.Drawn += spectrogram.RowStep
+		audio.Read(s.Rows[s.Fresh][:], s.Drawn-spectrogram.RowSize)
 	}
 }

@@ -59,6 +59,7 @@ var wordings = map[string]Wording{
 	"HOSTPORT":    {Hint: "Where mail programs reach Heaviside. Data uses the next port.", Applies: inARDOP},
 	"WINMORPORT":  {Hint: "Where mail programs reach Heaviside. Data uses the next port.", Applies: inWINMOR},
 	"HOSTADDRESS": {Rare: true}, "HOSTALLOW": {Label: "Other computers", Rare: true},
+	"WEBPORT":       {Hint: "The port of a web page with this panel, such as 8514. With 0 there is none.", Rare: true},
 	"HOSTDIALECT":   {Hint: "Only programs from 2016 need a change.", Rare: true, choices: map[string]string{"2016CRC": "As in 2016, with checksums", "2016": "As in 2016"}},
 	"SERIALPORT":    {Hint: "For a mail program that wants a serial port.", Rare: true},
 	"SERIALBAUD":    {Unit: "baud", Rare: true, Applies: onSerial},
