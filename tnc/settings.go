@@ -57,6 +57,7 @@ type Settings struct {
 	HostPort    Port
 	WinmorPort  Port
 	HostAllow   Networks
+	WebPort     Port // zero for no web page
 	HostDialect Dialect
 	SerialHost  SerialHost
 

@@ -47,6 +47,8 @@ var Groups = []Group{
 			address(func(s *Settings) *netip.Addr { return &s.HostAddress }).local()},
 		{"HOSTALLOW", "", "", "Allow", "The other computers that may connect, such as 192.168.1.0/24. Each of them can key the transmitter.",
 			networks(func(s *Settings) *Networks { return &s.HostAllow }).local()},
+		{"WEBPORT", "", "0", "Web page", "The port of a web page with the panel, usually 8514, or 0 for none. It has the hosts' address and allow-list.",
+			number(func(s *Settings) *Port { return &s.WebPort }, 0, 65535).local()},
 		{"HOSTDIALECT", "", "AUTO", "TCP dialect", "AUTO suits current programs and those of 2017. The others use one port and RDY.",
 			choice(func(s *Settings) *Dialect { return &s.HostDialect }, "AUTO", "2016CRC", "2016").local()},
 		{"SERIALPORT", "", "", "Serial port", "A serial port to take hosts on, as well as TCP.",

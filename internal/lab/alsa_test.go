@@ -88,7 +88,7 @@ func TestALinkIsMadeThroughALSAAloneAsArdopcfIsLaunched(t *testing.T) {
 	t.Parallel()
 	named := filepath.Join(t.TempDir(), "alsa.conf")
 	ardoptest.Must(t, os.WriteFile(named, []byte(`pcm.ARDOP { type plug slave.pcm "pulse" }`), 0o600))
-	a := self(t) + " --headless --nologfile -G 8514 {port} pulse plug:pulse"
+	a := self(t) + fmt.Sprintf(" --headless --nologfile -G %d {port} pulse plug:pulse", freshPort())
 	b := "env ALSA_CONFIG_PATH=/usr/share/alsa/alsa.conf:" + named + " " + self(t) + " --headless --nologfile {port}"
 	output(t, lab(t, "air", "--a", a, "--b", b, "--bytes", "2000", "--reply", "200", "--port", fmt.Sprint(freshPort())))
 }

@@ -13,7 +13,6 @@ import (
 
 // ardopcfLaunch is those of ardopcf's flags that stand for none of our own.
 type ardopcfLaunch struct {
-	webPort int
 	gpioPin string
 	syslog  bool
 	notices []string // of what means nothing here
@@ -21,7 +20,6 @@ type ardopcfLaunch struct {
 
 func (l *ardopcfLaunch) declare(flags *pflag.FlagSet) {
 	flags.BoolVarP(&l.syslog, "syslog", "S", false, "log to syslog in place of the terminal")
-	flags.IntVarP(&l.webPort, "webgui", "G", 0, "")
 	flags.StringVarP(&l.gpioPin, "gpio", "g", "", "")
 	flags.Lookup("gpio").NoOptDefVal = "17"
 	const oneDemodulator = "the one 4FSK demodulator already follows a wrong symbol rate"

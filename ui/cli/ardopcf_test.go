@@ -12,8 +12,8 @@ import (
 // The lines are those of ardopcf's guides, on both its branches, with | between the words.
 func TestArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
 	for line, want := range map[string]string{
-		"8515|plughw:1,0|plughw:1,0|-G|8514|-p|/dev/ttyUSB1": "CAPTURE plughw:1,0|RADIOPTT /dev/ttyUSB1",
-		"-i|snoop1|-o|mix1|-G|-8514|-s|-A|-L|-z":             "PLAYBACK mix1|CAPTURECHANNEL LEFT|PLAYBACKCHANNEL RIGHT",
+		"8515|plughw:1,0|plughw:1,0|-G|8514|-p|/dev/ttyUSB1": "CAPTURE plughw:1,0|RADIOPTT /dev/ttyUSB1|WEBPORT 8514",
+		"-i|snoop1|-o|mix1|-G|-8514|-s|-A|-L|-z":             "PLAYBACK mix1|CAPTURECHANNEL LEFT|PLAYBACKCHANNEL RIGHT|WEBPORT 8514",
 		"-i|ignored|8520|in":                                 "CAPTURE in|HOSTPORT 8520|PLAYBACK NOSOUND|TXENABLED FALSE",
 		"-i|-1|-o|NOSOUND|--sfdt|--webgui|0":                 "CAPTURE -1",
 		"-p|COM5:19200":                                      "RADIOPTT COM5:19200",
@@ -42,8 +42,8 @@ func TestArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
 }
 
 func TestWhatMeansNothingHereGetsOneNotice(t *testing.T) {
-	got := runOn(t, fakeDesktop{show: func(View) {}}, nil, freePort(), "in", "out", "-G", "8514", "-ss", "-A", "-H", "SDFTENABLED TRUE;SDFTENABLED FALSE;TXFRAME IDLE;")
-	for _, name := range []string{"--webgui", "--sdft", "--ignorealsaerror", "SDFTENABLED", "TXFRAME"} {
+	got := runOn(t, fakeDesktop{show: func(View) {}}, nil, freePort(), "in", "out", "-ss", "-A", "-H", "SDFTENABLED TRUE;SDFTENABLED FALSE;TXFRAME IDLE;")
+	for _, name := range []string{"--sdft", "--ignorealsaerror", "SDFTENABLED", "TXFRAME"} {
 		if got.status != 0 || strings.Count(got.err, name) != 1 {
 			t.Errorf("%s: %+v", name, got)
 		}

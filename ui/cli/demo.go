@@ -21,11 +21,12 @@ used. The practice station, K0TEST, answers calls and pings and echoes what it i
 takes on any other call sign at the second try.
 
 The panel shows one exchange after another until you use the console or a host program attaches.
-With --headless, one exchange is run and printed.
+With --headless, one exchange is run and printed, unless -G asks for the web page.
 
 Examples:
   heaviside demo --snr 10 --path poor
-  heaviside demo --protocol winmor`
+  heaviside demo --protocol winmor
+  heaviside demo --headless -G 8514`
 
 const (
 	// demoOffset shows that the receiver tunes itself.
@@ -59,7 +60,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 		return err
 	}
 	config.B.Air = config.A.Air
-	if l.headless {
+	if l.headless && config.A.WebPort == 0 {
 		fmt.Fprintf(p.Stdout, "A simulated %s path at %g dB. Times are on the air.\n", profile.Name, *snr)
 		return p.printExchange(ctx, newDemoPair(config))
 	}

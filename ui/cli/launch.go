@@ -14,6 +14,7 @@ import (
 // launch is the part of the command line that a real station and the demo share.
 type launch struct {
 	port, listen, allow string
+	webPort             string
 	serial, baud        string
 	protocol            string
 	commands            []string
@@ -25,6 +26,7 @@ func (l *launch) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&l.protocol, "protocol", "", "the air `PROTOCOL`: ardop or winmor (default ardop)")
 	flags.StringVar(&l.listen, "listen", "", "the `ADDRESS` to take hosts on (default 127.0.0.1)")
 	flags.StringVar(&l.allow, "allow", "", "the `ADDRESSES` or networks of other computers that may connect, and so transmit")
+	flags.StringVarP(&l.webPort, "webgui", "G", "", "serve the panel as a web page on this `PORT`, usually 8514")
 	flags.StringVar(&l.serial, "serial", "", "a serial `PORT` to take hosts on too; PTY:path makes a pseudo-terminal")
 	flags.StringArrayVarP(&l.commands, "hostcommands", "H", nil, "host `COMMANDS` to run at the start, with semicolons")
 	flags.BoolVar(&l.hidden, "hidden", false, "show no window until a host asks for it")
@@ -36,6 +38,7 @@ func (l *launch) overrides() map[string]string {
 	return map[string]string{
 		"PROTOCOL": l.protocol, "HOSTPORT": l.port, "WINMORPORT": l.port,
 		"HOSTADDRESS": l.listen, "HOSTALLOW": l.allow, "SERIALPORT": l.serial, "SERIALBAUD": l.baud,
+		"WEBPORT": strings.TrimPrefix(l.webPort, "-"), // with a minus, ardopcf adds a mode for its developers
 	}
 }
 

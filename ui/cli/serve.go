@@ -86,13 +86,14 @@ func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
 	}
 	running.Go(func() { ports.Serve(hub) })
 	running.Go(hub.ServeSerial)
-	if l.headless {
-		<-ctx.Done()
-		return nil
-	}
 	view := View{
 		Loop: s.loop, Hub: hub, Ports: ports, File: s.file, Problems: s.problems,
 		Demo: s.demo, FirstRun: s.firstRun, Hidden: l.hidden, Reveal: reveal,
+	}
+	defer view.serveWeb()()
+	if l.headless {
+		<-ctx.Done()
+		return nil
 	}
 	var stopListening func()
 	view.Summoned, stopListening = instance.Listen(s.host.Port())

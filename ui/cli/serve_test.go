@@ -5,11 +5,15 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
 
@@ -50,5 +54,35 @@ func TestAPanicReachesTheHostAsPTTFalseAndTheUserAsAFailure(t *testing.T) {
 			t.Fatalf("the host got %q, and the user %q", said, &stderr)
 		}
 		ardoptest.Must(t, conn.Close())
+	}
+}
+
+func TestTheWebPageIsServedOnlyWhereItIsAskedFor(t *testing.T) {
+	first, second, hostPort := freePort(), freePort(), freePort()
+	for first == second || first == hostPort || second == hostPort {
+		first, second = freePort(), freePort()
+	}
+	served := func(port string) bool {
+		reply, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}).Post("http://127.0.0.1:"+port+"/do/drive", "text/plain", strings.NewReader("35"))
+		return err == nil && reply.Body.Close() == nil && reply.StatusCode == http.StatusOK
+	}
+	setting, _ := tnc.FindSetting("WEBPORT")
+	file := filepath.Join(t.TempDir(), "heaviside.ini")
+	runOn(t, fakeDesktop{show: func(v View) {
+		if !served(first) || v.Choose(setting, second) != nil || served(first) || !served(second) {
+			t.Error("it has not moved")
+		}
+		if err := v.Choose(setting, hostPort); err == nil || !served(second) {
+			t.Errorf("a port that is taken gives %v, or loses the page", err)
+		}
+		if v.Choose(setting, "0") != nil || served(second) {
+			t.Error("it is not off")
+		}
+	}}, nil, "--port", hostPort, "-G", first, "--config", file)
+	if saved, _ := os.ReadFile(file); !strings.Contains(string(saved), "DRIVELEVEL = 35") {
+		t.Errorf("the file holds %q", saved)
+	}
+	if got := runOn(t, fakeDesktop{show: func(View) {}}, nil, "--port", hostPort, "-G", hostPort); got.status != 0 || !strings.Contains(got.err, "there is no web page") {
+		t.Errorf("with its port taken: %+v", got)
 	}
 }

@@ -82,9 +82,7 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	}
 	log := tnc.NewLog(l.console(p.Stderr), l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
 	defer log.Close()
-	if l.completeWiring(&settings, p.Sound); l.webPort != 0 {
-		l.notice("--webgui is ignored: there is no web page")
-	}
+	l.completeWiring(&settings, p.Sound)
 	for _, notice := range l.notices {
 		log.Warn(notice)
 	}

@@ -1,0 +1,40 @@
+package webpanel
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+
+	"heaviside/tnc"
+	"heaviside/ui/internal/readout"
+)
+
+// buttons are the host commands that the page may give.
+var buttons = map[string]string{"two-tone": "TWOTONETEST", "id": "SENDID", "abort": "ABORT"}
+
+// command answers with nothing, or with the fault in the operator's words. Only the drive level has a body.
+func (s *Server) command(w http.ResponseWriter, r *http.Request) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, mostBodyBytes))
+	if err != nil {
+		http.Error(w, fmt.Sprintf("A command may hold no more than %d bytes.", mostBodyBytes), http.StatusRequestEntityTooLarge)
+		return
+	}
+	drive, _ := tnc.FindSetting("DRIVELEVEL")
+	switch what := r.PathValue("what"); {
+	case buttons[what] != "":
+		_, err = s.hub.Command(buttons[what])
+	case what == "try-drive": // while the slider is held
+		var tried tnc.Settings
+		if err = drive.Set(&tried, string(body)); err == nil {
+			_, err = s.hub.Command(drive.Name + " " + drive.Get(&tried))
+		}
+	case what == "drive":
+		err = s.choose(drive, string(body))
+	default:
+		http.Error(w, "There is no such command.", http.StatusNotFound)
+		return
+	}
+	if err != nil {
+		http.Error(w, readout.Fault(err), http.StatusUnprocessableEntity)
+	}
+}

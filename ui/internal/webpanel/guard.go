@@ -1,0 +1,66 @@
+package webpanel
+
+import (
+	"errors"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+
+	"heaviside/tnc"
+)
+
+// policy lets the page load only its own parts, and no other page frame it.
+const policy = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+
+// ownNames are those that nobody outside this network can point at us.
+func ownNames() []string {
+	names := []string{"localhost"}
+	if full, err := os.Hostname(); err == nil {
+		short, _, _ := strings.Cut(strings.ToLower(full), ".")
+		names = append(names, strings.ToLower(full), short, short+".local", short+".lan", short+".home.arpa", short+".internal")
+	}
+	return names
+}
+
+var (
+	errStranger    = errors.New("your address is not among the other computers that may connect (--allow, or HOSTALLOW)")
+	errForeignName = errors.New("that is not this computer's own name. Open the page by its IP address")
+	errForeignPage = errors.New("the request comes from another site's page")
+)
+
+// objection is why a request must be refused, if it must.
+func objection(r *http.Request, names []string) error {
+	name := strings.TrimSuffix(strings.ToLower((&url.URL{Host: r.Host}).Hostname()), ".")
+	_, notAddress := netip.ParseAddr(name)
+	site, origin := r.Header.Get("Sec-Fetch-Site"), r.Header.Get("Origin")
+	// http.CrossOriginProtection lets every GET by, and ours would take up a viewer's place.
+	followsLink := r.Method == http.MethodGet && r.URL.Path == "/" && r.Header.Get("Sec-Fetch-Dest") == "document"
+	switch {
+	case isStranger(r.Context()):
+		return errStranger
+	case notAddress != nil && !slices.Contains(names, name): // against DNS rebinding
+		return errForeignName
+	case origin != "" && origin != "http://"+r.Host, site != "" && site != "same-origin" && site != "none" && !followsLink:
+		return errForeignPage
+	default:
+		return nil
+	}
+}
+
+func guard(next http.Handler, names []string, log *tnc.Log) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", policy)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Cache-Control", "no-store")
+		if err := objection(r, names); err != nil {
+			log.Warn("refused a browser", "from", r.RemoteAddr, "cause", err)
+			w.Header().Set("Connection", "close")
+			http.Error(w, "Heaviside refuses this: "+err.Error()+".", http.StatusForbidden)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}

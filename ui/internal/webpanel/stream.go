@@ -1,0 +1,45 @@
+package webpanel
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+
+	"heaviside/tnc"
+)
+
+const updateEvery = 100 * time.Millisecond
+
+// stream sends updates until the browser leaves or stops taking them. Nothing else in this package runs by itself.
+func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
+	// A browser sends Sec-Fetch-Site only to loopback, and no Origin for another site's image. But no image asks for this.
+	if r.Header.Get("Accept") != "text/event-stream" {
+		http.Error(w, "This is for the page's script.", http.StatusNotAcceptable)
+		return
+	}
+	if !s.viewers.take() {
+		http.Error(w, fmt.Sprintf("%d browsers are watching already, which is the most.", mostViewers), http.StatusServiceUnavailable)
+		return
+	}
+	defer s.viewers.release()
+	w.Header().Set("Content-Type", "text/event-stream")
+	v, control, ticker := newViewer(), http.NewResponseController(w), time.NewTicker(updateEvery)
+	defer ticker.Stop()
+	for s.loop.Do(func(station *tnc.Station) { s.watcher.Renew(&v.snapshot, station) }) {
+		message, err := json.Marshal(v.update())
+		if err != nil {
+			s.loop.Log().Error("cannot update the web page", "cause", err)
+			return
+		}
+		_ = control.SetWriteDeadline(time.Now().Add(patience)) // if this fails, so does the write
+		if _, err := fmt.Fprintf(w, "data: %s\n\n", message); err != nil || control.Flush() != nil {
+			return
+		}
+		select {
+		case <-ticker.C:
+		case <-r.Context().Done():
+			return
+		}
+	}
+}
