@@ -120,12 +120,8 @@ func (c *changeover) offer() (Transmission, bool) {
 	offer, size := c.change(kennelly.KindOffer, c.latest+1), c.link.core.Queue.Size()
 	offer.DataFollows = size > 0
 	b := c.path.control(offer, c.path.lead())
-	if size > 0 { // a message that one short frame will carry goes first
-		const burstsInAll, turnarounds = 4, 2
-		mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
-		if size <= mode.Capacity() && mode.Duration()+cycleOverhead/2 < burstsInAll*b.Duration()+turnarounds*c.path.latency {
-			return Transmission{}, false
-		}
+	if size > 0 && c.goesFirstInARDOP(size, b) {
+		return Transmission{}, false
 	}
 	if !c.capable && (!c.mayOffer || b.Duration() > longestUninvited) {
 		c.mayOffer, c.mayAsk = false, false
@@ -133,6 +129,15 @@ func (c *changeover) offer() (Transmission, bool) {
 	}
 	c.latest, c.proposal, c.mayOffer = c.latest+1, &proposal{kind: kennelly.KindOffer, tries: 1}, false
 	return c.path.ask(Transmission{Bursts: []kennelly.Burst{b}}), true
+}
+
+// goesFirstInARDOP is for a message that one frame will carry. A link's first may be its only one, and if that is
+// short, the little that Kennelly could save is not worth the risk of an offer lost to interference.
+func (c *changeover) goesFirstInARDOP(size int, offer kennelly.Burst) bool {
+	const short, burstsInAll, turnarounds = 256, 4, 2
+	mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
+	quicker := mode.Duration()+cycleOverhead/2 < burstsInAll*offer.Duration()+turnarounds*c.path.latency
+	return size <= mode.Capacity() && (quicker || size <= short && c.outgoing && c.at() == position{})
 }
 
 // longestUninvited keeps what a wrong hint costs, with the wait and the IDLE that follow, under three seconds.

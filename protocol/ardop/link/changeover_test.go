@@ -112,6 +112,15 @@ func TestALinkGoesFastWhenTheCalledStationSpeaksFirst(t *testing.T) {
 	}
 }
 
+func TestACallersShortFirstMessageGoesBeforeTheOffer(t *testing.T) {
+	w, a, b := newFastAir()
+	w.connect(t, a, b)
+	if w.carry(t, a, b, text(200)); slices.ContainsFunc(w.Log, func(f *flight) bool { return f.Sent.Bursts != nil }) {
+		t.Fatal(w.Transcript())
+	}
+	w.Must(t, 5*time.Second, "go fast", a.isFast)
+}
+
 func TestALegacyPeerIsNeverSentABurst(t *testing.T) {
 	for seed := range uint64(20) {
 		w, a, b := newAirWithLegacy(rand.New(rand.NewPCG(seed, 0)))
@@ -238,7 +247,7 @@ func TestALaterVersionIsAnsweredInOurs(t *testing.T) {
 		return fate{}
 	}
 	w.connect(t, a, b)
-	w.carry(t, a, b, text(100))
+	w.carry(t, a, b, text(1000))
 	if answer, _ := kennelly.ParseControl(w.Log[5].Sent.Bursts[0].Message, nil); answer.Kind != kennelly.KindAnswer || answer.Change.Version != kennelly.Version {
 		t.Errorf("the answer is %+v", answer)
 	}

@@ -86,7 +86,7 @@ func TestEitherStationMayDisconnectInMidMessage(t *testing.T) {
 func TestALostAnswerToCloseIsGivenAgain(t *testing.T) {
 	w, a, b := newFastAir()
 	w.connect(t, a, b)
-	w.carry(t, a, b, text(10))
+	w.carry(t, a, b, text(1000))
 	first := len(w.Log)
 	w.Spoil(map[int]fate{first + 1: {Lost: true}})
 	a.Disconnect()
@@ -99,7 +99,7 @@ func TestALostAnswerToCloseIsGivenAgain(t *testing.T) {
 func TestAnIdleFastLinkTimesOut(t *testing.T) {
 	w, a, b := newFastAir()
 	w.connect(t, a, b)
-	w.carry(t, a, b, text(10))
+	w.carry(t, a, b, text(1000))
 	if w.Run(115 * time.Second); !a.Connected() || !b.Connected() {
 		t.Fatal("it has ended early")
 	}
