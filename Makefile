@@ -33,7 +33,7 @@ lint: packages linter
 	go vet -tags lab ./...
 
 docs:
-	go test ./hostapi -run TestTheReferenceIsUpToDate -update
+	go test ./hostapi ./ui/cli -run IsUpToDate -update
 	go run ./docs/plots
 
 # Packages for Linux, ARM Linux and Windows, built on Debian into dist/. DIST=linux builds one.
