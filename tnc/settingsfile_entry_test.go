@@ -38,6 +38,7 @@ func TestValuesAreReadAsMeant(t *testing.T) {
 		"RADIOICOMADD 94":      {"RADIOICOMADD = 0x94", "RADIOICOMADD = 94h"},
 		"RADIOMODE USBD":       {"RADIOMODE = usb-d"},
 		"BUSYDET 0":            {"BUSYDET = off"},
+		"FASTMODE OFF":         {"FASTMODE = no", "Fast mode: false"},
 		"CWID TRUE":            {"CWID = on"},
 		"CWID ONOFF":           {"CWID = on-off"},
 		"THEME DARK":           {"THEME = DARK #note", "THEME = dark."},

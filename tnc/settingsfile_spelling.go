@@ -32,9 +32,9 @@ func spellings(setting Setting, value string) []string {
 	list := []string{value, spaced}
 	switch hex := hexNumber.FindStringSubmatch(word); {
 	case yesWord.MatchString(word):
-		list = append(list, "TRUE")
+		list = append(list, "TRUE", "ON")
 	case noWord.MatchString(word) && setting.Name != "MYCALL":
-		list = append(list, "FALSE", "0", "NONE", "UNDEFINED")
+		list = append(list, "FALSE", "0", "NONE", "UNDEFINED", "OFF")
 	case hex != nil && setting.Name == "RADIOICOMADD":
 		list = append(list, hex[1]+hex[2])
 	}
