@@ -19,7 +19,7 @@ var Groups = []Group{
 			locator(func(s *Settings) *protocol.Locator { return &s.Locator })},
 		{"MYAUX", "", "", "Other calls", "Further call signs to answer. With CQ among them, calls to CQ are answered.",
 			callList(func(s *Settings) *[]protocol.CallSign { return &s.AuxCalls })},
-		{"PROTOCOL", "", "ARDOP", "Protocol", "What is spoken on the air, and to hosts. WINMOR works between two Heavisides; it was never tried with the original.",
+		{"PROTOCOL", "", "ARDOP", "Protocol", "What is spoken on the air, and to hosts. WINMOR is for links between two Heavisides.",
 			choice(func(s *Settings) *protocol.Air { return &s.Air }, "ARDOP", "WINMOR").local()},
 		{"CWID", "", "FALSE", "CW ID", "A CW ID after each ID frame. TRUE shifts between two tones, and ONOFF keys one.",
 			choice(func(s *Settings) *protocol.Keying { return &s.MorseID }, "FALSE", "TRUE", "ONOFF")},
