@@ -67,6 +67,7 @@ func TestASecondCopyGainsTwoDecibels(t *testing.T) {
 		wantHalf(t, "twice", frameType, limits[frameType.Mode().Name]-2.3, 24, twice)
 	}
 	wantHalf(t, "twice", 0x34, -13, 40, twice)
+	wantHalf(t, "twice, and not as a repair read it", 0x44, -4.5, 24, twice)
 }
 
 func TestControlFramesAreHeardAsDeepAsTheSlowestMode(t *testing.T) {

@@ -20,7 +20,9 @@ func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, bloc
 	thorough, fewest := layout.Code > 0 && r.worthRepairs(a), math.Inf(1)
 	for body := range phy.Attempts(waveformOf(layout), r.front.Audio, fix, r.SlowCPU) {
 		fresh, errors := s.try(body, thorough)
-		if errors < fewest || best == nil {
+		// In noise a repair is only surer of its own mistakes, and would be the worse copy to combine with a repeat.
+		const clearlyFewer = 0.8
+		if errors < clearlyFewer*fewest || best == nil {
 			best, rows, fewest = body, fresh, errors
 		}
 		if !thorough || s.lacking() == nil {
