@@ -226,6 +226,27 @@ func TestALinkFallsBackWhileARDOPCarriesMoreAndNoLonger(t *testing.T) {
 	}
 }
 
+func TestALinkOnWhichKennellyConnectsButCarriesNothingStillDelivers(t *testing.T) {
+	for _, pollsLost := range []int{0, 2, 4} { // of five
+		w, a, b := newFastAir()
+		polls := 0
+		w.FateOf = func(f *flight) fate {
+			if len(f.Sent.Bursts) == 0 {
+				return fate{}
+			}
+			last := f.Sent.Bursts[len(f.Sent.Bursts)-1]
+			if strings.HasSuffix(last.Describe(), "poll") {
+				polls++
+				return fate{Lost: polls%5 < pollsLost}
+			}
+			return fate{Lost: last.Runs != nil}
+		}
+		w.connect(t, a, b)
+		ardoptest.Must(t, a.Enqueue(text(2000)))
+		w.Must(t, 70*time.Second, "deliver", func() bool { return len(b.Received) == 2000 })
+	}
+}
+
 func TestDataThatLooksLikeARestartIsStillData(t *testing.T) {
 	w, a, b := newFastAir()
 	w.FateOf = func(f *flight) fate { return fate{Lost: f.Sent.Bursts != nil} }

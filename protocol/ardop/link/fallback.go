@@ -20,6 +20,8 @@ const (
 	mostSilences = 4
 	// firstStay is how long a link stays with an ARDOP that does better, before it tries Kennelly again. Each stay is twice the last.
 	firstStay = time.Minute
+	// heldUp is longer than the wait for any answer.
+	heldUp = 8 * time.Second
 	// ardopFloor is the peak SNR below which ARDOP carries nothing.
 	ardopFloor dsp.DB = -8
 )
@@ -57,10 +59,26 @@ type fallback struct {
 	meteredAt          dsp.DB // the level at which Kennelly's trial began
 	offerAt            protocol.Time
 	stay               time.Duration
+	triedSince         protocol.Time
+	changedFrom        position
+}
+
+// isBarren reports whether Kennelly has had its trial since the last change and carried nothing, on a path that ARDOP could use.
+// That is no outage, from which it would recover, but something that it cannot get through.
+func (c *changeover) isBarren() bool {
+	const margin = 6 // dB
+	if c.link.core.Queue.InHand() == 0 {
+		c.triedSince = c.link.core.Now
+	}
+	return c.at() == c.changedFrom && c.path.heardAt > ardopFloor+margin && c.link.core.Now.Sub(c.triedSince) > trialTime
 }
 
 // wantsARDOP reports whether Kennelly has fallen silent, or carries less than ARDOP has or should.
 func (c *changeover) wantsARDOP() bool {
+	if c.isBarren() {
+		c.fastRate = 0
+		return true
+	}
 	if c.path.silences >= mostSilences && !c.next.Reply {
 		c.fastRate = -1
 		return c.path.heardAt > ardopFloor || c.path.silences >= 3*mostSilences
@@ -107,7 +125,11 @@ func (c *changeover) wantsKennelly() bool {
 
 // offerFailed leaves a station that speaks Kennelly alone for a while. The budget sees to any other.
 func (c *changeover) offerFailed() {
-	if c.capable && c.path.silences >= 2 {
+	// A repeat waits for other signals to end, so on a busy channel a lost offer costs many seconds.
+	if lost := c.link.core.Now.Sub(c.path.lastEnd); lost > heldUp {
+		c.path.silences = 0
+		c.putOffOffer(5 * lost)
+	} else if c.capable && c.path.silences >= 2 {
 		c.path.silences = 0
 		c.putOffOffer(firstStay / 8)
 	}
@@ -121,6 +143,7 @@ func (c *changeover) putOffOffer(least time.Duration) {
 // changed follows a change of waveform. After an outage, whichever answered first, Kennelly is offered again at once.
 func (c *changeover) changed(byUs bool) {
 	c.link.core.Emit(protocol.WaveformChanged{Fast: c.isFast(), Width: c.widthInUse()})
+	c.triedSince, c.changedFrom = c.link.core.Now, c.at()
 	c.fast.meter, c.slow.meter, c.meteredAt, c.path.weakest = goodput{}, goodput{}, c.path.hearing, c.path.hearing
 	if !c.isFast() && (!byUs || c.fastRate >= 0) {
 		c.putOffOffer(firstStay)
