@@ -18,7 +18,10 @@ import (
 	"heaviside/tnc/sim"
 )
 
-// overheard is the demo's exchange, as a third station would hear it.
+// letter is too long for a caller to send in ARDOP before it offers Kennelly.
+var letter = strings.Repeat("The quick brown fox jumps over the lazy dog. ", 7)
+
+// overheard is a link that carries the letter there and back, as a third station would hear it.
 func overheard(t *testing.T) []float32 {
 	config := sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 60}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
@@ -31,9 +34,22 @@ func overheard(t *testing.T) []float32 {
 	}
 	pair := sim.NewPair(config)
 	sim.Practise(pair.B)
-	x := sim.StartExchange(pair.A, func(string) {})
-	if !pair.RunUntil(time.Minute, func() bool { return x.Done }) || x.Err != nil {
-		t.Fatal(x.Err)
+	echo, ended := "", false
+	pair.A.Observe(func(event protocol.Event) {
+		switch e := event.(type) {
+		case protocol.Connected:
+			ardoptest.Must(t, pair.A.Enqueue([]byte(letter)))
+		case protocol.Received:
+			if echo += string(e.Data); echo == letter {
+				pair.A.Disconnect()
+			}
+		case protocol.Ended:
+			ended = true
+		}
+	})
+	ardoptest.Must(t, pair.A.Call(sim.PracticeCall, 3))
+	if !pair.RunUntil(time.Minute, func() bool { return ended }) || echo != letter {
+		t.Fatalf("the echo is %q", echo)
 	}
 	for n := range tapes[0] {
 		tapes[0][n] += tapes[1][n]
@@ -47,7 +63,7 @@ func TestDecodeShowsWhoSendsWhatInAFastLink(t *testing.T) {
 	got := run(t, "decode", "--json", file).out
 	for _, want := range []string{
 		`"sender":"N0CALL","receiver":"K0TEST","kind":"offer"`,
-		hex.EncodeToString([]byte(sim.Greeting)) + `","sender":"N0CALL"`, hex.EncodeToString([]byte(sim.Greeting)) + `","sender":"K0TEST"`,
+		hex.EncodeToString([]byte(letter)) + `","sender":"N0CALL"`, hex.EncodeToString([]byte(letter)) + `","sender":"K0TEST"`,
 	} {
 		if !strings.Contains(got, want) {
 			t.Fatalf("%s is not in\n%s", want, got)
@@ -72,7 +88,7 @@ func TestAMonitoringStationShowsWhoSendsWhatInAFastLinkAndKeepsQuiet(t *testing.
 			}
 		}
 	}
-	if !slices.Equal(shown, []string{"N0CALL", sim.Greeting, "K0TEST", sim.Greeting}) {
+	if !slices.Equal(shown, []string{"N0CALL", letter, "K0TEST", letter}) {
 		t.Errorf("it shows %q", shown)
 	}
 }
