@@ -14,9 +14,9 @@ import (
 )
 
 // acquire takes a candidate for the end of a header, and returns the burst if the header passes its check.
-func (r *Receiver) acquire(w Width, c candidate) *arrival {
-	filter := r.filters[w]
-	sync, length := measureHeader(w, filter, r.band, c.synchronism, r.lastEnd)
+func (r *Receiver) acquire(s *search, c candidate) *arrival {
+	w, filter := s.width, r.filters[s.width]
+	sync, length := measureHeader(s, filter, r.band, c.synchronism, r.lastEnd)
 	a := &arrival{Header: Header{Width: w}, lead: length, tracker: newTracker(w, sync), filter: filter}
 	a.symbols = make([]softSymbol, length+2*w.margin())
 	for back := -w.margin(); back < length+w.margin(); back++ {
@@ -85,9 +85,10 @@ const firstRounds = 6
 
 // measureHeader finds by the pilots alone how far back the header goes, and its frequency and timing more exactly.
 // It began since a sample: the pilots of a control burst just before it could pass for its own.
-func measureHeader(w Width, filter *matchedFilter, band *dsp.History[complex128], sync synchronism, since float64) (_ synchronism, length int) {
+func measureHeader(search *search, filter *matchedFilter, band *dsp.History[complex128], sync synchronism, since float64) (_ synchronism, length int) {
 	// Pilots are summed in groups, which are short enough for any error in the frequency, and then in units.
 	const groupsInUnit = 4
+	w := search.width
 	group, units := w.unit()/groupsInUnit, w.symbolsIn(LongestHeader)/w.unit()
 	groupsAt := func(s synchronism, count int) (sums []complex128, energies []float64) {
 		heard := make([]complex128, count*group)
@@ -101,10 +102,11 @@ func measureHeader(w Width, filter *matchedFilter, band *dsp.History[complex128]
 		return sums, energies
 	}
 	// The pilots cannot tell frequencies apart that differ by their own rate, but the matched filter passes most at the right one.
+	// A selective fade can mislead that, so only those within the tuning range are tried.
 	found, most := sync, 0.0
 	for _, aliases := range [...]float64{0, -1, 1, -2, 2} {
 		trial, power := found, 0.0
-		if trial.offset += dsp.Hz(aliases * w.Baud() / headerPilotEvery); math.Abs(float64(trial.offset-found.offset)) > 2*widestTuning {
+		if trial.offset += dsp.Hz(aliases * w.Baud() / headerPilotEvery); aliases != 0 && !search.covers(trial.offset) {
 			continue
 		}
 		sums, energies := groupsAt(trial, units/3*groupsInUnit)

@@ -190,6 +190,20 @@ func TestDataIsHeardRightBehindAControlBurst(t *testing.T) {
 	}
 }
 
+func TestASelectiveFadeDoesNotDrawAHeaderToThePilotsAlias(t *testing.T) {
+	b, lost := burstOf(500, 14, 300*time.Millisecond), 0
+	b.HeaderTime = 600 * time.Millisecond
+	audio := audioOf(t, b)
+	for seed := range uint64(90) {
+		if receive(only(500), overAir(channel.Conditions{Profile: channel.Poor, Seed: seed}, 30, audio), 240) == nil {
+			lost++
+		}
+	}
+	if lost > 0 {
+		t.Errorf("%d of 90 strong bursts are lost", lost)
+	}
+}
+
 func TestABurstPastALimitIsRefused(t *testing.T) {
 	wrongBlocks := burstOf(500, 9, time.Second)
 	wrongBlocks.Blocks = nil

@@ -138,7 +138,7 @@ func (r *Receiver) step(audio []float32) {
 				if c.strength > sureStrength {
 					r.sensed = r.band.End() + basebandRate/4
 				}
-				r.arrival = r.acquire(s.width, c)
+				r.arrival = r.acquire(s, c)
 			}
 		}
 	}

@@ -67,10 +67,18 @@ func newSearch(w Width, centre, tuningRange dsp.Hz) *search {
 }
 
 func (s *search) retune(centre dsp.Hz) {
-	by := centre - (s.bands[0].centre+s.bands[len(s.bands)-1].centre)/2
+	by := centre - s.centre()
 	for i := range s.bands {
 		s.bands[i].centre += by
 	}
+}
+
+func (s *search) centre() dsp.Hz { return (s.bands[0].centre + s.bands[len(s.bands)-1].centre) / 2 }
+
+// covers reports whether a frequency is in the tuning range, or near enough to be found from it.
+func (s *search) covers(offset dsp.Hz) bool {
+	reach := s.bands[len(s.bands)-1].centre - s.centre() + dsp.Hz(s.bins+2)*s.binWidth()
+	return math.Abs(float64(offset-s.centre())) <= float64(reach)
 }
 
 func (s *search) binWidth() dsp.Hz {
