@@ -70,7 +70,9 @@ func (s *Sender) Next(limit, lead time.Duration) (b Burst, repeats int, more boo
 			more = true
 		}
 	}
-	repeats = len(b.Blocks)
+	if repeats = len(b.Blocks); repeats == 0 && more { // not even the least increment of any block fits
+		s.cut, s.unsure, more = 0, nil, false
+	}
 	s.addNewBlocks(&b, limit)
 	return b, repeats, more || s.uncut() > 0
 }
@@ -129,10 +131,14 @@ func (s *Sender) addNewBlocks(b *Burst, limit time.Duration) {
 		count = max(divideUp(s.uncut(), b.Rate.largestBlock()), 1)
 	}
 	size := min(room/count-blockOverhead, divideUp(s.uncut(), count), b.Rate.largestBlock())
-	for free := s.freeNumbers(); free > 0 && count > 0 && s.uncut() > 0 && size >= min(blockOverhead, s.uncut()); free, count = free-1, count-1 {
+	least := blockOverhead // a smaller block is worth sending only if there would be none
+	if len(b.Blocks) == 0 {
+		least, size = 1, max(size, 1)
+	}
+	for free := s.freeNumbers(); free > 0 && count > 0 && s.uncut() > 0 && size >= min(least, s.uncut()); free, count = free-1, count-1 {
 		block := Block{s.confirmed.Plus(s.cut).in(s.epoch), make([]byte, min(size, s.uncut()))}
 		more, fits := b.with(s.next, block, 0, share, limit)
-		for ; !fits && len(block.Data) > blockOverhead; more, fits = b.with(s.next, block, 0, share, limit) {
+		for ; !fits && len(block.Data) > least; more, fits = b.with(s.next, block, 0, share, limit) {
 			block.Data = block.Data[:len(block.Data)*15/16]
 		}
 		if !fits || s.cut+len(block.Data) > mostInHand {

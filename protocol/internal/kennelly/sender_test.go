@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -22,7 +23,8 @@ func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {
 		s.Restart(in.Epoch, in.Received)
 		var got []byte
 		for bursts := 0; queue.Size() > 0; bursts++ {
-			b, _, _ := s.Next(s.Longest(), 0)
+			behind := []time.Duration{0, LongestHeader}[random.IntN(2)] // a control burst
+			b, _, _ := s.Next(min(s.Longest(), LongestBurst-behind), time.Duration(random.IntN(2))*time.Second)
 			if err := b.check(); err != nil || b.Blocks == nil || bursts > 5000 {
 				t.Fatalf("burst %d is %+v: %v", bursts, b.Header, err)
 			}
@@ -44,6 +46,18 @@ func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestABlockTooLargeForAnyIncrementIsCutAgain(t *testing.T) {
+	var queue outbox.Queue
+	_ = queue.Add(randomData(1, 1000))
+	s := NewSender(500, 1, 25, &queue)
+	first, _, _ := s.Next(LongestBurst, 0)
+	s.Learn(first, Status{Level: 25, Grades: []Grade{10}}) // it all but decoded
+	s.Guess(500, -20)
+	if b, _, _ := s.Next(LongestBurst-LongestHeader, 0); len(b.Blocks) == 0 {
+		t.Error("the burst is empty")
+	}
 }
 
 func TestAMarkBeyondWhatWasSentConfirmsNothing(t *testing.T) {
