@@ -14,11 +14,14 @@ func TestAFastLinkIsAheadOfThePublishedFigures(t *testing.T) {
 	lengthy(t)
 	cases := []struct {
 		condition
-		least float64
+		length time.Duration
+		least  float64
 	}{
-		{fastLink(2400, channel.AWGN, 20), 55000}, {fastLink(2400, channel.Poor, 10), 14000}, {fastLink(500, channel.Poor, 20), 8500}, {fastLink(500, channel.AWGN, -5), 1700},
+		// At 500 Hz a minute of fading is only four bursts, so that case runs for as long as the table's do.
+		{fastLink(500, channel.Poor, 20), bulkTime, 8500}, {fastLink(500, channel.AWGN, -5), time.Minute, 1700},
+		{fastLink(2400, channel.AWGN, 20), time.Minute, 55000}, {fastLink(2400, channel.Poor, 10), time.Minute, 14000},
 	}
-	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].sustained(7, time.Minute) }) {
+	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].sustained(7, cases[i].length) }) {
 		if c := cases[i]; !(got >= c.least) {
 			t.Errorf("%v: %.0f bytes a minute, not %v", c.condition, got, c.least)
 		}
@@ -40,6 +43,9 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 	}{
 		{"-14 dB", func() float64 { return weak.afterChange(7, stepTo(-14), 1, time.Minute) }, 50},
 		{"an outage", func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 5*time.Second) }, 50000},
+		{"an outage that ends as a poll goes", func() float64 {
+			return fastLink(500, channel.AWGN, 25).afterChange(3, outage(30*time.Second, 25), 2, 10*time.Second)
+		}, 13000},
 		{"20 dB less", func() float64 { return strong.afterChange(7, stepTo(5), 2, 10*time.Second) }, 13000},
 		{"20 dB more", func() float64 { return weak.afterChange(7, stepTo(25), 2, 10*time.Second) }, 55000},
 		{"VOX", with(withHang(500 * time.Millisecond)), 35000}, {"delay", with(withLatency(300 * time.Millisecond)), 35000},

@@ -70,7 +70,7 @@ func (c *changeover) isBarren() bool {
 	if c.link.core.Queue.InHand() == 0 {
 		c.triedSince = c.link.core.Now
 	}
-	return c.at() == c.changedFrom && c.path.heardAt > ardopFloor+margin && c.link.core.Now.Sub(c.triedSince) > trialTime
+	return c.at() == c.changedFrom && c.fast.sender.Arrived() == 0 && c.path.heardAt > ardopFloor+margin && c.link.core.Now.Sub(c.triedSince) > trialTime
 }
 
 // wantsARDOP reports whether Kennelly has fallen silent, or carries less than ARDOP has or should.

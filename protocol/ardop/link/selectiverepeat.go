@@ -24,6 +24,9 @@ const (
 // unclipped is the level below which a control burst's own clipping hides none of its strength.
 const unclipped dsp.DB = 4
 
+// outageDepth is more than the two directions of a path are likely to differ by.
+const outageDepth dsp.DB = 10
+
 // selectiveRepeat is Kennelly's transfer. Each data burst is answered by a report, which the other station's own data
 // may follow once the first has no more. There is no token: when both are idle, whichever gets data goes first.
 type selectiveRepeat struct {
@@ -176,6 +179,11 @@ func (k *selectiveRepeat) heardStatus(r kennelly.Report, c kennelly.Control) {
 	// After trouble, a weak answer tells of a fall in the path sooner than the peer's level does.
 	if r.Level() < unclipped && (k.silences > 0 || k.polled) && k.unjudged != nil {
 		k.sender.Doubt(r.Level())
+	}
+	// And a strong one after silence means that an outage is over, whatever it did to the burst.
+	if k.silences >= 2 && r.Level() > k.sender.Level()+outageDepth {
+		k.sender.Guess(k.width, r.Level())
+		k.heardAt = r.Level()
 	}
 	if k.awaiting {
 		k.answeredBy(r.Start)

@@ -17,6 +17,7 @@ type rateControl struct {
 	// shortfall is by how much probes do worse than dense pilots, as in flutter or when the frequency jumps.
 	shortfall dsp.DB
 	flutter   bool
+	doubted   bool // the last probes may have been the cause of a failure
 	// Probes that have failed outright are left out for banned more bursts, and for ban the next time.
 	banned, ban int
 	reports     float64 // since the level was last a guess; a short burst's counts for less
@@ -29,6 +30,11 @@ type rateControl struct {
 	fixed bool // at rate
 	rate  Rate
 }
+
+const (
+	guessed     = 4.0 // dB by which a guess may be out
+	nearCeiling = 2.5 // dB from a rate's ceiling, within which its level is only a lower bound
+)
 
 // Guess starts afresh from a peak SNR that was measured some other way.
 func (c *rateControl) Guess(w Width, snr dsp.DB) {
@@ -97,7 +103,6 @@ func (c *rateControl) takeCare(bits float64, limit time.Duration) {
 		exchange  = 1.0 // seconds, but for the headers
 		shortLoss = 4.0 // dB that a very short burst loses, for want of pilots
 		hostile   = 0.2 // the chance that a path not yet tried will defeat probes
-		guessed   = 4.0 // dB by which a guess may be out
 	)
 	best, soonest := *c, math.Inf(1)
 	for _, c.denseOnly = range [...]bool{false, true} {
@@ -147,14 +152,15 @@ func (c *rateControl) headerTime(w Width, r Rate) time.Duration {
 	return w.headerTimeWithin(c.sinr(w, r)-dsp.DB(2*c.lost), dsp.DB(3+min(2.5*c.scatter, 9)), 0)
 }
 
-// Longest is the burst that is worth its risk. While the level is in doubt a short one finds it out sooner.
+// Longest is the burst that is worth its risk. While the level or the probes are in doubt, a short one finds it out sooner.
 func (c *rateControl) Longest() time.Duration {
 	const trial = 3 * time.Second
-	if c.reports >= 1 && c.lost == 0 {
+	c.caution, c.denseOnly = 0, false
+	w, r := c.choose()
+	if c.reports >= 1 && c.lost == 0 && (r.Agile() || !c.doubted) {
 		return LongestBurst
 	}
-	c.caution, c.denseOnly = 0, false
-	return min(trial+3*c.headerTime(c.choose()), LongestBurst)
+	return min(trial+3*c.headerTime(w, r), LongestBurst)
 }
 
 // Missed takes the level that the receiver gives after a burst which it never heard.
@@ -178,14 +184,13 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 	const (
 		worthy      = 2 * time.Second // of body, for a report to count in full
 		deepestFade = 13              // dB, over a whole burst
-		nearCeiling = 2.5             // dB
 	)
 	weight := min(sent.Width.duration(sent.layout().length).Seconds()/worthy.Seconds(), 1)
 	change := float64(heard.Level - c.snrFor(sent.Rate))
 	if change < 0 && heard.Level > sent.Rate.levelFor(sent.Width, rates[sent.Rate].ceiling-nearCeiling) {
 		change, weight = 0, 0 // it says only that this rate was too careful
 	}
-	variance, gain := square(float64(heard.Scatter)), 1.0
+	variance, gain, unknown := square(float64(heard.Scatter)), 1.0, max(1-c.reports, 0)
 	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
 		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
 		if c.reports = 0.5; math.Abs(change) < deepestFade {
@@ -204,34 +209,16 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 			gain = max(gain, 0.6) // nothing came through, which a margin would not explain
 		}
 	}
-	const surprise = 5 // dB
 	c.banned = max(c.banned-1, 0)
-	if !sent.Rate.Agile() && decodedSome {
-		c.ban = 0
-	} else if misled = !sent.Rate.Agile() && (change < -surprise-float64(c.caution) || heard.Flutter || slices.Max(heard.Grades) == decoded-1); misled {
-		if c.ban = max(4*c.ban, 1); heard.Flutter {
-			c.ban = max(c.ban, 3)
-		}
-		c.banned = c.ban
+	if !sent.Rate.Agile() {
+		misled = c.judgeProbes(heard, dsp.DB(change), unknown, decodedSome)
 	}
-	c.move(sent.Rate, dsp.DB(change*gain))
-	c.flutter, c.lost, c.wasAgile = heard.Flutter, 0, sent.Rate.Agile()
+	if c.isNoBetterAgile(sent.Rate, heard) {
+		c.snr, c.shortfall, c.banned = c.snr-c.shortfall, 0, 0
+	} else {
+		c.move(sent.Rate, dsp.DB(change*gain))
+	}
+	c.lost, c.wasAgile = 0, sent.Rate.Agile()
+	c.flutter = heard.Flutter && (c.wasAgile || slices.Min(heard.Grades) < decoded) // probes that have served are kept
 	return misled
-}
-
-// move lays a fall on the probes as far as it takes to have an agile rate tried, which then shows whether the path itself is worse.
-func (c *rateControl) move(r Rate, step dsp.DB) {
-	const (
-		suspected = 4   // dB
-		forgiven  = 0.7 // after each agile burst
-	)
-	switch probes := c.snr - c.shortfall + step; {
-	case !r.Agile():
-		c.shortfall = max(min(c.shortfall-step, max(c.shortfall, suspected)), 0)
-		c.snr = probes + c.shortfall
-	case c.shortfall > 0 && !c.wasAgile:
-		c.snr, c.shortfall = c.snr+step, max(c.shortfall+step, 0)
-	default:
-		c.snr, c.shortfall = c.snr+step, max(c.shortfall-forgiven, 0)
-	}
 }
