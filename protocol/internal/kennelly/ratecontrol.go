@@ -17,6 +17,7 @@ type rateControl struct {
 	// shortfall is by how much probes do worse than dense pilots, as in flutter or when the frequency jumps.
 	shortfall dsp.DB
 	flutter   bool
+	climbing  bool // since a rise, every burst has arrived whole and stronger than expected, as in TCP's slow start
 	doubted   bool // the last probes may have been the cause of a failure
 	// Probes that have failed outright are left out for banned more bursts, and for ban the next time.
 	banned, ban int
@@ -38,7 +39,7 @@ const (
 
 // Guess starts afresh from a peak SNR that was measured some other way.
 func (c *rateControl) Guess(w Width, snr dsp.DB) {
-	*c = rateControl{width: w, snr: snr, fixed: c.fixed, rate: c.rate}
+	*c = rateControl{width: w, snr: snr, climbing: true, fixed: c.fixed, rate: c.rate}
 }
 
 // Fix keeps to one rate, at the full width.
@@ -191,7 +192,9 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 		change, weight = 0, 0 // it says only that this rate was too careful
 	}
 	variance, gain, unknown := square(float64(heard.Scatter)), 1.0, max(1-c.reports, 0)
+	c.climbing = c.climbing && change > 1 && slices.Min(heard.Grades) == decoded
 	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
+		c.climbing = change > 0
 		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
 		if c.reports = 0.5; math.Abs(change) < deepestFade {
 			gain = 0.65
@@ -207,6 +210,8 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 		gain = max(trust, weight*0.7/(1+c.scatter))
 		if change < -3 && !decodedSome {
 			gain = max(gain, 0.6) // nothing came through, which a margin would not explain
+		} else if c.climbing {
+			gain = max(gain, 0.8*weight)
 		}
 	}
 	c.banned = max(c.banned-1, 0)

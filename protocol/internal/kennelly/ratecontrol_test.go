@@ -26,6 +26,21 @@ func TestProbesReturnSoonAfterARiseThatAnAgileRateMeasured(t *testing.T) {
 	}
 }
 
+func TestTheLevelIsFollowedQuicklyUntilABlockFails(t *testing.T) {
+	var c rateControl
+	c.Guess(2000, 10)
+	for _, level := range []dsp.DB{12, 15, 18, 21} {
+		c.hear(level, decoded, false)
+	}
+	if c.Level() < 20 {
+		t.Errorf("it has come only to %.1f dB", c.Level())
+	}
+	c.hear(20, 8, false)
+	if c.hear(24, decoded, false); c.Level() > 22.5 {
+		t.Errorf("one strong burst in fading has taken it to %.1f dB", c.Level())
+	}
+}
+
 func TestAnAgileRateThatDoesWorseInCalmIsLeftAtOnce(t *testing.T) {
 	c := rateControl{width: 500, snr: 14}
 	if r := c.hear(10.5, 8, true); !r.Agile() {
