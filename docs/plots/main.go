@@ -6,8 +6,6 @@ import (
 	"log"
 	"math"
 	"os"
-	"regexp"
-	"strconv"
 	"strings"
 )
 
@@ -17,36 +15,35 @@ type series struct {
 	nth          int
 }
 
-// plot has a line of dots for each row of the table whose heading starts so.
+// plot has a line of dots for each row of a table.
 type plot struct {
-	page, file, heading, axis string
-	series                    []series
-	ticks                     []float64
-	scale                     func(float64) float64
+	table      source
+	file, axis string
+	series     []series
+	ticks      []float64
+	scale      func(float64) float64
 }
 
 const ours, theirs, left, width, rowHeight = "#0072b2", "#d55e00", 150.0, 560.0, 20
 
 var plots = []plot{
-	{"performance.md", "sensitivity.svg", "| Mode | Reference", "SNR in dB that a frame needs in steady noise; less is better",
+	{sensitivities, "sensitivity.svg", "SNR in dB that a frame needs in steady noise; less is better",
 		[]series{{"Reference", "#999", 0}, {"Heaviside", ours, 1}, {"ardopcf", theirs, 2}},
 		[]float64{-15, -10, -5, 0, 5, 10, 15, 20, 25}, func(x float64) float64 { return x }},
-	{"performance.md", "link.svg", "| Link | ardopcf", "Net bytes a minute",
+	{ardopLinks, "link.svg", "Net bytes a minute",
 		[]series{{"ardopcf pair", theirs, 0}, {"Heaviside pair", ours, 1}, {"To ardopcf", "#cc79a7", 2}, {"From ardopcf", "#009e73", 3}},
 		[]float64{250, 500, 1000, 2000, 4000, 8000, 16000}, math.Log},
-	{"kennelly-performance.md", "kennelly.svg", "| Link | Kennelly | worst seed | published", "Net bytes a minute",
+	{kennellyLinks, "kennelly.svg", "Net bytes a minute",
 		[]series{{"Best published", theirs, 2}, {"Kennelly", ours, 0}, {"Shannon in noise", "#999", 4}},
 		[]float64{200, 500, 1000, 2000, 5000, 10000, 20000, 50000, 100000, 200000}, math.Log},
 }
-
-var figure = regexp.MustCompile(`-?\d+(\.\d+)?|none|never`)
 
 func (p plot) x(value float64) float64 {
 	low, high := p.scale(p.ticks[0]), p.scale(p.ticks[len(p.ticks)-1])
 	return left + width*(p.scale(value)-low)/(high-low)
 }
 
-func (p plot) draw(rows []string) string {
+func (p plot) draw(rows []row) string {
 	var svg strings.Builder
 	bottom := 30 + rowHeight*len(rows)
 	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="740" height="%d" font-family="sans-serif" font-size="12">`+"\n", bottom+45)
@@ -57,12 +54,11 @@ func (p plot) draw(rows []string) string {
 	for i, s := range p.series {
 		fmt.Fprintf(&svg, `<text x="%g" y="18" fill="%s">● %s</text>`+"\n", left+130*float64(i), s.colour, s.name)
 	}
-	for i, row := range rows {
-		label, cells, _ := strings.Cut(strings.TrimPrefix(row, "| "), " |")
-		y, figures := 40+rowHeight*i, figure.FindAllString(strings.ReplaceAll(cells, "−", "-"), -1)
-		fmt.Fprintf(&svg, `<text x="8" y="%d">%s</text><path d="M%g %dh%g" stroke="#eee"/>`, y+4, label, left, y, width)
+	for i, r := range rows {
+		y := 40 + rowHeight*i
+		fmt.Fprintf(&svg, `<text x="8" y="%d">%s</text><path d="M%g %dh%g" stroke="#eee"/>`, y+4, r.label, left, y, width)
 		for _, s := range p.series {
-			if value, err := strconv.ParseFloat(figures[s.nth], 64); err == nil {
+			if value := r.figures[s.nth]; !math.IsNaN(value) {
 				fmt.Fprintf(&svg, `<circle cx="%.0f" cy="%d" r="5" fill="%s" opacity=".85"/>`, p.x(value), y, s.colour)
 			}
 		}
@@ -71,18 +67,15 @@ func (p plot) draw(rows []string) string {
 	return svg.String() + "</svg>\n"
 }
 
+func write(file, svg string) {
+	if err := os.WriteFile("docs/"+file, []byte(svg), 0o600); err != nil {
+		log.Fatal(err)
+	}
+}
+
 func main() {
 	for _, p := range plots {
-		page, err := os.ReadFile("docs/" + p.page)
-		if err != nil {
-			log.Fatal(err)
-		}
-		_, table, found := strings.Cut(string(page), p.heading)
-		if table, _, _ = strings.Cut(table, "\n\n"); !found {
-			log.Fatalf("no table starts with %q", p.heading)
-		}
-		if err := os.WriteFile("docs/"+p.file, []byte(p.draw(strings.Split(table, "\n")[2:])), 0o600); err != nil {
-			log.Fatal(err)
-		}
+		write(p.file, p.draw(p.table.rows()))
 	}
+	write("speed.svg", drawSpeed())
 }
