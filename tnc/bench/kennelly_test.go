@@ -43,8 +43,8 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 	}{
 		{"-14 dB", func() float64 { return weak.afterChange(7, stepTo(-14), 1, time.Minute) }, 50},
 		{"an outage", func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 5*time.Second) }, 50000},
-		{"an outage that ends as a poll goes", func() float64 {
-			return fastLink(500, channel.AWGN, 25).afterChange(3, outage(30*time.Second, 25), 2, 10*time.Second)
+		{"an outage that a report tells of afterwards", func() float64 {
+			return fastLink(500, channel.AWGN, 25).afterChange(3, outage(30*time.Second, 25), 2, 20*time.Second)
 		}, 13000},
 		{"20 dB less", func() float64 { return strong.afterChange(7, stepTo(5), 2, 10*time.Second) }, 13000},
 		{"20 dB more", func() float64 { return weak.afterChange(7, stepTo(25), 2, 10*time.Second) }, 55000},

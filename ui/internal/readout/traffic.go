@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	// The throughput graph has TrafficBars of trafficStep each.
+	// TrafficBars is how many the throughput graph has, each of trafficStep.
 	TrafficBars = 28
 	trafficStep = 5 * time.Second
 	// Data arrives a burst at a time. After longestCycle with none, it has stopped.

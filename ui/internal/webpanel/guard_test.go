@@ -3,6 +3,7 @@ package webpanel
 import (
 	"bufio"
 	"context"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -93,7 +94,7 @@ func TestAConnectionBeyondTheLimitIsClosedAtOnce(t *testing.T) {
 	for range mostConnections {
 		dial()
 	}
-	if _, err := dial().Read(make([]byte, 1)); err != io.EOF || len(taken) != mostConnections {
+	if _, err := dial().Read(make([]byte, 1)); !errors.Is(err, io.EOF) || len(taken) != mostConnections {
 		t.Fatalf("%d are taken, and one more gets %v", len(taken), err)
 	}
 	for range mostConnections {
