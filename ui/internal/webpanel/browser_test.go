@@ -71,7 +71,7 @@ func (b *browser) untilShown(id, text string) {
 }
 
 func TestThePageInChromium(t *testing.T) {
-	b := newBrowser(newSite(t, 2))
+	b := newBrowser(newSiteAt(t, 2))
 	var complaint atomic.Value
 	ardoptest.Must(t, chromedp.Listen(b.ctx, func(event any) {
 		if thrown, is := event.(*runtime.EventExceptionThrown); is {

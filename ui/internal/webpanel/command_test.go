@@ -7,7 +7,7 @@ import (
 )
 
 func TestOnlyThePagesOwnCommandsAreTaken(t *testing.T) {
-	s := newSite(t, 0)
+	s := newSite(t)
 	for _, c := range []struct {
 		method, path, body string
 		status             int

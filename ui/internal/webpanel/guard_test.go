@@ -16,7 +16,7 @@ import (
 )
 
 func TestOtherSitesPagesAndNamesAreRefused(t *testing.T) {
-	s, own := newSite(t, 0), ownNames()
+	s, own := newSite(t), ownNames()
 	for _, headers := range [][]string{
 		{"Origin", "http://elsewhere.example"}, {"Origin", "null"}, {"Origin", "http://127.0.0.1:1"}, {"Origin", s.url + ".example"},
 		{"Sec-Fetch-Site", "cross-site"}, {"Sec-Fetch-Site", "same-site", "Sec-Fetch-Dest", "iframe"},
@@ -64,7 +64,7 @@ func (d disguising) Accept() (net.Conn, error) {
 func (d disguised) RemoteAddr() net.Addr { return &net.TCPAddr{IP: net.ParseIP(d.from)} }
 
 func TestOnlyComputersOnTheAllowListAreServed(t *testing.T) {
-	s := newSite(t, 0)
+	s := newSite(t)
 	for from, want := range map[string]int{"192.0.2.7": http.StatusOK, "198.51.100.7": http.StatusForbidden} {
 		listener := listen(t)
 		s.shut()

@@ -30,8 +30,11 @@ type site struct {
 	saved    chan string
 }
 
-// newSite runs the air at some multiple of real time. At zero the test moves it.
-func newSite(t *testing.T, speed int) *site {
+// newSite leaves the test to move the air.
+func newSite(t *testing.T) *site { return newSiteAt(t, 0) }
+
+// newSiteAt runs the air at some multiple of real time.
+func newSiteAt(t *testing.T, speed int) *site {
 	t.Helper()
 	config := sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 20}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.MyCall, config.B.MyCall, config.A.Radio.Keying.Method = sim.DemoCall, sim.PracticeCall, rig.ByVOX

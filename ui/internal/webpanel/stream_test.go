@@ -8,7 +8,7 @@ import (
 )
 
 func TestWhoeverLooksLaterSeesTheLastLinkAndThenOnlyWhatChanges(t *testing.T) {
-	s := newSite(t, 0)
+	s := newSite(t)
 	s.exchange()
 	next := s.updates()
 	first := next()
@@ -34,7 +34,7 @@ func (s stalled) Write([]byte) (int, error) {
 }
 
 func TestAStalledBrowserHoldsUpNeitherTheStationNorAnother(t *testing.T) {
-	s, slow := newSite(t, 0), stalled{httptest.NewRecorder(), make(chan struct{}), make(chan struct{})}
+	s, slow := newSite(t), stalled{httptest.NewRecorder(), make(chan struct{}), make(chan struct{})}
 	defer close(slow.freed)
 	request := httptest.NewRequest("GET", "/events", nil)
 	request.Header.Set("Accept", "text/event-stream")
@@ -46,7 +46,7 @@ func TestAStalledBrowserHoldsUpNeitherTheStationNorAnother(t *testing.T) {
 }
 
 func TestViewersAreLimitedAndNoneIsServedOnceItHasLeft(t *testing.T) {
-	s := newSite(t, 0)
+	s := newSite(t)
 	var replies []*http.Response
 	for range mostViewers {
 		replies = append(replies, s.watchEvents())
