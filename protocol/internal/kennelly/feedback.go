@@ -34,6 +34,9 @@ func (s Status) gradeOf(block, blocks int) Grade {
 	return s.Grades[max(len(s.Grades)-blocks+block, 0)]
 }
 
+// allDecoded reports whether no block of the burst has failed.
+func (s Status) allDecoded() bool { return slices.Min(s.Grades) == decoded }
+
 // Abridged fits the shortest control burst, by giving every block the worst grade of any.
 func (s Status) Abridged() Status {
 	if len(s.Grades) > 1 {
@@ -93,6 +96,12 @@ func (r Report) dataLevel() (mean, scatter dsp.DB) {
 	}
 	sinr := max(dsp.Decibels(math.Exp2(stat.Mean(capacities, weights))-1), lowest)
 	return r.Rate.levelFor(r.Width, sinr), dsp.DB(math.Sqrt(stat.PopVariance(sinrs, weights)))
+}
+
+// isNearCeiling reports whether a level that was measured at this rate is only a lower bound.
+func (r Rate) isNearCeiling(w Width, level dsp.DB) bool {
+	const near = 2.5 // dB
+	return level > r.levelFor(w, rates[r].ceiling-near)
 }
 
 // levelFor is the peak SNR that gives an SINR, with the distortion of clipping taken out. Near that ceiling it is a lower bound.

@@ -13,7 +13,7 @@ const suspected dsp.DB = 4
 func (c *rateControl) judgeProbes(heard Status, change dsp.DB, unknown float64, decodedSome bool) (misled bool) {
 	const surprise = 5 // dB
 	misled = !decodedSome && (change < -surprise-c.caution-dsp.DB(guessed*unknown) || heard.Flutter || slices.Max(heard.Grades) == decoded-1)
-	failed := slices.Min(heard.Grades) < decoded
+	failed := !heard.allDecoded()
 	relapsed := failed && c.ban > 0 && c.shortfall > suspected
 	if c.doubted = misled || relapsed || failed && heard.Flutter; misled || relapsed {
 		if c.ban = max(4*c.ban, 1); heard.Flutter {
@@ -30,7 +30,7 @@ func (c *rateControl) judgeProbes(heard Status, change dsp.DB, unknown float64, 
 func (c *rateControl) isNoBetterAgile(r Rate, heard Status) bool {
 	const worse, firstBans = 1, 4
 	return r > Fastest && !c.wasAgile && !heard.Flutter && c.shortfall > 0 && c.ban <= firstBans && heard.Level < c.snr-c.shortfall-worse &&
-		heard.Level < r.levelFor(c.width, rates[r].ceiling-nearCeiling)
+		!r.isNearCeiling(c.width, heard.Level)
 }
 
 // move lays a fall on the probes as far as it takes to have an agile rate tried, which then shows whether the path itself is worse.

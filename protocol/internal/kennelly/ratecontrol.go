@@ -2,7 +2,6 @@ package kennelly
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"heaviside/dsp"
@@ -32,10 +31,11 @@ type rateControl struct {
 	rate  Rate
 }
 
-const (
-	guessed     = 4.0 // dB by which a guess may be out
-	nearCeiling = 2.5 // dB from a rate's ceiling, within which its level is only a lower bound
-)
+// guessed is by how many dB a guess may be out.
+const guessed = 4.0
+
+// unknown is how far the level is still a guess, from 1 to 0.
+func (c *rateControl) unknown() float64 { return max(1-c.reports, 0) }
 
 // Guess starts afresh from a peak SNR that was measured some other way.
 func (c *rateControl) Guess(w Width, snr dsp.DB) {
@@ -109,7 +109,7 @@ func (c *rateControl) takeCare(bits float64, limit time.Duration) {
 	for _, c.denseOnly = range [...]bool{false, true} {
 		for c.caution = 0; c.caution <= 18; c.caution++ {
 			w, r := c.choose()
-			seconds, unknown := bits/r.BitsPerSecond(w), max(1-c.reports, 0)
+			seconds, unknown := bits/r.BitsPerSecond(w), c.unknown()
 			if seconds > limit.Seconds() {
 				break
 			}
@@ -188,11 +188,11 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 	)
 	weight := min(sent.Width.duration(sent.layout().length).Seconds()/worthy.Seconds(), 1)
 	change := float64(heard.Level - c.snrFor(sent.Rate))
-	if change < 0 && heard.Level > sent.Rate.levelFor(sent.Width, rates[sent.Rate].ceiling-nearCeiling) {
+	if change < 0 && sent.Rate.isNearCeiling(sent.Width, heard.Level) {
 		change, weight = 0, 0 // it says only that this rate was too careful
 	}
-	variance, gain, unknown := square(float64(heard.Scatter)), 1.0, max(1-c.reports, 0)
-	c.climbing = c.climbing && change > 1 && slices.Min(heard.Grades) == decoded
+	variance, gain, unknown := square(float64(heard.Scatter)), 1.0, c.unknown()
+	c.climbing = c.climbing && change > 1 && heard.allDecoded()
 	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
 		c.climbing = change > 0
 		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
@@ -224,6 +224,6 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 		c.move(sent.Rate, dsp.DB(change*gain))
 	}
 	c.lost, c.wasAgile = 0, sent.Rate.Agile()
-	c.flutter = heard.Flutter && (c.wasAgile || slices.Min(heard.Grades) < decoded) // probes that have served are kept
+	c.flutter = heard.Flutter && (c.wasAgile || !heard.allDecoded()) // probes that have served are kept
 	return misled
 }
