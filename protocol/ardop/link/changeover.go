@@ -72,6 +72,16 @@ func (c *changeover) allowsWide() bool {
 	return c.link.core.Settings.FastMode == protocol.FastWide && c.width == protocol.Bandwidths[len(protocol.Bandwidths)-1]
 }
 
+// allowsKennelly follows the settings, which may change during the link.
+func (c *changeover) allowsKennelly() bool {
+	settings := &c.link.core.Settings
+	return settings.FastMode != protocol.FastOff && !settings.FSKOnly
+}
+
+func (c *changeover) mustLeaveKennelly() bool {
+	return c.isFast() && (!c.allowsKennelly() || c.path.width == wideWidth && !c.allowsWide())
+}
+
 func (c *changeover) isFast() bool { return c.data == transfer(c.fast) }
 
 func (c *changeover) at() position {
@@ -89,7 +99,11 @@ func (c *changeover) act() (Transmission, bool) {
 			c.offerFailed()
 		}
 	}
+	c.slow.invites = c.allowsKennelly()
 	switch {
+	case c.mustLeaveKennelly() && c.proposal == nil:
+		c.answerDue = false // our restart has a later epoch, so it serves for an answer
+		c.restart(proposal{toARDOP: true})
 	case c.answerDue:
 		return c.sendAnswer(), true
 	case c.proposal != nil:
@@ -108,7 +122,7 @@ func (c *changeover) act() (Transmission, bool) {
 
 // mayOfferNow needs an ISS with nothing in hand, which loses nothing by going on with ARDOP.
 func (c *changeover) mayOfferNow() bool {
-	return (c.mayAsk || c.capable) && c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil && c.wantsKennelly()
+	return c.allowsKennelly() && (c.mayAsk || c.capable) && c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil && c.wantsKennelly()
 }
 
 func (c *changeover) offer() (Transmission, bool) {
@@ -156,6 +170,7 @@ func (c *changeover) propose() Transmission {
 	if p.tries > 0 && !c.next.Reply {
 		p.toARDOP = c.triesARDOP(p)
 	}
+	p.toARDOP = p.toARDOP || c.mustLeaveKennelly() || !c.allowsKennelly()
 	c.latest, p.tries, c.awaiting = c.latest+1, p.tries+1, true
 	restart := c.change(kennelly.KindRestart, c.latest)
 	restart.DataFollows = c.link.core.Queue.Size() > 0
@@ -220,7 +235,7 @@ func (c *changeover) accepts(m kennelly.Control, inARDOP bool) bool {
 	switch e, mine := m.Change.Epoch, c.proposal; {
 	case m.Kind == kennelly.KindAnswer:
 		return mine != nil && mine.tries > 0 && e == c.latest && inARDOP == mine.toARDOP
-	case m.Kind == kennelly.KindOffer && (inARDOP || !c.isFast() && c.slow.isSender()):
+	case m.Kind == kennelly.KindOffer && (inARDOP || !c.isFast() && (c.slow.isSender() || !c.allowsKennelly())):
 		return false // its mark is sure only while we are the IRS
 	default:
 		return e.After(c.latest) || e == c.latest && mine != nil && mine.tries > 0 && !c.outgoing
@@ -250,7 +265,7 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 	if m, ok := parseInARDOP(r.Data, c.path.theirs); ok && r.OK {
 		// What the gearbox knew is stale.
 		r.Leader, c.capable, c.path.hearing = c.conAck.Leader, true, r.Measured.SNR+controlPAPR
-		c.slow.gears = newGearbox(c.width, c.link.core.Settings, r)
+		c.slow.gears = newGearbox(c.width, c.link.core.Settings, r).following(&c.link.core.Settings)
 		c.heardChange(m, r.Start, r.End, true)
 		return false
 	}

@@ -193,6 +193,15 @@ func parseInARDOP(data []byte, from kennelly.Stream) (m kennelly.Control, ok boo
 	return m, ok && (m.Kind == kennelly.KindRestart || m.Kind == kennelly.KindAnswer) && bytes.Equal(data, packInARDOP(message, from))
 }
 
+// mayBeChange picks out a restart, or its answer, of a link that we are not in, or no longer. Of a failed frame only the form is known.
+func mayBeChange(r ardop.Reception) bool {
+	if r.Session == ardop.NoSession || r.Type != ardop.Modes[0].Even || len(r.Data) != changeBytes {
+		return false
+	}
+	_, is := parseInARDOP(r.Data, kennelly.Stream{Link: kennelly.LinkID(binary.BigEndian.Uint16(r.Data))})
+	return is || !r.OK
+}
+
 // isChange reports whether the peer would take some data of ours for a restart.
 func (c *changeover) isChange(data []byte) bool {
 	_, is := parseInARDOP(data, c.path.ours)

@@ -23,6 +23,8 @@ type gearbox struct {
 	ceiling   ceilingPosterior
 	heard     dsp.DB // the level of the peer's last control frame
 	failures  int    // NAKs and silences since the last ACK
+	// settings may come to forbid modes during the link. It is nil if they cannot change.
+	settings *protocol.Settings
 }
 
 // gear is a mode, and how it has fared against what was expected. That catches what no model holds.
@@ -132,6 +134,16 @@ func (g *gearbox) gearOf(mode *ardop.Mode) *gear {
 	return g.modes[slices.IndexFunc(g.modes, func(m *gear) bool { return m.Mode == mode })]
 }
 
+// following has it obey FSKONLY from whenever that is set.
+func (g *gearbox) following(settings *protocol.Settings) *gearbox {
+	g.settings = settings
+	return g
+}
+
+func (g *gearbox) forbids(m *gear) bool {
+	return g.settings != nil && g.settings.FSKOnly && m.Modulation != ardop.FSK4
+}
+
 // horizon is how many tries a frame's cost counts on.
 const horizon = 3
 
@@ -157,6 +169,9 @@ func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *a
 	frames := make([]framing.Frame, len(g.modes))
 	for i, m := range g.modes {
 		frames[i] = framing.Frame{Bytes: m.Capacity(), Seconds: g.cost(m, 0)}
+		if g.forbids(m) {
+			frames[i] = frames[0]
+		}
 	}
 	plan := framing.NewPlan(frames, left)
 	best, soonest := g.modes[0], math.Inf(1)
@@ -167,7 +182,7 @@ func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *a
 		}
 		// A mode that is unlikely to work can promise much by its size alone, from the tail of the posterior.
 		hopeless := frames[i].Seconds > 8*(m.Duration()+cycleOverhead).Seconds() && i > 0 && m.Mode != refused && g.modes[0].Mode != shunned
-		if total := plan.After(first); total < soonest && m.Mode != shunned && !hopeless {
+		if total := plan.After(first); total < soonest && m.Mode != shunned && !hopeless && !g.forbids(m) {
 			best, soonest = m, total
 		}
 	}

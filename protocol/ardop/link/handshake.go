@@ -132,7 +132,8 @@ func (s *session) connect(r ardop.Reception) {
 	s.link.core.Queue.Address(s.peer)
 	s.outgoing = s.phase == confirming
 	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.outgoing})
-	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: newGearbox(s.width, s.link.core.Settings, s.conAck)}
+	gears := newGearbox(s.width, s.link.core.Settings, s.conAck).following(&s.link.core.Settings)
+	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: gears}
 	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first, r)
 	if first.begin(r); s.change != nil && s.change.mayOffer && s.change.path.control(kennelly.Control{}, 0).Duration() < longestUninvited {
 		s.next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send

@@ -60,7 +60,7 @@ func (l *Link) heardOutsideLink(r ardop.Reception) {
 		if !answered {
 			l.core.Emit(protocol.PendingCancelled{})
 		}
-	case kind == ardop.KindData && l.core.Monitoring():
+	case kind == ardop.KindData && l.core.Monitoring() && !mayBeChange(r):
 		l.heardBroadcast(r)
 	case kind == ardop.KindPingAck && r.OK:
 		l.heardPingAck(r)
