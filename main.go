@@ -27,7 +27,7 @@ func main() {
 		Sound: audio.Hardware{}, Desktop: ui.Desktop{},
 	}
 	status := program.Run(ctx, os.Args[1:])
-	guardian.Dismiss()
+	guardian.OfProcess().Dismiss()
 	stop()
 	os.Exit(status)
 }

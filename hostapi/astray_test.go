@@ -173,6 +173,10 @@ func (p *play) act() {
 		p.call(a, farCalls[p.random.IntN(2)])
 	case roll < 61:
 		p.farCall(station)
+	case roll < 64:
+		a.mu.Lock()
+		a.stalledUntil = time.Now().Add(time.Duration(p.random.IntN(40)) * time.Second)
+		a.mu.Unlock()
 	case roll < 72:
 		p.far(func(s *tnc.Station) {
 			if size := 1 + p.random.IntN(600); s.State().Linked() && s.Enqueue(letter[:size]) == nil {

@@ -49,6 +49,8 @@ type Company struct {
 	Hosts         int
 	OperatorOwns  bool  // the link, or the last one
 	SerialTrouble error // why hosts cannot be taken on the serial port
+	// Undelivered is the file that has mail which a host never took, from when it is saved until the next link.
+	Undelivered string
 }
 
 // Company must be called on the station's goroutine.

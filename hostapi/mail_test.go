@@ -57,7 +57,8 @@ func TestMailWaitsForTheDataSocket(t *testing.T) {
 		c.connect(t, farCalls[0])
 		o.far(func(s *tnc.Station) { _ = s.Enqueue(letter) })
 		o.until(time.Minute, func() bool { return o.acknowledged == len(letter) })
-		if c.openData(); !bytes.Equal(c.mail, letter) {
+		c.openData()
+		if o.run(time.Second); !bytes.Equal(c.mail, letter) {
 			t.Errorf("%d bytes were acknowledged, and %d came", o.acknowledged, len(c.mail))
 		}
 	})

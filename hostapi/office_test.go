@@ -100,6 +100,7 @@ func (o *office) run(d time.Duration) { o.until(d, func() bool { return false })
 func (o *office) until(limit time.Duration, done func() bool) bool {
 	for end := o.elapsed + limit; o.elapsed < end && !done(); o.elapsed += sim.Tick {
 		o.live.Step()
+		time.Sleep(sim.Tick)
 		synctest.Wait()
 	}
 	return done()
@@ -127,9 +128,10 @@ type clerk struct {
 	commands, data net.Conn
 	onLine         func(string)
 
-	mu    sync.Mutex
-	lines []string
-	mail  []byte // its bytes are all above 127, unlike those of a monitored call
+	mu           sync.Mutex
+	lines        []string
+	stalledUntil time.Time // it does not read its data
+	mail         []byte    // its bytes are all above 127, unlike those of a monitored call
 }
 
 // attach opens the command socket alone.
@@ -156,6 +158,10 @@ func (c *clerk) openData() *clerk {
 	c.data = data
 	c.running.Go(func() {
 		for buffer := make([]byte, 4096); ; {
+			c.mu.Lock()
+			stall := time.Until(c.stalledUntil)
+			c.mu.Unlock()
+			time.Sleep(stall)
 			var block []byte
 			var err error
 			if c.air == protocol.ARDOP {

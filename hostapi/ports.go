@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"heaviside/hostapi/internal/tcphost"
+	"heaviside/tnc"
 )
 
 // Ports are the two listening sockets of the TCP interface: commands on one port, data on the next.
@@ -30,7 +31,7 @@ func Listen(address netip.AddrPort) (*Ports, error) {
 func (p *Ports) open(address netip.AddrPort) error {
 	for i := range uint16(2) {
 		at := netip.AddrPortFrom(address.Addr(), address.Port()+i)
-		listener, err := net.Listen("tcp", at.String())
+		listener, err := net.Listen(networkOf(at), at.String())
 		if err != nil {
 			p.shut()
 			return fmt.Errorf("cannot listen on %v (is another TNC running?): %w", at, errors.Unwrap(err))
@@ -40,6 +41,14 @@ func (p *Ports) open(address netip.AddrPort) error {
 	p.address = address
 	p.accept()
 	return nil
+}
+
+// networkOf keeps an IPv4 address to IPv4. Under "tcp", 0.0.0.0 would take IPv6 too, which the allow-list then turns away.
+func networkOf(address netip.AddrPort) string {
+	if address.Addr().Is4() {
+		return "tcp4"
+	}
+	return "tcp"
 }
 
 func (p *Ports) accept() {
@@ -74,6 +83,13 @@ func (p *Ports) Move(address netip.AddrPort) error {
 	return nil
 }
 
+func (p *Ports) follow(from, to *tnc.Settings) error {
+	if from.Host() == to.Host() {
+		return nil
+	}
+	return p.Move(to.Host())
+}
+
 // Close stops listening.
 func (p *Ports) Close() {
 	p.mu.Lock()
@@ -82,13 +98,15 @@ func (p *Ports) Close() {
 	p.shut()
 }
 
-// Serve takes hosts until the hub's station stops, and returns when they have had its last words.
+// Serve takes hosts, wherever the settings move the ports, until the hub's station stops,
+// and returns when they have had its last words.
 func (p *Ports) Serve(hub *Hub) {
 	server := tcphost.NewServer(hub.core)
 	p.mu.Lock()
 	p.server = server
 	p.accept()
 	p.mu.Unlock()
+	defer hub.core.Loop.Bind(p.follow)()
 	<-hub.core.Loop.Done()
 	p.Close()
 	server.Wait()

@@ -142,8 +142,3 @@ func (h *serialHost) collect(c serialhost.HostChannel, want string) (got string)
 	})
 	return got
 }
-
-// hostFrame is what a host sends in host mode, before it is sealed.
-func hostFrame(channel serialhost.HostChannel, code byte, body string) []byte {
-	return append([]byte{byte(channel), code, byte(len(body) - 1)}, body...)
-}

@@ -82,6 +82,8 @@ type (
 	Delivered struct{ Bytes int }
 	// SetAside counts queued bytes that were purged unasked, other than by a link's end or a BREAK. Restore brings them back.
 	SetAside struct{ Bytes int }
+	// SettingChanged gives a setting's new value, whoever changed it.
+	SettingChanged struct{ Name, Value string }
 	// AirChanged says that the station now speaks another protocol.
 	AirChanged struct{ Air Air }
 	// BusyChanged reports whether others are using the channel.
@@ -194,6 +196,7 @@ type (
 func (StateChanged) isEvent()     {}
 func (QueueChanged) isEvent()     {}
 func (SetAside) isEvent()         {}
+func (SettingChanged) isEvent()   {}
 func (AirChanged) isEvent()       {}
 func (ModeChosen) isEvent()       {}
 func (WaveformChanged) isEvent()  {}

@@ -13,6 +13,8 @@ import (
 type family interface {
 	set(ctx context.Context, r *serialRadio, command string) error
 	frequency(ctx context.Context, r *serialRadio) (Hertz, error)
+	// ping asks something harmless, to see that the radio answers.
+	ping(ctx context.Context, r *serialRadio) error
 }
 
 const (
@@ -25,9 +27,6 @@ const (
 
 	// statusTime is how long a radio may take to say whether it is transmitting.
 	statusTime = 300 * time.Millisecond
-	// unkeyTries are made within one attempt, turnaroundTime apart.
-	unkeyTries     = 5
-	turnaroundTime = 100 * time.Millisecond
 )
 
 func (r *serialRadio) address() byte { return cmp.Or(r.config.IcomAddress, r.model.address) }
@@ -49,15 +48,25 @@ func (r *serialRadio) write(command []byte) error {
 // exchange repeats a command that is refused or gets no answer. Every command that we send can be repeated without harm.
 func (r *serialRadio) exchange(ctx context.Context, try func(context.Context) error) error {
 	for range commandTries - 1 {
-		r.discard()
-		soon, cancel := context.WithTimeoutCause(ctx, answerTime, errSilent)
-		err := try(soon)
-		if cancel(); ctx.Err() != nil || !errors.Is(err, errSilent) && !errors.Is(err, errRefused) || rest(ctx, busyTime) != nil {
-			return r.explain(err)
+		err := r.tryWithin(ctx, answerTime, try)
+		worthRepeating := isSilence(err) || errors.Is(err, errRefused)
+		if !worthRepeating || rest(ctx, busyTime) != nil {
+			return err
 		}
 	}
+	return r.tryWithin(ctx, replyTime, try)
+}
+
+func (r *serialRadio) tryWithin(ctx context.Context, limit time.Duration, try func(context.Context) error) error {
+	if ctx.Err() != nil {
+		return r.explain(context.Cause(ctx))
+	}
 	r.discard()
-	return r.explain(try(ctx))
+	err := withTimeLimit(ctx, limit, try)
+	if !errors.Is(err, errPreempted) {
+		r.answering = err == nil || isRefusal(err)
+	}
+	return r.explain(err)
 }
 
 func (r *serialRadio) setAll(ctx context.Context, commands ...string) error {
@@ -73,7 +82,7 @@ func (r *serialRadio) explain(err error) error {
 	switch {
 	case !errors.Is(err, errSilent):
 		return err
-	case r.model.handshake && r.keyRTS:
+	case r.model.handshake && r.lines.rts:
 		return fmt.Errorf("%w; check that it is on, and since RTS keys it, that its menu has the RTS handshake off", err)
 	case r.config.Baud == 0 && r.model.rates != nil:
 		return fmt.Errorf("%w at any of its rates; check that it is on, and the port", err)
@@ -82,11 +91,36 @@ func (r *serialRadio) explain(err error) error {
 	}
 }
 
-func (r *serialRadio) isTransmitting(ctx context.Context) (bool, error) {
+func (r *serialRadio) staleFor() time.Duration { return 0 }
+
+func (r *serialRadio) transmitting(ctx context.Context) (transmitting bool, err error) {
+	if !r.keysByModel() {
+		return false, errCannotAsk
+	}
 	r.discard()
-	soon, cancel := context.WithTimeoutCause(ctx, statusTime, errSilent)
-	defer cancel()
-	return r.model.transmitting(soon, r)
+	err = withTimeLimit(ctx, statusTime, func(ctx context.Context) error {
+		transmitting, err = r.model.transmitting(ctx, r)
+		return err
+	})
+	if errors.Is(err, errRefused) || isSilence(err) && ctx.Err() == nil {
+		return false, errEvaded
+	}
+	return transmitting, err
+}
+
+// readyToKey sees that the radio answers. Otherwise a wrong port or model would be keyed, and could never be known to be unkeyed.
+func (r *serialRadio) readyToKey(ctx context.Context) error {
+	if !r.keysByModel() {
+		return nil
+	}
+	err := r.find(ctx, true)
+	if err == nil && !r.answering {
+		err = r.exchange(ctx, func(ctx context.Context) error { return r.model.family.ping(ctx, r) })
+	}
+	if isRefusal(err) {
+		return nil
+	}
+	return err
 }
 
 func (r *serialRadio) keyByCommand(ctx context.Context) error {
@@ -99,27 +133,18 @@ func (r *serialRadio) keyByCommand(ctx context.Context) error {
 		if err := r.setAll(ctx, command); err != nil || !unconfirmed {
 			return err
 		}
-		if transmitting, err := r.isTransmitting(ctx); transmitting || err != nil {
+		transmitting, err := r.transmitting(ctx)
+		if transmitting || err != nil {
+			r.known.ReportsPTT = r.known.ReportsPTT || transmitting
 			break
 		}
 	}
 	return context.Cause(ctx) // the status is only a reason to repeat: a cable may have no way back
 }
 
-// unkeyByCommand reads the transmitter's state back where the command itself gets no answer, since it may have been missed.
+// unkeyByCommand tries once, since the radio is asked next whatever comes of it.
 func (r *serialRadio) unkeyByCommand(ctx context.Context) error {
-	for range unkeyTries {
-		if err := r.setAll(ctx, r.model.keyOff); err != nil || r.model.transmitting == nil {
-			return err
-		}
-		if transmitting, err := r.isTransmitting(ctx); !transmitting {
-			return r.explain(err)
-		}
-		if rest(ctx, turnaroundTime) != nil {
-			break
-		}
-	}
-	return refusef("the radio says that it is still transmitting")
+	return r.tryWithin(ctx, answerTime, func(ctx context.Context) error { return r.model.family.set(ctx, r, r.model.keyOff) })
 }
 
 func (r *serialRadio) apply(ctx context.Context, c Change, s state) error {

@@ -66,10 +66,11 @@ func (r refusal) Unwrap() error { return r.error }
 func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
 
 var (
-	errRefused  = refusef("the radio refused the command")
-	errNeedMode = refusef("the command depends on the radio's mode: set RADIOMODE to USB or USBD first")
-	errSilent   = errors.New("the radio does not answer")
-	errGone     = errors.New("the connection to the radio is lost")
+	errRefused     = refusef("the radio refused the command")
+	errNeedMode    = refusef("the command depends on the radio's mode: set RADIOMODE to USB or USBD first")
+	errSilent      = errors.New("the radio does not answer")
+	errUnreachable = errors.New("cannot reach")
+	errGone        = errors.New("the connection to the radio is lost")
 	// ErrNoControl refuses a command for want of a radio to give it to.
 	ErrNoControl = errors.New("there is no radio control: set RADIOMODEL and RADIOCTRLPORT, and RADIOCTRL TRUE")
 )

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"regexp"
 	"strings"
 )
 
@@ -38,9 +39,12 @@ type Keying struct {
 // KeyingForms says what ParseKeying takes.
 const KeyingForms = "HOST, VOX, CAT, RTS:port, DTR:port, CM108:device, RIGCTLD[:address:port], FLRIG[:address:port] or a port"
 
+// gpioWithEquals is ardopcf's spelling.
+var gpioWithEquals = regexp.MustCompile(`^((?i)GPIO)=`)
+
 // ParseKeying reads one of KeyingForms, GPIO:pin, a bare CM108 device, or the specification's CATPTT and VOX/SIGNALINK.
 func ParseKeying(text string) (Keying, error) {
-	word, where, _ := strings.Cut(text, ":")
+	word, where, _ := strings.Cut(gpioWithEquals.ReplaceAllString(text, "$1:"), ":")
 	method := Method(strings.ToUpper(word))
 	method = cmp.Or(map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}[method], method)
 	switch {
@@ -141,8 +145,11 @@ func (c Config) controller() endpoint {
 
 // needsHamlib reports whether a rigctld of our own is to be run. Only the radios that Hamlib plays itself have no port.
 func (c Config) needsHamlib() bool {
-	const firstReal = 1000
-	return c.Model != nil && c.Model.hamlib != 0 && (c.Port != "" || c.Model.hamlib < firstReal) && (c.Control || c.Keying.Method == ByCAT)
+	if c.Model == nil || c.Model.hamlib == 0 {
+		return false
+	}
+	reachable := c.Port != "" || c.Model.hamlib.family() == builtInFamily
+	return reachable && (c.Control || c.Keying.Method == ByCAT)
 }
 
 // Tunable reports whether there is a radio whose frequency can be set and read.

@@ -9,7 +9,9 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 )
 
 // flrig is reached by XML-RPC.
@@ -17,10 +19,11 @@ type flrig struct {
 	url       string
 	transport *http.Transport // with no proxy, and no following of redirects
 	keyMethod string          // empty until it has been asked what it offers
+	owner     *connection
 }
 
-func openFlrig(address string) *flrig {
-	return &flrig{url: "http://" + address + "/RPC2", transport: &http.Transport{}}
+func (c *connection) openFlrig() *flrig {
+	return &flrig{url: "http://" + c.at.where + "/RPC2", transport: &http.Transport{}, owner: c}
 }
 
 func (f *flrig) close() { f.transport.CloseIdleConnections() }
@@ -40,7 +43,7 @@ func (f *flrig) call(ctx context.Context, method, kind, value string) ([]string,
 	request.Header.Set("Content-Type", "text/xml")
 	response, err := f.transport.RoundTrip(request)
 	if err != nil {
-		return nil, fmt.Errorf("cannot reach flrig: %w", err)
+		return nil, fmt.Errorf("%w flrig: %w", errUnreachable, err)
 	}
 	defer response.Body.Close() //nolint:errcheck // it was only read
 	return readScalars(io.LimitReader(response.Body, 1<<16))
@@ -77,36 +80,58 @@ func (f *flrig) checkRadio(ctx context.Context) error {
 	return err
 }
 
-// key does not wait to read the PTT back, which flrig never does if its PTT option is "SET".
-// rig.set_ptt would itself wait a second for that, and hold up the unkeying of a short frame.
+// readyToKey chooses the method. rig.set_ptt waits a second to read the PTT back,
+// which flrig never does if its PTT option is "SET", and would hold up the unkeying of a short frame.
+func (f *flrig) readyToKey(ctx context.Context) error {
+	if f.keyMethod != "" {
+		return nil
+	}
+	methods, err := f.call(ctx, "system.listMethods", "", "")
+	if err != nil && !isRefusal(err) {
+		return err
+	}
+	f.keyMethod = "rig.set_ptt"
+	if slices.Contains(methods, "rig.set_ptt_fast") {
+		f.keyMethod = "rig.set_ptt_fast"
+	}
+	return nil
+}
+
+// key sees the call to key through even if we give up on it, to learn when it can no longer take effect.
 func (f *flrig) key(ctx context.Context, on bool) error {
 	if !on {
-		return f.unkey(ctx)
+		_, err := f.call(ctx, "rig.set_ptt", "i4", "0")
+		return err
 	}
-	if f.keyMethod == "" {
-		methods, err := f.call(ctx, "system.listMethods", "", "")
-		if err != nil && !errors.As(err, &refusal{}) {
+	var err error
+	over, method := make(chan struct{}), f.keyMethod
+	go func() {
+		defer close(over)
+		err = withTimeLimit(context.WithoutCancel(ctx), lateKeyTime, func(ctx context.Context) error {
+			_, err := f.call(ctx, method, "i4", "1")
 			return err
-		}
-		if f.keyMethod = "rig.set_ptt_fast"; !slices.Contains(methods, f.keyMethod) {
-			f.keyMethod = "rig.set_ptt"
-		}
+		})
+	}()
+	select {
+	case <-ctx.Done():
+		f.owner.lateKeys.add(over)
+		return context.Cause(ctx)
+	case <-over:
 	}
-	if _, err := f.call(ctx, f.keyMethod, "i4", "1"); err != nil {
+	if err != nil {
 		return err
 	}
 	return f.checkRadio(ctx)
 }
 
-func (f *flrig) unkey(ctx context.Context) error {
-	if _, err := f.call(ctx, "rig.set_ptt", "i4", "0"); err != nil {
-		return err
-	}
+func (f *flrig) staleFor() time.Duration { return 0 }
+
+func (f *flrig) transmitting(ctx context.Context) (bool, error) {
 	got, err := f.call(ctx, "rig.get_ptt", "", "")
-	if err == nil && !slices.Equal(got, []string{"0"}) {
-		return refusef("flrig did not release the PTT")
+	if isRefusal(err) { // a program that only plays flrig
+		return false, errEvaded
 	}
-	return err
+	return !slices.Equal(got, []string{"0"}), err
 }
 
 // flrigModes are the names that a mode has on one radio or another, with those that say which sideband first.
@@ -115,12 +140,16 @@ var flrigModes = map[Mode][]string{
 	USBData: {"USB-D", "USB-D1", "DATA-U", "DATA-USB", "D-USB", "PKT-U", "PKT(U)", "DIGU", "DIGI-U", "USER-U", "DATA", "DIG", "DIGI", "PKT"},
 }
 
-func (f *flrig) apply(ctx context.Context, c Change, _ state) (err error) {
+func (f *flrig) apply(ctx context.Context, c Change, _ state) error {
+	err := f.checkRadio(ctx)
+	if err != nil {
+		return err
+	}
 	switch c.Feature {
 	case Frequency:
 		_, err = f.call(ctx, "rig.set_vfo", "double", fmt.Sprint(c.Value))
 	case Width:
-		_, err = f.call(ctx, "rig.set_bandwidth", "i4", fmt.Sprint(c.passband()))
+		_, err = f.call(ctx, "rig.set_bandwidth", "i4", fmt.Sprint(f.widthFor(ctx, c.passband())))
 	case Modulation:
 		var offered []string
 		if offered, err = f.call(ctx, "rig.get_modes", "", ""); err != nil {
@@ -136,6 +165,22 @@ func (f *flrig) apply(ctx context.Context, c Change, _ state) (err error) {
 		return refusef("flrig has no %v", c)
 	}
 	return err
+}
+
+// widthFor is the narrowest of the radio's listed filters that is wide enough. flrig itself would take the next narrower.
+func (f *flrig) widthFor(ctx context.Context, needed int) int {
+	listed, _ := f.call(ctx, "rig.get_bws", "", "") // without a list, flrig is given what is needed
+	var enough []int
+	for _, text := range listed {
+		width, err := strconv.Atoi(text)
+		if err == nil && width >= needed {
+			enough = append(enough, width)
+		}
+	}
+	if enough == nil {
+		return needed
+	}
+	return slices.Min(enough)
 }
 
 func (f *flrig) frequency(ctx context.Context) (Hertz, error) {

@@ -79,6 +79,7 @@ func TestFlrigWithItsRadioOffFailsBothTests(t *testing.T) {
 func TestFlrigKeysThoughItNeverReadsThePTTBack(t *testing.T) {
 	radio, done := newFlrig(t, map[string]string{"ptt": "<i4>0</i4>", "system.listMethods": list("rig.set_ptt", "rig.set_ptt_fast")})
 	must(t, radio.TestKeying(time.Minute))
+	radio.Unkey()
 	if f, err := radio.Frequency(); f != 14070000 {
 		t.Error(f, err)
 	}

@@ -88,6 +88,6 @@ func hamlibModel(name string) (*Model, bool) {
 		return nil, false
 	}
 	number, _ := strconv.Atoi(parts[1]) // the pattern has checked it
-	m, _ := hamlibModels.LoadOrStore(number, &Model{Name: "HAMLIB:" + parts[1], hamlib: number})
+	m, _ := hamlibModels.LoadOrStore(number, &Model{Name: "HAMLIB:" + parts[1], hamlib: hamlibNumber(number)})
 	return m.(*Model), true
 }

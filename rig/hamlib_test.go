@@ -33,8 +33,8 @@ func FuzzHamlibList(f *testing.F) {
 
 func TestRigctldIsToldToKeepThePortsLinesLowAndToListenOnLoopback(t *testing.T) {
 	m, _ := FindModel("HAMLIB:2014")
-	s := &hamlibServer{config: Config{Model: m, Port: "COM5", Keying: Keying{ByRTS, "COM5"}}, address: freeLoopbackAddress()}
-	got := strings.Join(s.arguments(9600), " ")
+	launch := newHamlibLaunch(Config{Model: m, Port: "COM5", Keying: Keying{ByRTS, "COM5"}}, computer{}.freeAddress())
+	got := strings.Join(launch.Arguments, " ")
 	for _, want := range []string{"--model=2014 --listen-addr=127.0.0.1 ", "--set-conf=serial_handshake=None,dtr_state=OFF ", "--ptt-type=RTS --ptt-file=COM5"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%q lacks %q", got, want)
@@ -76,6 +76,7 @@ func TestOurOwnRigctldIsStartedWatchedAndStopped(t *testing.T) {
 	if m, err := radio.Meters(); err != nil || m.ALC == nil || m.SWR == nil || m.Power == nil {
 		t.Errorf("the meters are %+v: %v", m, err)
 	}
+	radio.UnkeyWithin(time.Minute)
 	ours := "rigctld .*--port=" + strings.TrimPrefix(radio.server.address, "127.0.0.1:")
 	ardoptest.Must(t, exec.Command("pkill", "-KILL", "-f", ours).Run())
 	radio.awaitNews(t, "its end", func(n News) bool { health, _ := n.(Health); return health.Err != nil })

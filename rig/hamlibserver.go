@@ -1,19 +1,11 @@
 package rig
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"os"
-	"os/exec"
-	"strings"
 	"sync"
 	"time"
-
-	"heaviside/internal/guardian"
 )
 
 const (
@@ -23,172 +15,248 @@ const (
 	restartPause, searchPause = time.Second, 15 * time.Second
 )
 
-// hamlibServer keeps a rigctld of our own running, on loopback.
+// hamlibServer keeps a rigctld of our own running, on loopback. A nil one stands for any other endpoint.
 type hamlibServer struct {
+	machine machine
 	config  Config // as it was given
 	address string
+	rates   []int // to try
 	tell    func(News)
+	// mayBeKeyed reports whether it is needed for unkeying. Then it is started at once, and never given up.
+	mayBeKeyed func() bool
 
 	ready, done chan struct{} // once it answers or has failed to; and once it has been stopped
 	stop        context.CancelFunc
+
+	mu        sync.Mutex
+	latest    hamlibLaunch
+	found     bool  // the radio has answered at the latest rate
+	failure   error // why none is running
+	hangWatch hangWatch
 }
 
-// throughHamlib starts the server once the connections before it have closed, and returns the configuration that reaches the radio through it.
-func throughHamlib(c Config, after <-chan struct{}, tell func(News)) (Config, *hamlibServer) {
-	ctx, stop := context.WithCancel(context.Background())
-	s := &hamlibServer{config: c, address: freeLoopbackAddress(), tell: tell, ready: make(chan struct{}), done: make(chan struct{}), stop: stop}
-	go func() {
-		defer close(s.done)
+// startHamlib starts the server once the connections before it have closed.
+func startHamlib(m machine, c Config, after <-chan struct{}, tell func(News), mayBeKeyed func() bool) *hamlibServer {
+	s := &hamlibServer{machine: m, config: c, rates: c.Model.hamlib.rates(), tell: tell, mayBeKeyed: mayBeKeyed}
+	if c.Baud != 0 {
+		s.rates = []int{c.Baud}
+	}
+	s.latest = newHamlibLaunch(c, m.freeAddress())
+	s.latest.Baud = s.rates[0]
+	s.begin(func(ctx context.Context) {
 		<-after
 		s.run(ctx)
+	})
+	return s
+}
+
+// resumeHamlib is for the guardian. It keeps the parent's rigctld, if there is one, for as long as that works.
+func resumeHamlib(m machine, launch hamlibLaunch, parents *process) *hamlibServer {
+	s := &hamlibServer{
+		machine: m, rates: []int{launch.Baud}, tell: func(News) {}, mayBeKeyed: func() bool { return true },
+		latest: launch, found: true,
+	}
+	s.begin(func(ctx context.Context) {
+		if parents != nil {
+			s.keepWhileItWorks(ctx, *parents)
+		}
+		s.run(ctx)
+	})
+	return s
+}
+
+func (s *hamlibServer) begin(work func(context.Context)) {
+	var ctx context.Context
+	ctx, s.stop = context.WithCancel(context.Background())
+	s.address, s.ready, s.done = s.latest.Address, make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(s.done)
+		work(ctx)
 	}()
+}
+
+func (s *hamlibServer) keepWhileItWorks(ctx context.Context, p process) {
+	probe, err := s.machine.dial(ctx, s.address)
+	if err == nil {
+		_ = probe.Close() // it was never used
+		_ = s.watch(ctx, p)
+	}
+	if ctx.Err() == nil {
+		p.kill()
+	}
+}
+
+// route is the configuration that reaches the radio through the server.
+func (s *hamlibServer) route() Config {
+	c := s.config
 	if c.Keying.byLine() && c.Keying.Where == c.Port { // only one program can have the port
 		c.Keying = Keying{Method: ByCAT}
 	}
 	c.Model, c.Port = rigctldModel, s.address
-	return c, s
+	return c
 }
 
 func (s *hamlibServer) stopUnlessReady() {
-	select {
-	case <-s.ready:
-	default:
+	if isOpen(s.ready) {
 		s.stop()
 	}
 }
 
-func freeLoopbackAddress() string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return "127.0.0.1:14532" // rigctld will say if that is no better
-	}
-	defer listener.Close() //nolint:errcheck // it was never used
-	return listener.Addr().String()
+func (s *hamlibServer) stopAndWait() {
+	s.stop()
+	<-s.done
 }
 
-// rates has zero for Hamlib's own choice. Yaesu's older radios can be harmed by a garbled command, so theirs are not searched.
-func (s *hamlibServer) rates() []int {
-	const family, builtIn, yaesu = 1000, 0, 1
-	if maker := s.config.Model.hamlib / family; s.config.Baud != 0 || maker == builtIn || maker == yaesu {
-		return []int{s.config.Baud}
+func (s *hamlibServer) launch() hamlibLaunch {
+	if s == nil {
+		return hamlibLaunch{}
 	}
-	return []int{0, 9600, 19200, 38400, 4800, 115200, 57600}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.latest
+}
+
+// trouble is why there is no server to connect to. It says more than the refused connection would.
+func (s *hamlibServer) trouble() error {
+	if s == nil {
+		return nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.failure
+}
+
+var errNotFound = refusef("%w to rigctld; check that it is on, the port and the baud rate", errSilent)
+
+// objectionToKeying keeps a command to key from a server that may be about to be given up.
+func (s *hamlibServer) objectionToKeying() error {
+	if s == nil || s.hasFound() {
+		return nil
+	}
+	return errNotFound
+}
+
+func (s *hamlibServer) hasFound() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.found
+}
+
+func (s *hamlibServer) update(change func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	change()
 }
 
 func (s *hamlibServer) run(ctx context.Context) {
 	ready := sync.OnceFunc(func() { close(s.ready) })
 	defer ready()
-	for rates, tried := s.rates(), 0; ctx.Err() == nil; {
-		answered, err := s.serve(ctx, rates[tried%len(rates)], ready)
+	var reminders reminder
+	for tried := 0; ctx.Err() == nil; {
+		err := s.serve(ctx, func() {
+			reminders = reminder{}
+			ready()
+			s.tell(Health{})
+		})
 		pause := restartPause
-		if !answered {
-			if tried++; tried%len(rates) != 0 && !errors.Is(err, ErrNoHamlib) {
+		if errors.Is(err, errNotFound) {
+			tried++
+			s.update(func() { s.latest.Baud = s.rates[tried%len(s.rates)] })
+			if tried%len(s.rates) != 0 {
 				continue
 			}
 			pause = searchPause
 		}
-		if ready(); ctx.Err() == nil {
+		s.update(func() { s.failure = err })
+		ready()
+		if ctx.Err() == nil && reminders.isDue(err) {
+			reminders.note(err)
 			s.tell(Health{err})
 		}
-		_ = rest(ctx, pause) // the loop looks at ctx
+		s.pause(ctx, pause)
 	}
 }
 
-func (s *hamlibServer) arguments(baud int) []string {
-	c := s.config
-	host, port, _ := net.SplitHostPort(s.address)
-	arguments := []string{fmt.Sprint("--model=", c.Model.hamlib), "--listen-addr=" + host, "--port=" + port}
-	rts, dtr := c.keyLines(c.Port)
-	// Hamlib leaves a port's lines high, which keys some interfaces.
-	level, options := map[bool]string{true: "ON", false: "OFF"}, []string{"serial_handshake=None"}
-	if !rts {
-		options = append(options, "rts_state="+level[c.RTS])
+// reminder repeats a lasting failure ever more seldom, for a host that has attached since.
+type reminder struct {
+	cause string
+	last  time.Time
+	gap   time.Duration
+}
+
+func (r *reminder) isDue(failure error) bool {
+	return failure.Error() != r.cause || time.Since(r.last) >= r.gap
+}
+
+func (r *reminder) note(failure error) {
+	const longestGap = 10 * time.Minute
+	if failure.Error() != r.cause {
+		r.gap = 0
 	}
-	if !dtr {
-		options = append(options, "dtr_state="+level[c.DTR])
-	}
-	if c.Port != "" {
-		arguments = append(arguments, "--rig-file="+c.Port, "--set-conf="+strings.Join(options, ","))
-	}
-	if baud != 0 {
-		arguments = append(arguments, fmt.Sprint("--serial-speed=", baud))
-	}
-	switch {
-	case rts || dtr:
-		return append(arguments, "--ptt-type="+map[bool]string{true: "RTS", false: "DTR"}[rts], "--ptt-file="+c.Port)
-	case c.Keying.Method == ByCAT && c.Port == "":
-		return append(arguments, "--ptt-type=RIG") // the dummy radio has no keying of its own
-	default:
-		return arguments
+	*r = reminder{failure.Error(), time.Now(), min(max(2*r.gap, restartPause), longestGap)}
+}
+
+func (s *hamlibServer) pause(ctx context.Context, length time.Duration) {
+	end := time.Now().Add(length)
+	for rest(ctx, busyTime) == nil {
+		if s.mayBeKeyed() || !time.Now().Before(end) {
+			return
+		}
 	}
 }
 
-// serve runs rigctld until it ends, or gives it up if the radio does not answer.
-func (s *hamlibServer) serve(ctx context.Context, baud int, ready func()) (answered bool, err error) {
-	program, err := findRigctld()
+// serve runs rigctld until it ends or hangs, or gives it up if the radio does not answer. It always returns an error.
+func (s *hamlibServer) serve(ctx context.Context, onAnswer func()) error {
+	p, err := s.launch().start(s.machine)
 	if err != nil {
-		return false, err
+		return err
 	}
-	life, kill := context.WithCancel(ctx)
-	defer kill()
-	var said lastLine
-	command := exec.CommandContext(life, program, s.arguments(baud)...)
-	command.Stderr = &said
-	keepApart(command)
-	if err := command.Start(); err != nil {
-		return false, fmt.Errorf("cannot start rigctld: %w", err)
-	}
-	const forEver = 100 * 365 * 24 * time.Hour
-	duty := stopping.Post(command.Process.Pid, guardian.NoHandle, time.Now().Add(forEver))
+	duty := stopping.Post(s.machine.guardian(), p.id())
 	defer duty.Release()
-	ended := make(chan error, 1)
-	go func() { ended <- command.Wait(); kill() }()
-	if answered = s.answers(life); answered {
-		ready()
-		s.tell(Health{})
-	} else if life.Err() == nil {
-		kill()
-		<-ended
-		return false, fmt.Errorf("%w to rigctld; check that it is on, the port and the baud rate", errSilent)
+	defer p.kill()
+	s.update(func() { s.failure = nil })
+
+	// No question may go ahead of an unkeying, if the rate is known.
+	if !s.hasFound() || !s.mayBeKeyed() {
+		s.update(func() { s.found = false })
+		if !s.reachesRadio(ctx, p) && isOpen(p.ended()) {
+			return errNotFound
+		}
 	}
-	err = <-ended
-	return answered, fmt.Errorf("rigctld has stopped: %s", cmp.Or(string(said), fmt.Sprint(err)))
+	if isOpen(p.ended()) {
+		s.update(func() { s.found = true })
+		onAnswer()
+	}
+	return s.watch(ctx, p)
 }
 
-func (s *hamlibServer) answers(ctx context.Context) bool {
+func (s *hamlibServer) reachesRadio(ctx context.Context, p process) bool {
 	ctx, cancel := context.WithTimeout(ctx, startTime)
 	defer cancel()
-	for rest(ctx, busyTime) == nil {
-		if d, err := openRigctld(ctx, s.address, false); err == nil {
-			_, err = d.(tunable).frequency(ctx)
-			d.close()
+	probe := connection{machine: s.machine, at: endpoint{ByRigctld, s.address}, changed: func() {}}
+	defer probe.disconnect()
+	for isOpen(p.ended()) && rest(ctx, busyTime) == nil {
+		if probe.connect(ctx) == nil {
+			_, err := probe.driver.(tunable).frequency(ctx)
 			return err == nil
 		}
 	}
 	return false
 }
 
-// lastLine keeps the end of what is written to it.
-type lastLine []byte
-
-func (l *lastLine) Write(text []byte) (int, error) {
-	const most = 200
-	if trimmed := bytes.TrimSpace(text); len(trimmed) > 0 {
-		line := trimmed[bytes.LastIndexByte(trimmed, '\n')+1:]
-		*l = bytes.Clone(line[:min(len(line), most)])
+// watch returns once the process has ended or hung, or is no longer wanted.
+func (s *hamlibServer) watch(ctx context.Context, p process) error {
+	s.update(s.hangWatch.restart)
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-p.ended():
+			return fmt.Errorf("rigctld has stopped: %w", p.lastWords())
+		case <-time.After(hangTick):
+			if s.tickHangWatch(p) {
+				return errors.New("rigctld has hung, so another is being started")
+			}
+		}
 	}
-	return len(text), nil
 }
-
-// stopping is what the guardian does if we die, so that the port is free for the next start.
-var stopping = guardian.NewAction("stop rigctld", func(pid int, _ guardian.Handle) error {
-	if time.Since(firstAskedToStop()) < replyTime {
-		return errors.New("the radio may have to be unkeyed through it first")
-	}
-	if process, err := os.FindProcess(pid); err == nil {
-		_ = process.Kill() // it may have ended by itself
-	}
-	return nil
-})
-
-var firstAskedToStop = sync.OnceValue(time.Now)

@@ -16,8 +16,9 @@ func icomModels() []*Model {
 	older := func(name string, address byte, dataMode, widthCommand string) *Model {
 		return &Model{
 			Name: name, family: civ{}, baud: 19200, rates: ratesUpTo(19200), address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"), meters: icomMeter,
-			fixed: commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").tuner("1C 01 00", "1C 01 01"),
-			width: func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
+			transmitting: civ{}.transmitting,
+			fixed:        commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").tuner("1C 01 00", "1C 01 01"),
+			width:        func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
 			filter: func(mode Mode, number int) string {
 				return fmt.Sprintf(map[Mode]string{USB: "06 01 %02d", USBData: dataMode + " 01 %02d"}[mode], number)
 			},
@@ -53,7 +54,8 @@ func xieguModels() []*Model {
 	model := func(name, usb, data string) *Model {
 		return &Model{
 			Name: name, family: civ{loose: true}, baud: 19200, address: 0xA4, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
-			fixed: commands{}.modes(usb, data, "06 05").tuner(unconfirmed, unconfirmed),
+			transmitting: civ{loose: true}.transmitting,
+			fixed:        commands{}.modes(usb, data, "06 05").tuner(unconfirmed, unconfirmed),
 		}
 	}
 	x6100 := model("X6100", "06 01,1A 06 00 00", "06 01,1A 06 01 01")
@@ -133,4 +135,18 @@ func (c civ) frequency(ctx context.Context, r *serialRadio) (f Hertz, err error)
 		return valid
 	})
 	return f, err
+}
+
+func (c civ) ping(ctx context.Context, r *serialRadio) error {
+	return c.ask(ctx, r, []byte{civReadFrequency}, func([]byte) bool { return true })
+}
+
+func (c civ) transmitting(ctx context.Context, r *serialRadio) (keyed bool, err error) {
+	query := []byte{0x1C, 0x00}
+	err = c.ask(ctx, r, query, func(reply []byte) bool {
+		state, isAnswer := bytes.CutPrefix(reply, query)
+		keyed = !bytes.Equal(state, []byte{0})
+		return isAnswer && len(state) == 1
+	})
+	return keyed, err
 }

@@ -2,7 +2,6 @@ package rig
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -42,7 +41,7 @@ func kenwoodModels() []*Model {
 	ts480, ts2000 := model("TS-480", 9600, ""), model("TS-2000", 9600, "")
 	ts480.width, ts480.handshake, ts480.keyOnData = neverConfirmed, true, "TX1;"
 	ts2000.width, ts2000.handshake = neverConfirmed, true
-	ts2000.transmitting = nil // programs play this model too, and Hamlib 4.5.4's rigctlcom crashes on IF
+	ts2000.transmitting = unlessImitated(ts2000.transmitting)
 	ts480.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, "AC110;")
 	ts2000.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
 	return []*Model{
@@ -89,24 +88,45 @@ func (semicolons) ask(ctx context.Context, r *serialRadio, query string, wanted 
 	return nil, err
 }
 
-// flag reads a digit that is 1 while CAT has the radio keyed. The radio has just answered ID,
-// so one that does not know the query is taken at that word.
+// flag reads a digit that is 1 while CAT has the radio keyed.
 func (s semicolons) flag(query, reply string) func(context.Context, *serialRadio) (bool, error) {
 	wanted := regexp.MustCompile(reply)
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
 		match, err := s.ask(ctx, r, query, wanted)
-		if errors.Is(err, errRefused) && rest(ctx, busyTime) == nil {
-			match, err = s.ask(ctx, r, query, wanted)
-		}
-		return err == nil && string(match[1]) == "1", nil
+		return err == nil && string(match[1]) == "1", err
 	}
+}
+
+// unlessImitated spares the programs that play a TS-2000, since Hamlib 4.5.4's rigctlcom crashes on IF.
+// A real one gives its type when asked, and they pass on to the next question.
+func unlessImitated(ask func(context.Context, *serialRadio) (bool, error)) func(context.Context, *serialRadio) (bool, error) {
+	typeOrFrequency := regexp.MustCompile(`(TY|FA)[ \d]+$`)
+	return func(ctx context.Context, r *serialRadio) (bool, error) {
+		if r.known.ReportsPTT {
+			return ask(ctx, r)
+		}
+		match, err := semicolons{}.ask(ctx, r, "TY;FA;", typeOrFrequency)
+		switch {
+		case err != nil:
+			return false, err
+		case string(match[1]) == "FA":
+			return false, errCannotAsk
+		default:
+			return ask(ctx, r)
+		}
+	}
+}
+
+func (s semicolons) ping(ctx context.Context, r *serialRadio) error {
+	_, err := s.ask(ctx, r, "ID;", identityReply)
+	return err
 }
 
 // set follows the command with a query, since a command that succeeds gets no answer.
 func (s semicolons) set(ctx context.Context, r *serialRadio, command string) error {
 	err := r.write([]byte(command))
 	if err == nil {
-		_, err = s.ask(ctx, r, "ID;", identityReply)
+		err = s.ping(ctx, r)
 	}
 	return err
 }

@@ -3,108 +3,207 @@ package rig
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
+
+	"heaviside/internal/guardian"
 )
 
-// retryEvery is how often a failed unkeying is tried again.
-const retryEvery = 250 * time.Millisecond
+const (
+	// retryEvery is how often a failed unkeying is tried again.
+	retryEvery = 250 * time.Millisecond
+	// stuckAfter is how long an unkeying may fail before it is reported.
+	stuckAfter = time.Second
+)
 
-// order is what the PTT should do. With a zero until, it should be off.
+// order is what the PTT should do. The zero order unkeys.
 type order struct {
-	until   time.Time
-	test    bool        // it is meant to run out
-	outcome func(error) // may be nil for unkeying
+	id         orderID
+	until      time.Time     // after which it must not be keyed
+	testLength time.Duration // if it is meant to run out, this long after the radio is reached
+	outcome    func(error)
 }
 
-var errMayBeKeyed = errors.New("the radio may still be keyed")
+func (o order) keys() bool { return o.id != 0 }
 
-// obey keys or unkeys. Once a command to key may have gone out, only a confirmed unkeying clears mayBeOn.
-func (w *worker) obey(o order) {
-	var err error
-	if w.current = o; o.until.IsZero() {
-		err = w.unkey()
-	} else {
-		err = w.key(o.until)
-	}
-	if !w.mayBeOn {
-		w.standDown()
-	}
-	if o.outcome != nil && !errors.Is(err, errPreempted) {
+func (o order) report(err error) {
+	if o.outcome != nil {
 		o.outcome(err)
 	}
 }
 
-func (w *worker) key(until time.Time) error {
-	// Only an attempt to key can be cut short, by the order to unkey.
-	return w.switchPTT(true, func() { w.guard(until) })
+var (
+	errWithdrawn = errors.New("the keying was called off")
+	errTooLate   = refusef("the radio was not reached in time")
+)
+
+func (w *worker) obey(o order) {
+	w.current = order{}
+	if !o.keys() {
+		w.unkey()
+		return
+	}
+	err := w.key(o)
+	if errors.Is(err, errPreempted) {
+		err = errWithdrawn
+	}
+	if err != nil {
+		w.radio.withdraw(o.id)
+		w.current, w.nextLook = order{}, time.Now() // whatever may have gone out is undone next
+	}
+	o.report(err)
 }
 
-func (w *worker) unkey() error {
-	if !w.mayBeOn {
+// expire is the watchdog, or the end of a test.
+func (w *worker) expire() {
+	if w.current.testLength == 0 {
+		w.radio.tell(Overrun{})
+	}
+	w.radio.withdraw(w.current.id)
+	w.obey(order{})
+}
+
+func (w *worker) owesUnkeying() bool { return w.keys && w.radio.isUnconfirmed() }
+
+// key first makes good an unkeying that has failed. A connection that proves to have died gets a second try.
+func (w *worker) key(o order) error {
+	if w.radio.ownTransmitter().Trouble != nil {
+		w.unkey()
+	}
+	trouble := w.radio.ownTransmitter().Trouble
+	if trouble != nil {
+		return trouble
+	}
+	defer w.duty.HoldOff()() // one that stands from the last transmission
+	wasOpen := w.driver != nil
+	send := func(ctx context.Context) error { return w.sendKey(ctx, o) }
+	err := w.attempt(send)
+	if err != nil && wasOpen && w.driver == nil && !isSilence(err) {
+		return w.attempt(send)
+	}
+	return err
+}
+
+// sendKey keys only a radio that answers, since an order that waits in a queue could take effect at any time.
+func (w *worker) sendKey(ctx context.Context, o order) error {
+	if careful, checks := w.driver.(interface{ readyToKey(context.Context) error }); checks {
+		err := careful.readyToKey(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	if o.testLength > 0 && time.Now().Before(o.until) {
+		o.until = time.Now().Add(o.testLength)
+	}
+	owed, lastDuty := w.radio.isUnconfirmed(), w.duty
+	w.keyedInTime, w.owedSince = false, time.Time{}
+	w.duty = w.postDuty(o.until.Add(guardianDelay))
+	lastDuty.Release()
+
+	// Only now, since telling the guardian may have taken any time.
+	err := w.commit(o)
+	if err == nil {
+		w.current = o
+		keyCtx, cancel := context.WithDeadlineCause(ctx, o.until, errSilent)
+		defer cancel()
+		err = w.driver.key(keyCtx, true)
+	}
+	nothingWentOut := !w.current.keys() || errors.As(err, new(misconfigured))
+	switch {
+	case nothingWentOut && !owed:
+		w.standDown()
+	case err == nil && time.Now().Before(o.until):
+		w.keyedInTime = true
+		w.amendDuty()
+	}
+	return err
+}
+
+func (w *worker) commit(o order) error {
+	switch {
+	case !time.Now().Before(o.until):
+		return errTooLate
+	case !w.radio.commitToKey(o.id, w.config.Keying):
+		return errWithdrawn
+	default:
 		return nil
 	}
-	var err error
-	if w.duty.Done() {
-		w.mayBeOn = false
-	} else {
-		err = w.switchPTT(false, func() {})
-	}
-	if w.radio.noteUnkeying(w.config.Keying, w.mayBeOn); w.mayBeOn && !w.warned {
-		w.failing = true
-		w.radio.tell(Health{fmt.Errorf("%w, since we cannot unkey it: %w", errMayBeKeyed, err)})
-	}
-	w.warned = w.mayBeOn
-	return err
 }
 
-// switchPTT calls connected just before the command goes out.
-func (w *worker) switchPTT(on bool, connected func()) error {
-	err := w.attempt(on, func(ctx context.Context) error {
-		// A radio that cannot answer may still hear, so unkeying goes out whatever comes of the search.
-		if w.config.keysByModel() {
-			if err := w.find(ctx, true); err != nil && on {
-				return err
-			}
-		}
-		connected()
-		wasOn := w.mayBeOn
-		w.mayBeOn = true
-		err := w.driver.key(ctx, on)
-		if errors.As(err, new(misconfigured)) {
-			w.mayBeOn = wasOn
-			return refusal{err}
-		}
-		w.mayBeOn = on || err != nil
-		return err
-	})
-	if w.nextLook = time.Now().Add(pollEvery); err != nil {
-		w.current, w.nextLook = order{}, time.Now().Add(retryEvery)
+// unkey makes one attempt, if one is owed.
+func (w *worker) unkey() {
+	if !w.owesUnkeying() {
+		return
 	}
-	return err
-}
-
-// noteUnkeying keeps a failure through changes of the connection, until the next keyer has made it good.
-func (r *Radio) noteUnkeying(by Keying, failed bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	switch stuck := r.stuckBy; {
-	case failed && stuck == nil:
-		r.stuckBy = &by
-	case !failed && stuck != nil:
-		if r.stuckBy, r.news = nil, append(r.news, Health{}); stuck.byCommand() && !by.byCommand() {
-			r.news = append(r.news, Warning{fmt.Errorf("%w: %v cannot undo a command from %v", errMayBeKeyed, by, *stuck)})
+	if w.owedSince.IsZero() {
+		w.owedSince = time.Now()
+	}
+	err := w.attemptUnkeying()
+	switch {
+	case err == nil:
+		w.standDown()
+		w.nextLook = time.Now().Add(pollEvery)
+	case errors.Is(err, errPreempted):
+		w.nextLook = time.Now()
+	default:
+		w.amendDuty()
+		w.reached, w.nextLook = w.reached && isRefusal(err), time.Now().Add(retryEvery)
+		if time.Since(w.owedSince) >= stuckAfter {
+			w.radio.noteStuck(err)
 		}
 	}
 }
 
-func (r *Radio) stuck() bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.stuckBy != nil
+func (w *worker) attemptUnkeying() error {
+	if w.duty == nil { // the last connection has left it to us
+		w.duty = w.postDuty(time.Now().Add(replyTime))
+	}
+	outcome := w.duty.Reclaim()
+	defer w.duty.HoldOff()()
+	if outcome != guardian.NotDue && w.at.via == ByRigctld {
+		w.disconnect() // the guardian may have taken our replies, or left us its own
+	}
+	if outcome == guardian.Done && w.keyedInTime && !w.lateKeys.mayTakeEffect() {
+		return nil
+	}
+	return w.unkeyOnce(w.afterlife, w.restUnlessKeyed)
 }
 
-// byCommand tells keying that lasts until it is undone from keying that is the level of a line.
-func (k Keying) byCommand() bool {
-	return k.Method == ByCAT || k.Method == ByRigctld || k.Method == ByFlrig
+// restUnlessKeyed lets the next transmission cut a wait short.
+func (w *worker) restUnlessKeyed(ctx context.Context, d time.Duration) error {
+	const lookEvery = 10 * time.Millisecond
+	for end := time.Now().Add(d); time.Now().Before(end); {
+		if w.radio.ownTransmitter() == (Transmitter{PTT: Transmitting}) {
+			return errPreempted
+		}
+		err := rest(ctx, lookEvery)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// standDown is for a radio that is known to be receiving.
+func (w *worker) standDown() {
+	w.duty.Release()
+	w.duty, w.owedSince = nil, time.Time{}
+	w.radio.noteReceiving()
+}
+
+// finish leaves a radio that is still keyed to the next keyer, or at the program's end to the guardian.
+func (w *worker) finish() {
+	select {
+	case o := <-w.orders:
+		o.report(errWithdrawn)
+	default:
+	}
+	w.current = order{}
+	w.unkey()
+	for w.owesUnkeying() && rest(w.afterlife, retryEvery) == nil {
+		w.unkey()
+	}
+	w.disconnect()
+	if !errors.Is(context.Cause(w.life), errClosed) {
+		w.duty.Release()
+	}
 }

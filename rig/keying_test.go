@@ -89,7 +89,7 @@ func TestARadioUnpluggedWhileKeyedIsUnkeyedAndSetUpAgainWhenItReturns(t *testing
 		s.wantNews("connection to the radio is lost")
 		s.Unkey()
 		pass(10 * time.Second)
-		wantError(t, s.Apply(Change{Frequency, 7101500}), "cannot open COM3")
+		wantError(t, s.Apply(Change{Frequency, 7101500}), "may still be keyed")
 		s.with(func() { s.unplugged = false })
 		pass(3 * time.Second)
 		s.wantSent("closed, RX;, MD2;")
@@ -189,7 +189,7 @@ func TestAnUnkeyingThatIsOwedOutlastsChangesOfThePort(t *testing.T) {
 			pass(5 * time.Second)
 			s.News()
 			s.Configure(mistaken, nil)
-			if pass(5 * time.Second); !errors.Is(lastHealth(s.News()), errMayBeKeyed) {
+			if pass(5 * time.Second); !errors.Is(s.Transmitter().Trouble, errMayBeKeyed) {
 				t.Errorf("the warning is gone after %+v", mistaken)
 			}
 		}
@@ -221,7 +221,9 @@ func TestALineIsNotTakenToUndoACommand(t *testing.T) {
 		pass(5 * time.Second)
 		s.Configure(Config{Keying: Keying{ByRTS, "COM3"}}, nil)
 		pass(10 * time.Second)
-		s.wantNews("Warning{the radio may still be keyed: RTS:COM3 cannot undo")
+		must(t, s.TestKeying(time.Second))
+		pass(2 * time.Second)
+		wantError(t, s.Transmitter().Trouble, "may still be keyed by CAT, which the present keying cannot undo")
 	})
 }
 
@@ -249,7 +251,7 @@ func TestAMissedUnkeyingIsFoundAndRepeated(t *testing.T) {
 				})
 				must(t, s.TestKeying(time.Second))
 				pass(time.Minute)
-				if news := s.News(); told != missed+1 || strings.Contains(fmt.Sprint(news), "still transmitting") != (missed > unkeyTries) || lastHealth(news) != nil {
+				if news := s.News(); told != missed+1 || strings.Contains(fmt.Sprint(news), "still transmitting") != (missed > unkeyRounds) || lastHealth(news) != nil {
 					t.Errorf("the %s missed %d and was told %d times; the news is %v", model, missed, told, news)
 				}
 			})

@@ -11,8 +11,8 @@ import (
 // Model is a kind of radio, or a server that stands for any.
 type Model struct {
 	Name   string
-	server Method // empty for a radio on a serial port
-	hamlib int    // its number, for a radio that a rigctld of our own drives
+	server Method       // empty for a radio on a serial port
+	hamlib hamlibNumber // its number, for a radio that a rigctld of our own drives
 
 	family      family
 	baud        int   // as it leaves the factory, or as most are set
@@ -25,7 +25,7 @@ type Model struct {
 	address     byte // on CI-V
 
 	keyOn, keyOnData, keyOff string
-	// transmitting asks the radio. It is nil where the radio confirms each command itself, or cannot be asked.
+	// transmitting asks the radio.
 	transmitting func(context.Context, *serialRadio) (bool, error)
 	tune         func(Hertz) (string, bool)
 	fixed        commands
@@ -69,6 +69,11 @@ func (m *Model) SingleTone() bool { return m != nil && m.singleTone }
 
 // MayNeedRTS reports whether the radio may stay silent unless RTS is high.
 func (m *Model) MayNeedRTS() bool { return m != nil && (m.handshake || m.hamlib != 0) }
+
+// SpeaksCIV reports whether the radio has an address on Icom's bus.
+func (m *Model) SpeaksCIV() bool {
+	return m != nil && (m.address != 0 || m.hamlib.family() == icomFamily)
+}
 
 // FindModel looks a name up in any letter case, with or without hyphens and spaces. HAMLIB:number is any of Hamlib's.
 func FindModel(name string) (*Model, error) {

@@ -66,6 +66,9 @@ func TestAXieguIsKeyedWhateverItsAddressAndHoweverItConfirms(t *testing.T) {
 				if frame = nil; body[0] == civReadFrequency {
 					return "\xFE\xFE\xE0\x70\x03\x00\x15\x10\x07\x00\xFD"
 				}
+				if len(body) == 2 {
+					return "\xFE\xFE\xE0\x70\x1C\x00\x00\xFD"
+				}
 				heard = append(heard, fmt.Sprintf("% X", body))
 				return "\xFE\xFE\xE0\x70" + string(body) + "\xFD"
 			}

@@ -8,6 +8,8 @@ import (
 
 	"github.com/creack/pty"
 	"go.bug.st/serial"
+
+	"heaviside/internal/guardian"
 )
 
 func TestTheGuardianUnkeysThroughTheParentsOwnPort(t *testing.T) {
@@ -21,13 +23,16 @@ func TestTheGuardianUnkeysThroughTheParentsOwnPort(t *testing.T) {
 
 	heard := make(chan string)
 	go func() {
-		command := make([]byte, 8)
-		_, _ = io.ReadFull(radio, command)
-		_, _ = io.WriteString(radio, icomAnswer(command))
+		command, question := make([]byte, 8), make([]byte, 7)
+		for _, message := range [][]byte{command, question} {
+			_, _ = io.ReadFull(radio, message)
+			_, _ = io.WriteString(radio, icomAnswer(message))
+		}
 		heard <- string(command)
 	}()
 	// The port has another name here, so it cannot have been opened afresh.
-	must(t, unkeyAsGuardian(Config{Keying: Keying{Method: ByCAT}, Model: &Model{Name: "IC-7300"}, Port: "gone"}, handleOf(port)))
+	order := unkeyingOrder{Config: Config{Keying: Keying{Method: ByCAT}, Model: &Model{Name: "IC-7300"}, Port: "gone"}}
+	must(t, realDeputy.unkey(t.Context(), order, guardian.Means{Lent: handleOf(port)}))
 	if got := <-heard; got != "\xFE\xFE\x94\xE0\x1C\x00\x00\xFD" {
 		t.Errorf("the radio heard % X", got)
 	}

@@ -2,6 +2,10 @@ package rig
 
 import (
 	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
 
 	"go.bug.st/serial"
 
@@ -10,13 +14,35 @@ import (
 
 // A port is not lent here. The guardian opens it once the parent has gone, and ends a parent that has hung.
 
-func handleOf(serialPort) guardian.Handle { return guardian.NoHandle }
+func handleOf(io.Closer) guardian.Handle { return guardian.NoHandle }
 
-func borrowPort(guardian.Handle) serialPort { return nil }
+func (computer) borrowPort(guardian.Handle) serialPort { return nil }
 
-func heldByParent(err error) error {
-	if refused, ok := errors.AsType[*serial.PortError](err); ok && refused.Code() == serial.PortBusy {
-		return errors.Join(err, guardian.ErrHeld)
+// keepFromChildren has nothing to do, since here a program inherits only what it is given.
+func keepFromChildren(serial.Port) {}
+
+func isHeld(err error) bool {
+	refused, isPortError := errors.AsType[*serial.PortError](err)
+	return isPortError && refused.Code() == serial.PortBusy || errors.Is(err, errPortBusy)
+}
+
+// openLines locks the port after all, since Windows gives each to one program.
+func (computer) openLines(name string) (portLines, error) {
+	const anyRate = 19200
+	return OpenSerial(name, &serial.Mode{BaudRate: anyRate, InitialStatusBits: &serial.ModemOutputBits{}})
+}
+
+func (computer) examinePort(name string) error {
+	const devices = `\\.\`
+	port, err := os.OpenFile(devices+strings.TrimPrefix(name, devices), os.O_RDWR, 0)
+	switch {
+	case err == nil:
+		return port.Close()
+	case errors.Is(err, fs.ErrNotExist):
+		return errNoSuchPort
+	case errors.Is(err, fs.ErrPermission):
+		return errPortBusy
+	default:
+		return errors.Unwrap(err)
 	}
-	return err
 }

@@ -3,51 +3,23 @@ package rig
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"time"
 )
 
-// News is something that has happened at the radio.
-type News interface{ isNews() }
-
-// The kinds of news.
-type (
-	// Keyed gives the outcome of Key. After a failure the radio is unkeyed again.
-	Keyed struct{ Err error }
-	// Overrun says that the watchdog has unkeyed the radio.
-	Overrun struct{}
-	// Health reports that a connection has failed, or with no error that it is back.
-	Health struct{ Err error }
-	// Warning reports a preset that the radio would not take.
-	Warning struct{ Err error }
-	// Dial reports a frequency that was not set through Apply.
-	Dial struct{ Frequency Hertz }
-	// Chatter is what the radio has sent, once Send has been used.
-	Chatter struct{ Bytes Bytes }
-)
-
-func (Keyed) isNews()   {}
-func (Overrun) isNews() {}
-func (Health) isNews()  {}
-func (Warning) isNews() {}
-func (Dial) isNews()    {}
-func (Chatter) isNews() {}
-
 // Radio is safe for concurrent use. The zero value has no connections.
 type Radio struct {
 	mu                sync.Mutex
+	machine           machine       // nil for the real one
 	given, config     Config        // as it came, and resolved
 	keyer, controller *worker       // nil for none; they may be one
 	server            *hamlibServer // nil unless we run one
 	retired           <-chan struct{}
 	state             state
+	transmitter       transmitter
+	swrWatchEnds      time.Time
 	news              []News
-	stuckBy           *Keying // how the radio was keyed, while it cannot be unkeyed
 }
-
-// mostNews bounds what a babbling radio can pile up.
-const mostNews = 64
 
 // Configure changes the connections, without waiting. The old ones are unkeyed and closed before the new are opened.
 // The presets are made each time that the radio is reached.
@@ -60,38 +32,58 @@ func (r *Radio) Configure(c Config, presets []Change) {
 		}
 		return
 	}
-	r.given, c = c, c.resolved()
-	var health Health
-	if r.stuckBy != nil && (r.config.Keying.Ours() || c.Keying.Ours()) {
-		health.Err = errMayBeKeyed
+	if r.machine == nil {
+		r.machine = computer{}
 	}
-	r.retire(nil)
+	r.given, c = c, c.resolved()
+	next := c.Keying
+	r.retire(nil, func() { r.handOver(next) })
 	after := r.retired
 	if c.needsHamlib() {
-		c, r.server = throughHamlib(c, r.retired, r.tell)
-		after = r.server.ready
+		r.server = startHamlib(r.machine, c, r.retired, r.tell, r.isUnconfirmed)
+		c, after = r.server.route(), r.server.ready
 	}
-	r.config, r.state, r.news = c, state{}, append(r.news, health)
-	// A server takes two connections, so that keying never waits behind a question.
-	shared := c.keyer().via == ByCAT && c.keyer() == c.controller()
-	if at := c.controller(); at != (endpoint{}) {
-		r.controller = newWorker(r, c, at, shared, c.Tunable(), presets, after)
+	r.config, r.state = c, state{}
+	r.news = append(r.news, Health{r.transmitter.trouble})
+
+	// One connection does both where it can, since many servers take only one.
+	if c.keyer() != (endpoint{}) {
+		r.keyer = r.newWorker(c.keyer())
+		r.keyer.keys = true
 	}
-	if at := c.keyer(); shared {
-		r.keyer = r.controller
-	} else if at != (endpoint{}) {
-		r.keyer = newWorker(r, c, at, true, false, nil, after)
+	switch {
+	case c.controller() == endpoint{}:
+	case c.controller() == c.keyer():
+		r.controller = r.keyer
+	default:
+		r.controller = r.newWorker(c.controller())
+	}
+	if r.controller != nil {
+		r.controller.tunes = c.Tunable()
+		r.controller.presets.Store(&presets)
+	}
+	for _, w := range r.workers() {
+		go w.runAfter(after)
 	}
 }
 
-func (r *Radio) retire(why error) {
-	before, workers, retired := r.retired, [...]*worker{r.keyer, r.controller}, make(chan struct{})
-	server := r.server
+func (r *Radio) workers() (all []*worker) {
+	if r.keyer != nil {
+		all = append(all, r.keyer)
+	}
+	if r.controller != nil && r.controller != r.keyer {
+		all = append(all, r.controller)
+	}
+	return all
+}
+
+// retire ends the connections in the background, and then calls then.
+func (r *Radio) retire(why error, then func()) {
+	before, workers, server, retired := r.retired, r.workers(), r.server, make(chan struct{})
 	r.keyer, r.controller, r.server, r.retired = nil, nil, nil, retired
+	r.transmitter.wanted = 0
 	for _, w := range workers {
-		if w != nil {
-			w.stop(why)
-		}
+		w.stop(why)
 	}
 	go func() {
 		defer close(retired)
@@ -99,9 +91,7 @@ func (r *Radio) retire(why error) {
 			server.stopUnlessReady() // the workers wait for it
 		}
 		for _, w := range workers {
-			if w != nil {
-				<-w.done
-			}
+			<-w.done
 		}
 		if server != nil { // only now, since they unkey through it
 			server.stop()
@@ -110,80 +100,130 @@ func (r *Radio) retire(why error) {
 		if before != nil {
 			<-before
 		}
+		then()
 	}()
 }
 
-// Close unkeys and disconnects. It gives up on a radio that does not answer.
+// Close unkeys and disconnects. It gives up on a radio that does not answer, and Transmitter then says so.
 func (r *Radio) Close() {
 	r.mu.Lock()
-	r.retire(errClosed)
+	r.retire(errClosed, func() {})
 	retired := r.retired
 	r.given, r.config = Config{}, Config{}
 	r.mu.Unlock()
 	select {
 	case <-retired:
-	case <-time.After(4 * replyTime):
+	case <-time.After(closingTime + 2*replyTime):
 	}
+	r.noteStuck(errSilent)
 }
 
 // Key starts to key the radio, without waiting: Keyed follows. Whatever happens to the caller,
 // the radio is unkeyed again after limit; in Heaviside's own program, whatever happens to the process too.
+// Where a host or VOX does the keying, it only notes that the radio is transmitting, until Unkey.
 func (r *Radio) Key(limit time.Duration) {
-	r.order(order{until: time.Now().Add(limit), outcome: func(err error) { r.tell(Keyed{err}) }})
-}
-
-// Unkey starts to unkey it, and keeps trying until that has worked.
-func (r *Radio) Unkey() { r.order(order{}) }
-
-// UnkeyWithin is Unkey, and waits up to limit for the first attempt.
-func (r *Radio) UnkeyWithin(limit time.Duration) {
-	tried := make(chan struct{})
-	if r.order(order{outcome: func(error) { close(tried) }}) {
-		select {
-		case <-tried:
-		case <-time.After(limit):
-		}
-	}
-}
-
-func (r *Radio) order(o order) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.key(limit)
+}
+
+// TryKey is Key, unless the radio is being retuned or switched just now.
+func (r *Radio) TryKey(limit time.Duration) (taken bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.transmitter.changes > 0 {
+		return false
+	}
+	r.key(limit)
+	return true
+}
+
+func (r *Radio) key(limit time.Duration) {
+	r.orderToKey(order{until: time.Now().Add(limit), outcome: func(err error) {
+		if !errors.Is(err, errWithdrawn) {
+			r.tell(Keyed{err})
+		}
+	}})
+}
+
+func (r *Radio) orderToKey(o order) orderID {
+	r.transmitter.lastOrder++
+	o.id = r.transmitter.lastOrder
+	r.transmitter.wanted, r.swrWatchEnds = o.id, time.Time{}
 	if r.keyer != nil {
 		r.keyer.order(o)
 	}
-	return r.keyer != nil
+	return o.id
 }
 
-// TestKeying keys the radio for a moment, and says whether that worked.
+// Unkey starts to unkey it, and keeps trying until that has worked.
+func (r *Radio) Unkey() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.transmitter.wanted = 0
+	if r.keyer != nil {
+		r.keyer.order(order{})
+	}
+}
+
+// UnkeyWithin is Unkey, and waits up to limit for the radio to confirm, or to be found stuck.
+func (r *Radio) UnkeyWithin(limit time.Duration) {
+	const lookEvery = 5 * time.Millisecond
+	r.Unkey()
+	giveUp := time.Now().Add(limit)
+	for r.ownTransmitter() == (Transmitter{PTT: MayBeKeyed}) && time.Now().Before(giveUp) {
+		time.Sleep(lookEvery)
+	}
+}
+
+// testPatience is how long a test of the keying waits for the radio to be reached.
+const testPatience = 4 * replyTime
+
+// TestKeying keys the radio for a moment, and says whether that worked. Unkey cuts it short.
 func (r *Radio) TestKeying(length time.Duration) error {
 	outcome := make(chan error, 1)
-	if !r.order(order{until: time.Now().Add(length), test: true, outcome: func(err error) { outcome <- err }}) {
-		return errors.New("there is nothing to test, since Heaviside does not key the radio itself")
+	id, err := r.orderTest(order{until: time.Now().Add(testPatience), testLength: length, outcome: func(err error) { outcome <- err }})
+	if err != nil {
+		return err
 	}
 	select {
 	case err := <-outcome:
 		return err
-	case <-time.After(4 * replyTime):
+	case <-time.After(testPatience):
+		r.withdraw(id)
 		return errSilent
 	}
 }
 
-// News returns what has happened since the last call.
-func (r *Radio) News() []News {
+func (r *Radio) orderTest(o order) (orderID, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	news := r.news
-	r.news = nil
-	return news
+	switch {
+	case r.keyer == nil:
+		return 0, errors.New("there is nothing to test, since Heaviside does not key the radio itself")
+	case r.transmitter.wanted != 0:
+		return 0, errTransmitting
+	case r.transmitter.changes > 0 && r.keyer != r.controller: // one worker would finish the change first
+		return 0, errors.New("not while the radio is being retuned")
+	default:
+		return r.orderToKey(o), nil
+	}
 }
 
-func (r *Radio) tell(news News) {
+// WatchSWR has SWR follow as news, for some time or until the present transmission ends, if the radio reports it.
+func (r *Radio) WatchSWR(length time.Duration) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if _, chatter := news.(Chatter); !chatter || len(r.news) < mostNews {
-		r.news = append(r.news, news)
+	r.swrWatchEnds = time.Now().Add(length)
+	if r.controller != nil {
+		r.controller.nudge()
 	}
+}
+
+func (r *Radio) watchesSWR() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.transmitter.wanted != 0 && time.Now().Before(r.swrWatchEnds)
 }
 
 func (r *Radio) currentState() state {
@@ -192,31 +232,37 @@ func (r *Radio) currentState() state {
 	return r.state
 }
 
-func (r *Radio) control(needsModel bool, job func(context.Context, *worker) error) error {
+// tuner is the worker that can set and read the frequency.
+func (r *Radio) tuner() (*worker, error) {
 	r.mu.Lock()
-	w := r.controller
-	r.mu.Unlock()
-	if w == nil || needsModel && !w.polls {
-		return ErrNoControl
+	defer r.mu.Unlock()
+	if r.controller == nil || !r.controller.tunes {
+		return nil, ErrNoControl
 	}
-	return w.do(func(ctx context.Context, w *worker) error {
-		if needsModel {
-			if err := w.find(ctx, true); err != nil {
-				return err
-			}
-		}
-		return job(ctx, w)
-	})
+	return r.controller, nil
 }
 
-// Apply makes a change, and waits for the radio to confirm it.
+// control runs a job on a radio that is receiving.
+func (r *Radio) control(work func(context.Context, *worker) error) error {
+	w, err := r.tuner()
+	if err != nil {
+		return err
+	}
+	err = r.awaitReceiving()
+	if err != nil {
+		return err
+	}
+	return w.do(job{work: work, needsModel: true})
+}
+
+// Apply makes a change, and waits for the radio to confirm it. It refuses while the radio is keyed, or may be.
 func (r *Radio) Apply(c Change) error {
-	return r.control(true, func(ctx context.Context, w *worker) error { return w.apply(ctx, c) })
+	return r.control(func(ctx context.Context, w *worker) error { return w.apply(ctx, c) })
 }
 
-// Frequency asks the radio for its dial frequency.
+// Frequency asks the radio for its dial frequency. It refuses as Apply does.
 func (r *Radio) Frequency() (f Hertz, err error) {
-	err = r.control(true, func(ctx context.Context, w *worker) (err error) {
+	err = r.control(func(ctx context.Context, w *worker) (err error) {
 		f, err = w.driver.(tunable).frequency(ctx)
 		return err
 	})
@@ -224,13 +270,19 @@ func (r *Radio) Frequency() (f Hertz, err error) {
 }
 
 // Send writes bytes to the control port as they are. From then on, what the radio sends comes as Chatter.
+// It refuses while we have the radio keyed. A host that does the keying may be doing it with these very bytes.
 func (r *Radio) Send(command Bytes) error {
-	return r.control(false, func(_ context.Context, w *worker) error {
-		port, isSerial := w.driver.(*serialRadio)
-		if !isSerial {
-			return refusal{fmt.Errorf("bytes can be sent only to a serial port, not to %s", w.at.via)}
+	r.mu.Lock()
+	w, ours := r.controller, r.keyer != nil
+	r.mu.Unlock()
+	if w == nil {
+		return ErrNoControl
+	}
+	if ours {
+		err := r.awaitReceiving()
+		if err != nil {
+			return err
 		}
-		w.relaying, w.nextLook = true, time.Now().Add(pollEvery) // a poll would swallow the answer
-		return port.send([]byte(command))
-	})
+	}
+	return w.do(job{whileKeyed: !ours, work: func(_ context.Context, w *worker) error { return w.relay(command) }})
 }

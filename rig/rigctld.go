@@ -1,24 +1,12 @@
 package rig
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 )
-
-// rigctld is Hamlib's server.
-type rigctld struct {
-	*wire
-	vfo string // what each command must name, if it was started with --vfo
-	// keyOn is the argument of T. It is empty until the server has been asked how it keys.
-	keyOn string
-}
 
 // Hamlib's kinds of keying.
 const (
@@ -27,133 +15,191 @@ const (
 	hamlibPTTData = "3"
 )
 
-func openRigctld(ctx context.Context, address string, microphone bool) (driver, error) {
-	conn, err := (&net.Dialer{}).DialContext(ctx, "tcp", address)
+// usualCacheTime outlasts Hamlib's cache as it comes.
+const usualCacheTime = 550 * time.Millisecond
+
+const errNoPTT = misconfigured("Hamlib has no command that keys this radio; choose RTS, DTR, CM108 or VOX")
+
+// readyToKey waits for every answer that is owed, so that the command does not queue behind one that is stuck.
+func (r *rigctld) readyToKey(ctx context.Context) error {
+	if r.traits().PTTType == pttByNothing { // from version 4.6 it would report success
+		return errNoPTT
+	}
+	if r.owner.lateChanges.mayTakeEffect() {
+		return refusef("the server has yet to act on a command that retunes or switches the radio")
+	}
+	err := r.owner.server.objectionToKeying()
 	if err != nil {
-		return nil, fmt.Errorf("cannot reach rigctld: %w", err)
+		return err
 	}
-	r := &rigctld{wire: newWire(conn)}
-	if microphone {
-		r.keyOn = hamlibPTTOn
-	}
-	reply, err := r.ask(ctx, `\chk_vfo`, "")
-	if err != nil {
-		r.close()
-		return nil, err
-	}
-	if strings.HasSuffix(reply, "1") {
-		r.vfo = "currVFO"
-	}
-	return r, nil
-}
-
-// hamlibError is the code in a report.
-type hamlibError string
-
-func (e hamlibError) Error() string {
-	return "rigctld reports: " + cmp.Or(map[hamlibError]string{
-		"-1": "bad argument, or no PTT is set up", "-4": "not implemented for this radio", "-5": "the radio does not answer",
-		"-6": "I/O error", "-8": "protocol error", "-9": "the radio refused", "-11": "not available on this radio",
-	}[e], fmt.Sprintf("error %.20q", string(e)))
-}
-
-// unsupported tells a command that can never work from one that met a busy radio.
-func (e hamlibError) unsupported() bool { return e == "-1" || e == "-4" || e == "-11" }
-
-func (r *rigctld) ask(ctx context.Context, command, arguments string) (string, error) {
-	r.discard()
-	if err := r.send([]byte(strings.Join(strings.Fields(command+" "+r.vfo+" "+arguments), " ") + "\n")); err != nil {
-		return "", err
-	}
-	line, err := r.readTo(ctx, '\n')
-	reply := strings.TrimSpace(string(line))
-	if code, isReport := strings.CutPrefix(reply, "RPRT "); isReport && code != "0" {
-		return "", refusal{hamlibError(code)}
-	}
-	return reply, err
-}
-
-func (r *rigctld) set(ctx context.Context, command, arguments string) error {
-	reply, err := r.ask(ctx, command, arguments)
-	if code, reported := errors.AsType[hamlibError](err); reported && !code.unsupported() && rest(ctx, busyTime) == nil {
-		reply, err = r.ask(ctx, command, arguments)
-	}
-	if err == nil && reply != "RPRT 0" {
-		return fmt.Errorf("rigctld answered %.40q", reply)
-	}
-	return err
+	return r.catchUp(ctx, 0)
 }
 
 func (r *rigctld) key(ctx context.Context, on bool) error {
 	if !on {
-		return r.set(ctx, "T", hamlibPTTOff)
+		return r.unkey(ctx)
 	}
-	if r.keyOn == "" {
-		if r.keyOn = hamlibPTTData; r.keysByPin(ctx) {
-			r.keyOn = hamlibPTTOn
-		}
+	err := r.keyAs(ctx, r.kindOfKeying())
+	if isUnsupported(err) && r.kindOfKeying() == hamlibPTTData {
+		r.traits().PTTType = "plain"
+		err = r.keyAs(ctx, hamlibPTTOn)
 	}
-	err := r.set(ctx, "T", r.keyOn)
-	if code, _ := errors.AsType[hamlibError](err); code.unsupported() && r.keyOn == hamlibPTTData { // a program that only plays rigctld
-		if err = r.set(ctx, "T", hamlibPTTOn); err == nil {
-			r.keyOn = hamlibPTTOn
-		}
+	if isUnsupported(err) {
+		return misconfigured(err.Error())
 	}
 	return err
 }
 
-// keysByPin reports whether the server keys by a parallel port, a CM108 chip or GPIO.
-// For the first two Hamlib takes keying for data as "off", and reports success.
-func (r *rigctld) keysByPin(ctx context.Context) (byPin bool) {
-	const quiet = 100 * time.Millisecond // the list of an old server has no end mark
-	r.discard()
-	for err := r.send([]byte("\\dump_state\n")); err == nil; {
-		var line []byte
-		soon, cancel := context.WithTimeout(ctx, quiet)
-		line, err = r.readTo(soon, '\n')
-		cancel()
-		switch text := strings.TrimSpace(string(line)); {
-		case text == "done", strings.HasPrefix(text, "RPRT"):
-			return byPin
-		case slices.Contains([]string{"ptt_type=0x4", "ptt_type=0x6", "ptt_type=0x7", "ptt_type=0x8"}, text):
-			byPin = true
-		}
+// kindOfKeying asks for the data input only where there is one. Elsewhere it may be refused, or taken for "off".
+func (r *rigctld) kindOfKeying() string {
+	traits := r.traits()
+	hasDataInput := traits.PTTType == pttByDataCommand || traits.PTTType == "" && traits.Model.isKenwood()
+	if hasDataInput && !r.owner.config.Microphone {
+		return hamlibPTTData
 	}
-	return byPin
+	return hamlibPTTOn
+}
+
+func (r *rigctld) keyAs(ctx context.Context, kind string) error {
+	return setOrRetry(ctx, func() (string, error) {
+		r.keyUnanswered = true
+		defer r.noteKeyed()
+		return r.askAtOnce(ctx, r.line("T", kind))
+	})
+}
+
+// unkey goes out at once, behind whatever is unanswered.
+func (r *rigctld) unkey(ctx context.Context) error {
+	if r.outOfStep {
+		return errGone // closing the connection sends it
+	}
+	if r.keyUnanswered {
+		defer r.noteKeyed()
+	}
+	return wantDone(r.askAtOnce(ctx, r.line("T", hamlibPTTOff)))
+}
+
+func (r *rigctld) noteKeyed() { r.owner.known.KeyedAt = time.Now() }
+
+// setOrRetry gives a radio that was busy a second try.
+func setOrRetry(ctx context.Context, ask func() (string, error)) error {
+	err := wantDone(ask())
+	if isRefusal(err) && !isUnsupported(err) && rest(ctx, busyTime) == nil {
+		return wantDone(ask())
+	}
+	return err
+}
+
+func wantDone(answer string, err error) error {
+	if err == nil && answer != hamlibDone {
+		return fmt.Errorf("rigctld answered %.40q", answer)
+	}
+	return err
+}
+
+// staleFor knows that Hamlib has a second cache, of a Kenwood's or a Yaesu's whole status, which cannot be turned off.
+// In version 4.5.4 keying does not clear it, so after a short transmission it may still say "receiving".
+func (r *rigctld) staleFor() time.Duration {
+	known := &r.owner.known
+	switch {
+	case known.Evasions >= mostEvasions && !known.ReportsPTT:
+		return 0
+	case r.traits().CacheTime == "" || len(r.owner.lateKeys) > 0:
+		return usualCacheTime
+	default:
+		return min(max(usualCacheTime-time.Since(known.KeyedAt), 0), usualCacheTime)
+	}
+}
+
+func (r *rigctld) transmitting(ctx context.Context) (bool, error) {
+	answer, err := r.askPTT(ctx)
+	state, notNumber := strconv.Atoi(answer)
+	switch {
+	case err == nil && notNumber == nil:
+		return state != 0, nil
+	case (err == nil || isUnsupported(err)) && !r.owner.known.ReportsPTT:
+		r.owner.known.Evasions = mostEvasions
+		return false, errCannotAsk
+	case err == nil, isRefusal(err) && !r.traits().IsHamlib && !isTimeOut(err):
+		return false, errEvaded
+	default:
+		return false, err
+	}
+}
+
+func isTimeOut(err error) bool { return errors.Is(err, hamlibError("-5")) }
+
+// askPTT gets past Hamlib's cache, which holds what was last commanded. The cache
+// is turned off and on again in one write, so that it is restored whatever becomes of us.
+func (r *rigctld) askPTT(ctx context.Context) (string, error) {
+	question, cacheTime := r.line("t", ""), r.traits().CacheTime
+	if cacheTime == "" {
+		return r.askIfKnown(ctx, question)
+	}
+	err := r.post(`\set_cache 0`, question, `\set_cache `+cacheTime)
+	if err == nil {
+		err = r.catchUp(ctx, 2)
+	}
+	if err != nil {
+		return "", err
+	}
+	answer, err := r.nextAnswer(ctx)
+	if err != nil {
+		return "", err
+	}
+	_ = r.catchUp(ctx, 0) // if the last answer is late, it stays owed
+	return asReport(answer, nil)
 }
 
 var hamlibModes = map[Mode]string{USB: "USB", USBData: "PKTUSB", FM: "FM"}
 
 func (r *rigctld) apply(ctx context.Context, c Change, s state) error {
+	set := func(command, arguments string) error {
+		ask := r.askIfKnown
+		if command == "F" { // which they all know, and some take their time over
+			ask = r.ask
+		}
+		return setOrRetry(ctx, func() (string, error) {
+			err := r.catchUp(ctx, 0)
+			if err != nil {
+				return "", err
+			}
+			r.changeUnanswered = true
+			answer, err := ask(ctx, r.line(command, arguments))
+			r.changeUnanswered = r.changeUnanswered && r.owed > 0
+			return answer, err
+		})
+	}
 	switch c.Feature {
 	case Frequency:
-		return r.set(ctx, "F", fmt.Sprint(c.Value))
+		return set("F", fmt.Sprint(c.Value))
 	case Modulation:
-		return r.set(ctx, "M", hamlibModes[Mode(c.Value)]+" -1")
+		return set("M", hamlibModes[Mode(c.Value)]+" -1")
 	case Width:
 		if s.mode == ModeUnknown {
 			return errNeedMode
 		}
-		return r.set(ctx, "M", fmt.Sprint(hamlibModes[s.mode], " ", c.passband()))
+		return set("M", fmt.Sprint(hamlibModes[s.mode], " ", c.passband()))
 	case Antenna:
-		return r.set(ctx, "Y", fmt.Sprint(c.Value, " 0"))
+		return set("Y", fmt.Sprint(c.Value, " 0"))
 	case Tuner:
-		return r.set(ctx, "U", fmt.Sprint("TUNER ", c.Value))
+		return set("U", fmt.Sprint("TUNER ", c.Value))
 	default:
 		return refusef("rigctld has no %v", c)
 	}
 }
 
 func (r *rigctld) frequency(ctx context.Context) (Hertz, error) {
-	reply, err := r.ask(ctx, "f", "")
+	answer, err := r.ask(ctx, r.line("f", ""))
 	if err != nil {
 		return 0, err
 	}
-	return parseHertz(reply)
+	return parseHertz(answer)
 }
 
 func parseHertz(text string) (Hertz, error) {
-	if f, err := strconv.ParseFloat(text, 64); err == nil && f >= 0 && f < 1e12 {
+	f, err := strconv.ParseFloat(text, 64)
+	if err == nil && f >= 0 && f < 1e12 {
 		return Hertz(f), nil
 	}
 	return 0, fmt.Errorf("the answer %.40q is no frequency", text)

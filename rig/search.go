@@ -49,6 +49,14 @@ func newPortSearch(c Config, m *Model, rtsKeys bool) portSearch {
 	return s
 }
 
+// prefer puts first a setting that has worked before, if it is one of the candidates.
+func (s *portSearch) prefer(setting portSetting) {
+	at := slices.Index(s.candidates, setting)
+	if at > 0 {
+		s.candidates[0], s.candidates[at] = setting, s.candidates[0]
+	}
+}
+
 func (s *portSearch) pending() bool { return len(s.candidates) > 1 && !s.found }
 
 // find sets the port as the radio needs it. If it is cut short, the next call goes on from there.
@@ -73,9 +81,10 @@ func (r *serialRadio) find(ctx context.Context, asked bool) error {
 			setting = low
 		}
 		if err = cmp.Or(context.Cause(ctx), err); err == nil {
-			at := slices.Index(s.candidates, setting)
-			s.candidates[0], s.candidates[at], s.next, s.found, s.mayRaiseRTS = setting, likeliest, 0, true, false
+			s.prefer(setting)
+			s.next, s.found, s.mayRaiseRTS = 0, true, false
 			r.use(setting)
+			r.answering, r.known.Baud, r.known.RTS = true, setting.baud, setting.rts
 			return nil
 		} else if ctx.Err() != nil || !errors.Is(err, errSilent) {
 			r.use(likeliest)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"path/filepath"
 	"strings"
 
@@ -15,11 +14,15 @@ import (
 
 // serialPort is what we use of one.
 type serialPort interface {
-	io.ReadWriteCloser
+	portLines
+	io.ReadWriter
 	SetMode(*serial.Mode) error
-	SetRTS(bool) error
-	SetDTR(bool) error
 }
+
+var (
+	errNoSuchPort = errors.New("there is no such port; is it plugged in?")
+	errPortBusy   = errors.New("another program is using it")
+)
 
 // OpenSerial opens a serial port, or a pseudo-terminal that stands for one.
 func OpenSerial(name string, mode *serial.Mode) (serial.Port, error) {
@@ -30,37 +33,53 @@ func OpenSerial(name string, mode *serial.Mode) (serial.Port, error) {
 	if err != nil {
 		return nil, err
 	}
+	keepFromChildren(port)
 	return promptPort(port), nil
 }
 
-// openPort is replaced in tests, since a pseudo-terminal has no lines.
-var openPort = func(name string, mode *serial.Mode) (serialPort, error) { return OpenSerial(name, mode) }
-
-// serialRadio is a serial port that carries commands, keys by its lines, or both.
+// serialRadio is a serial port that carries commands, and may key by its lines too.
 type serialRadio struct {
 	*wire
-	port           serialPort
-	config         Config
-	model          *Model // nil unless the port carries its commands
-	keyRTS, keyDTR bool
-	setting        portSetting
-	search         portSearch
+	port    serialPort
+	lines   lineKeyer
+	config  Config
+	model   *Model // nil unless the port carries its commands
+	known   *experience
+	setting portSetting
+	search  portSearch
+	// answering is whether the last command was answered.
+	answering bool
 }
 
-func newSerialRadio(c Config, name string) *serialRadio {
-	r := &serialRadio{config: c, setting: portSetting{baud: cmp.Or(c.Baud, 19200)}}
-	r.keyRTS, r.keyDTR = c.keyLines(name)
-	if name == c.Port {
+func (c *connection) newSerialRadio() *serialRadio {
+	config, name := c.config, c.at.where
+	r := &serialRadio{config: config, lines: c.newLineKeyer(nil), known: &c.known}
+	r.setting.baud = cmp.Or(config.Baud, 19200)
+	if name == config.Port {
 		// A line that is high can key a radio, so none is unless it was asked for.
-		if r.setting.rts = c.RTS && !r.keyRTS; c.Model != nil && c.Model.family != nil {
-			r.model = c.Model
+		r.setting.rts = config.RTS && !r.lines.rts
+		if config.Model != nil && config.Model.family != nil {
+			r.model = config.Model
 		}
 	}
 	if _, remote := networkAddress(name); r.model != nil && !remote {
-		r.search = newPortSearch(c, r.model, r.keyRTS)
+		r.search = newPortSearch(config, r.model, r.lines.rts)
+		r.search.prefer(portSetting{c.known.Baud, c.known.RTS})
 		r.setting = r.search.candidates[0]
 	}
 	return r
+}
+
+func (r *serialRadio) on(port serialPort) *serialRadio {
+	r.port, r.lines.port, r.wire = port, port, newWire(port)
+	return r
+}
+
+func (r *serialRadio) carrier() io.Closer {
+	if remote, isRemote := r.port.(networkPort); isRemote {
+		return remote.socket
+	}
+	return r.port
 }
 
 func (r *serialRadio) mode() *serial.Mode {
@@ -71,32 +90,31 @@ func (r *serialRadio) mode() *serial.Mode {
 	return mode
 }
 
-func openSerial(ctx context.Context, c Config, name string) (_ driver, err error) {
+func (c *connection) openSerial(ctx context.Context) (driver, error) {
+	name := c.at.where
 	if name == "" {
 		return nil, errors.New("no port is chosen: set RADIOCTRLPORT")
 	}
-	r := newSerialRadio(c, name)
+	r := c.newSerialRadio()
+	var port serialPort
+	var err error
 	if address, remote := networkAddress(name); remote {
-		r.port, err = dialPort(ctx, address)
+		var s socket
+		s, err = c.dial(ctx, address)
+		port = networkPort{s}
 	} else {
 		mode := r.mode()
-		mode.InitialStatusBits = &serial.ModemOutputBits{RTS: r.setting.rts, DTR: name == c.Port && c.DTR && !r.keyDTR}
-		r.port, err = openPort(name, mode)
+		mode.InitialStatusBits = &serial.ModemOutputBits{RTS: r.setting.rts, DTR: c.config.DTR && !r.lines.dtr}
+		port, err = c.machine.openPort(name, mode)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", name, err)
 	}
-	r.wire = newWire(r.port)
-	return r, nil
+	return r.on(port), nil
 }
 
 // networkPort carries a radio's commands to a server. It has no rate and no lines.
-type networkPort struct{ net.Conn }
-
-func dialPort(ctx context.Context, address string) (serialPort, error) {
-	conn, err := (&net.Dialer{}).DialContext(ctx, "tcp", address)
-	return networkPort{conn}, err
-}
+type networkPort struct{ socket }
 
 const errNoLines = misconfigured("a TCP port has no RTS or DTR")
 
@@ -104,19 +122,20 @@ func (networkPort) SetMode(*serial.Mode) error { return nil }
 func (networkPort) SetRTS(bool) error          { return errNoLines }
 func (networkPort) SetDTR(bool) error          { return errNoLines }
 
+// keysByModel reports whether the model's own commands key the radio through this port.
+func (r *serialRadio) keysByModel() bool { return r.config.keysByModel() && r.model != nil }
+
 func (r *serialRadio) key(ctx context.Context, on bool) error {
-	switch c := r.config; {
-	case r.keyRTS && r.keyDTR:
-		return errors.Join(r.port.SetRTS(on), r.port.SetDTR(on))
-	case r.keyRTS:
-		return r.port.SetRTS(on)
-	case r.keyDTR:
-		return r.port.SetDTR(on)
+	c := r.config
+	custom := c.KeyOn != "" && c.KeyOff != ""
+	switch {
 	case c.Keying.Method != ByCAT:
-		return misconfigured("neither RADIOPTTRTS nor RADIOPTTDTR is TRUE")
-	case c.KeyOn != "" && c.KeyOff != "":
-		return r.send([]byte(map[bool]Bytes{true: c.KeyOn, false: c.KeyOff}[on]))
-	case c.KeyOn != "" || c.KeyOff != "" || r.model == nil:
+		return r.lines.key(ctx, on)
+	case custom && on:
+		return r.send([]byte(c.KeyOn))
+	case custom:
+		return r.send([]byte(c.KeyOff))
+	case !r.keysByModel():
 		return misconfigured("CAT keying needs RADIOMODEL, or both RADIOPTTON and RADIOPTTOFF")
 	case on:
 		return r.keyByCommand(ctx)

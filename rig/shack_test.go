@@ -130,7 +130,8 @@ func newShack(t *testing.T, c Config, presets ...Change) *shack {
 // newBareShack has the radio, but no connection to it yet.
 func newBareShack(t *testing.T, c Config) *shack {
 	t.Helper()
-	s, usual := &shack{Radio: &Radio{}, t: t}, openPort
+	s := &shack{Radio: &Radio{}, t: t}
+	s.machine = shackMachine{shack: s}
 	if c.Model != nil {
 		switch c.Model.family.(type) {
 		case civ:
@@ -141,9 +142,22 @@ func newBareShack(t *testing.T, c Config) *shack {
 			s.answer, s.yaesu = textAnswer, c.Model.keyOff == "TX0;"
 		}
 	}
-	openPort = s.open
-	t.Cleanup(func() { s.Close(); openPort = usual })
+	t.Cleanup(s.Close)
 	return s
+}
+
+// shackMachine has the shack's port in place of every other, since a pseudo-terminal has no lines.
+type shackMachine struct {
+	computer
+	shack *shack
+}
+
+func (m shackMachine) openPort(name string, mode *serial.Mode) (serialPort, error) {
+	return m.shack.open(name, mode)
+}
+
+func (m shackMachine) openLines(name string) (portLines, error) {
+	return m.shack.open(name, &serial.Mode{InitialStatusBits: &serial.ModemOutputBits{}})
 }
 
 func (s *shack) open(_ string, mode *serial.Mode) (serialPort, error) {
@@ -178,7 +192,8 @@ func (s *shack) sent() (log string) {
 	synctest.Wait()
 	s.with(func() {
 		log, s.log = strings.Join(slices.DeleteFunc(s.log, func(line string) bool {
-			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TQ;" || line == "TX;" && s.yaesu || line == "00 00 00 00 F7" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD")
+			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TQ;" || line == "TX;" && s.yaesu || line == "00 00 00 00 F7" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD") ||
+				strings.HasSuffix(line, "E0 1C 00 FD") || line == "TY;FA;"
 		}), ", "), nil
 	})
 	return log
@@ -213,6 +228,9 @@ func icomAnswer(command []byte) string {
 	if command[4] == civReadFrequency {
 		body = "\x03\x00\x15\x10\x07\x00"
 	}
+	if string(command[4:]) == "\x1C\x00\xFD" {
+		body = "\x1C\x00\x00"
+	}
 	from := string(command[2:3])
 	return string(command) + "\xFE\xFE\x00" + from + "\x00\x00\x00\x07\x14\x00\xFD" + "\xFE\xFE\xE0\x01\xFA\xFD" + "\xFE\xFE\xFE\xE0" + from + body + "\xFD"
 }
@@ -222,7 +240,7 @@ func kenwoodStatus(transmitting bool) string {
 }
 
 func textAnswer(command []byte) string {
-	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;", "IF;": kenwoodStatus(false), "TQ;": "TQ0;", "TX;": "TX0;"}[string(command)]
+	return map[string]string{"ID;": "MD2;ID019;", "FA;": "FB00014070000;FA00007101500;", "IF;": kenwoodStatus(false), "TY;FA;": "TY000;FA00007101500;", "TQ;": "TQ0;", "TX;": "TX0;"}[string(command)]
 }
 
 func newFT817() func([]byte) string {

@@ -14,11 +14,16 @@ const (
 	// replyTime is how long anything may take. flrig can spend a second on keying.
 	replyTime = 1500 * time.Millisecond
 	pollEvery = time.Second
+	// closingTime is how long a worker that has been stopped goes on trying to unkey.
+	closingTime = 3 * time.Second
 )
 
+// job is anything but keying.
 type job struct {
-	work   func(context.Context, *worker) error
-	result chan error
+	work       func(context.Context, *worker) error
+	needsModel bool // the port must be set as the radio needs it
+	whileKeyed bool // it may run during a transmission
+	result     chan error
 }
 
 var (
@@ -28,15 +33,13 @@ var (
 
 // worker owns one connection. Keying goes ahead of all else, and cuts short any wait for an answer.
 type worker struct {
-	radio   *Radio
-	config  Config
-	at      endpoint
-	keys    bool
-	polls   bool
-	presets atomic.Pointer[[]Change]
+	radio       *Radio
+	keys, tunes bool
+	presets     atomic.Pointer[[]Change]
 
 	orders chan order // holds the latest
 	jobs   chan job
+	nudges chan struct{} // have it look again at what is due
 	life   context.Context
 	stop   context.CancelCauseFunc
 	done   chan struct{}
@@ -45,27 +48,31 @@ type worker struct {
 	preempt context.CancelCauseFunc // of whatever is under way
 
 	// These belong to the goroutine.
-	driver   driver // nil while closed
-	current  order
-	mayBeOn  bool
-	duty     *guardian.Duty // while mayBeOn
-	warned   bool           // that it cannot be unkeyed
-	reached  bool           // and given its presets
-	failing  bool
-	relaying bool
-	dial     Hertz
-	nextLook time.Time
+	connection
+	afterlife   context.Context // outlasts life by closingTime
+	current     order           // that has keyed the radio; zero for none
+	keyedInTime bool            // the radio confirmed the last key before the guardian was due
+	owedSince   time.Time       // when the unkeying was first tried; zero if none is owed
+	duty        *guardian.Duty  // while the radio may be keyed
+	reached     bool            // and given its presets
+	failing     bool
+	relaying    bool
+	dial        Hertz
+	nextLook    time.Time
+	lastSWR     time.Time
 }
 
-func newWorker(r *Radio, c Config, at endpoint, keys, polls bool, presets []Change, after <-chan struct{}) *worker {
-	w := &worker{radio: r, config: c, at: at, keys: keys, polls: polls, orders: make(chan order, 1), jobs: make(chan job), done: make(chan struct{})}
-	w.presets.Store(&presets)
+// newWorker needs the Radio's lock.
+func (r *Radio) newWorker(at endpoint) *worker {
+	w := &worker{
+		radio: r, orders: make(chan order, 1), jobs: make(chan job), nudges: make(chan struct{}, 1), done: make(chan struct{}),
+		connection: connection{machine: r.machine, config: r.config, at: at},
+	}
+	if r.server != nil && at.where == r.server.address {
+		w.server = r.server
+	}
+	w.changed = w.amendDuty
 	w.life, w.stop = context.WithCancelCause(context.Background())
-	go func() {
-		defer close(w.done)
-		<-after
-		w.run()
-	}()
 	return w
 }
 
@@ -77,14 +84,22 @@ func (w *worker) order(o order) {
 		w.preempt(errPreempted)
 	}
 	select {
-	case <-w.orders:
+	case overtaken := <-w.orders:
+		go overtaken.report(errWithdrawn) // our caller holds the Radio's lock
 	default:
 	}
 	w.orders <- o
 }
 
-func (w *worker) do(work func(context.Context, *worker) error) error {
-	j := job{work, make(chan error, 1)}
+func (w *worker) nudge() {
+	select {
+	case w.nudges <- struct{}{}:
+	default:
+	}
+}
+
+func (w *worker) do(j job) error {
+	j.result = make(chan error, 1)
 	select {
 	case w.jobs <- j:
 		return <-j.result
@@ -95,39 +110,23 @@ func (w *worker) do(work func(context.Context, *worker) error) error {
 	}
 }
 
-func (w *worker) run() {
-	w.mayBeOn = w.keys && w.radio.stuck()
+func (w *worker) runAfter(after <-chan struct{}) {
+	defer close(w.done)
+	<-after
+	var expire context.CancelCauseFunc
+	w.afterlife, expire = context.WithCancelCause(context.Background())
+	defer expire(nil)
+	go func() {
+		<-w.life.Done()
+		_ = rest(w.afterlife, closingTime) // it is cut short if we finish sooner
+		expire(errSilent)
+	}()
 	for w.life.Err() == nil {
-		if w.obeyWaiting() {
-			continue
-		}
-		due := w.nextLook
-		if !w.current.until.IsZero() {
-			due = w.current.until
-		}
-		var chatter <-chan []byte
-		if port, isSerial := w.driver.(*serialRadio); isSerial {
-			chatter = port.incoming
-		}
-		select {
-		case <-w.life.Done():
-		case o := <-w.orders:
-			w.obey(o)
-		case j := <-w.jobs:
-			j.result <- w.serve(j)
-		case bytes, open := <-chatter:
-			w.overhear(bytes, open)
-		case <-time.After(time.Until(due)):
-			w.look()
+		if !w.obeyWaiting() {
+			w.step()
 		}
 	}
-	for try := 0; w.mayBeOn && try < 2; try++ {
-		w.obey(order{})
-	}
-	// If it is still keyed, the next keyer goes on trying, or at the program's end the guardian.
-	if w.disconnect(); !errors.Is(context.Cause(w.life), errClosed) {
-		w.standDown()
-	}
+	w.finish()
 }
 
 func (w *worker) obeyWaiting() bool {
@@ -140,78 +139,167 @@ func (w *worker) obeyWaiting() bool {
 	}
 }
 
-func (w *worker) overhear(bytes []byte, open bool) {
-	if !open {
-		w.settle(errGone)
-	} else if w.relaying {
-		w.radio.tell(Chatter{Bytes(bytes)})
+func (w *worker) step() {
+	select {
+	case <-w.life.Done():
+	case <-w.nudges:
+	case o := <-w.orders:
+		w.obey(o)
+	case j := <-w.jobs:
+		j.result <- w.serve(j)
+	case bytes, open := <-w.unasked():
+		w.overhear(bytes, open)
+	case <-time.After(time.Until(w.due())):
+		w.look()
 	}
+}
+
+func (w *worker) due() time.Time {
+	due := w.nextLook
+	if w.current.keys() {
+		due = w.current.until
+	}
+	nextSWR := w.lastSWR.Add(swrEvery)
+	if w.mayReadSWR() && nextSWR.Before(due) {
+		return nextSWR
+	}
+	return due
 }
 
 // look is what happens when nothing else has for a while: the watchdog, another try at unkeying, or a poll.
 func (w *worker) look() {
-	if !w.current.until.IsZero() && !w.current.test {
-		w.radio.tell(Overrun{})
-	}
-	if w.mayBeOn {
-		w.obey(order{})
-		return
-	}
-	err := w.attempt(true, w.poll)
-	if w.nextLook = time.Now().Add(pollEvery); errors.As(err, &refusal{}) && !w.failing {
-		w.failing = true
-		w.radio.tell(Health{err})
+	switch {
+	case w.current.keys() && !time.Now().Before(w.current.until):
+		w.expire()
+	case !w.current.keys() && w.owesUnkeying():
+		w.unkey()
+	case w.mayReadSWR():
+		w.readSWR()
+	case w.radio.ownTransmitter().PTT == Receiving:
+		w.poll()
+	default: // a radio may ignore a question while it transmits, and a server would make the unkeying wait behind that
+		w.nextLook = time.Now().Add(retryEvery)
 	}
 }
 
-func (w *worker) poll(ctx context.Context) error {
-	if !w.polls && (!w.keys || !w.config.keysByModel()) {
-		return nil
+func (w *worker) overhear(bytes []byte, open bool) {
+	switch {
+	case !open && w.at.via == ByRigctld: // some hang up on a quiet client, so it is trouble only if it stays away
+		w.reached = false
+		w.disconnect()
+	case !open:
+		w.settle(errGone)
+	case w.relaying:
+		w.radio.tell(Chatter{Bytes(bytes)})
 	}
-	if err := w.find(ctx, false); err != nil || !w.polls {
-		return err
-	}
-	f, err := w.driver.(tunable).frequency(ctx)
-	if err != nil {
-		return err
-	}
-	if f != w.dial {
-		w.dial = f
-		w.radio.tell(Dial{f})
-	}
-	if w.reached {
-		return nil
-	}
-	for _, c := range *w.presets.Load() {
-		if err := w.apply(ctx, c); errors.As(err, &refusal{}) {
-			w.radio.tell(Warning{err})
-		} else if err != nil {
-			return err
-		}
-	}
-	w.reached = true
-	return nil
 }
 
-func (w *worker) apply(ctx context.Context, c Change) error {
-	if err := w.driver.(tunable).apply(ctx, c, w.radio.currentState()); err != nil {
-		return err
-	}
-	w.radio.mu.Lock()
-	defer w.radio.mu.Unlock()
-	if w.radio.state.note(c); c.Feature == Frequency {
-		w.dial = Hertz(c.Value)
-	}
-	return nil
-}
-
-// serve starts a job again if keying has cut it short.
+// serve starts a job again if an order has cut it short.
 func (w *worker) serve(j job) error {
 	for {
-		err := w.attempt(true, func(ctx context.Context) error { return j.work(ctx, w) })
+		err := w.objection(j)
+		if err != nil {
+			return err
+		}
+		err = w.attempt(func(ctx context.Context) error {
+			if j.needsModel {
+				err := w.find(ctx, true)
+				if err != nil {
+					return err
+				}
+			}
+			return j.work(ctx, w)
+		})
 		if !errors.Is(err, errPreempted) {
 			return err
 		}
 		w.obeyWaiting()
+	}
+}
+
+// objection keeps everything from getting ahead of an unkeying.
+func (w *worker) objection(j job) error {
+	switch w.radio.ownTransmitter().PTT {
+	case MayBeKeyed:
+		return refusal{errMayBeKeyed}
+	case Transmitting:
+		if j.whileKeyed && (w.driver != nil || !w.keys) {
+			return nil
+		}
+		return errTransmitting
+	default:
+		return nil
+	}
+}
+
+// attempt connects if need be, and does some work that an order or the watchdog cuts short.
+func (w *worker) attempt(work func(context.Context) error) error {
+	answered := w.server.await(routine)
+	err := w.connect(w.life)
+	if err == nil {
+		err = w.withinReplyTime(work)
+	}
+	answered(err)
+	w.settle(err)
+	return err
+}
+
+// withinReplyTime also allows whatever it takes to find the radio's rate.
+func (w *worker) withinReplyTime(work func(context.Context) error) error {
+	deadline := time.Now().Add(replyTime + w.searchTime())
+	if w.current.keys() && w.current.until.Before(deadline) {
+		deadline = w.current.until
+	}
+	ctx, cancel := context.WithDeadlineCause(context.Background(), deadline, errSilent)
+	defer cancel()
+	ctx, release := w.untilOrder(ctx)
+	defer release()
+	err := context.Cause(ctx)
+	if err == nil {
+		err = work(ctx)
+	}
+	cause := context.Cause(ctx)
+	if err != nil && cause != nil && !errors.Is(err, cause) {
+		return cause
+	}
+	return err
+}
+
+// untilOrder returns a context that the next order ends, as does the end of the worker.
+func (w *worker) untilOrder(parent context.Context) (ctx context.Context, release func()) {
+	ctx, preempt := context.WithCancelCause(parent)
+	detach := context.AfterFunc(w.life, func() { preempt(ErrNoControl) })
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.preempt = preempt
+	if len(w.orders) > 0 {
+		preempt(errPreempted)
+	}
+	return ctx, func() {
+		detach()
+		preempt(nil)
+	}
+}
+
+// settle keeps the connection's health.
+func (w *worker) settle(err error) {
+	switch {
+	case errors.Is(err, errPreempted), errors.Is(err, errWithdrawn), w.life.Err() != nil:
+	case err == nil && w.failing:
+		w.failing = false
+		w.radio.tell(Health{w.radio.ownTransmitter().Trouble})
+	case err == nil, isRefusal(err):
+	default:
+		w.reached = false
+		w.giveUpAfter(err)
+		w.fail(err)
+	}
+}
+
+// fail reports the first of a run of failures.
+func (w *worker) fail(err error) {
+	if !w.failing {
+		w.failing = true
+		w.radio.tell(Health{err})
 	}
 }

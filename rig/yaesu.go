@@ -7,18 +7,18 @@ import (
 )
 
 func yaesuModels() []*Model {
-	text := func(name string, pause time.Duration, width func(Mode, int) string) *Model {
+	text := func(name string, pause time.Duration, width func(Mode, int) string, meters scales) *Model {
 		return &Model{
 			Name: name, family: semicolons{}, baud: 38400, rates: ratesUpTo(38400), twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
-			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), meters: yaesuMeter, width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
+			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), meters: meters.yaesuMeter, width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
 			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").tuner("AC000;", "AC001;").soundCard(unconfirmed, unconfirmed),
 		}
 	}
-	ft710 := text("FT-710", 20, ftdxWidth)
+	ft710 := text("FT-710", 20, ftdxWidth, ftdx10Scales)
 	ft710.twoStopBits, ft710.rates = false, ratesUpTo(115200)
 	models := []*Model{
-		text("FT-991", 2, ft991Width("SH0")), text("FT-991A", 2, ft991Width("SH0")), text("FT-891", 50, ft991Width("SH01")),
-		text("FTDX10", 5, ftdxWidth), ft710,
+		text("FT-991", 2, ft991Width("SH0"), ft991Scales), text("FT-991A", 2, ft991Width("SH0"), ft991Scales),
+		text("FT-891", 50, ft991Width("SH01"), ft991Scales), text("FTDX10", 5, ftdxWidth, ftdx10Scales), ft710,
 	}
 	for i, name := range []string{"FT-817", "FT-818", "FT-857", "FT-897"} {
 		receiving := [...]byte{0xFF, 0x80}[i/2]
@@ -64,6 +64,9 @@ func (fiveBytes) set(ctx context.Context, r *serialRadio, command string) error 
 	return rest(ctx, fiveBytesRest)
 }
 
+// ping asks nothing, since these radios key well through a cable that has no way back.
+func (fiveBytes) ping(context.Context, *serialRadio) error { return nil }
+
 // status reads the transmit status, in which all the bits of receiving are set while the radio is not transmitting.
 func (fiveBytes) status(receiving byte) func(context.Context, *serialRadio) (bool, error) {
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
@@ -84,6 +87,7 @@ func (fiveBytes) frequency(ctx context.Context, r *serialRadio) (Hertz, error) {
 		return 0, err
 	}
 	if tens, valid := fromBCD(reply[:4]); valid {
+		r.known.ReportsPTT = true // so the cable has a way back
 		return 10 * tens, nil
 	}
 	return 0, refusef("the radio's answer, % X, is no frequency", reply)

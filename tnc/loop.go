@@ -16,6 +16,8 @@ type Loop struct {
 	finished chan struct{} // only one request runs at a time, so one channel serves them all
 	done     chan struct{}
 	sound    sync.Mutex // held by whoever is opening the card
+	binding  sync.Mutex // held by whoever changes the bindings, or moves what is bound
+	bindings []*Binding
 }
 
 // NewLoop takes a station over. Nothing happens until Run.
@@ -23,7 +25,8 @@ func NewLoop(station *Station) *Loop {
 	return &Loop{station: station, requests: make(chan func(*Station)), finished: make(chan struct{}), done: make(chan struct{})}
 }
 
-// Run works the station until ctx ends. However it returns, a panic included, the transmitter is off.
+// Run works the station until ctx ends. However it returns, a panic included,
+// the transmitter is off, or else the radio's Transmitter says that it may not be.
 func (l *Loop) Run(ctx context.Context) {
 	s := l.station
 	s.loop = l
@@ -34,7 +37,7 @@ func (l *Loop) Run(ctx context.Context) {
 		}
 	}()
 	defer s.recorders.configure(Settings{}, s.log)
-	defer s.radio.Close()
+	defer s.closeRadio()
 	defer s.SetAside()
 	defer s.Stop()
 	watch := time.NewTicker(watchEvery)
@@ -52,10 +55,12 @@ func (l *Loop) Run(ctx context.Context) {
 				s.watch(now)
 			}
 		case request := <-l.requests:
+			s.stalls.note(time.Now())
 			request(s)
 			l.finished <- struct{}{}
 		case <-wake:
 		}
+		s.stalls.note(time.Now())
 		s.Step()
 	}
 }

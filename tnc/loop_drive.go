@@ -1,6 +1,7 @@
 package tnc
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -10,7 +11,7 @@ import (
 	"heaviside/tnc/internal/drive"
 )
 
-// HighSWR is where FindDrive stops at once.
+// HighSWR is where any two-tone test is stopped at once.
 const HighSWR = drive.HighSWR
 
 // FindDrive transmits the two-tone test, and raises the drive from low until the radio's ALC begins to move. It returns the
@@ -47,8 +48,9 @@ func (t *toneTest) Sound(level int) error {
 			return
 		case s.keyed:
 			err = nil
-		case t.started && s.clock < t.endsAt:
-			return // by an abort, or by a radio that would not key
+		case t.started && s.clock < t.endsAt: // by an abort, by the SWR, or by a radio that would not key
+			err = cmp.Or(s.status.CutOut, errToneStopped)
+			return
 		default:
 			err = s.SendTwoTone()
 			t.started, t.endsAt = t.started || err == nil, s.clock+length

@@ -21,7 +21,7 @@ func (l *Loop) Start() error {
 }
 
 // SetOnSound makes the change of sound device that a setting stands for, if it stands for one, with the
-// station running on meanwhile. Call it before the setting is applied, so that a refusal leaves the setting as it was.
+// station running on meanwhile. It is a step of Set.
 func (l *Loop) SetOnSound(setting Setting, value string) error {
 	direction, wires := map[string]audio.Direction{
 		"CAPTURE": audio.Capture, "CAPTURECHANNEL": audio.Capture, "PLAYBACK": audio.Playback, "PLAYBACKCHANNEL": audio.Playback,

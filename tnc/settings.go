@@ -51,6 +51,7 @@ type Settings struct {
 	ReceiveEnabled  bool
 	TransmitEnabled bool
 	RecordReceived  bool
+	RecordAround    bool // what is received around our own transmissions
 	RecordSent      bool
 
 	HostAddress netip.Addr

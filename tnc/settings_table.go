@@ -199,6 +199,8 @@ var Groups = []Group{
 			verbosity(func(s *Settings) *Verbosity { return &s.ConsoleLevel })},
 		{"RECRX", "WRITERXWAV", "FALSE", "Record input", "Record received audio to a WAV file in the log folder.",
 			flag(func(s *Settings) *bool { return &s.RecordReceived })},
+		{"WRITEWAV", "", "FALSE", "Record replies", "Record received audio from each transmission until ten seconds after it.",
+			flag(func(s *Settings) *bool { return &s.RecordAround })},
 		{"WRITETXWAV", "", "FALSE", "Record output", "Record transmitted audio to a WAV file in the log folder.",
 			flag(func(s *Settings) *bool { return &s.RecordSent })},
 	}},

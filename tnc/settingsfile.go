@@ -29,17 +29,33 @@ func (f SettingsFile) Load(settings *Settings) (problems []error, err error) {
 // Save changes one key, and leaves every other byte of the file as it is.
 // The file is replaced in one step, so that a crash leaves either the old one or the new.
 func (f SettingsFile) Save(name, value string) error {
+	return f.SaveAll(Assignment{Setting{Name: name}, value})
+}
+
+// SaveAll is Save for several keys at once. It loses no change that another copy of the program makes meanwhile.
+func (f SettingsFile) SaveAll(assignments ...Assignment) error {
+	defer inifile.Lock(string(f))()
 	doc, err := f.read()
 	if errors.Is(err, fs.ErrNotExist) {
 		doc, err = document{inifile.New("; Heaviside's settings. The keys are the names of the host commands.")}, nil
 	}
-	if err == nil {
-		err = doc.set(name, value)
+	for _, a := range assignments {
+		if err == nil {
+			err = doc.set(a.Setting.Name, a.Value)
+		}
 	}
 	if err != nil {
 		return err
 	}
 	return doc.Write(string(f))
+}
+
+// Claim marks the file as this station's until release is called. shared says that another is running on it.
+func (f SettingsFile) Claim() (release func(), shared bool) {
+	if f == "" {
+		return func() {}, false
+	}
+	return inifile.Claim(string(f))
 }
 
 func (f SettingsFile) read() (document, error) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"heaviside/dsp"
+	"heaviside/internal/guardian"
 	"heaviside/protocol"
 	"heaviside/rig"
 	"heaviside/tnc/audio"
@@ -23,13 +24,14 @@ type Parts struct {
 // Station is not safe for concurrent use. A Loop gives it the one goroutine that owns it.
 type Station struct {
 	protocol.Commands
-	engine   protocol.Engine
-	seed     uint64
-	log      *Log
-	settings Settings
-	attended bool
-	hostFull func() bool // may be nil
-	loop     *Loop       // nil unless one is running it
+	engine    protocol.Engine
+	seed      uint64
+	log       *Log
+	settings  Settings
+	announced Settings // as observers last heard of them
+	attended  bool
+	hostFull  func() bool // may be nil
+	loop      *Loop       // nil unless one is running it
 
 	sound    audio.System
 	card     audio.Card        // nil while offline
@@ -40,13 +42,19 @@ type Station struct {
 	captured []float32
 	clock    time.Duration // of the audio heard so far
 
-	radio    rig.Radio
-	keyed    bool
-	holds    int       // while there are any, nothing is sent
-	unplayed []float32 // the transmission, while the radio is being keyed
-	playAt   time.Duration
-	sending  []float32 // what is left of the transmission, for display
-	guard    guard
+	radio          rig.Radio
+	radioForbidden bool
+	stalls         stallWatch
+	stuck          bool           // the radio could not be unkeyed, when last looked at
+	waiting        []float32      // a transmission that waits for the radio to be retuned
+	keyed          bool           // a transmission is under way
+	identifying    bool           // SendID has asked for it, or for the next
+	silencer       *guardian.Duty // while VOX is keyed by a card that would repeat itself if we hung
+	holds          int            // while there are any, nothing is sent
+	unplayed       []float32      // the transmission, while the radio is being keyed
+	playAt         time.Duration
+	sending        []float32 // what is left of the transmission, for display
+	guard          guard
 	// trialDrive stands in for the setting while that is being found. It is nil otherwise.
 	trialDrive *Percent
 
@@ -62,7 +70,7 @@ type Station struct {
 // NewStation returns a station that is offline until Start is called.
 func NewStation(parts Parts) *Station {
 	s := &Station{
-		seed: parts.Seed, sound: parts.Sound, log: parts.Log, settings: parts.Settings,
+		seed: parts.Seed, sound: parts.Sound, log: parts.Log, settings: parts.Settings, announced: parts.Settings,
 		shown: dsp.NewHistory[float32](dsp.SampleRate), status: Status{State: protocol.Offline},
 	}
 	s.install(parts.Engine)
@@ -83,29 +91,6 @@ func (s *Station) Observe(f func(protocol.Event)) (stop func()) {
 
 // Settings are those in force.
 func (s *Station) Settings() Settings { return s.settings }
-
-// Apply changes the settings. If it cannot open a newly chosen device, it changes nothing.
-// That waits for the sound system, unless Loop.SetOnSound has come first.
-func (s *Station) Apply(settings Settings) error {
-	if s.keyed && settings.Radio != s.settings.Radio {
-		return errTransmitting
-	}
-	switching := settings.Air != s.settings.Air
-	if switching {
-		if err := s.maySwitch(); err != nil {
-			return err
-		}
-	}
-	if err := s.rewire(s.directly, settings.Wiring); err != nil {
-		return err
-	}
-	s.status.RadioAnswers = s.status.RadioAnswers && settings.Radio == s.settings.Radio
-	if s.settings = settings; switching {
-		s.switchEngine()
-	}
-	s.configure()
-	return nil
-}
 
 // SetAttended says whether anyone is there to take incoming mail. If not, we answer no calls.
 func (s *Station) SetAttended(attended bool) {
@@ -145,6 +130,8 @@ func (s *Station) Step() {
 		s.listen()
 		s.transmit()
 	}
+	s.checkMixer()
+	s.checkRecorders()
 	s.Flush()
 }
 
@@ -158,6 +145,7 @@ func (s *Station) listen() {
 	}
 	s.clock += dsp.Duration(len(s.captured))
 	s.recorders.received.write(s.captured)
+	s.recorders.around.write(s.captured)
 	if !s.settings.ReceiveEnabled {
 		clear(s.captured)
 	}

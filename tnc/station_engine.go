@@ -25,7 +25,7 @@ func (s *Station) install(engine protocol.Engine) {
 // maySwitch refuses a change of protocol that would lose anything.
 func (s *Station) maySwitch() error {
 	switch state := s.engine.State(); {
-	case s.keyed:
+	case s.keyed || s.waiting != nil:
 		return errTransmitting
 	case state.Engaged() || state == protocol.SendingID:
 		return protocol.StateError{State: state}
@@ -66,17 +66,14 @@ func (s *Station) SetAside() {
 
 var errTransmitting = errors.New("not while transmitting")
 
-var errTransmitDisabled = errors.New("TXENABLED is FALSE")
-
 // ifAble runs a command that transmits, unless the station cannot.
 func (s *Station) ifAble(command func() error) error {
-	switch {
-	case s.settings.MyCall.IsZero():
-		return protocol.ErrNoCallSign
-	case s.card == nil:
+	if s.card == nil && !s.settings.MyCall.IsZero() {
 		return offlineError{s.trouble}
-	case !s.settings.TransmitEnabled:
-		return errTransmitDisabled
+	}
+	err := s.mayTransmit()
+	if err != nil {
+		return err
 	}
 	return command()
 }
@@ -93,12 +90,6 @@ func (s *Station) Ping(target protocol.CallSign, tries int) error {
 
 // StartBroadcast implements protocol.Commands.
 func (s *Station) StartBroadcast() error { return s.ifAble(s.engine.StartBroadcast) }
-
-// SendID implements protocol.Commands.
-func (s *Station) SendID() error { return s.ifAble(s.engine.SendID) }
-
-// SendTwoTone implements protocol.Commands.
-func (s *Station) SendTwoTone() error { return s.ifAble(s.engine.SendTwoTone) }
 
 var errNotWinmor = errors.New("only WINMOR can do that")
 

@@ -3,7 +3,6 @@ package tnc
 import (
 	"fmt"
 	"math"
-	"time"
 
 	"heaviside/protocol"
 	"heaviside/rig"
@@ -61,7 +60,23 @@ func (s *Station) hearRadio() {
 			s.SetDial(n.Frequency, true)
 		case rig.Chatter:
 			s.publish(protocol.RadioSaid{Bytes: []byte(n.Bytes)})
+		case rig.SWR:
+			s.onSWR(n)
 		}
+	}
+	stuck := s.radio.Transmitter().Trouble != nil
+	if s.stuck && !stuck {
+		s.log.Warn("the radio is unkeyed at last")
+	}
+	s.stuck = stuck
+}
+
+// closeRadio unkeys it for the last time, and says so loudly if that has not worked.
+func (s *Station) closeRadio() {
+	s.radio.Close()
+	trouble := s.radio.Transmitter().Trouble
+	if trouble != nil {
+		s.publish(protocol.Trouble{Err: fmt.Errorf("stopping, and %w", trouble)})
 	}
 }
 
@@ -77,7 +92,9 @@ func (s *Station) failTransmission(why error) {
 
 // SetDial notes the radio's frequency. If announce is set, hosts are told of it.
 func (s *Station) SetDial(f rig.Hertz, announce bool) {
-	if s.settings.Dial = Kilohertz(f) / 1000; announce {
+	s.settings.Dial = Kilohertz(f) / 1000
+	s.announced.Dial = s.settings.Dial // it has an event of its own
+	if announce {
 		s.publish(protocol.DialMoved{Hertz: int64(f)})
 	}
 }
@@ -86,7 +103,7 @@ func (s *Station) SetDial(f rig.Hertz, announce bool) {
 func (l *Loop) Radio() *rig.Radio { return &l.station.radio }
 
 // SetOnRadio makes on the radio the change that a setting stands for, if it stands for one.
-// Call it before the setting is applied, so that a refusal leaves the setting as it was.
+// It is a step of Set.
 func (l *Loop) SetOnRadio(setting Setting, value string) error {
 	var settings Settings
 	if setting.Feature == "" || setting.Set(&settings, value) != nil {
@@ -97,23 +114,4 @@ func (l *Loop) SetOnRadio(setting Setting, value string) error {
 		return nil
 	}
 	return l.Radio().Apply(c)
-}
-
-// TestPTT keys the radio for a second, with no audio.
-func (l *Loop) TestPTT() error {
-	var err error
-	l.Do(func(s *Station) {
-		switch {
-		case s.settings.MyCall.IsZero():
-			err = protocol.ErrNoCallSign
-		case !s.settings.TransmitEnabled:
-			err = errTransmitDisabled
-		case s.keyed || s.State().Linked():
-			err = protocol.StateError{State: s.State()}
-		}
-	})
-	if err != nil {
-		return err
-	}
-	return l.Radio().TestKeying(time.Second)
 }

@@ -2,25 +2,58 @@ package tnc
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"heaviside/dsp/wav"
+	"heaviside/protocol"
 )
 
 // recorders keep the audio each way, when the settings ask for it.
-type recorders struct{ received, sent *recorder }
+type recorders struct {
+	received, sent *recorder
+	around         *recorder     // what is received around our own transmissions
+	aroundEnds     time.Duration // by the station's clock
+}
+
+// aroundTime is how long after a transmission the input is still recorded, as ardopcf has it.
+const aroundTime = 10 * time.Second
 
 func (r *recorders) configure(s Settings, log *Log) {
 	r.received = r.received.turn(s.RecordReceived, "received", log)
 	r.sent = r.sent.turn(s.RecordSent, "sent", log)
+	r.around = r.around.turn(s.RecordAround && r.around != nil, "", log)
+}
+
+// checkRecorders starts and stops the one that follows transmissions, and turns off the setting of any that has failed.
+func (s *Station) checkRecorders() {
+	r, settings := &s.recorders, &s.settings
+	if s.keyed {
+		r.aroundEnds = s.clock + aroundTime
+	}
+	r.around = r.around.turn(settings.RecordAround && s.clock < r.aroundEnds, "received", s.log)
+	for _, each := range [...]struct {
+		*recorder
+		setting *bool
+	}{{r.received, &settings.RecordReceived}, {r.sent, &settings.RecordSent}, {r.around, &settings.RecordAround}} {
+		failure := each.trouble()
+		if failure != nil {
+			*each.setting = false
+			r.configure(*settings, s.log)
+			s.publish(protocol.Trouble{Err: fmt.Errorf("cannot record, so recording is turned off: %w", failure)})
+			s.announceSettings()
+		}
+	}
 }
 
 // recorder writes one WAV file through the log's spool for recordings. A nil recorder is off.
 type recorder struct {
-	log    *Log
-	gapped bool
+	log     *Log
+	gapped  bool
+	failure atomic.Pointer[error]
 	// These belong to the spool's goroutine.
 	file   *os.File
 	writer *wav.Writer
@@ -71,14 +104,24 @@ func (r *recorder) write(audio []float32) {
 
 func (r *recorder) check(err error) {
 	if err != nil {
-		r.log.Error("cannot record", "cause", err)
+		r.failure.CompareAndSwap(nil, &err)
 		r.close()
 	}
+}
+
+func (r *recorder) trouble() error {
+	if r == nil || r.failure.Load() == nil {
+		return nil
+	}
+	return *r.failure.Load()
 }
 
 func (r *recorder) close() {
 	if r.writer != nil {
 		r.writer = nil
-		r.check(r.file.Close())
+		err := r.file.Close()
+		if err != nil {
+			r.log.Error("cannot finish the recording", "cause", err)
+		}
 	}
 }

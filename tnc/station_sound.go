@@ -106,7 +106,8 @@ func (s *Station) closeCard() {
 	if s.card == nil {
 		return
 	}
-	s.engine.Abort()
+	s.Abort()
+	s.dropWaiting()
 	if s.keyed {
 		s.unkey()
 	}
@@ -192,4 +193,17 @@ func (s *Station) checkChoice(direction audio.Direction, choice audio.Selector) 
 		_, err = choice.Pick(devices)
 	}
 	return err
+}
+
+// checkMixer reports, once each time, that the desktop's mixer keeps our sound from the radio.
+func (s *Station) checkMixer() {
+	var found error
+	if card, tells := s.card.(interface{ Hindrance() error }); tells {
+		found = card.Hindrance()
+	}
+	known := s.status.Muted
+	s.status.Muted = found
+	if found != nil && (known == nil || known.Error() != found.Error()) {
+		s.publish(protocol.Trouble{Err: found})
+	}
 }

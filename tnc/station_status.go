@@ -6,6 +6,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/rig"
 )
 
 // Status is a snapshot of the station, for display.
@@ -17,12 +18,17 @@ type Status struct {
 	LogTrouble   error         // why the log file cannot be written
 	Underruns    int           // gaps in transmissions, since the card was opened
 	LostAudio    time.Duration // received audio that has been dropped, since then too
-	Keyed        bool
-	UnkeyBy      time.Time // when the transmitter must be off, whatever happens
-	Busy         bool
-	Queued       int
-	Input        Input
-	Drive        Percent // the setting, or the level that is being tried in its place
+	Muted        error         // why the computer's mixer keeps our sound from the radio
+	// Keyed lasts from the order to key until the radio is known to be receiving. Sending is the part of that with audio.
+	Keyed, Sending bool
+	Testing        bool      // what is being sent is the two-tone test
+	Stuck          error     // why the radio is not known to be receiving, though it should be. It is the RadioTrouble too.
+	CutOut         error     // why the last transmission was stopped to protect the transmitter
+	UnkeyBy        time.Time // when the transmitter must be off, whatever happens
+	Busy           bool
+	Queued         int
+	Input          Input
+	Drive          Percent // the setting, or the level that is being tried in its place
 
 	Peer  protocol.CallSign  // zero outside a link
 	Width protocol.Bandwidth // of the link, or the widest that we would agree to
@@ -72,7 +78,11 @@ func (f *FastStatus) follow(event protocol.Event) {
 func (s *Station) Status() Status {
 	status := s.status
 	status.Trouble, status.LogTrouble, status.Input = s.trouble, s.log.Trouble(), s.meter.read(s.clock)
-	if status.Drive = s.drive(); status.Peer.IsZero() {
+	transmitter := s.radio.Transmitter()
+	status.Keyed, status.Stuck = status.Sending || transmitter.PTT != rig.Receiving, transmitter.Trouble
+	status.RadioTrouble, status.Testing = cmp.Or(status.Stuck, status.RadioTrouble), s.isSending(twoToneName)
+	status.Drive = s.drive()
+	if status.Peer.IsZero() {
 		status.Width = s.settings.Bandwidth.Width
 		if s.settings.Air == protocol.WINMOR {
 			status.Width = s.settings.Winmor.Bandwidth
@@ -92,7 +102,7 @@ func (s *Status) follow(event protocol.Event) {
 	case protocol.StateChanged:
 		s.State = e.State
 	case protocol.PTTChanged:
-		s.Keyed, s.Arriving = e.Keyed, ""
+		s.Sending, s.Arriving = e.Keyed, ""
 	case protocol.BusyChanged:
 		s.Busy = e.Busy
 	case protocol.QueueChanged:

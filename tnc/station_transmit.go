@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"heaviside/dsp"
+	"heaviside/internal/guardian"
 	"heaviside/protocol"
+	"heaviside/rig"
 )
 
 const (
@@ -14,6 +16,8 @@ const (
 	// unkeyGrace is how long past its end a transmission may keep the radio keyed, whatever has become of us.
 	// With keyWait and the guardian's own delay it stays under a second.
 	unkeyGrace = 500 * time.Millisecond
+	// voxGrace outlasts our own watch on the card, so that a program which still runs is never ended.
+	voxGrace = overrun - unkeyGrace + watchEvery
 )
 
 // transmit ends and starts transmissions.
@@ -21,7 +25,10 @@ func (s *Station) transmit() {
 	if s.keyed && (s.engine.Cancelled() || s.unplayed == nil && !s.card.Playing()) {
 		s.unkey()
 	}
-	if !s.keyed && s.holds == 0 {
+	if s.waiting != nil && s.engine.Cancelled() {
+		s.dropWaiting()
+	}
+	if !s.keyed && s.holds == 0 && s.cardIsReady() {
 		s.key()
 	}
 	if s.unplayed != nil && s.clock >= s.playAt {
@@ -30,27 +37,58 @@ func (s *Station) transmit() {
 	}
 }
 
+// cardIsReady is false while a device winds down after the last transmission, which on Windows takes up to 0.4 s.
+func (s *Station) cardIsReady() bool {
+	card, tells := s.card.(interface{ Ready() bool })
+	return !tells || card.Ready()
+}
+
 func (s *Station) key() {
-	signal := s.engine.Transmit()
-	if signal == nil {
-		return
+	if s.waiting == nil {
+		s.waiting = s.engine.Transmit()
+		if s.waiting == nil {
+			return
+		}
+		s.Flush()
 	}
-	s.Flush()
+	signal := s.waiting
 	ours, length := s.settings.Radio.Keying.Ours(), dsp.Duration(len(signal))
 	limit := keyWait + length + unkeyGrace
-	s.guard.airtime, s.status.UnkeyBy = length+overrun, time.Now().Add(limit)
-	if s.keyed, s.unplayed, s.playAt = true, signal, s.clock; ours {
-		s.playAt += keyWait
-		s.radio.Key(limit)
+	if signal == nil || !s.radio.TryKey(limit) { // an observer may have stopped the station
+		return
 	}
+	s.guard.airtime, s.status.UnkeyBy = length+overrun, time.Now().Add(limit)
+	s.keyed, s.waiting, s.unplayed, s.playAt = true, nil, signal, s.clock
+	if ours {
+		s.playAt += keyWait
+	}
+	s.watchSWR(length)
+	s.guardVOX()
 	s.publish(protocol.PTTChanged{Keyed: true, ByUs: ours})
 	s.recorders.sent.write(signal)
+}
+
+// guardVOX has the guardian end us if we hang in mid-frame. Nothing less closes a card that repeats its buffer for ever.
+func (s *Station) guardVOX() {
+	card, tells := s.card.(interface{ RepeatsIfStarved() bool })
+	if tells && card.RepeatsIfStarved() && s.settings.Radio.Keying.Method == rig.ByVOX {
+		s.silencer = guardian.OfProcess().PostEnd(s.status.UnkeyBy.Add(voxGrace))
+	}
+}
+
+func (s *Station) dropWaiting() {
+	if s.waiting != nil {
+		s.waiting = nil
+		s.engine.Sent()
+	}
 }
 
 func (s *Station) unkey() {
 	s.radio.Unkey()
 	s.card.Play(nil)
-	s.keyed, s.sending, s.unplayed = false, nil, nil
+	s.silencer.Release()
+	s.keyed, s.sending, s.unplayed, s.silencer = false, nil, nil, nil
+	s.identifying = s.identifying && s.status.Sent != idName
 	s.publish(protocol.PTTChanged{ByUs: s.settings.Radio.Keying.Ours()})
 	if late := s.card.Underruns(); late > s.status.Underruns {
 		s.log.Warn("the transmission had gaps: the computer was too busy", "underruns", late)
@@ -82,7 +120,7 @@ func (l *Loop) Hold() (resume func()) {
 		s.holds++
 		s.cutShort()
 	})
-	l.Radio().UnkeyWithin(time.Second)
+	l.Radio().UnkeyWithin(1500 * time.Millisecond)
 	time.Sleep(hostTime)
 	return func() { l.Do(func(s *Station) { s.holds-- }) }
 }

@@ -4,7 +4,6 @@ package ui
 
 import (
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -12,7 +11,6 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"heaviside/protocol"
 	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/ui/internal/readout"
@@ -80,10 +78,10 @@ func (w *walk) showCheck() {
 		content.Add(r.content)
 	}
 	content.Add(widget.NewSeparator())
-	for _, lines := range hostLines(&w.settings) {
-		copyButton := widget.NewButtonWithIcon("Copy", theme.ContentCopyIcon(), func() { w.app.Clipboard().SetContent(lines.text) })
-		text := &widget.Label{Text: lines.text, Wrapping: fyne.TextWrapWord}
-		content.Add(labelled(lines.program, container.NewBorder(nil, nil, nil, container.NewVBox(copyButton), text)))
+	for _, lines := range readout.HostLines(&w.settings) {
+		copyButton := widget.NewButtonWithIcon("Copy", theme.ContentCopyIcon(), func() { w.app.Clipboard().SetContent(lines.Text) })
+		text := &widget.Label{Text: lines.Text, Wrapping: fyne.TextWrapWord}
+		content.Add(labelled(lines.Program, container.NewBorder(nil, nil, nil, container.NewVBox(copyButton), text)))
 	}
 	s.tick = func() {
 		changed := false
@@ -158,6 +156,8 @@ func (k *keyingTest) judge() (verdict, string) {
 	switch radio := k.settings.Radio; {
 	case radio.Keying.Method == rig.ByHost:
 		return toDo, "Your mail program keys the radio. Turn PTT control on there, and test it there."
+	case k.status.Stuck != nil:
+		return failed, readout.Fault(k.status.Stuck)
 	case k.failure != nil:
 		return failed, readout.Fault(k.failure)
 	case k.keyedBy == nil || *k.keyedBy != radio:
@@ -167,20 +167,4 @@ func (k *keyingTest) judge() (verdict, string) {
 	default:
 		return passed, "The test has been sent. If the radio did not transmit, go back."
 	}
-}
-
-// snippet is what to put in a mail program's settings.
-type snippet struct{ program, text string }
-
-func hostLines(s *tnc.Settings) []snippet {
-	address := s.Host()
-	if address.Addr().IsUnspecified() {
-		address = netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), address.Port())
-	}
-	bpq := snippet{"For BPQ's port", fmt.Sprintf("DRIVER=%v\nCONFIG\nADDR %v %d", s.Air, address.Addr(), address.Port())}
-	if s.Air == protocol.WINMOR {
-		return []snippet{bpq}
-	}
-	const pat = `"ardop": {"addr": "%v", "arq_bandwidth": {"Forced": %t, "Max": %d}, "ptt_ctrl": %t}`
-	return []snippet{{"For Pat", fmt.Sprintf(pat, address, s.Bandwidth.Forced, s.Bandwidth.Width, s.Radio.Keying.Method == rig.ByHost)}, bpq}
 }

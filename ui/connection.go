@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -28,6 +27,8 @@ type connection struct {
 	more    fyne.CanvasObject
 	joined  bool // the settings are this item's, at this place
 	failure error
+	// proposals show a likely sound device, which is not chosen until the operator goes on.
+	proposals []*field
 }
 
 // showPresentConnection opens the page for what is in use, or else asks what that is.
@@ -53,9 +54,7 @@ func (w *walk) showConnection() {
 	c.tryRTS = container.NewBorder(nil, nil, nil, container.NewCenter(widget.NewButton("Try with RTS", c.raiseRTS)),
 		note("This radio may answer only while RTS is raised. If your cable keys the transmitter by RTS, that will key it."))
 	c.more = s.folded("RADIOPTT", "RADIOPTTINPUT", "RADIOCTRLBAUD", "RADIOCTRLRTS", "RADIOICOMADD", "RADIOMODE")
-	if content.Add(c.proof); item.Place == equipment.Nowhere {
-		c.join(func() {})
-	}
+	content.Add(c.proof)
 	content.Add(c.tryRTS)
 	content.Add(s.form("CAPTURE", "PLAYBACK"))
 	if item.Advice != nil {
@@ -112,7 +111,8 @@ func (c *connection) propose() {
 	for _, f := range c.sheet.fields {
 		if direction, isDevice := deviceSettings[f.setting.Name]; isDevice && f.shown == "NONE" {
 			if device, found := c.item.LikelyDevice(h.devices[direction]); found {
-				f.apply(string(device.Label(h.devices[direction])))
+				c.proposals = append(c.proposals, f)
+				f.show(string(device.Label(h.devices[direction])))
 			}
 		}
 	}
@@ -120,6 +120,11 @@ func (c *connection) propose() {
 
 // join applies the item's settings, unless they apply already.
 func (c *connection) join(then func()) {
+	for _, f := range c.proposals {
+		if f.shown == "NONE" && f.picker.value != f.shown {
+			f.apply(f.picker.value)
+		}
+	}
 	place := ""
 	if c.place != nil {
 		c.place.entry.left()
@@ -131,7 +136,7 @@ func (c *connection) join(then func()) {
 	case needsPlace && place == "":
 		c.failure = errors.New("choose where it is plugged in first")
 	default:
-		c.chooseAll(slices.Concat(equipment.Reset(), c.item.Settings(place)), func(err error) {
+		c.chooseAll(c.item.Choices(c.settings.Radio, place), func(err error) {
 			if c.failure, c.joined = err, err == nil; c.joined && c.panel.sheet == c.sheet {
 				then()
 			}

@@ -4,6 +4,7 @@ package ui
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -44,6 +45,10 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 		p.reveal(true)
 	}
 	a.Lifecycle().SetOnStarted(func() {
+		if view.Hidden && runtime.GOOS == "darwin" { // a request to quit goes only to windows that have been made
+			p.reveal(true)
+			p.reveal(false)
+		}
 		p.greet()
 		go p.follow(ctx)
 	})
@@ -91,6 +96,11 @@ func (p *panel) follow(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// Warn says something after the window has closed, when no other can be opened.
+func (Desktop) Warn(ctx context.Context, problem error) {
+	messagebox.Tell(ctx, "Heaviside has stopped. "+readout.Sentence(problem))
 }
 
 // Alert implements cli.Desktop.

@@ -29,6 +29,8 @@ type driveSheet struct {
 	*sheet
 	slider             *widget.Slider
 	reading, outcome   *widget.Label
+	advice             *widget.Label // on this radio's ALC
+	cutOut             error         // as last shown
 	twoTone, automatic *widget.Button
 	alc, power, swr    *waterfall.Meter
 	asking, atRest     bool // for the meters; atRest says that they show a radio that is not transmitting
@@ -51,14 +53,14 @@ func (p *panel) showDrive() { p.showDriveThen(func() {}) }
 
 func (p *panel) showDriveThen(after func()) {
 	d := &driveSheet{
-		sheet: p.newSheet(), slider: widget.NewSlider(0, 100), reading: widget.NewLabel(""), outcome: paragraph(""),
+		sheet: p.newSheet(), slider: widget.NewSlider(0, 100), reading: widget.NewLabel(""), outcome: paragraph(""), advice: paragraph(""),
 		alc: waterfall.NewMeter("ALC"), power: waterfall.NewMeter("Power"), swr: waterfall.NewMeter("SWR"),
 	}
 	d.slider.Value = float64(p.settings.Drive)
 	d.slider.OnChanged = func(level float64) { p.run("DRIVELEVEL "+strconv.Itoa(int(level)), d.report) }
 	d.slider.OnChangeEnded = func(level float64) { p.choose("DRIVELEVEL", strconv.Itoa(int(level)), d.report) }
 	d.twoTone = widget.NewButton("", func() {
-		if d.report(nil); p.status.Keyed || d.search != nil {
+		if d.report(nil); p.status.Sending || d.search != nil {
 			p.abort()
 		} else {
 			p.transmit(p.asWork("TWOTONETEST"), d.report)
@@ -67,9 +69,10 @@ func (p *panel) showDriveThen(after func()) {
 	d.automatic = mainButton("Set it for me", d.startSearch)
 	d.showMeters(rig.Meters{})
 	d.automatic.Hide()
+	d.advice.Hide()
 	d.tick, d.closed = d.follow, d.stopSearch
 	buttons := container.NewHBox(d.automatic, d.twoTone, widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), d.report) }))
-	content := container.NewVBox(paragraph(driveAdvice), container.NewBorder(nil, nil, nil, d.reading, d.slider),
+	content := container.NewVBox(paragraph(driveAdvice), d.advice, container.NewBorder(nil, nil, nil, d.reading, d.slider),
 		container.NewPadded(container.NewGridWithColumns(3, container.NewPadded(d.alc), container.NewPadded(d.power), container.NewPadded(d.swr))), buttons, d.outcome)
 	d.show("Drive level", d.scrolling(content), fyne.NewSize(500, 350), widget.NewButton("Done", func() { d.close(); after() }))
 	p.window.Canvas().Focus(d.slider)
@@ -87,14 +90,18 @@ func (d *driveSheet) follow() {
 	p := d.panel
 	if d.search != nil {
 		d.followSearch()
-	} else if !d.asking && p.settings.Radio.Tunable() && (p.status.Keyed || !d.atRest && p.status.RadioAnswers) {
+	} else if !d.asking && p.settings.Radio.Tunable() && (p.status.Testing || !p.status.Keyed && !d.atRest && p.status.RadioAnswers) {
 		d.askMeters()
 	}
+	if p.status.CutOut != nil && !errors.Is(p.status.CutOut, d.cutOut) {
+		d.report(p.status.CutOut)
+	}
+	d.cutOut = p.status.CutOut
 	setText(d.reading, fmt.Sprintf("%3.0f%%", d.slider.Value))
 	setEnabled(d.automatic, d.search == nil && !p.status.Keyed)
 	setEnabled(d.slider, d.search == nil)
 	label, importance := "Two-tone", widget.MediumImportance
-	if p.status.Keyed || d.search != nil {
+	if p.status.Sending || d.search != nil {
 		label, importance = "Stop", widget.DangerImportance
 	}
 	if d.twoTone.Text != label {
@@ -118,9 +125,10 @@ func (d *driveSheet) askMeters() {
 			d.automatic.Show()
 			d.content.Refresh()
 		}
-		if m.SWR != nil && *m.SWR > tnc.HighSWR && p.status.Keyed && !p.status.State.Engaged() {
-			p.abort()
-			d.report(fmt.Errorf("the SWR is %.1f, so the transmitter has been stopped", *m.SWR))
+		if m.Advice != "" && d.advice.Hidden {
+			d.advice.SetText(m.Advice)
+			d.advice.Show()
+			d.content.Refresh()
 		}
 	})
 }

@@ -5,6 +5,7 @@ package ui
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -112,14 +113,17 @@ func (p *panel) greet() {
 	switch {
 	case len(p.view.Problems) > 0:
 		p.showProblems()
+	case p.view.Warning != nil:
+		p.complain(p.view.Warning)
 	case p.view.FirstRun && !p.view.Hidden && p.settings.Wiring.Capture.Device == "":
 		p.showFirstSteps()
 	}
 }
 
 // close is the window's close button. A host program that launched us still needs us.
+// On macOS, Quit and logging out arrive in the same way, so there it always quits.
 func (p *panel) close() {
-	if p.view.Hidden {
+	if p.view.Hidden && runtime.GOOS != "darwin" {
 		p.reveal(false)
 	} else {
 		p.quit()
@@ -232,12 +236,12 @@ func (p *panel) draw() {
 	p.waterfall.SetDial(dsp.Hz(1000 * p.settings.Dial))
 	p.waterfall.SetChannel(dsp.Hz(p.status.Width), p.status.Busy)
 	for i := range s.Fresh {
-		p.waterfall.AddRow(&s.Rows[i], p.status.Keyed)
+		p.waterfall.AddRow(&s.Rows[i], p.status.Sending)
 	}
 	// Behind a dialog little can be seen, and any change has the whole window painted.
 	covered := p.sheet != nil
 	if s.Fresh > 0 && !covered {
-		p.waterfall.Redraw(p.status.Keyed)
+		p.waterfall.Redraw(p.status.Sending)
 	}
 	p.header.draw(s)
 	if !covered {

@@ -167,8 +167,8 @@ func TestTheSearchForTheDriveStopsOnAHighSWROrAnAbort(t *testing.T) {
 		d.until("the tones", func() bool { time.Sleep(5 * time.Millisecond); return radio.keyed.Load() })
 		stop()
 		d.slowly(words)
-		d.until("the radio to be unkeyed", func() bool { time.Sleep(5 * time.Millisecond); return !radio.keyed.Load() })
-		if d.status.Keyed || d.status.Drive != 100 || strings.Contains(d.saved(), "DRIVELEVEL") {
+		d.until("the radio to be unkeyed", func() bool { time.Sleep(5 * time.Millisecond); return !d.status.Keyed })
+		if radio.keyed.Load() || d.status.Drive != 100 || strings.Contains(d.saved(), "DRIVELEVEL") {
 			t.Errorf("%s: the drive is %d", words, d.status.Drive)
 		}
 	}

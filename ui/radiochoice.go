@@ -3,6 +3,8 @@
 package ui
 
 import (
+	"slices"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
@@ -64,24 +66,29 @@ func (w *walk) showChoice() {
 	w.window.Canvas().Focus(search)
 }
 
-// take goes on with an item. The settings of the one in use are kept until another is connected.
+// take goes on with an item. Nothing changes until the operator presses Connect or Next.
 func (w *walk) take(item equipment.Item) {
 	w.item = item
 	w.showConnection()
 }
 
-// chooseAll applies and saves some settings in order, and stops at the first that fails.
+// chooseAll applies and saves some settings together. Of two values for one setting, the later counts.
 func (p *panel) chooseAll(choices []equipment.Choice, done func(error)) {
+	var now tnc.Settings
 	p.later(func() error {
-		for _, c := range choices {
-			var now tnc.Settings
-			setting, _ := tnc.FindSetting(c.Setting)
-			if p.view.Loop.Do(func(s *tnc.Station) { now = s.Settings() }); setting.Get(&now) != c.Value {
-				if err := p.view.Choose(setting, c.Value); err != nil {
-					return err
-				}
+		p.view.Loop.Do(func(s *tnc.Station) { now = s.Settings() })
+		var changes []tnc.Assignment
+		for i, c := range choices {
+			setting, _ := tnc.FindSetting(c.Setting) // the equipment names no others
+			overruled := slices.ContainsFunc(choices[i+1:], func(later equipment.Choice) bool { return later.Setting == c.Setting })
+			if !overruled && setting.Get(&now) != c.Value {
+				changes = append(changes, tnc.Assignment{Setting: setting, Value: c.Value})
 			}
 		}
-		return nil
-	}, done)
+		defer p.view.Loop.Do(func(s *tnc.Station) { now = s.Settings() })
+		return p.view.ChooseAll(changes...)
+	}, func(err error) {
+		p.settings = now // the next page is built before the next snapshot
+		done(err)
+	})
 }

@@ -11,6 +11,8 @@ import (
 func Used() time.Duration {
 	var created, ended, kernel, user windows.Filetime
 	_ = windows.GetProcessTimes(windows.CurrentProcess(), &created, &ended, &kernel, &user) // they stay zero
-	ticks := func(t windows.Filetime) time.Duration { return time.Duration(t.HighDateTime)<<32 | time.Duration(t.LowDateTime) }
+	ticks := func(t windows.Filetime) time.Duration {
+		return time.Duration(t.HighDateTime)<<32 | time.Duration(t.LowDateTime)
+	}
 	return (ticks(kernel) + ticks(user)) * 100 * time.Nanosecond
 }

@@ -1,153 +1,223 @@
 package guardian
 
 import (
+	"context"
 	"encoding/gob"
 	"errors"
 	"fmt"
-	"os"
-	"os/signal"
-	"syscall"
+	"slices"
+	"sync"
 	"time"
 )
 
 const (
-	retryEvery = 250 * time.Millisecond
-	// lastTries is how long a duty that keeps failing is tried after the parent has gone.
-	lastTries = 10 * time.Second
-	// parentsTurn is how long a parent that has asked after a duty is left to do it.
-	parentsTurn = 3 * time.Second
+	// LastTries is how long an action is tried after the parent has gone. A radio's own
+	// time-out timer has usually acted by then, and its port cannot be held for ever.
+	LastTries = 3 * time.Minute
+	// catchUpTime lets a guardian that has been stopped read the orders that waited, before it acts on the old ones.
+	catchUpTime = 100 * time.Millisecond
+	// lastChance is how long a parent has to show a sign of life before it is ended.
+	lastChance = 400 * time.Millisecond
 )
 
-type dutyID uint64
-
-type verb int
-
-const (
-	post verb = iota
-	ask
-	release
-)
-
-// order goes from the parent to the guardian.
-type order struct {
-	Verb     verb
-	Duty     dutyID
-	Action   string
-	Detail   []byte
-	Deadline time.Time
-	Loan     *loan // nil for none
+// keeper is the guardian itself. It belongs to the goroutine of Serve.
+type keeper struct {
+	parent     Parent
+	performers []Performer
+	answers    *gob.Encoder
+	duties     map[dutyID]*keptDuty
 }
 
-// answer is the guardian's reply to ask.
-type answer struct {
-	Duty dutyID
-	Done bool
+// keptDuty is an order in the guardian's keeping.
+type keptDuty struct {
+	action  string
+	perform func(context.Context, Means) error
+	lent    Handle
+	due     time.Time // by the monotonic clock, which gob does not carry; zero for a clean-up
+	attempt *attempt  // nil until it is due
 }
 
-// duty is an order in the guardian's keeping.
-type duty struct {
+// attempt is an action under way, or over. Each has a goroutine, so that none delays another or the answer to a ping.
+type attempt struct {
+	cancel context.CancelFunc
+	over   chan struct{}
+	err    error // once it is over
+}
+
+// arrival is an order, with whatever was lent with it.
+type arrival struct {
 	order
 	lent Handle
-	due  time.Time // by the monotonic clock, which gob does not carry
-	done bool
 }
 
-// serve is the guardian's whole life.
-func serve() error {
-	// Whatever is meant to end the parent may reach us too, and we must outlast it.
-	signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE)
-	l, err := joinParent()
-	if err != nil {
-		return err
-	}
-	orders := make(chan *duty)
-	go receive(l, orders)
-	duties, answers := map[dutyID]*duty{}, gob.NewEncoder(l)
+// Serve is a guardian's whole life. Any performers that are given stand in for the usual ones.
+func Serve(parent Parent, own ...Performer) error {
+	k := &keeper{parent, slices.Concat(own, performers), gob.NewEncoder(parent), map[dutyID]*keptDuty{}}
+	orders := make(chan arrival)
+	go receive(parent, orders)
 	for {
 		var wake <-chan time.Time
-		if d := soonest(duties); d != nil {
-			wake = time.After(time.Until(d.due))
+		next := k.soonest()
+		if next != nil {
+			wake = time.After(time.Until(next.due))
 		}
 		select {
 		case <-wake:
-			if errors.Is(soonest(duties).attempt(), ErrHeld) {
-				l.endParent()
-			}
-		case d, alive := <-orders:
+			k.onDue(next)
+		case o, alive := <-orders:
 			if !alive {
-				return finish(duties)
+				return k.finish()
 			}
-			switch held := duties[d.Duty]; {
-			case d.Verb == post:
-				duties[d.Duty] = d
-			case held == nil:
-			case d.Verb == ask:
-				held.due = time.Now().Add(parentsTurn)
-				_ = answers.Encode(answer{d.Duty, held.done}) // a parent that has gone needs none
-			default:
-				held.giveBack()
-				delete(duties, d.Duty)
-			}
+			k.obey(o)
 		}
 	}
 }
 
-func receive(l *parentLink, orders chan<- *duty) {
+func receive(parent Parent, orders chan<- arrival) {
 	defer close(orders)
-	for decoder := gob.NewDecoder(l); ; {
-		d := &duty{lent: NoHandle}
-		if decoder.Decode(&d.order) != nil {
+	decoder := gob.NewDecoder(parent)
+	for {
+		a := arrival{lent: NoHandle}
+		if decoder.Decode(&a.order) != nil {
 			return
 		}
-		if d.due = time.Now().Add(time.Until(d.Deadline)); d.Loan != nil {
-			d.lent = l.borrow(d.Loan)
+		if a.Loan != nil {
+			a.lent = parent.Borrow(a.Loan)
 		}
-		orders <- d
+		orders <- a
 	}
 }
 
-func soonest(duties map[dutyID]*duty) (first *duty) {
-	for _, d := range duties {
-		if !d.done && (first == nil || d.due.Before(first.due)) {
+func (k *keeper) soonest() (first *keptDuty) {
+	for _, d := range k.duties {
+		waiting := d.attempt == nil && !d.due.IsZero()
+		if waiting && (first == nil || d.due.Before(first.due)) {
 			first = d
 		}
 	}
 	return first
 }
 
-func (d *duty) attempt() error {
-	perform := actions[d.Action]
-	if perform == nil {
-		return fmt.Errorf("this version cannot %s", d.Action)
+func (k *keeper) onDue(d *keptDuty) {
+	if time.Since(d.due) > catchUpTime {
+		d.due = time.Now().Add(catchUpTime)
+		return
 	}
-	err := perform(d.Detail, d.lent)
-	if d.done, d.due = err == nil, time.Now().Add(retryEvery); d.done {
-		d.giveBack()
-	}
-	return err
+	k.begin(d)
 }
 
-func (d *duty) giveBack() {
+func (k *keeper) obey(o arrival) {
+	d := k.duties[o.Duty]
+	switch {
+	case o.Verb == ping:
+		k.answer(answer{})
+	case o.Verb == post:
+		k.drop(o.Duty) // it may be an amendment
+		k.duties[o.Duty] = &keptDuty{action: o.Action, perform: k.prepare(o.order), lent: o.lent, due: localTime(o.Deadline)}
+	case o.Verb == release:
+		k.drop(o.Duty)
+	case d != nil: // the parent is at work on it, and may key again even if we have succeeded
+		done := d.interrupt()
+		d.due = localTime(o.Deadline)
+		if o.Verb == reclaim {
+			k.answer(answer{o.Duty, done})
+		}
+	}
+}
+
+func (k *keeper) drop(id dutyID) {
+	d := k.duties[id]
+	if d != nil {
+		d.interrupt()
+		k.giveBack(d)
+		delete(k.duties, id)
+	}
+}
+
+func (k *keeper) answer(a answer) { _ = k.answers.Encode(a) } // a parent that has gone needs none
+
+func localTime(deadline time.Time) time.Time {
+	if deadline.IsZero() {
+		return deadline
+	}
+	return time.Now().Add(time.Until(deadline))
+}
+
+func (k *keeper) prepare(o order) func(context.Context, Means) error {
+	at := slices.IndexFunc(k.performers, func(p Performer) bool { return p.name == o.Action })
+	if at < 0 {
+		return func(context.Context, Means) error { return errors.New("this version does not know how") }
+	}
+	return k.performers[at].prepare(o.Detail)
+}
+
+func (k *keeper) begin(d *keptDuty) {
+	ctx, cancel := context.WithCancel(context.Background())
+	a := &attempt{cancel: cancel, over: make(chan struct{})}
+	means := Means{Lent: d.lent, EndParent: func() {
+		select {
+		case <-ctx.Done():
+		case <-time.After(lastChance):
+			k.parent.Kill()
+		}
+	}}
+	d.attempt = a
+	go func() {
+		defer close(a.over)
+		defer cancel()
+		a.err = d.perform(ctx, means)
+	}()
+}
+
+// interrupt stops any attempt, and reports whether it had succeeded.
+func (d *keptDuty) interrupt() (done bool) {
+	a := d.attempt
+	if a == nil {
+		return false
+	}
+	a.cancel()
+	<-a.over
+	d.attempt = nil
+	return a.err == nil
+}
+
+func (k *keeper) giveBack(d *keptDuty) {
 	if d.lent != NoHandle {
-		d.lent.close()
-		d.lent = NoHandle
+		k.parent.GiveBack(d.lent)
 	}
 }
 
-// finish does every duty that the parent has left.
-func finish(duties map[dutyID]*duty) error {
-	for end := time.Now().Add(lastTries); ; time.Sleep(retryEvery) {
-		var failures error
-		for _, d := range duties {
-			if d.done {
-				continue
-			}
-			if err := d.attempt(); err != nil {
-				failures = errors.Join(failures, fmt.Errorf("cannot %s: %w", d.Action, err))
-			}
-		}
-		if failures == nil || time.Now().After(end) {
-			return failures
+// finish does every action that the parent has left, and then the clean-ups, which the actions may depend on.
+func (k *keeper) finish() error {
+	k.parent.Gone()
+	var actions, cleanUps []*keptDuty
+	for _, d := range k.duties {
+		if d.due.IsZero() {
+			cleanUps = append(cleanUps, d)
+		} else {
+			actions = append(actions, d)
 		}
 	}
+	return errors.Join(k.seeThrough(actions), k.seeThrough(cleanUps))
+}
+
+func (k *keeper) seeThrough(duties []*keptDuty) (failures error) {
+	var running sync.WaitGroup
+	for _, d := range duties {
+		if d.attempt == nil {
+			k.begin(d)
+		}
+		running.Go(func() {
+			defer time.AfterFunc(LastTries, d.attempt.cancel).Stop()
+			<-d.attempt.over
+			k.giveBack(d) // at once, or a host would not see its socket close
+		})
+	}
+	running.Wait()
+	for _, d := range duties {
+		if d.attempt.err != nil {
+			failures = errors.Join(failures, fmt.Errorf("cannot %s: %w", d.action, d.attempt.err))
+		}
+	}
+	return failures
 }

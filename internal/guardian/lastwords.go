@@ -1,22 +1,38 @@
 package guardian
 
 import (
+	"context"
 	"syscall"
 	"time"
 )
 
-// A socket that has failed will not mend, so this never asks for another try.
-var tell = NewAction("tell a host", func(words []byte, to Handle) error {
-	if to != NoHandle {
-		to.write(words)
+// A socket that has failed will not mend, so this tries once.
+var telling = NewAction("tell a host", func(_ context.Context, words []byte, means Means) error {
+	if means.Lent != NoHandle {
+		_, _ = means.Lent.Socket().Write(words) // nothing more can be done
 	}
 	return nil
 })
 
 // PostLastWords has the guardian write to a connection, as Post has it act.
-func PostLastWords(conn syscall.Conn, words []byte, deadline time.Time) (posted *Duty) {
-	if raw, err := conn.SyscallConn(); err == nil {
-		_ = raw.Control(func(fd uintptr) { posted = tell.Post(words, Handle(fd), deadline) }) // a closed one needs none
-	}
-	return posted
+func (s *Supervisor) PostLastWords(conn syscall.Conn, words []byte, deadline time.Time) *Duty {
+	return telling.Post(s, words, LenderOf(conn), deadline)
 }
+
+// LenderOf lends a connection's socket.
+func LenderOf(conn syscall.Conn) Lender {
+	return func(use func(Handle)) {
+		raw, err := conn.SyscallConn()
+		if err == nil {
+			_ = raw.Control(func(fd uintptr) { use(Handle(fd)) }) // a closed one is not lent
+		}
+	}
+}
+
+var ending = NewAction("end the program", func(ctx context.Context, _ bool, means Means) error {
+	means.EndParent()
+	return ctx.Err()
+})
+
+// PostEnd has the guardian end this process if it is still there, and silent, at the deadline.
+func (s *Supervisor) PostEnd(deadline time.Time) *Duty { return ending.Post(s, true, nil, deadline) }

@@ -16,43 +16,45 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// sendTime bounds the wait for a guardian that has stopped reading.
-const sendTime = 200 * time.Millisecond
+// launchIfAsked has nothing to do, since here the guardian is started directly.
+func launchIfAsked() error { return nil }
 
-// loan says that a descriptor has come with the order, as SCM_RIGHTS.
-type loan struct{ Attached bool }
-
-// link is the parent's end of a pair of sockets.
-type link struct {
+// childLink is the parent's end of a pair of sockets.
+type childLink struct {
+	*net.UnixConn
 	process *exec.Cmd
-	conn    *net.UnixConn
-	rights  []byte // go with the next write
+	rights  []byte // a descriptor as SCM_RIGHTS, to go with the next write
 }
 
-func spawn() (*link, io.ReadCloser, error) {
+func spawn() (Child, error) {
 	program, err := os.Executable()
 	if runtime.GOOS == "linux" {
 		program, err = "/proc/self/exe", nil // which outlasts an upgrade
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	near, far, err := socketPair()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	defer far.Close()
 	conn, err := unixConn(near)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	// In a session of its own, the terminal's Ctrl-Z does not stop it with us.
-	// It gets our standard error late, or the notices that libraries print as they start would come twice.
-	process := &exec.Cmd{Path: program, Args: []string{name, strconv.Itoa(os.Getpid())}, Stdin: far, ExtraFiles: []*os.File{os.Stderr}, SysProcAttr: &syscall.SysProcAttr{Setsid: true}}
-	if err := process.Start(); err != nil {
-		return nil, nil, errors.Join(err, conn.Close())
+	process := &exec.Cmd{
+		Path: program, Args: []string{name, strconv.Itoa(os.Getpid())}, Stdin: far,
+		// It gets our standard error late, or the notices that libraries print as they start would come twice.
+		ExtraFiles: []*os.File{os.Stderr},
+		// In a session of its own, the terminal's Ctrl-Z does not stop it with us.
+		SysProcAttr: &syscall.SysProcAttr{Setsid: true},
 	}
-	return &link{process: process, conn: conn}, conn, nil
+	err = process.Start()
+	if err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return &childLink{UnixConn: conn, process: process}, nil
 }
 
 // socketPair lets no other child inherit our end, which would hide our death.
@@ -81,27 +83,23 @@ func unixConn(file *os.File) (*net.UnixConn, error) {
 	return local, nil
 }
 
-func (l *link) lend(h Handle) *loan {
+func (l *childLink) Lend(h Handle) []byte {
 	l.rights = unix.UnixRights(int(h))
-	return &loan{true}
+	return []byte("attached")
 }
 
-// Write starts its clock afresh once, since the time may have gone on our own stall.
-func (l *link) Write(p []byte) (n int, err error) {
-	for range 2 {
-		_ = l.conn.SetWriteDeadline(time.Now().Add(sendTime)) // if it is closed, the write says so
-		if n, _, err = l.conn.WriteMsgUnix(p, l.rights, nil); !errors.Is(err, os.ErrDeadlineExceeded) {
-			break
-		}
-	}
-	if l.rights = nil; err == nil && n < len(p) {
+func (l *childLink) Write(p []byte) (int, error) {
+	n, _, err := l.WriteMsgUnix(p, l.rights, nil)
+	l.rights = nil
+	if err == nil && n < len(p) {
 		err = io.ErrShortWrite
 	}
 	return n, err
 }
 
-// close keeps the reading side, by which we learn that the guardian has gone.
-func (l *link) close() { _ = l.conn.CloseWrite() } // it is being given up
+func (l *childLink) Kill() { _ = l.process.Process.Kill() } // it may have ended already
+
+func (l *childLink) Wait() { _, _ = l.process.Wait(), l.Close() } // it has said why itself
 
 // parentLink is the guardian's end.
 type parentLink struct {
@@ -110,8 +108,9 @@ type parentLink struct {
 	parent  int
 }
 
-func joinParent() (*parentLink, error) {
+func joinParent() (Parent, error) {
 	const firstExtraFile = 3
+	unix.CloseOnExec(firstExtraFile)
 	os.Stderr = os.NewFile(firstExtraFile, "stderr")
 	if runtime.GOOS == "linux" {
 		_ = os.WriteFile("/proc/self/comm", []byte(name), 0) // only for lists of processes
@@ -132,21 +131,22 @@ func (l *parentLink) Read(p []byte) (int, error) {
 	return max(n, 0), err
 }
 
-func (l *parentLink) borrow(*loan) (h Handle) {
+func (l *parentLink) Borrow([]byte) Handle {
 	if len(l.arrived) == 0 {
 		return NoHandle
 	}
-	h, l.arrived = Handle(l.arrived[0]), l.arrived[1:]
-	return h
+	first := l.arrived[0]
+	l.arrived = l.arrived[1:]
+	return Handle(first)
 }
 
-// endParent does nothing once the parent has ended and we have been given another.
-func (l *parentLink) endParent() {
+func (l *parentLink) GiveBack(h Handle) { _ = unix.Close(int(h)) } // it was only borrowed
+
+// Kill does nothing once the parent has ended and we have been given another.
+func (l *parentLink) Kill() {
 	if l.parent == os.Getppid() {
 		_ = unix.Kill(l.parent, unix.SIGKILL) // if it has ended, so much the better
 	}
 }
 
-func (h Handle) write(words []byte) { _, _ = unix.Write(int(h), words) } // nothing more can be done
-
-func (h Handle) close() { _ = unix.Close(int(h)) } // it was only borrowed
+func (l *parentLink) Gone() { time.AfterFunc(terminalTime, func() { os.Stderr.Close() }) }

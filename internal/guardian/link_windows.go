@@ -1,50 +1,61 @@
 package guardian
 
 import (
+	"bytes"
+	"encoding/binary"
+	"errors"
 	"io"
 	"os"
-	"os/exec"
-	"syscall"
+	"strconv"
 
 	"golang.org/x/sys/windows"
 )
 
-// loan is a socket, as Windows describes one for another process. Only sockets can be lent here.
-type loan struct{ Socket windows.WSAProtocolInfo }
-
-// link is the parent's end of the guardian's standard input.
-type link struct {
-	io.WriteCloser
-	process *exec.Cmd
+// childLink is the parent's end of the guardian's standard input and output.
+type childLink struct {
+	orders, answers *os.File
+	process         *os.Process
 }
 
-func spawn() (*link, io.ReadCloser, error) {
-	program, err := os.Executable()
+func spawn() (Child, error) {
+	theirOrders, orders, err := os.Pipe()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	// With no console, closing ours does not end it with us.
-	process := &exec.Cmd{Path: program, Args: []string{name}, SysProcAttr: &syscall.SysProcAttr{CreationFlags: windows.DETACHED_PROCESS}}
-	orders, err := process.StdinPipe()
+	defer theirOrders.Close()
+	answers, theirAnswers, err := os.Pipe()
 	if err != nil {
-		return nil, nil, err
+		return nil, errors.Join(err, orders.Close())
 	}
-	answers, err := process.StdoutPipe()
+	defer theirAnswers.Close()
+	process, err := launchApart(theirOrders, theirAnswers)
 	if err != nil {
-		return nil, nil, err
+		return nil, errors.Join(err, orders.Close(), answers.Close())
 	}
-	return &link{orders, process}, answers, process.Start()
+	return &childLink{orders, answers, process}, nil
 }
 
-func (l *link) lend(h Handle) *loan {
-	var socket loan
-	if windows.WSADuplicateSocket(windows.Handle(h), uint32(l.process.Process.Pid), &socket.Socket) != nil {
+func (l *childLink) Read(p []byte) (int, error)  { return l.answers.Read(p) }
+func (l *childLink) Write(p []byte) (int, error) { return l.orders.Write(p) }
+func (l *childLink) CloseWrite() error           { return l.orders.Close() }
+
+// Lend describes a socket as Windows does for another process. Nothing else can be lent here.
+func (l *childLink) Lend(h Handle) []byte {
+	var socket windows.WSAProtocolInfo
+	if windows.WSADuplicateSocket(windows.Handle(h), uint32(l.process.Pid), &socket) != nil {
 		return nil
 	}
-	return &socket
+	description, _ := binary.Append(nil, binary.LittleEndian, &socket) // its size is fixed
+	return description
 }
 
-func (l *link) close() { _ = l.Close() } // it is being given up
+func (l *childLink) Kill() { _ = l.process.Kill() } // it may have ended already
+
+func (l *childLink) Wait() {
+	_, _ = l.process.Wait() // it has said why itself
+	l.orders.Close()
+	l.answers.Close()
+}
 
 // parentLink is the guardian's end.
 type parentLink struct {
@@ -53,31 +64,35 @@ type parentLink struct {
 	parent *os.Process // found now, since its number may be given to another once it has ended
 }
 
-func joinParent() (*parentLink, error) {
+func joinParent() (Parent, error) {
 	const lastToShutDown, winsock2 = 0x100, 0x202
 	_ = windows.SetProcessShutdownParameters(lastToShutDown, 0) // it is only a preference
-	parent, _ := os.FindProcess(os.Getppid())                   // it may have ended already
+	id, _ := strconv.Atoi(os.Args[len(os.Args)-1])              // we wrote it
+	parent, _ := os.FindProcess(id)                             // it may have ended already
 	return &parentLink{os.Stdin, os.Stdout, parent}, windows.WSAStartup(winsock2, &windows.WSAData{})
 }
 
-func (l *parentLink) borrow(lent *loan) Handle {
+func (l *parentLink) Borrow(description []byte) Handle {
 	const fromProtocolInfo = -1
-	socket, err := windows.WSASocket(fromProtocolInfo, fromProtocolInfo, fromProtocolInfo, &lent.Socket, 0, windows.WSA_FLAG_OVERLAPPED)
+	const flags = windows.WSA_FLAG_OVERLAPPED | windows.WSA_FLAG_NO_HANDLE_INHERIT
+	var info windows.WSAProtocolInfo
+	if binary.Read(bytes.NewReader(description), binary.LittleEndian, &info) != nil {
+		return NoHandle
+	}
+	socket, err := windows.WSASocket(fromProtocolInfo, fromProtocolInfo, fromProtocolInfo, &info, 0, flags)
 	if err != nil {
 		return NoHandle
 	}
 	return Handle(socket)
 }
 
-func (l *parentLink) endParent() {
+func (l *parentLink) GiveBack(h Handle) { _ = windows.Closesocket(windows.Handle(h)) } // it was only borrowed
+
+func (l *parentLink) Kill() {
 	if l.parent != nil {
 		_ = l.parent.Kill() // if it has ended, so much the better
 	}
 }
 
-func (h Handle) write(words []byte) {
-	var sent uint32
-	_ = windows.WSASend(windows.Handle(h), &windows.WSABuf{Len: uint32(len(words)), Buf: &words[0]}, 1, &sent, 0, nil, nil) // nothing more can be done
-}
-
-func (h Handle) close() { _ = windows.Closesocket(windows.Handle(h)) } // it was only borrowed
+// Gone has nothing to let go of, since here the guardian has no terminal.
+func (l *parentLink) Gone() {}

@@ -1,5 +1,5 @@
 // Package suspend warns of what would freeze the program with the radio keyed: Ctrl-Z, the computer's
-// sleep, and on Windows the end of the user's session.
+// sleep, and on Windows the end of the user's session. There it also keeps the program from being slowed.
 package suspend
 
 // Hooks are called on goroutines of this package's own.

@@ -32,6 +32,7 @@ type windowClass struct {
 // Watch calls the hooks until ctx ends. Windows tells only top-level windows of sleep and of the
 // session's end, so it has one that is never shown.
 func Watch(ctx context.Context, hooks Hooks) {
+	refuseThrottling()
 	runtime.LockOSThread() // a window's messages go to the thread that made it, which ends with this goroutine
 	class := windowClass{procedure: windows.NewCallback(procedure(hooks)), name: windows.StringToUTF16Ptr("HeavisidePower")}
 	_ = windows.GetModuleHandleEx(0, nil, &class.instance) // zero stands for this program too

@@ -18,7 +18,7 @@ type Server struct {
 
 	mu            sync.Mutex
 	dial, refused string
-	pttType       string
+	ptt, pttType  string
 	told          []string
 }
 
@@ -54,12 +54,19 @@ func (s *Server) answer(command string) string {
 		return "1\n2\n0\nptt_type=" + cmp.Or(s.pttType, "0x5") + "\ndone"
 	case "f":
 		return s.dial
+	case "t":
+		return cmp.Or(s.ptt, "0")
+	case "l SWR":
+		return "RPRT -11"
 	}
 	if s.told = append(s.told, command); command == s.refused {
 		return "RPRT -9"
 	}
 	if dial, tunes := strings.CutPrefix(command, "F "); tunes {
 		s.dial = dial
+	}
+	if ptt, keys := strings.CutPrefix(command, "T "); keys {
+		s.ptt = ptt
 	}
 	return "RPRT 0"
 }

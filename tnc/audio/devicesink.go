@@ -10,6 +10,14 @@ import (
 // converterDelay covers what lies between a device's buffer and its socket.
 const converterDelay = 15 * time.Millisecond
 
+// outputDelay is what must still pass once a device has taken a sample. Core Audio asks for each buffer a period before it plays it.
+func outputDelay(system string) time.Duration {
+	if system == "darwin" {
+		return converterDelay + period
+	}
+	return converterDelay
+}
+
 // playbackRoom is the buffer to ask a device for. On Windows miniaudio plays all of it out
 // before it stops, so there it is also the longest that the sound can outlast an abort.
 func playbackRoom() time.Duration {
@@ -96,7 +104,7 @@ func (f *feed) supply(frames []byte, now time.Time) {
 
 	// The wall clock alone would be early for a device that is slow to start, and the count alone if the depth was misjudged.
 	played := min(now.Sub(f.began), f.duration(f.given-f.depth))
-	if rest := f.duration(len(f.samples)) + converterDelay - played; !f.over && rest < period {
+	if rest := f.duration(len(f.samples)) + outputDelay(runtime.GOOS) - played; !f.over && rest < period {
 		f.over = true
 		time.AfterFunc(rest, func() { close(f.left) })
 	}

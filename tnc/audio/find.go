@@ -33,6 +33,9 @@ func find(direction Direction, selector Selector) (place, error) {
 		n, _ := strconv.Atoi(number[1]) // the pattern has checked it
 		selector = numberedCard(direction, n, selector)
 	}
+	if name, marked := strings.CutPrefix(string(selector), "pcm."); marked && isALSADevice(Selector(name)) {
+		return alsaPlace(Selector(name)) // as it is defined in ~/.asoundrc
+	}
 	// These mean ALSA's own device, even where one of the sound server's has the word in its name.
 	if (strings.Contains(string(selector), ":") || selector == "pulse" || selector == "pipewire") && isALSADevice(selector) {
 		return alsaPlace(selector)

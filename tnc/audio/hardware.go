@@ -3,6 +3,8 @@ package audio
 import (
 	"errors"
 	"fmt"
+	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -56,6 +58,7 @@ type card struct {
 	wiring  Wiring
 	devices []*device
 	server  *pulseSink // nil unless it plays
+	repeats bool
 }
 
 func (c *card) open() error {
@@ -110,10 +113,15 @@ func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {
 	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), func(frames []byte) { to.supply(frames, time.Now()) })
 	if err == nil {
 		to.format, to.device = opened.format, opened
+		throughServer := id != nil && slices.Contains([]string{"pulse", "pipewire"}, readableID(*id))
+		c.repeats = runtime.GOOS == "linux" && b == nativeBackend && !throughServer
 		c.devices, c.output = append(c.devices, opened), newOutput(to, opened.rate, c.signal)
 	}
 	return err
 }
+
+// RepeatsIfStarved reports whether the card plays its buffer over and over if we stop feeding it, as ALSA's do under miniaudio.
+func (c *card) RepeatsIfStarved() bool { return c.repeats }
 
 // Wiring is what was opened, with the devices that Default stood for.
 func (c *card) Wiring() Wiring { return c.wiring }

@@ -52,6 +52,7 @@ type transmission struct {
 // output carries transmissions to a sink, on a goroutine of its own.
 type output struct {
 	playback
+	busy    atomic.Bool        // the sink is playing, or winding down
 	current *transmission      // belongs to the station's goroutine
 	next    chan *transmission // holds the latest
 	life    context.Context
@@ -59,7 +60,7 @@ type output struct {
 	stopped chan struct{}
 }
 
-// newOutput calls wake each time that a transmission has left.
+// newOutput calls wake each time that a transmission has left, and again when it is ready for the next.
 func newOutput(to sink, rate int, wake func()) *output {
 	out := &output{next: make(chan *transmission, 1), stopped: make(chan struct{})}
 	out.life, out.stop = context.WithCancel(context.Background())
@@ -84,6 +85,9 @@ func (out *output) Play(audio []float32) {
 
 func (out *output) Playing() bool { return out.current != nil && !out.current.left.Load() }
 
+// Ready reports whether a transmission would start at once.
+func (out *output) Ready() bool { return !out.busy.Load() }
+
 // run ends at the sink's first failure. Supplied then stands still, which is how the station learns of it.
 func (out *output) run(to sink, rate int, wake func()) {
 	defer close(out.stopped)
@@ -100,9 +104,12 @@ func (out *output) run(to sink, rate int, wake func()) {
 		case t := <-out.next:
 			resampler := dsp.NewResampler(dsp.SampleRate, float64(rate))
 			b := &burst{&out.playback, resampler.Flush(resampler.Process(nil, t.audio)), func() { t.left.Store(true); wake() }}
+			out.busy.Store(true)
 			if t.ctx.Err() == nil && to.play(t.ctx, b) != nil {
 				return
 			}
+			out.busy.Store(false)
+			wake()
 		}
 	}
 }

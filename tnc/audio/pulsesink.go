@@ -3,6 +3,8 @@ package audio
 import (
 	"context"
 	"errors"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/gen2brain/malgo"
@@ -18,6 +20,7 @@ const (
 	pulsePadding = 250 * time.Millisecond
 	// pulseLookEvery is how often the server is asked how far it has played.
 	pulseLookEvery = 100 * time.Millisecond
+	mixerLookEvery = time.Second
 	// levelDelay is how far ahead of the server a change of level is written.
 	levelDelay = 100 * time.Millisecond
 	// leastServerGap is above the scatter of the server's reports, with a second's worth of a bad clock.
@@ -28,9 +31,11 @@ const (
 // for an abort, or to ask what has been played, and a deep buffer there also delays the card.
 type pulseSink struct {
 	format
-	server *pulseServer
-	stream uint32
-	origin int64 // where the next burst starts in the stream, in bytes
+	server        *pulseServer
+	stream, input uint32                // the server's two numbers for ours
+	hindrance     atomic.Pointer[error] // in the mixer, when it was last looked at
+	lastLook      time.Time
+	origin        int64 // where the next burst starts in the stream, in bytes
 }
 
 func openPulseSink(name string, side Channel) (*pulseSink, error) {
@@ -50,11 +55,10 @@ func (s *pulseSink) create(name string, side Channel) error {
 	if err := s.server.Request(&proto.GetSinkInfo{SinkIndex: proto.Undefined, SinkName: name}, &device); err != nil {
 		return err
 	}
-	s.format = format{rate: int(device.Rate), channels: min(int(device.Channels), 2), sample: malgo.FormatF32, channel: side}
-	layout, volumes := proto.ChannelMap{proto.ChannelMono}, proto.ChannelVolumes{uint32(proto.VolumeNorm)}
-	if s.channels == 2 {
-		layout, volumes = proto.ChannelMap{proto.ChannelLeft, proto.ChannelRight}, append(volumes, volumes[0])
-	}
+	s.format = format{rate: int(device.Rate), channels: min(len(device.ChannelMap), 2), sample: malgo.FormatF32, channel: side}
+	// The card's own names for its first channels, since the server plays nothing on those that it cannot match.
+	layout := device.ChannelMap[:s.channels]
+	volumes := slices.Repeat(proto.ChannelVolumes{uint32(proto.VolumeNorm)}, s.channels)
 	halfPeriod := uint32(s.frames(period/2) * s.frameBytes())
 	var stream proto.CreatePlaybackStreamReply
 	err := s.server.Request(&proto.CreatePlaybackStream{
@@ -65,7 +69,7 @@ func (s *pulseSink) create(name string, side Channel) error {
 		BufferPrebufferLength: 2 * halfPeriod, BufferMinimumRequest: halfPeriod,
 		Properties: proto.PropList{"media.name": proto.PropListString("To the radio")},
 	}, &stream)
-	s.stream = stream.StreamIndex
+	s.stream, s.input = stream.StreamIndex, stream.SinkInputIndex
 	return err
 }
 
@@ -84,6 +88,10 @@ func (s *pulseSink) timing() (*proto.GetPlaybackLatencyReply, error) {
 
 func (s *pulseSink) probe() error {
 	_, err := s.timing()
+	if err == nil && time.Since(s.lastLook) >= mixerLookEvery {
+		s.lastLook = time.Now()
+		s.hindrance.Store(new(s.checkMixer()))
+	}
 	return err
 }
 

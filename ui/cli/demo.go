@@ -76,6 +76,7 @@ func (p Program) demo(ctx context.Context, args []string) error {
 
 func newDemoPair(config sim.Config) *sim.Pair {
 	pair := sim.NewPair(config)
+	pair.A.ForbidRadio()
 	sim.Practise(pair.B)
 	return pair
 }

@@ -72,7 +72,7 @@ type stationLaunch struct {
 // switches are flags that each stand for one value of a setting. The letters are ardopcf's.
 var switches = []struct{ name, letter, setting, value, help string }{
 	{"nologfile", "m", "DEBUGLOG", "FALSE", "write no log file"},
-	{"writewav", "w", "RECRX", "TRUE", "record received audio"},
+	{"writewav", "w", "WRITEWAV", "TRUE", "record received audio around each transmission"},
 	{"writetxwav", "T", "WRITETXWAV", "TRUE", "record transmitted audio"},
 	{"capture-left", "L", "CAPTURECHANNEL", "LEFT", "listen to the left side of the input"},
 	{"capture-right", "R", "CAPTURECHANNEL", "RIGHT", "listen to the right side"},

@@ -31,8 +31,12 @@ type service struct {
 	demo     bool
 	file     tnc.SettingsFile // where the panel's choices are kept; empty for nowhere
 	problems []error          // in that file
+	warning  error
 	firstRun bool
 }
+
+// leftKeyedError ends a station whose radio has not said that it is unkeyed.
+type leftKeyedError struct{ error }
 
 // serve runs a station until ctx ends, a host sends CLOSE or the window is closed.
 func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
@@ -48,6 +52,10 @@ func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
 		if running.Wait(); crash != nil {
 			s.loop.Log().Error("ended by a fault of Heaviside's own", "cause", crash)
 			err = crash
+		}
+		stuck := s.loop.Radio().Transmitter().Trouble
+		if stuck != nil {
+			err = errors.Join(err, leftKeyedError{stuck})
 		}
 	}()
 	ctx, stop := context.WithCancel(ctx)
@@ -87,7 +95,7 @@ func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
 	running.Go(func() { ports.Serve(hub) })
 	running.Go(hub.ServeSerial)
 	view := View{
-		Loop: s.loop, Hub: hub, Ports: ports, File: s.file, Problems: s.problems,
+		Loop: s.loop, Hub: hub, Ports: ports, File: s.file, Problems: s.problems, Warning: s.warning,
 		Demo: s.demo, FirstRun: s.firstRun, Hidden: l.hidden, Reveal: reveal,
 	}
 	defer view.serveWeb()()

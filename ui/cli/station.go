@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"heaviside/internal/guardian"
 	"heaviside/internal/instance"
@@ -57,7 +58,11 @@ func (p Program) station(ctx context.Context, args []string) error {
 	return p.alerting(ctx, l.launch, p.runStation(ctx, l))
 }
 
+var errSharedSettings = errors.New("another copy of Heaviside is running on this settings file, " +
+	"so what is saved in one is the other's too at its next start; give each its own with --config")
+
 func (p Program) runStation(ctx context.Context, l stationLaunch) error {
+	l.makePathsAbsolute()
 	settings, file := tnc.DefaultSettings(), settingsFile(l.config)
 	problems, err := file.Load(&settings)
 	firstRun := errors.Is(err, fs.ErrNotExist)
@@ -86,10 +91,17 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	for _, notice := range l.notices {
 		log.Warn(notice)
 	}
-	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
+	release, shared := file.Claim()
+	defer release()
+	var warning error
+	if shared {
+		warning = errSharedSettings
+		log.Warn(warning.Error(), "file", file)
+	}
+	guardian.OfProcess().Prepare(func(err error) { log.Warn(err.Error()) })
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
-		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, firstRun: firstRun,
+		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, warning: warning, firstRun: firstRun,
 		start: func() {
 			if err := loop.Start(); errors.Is(err, audio.ErrNotChosen) {
 				log.Warn(`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`)
@@ -98,6 +110,23 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 			}
 		},
 	})
+}
+
+// makePathsAbsolute comes before the window, since on macOS opening that changes the working folder.
+func (l *stationLaunch) makePathsAbsolute() {
+	l.config, l.logFolder = absolute(l.config), absolute(l.logFolder)
+	kind, link, _ := strings.Cut(l.serial, ":")
+	if strings.EqualFold(kind, "PTY") {
+		l.serial = kind + ":" + absolute(link)
+	}
+}
+
+func absolute(path string) string {
+	full, err := filepath.Abs(path)
+	if path == "" || err != nil {
+		return path
+	}
+	return full
 }
 
 // console is where the log goes besides its file.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/netip"
 )
@@ -35,7 +36,15 @@ func (p Program) runUnseen(ctx context.Context, view View, host netip.AddrPort, 
 
 // alerting also shows a failure to someone who double-clicked, and would never see the terminal.
 func (p Program) alerting(ctx context.Context, l launch, err error) error {
-	if _, hasBox := p.Desktop.(messageBoxer); err != nil && !l.headless && !l.hidden && !isTerminal(p.Stderr) && (hasBox || p.Desktop.Missing() == nil) {
+	if err == nil || l.headless || l.hidden || isTerminal(p.Stderr) {
+		return err
+	}
+	_, hasBox := p.Desktop.(messageBoxer)
+	warner, canWarn := p.Desktop.(interface{ Warn(context.Context, error) })
+	switch leftKeyed := errors.As(err, new(leftKeyedError)); {
+	case leftKeyed && canWarn:
+		warner.Warn(ctx, err)
+	case !leftKeyed && (hasBox || p.Desktop.Missing() == nil):
 		p.Desktop.Alert(ctx, err)
 	}
 	return err

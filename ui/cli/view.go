@@ -18,6 +18,7 @@ type View struct {
 
 	File     tnc.SettingsFile // where the operator's choices are kept; empty for nowhere
 	Problems []error          // that were found in it
+	Warning  error            // about how it is used; nil for none
 	FirstRun bool             // it does not exist yet
 	Demo     bool
 
@@ -25,64 +26,56 @@ type View struct {
 	Reveal <-chan bool // hosts' requests to show and hide the panel
 	// Summoned signals that the program has been started a second time, by someone who wants to see it.
 	Summoned <-chan struct{}
-
-	web *webpanel.Server // may be nil
 }
 
 // serveWeb offers the web page whenever the settings ask for it. Hosts are served even if its port is taken.
-func (v *View) serveWeb() (stop func()) {
-	v.web = webpanel.New(v.Loop, v.Hub, View{Loop: v.Loop, Ports: v.Ports, File: v.File}.Choose)
-	v.followWeb()
-	return v.web.Close
-}
-
-func (v View) followWeb() {
-	if err := v.web.Follow(v.settings()); err != nil {
+func (v View) serveWeb() (stop func()) {
+	web := webpanel.New(v.Loop, v.Hub, v.Choose)
+	var settings tnc.Settings
+	v.Loop.Do(func(s *tnc.Station) { settings = s.Settings() })
+	err := web.Follow(&settings)
+	if err != nil {
 		v.Loop.Log().Error("there is no web page", "cause", err)
+	}
+	unbind := v.Loop.Bind(func(from, to *tnc.Settings) error {
+		err := web.Follow(to)
+		if err != nil {
+			return errors.Join(err, web.Follow(from))
+		}
+		return nil
+	})
+	return func() {
+		unbind()
+		web.Close()
 	}
 }
 
-func (v View) settings() *tnc.Settings {
-	var settings tnc.Settings
-	v.Loop.Do(func(s *tnc.Station) { settings = s.Settings() })
-	return &settings
-}
-
-// saving keeps the window and the web page from each undoing the other's change to the file.
-var saving sync.Mutex
+// choosing has the window's and the web page's choices reach the file in the order that they reach the station.
+var choosing sync.Mutex
 
 // Choose applies the operator's choice of a setting, and saves it. What hosts set is never saved.
 func (v View) Choose(setting tnc.Setting, value string) error {
-	if err := errors.Join(v.Loop.SetOnRadio(setting, value), v.Loop.SetOnSound(setting, value)); err != nil {
-		return err
-	}
-	if v.web != nil {
-		defer v.followWeb()
-		if wanted := v.settings(); setting.Set(wanted, value) == nil && setting.Name == "WEBPORT" {
-			if err := v.web.Follow(wanted); err != nil {
-				return err
-			}
-		}
-	}
+	return v.ChooseAll(tnc.Assignment{Setting: setting, Value: value})
+}
+
+// ChooseAll is Choose for settings that belong together. Nothing is applied or saved unless all are accepted.
+func (v View) ChooseAll(choices ...tnc.Assignment) error {
+	choosing.Lock()
+	defer choosing.Unlock()
 	var settings tnc.Settings
-	err := errors.New("the station has stopped")
-	v.Loop.Do(func(s *tnc.Station) {
-		settings = s.Settings()
-		if err = setting.Set(&settings, value); err == nil {
-			err = v.Ports.Move(settings.Host())
-		}
-		if err == nil {
-			if err = s.Apply(settings); err != nil {
-				err = errors.Join(err, v.Ports.Move(new(s.Settings()).Host()))
-			}
-		}
+	err := v.Loop.Set(tnc.Change{
+		Assignments: choices, ByOperator: true,
+		Then: func(s *tnc.Station, _ error) { settings = s.Settings() },
 	})
-	if err != nil || v.File == "" {
+	if err != nil || v.File == "" || len(choices) == 0 {
 		return err
 	}
-	saving.Lock()
-	defer saving.Unlock()
-	if err := v.File.Save(setting.Name, setting.Get(&settings)); err != nil {
+	saved := make([]tnc.Assignment, len(choices))
+	for i, choice := range choices {
+		saved[i] = tnc.Assignment{Setting: choice.Setting, Value: choice.Setting.Get(&settings)}
+	}
+	err = v.File.SaveAll(saved...)
+	if err != nil {
 		return fmt.Errorf("it applies for now, but could not be saved: %w", err)
 	}
 	return nil

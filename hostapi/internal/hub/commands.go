@@ -33,6 +33,8 @@ type Command struct {
 	// prepare does slow work on the host's goroutine, and run does the rest on the station's.
 	// The reply is run's, if there is one. An empty reply is not sent.
 	Prepare, Run func(*Request) (string, error)
+	// change is made between the two, and Run finds its outcome in the request. It may be nil, or return nil.
+	change func(*Request) *tnc.Change
 }
 
 // mostTries bounds the air time of one call or ping to about six minutes.

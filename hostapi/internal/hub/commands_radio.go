@@ -73,17 +73,3 @@ func listModels(r *Request) (string, error) {
 	}
 	return r.Name + " " + strings.Join(names, ","), nil
 }
-
-// setOnDevices does the slow part of a setting that stands for something on the radio or the sound card.
-func (r *Request) setOnDevices(setting tnc.Setting) error {
-	if r.Argument == "" {
-		return nil
-	}
-	if err := r.mayTouchRadio(); err != nil {
-		return err
-	}
-	if err := r.resolveRestore(setting); err != nil {
-		return err
-	}
-	return r.cannotSet(errors.Join(r.hub.Loop.SetOnRadio(setting, r.Argument), r.hub.Loop.SetOnSound(setting, r.Argument)))
-}

@@ -24,6 +24,7 @@ type Request struct {
 	Name     string // in upper case, as the host spelled it
 	Argument string
 	spaced   bool   // a space followed the name, even if nothing else did
+	outcome  error  // of the command's change
 	After    func() // runs once the reply has gone; may be nil
 }
 
@@ -105,7 +106,9 @@ func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 	if c.Prepare != nil {
 		reply, err = c.Prepare(&r)
 	}
-	ran := h.Loop.Do(func(s *tnc.Station) {
+	ran := false
+	conclude := func(s *tnc.Station, outcome error) {
+		ran, r.outcome = true, outcome
 		if from == h.operator && c.Access >= Claims {
 			h.approach()
 		}
@@ -120,7 +123,17 @@ func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 		if r.After != nil {
 			r.After()
 		}
-	})
+	}
+	var change *tnc.Change
+	if err == nil && c.change != nil {
+		change = c.change(&r)
+	}
+	if change == nil {
+		h.Loop.Do(func(s *tnc.Station) { conclude(s, nil) })
+	} else {
+		change.Then = conclude
+		_ = h.Loop.Set(*change) // conclude has had the outcome
+	}
 	if !ran {
 		return "", ErrStopped
 	}

@@ -63,6 +63,9 @@ type reader interface {
 const MostBehind = 128 << 10
 
 func (h *Hub) ownerIsFull() bool {
+	if ordered, has := h.Owner.(twoStreams); has && ordered.sequence().heldMail > MostBehind {
+		return true
+	}
 	owner, reads := h.Owner.(reader)
 	return reads && owner.IsBehind()
 }
@@ -96,6 +99,7 @@ type Hub struct {
 	// These belong to the station's goroutine.
 	Station       *tnc.Station
 	SerialTrouble error
+	undelivered   string // the file in which mail was last saved, until the next link
 	hosts         []Host
 	Owner         Host // or who would own the next incoming link; nil for nobody
 	ledger        queueLedger
@@ -193,8 +197,10 @@ func (h *Hub) track(event protocol.Event) {
 		}
 		h.takeQueue(h.Station, h.Owner)
 	case protocol.Connected:
-		h.calling = false
-		h.ledger.movedOn()
+		h.calling, h.undelivered = false, ""
+		if !lags(h.ledger.writer) {
+			h.ledger.movedOn()
+		}
 	case protocol.Ended:
 		if h.calling = false; h.ledger.writer != nil {
 			h.ledger.ended[h.ledger.writer] = endedLink{e.Peer, h.Clock()}
@@ -223,11 +229,12 @@ func (h *Hub) Announce(event protocol.Event) {
 		n = describeOverheard(heard)
 	}
 	for _, to := range h.hosts {
-		h.tell(to, event, n, to == audience)
+		h.tellInOrder(to, notice{event, n, to == audience})
 	}
 }
 
-func (h *Hub) tell(to Host, event protocol.Event, n Notification, owns bool) {
+func (h *Hub) tell(to Host, n notice) {
+	event, owns := n.event, n.owns
 	if e, isPTT := event.(protocol.PTTChanged); isPTT && !e.ByUs {
 		if k, keys := to.(keyer); keys {
 			h.sendPTT(k, e.Keyed)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"heaviside/protocol"
+	"heaviside/tnc"
 )
 
 // socketPatience is how long mail may wait for a data socket before we stop taking more.
@@ -51,11 +52,13 @@ func (h *Hub) SaveUndelivered(mail []byte) {
 		return
 	}
 	log := h.Loop.Log()
-	if name, err := saveIn(log.Folder(), mail); err == nil {
-		log.Warn("saved received data that its host never took", "bytes", len(mail), "file", name)
-	} else {
+	name, err := saveIn(log.Folder(), mail)
+	if err != nil {
 		log.Error("cannot save received data that its host never took", "cause", err, "data", string(mail))
+		return
 	}
+	log.Warn("saved received data that its host never took, or may not have", "bytes", len(mail), "file", name)
+	h.Loop.Do(func(*tnc.Station) { h.undelivered = name })
 }
 
 func saveIn(folder string, mail []byte) (name string, err error) {
@@ -73,9 +76,9 @@ func saveIn(folder string, mail []byte) (name string, err error) {
 	return file.Name(), errors.Join(err, file.Close())
 }
 
-// RunSocket serves a socket to its end, and saves the mail that it could not write.
+// RunSocket serves a socket to its end, and saves the mail that its host is not known to have read.
 func (h *Hub) RunSocket(s *Socket, over <-chan struct{}, serve func(*Socket) error) error {
 	err := s.Run(over, serve)
-	h.SaveUndelivered(s.undelivered())
+	h.SaveUndelivered(s.ledger.undelivered())
 	return err
 }

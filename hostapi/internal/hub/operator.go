@@ -68,11 +68,19 @@ const tuneRange = 1200
 // Hosts are asked to, and under radio control we do it ourselves.
 func (h *Hub) Tune(offset dsp.Hz) error {
 	by := rig.Hertz(math.Round(float64(min(max(offset, -tuneRange), tuneRange))))
-	h.Loop.Do(func(*tnc.Station) {
+	err := ErrStopped
+	h.Loop.Do(func(s *tnc.Station) {
+		err = s.MayNudgeDial()
+		if err != nil {
+			return
+		}
 		for _, to := range h.hosts {
 			h.Send(to, fmt.Sprintf("TUNE %d", by))
 		}
 	})
+	if err != nil {
+		return fmt.Errorf("the dial is not moved: %w", err)
+	}
 	dial, err := h.Loop.Radio().Frequency()
 	if errors.Is(err, rig.ErrNoControl) {
 		return nil
@@ -90,9 +98,11 @@ type Company struct {
 	Hosts         int
 	OperatorOwns  bool  // the link, or the last one
 	SerialTrouble error // why hosts cannot be taken on the serial port
+	// Undelivered is the file that has mail which a host never took, from when it is saved until the next link.
+	Undelivered string
 }
 
 // Company must be called on the station's goroutine.
 func (h *Hub) Company() Company {
-	return Company{len(h.hosts) - 1, h.Owner == h.operator, h.SerialTrouble}
+	return Company{len(h.hosts) - 1, h.Owner == h.operator, h.SerialTrouble, h.undelivered}
 }

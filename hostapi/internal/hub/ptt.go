@@ -47,10 +47,10 @@ func (s *Socket) writePTT(m Message) bool {
 	before := s.keyed
 	defer before.duty.Release()
 	if s.keyed = (keyedHost{unkey: m.ptt.unkey}); m.ptt.unkey == nil {
-		return before.duty.Done() || s.writeAsIs(m)
+		return before.duty.Reclaim() == guardian.Done || s.writeAsIs(m)
 	}
 	if conn, lendable := s.ReadWriteCloser.(syscall.Conn); lendable {
-		s.keyed.duty = guardian.PostLastWords(conn, m.ptt.unkey, m.ptt.deadline)
+		s.keyed.duty = guardian.OfProcess().PostLastWords(conn, m.ptt.unkey, m.ptt.deadline)
 	}
 	return s.writeAsIs(m)
 }

@@ -56,10 +56,20 @@ func (h *Hub) ToldOfEnd(to Host) {
 	if !unaware {
 		return
 	}
+	if !h.Station.Status().Peer.IsZero() { // it is about to be told of the next link too
+		delete(h.ledger.ended, to)
+		return
+	}
 	if h.ledger.ended[to] = (endedLink{last.peer, h.Clock()}); h.ledger.writer == to && h.Station.Queued() > 0 {
 		h.Station.Outbox().Address(last.peer)
 		h.Station.SetAside()
 	}
+}
+
+// lags reports whether a host has yet to be told of a link's end. Whatever it writes until then is for that link.
+func lags(host Host) bool {
+	slow, canLag := host.(interface{ AwaitsEnd() bool })
+	return canLag && slow.AwaitsEnd()
 }
 
 // movedOn notes a sign that the writer knows that its last link is over.
@@ -96,7 +106,7 @@ func (h *Hub) claimForData(s *tnc.Station, from Host) error {
 func (h *Hub) add(s *tnc.Station, data []byte) error {
 	l := &h.ledger
 	last, unaware := l.ended[l.writer]
-	switch late := unaware && h.Clock()-last.at < LateTime; {
+	switch late := unaware && (h.Clock()-last.at < LateTime || lags(l.writer)); {
 	case late && s.State().Engaged():
 		return fmt.Errorf("the link with %v has ended", last.peer)
 	case late:

@@ -2,8 +2,10 @@ package hub
 
 import (
 	"io"
+	"net"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -20,25 +22,60 @@ type Socket struct {
 	Remote  netip.AddrPort // zero on a serial line
 	Outbox  chan Message
 	Closing chan struct{}
+	closed  chan struct{} // once the time for last words is over
 	once    sync.Once
-	keyed   keyedHost // belongs to the pump
 
-	mu                  sync.Mutex
-	unwritten, overflow []byte // mail: what the pump could not write, and what found no room
+	buffers  Buffered // nil where a write is as good as read
+	ledger   mailLedger
+	hurrying atomic.Bool // blocks are not kept apart, until all that wait have gone
+
+	// These belong to the pump.
+	keyed keyedHost
+	next  *Message // taken from the outbox, but not yet written
 }
 
 // Message is written in one piece.
 type Message struct {
 	Bytes []byte
 	Pause time.Duration // before the next
-	Again func() bool   // waits to learn whether it must be repeated; may be nil
-	Mail  []byte        // the link's data in it, which we have acknowledged
-	ptt   *ptt          // nil unless it has the host key or unkey the radio
+	// Verdict waits for the host's word on it, in a dialect that has one. It may be nil.
+	Verdict func() Verdict
+	Mail    []byte // the link's data in it, which we have acknowledged
+	// Alone keeps it out of any read that has another message.
+	Alone bool
+	// Frame stands in for Bytes. The mail is then joined to any that follows, and cut into blocks that each go alone.
+	Frame func(mail []byte) []byte
+	ptt   *ptt // nil unless it has the host key or unkey the radio
 }
+
+// Verdict is what a host says of a message.
+type Verdict int
+
+// The verdicts.
+const (
+	Unconfirmed Verdict = iota
+	Confirmed
+	Repeat
+)
 
 // NewSocket wraps a connection.
 func NewSocket(conn io.ReadWriteCloser) *Socket {
-	return &Socket{ReadWriteCloser: conn, Outbox: make(chan Message, backlog), Closing: make(chan struct{})}
+	s := &Socket{ReadWriteCloser: conn, Outbox: make(chan Message, backlog), Closing: make(chan struct{}), closed: make(chan struct{})}
+	switch c := conn.(type) {
+	case Buffered:
+		s.buffers = c
+	case *net.TCPConn:
+		s.buffers = newTCPBuffers(c, &s.ledger)
+	}
+	return s
+}
+
+func (s *Socket) Read(into []byte) (int, error) {
+	n, err := s.ReadWriteCloser.Read(into)
+	if tcp, isTCP := s.buffers.(*tcpBuffers); isTCP {
+		tcp.noteRead(err)
+	}
+	return n, err
 }
 
 // Run serves the socket, and finishes it early if over is closed.
@@ -59,80 +96,42 @@ func (s *Socket) Run(over <-chan struct{}, serve func(*Socket) error) error {
 
 // Post queues a message. A host that has let too many pile up is dropped.
 func (s *Socket) Post(m Message) {
+	s.ledger.post(m.Mail)
 	select {
 	case s.Outbox <- m:
 	default:
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.overflow = append(s.overflow, m.Mail...)
+		s.ledger.overflow()
 		s.Finish()
 	}
 }
 
-// IsBehind reports whether its host has let much pile up. A message holds at most 1 kB of data.
-func (s *Socket) IsBehind() bool { return len(s.Outbox) > MostBehind>>10 }
+// UnreadMail counts the bytes that its host is not yet thought to have read.
+func (s *Socket) UnreadMail() int { return s.ledger.unread() }
+
+// HasUnread reports whether anything at all can be seen to be waiting for its host.
+func (s *Socket) HasUnread() bool {
+	if s.buffers == nil {
+		return len(s.Outbox) > 0
+	}
+	read, seen := s.buffers.BytesRead()
+	return len(s.Outbox) > 0 || seen && read < s.ledger.bytesWritten()
+}
+
+// IsBehind reports whether its host has let much pile up.
+func (s *Socket) IsBehind() bool { return s.UnreadMail() > MostBehind || len(s.Outbox) > backlog/2 }
+
+// Hurry writes all that is waiting, without waiting for the host to read each block.
+func (s *Socket) Hurry() { s.hurrying.Store(true) }
 
 // Finish closes the socket once what is waiting has gone.
 func (s *Socket) Finish() {
 	s.once.Do(func() {
-		time.AfterFunc(LastWords, func() { _ = s.Close() }) // in case the host is not reading
+		time.AfterFunc(LastWords, func() { // in case the host is not reading
+			close(s.closed)
+			_ = s.Close()
+		})
 		close(s.Closing)
 	})
-}
-
-// pump writes each message in one piece, as some hosts need, until the socket is finished.
-func (s *Socket) pump() {
-	defer s.Close() //nolint:errcheck // it is being given up
-	defer s.Finish()
-	defer s.leaveUnkeyed()
-	for {
-		var m Message
-		select {
-		case m = <-s.Outbox:
-		case <-s.Closing:
-			if len(s.Outbox) == 0 {
-				return
-			}
-			m = <-s.Outbox
-		}
-		if !s.write(m) {
-			s.noteUnwritten(m)
-			return
-		}
-		if m.Pause > 0 {
-			Pause(m.Pause, s.Closing)
-		}
-	}
-}
-
-func (s *Socket) write(m Message) bool {
-	if m.ptt != nil {
-		return s.writePTT(m)
-	}
-	return s.writeAsIs(m)
-}
-
-func (s *Socket) writeAsIs(m Message) bool {
-	for again := true; again; again = m.Again != nil && m.Again() {
-		if _, err := s.Write(m.Bytes); err != nil {
-			return false
-		}
-	}
-	return true
-}
-
-func (s *Socket) noteUnwritten(m Message) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.unwritten = append(s.unwritten, m.Mail...)
-}
-
-// undelivered is the mail that was never written. It is for when run has returned.
-func (s *Socket) undelivered() []byte {
-	for len(s.Outbox) > 0 {
-		s.noteUnwritten(<-s.Outbox)
-	}
-	return append(s.unwritten, s.overflow...)
 }
 
 // Pause reports false if it is cut short.

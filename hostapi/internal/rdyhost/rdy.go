@@ -57,8 +57,8 @@ func ReadFrame(in *bufio.Reader, checked bool) (frame Frame, err error) {
 // Host has commands and data on one stream, and each frame answered by RDY.
 type Host struct {
 	*hub.Socket
-	Checked  bool      // frames carry a CRC
-	verdicts chan bool // the host's RDY or CRCFAULT
+	Checked  bool             // frames carry a CRC
+	verdicts chan hub.Verdict // the host's RDY or CRCFAULT
 }
 
 // Frame adds the prefix and any CRC.
@@ -74,22 +74,41 @@ func (h *Host) notify(line string) { h.Post(hub.Message{Bytes: h.Frame("c:", []b
 
 // confirmed waits for the host's verdict where there is a CRC, so that a repeat keeps its place in the stream.
 func (h *Host) confirmed(frame []byte) hub.Message {
-	m, repeats := hub.Message{Bytes: frame}, 0
-	if h.Checked {
-		m.Again = func() bool {
-			select {
-			case good := <-h.verdicts:
-				if repeats++; good || repeats <= rdyRepeats {
-					return !good
-				}
-			case <-h.Closing:
-			case <-time.After(rdyPatience):
-			}
-			h.Finish()
-			return false
-		}
+	if !h.Checked {
+		return hub.Message{Bytes: frame}
 	}
-	return m
+	repeats := 0
+	return hub.Message{Bytes: frame, Verdict: func() hub.Verdict {
+		verdict := h.awaitVerdict()
+		if verdict == hub.Repeat {
+			repeats++
+		}
+		if verdict == hub.Unconfirmed || repeats > rdyRepeats {
+			h.Finish()
+			return hub.Unconfirmed
+		}
+		return verdict
+	}}
+}
+
+func (h *Host) awaitVerdict() hub.Verdict {
+	select {
+	case verdict := <-h.verdicts:
+		return verdict
+	case <-h.Closing:
+	case <-time.After(rdyPatience):
+	}
+	if len(h.verdicts) > 0 { // it came just before the end
+		return <-h.verdicts
+	}
+	return hub.Unconfirmed
+}
+
+func verdictOf(word string) hub.Verdict {
+	if word == "RDY" {
+		return hub.Confirmed
+	}
+	return hub.Repeat
 }
 
 func (h *Host) line(text string) hub.Message { return h.confirmed(h.Frame("c:", []byte(text+"\r"))) }
@@ -107,9 +126,11 @@ func (h *Host) TakesData() bool { return true }
 
 // SendData implements hub.Host.
 func (h *Host) SendData(b hub.Block) {
-	m := h.confirmed(h.Frame("d:", hub.DataBlock(b.Tag, b.Data)))
-	m.Mail = b.IfMail()
-	h.Post(m)
+	for part := range slices.Chunk(b.Data, hub.LargestBlock) {
+		m := h.confirmed(h.Frame("d:", hub.DataBlock(b.Tag, part)))
+		m.Mail = hub.Block{Data: part, Mail: b.Mail}.IfMail()
+		h.Post(m)
+	}
 }
 
 // Follow lets a TCP host go when the protocol changes, since it has the wrong dialect.
@@ -129,7 +150,7 @@ func (h *Host) SendAnswer(a hub.Answer) {
 
 // Serve takes the host on at its first good frame, since a serial port may have nobody on it.
 func Serve(core *hub.Hub, line *hub.Socket, checked bool) error {
-	h, in := &Host{line, checked, make(chan bool, 1)}, bufio.NewReader(line)
+	h, in := &Host{line, checked, make(chan hub.Verdict, 1)}, bufio.NewReader(line)
 	h.notify("RDY")
 	if err := hub.CheckOpening(in); err != nil {
 		return err
@@ -153,7 +174,7 @@ func Serve(core *hub.Hub, line *hub.Socket, checked bool) error {
 			h.notify("RDY")
 		case word == "RDY" || word == "CRCFAULT" || word == "CRCFAIL":
 			select {
-			case h.verdicts <- word == "RDY":
+			case h.verdicts <- verdictOf(word):
 			default:
 			}
 		default:

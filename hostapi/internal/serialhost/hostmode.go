@@ -66,6 +66,7 @@ func (m *hostMode) serve(in *bufio.Reader) error {
 		case err != nil:
 			return err
 		case f.isCommand() && strings.EqualFold(strings.TrimSpace(f.body), "JHOST0"):
+			m.confirm(f)
 			m.reply(f, hostReply{})
 			return nil
 		default:

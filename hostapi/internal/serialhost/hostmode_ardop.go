@@ -2,6 +2,7 @@ package serialhost
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"heaviside/hostapi/internal/hub"
@@ -19,12 +20,18 @@ const (
 // native carries the two TCP streams on two channels of host mode.
 type native struct {
 	polled
-	lines, blocks, debug []byte
-	unfetched            []hub.Block // those in blocks, and perhaps some before them
-	debugging            bool        // the host has polled that channel
+	hub.Sequence
+	lines, debug []byte
+	blocks       []*unfetchedBlock
+	blockBytes   int // in all of those
+	mailBytes    int
+	debugging    bool // the host has polled that channel
 
 	unended string // the start of a command; it belongs to the line's goroutine
 }
+
+// unfetchedBlock is one that the host has not wholly fetched.
+type unfetchedBlock struct{ rest, mail []byte }
 
 func (n *native) SendLine(line string) {
 	if !n.relaying || !strings.HasPrefix(line, "RADIOHEX") {
@@ -33,26 +40,27 @@ func (n *native) SendLine(line string) {
 }
 
 func (n *native) SendData(b hub.Block) {
-	n.unfetched = append(n.stillUnfetched(), b)
-	n.hold(&n.blocks, hub.DataBlock(b.Tag, b.Data))
-}
-
-func (n *native) IsBehind() bool { return len(n.blocks) > hub.MostBehind }
-
-// stillUnfetched drops the blocks that the host has wholly fetched.
-func (n *native) stillUnfetched() []hub.Block {
-	first := len(n.unfetched)
-	for left := len(n.blocks); left > 0 && first > 0; first-- {
-		left -= len(hub.DataBlock(hub.TagARQ, nil)) + len(n.unfetched[first-1].Data)
+	for part := range slices.Chunk(b.Data, hub.LargestBlock) {
+		block := &unfetchedBlock{hub.DataBlock(b.Tag, part), hub.Block{Data: part, Mail: b.Mail}.IfMail()}
+		n.blocks = append(n.blocks, block)
+		n.blockBytes, n.mailBytes = n.blockBytes+len(block.rest), n.mailBytes+len(block.mail)
 	}
-	return n.unfetched[first:]
+	n.dropIfOver(n.blockBytes)
 }
+
+func (n *native) IsBehind() bool  { return n.blockBytes > hub.MostBehind }
+func (n *native) UnreadMail() int { return n.mailBytes }
+
+func (n *native) HasUnreadLines() bool { return len(n.lines) > 0 }
+
+// Hurry has nothing to do, since the host polls.
+func (n *native) Hurry() {}
 
 func (n *native) unfetchedMail() (mail []byte) {
-	for _, b := range n.stillUnfetched() {
-		mail = append(mail, b.IfMail()...)
+	for _, b := range n.blocks {
+		mail = append(mail, b.mail...)
 	}
-	return mail
+	return append(mail, n.HeldMail()...)
 }
 
 func (n *native) Follow(event protocol.Event, owns bool) {
@@ -62,25 +70,46 @@ func (n *native) Follow(event protocol.Event, owns bool) {
 	n.polled.Follow(event, owns)
 }
 
-func (n *native) queue(c HostChannel) *[]byte {
-	return map[HostChannel]*[]byte{commandChannel: &n.lines, dataChannel: &n.blocks, debugChannel: &n.debug}[c]
-}
-
 func (n *native) waiting() []HostChannel {
 	list := n.polled.waiting()
-	for c := commandChannel; c <= debugChannel; c++ {
-		if len(*n.queue(c)) > 0 {
-			list = append(list, c)
-		}
+	if len(n.lines) > 0 {
+		list = append(list, commandChannel)
+	}
+	if len(n.blocks) > 0 {
+		list = append(list, dataChannel)
+	}
+	if len(n.debug) > 0 {
+		list = append(list, debugChannel)
 	}
 	return list
 }
 
 func (n *native) fetch(c HostChannel) hostReply {
-	if n.debugging = n.debugging || c == debugChannel; n.queue(c) != nil {
-		return dataReply(n.queue(c))
+	switch c {
+	case commandChannel:
+		return dataReply(&n.lines)
+	case dataChannel:
+		return n.fetchBlock()
+	case debugChannel:
+		n.debugging = true
+		return dataReply(&n.debug)
+	default:
+		return n.polled.fetch(c)
 	}
-	return n.polled.fetch(c)
+}
+
+// fetchBlock never joins two blocks in one reply, since LinBPQ would spoil the second.
+func (n *native) fetchBlock() hostReply {
+	if len(n.blocks) == 0 {
+		return hostReply{}
+	}
+	head := n.blocks[0]
+	return dataReply(&head.rest).whenTaken(func(count int) {
+		n.blockBytes -= count
+		if len(head.rest) == 0 {
+			n.blocks, n.mailBytes = n.blocks[1:], n.mailBytes-len(head.mail)
+		}
+	})
 }
 
 // take allows the prefixes that the specification shows, though no known host sends them.

@@ -74,6 +74,18 @@ func dataReply(queue *[]byte) hostReply {
 	return hostReply{ReplyData, string((*queue)[:count]), func() { *queue = (*queue)[count:] }}
 }
 
+// whenTaken also has more called, with the reply's size, once the host is known to have it.
+func (r hostReply) whenTaken(more func(count int)) hostReply {
+	taken, count := r.taken, len(r.body)
+	if taken != nil {
+		r.taken = func() {
+			taken()
+			more(count)
+		}
+	}
+	return r
+}
+
 func (r hostReply) encode(to HostChannel, toggle byte) []byte {
 	frame := []byte{byte(to), byte(r.kind) | toggle}
 	switch r.kind {

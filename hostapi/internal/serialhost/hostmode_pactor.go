@@ -33,9 +33,7 @@ type pactor struct {
 	traffic HostChannel
 
 	state         linkState
-	opening       []string // link status that comes before the data
-	received      []byte
-	closing       []string // and after
+	unfetched     linkQueue
 	acknowledged  int
 	closeWhenSent bool
 }
@@ -44,9 +42,10 @@ type pactor struct {
 func (p *pactor) SendLine(string)    {}
 func (p *pactor) SendData(hub.Block) {}
 
-func (p *pactor) IsBehind() bool { return len(p.received) > hub.MostBehind }
+func (p *pactor) IsBehind() bool  { return p.unfetched.mail > hub.MostBehind }
+func (p *pactor) AwaitsEnd() bool { return p.unfetched.holdsEnd() }
 
-func (p *pactor) unfetchedMail() []byte { return p.received }
+func (p *pactor) unfetchedMail() []byte { return p.unfetched.allMail() }
 
 func (p *pactor) Follow(event protocol.Event, owns bool) {
 	if p.polled.Follow(event, owns); !owns {
@@ -55,16 +54,17 @@ func (p *pactor) Follow(event protocol.Event, owns bool) {
 	switch e := event.(type) {
 	case protocol.Connected:
 		p.state, p.acknowledged = linkUp, 0
-		p.opening = append(p.opening, fmt.Sprintf("(%d) CONNECTED to %v", p.traffic, e.Peer))
+		p.unfetched.addStatus(fmt.Sprintf("(%d) CONNECTED to %v", p.traffic, e.Peer), false)
 	case protocol.Received:
 		if e.Origin == protocol.FromLink {
-			p.hold(&p.received, e.Data)
+			p.unfetched.addData(e.Data)
+			p.dropIfOver(p.unfetched.mail)
 		}
 	case protocol.Delivered:
 		p.acknowledged += e.Bytes
 	case protocol.Ended:
 		if p.state != noLink {
-			p.closing = append(p.closing, fmt.Sprintf("(%d) DISCONNECTED fm %v", p.traffic, e.Peer))
+			p.unfetched.addStatus(fmt.Sprintf("(%d) DISCONNECTED fm %v", p.traffic, e.Peer), true)
 		}
 		p.state, p.closeWhenSent = noLink, false
 	}
@@ -80,7 +80,7 @@ func (p *pactor) closeIfDue(s *tnc.Station) {
 
 func (p *pactor) waiting() []HostChannel {
 	p.closeIfDue(p.line.hub.Station)
-	if len(p.opening)+len(p.received)+len(p.closing) > 0 {
+	if len(p.unfetched.entries) > 0 {
 		return append(p.polled.waiting(), p.traffic)
 	}
 	return p.polled.waiting()
@@ -88,25 +88,16 @@ func (p *pactor) waiting() []HostChannel {
 
 func (p *pactor) fetch(c HostChannel) hostReply {
 	p.closeIfDue(p.line.hub.Station)
-	status := func(queue *[]string) hostReply {
-		return hostReply{replyStatus, (*queue)[0], func() { *queue = (*queue)[1:] }}
-	}
-	switch {
-	case c != p.traffic:
+	if c != p.traffic {
 		return p.polled.fetch(c)
-	case len(p.opening) > 0:
-		return status(&p.opening)
-	case len(p.received) == 0 && len(p.closing) > 0:
-		return status(&p.closing)
-	default:
-		return dataReply(&p.received)
 	}
+	return p.unfetched.reply(func() { p.line.hub.ToldOfEnd(p) })
 }
 
 func (p *pactor) take(f hostFrame) hostReply {
 	switch {
 	case f.isCommand() && !strings.HasPrefix(strings.ToUpper(f.body), "#TRX"):
-		return p.command(strings.ToUpper(strings.TrimSpace(f.body)))
+		return p.command(strings.TrimSpace(f.body))
 	case f.isCommand() || f.channel != p.traffic:
 		return p.polled.take(p, f)
 	}
@@ -124,14 +115,15 @@ func (p *pactor) act(line string) hostReply {
 	return hostReply{}
 }
 
-func (p *pactor) command(line string) (r hostReply) {
+func (p *pactor) command(typed string) (r hostReply) {
+	line := strings.ToUpper(typed)
 	switch {
 	case line == "DD" || line == "#DD":
 		return p.act("ABORT")
 	case line == "PT": // there is no other mode to leave
 		return hostReply{}
 	case strings.HasPrefix(line, "#"):
-		return p.run(p, fromPactor(line[1:]), ReplyFailure)
+		return p.run(p, fromPactor(typed[1:]), ReplyFailure) // its value may be a path
 	case strings.HasPrefix(line, "I") && line != "I":
 		return p.act("MYCALL " + line[1:])
 	case strings.HasPrefix(line, "C "):
@@ -154,10 +146,10 @@ func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
 		return hostReply{}
 	case "L":
 		frames, state := framesOf(s.Queued()), p.state
-		if len(p.received) > 0 {
+		if p.unfetched.mail > 0 {
 			state = linkUp // Pat stops reading when the link ends
 		}
-		return say(len(p.opening)+len(p.closing), framesOf(len(p.received)), max(frames-framesInFlight, 0), min(frames, framesInFlight), 0, state)
+		return say(p.unfetched.statuses(), framesOf(p.unfetched.mail), max(frames-framesInFlight, 0), min(frames, framesInFlight), 0, state)
 	case "I":
 		return say(s.Settings().MyCall)
 	case "@B":

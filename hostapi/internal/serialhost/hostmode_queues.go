@@ -27,7 +27,12 @@ func (p *polled) SendAnswer(hub.Answer) {}
 
 // hold adds to a queue that the host must fetch.
 func (p *polled) hold(queue *[]byte, more []byte) {
-	if *queue = append(*queue, more...); len(*queue) > mostUnread {
+	*queue = append(*queue, more...)
+	p.dropIfOver(len(*queue))
+}
+
+func (p *polled) dropIfOver(unread int) {
+	if unread > mostUnread {
 		p.line.Finish()
 	}
 }

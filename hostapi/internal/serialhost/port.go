@@ -15,12 +15,13 @@ import (
 
 	"go.bug.st/serial"
 
+	"heaviside/protocol"
 	"heaviside/rig"
 	"heaviside/tnc"
 )
 
 const (
-	// lookEvery is how often the port is looked for, and its settings looked at.
+	// lookEvery is how often the port is looked at for a host.
 	lookEvery = 100 * time.Millisecond
 	// reopenEvery is how often a port that will not open is tried.
 	reopenEvery = 2 * time.Second
@@ -92,23 +93,44 @@ func openPortal(settings tnc.SerialHost) (portal, error) {
 // Serve takes hosts on the port that the settings name, if any, until the station stops.
 // It follows changes to them, and opens the port again when it has been unplugged.
 func Serve(h *hub.Hub) {
-	for running := true; running; {
+	changed := make(chan struct{}, 1)
+	h.Loop.Do(func(s *tnc.Station) {
+		s.Observe(func(event protocol.Event) {
+			e, isChange := event.(protocol.SettingChanged)
+			if isChange && strings.HasPrefix(e.Name, "SERIAL") && len(changed) == 0 {
+				changed <- struct{}{}
+			}
+		})
+	})
+	for {
 		var settings tnc.SerialHost
-		running = h.Loop.Do(func(s *tnc.Station) { settings, h.SerialTrouble = s.Settings().SerialHost, nil })
-		over := make(chan struct{})
-		var serving sync.WaitGroup
+		running := h.Loop.Do(func(s *tnc.Station) {
+			settings, h.SerialTrouble = s.Settings().SerialHost, nil
+			if len(changed) > 0 {
+				<-changed
+			}
+		})
+		if !running {
+			return
+		}
+		serveUntil(h, settings, changed)
+	}
+}
+
+func serveUntil(h *hub.Hub, settings tnc.SerialHost, changed <-chan struct{}) {
+	over := make(chan struct{})
+	var serving sync.WaitGroup
+	defer serving.Wait()
+	defer close(over)
+	if settings.Port != "" {
+		serving.Go(func() { keepOpen(h, settings, over) })
+	}
+	select {
+	case <-changed:
+	case <-h.Loop.Done():
 		if settings.Port != "" {
-			serving.Go(func() { keepOpen(h, settings, over) })
-		}
-		for now := settings; running && now == settings; {
-			hub.Pause(5*lookEvery, h.Loop.Done())
-			running = h.Loop.Do(func(s *tnc.Station) { now = s.Settings().SerialHost })
-		}
-		if !running && settings.Port != "" {
 			time.Sleep(hub.LastWords) // for the host to poll
 		}
-		close(over)
-		serving.Wait()
 	}
 }
 

@@ -11,6 +11,8 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
+
+	"heaviside/hostapi/internal/hub"
 )
 
 // PseudoTerminal is a serial port of our own making, under a name that a link gives it.
@@ -57,5 +59,48 @@ func (p PseudoTerminal) open() (io.ReadWriteCloser, error) {
 	if err == nil {
 		err = unix.SetNonblock(copied, true)
 	}
-	return os.NewFile(uintptr(copied), p.link), err
+	return terminalLine{os.NewFile(uintptr(copied), p.link), p.link}, err
+}
+
+// terminalLine is one host's stay on the pseudo-terminal.
+type terminalLine struct {
+	*os.File
+	link string
+}
+
+// BytesRead cannot be seen while the host is there.
+func (terminalLine) BytesRead() (count int64, seen bool) { return 0, false }
+
+// BytesReadAtEnd takes back what the host has left unread, which would otherwise go to the next.
+func (t terminalLine) BytesReadAtEnd(written int64, giveUp <-chan struct{}) int64 {
+	for t.hasHost() { // it may read our last words yet
+		if !hub.Pause(lookEvery, giveUp) {
+			break
+		}
+	}
+	slave, err := unix.Open(t.link, unix.O_RDONLY|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return 0
+	}
+	defer unix.Close(slave)    //nolint:errcheck // it was only read
+	_, _ = term.MakeRaw(slave) // so that a last, unended line is counted too
+	for left := make([]byte, 4096); ; {
+		n, _ := unix.Read(slave, left)
+		if n <= 0 {
+			return written
+		}
+		written -= int64(n)
+	}
+}
+
+func (t terminalLine) hasHost() (present bool) {
+	raw, err := t.SyscallConn()
+	if err == nil {
+		_ = raw.Control(func(fd uintptr) { // it fails once we have closed it
+			state := []unix.PollFd{{Fd: int32(fd)}}
+			_, err := unix.Poll(state, 0)
+			present = err == nil && state[0].Revents&unix.POLLHUP == 0
+		})
+	}
+	return present
 }

@@ -13,11 +13,12 @@ import (
 	"heaviside/protocol"
 )
 
-// monitorPause keeps monitored blocks apart: ARIM takes one block from each read and drops the rest.
+// monitorPause gives ARIM time to act on each monitored block.
 const monitorPause = 100 * time.Millisecond
 
 // host is a command socket and the data socket that goes with it.
 type host struct {
+	hub.Sequence
 	hub            *hub.Hub
 	commands, data *hub.Socket
 	held           hub.HeldMail
@@ -52,27 +53,51 @@ func (h *host) IsBehind() bool {
 	return len(h.held.Data) > hub.MostBehind || h.data != nil && h.data.IsBehind()
 }
 
-// takeSocket passes on the mail that has waited for it, in blocks no larger than a frame's, as Pat needs.
-func (h *host) takeSocket(data *hub.Socket) {
-	h.data = data
-	for mail := range slices.Chunk(h.held.Take(), 1024) {
-		h.SendData(hub.Block{Tag: hub.TagARQ, Data: mail, Mail: true})
+func (h *host) UnreadMail() int {
+	if h.data == nil {
+		return 0
+	}
+	return h.data.UnreadMail()
+}
+
+func (h *host) HasUnreadLines() bool { return h.commands.HasUnread() }
+
+func (h *host) Hurry() {
+	if h.data != nil {
+		h.data.Hurry()
 	}
 }
 
+// takeSocket passes on the mail that has waited for it.
+func (h *host) takeSocket(data *hub.Socket) {
+	h.data = data
+	h.SendData(hub.Block{Tag: hub.TagARQ, Data: h.held.Take(), Mail: true})
+}
+
 func (h *host) SendData(b hub.Block) {
-	if h.data == nil {
+	frame := func(data []byte) []byte {
+		if h.prefixed.Load() {
+			return append([]byte("d:"), hub.DataBlock(b.Tag, data)...)
+		}
+		return hub.DataBlock(b.Tag, data)
+	}
+	switch {
+	case h.data == nil:
 		h.held.Add(h.hub, b.IfMail())
-		return
+	case b.Mail && len(b.Data) > 0:
+		h.data.Post(hub.Message{Mail: b.Data, Frame: frame})
+	case !b.Mail:
+		for part := range slices.Chunk(b.Data, hub.LargestBlock) {
+			h.data.Post(hub.Message{Bytes: frame(part), Alone: true, Pause: pauseAfter(b)})
+		}
 	}
-	m := hub.Message{Bytes: hub.DataBlock(b.Tag, b.Data), Mail: b.IfMail()}
-	if h.prefixed.Load() {
-		m.Bytes = append([]byte("d:"), m.Bytes...)
+}
+
+func pauseAfter(b hub.Block) time.Duration {
+	if b.Tag == hub.TagARQ {
+		return 0
 	}
-	if b.Tag != hub.TagARQ {
-		m.Pause = monitorPause
-	}
-	h.data.Post(m)
+	return monitorPause
 }
 
 // Follow lets the host go when the protocol changes, since it has the wrong dialect.

@@ -99,7 +99,7 @@ func (t *Server) ServeCommands(commands *hub.Socket) error {
 		t.Hub.Attach(s, h)
 		t.pair(s)
 	})
-	defer func() { t.Hub.SaveUndelivered(h.held.Take()) }()
+	defer func() { t.Hub.SaveUndelivered(append(h.held.Take(), h.HeldMail()...)) }()
 	defer t.Hub.Loop.Do(func(s *tnc.Station) {
 		log.Info("host gone", "from", commands.Remote)
 		t.hosts = slices.DeleteFunc(t.hosts, func(other *host) bool { return other == h })

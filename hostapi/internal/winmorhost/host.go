@@ -19,6 +19,7 @@ const winmorPrompt = "CMD"
 // host is a program that speaks the WINMOR TNC's dialect: lines on one socket, and bare data on another,
 // which comes and goes with each link. Its fields belong to the station's goroutine.
 type host struct {
+	hub.Sequence
 	hub            *hub.Hub
 	commands, data *hub.Socket
 	spoken         bool // until it has, it gets no notifications: Pat drops whatever arrives with the greeting
@@ -34,6 +35,18 @@ type host struct {
 }
 
 func (h *host) TakesData() bool { return h.spoken }
+
+func (h *host) UnreadMail() int {
+	if h.data == nil {
+		return 0
+	}
+	return h.data.UnreadMail()
+}
+
+func (h *host) HasUnreadLines() bool { return h.commands.HasUnread() }
+
+// Hurry has nothing to do: this dialect's data is written as it comes.
+func (h *host) Hurry() {}
 
 func (h *host) SendLine(line string) {
 	if h.spoken {
@@ -77,7 +90,7 @@ func (t *Server) ServeCommands(commands *hub.Socket) error {
 		loop.Log().Warn("refused a connection: WINMOR takes one host at a time", "from", commands.Remote)
 		return nil
 	}
-	defer func() { t.Hub.SaveUndelivered(h.held.Take()) }()
+	defer func() { t.Hub.SaveUndelivered(append(h.held.Take(), h.HeldMail()...)) }()
 	defer loop.Do(func(s *tnc.Station) {
 		loop.Log().Info("host gone", "from", commands.Remote)
 		if t.host = nil; h.data != nil {

@@ -24,6 +24,8 @@ const (
 	HighSWR = 2.5
 	// moving is the ALC, as a share of its zone, that is more than the meter's own noise.
 	moving = 0.05
+	// leastPower is the share of full power below which a level is no use.
+	leastPower = 0.02
 	// settleTime lets a level pass through the sound system's buffer, which holds up to a second.
 	settleTime = 1100 * time.Millisecond
 	// watchTime is longer than the silence between two tests, in which the ALC reads nothing.
@@ -43,9 +45,10 @@ func (e SWRError) Error() string {
 }
 
 var (
-	errNoALC   = errors.New("this radio does not report its ALC")
-	errTooLoud = errors.New("the ALC moves even at the lowest level. Turn the radio's own input gain down")
-	errNoPower = errors.New("the radio puts out no power. Check that it is in data mode, and takes its audio from the computer")
+	errNoALC    = errors.New("this radio does not report its ALC")
+	errTooLoud  = errors.New("the ALC moves even at the lowest level. Turn the radio's own input gain down")
+	errFalseALC = errors.New("the ALC moves while the radio puts out almost no power. Check its power setting, or set the level by hand")
+	errNoPower  = errors.New("the radio puts out no power. Check that it is in data mode, and takes its audio from the computer")
 )
 
 // Find returns the highest level at which the ALC stays still, which may be 100. watch is shown each reading.
@@ -53,18 +56,17 @@ func Find(ctx context.Context, t Transmitter, watch func(level int, m rig.Meters
 	if m, err := t.Meters(); err != nil {
 		return 0, err
 	} else if m.ALC == nil {
-		return 0, errNoALC
+		return 0, noALC(m)
 	}
 	still, limit, step := 0, 101, coarse
+	var power *float64 // at that level
 	for level := first; level < limit; {
 		m, err := try(ctx, t, level, watch)
 		switch {
 		case err != nil:
 			return 0, err
-		case *m.ALC <= moving && level == 100 && m.Power != nil && *m.Power == 0:
-			return 0, errNoPower
 		case *m.ALC <= moving:
-			still = level
+			still, power = level, m.Power
 		case level == 1:
 			return 0, errTooLoud
 		default:
@@ -74,12 +76,26 @@ func Find(ctx context.Context, t Transmitter, watch func(level int, m rig.Meters
 			break
 		}
 	}
-	return still, nil
+	switch {
+	case power == nil || *power >= leastPower:
+		return still, nil
+	case still == 100:
+		return 0, errNoPower
+	default:
+		return 0, errFalseALC
+	}
+}
+
+func noALC(m rig.Meters) error {
+	if m.Advice == "" {
+		return errNoALC
+	}
+	return fmt.Errorf("its ALC cannot be used. %s", m.Advice)
 }
 
 // try returns the meters once a level has settled, and watches the SWR all the while.
 func try(ctx context.Context, t Transmitter, level int, watch func(int, rig.Meters)) (m rig.Meters, err error) {
-	highest := 0.0
+	highest, strongest := 0.0, 0.0
 	for began := t.Now(); ; {
 		if err := context.Cause(ctx); err != nil {
 			return m, err
@@ -99,9 +115,15 @@ func try(ctx context.Context, t Transmitter, level int, watch func(int, rig.Mete
 			return m, errors.New("the radio has stopped reporting its meters")
 		case t.Now()-began > settleTime+watchTime && before.ALC != nil:
 			m.ALC = new(max(*m.ALC, highest))
+			if m.Power != nil {
+				m.Power = new(max(*m.Power, strongest))
+			}
 			return m, nil
 		case t.Now()-began > settleTime:
 			highest = max(highest, *m.ALC)
+			if m.Power != nil {
+				strongest = max(strongest, *m.Power)
+			}
 		}
 	}
 }

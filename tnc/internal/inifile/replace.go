@@ -26,9 +26,7 @@ func checkWritable(name string) error {
 }
 
 func replaceFile(name string, content []byte) error {
-	if target, err := filepath.EvalSymlinks(name); err == nil {
-		name = target
-	}
+	name = resolve(name)
 	if err := checkWritable(name); err != nil {
 		return err
 	}

@@ -134,7 +134,16 @@ func InUse(items []Item, c rig.Config) (Item, bool) {
 // Choice is a value for a setting.
 type Choice struct{ Setting, Value string }
 
-// Reset lets go of any other radio, so that its port is never opened for this one. Nothing is opened until Settings follow.
+// Choices are the settings that reach the item at a place, to be made together.
+// The rate, the address and the like are kept if they were given for this very item.
+func (i Item) Choices(present rig.Config, place string) []Choice {
+	if _, same := InUse([]Item{i}, present); same && i.Model != nil {
+		return i.Settings(place)
+	}
+	return append(Reset(), i.Settings(place)...)
+}
+
+// Reset lets go of any other radio, so that its port is never opened for this one.
 // RTS is not tried unasked, since it keys some interfaces.
 func Reset() []Choice {
 	return []Choice{

@@ -72,7 +72,7 @@ func (s *Snapshot) Gauges() Gauges {
 	}
 	g.Throughput = Graph{slices.Clone(s.Journal.traffic.bars[:]), fmt.Sprintf("%.0f B/min", s.Journal.traffic.rate())}
 	g.Verdict, g.Heard = latestHeard(status)
-	if status.Keyed {
+	if status.Sending {
 		g.Sent = "Sending: " + status.Sent
 	} else if status.Sent != "" {
 		g.Sent = "Sent: " + status.Sent

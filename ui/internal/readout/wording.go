@@ -103,7 +103,7 @@ var wordings = map[string]Wording{
 	"RADIOCTRLRTS":   {Hint: "Some radios and interfaces need it. On others it keys the transmitter.", Rare: true, Applies: onRadioPort},
 	"RADIOCTRLDTR":   {Rare: true, Applies: onRadioPort},
 	"RADIOHANDSHAKE": {Label: "Try RTS if it is silent", Hint: "For a second. On some interfaces it keys the transmitter.", Rare: true, Applies: modelIs("TS-", "FT")},
-	"RADIOICOMADD":   {Hint: "In hex. With 00 it is the model's usual one.", Rare: true, Applies: modelIs("IC-", "G90", "X6100")},
+	"RADIOICOMADD":   {Hint: "In hex. With 00 it is the model's usual one.", Rare: true, Applies: func(s *tnc.Settings) bool { return s.Radio.Model.SpeaksCIV() }},
 
 	"RADIOMODE":     {Hint: "Set each time that the radio is reached.", Applies: tunable, choices: leaveAlone},
 	"RADIOFILTERBW": {Hint: "Fit the filter to a signal of this width.", Unit: "Hz", Applies: tunable, choices: leaveAlone},
@@ -117,7 +117,7 @@ var wordings = map[string]Wording{
 
 	"CMDTRACE": {Label: "Log mail programs' commands", Hint: "While the file takes every frame.", Rare: true},
 	"LOGLEVEL": {Label: "The file takes", Hint: " ", choices: logLevels}, "CONSOLELOG": {Label: "The terminal takes", Hint: " ", Rare: true, choices: logLevels},
-	"WRITETXWAV": {Rare: true},
+	"WRITEWAV": {Rare: true}, "WRITETXWAV": {Rare: true},
 }
 
 // WordingOf fills in the table's own words where they serve.

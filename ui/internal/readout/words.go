@@ -63,6 +63,8 @@ func SoundAdvice(status *tnc.Status, settings *tnc.Settings) string {
 		return "No sound card: " + status.Trouble.Error()
 	case status.State == protocol.Offline:
 		return "A host program has closed the sound card."
+	case status.Muted != nil:
+		return Sentence(status.Muted) + "."
 	case status.Input.Condition == tnc.InputSilent && settings.ReceiveEnabled:
 		return "The input is silent. Check the device, and that Heaviside may use the microphone."
 	case status.Input.Condition == tnc.InputClipping:
@@ -78,10 +80,16 @@ func SoundAdvice(status *tnc.Status, settings *tnc.Settings) string {
 func (s *Snapshot) Advice() string {
 	status, settings, company, failure := &s.Status, &s.Settings, s.Company, s.Journal.Failure
 	switch sound := SoundAdvice(status, settings); {
+	case status.Stuck != nil:
+		return Sentence(status.Stuck)
+	case status.CutOut != nil:
+		return Sentence(status.CutOut) + "."
 	case status.State == protocol.Offline || status.Trouble != nil:
 		return sound
 	case status.RadioTrouble != nil:
 		return Sentence(status.RadioTrouble)
+	case company.Undelivered != "":
+		return "Mail that its program never took has been saved in " + company.Undelivered
 	case company.SerialTrouble != nil:
 		return Sentence(company.SerialTrouble)
 	case sound != "":
@@ -90,7 +98,7 @@ func (s *Snapshot) Advice() string {
 		return failure
 	case settings.MyCall.IsZero():
 		return "No call sign yet. Set one in Setup, or a host program will."
-	case status.Keyed && settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0:
+	case status.Sending && settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0:
 		return "No host program is here to key the radio. Choose another way in the Radio menu."
 	case status.Underruns > 0 && status.State.Linked():
 		return fmt.Sprintf("Transmissions have had gaps (%d so far), because the computer was too busy.", status.Underruns)

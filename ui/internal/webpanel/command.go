@@ -1,9 +1,12 @@
 package webpanel
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"strconv"
+	"time"
 
 	"heaviside/tnc"
 	"heaviside/ui/internal/readout"
@@ -11,6 +14,21 @@ import (
 
 // buttons are the host commands that the page may give.
 var buttons = map[string]string{"two-tone": "TWOTONETEST", "id": "SENDID", "abort": "ABORT"}
+
+// freshness is how old the page's view of the station may be, when a command to transmit arrives.
+const freshness = 3 * time.Second
+
+var errStale = errors.New("that took too long to arrive, so it is not obeyed. Try again")
+
+// stamp is the time, in milliseconds.
+func (s *Server) stamp() int64 { return time.Since(s.began).Milliseconds() }
+
+// isStale finds out a tap that has waited in the network. A program other than the page need send no stamp.
+func (s *Server) isStale(r *http.Request) bool {
+	seen, err := strconv.ParseInt(r.Header.Get("Heaviside-Stamp"), 10, 64)
+	age := s.stamp() - seen
+	return err == nil && (age < 0 || age > freshness.Milliseconds())
+}
 
 // command answers with nothing, or with the fault in the operator's words. Only the drive level has a body.
 func (s *Server) command(w http.ResponseWriter, r *http.Request) {
@@ -21,6 +39,8 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 	}
 	drive, _ := tnc.FindSetting("DRIVELEVEL")
 	switch what := r.PathValue("what"); {
+	case buttons[what] != "" && what != "abort" && s.isStale(r):
+		err = errStale
 	case buttons[what] != "":
 		_, err = s.hub.Command(buttons[what])
 	case what == "try-drive": // while the slider is held

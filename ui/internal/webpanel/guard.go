@@ -38,12 +38,14 @@ func objection(r *http.Request, names []string) error {
 	site, origin := r.Header.Get("Sec-Fetch-Site"), r.Header.Get("Origin")
 	// http.CrossOriginProtection lets every GET by, and ours would take up a viewer's place.
 	followsLink := r.Method == http.MethodGet && r.URL.Path == "/" && r.Header.Get("Sec-Fetch-Dest") == "document"
+	// Behind a proxy that adds TLS, the browser's scheme is not ours.
+	ownOrigin := origin == "" || origin == "http://"+r.Host || origin == "https://"+r.Host
 	switch {
 	case isStranger(r.Context()):
 		return errStranger
 	case notAddress != nil && !slices.Contains(names, name): // against DNS rebinding
 		return errForeignName
-	case origin != "" && origin != "http://"+r.Host, site != "" && site != "same-origin" && site != "none" && !followsLink:
+	case !ownOrigin, site != "" && site != "same-origin" && site != "none" && !followsLink:
 		return errForeignPage
 	default:
 		return nil

@@ -43,6 +43,7 @@ type Server struct {
 	watcher readout.Watcher
 	watch   sync.Once
 	viewers quota
+	began   time.Time // what stamps count from
 
 	mu      sync.Mutex
 	address netip.AddrPort
@@ -52,7 +53,7 @@ type Server struct {
 
 // New takes choose, which applies and saves a setting.
 func New(loop *tnc.Loop, hub *hostapi.Hub, choose func(tnc.Setting, string) error) *Server {
-	return &Server{loop: loop, hub: hub, choose: choose, watcher: readout.Watcher{Hub: hub}, viewers: make(quota, mostViewers)}
+	return &Server{loop: loop, hub: hub, choose: choose, watcher: readout.Watcher{Hub: hub}, viewers: make(quota, mostViewers), began: time.Now()}
 }
 
 // Follow listens where the settings say, and drops every browser if that or the allow-list has changed.
@@ -69,7 +70,11 @@ func (s *Server) Follow(settings *tnc.Settings) error {
 		return nil
 	}
 	s.address, s.allowed = address, settings.HostAllow
-	listener, err := net.Listen("tcp", address.String())
+	network := "tcp"
+	if address.Addr().Is4() {
+		network = "tcp4" // or 0.0.0.0 would take IPv6 too, which the allow-list then turns away
+	}
+	listener, err := net.Listen(network, address.String())
 	if err != nil {
 		return fmt.Errorf("cannot serve the web page on %v: %w", address, errors.Unwrap(err))
 	}

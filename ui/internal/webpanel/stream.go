@@ -27,7 +27,9 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 	v, control, ticker := newViewer(), http.NewResponseController(w), time.NewTicker(updateEvery)
 	defer ticker.Stop()
 	for s.loop.Do(func(station *tnc.Station) { s.watcher.Renew(&v.snapshot, station) }) {
-		message, err := json.Marshal(v.update())
+		u := v.update()
+		u.Stamp = s.stamp()
+		message, err := json.Marshal(u)
 		if err != nil {
 			s.loop.Log().Error("cannot update the web page", "cause", err)
 			return

@@ -14,6 +14,7 @@ type update struct {
 	Head     *head     `json:",omitempty"`
 	Detail   *detail   `json:",omitempty"`
 
+	Stamp     int64 // the page returns the latest with each command
 	Input     readout.Meter
 	InputFine bool
 	Rows      [][]byte // of the waterfall, oldest first, as places in a palette
@@ -23,11 +24,11 @@ type update struct {
 type palettes struct{ Heard, Sent []byte }
 
 type head struct {
-	State, Parties, Advice    string
-	Online, Keyed, Busy, Host bool
-	Drive                     tnc.Percent
-	Scale                     [spectrogram.Ticks]tick
-	Edges                     [2]float64 // of the bandwidth, across the waterfall
+	State, Parties, Advice             string
+	Online, Keyed, Sending, Busy, Host bool
+	Drive                              tnc.Percent
+	Scale                              [spectrogram.Ticks]tick
+	Edges                              [2]float64 // of the bandwidth, across the waterfall
 }
 
 type tick struct {
@@ -73,7 +74,7 @@ func (v *viewer) update() (u update) {
 	u.Input.Share, u.Input.Reading, u.InputFine = readout.Input(&s.Status)
 	for i := range s.Fresh {
 		row := make([]byte, v.spectrogram.Bins())
-		for bin, share := range v.spectrogram.Row(&s.Rows[i], s.Status.Keyed) {
+		for bin, share := range v.spectrogram.Row(&s.Rows[i], s.Status.Sending) {
 			row[bin] = spectrogram.Place(share)
 		}
 		u.Rows = append(u.Rows, row)
@@ -92,7 +93,7 @@ func headOf(s *readout.Snapshot) head {
 	status, half := &s.Status, dsp.Hz(s.Status.Width)/2
 	h := head{
 		State: s.State(), Parties: s.Parties().String(), Advice: s.Advice(), Drive: s.Settings.Drive,
-		Online: status.State != protocol.Offline, Keyed: status.Keyed, Busy: status.Busy, Host: s.Company.Hosts > 0,
+		Online: status.State != protocol.Offline, Keyed: status.Keyed, Sending: status.Sending, Busy: status.Busy, Host: s.Company.Hosts > 0,
 		Edges: [2]float64{spectrogram.Across(dsp.Centre - half), spectrogram.Across(dsp.Centre + half)},
 	}
 	for i := range h.Scale {

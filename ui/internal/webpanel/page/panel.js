@@ -25,7 +25,7 @@ function showGraph(id, graph) {
   $(id).querySelector("div").replaceChildren(...graph.Bars.map(bar => element("i", [], {height: percent(bar / highest)})));
 }
 
-let palettes, head;
+let palettes, head, stamp = 0;
 
 function showHead() {
   showTexts(head, "State", "Parties", "Advice");
@@ -39,7 +39,7 @@ function showHead() {
 }
 
 function addRow(row) {
-  const canvas = $("waterfall"), pen = canvas.getContext("2d"), palette = head.Keyed ? palettes.Sent : palettes.Heard;
+  const canvas = $("waterfall"), pen = canvas.getContext("2d"), palette = head.Sending ? palettes.Sent : palettes.Heard;
   if (canvas.width !== row.length) canvas.width = row.length;
   const pixels = Uint32Array.from(row, place => palette[place]);
   pen.drawImage(canvas, 0, 1);
@@ -74,6 +74,7 @@ function showDetail(detail) {
 }
 
 function show(update) {
+  stamp = update.Stamp;
   if (update.Palettes) {
     const colours = base64 => new Uint32Array(bytes(base64).buffer);
     palettes = {Heard: colours(update.Palettes.Heard), Sent: colours(update.Palettes.Sent)};
@@ -114,7 +115,8 @@ function watch() {
 
 async function command(what, body) {
   try {
-    const reply = await fetch(`do/${what}`, {method: "POST", body, signal: AbortSignal.timeout?.(silence)});
+    const headers = {"Heaviside-Stamp": stamp};
+    const reply = await fetch(`do/${what}`, {method: "POST", body, headers, signal: AbortSignal.timeout?.(silence)});
     $("fault").textContent = await reply.text();
   } catch {
     $("fault").textContent = "The station did not answer that.";
@@ -129,9 +131,8 @@ function showDrive() {
   $("level").textContent = `${$("drive").value}%`;
 }
 
-async function moveDrive(event) {
-  held = event.type === "input";
-  waiting = [held ? "try-drive" : "drive", $("drive").value];
+async function sendDrive(what, level) {
+  waiting = [what, level];
   if (sending) return showDrive();
   sending = true;
   showDrive();
@@ -141,10 +142,43 @@ async function moveDrive(event) {
     await command(...next);
   }
   sending = false;
-  if ($("fault").textContent) showDrive(); // back to what the station has
+  if ($("fault").textContent || touch?.cancelled) showDrive(); // back to what the station has
+}
+
+// A finger moves the slider as soon as it lands, even if it is only starting to scroll.
+// So nothing is sent until it has moved sideways or been lifted, and a cancelled touch is undone.
+const leastDrag = 8;
+let touch = null;
+
+function moveDrive(event) {
+  if (touch?.cancelled) return showDrive();
+  held = event.type === "input";
+  if (!held) sendDrive("drive", $("drive").value);
+  else if (!touch || touch.dragging) sendDrive("try-drive", $("drive").value);
+}
+
+function cancelTouch() {
+  if (!touch || touch.cancelled) return;
+  touch.cancelled = true;
+  held = false;
+  $("drive").value = touch.level;
+  if (touch.dragging) sendDrive("try-drive", touch.level);
+  else showDrive();
 }
 
 $("drive").oninput = $("drive").onchange = moveDrive;
+$("drive").onkeydown = () => { touch = null; };
+$("drive").onpointerdown = event => {
+  touch = event.pointerType === "mouse" ? null : {x: event.clientX, y: event.clientY, level: head?.Drive};
+};
+$("drive").onpointermove = event => {
+  if (!touch || touch.dragging || touch.cancelled) return;
+  const across = Math.abs(event.clientX - touch.x), down = Math.abs(event.clientY - touch.y);
+  if (down > leastDrag && down > across) cancelTouch();
+  else touch.dragging = across > leastDrag;
+};
+$("drive").onpointercancel = cancelTouch;
+$("drive").addEventListener("touchcancel", cancelTouch);
 $("drive").onpointerup = () => { held = false; }; // there is no change event if it is let go where it began
 for (const what of ["two-tone", "id", "abort"]) $(what).onclick = () => command(what);
 document.addEventListener("visibilitychange", watch);
