@@ -158,6 +158,7 @@ func TestAnotherProgramsTransmissionOnASharedRigctldIsLeftAlone(t *testing.T) {
 	began := s.keyUp(radio.keyed)
 	s.signal(syscall.SIGSTOP)
 	wantUnkeyed(t, radio.keyed, began.Add(toneLength))
+	time.Sleep(time.Second) // in which the guardian has asked the radio, and would take a new transmission for ours
 	radio.ask("T", "1")
 	for _, signal := range []syscall.Signal{syscall.SIGCONT, syscall.SIGKILL} {
 		s.signal(signal)
@@ -184,6 +185,9 @@ func TestAGuardianThatIsKilledIsReplaced(t *testing.T) {
 	if time.Sleep(200 * time.Millisecond); killed != 1 {
 		t.Fatalf("it has %d children", killed)
 	}
+	eventually(t, "it is replaced, and that is logged", func() bool {
+		return len(s.processes("ptt-guardian")) == 1 && strings.Contains(s.logged(), "the guardian has ended")
+	})
 	keyed := s.followPTT()
 	s.keyUp(keyed)
 	s.signal(syscall.SIGKILL)

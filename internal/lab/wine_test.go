@@ -91,7 +91,7 @@ func TestWindowsProgramUnderWine(t *testing.T) {
 		return []string{"--radio", "TS-2000", "--cat", w.comPort(radio.serialPort()), "--ptt", "CAT"}, func(shack) func() bool { return radio.keyed }
 	}
 	for name, how := range map[string]keying{"CAT": overCOM, "rigctld": keyings["rigctld"], "host": keyings["host"]} {
-		for _, event := range []string{"end of the frame", "kill", "logoff", "sleep", "hang"} {
+		for _, event := range []string{"end of the frame", "kill", "taskkill", "logoff", "sleep", "hang"} {
 			t.Run(name+" is unkeyed after "+event, func(t *testing.T) {
 				options, watch := how(t)
 				s := w.shack(t, options...)
@@ -104,6 +104,9 @@ func TestWindowsProgramUnderWine(t *testing.T) {
 					}
 				case "hang":
 					s.signal(syscall.SIGSTOP)
+				case "taskkill": // which ends every process that runs from a file of that name
+					from = time.Now()
+					ardoptest.Must(t, w.command("wine", "taskkill", "/F", "/IM", "heaviside.exe").Run())
 				default:
 					from = time.Now()
 					ardoptest.Must(t, w.command("wine", w.folder+"/system.exe", event).Run())

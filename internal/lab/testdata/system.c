@@ -11,7 +11,7 @@ static BOOL CALLBACK tell(HWND window, LPARAM event) {
 	GetWindowThreadProcessId(window, &id);
 	HANDLE process = OpenProcess(PROCESS_TERMINATE | PROCESS_QUERY_LIMITED_INFORMATION, FALSE, id);
 	QueryFullProcessImageNameA(process, 0, image, &size);
-	if (strstr(image, "heaviside")) {
+	if (strstr(image, "heaviside.exe")) {
 		reached = 1;
 		if (!strcmp((char *)event, "sleep"))
 			SendMessageA(window, WM_POWERBROADCAST, PBT_APMSUSPEND, 0);

@@ -87,3 +87,20 @@ func TestItSaysWhatToDoIfNoLevelServes(t *testing.T) {
 		}
 	})
 }
+
+// powerAsALC is an FT-897 behind a server that does not say what it is.
+type powerAsALC struct{ radio }
+
+func (r *powerAsALC) Meters() (rig.Meters, error) {
+	m, err := r.radio.Meters()
+	m.ALC = new(math.Floor(60 * *m.Power))
+	return m, err
+}
+
+func TestALevelThatGivesAlmostNoPowerIsRefused(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		if level, err := Find(context.Background(), &powerAsALC{radio{knee: 60}}, func(int, rig.Meters) {}); err == nil {
+			t.Error("it settled on ", level)
+		}
+	})
+}

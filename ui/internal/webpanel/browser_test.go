@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
@@ -81,7 +83,7 @@ func TestThePageInChromium(t *testing.T) {
 		}
 	}))
 	b.run(chromedp.Navigate(b.url))
-	for _, step := range []func(*browser){showsALink, keepsTextAsText, drivesTheStation, reconnects, restsWhileHidden} {
+	for _, step := range []func(*browser){showsALink, keepsTextAsText, drivesTheStation, takesOnlyADragForTheDrive, reconnects, restsWhileHidden} {
 		step(b)
 	}
 	if c := complaint.Load(); c != nil || !b.holds(`performance.getEntriesByType("resource").every(r => r.name.startsWith(origin))`) {
@@ -167,4 +169,36 @@ func refusesOtherSites(b *browser) {
 	}
 	b.run(chromedp.Navigate(strings.Replace(b.url, "127.0.0.1", "elsewhere.example", 1)))
 	b.until(`document.body.innerText.includes("not this computer's own name")`)
+}
+
+// touch lands a finger a tenth of the way along the slider, moves it, and ends.
+func (b *browser) touch(across, down float64, end input.DispatchTouchEventType) {
+	b.t.Helper()
+	const place = `{ const e = document.getElementById("drive"); e.scrollIntoView({block: "center"}); const r = e.getBoundingClientRect(); [r.x + r.width / 10, r.y + r.height / 2] }`
+	at, err := chromedp.Run(b.ctx, chromedp.Evaluate[[2]float64](place))
+	ardoptest.Must(b.t, err)
+	send := func(kind input.DispatchTouchEventType, points ...*input.TouchPoint) {
+		_, err := chromedp.Call(b.ctx, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
+		ardoptest.Must(b.t, err)
+		time.Sleep(50 * time.Millisecond)
+	}
+	send(input.DispatchTouchEventTypeTouchStart, &input.TouchPoint{X: at[0], Y: at[1]})
+	for step := 0.25; step <= 1; step += 0.25 {
+		send(input.DispatchTouchEventTypeTouchMove, &input.TouchPoint{X: at[0] + step*across, Y: at[1] + step*down})
+	}
+	send(end)
+	time.Sleep(300 * time.Millisecond)
+}
+
+func takesOnlyADragForTheDrive(b *browser) {
+	_, err := chromedp.Call(b.ctx, emulation.SetTouchEmulationEnabled, emulation.SetTouchEmulationEnabledParams{Enabled: true})
+	ardoptest.Must(b.t, err)
+	level := b.drive()
+	b.touch(2, -100, input.DispatchTouchEventTypeTouchEnd)
+	b.touch(60, 0, input.DispatchTouchEventTypeTouchCancel)
+	if b.drive() != level || len(b.saved) > 0 || !b.holds(fmt.Sprint(`$("drive").value == `, level)) {
+		b.t.Errorf("after a scroll and a cancelled touch the level is %d, not %d, and %d were saved", b.drive(), level, len(b.saved))
+	}
+	b.touch(60, 0, input.DispatchTouchEventTypeTouchEnd)
+	b.eventually("a drag is saved", func() bool { return len(b.saved) > 0 && <-b.saved == fmt.Sprint(b.drive()) && b.drive() != level })
 }

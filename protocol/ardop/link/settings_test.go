@@ -1,0 +1,70 @@
+package link
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"testing"
+	"time"
+
+	"heaviside/protocol"
+	"heaviside/protocol/ardop/ardoptest"
+)
+
+func TestALinkLeavesKennellyWhenEitherStationIsToldTo(t *testing.T) {
+	for name, c := range map[string]struct {
+		change    func(*protocol.Settings)
+		forbidden string
+	}{
+		"FASTMODE OFF": {func(s *protocol.Settings) { s.FastMode = protocol.FastOff }, `(data|report|poll|offer|answer)\b`},
+		"FSKONLY TRUE": {func(s *protocol.Settings) { s.FSKOnly = true }, `(data|report|poll|offer|answer|\d+PSK|16QAM)\b`},
+	} {
+		for _, told := range []string{"A", "B"} {
+			for delay := time.Duration(0); delay < 12*time.Second; delay += 1700 * time.Millisecond {
+				t.Run(fmt.Sprint(name, " at ", told, " after ", delay), func(t *testing.T) {
+					w, a, b := newFastAir()
+					w.connect(t, a, b)
+					ardoptest.Must(t, a.Enqueue(text(20_000)))
+					w.Must(t, time.Minute, "go fast", b.isFast)
+					w.Run(delay)
+					before := len(w.Frames(0))
+					map[string]*station{"A": a, "B": b}[told].set(c.change)
+					w.Must(t, time.Hour, "deliver", func() bool { return a.Queued() == 0 })
+					after := w.Frames(0)[before:]
+					if regexp.MustCompile(told+":"+c.forbidden).MatchString(after) || !bytes.Equal(b.Received, text(20_000)) {
+						t.Errorf("%d bytes came, after %.500s", len(b.Received), after)
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestAPlainLinkFollowsFSKOnly(t *testing.T) {
+	w, a, b := newAir()
+	w.connect(t, a, b)
+	w.carry(t, a, b, text(3000))
+	before := len(w.Frames(0))
+	a.set(func(s *protocol.Settings) { s.FSKOnly = true })
+	if w.carry(t, a, b, text(1000)); regexp.MustCompile(`PSK|QAM`).MatchString(w.Frames(0)[before:]) {
+		t.Error(w.Frames(0)[before:])
+	}
+}
+
+func TestTheRestartsOfALinkThatWeHaveAbortedAreNoData(t *testing.T) {
+	w, a, b := newFastAir()
+	w.connect(t, a, b)
+	ardoptest.Must(t, a.Enqueue(text(50_000)))
+	w.Must(t, time.Minute, "go fast", a.isFast)
+	w.Run(10 * time.Second)
+	b.Abort()
+	w.Run(3 * time.Minute)
+	if !regexp.MustCompile(`A:4FSK\.200\.50S`).MatchString(w.Frames(0)) {
+		t.Fatal("no restart was tried in ARDOP: ", w.Frames(0))
+	}
+	for _, got := range eventsOf[protocol.Received](b) {
+		if got.Origin != protocol.FromLink && len(got.Data) == changeBytes {
+			t.Fatalf("the host was given % X", got.Data)
+		}
+	}
+}
