@@ -28,7 +28,7 @@ wine:
 	go test -tags lab,wine ./internal/lab -run UnderWine -timeout 30m -v
 
 lint: packages linter
-	$(LINT) run --build-tags lab,wine
+	$(LINT) run --build-tags lab,wine,safeguards
 	$(LINT) run --build-tags nogui ./ui/...
 	go vet -tags lab ./...
 
