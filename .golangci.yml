@@ -34,7 +34,8 @@ linters:
           deny: *upward
         rig:
           list-mode: lax
-          files: ["${base-path}/rig/**"]
+          # The two tests that are left out run a whole station on this package's simulated computer.
+          files: ["${base-path}/rig/**", "!${base-path}/rig/neverkeyed_test.go", "!${base-path}/rig/simstation_test.go"]
           allow: [heaviside/dsp, heaviside/internal, heaviside/rig, heaviside/protocol/ardop/ardoptest]
           deny: *upward
         tnc:

@@ -168,19 +168,20 @@ func (w *worker) attemptUnkeying() error {
 	return w.unkeyOnce(w.afterlife, w.restUnlessKeyed)
 }
 
-// restUnlessKeyed lets the next transmission cut a wait short.
+// restUnlessKeyed lets the next transmission go ahead of the question whether the last has ended.
 func (w *worker) restUnlessKeyed(ctx context.Context, d time.Duration) error {
 	const lookEvery = 10 * time.Millisecond
-	for end := time.Now().Add(d); time.Now().Before(end); {
-		if w.radio.ownTransmitter() == (Transmitter{PTT: Transmitting}) {
-			return errPreempted
+	end := time.Now().Add(d)
+	for w.radio.ownTransmitter() != (Transmitter{PTT: Transmitting}) {
+		if !time.Now().Before(end) {
+			return nil
 		}
 		err := rest(ctx, lookEvery)
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+	return errPreempted
 }
 
 // standDown is for a radio that is known to be receiving.

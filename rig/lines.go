@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"syscall"
 )
 
 // portLines are the lines of a serial port that can key a radio.
@@ -40,6 +41,14 @@ func (c *connection) openLines() (driver, error) {
 }
 
 func (k lineKeyer) key(_ context.Context, on bool) error {
+	err := k.setLines(on)
+	if errors.Is(err, syscall.ENOTTY) || errors.Is(err, syscall.EINVAL) {
+		return misconfigured("that port has no RTS or DTR")
+	}
+	return err
+}
+
+func (k lineKeyer) setLines(on bool) error {
 	switch {
 	case k.rts && k.dtr:
 		return errors.Join(k.port.SetRTS(on), k.port.SetDTR(on))

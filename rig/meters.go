@@ -102,7 +102,7 @@ func (r *rigctld) meter(ctx context.Context, which meter) (float64, error) {
 	return value, nil
 }
 
-func (r *serialRadio) reportsSWR(context.Context) (bool, error) {
+func (r *serialRadio) reportsSWR(context.Context) (bool, error) { //nolint:unparam // it implements metered
 	return r.model != nil && r.model.meters != nil, nil
 }
 

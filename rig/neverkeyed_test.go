@@ -231,6 +231,11 @@ var happenings = []happening{
 	{"the shared rigctld freezes", 1, func(o *ordeal) { o.freeze("shared") }},
 }
 
+var lateKey = []happening{{"a key is late at the server, and the unkeyings behind it are missed", 1, func(o *ordeal) {
+	o.Radio.DelayAtServer, o.Radio.ToMiss = 5*time.Second+o.upTo(20*time.Second), 2
+	o.command("TWOTONETEST")
+}}}
+
 var endings = []happening{
 	{"Heaviside is killed", 3, func(o *ordeal) { o.kill("heaviside") }},
 	{"Heaviside and our rigctld are killed", 2, func(o *ordeal) {
@@ -315,6 +320,10 @@ func (o *ordeal) run(t *testing.T) (keyings int) {
 	}
 	if o.random.IntN(3) > 0 {
 		o.command("TWOTONETEST")
+		o.pass(o.upTo(6 * time.Second))
+	}
+	if o.random.IntN(8) == 0 { // which chance alone seldom brings about so near the end
+		o.draw(lateKey)
 		o.pass(o.upTo(6 * time.Second))
 	}
 	o.draw(happenings)

@@ -150,6 +150,9 @@ func (r *Radio) handOver(next Keying) {
 	defer r.mu.Unlock()
 	t := &r.transmitter
 	switch {
+	case t.unconfirmed && t.keyedBy.byLine() && !next.Ours(): // a line drops when its port is closed
+		t.unconfirmed, t.trouble = false, nil
+		r.news = append(r.news, Health{})
 	case t.unconfirmed && !next.canUndo(t.keyedBy):
 		t.orphan = cmp.Or(t.orphan, new(t.keyedBy))
 		t.unconfirmed, t.trouble = false, nil

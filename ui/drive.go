@@ -74,7 +74,7 @@ func (p *panel) showDriveThen(after func()) {
 	buttons := container.NewHBox(d.automatic, d.twoTone, widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), d.report) }))
 	content := container.NewVBox(paragraph(driveAdvice), d.advice, container.NewBorder(nil, nil, nil, d.reading, d.slider),
 		container.NewPadded(container.NewGridWithColumns(3, container.NewPadded(d.alc), container.NewPadded(d.power), container.NewPadded(d.swr))), buttons, d.outcome)
-	d.show("Drive level", d.scrolling(content), fyne.NewSize(500, 350), widget.NewButton("Done", func() { d.close(); after() }))
+	d.show("Drive level", d.scrolling(content), fyne.NewSize(500, 390), widget.NewButton("Done", func() { d.close(); after() }))
 	p.window.Canvas().Focus(d.slider)
 }
 

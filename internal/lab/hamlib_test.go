@@ -99,7 +99,7 @@ func TestOurOwnRigctldLeavesNothingKeyedOrRunning(t *testing.T) {
 func TestARadioThatIsOffIsNotKeyedWhenItComesOnAfterWeHaveGone(t *testing.T) {
 	t.Parallel()
 	radio := newTransceiver(t, makers["Kenwood"])
-	s, _ := radio.throughASharedRigctld(t, "-C", "timeout=1500,retry=5")
+	s, _ := radio.throughASharedRigctld(t, "-C", "timeout=4000,retry=10")
 	s.keyUp(radio.keyed.Load)
 	s.say("ABORT", "ABORT")
 	radio.wantUnkeyedSoon(t)
@@ -112,7 +112,7 @@ func TestARadioThatIsOffIsNotKeyedWhenItComesOnAfterWeHaveGone(t *testing.T) {
 	_ = s.program.Wait() // what matters is the radio
 	s.wantNothingLeft()
 	radio.deaf.Store(false)
-	for end := time.Now().Add(4 * time.Second); time.Now().Before(end); time.Sleep(5 * time.Millisecond) {
+	for end := time.Now().Add(6 * time.Second); time.Now().Before(end); time.Sleep(5 * time.Millisecond) {
 		if radio.keyed.Load() {
 			t.Fatal("the radio was keyed")
 		}

@@ -56,9 +56,9 @@ func TestTheFileAndTheStationAgreeAfterChoicesThatAreMadeTogether(t *testing.T) 
 	file := filepath.Join(t.TempDir(), "my.ini")
 	drive, _ := tnc.FindSetting("DRIVELEVEL")
 	runOn(t, fakeDesktop{show: func(v View) {
-		for range 30 {
+		for range 20 {
 			var choosing sync.WaitGroup
-			for level := range 8 {
+			for level := range 60 {
 				choosing.Go(func() { _ = v.Choose(drive, fmt.Sprint(10+level)) })
 			}
 			choosing.Wait()

@@ -63,7 +63,7 @@ type reader interface {
 const MostBehind = 128 << 10
 
 func (h *Hub) ownerIsFull() bool {
-	if ordered, has := h.Owner.(twoStreams); has && ordered.sequence().heldMail > MostBehind {
+	if ordered, has := h.Owner.(twoStreams); has && ordered.Order().heldMail > MostBehind {
 		return true
 	}
 	owner, reads := h.Owner.(reader)

@@ -27,7 +27,7 @@ type twoStreams interface {
 	HasUnreadLines() bool
 	// Hurry has all its mail put within its reach at once.
 	Hurry()
-	sequence() *Sequence
+	Order() *Sequence
 }
 
 // Sequence keeps the two streams in one order. A link's end waits for its last block, the next link for all that
@@ -59,7 +59,8 @@ func (n notice) mail() []byte {
 	return nil
 }
 
-func (q *Sequence) sequence() *Sequence { return q }
+// Order is the sequence itself, for the hub to find it in its host.
+func (q *Sequence) Order() *Sequence { return q }
 
 // HeldMail is the mail among the events that wait. It is for when the host has been detached.
 func (q *Sequence) HeldMail() (mail []byte) {
@@ -110,7 +111,7 @@ func (h *Hub) tellInOrder(to Host, n notice) {
 		h.tell(to, n)
 		return
 	}
-	q := host.sequence()
+	q := host.Order()
 	if len(q.held) == 0 && !q.mustWait(n, host) {
 		q.noteTold(n)
 		h.tell(to, n)
@@ -171,7 +172,7 @@ func (h *Hub) lookLater(to Host, host twoStreams) {
 
 // release tells a host what it is now ready for, and reports whether that was all.
 func (h *Hub) release(to Host, host twoStreams) (all bool) {
-	q, now := host.sequence(), time.Now()
+	q, now := host.Order(), time.Now()
 	if host.UnreadMail() != q.unread {
 		q.unread, q.progress = host.UnreadMail(), now
 	}
