@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"heaviside/protocol"
@@ -63,15 +64,21 @@ func (c Change) conclude(s *Station, outcome error) {
 // have it to where others do. If it cannot, it leaves it where it was, and the change is refused.
 type Binding func(from, to *Settings) error
 
+// bindings are locked by whoever changes the list, or moves what is bound.
+type bindings struct {
+	sync.Mutex
+	moves []*Binding
+}
+
 // Bind has Set keep something in step with the settings that only the operator can change, until unbind is called.
 func (l *Loop) Bind(move Binding) (unbind func()) {
-	l.binding.Lock()
-	defer l.binding.Unlock()
-	l.bindings = append(l.bindings, &move)
+	l.bound.Lock()
+	defer l.bound.Unlock()
+	l.bound.moves = append(l.bound.moves, &move)
 	return func() {
-		l.binding.Lock()
-		defer l.binding.Unlock()
-		l.bindings = slices.DeleteFunc(l.bindings, func(other *Binding) bool { return other == &move })
+		l.bound.Lock()
+		defer l.bound.Unlock()
+		l.bound.moves = slices.DeleteFunc(l.bound.moves, func(other *Binding) bool { return other == &move })
 	}
 }
 
@@ -79,8 +86,8 @@ func (l *Loop) Bind(move Binding) (unbind func()) {
 // the radio, the sound card and whatever is bound. So a refusal by any of them leaves the settings as they were.
 func (l *Loop) Set(c Change) error {
 	if slices.ContainsFunc(c.Assignments, func(a Assignment) bool { return a.Setting.Local }) {
-		l.binding.Lock()
-		defer l.binding.Unlock()
+		l.bound.Lock()
+		defer l.bound.Unlock()
 	}
 	undo, err := l.prepare(c)
 	running := l.Do(func(s *Station) {
@@ -134,7 +141,7 @@ func (l *Loop) moveBound(from, to *Settings) (undo func(), err error) {
 			}
 		}
 	}
-	for _, move := range l.bindings {
+	for _, move := range l.bound.moves {
 		err = (*move)(from, to)
 		if err != nil {
 			break

@@ -16,13 +16,12 @@ type Loop struct {
 	finished chan struct{} // only one request runs at a time, so one channel serves them all
 	done     chan struct{}
 	sound    sync.Mutex // held by whoever is opening the card
-	binding  sync.Mutex // held by whoever changes the bindings, or moves what is bound
-	bindings []*Binding
+	bound    *bindings
 }
 
 // NewLoop takes a station over. Nothing happens until Run.
 func NewLoop(station *Station) *Loop {
-	return &Loop{station: station, requests: make(chan func(*Station)), finished: make(chan struct{}), done: make(chan struct{})}
+	return &Loop{station: station, requests: make(chan func(*Station)), finished: make(chan struct{}), done: make(chan struct{}), bound: &bindings{}}
 }
 
 // Run works the station until ctx ends. However it returns, a panic included,
