@@ -32,7 +32,8 @@ func mix(a, b []float32, level float32) []float32 {
 // busyShare is how much of the time the detector says busy.
 func busyShare(d *BusyDetector, audio []float32) (share float64) {
 	for block := range slices.Chunk(audio, 240) {
-		if d.Process(block); d.Busy() {
+		d.Process(block)
+		if d.Busy() {
 			share += float64(len(block)) / float64(len(audio))
 		}
 	}
@@ -66,10 +67,12 @@ func TestCarrierIsBusyOnlyWithinTheBandwidth(t *testing.T) {
 	if share := busyShare(d, carrier(60)); share < 0.97 {
 		t.Errorf("at 2000 Hz it is busy only %.0f%% of the time", 100*share)
 	}
-	if d.Watch(500, 5); d.Busy() || busyShare(d, carrier(10)) > 0 {
+	d.Watch(500, 5)
+	if d.Busy() || busyShare(d, carrier(10)) > 0 {
 		t.Error("at 500 Hz it is still busy")
 	}
-	if d.Watch(2000, 0); busyShare(d, carrier(10)) > 0 {
+	d.Watch(2000, 0)
+	if busyShare(d, carrier(10)) > 0 {
 		t.Error("it is busy while turned off")
 	}
 }
@@ -82,7 +85,8 @@ func TestWideSignalIsBusyUntilItStops(t *testing.T) {
 	if share := busyShare(d, mix(noise(5), bandNoise(random, 2000, 0.2, 5), 1)); share < 0.9 {
 		t.Errorf("it is busy only %.0f%% of the time", 100*share)
 	}
-	if busyShare(d, noise(1)); busyShare(d, noise(5)) > 0 {
+	busyShare(d, noise(1))
+	if busyShare(d, noise(5)) > 0 {
 		t.Error("it is still busy a second after the signal")
 	}
 }

@@ -27,7 +27,8 @@ func MeanPower(audio []float32) float64 {
 func Peak(audio []float32) float32 {
 	var peak float32
 	for _, x := range audio {
-		if x = float32(math.Abs(float64(x))); x > peak {
+		x = float32(math.Abs(float64(x)))
+		if x > peak {
 			peak = x
 		}
 	}

@@ -68,7 +68,8 @@ func (n *Notch) Process(block []float32, idle bool, spared Hz) {
 
 func (c *carrier) cancel(block []float32) {
 	heard := amplitude(block, c.step)
-	if c.absent++; c.age == 0 || Power(heard) > Power(c.value)/8 {
+	c.absent++
+	if c.age == 0 || Power(heard) > Power(c.value)/8 {
 		c.absent = 0
 	}
 	c.age = min(c.age+len(block), notchMemory)

@@ -56,7 +56,8 @@ type play struct {
 func (p *play) join() {
 	a := &actor{clerk: p.attach()}
 	a.onLine = func(line string) { p.hear(a, line) }
-	if p.actors = append(p.actors, a); p.random.IntN(4) > 0 {
+	p.actors = append(p.actors, a)
+	if p.random.IntN(4) > 0 {
 		a.openData()
 	}
 }
@@ -139,7 +140,8 @@ func (p *play) restore(a *actor) {
 	restored := p.onQueue(a, "RESTOREBUFFER")
 	for _, parcel := range p.parcels {
 		if restored > 0 && (parcel.from == a || parcel.from.gone) {
-			if parcel.from = a; !parcel.linked {
+			parcel.from = a
+			if !parcel.linked {
 				parcel.to = a.peer
 			}
 		}
@@ -206,7 +208,8 @@ func (p *play) act() {
 func (p *play) settle() {
 	taken := p.saved()
 	for i, a := range p.actors {
-		if taken = append(taken, a.mail...); !a.gone && a.gave > a.sent+a.purged+a.reported() {
+		taken = append(taken, a.mail...)
+		if !a.gone && a.gave > a.sent+a.purged+a.reported() {
 			p.faults = append(p.faults, fmt.Sprintf("host %d gave %d bytes: %d went, %d it purged, and it was told of %d", i, a.gave, a.sent, a.purged, a.reported()))
 		}
 	}
@@ -231,7 +234,8 @@ func TestNoByteGoesAstray(t *testing.T) {
 						o.until(time.Duration(p.random.IntN(1<<p.random.IntN(15)))*time.Millisecond, p.check)
 					}
 					closeDown()
-					if p.settle(); len(p.faults) > 0 {
+					p.settle()
+					if len(p.faults) > 0 {
 						for i, a := range p.actors {
 							t.Logf("host %d was told %q", i, a.said)
 						}
@@ -240,7 +244,8 @@ func TestNoByteGoesAstray(t *testing.T) {
 					sent, acknowledged = sent+p.seen[farCalls[0]]+p.seen[farCalls[1]], acknowledged+o.acknowledged
 				})
 			}
-			if t.Logf("%d bytes went out, and %d came in", sent, acknowledged); min(sent, acknowledged) < 50**sequences {
+			t.Logf("%d bytes went out, and %d came in", sent, acknowledged)
+			if min(sent, acknowledged) < 50**sequences {
 				t.Error("too little crossed to prove anything")
 			}
 		})

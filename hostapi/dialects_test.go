@@ -77,7 +77,8 @@ func TestMessagesComeInTheOrderOfTheRecordedLink(t *testing.T) {
 		for i, line := range host.lines {
 			host.lines[i] = strings.TrimSpace(line)
 		}
-		if host.wantInOrder(want[name]...); len(want[name]) < 15 {
+		host.wantInOrder(want[name]...)
+		if len(want[name]) < 15 {
 			t.Errorf("only %q were read from the recording", want[name])
 		}
 	}
@@ -117,7 +118,8 @@ func TestTheRDYDialects(t *testing.T) {
 		}
 		through := func(last string) (all string) {
 			for got := ""; got != last; all += got + "|" {
-				if got = next(); got != "RDY" && got != "CRCFAULT" {
+				got = next()
+				if got != "RDY" && got != "CRCFAULT" {
 					say("RDY")
 				}
 			}
@@ -134,7 +136,8 @@ func TestTheRDYDialects(t *testing.T) {
 			say("STATE")
 			got := through("RDY") + next()
 			say("CRCFAULT")
-			if got += through("RDY"); got != "CRCFAULT|RDY|STATE DISCSTATE DISC|RDY|" {
+			got += through("RDY")
+			if got != "CRCFAULT|RDY|STATE DISCSTATE DISC|RDY|" {
 				t.Errorf("damage gives %q", got)
 			}
 		}
@@ -142,7 +145,8 @@ func TestTheRDYDialects(t *testing.T) {
 		through("CONNECTED K0TEST 2000")
 		write(framer.Frame("D:", hub.DataBlock("", []byte("HELLO"))))
 		called.send([]byte("73"))
-		if through("ARQ73"); called.block() != "ARQHELLO" {
+		through("ARQ73")
+		if called.block() != "ARQHELLO" {
 			t.Error("the data did not arrive")
 		}
 	}
@@ -181,7 +185,8 @@ func TestEveryCommandOfTheSpecificationsAndOfArdopcfIsKnown(t *testing.T) {
 	for _, row := range regexp.MustCompile(`(?m)^\| ([^|]+) \| [67F][67FDAC ,;/]* \|`).FindAllStringSubmatch(string(sheet), -1) {
 		for _, name := range regexp.MustCompile(`[A-Z][A-Z0-9]+`).FindAllString(row[1], -1) {
 			c := hub.FindCommand(name)
-			if known++; c.Name == "" && c.Run == nil && !strings.Contains(hub.Unsupported[name], "test aid") {
+			known++
+			if c.Name == "" && c.Run == nil && !strings.Contains(hub.Unsupported[name], "test aid") {
 				t.Errorf("%s is unknown", name)
 			}
 		}

@@ -77,7 +77,8 @@ func (e endpoint) set(t *testing.T, name, value string) {
 	var err error
 	e.Loop.Do(func(s *tnc.Station) {
 		settings := s.Settings()
-		if err = setting.Set(&settings, value); err == nil {
+		err = setting.Set(&settings, value)
+		if err == nil {
 			err = s.Apply(settings)
 		}
 	})
@@ -134,7 +135,8 @@ func (c *client) await(prefix string) string {
 			c.t.Fatalf("no %q after %q: %v", prefix, c.lines, err)
 		}
 		line = strings.TrimSuffix(line, ending)
-		if c.lines = append(c.lines, line); strings.HasPrefix(line, prefix) {
+		c.lines = append(c.lines, line)
+		if strings.HasPrefix(line, prefix) {
 			return line
 		}
 	}

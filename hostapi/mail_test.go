@@ -31,7 +31,8 @@ func inBothProtocols(t *testing.T, test func(t *testing.T, o *office)) {
 
 func (c *clerk) connect(t *testing.T, target protocol.CallSign) {
 	t.Helper()
-	if c.call(target); !c.until(30*time.Second, func() bool { return c.status().Peer == target }) {
+	c.call(target)
+	if !c.until(30*time.Second, func() bool { return c.status().Peer == target }) {
 		t.Fatalf("no link with %v: %q", target, c.lines)
 	}
 }
@@ -58,7 +59,8 @@ func TestMailWaitsForTheDataSocket(t *testing.T) {
 		o.far(func(s *tnc.Station) { _ = s.Enqueue(letter) })
 		o.until(time.Minute, func() bool { return o.acknowledged == len(letter) })
 		c.openData()
-		if o.run(time.Second); !bytes.Equal(c.mail, letter) {
+		o.run(time.Second)
+		if !bytes.Equal(c.mail, letter) {
 			t.Errorf("%d bytes were acknowledged, and %d came", o.acknowledged, len(c.mail))
 		}
 	})
@@ -69,10 +71,12 @@ func TestALinkWhoseSocketNeverComesEndsWithTheReasonAndItsMailIsSaved(t *testing
 		c := o.attach()
 		c.connect(t, farCalls[0])
 		o.far(func(s *tnc.Station) { _ = s.Enqueue(letter) })
-		if o.run(70 * time.Second); !c.saw("DISCONNECTED") || !c.saw("STATUS TROUBLE: closing the link, since no data port is open") {
+		o.run(70 * time.Second)
+		if !c.saw("DISCONNECTED") || !c.saw("STATUS TROUBLE: closing the link, since no data port is open") {
 			t.Errorf("it was told %q", c.lines)
 		}
-		if c.leave(); !bytes.Equal(o.saved(), letter) {
+		c.leave()
+		if !bytes.Equal(o.saved(), letter) {
 			t.Errorf("%d bytes were saved", len(o.saved()))
 		}
 	})
@@ -88,7 +92,8 @@ func TestOneHostsDataStaysOutOfAnothersLink(t *testing.T) {
 		second.connect(t, farCalls[1])
 		second.write([]byte("second's"))
 		o.run(10 * time.Second)
-		if second.hangUp(); first.reported() != 7 || second.reported() != 0 {
+		second.hangUp()
+		if first.reported() != 7 || second.reported() != 0 {
 			t.Errorf("the first was told %q", first.lines)
 		}
 		first.say("RESTOREBUFFER")
@@ -153,7 +158,8 @@ func TestCrossingCallsDeliverBothQueues(t *testing.T) {
 				o.run(headStart)
 				c.call(farCalls[0])
 				o.until(2*time.Minute, func() bool { return len(c.mail) == 20 && len(o.delivered[farCalls[0]]) == 4 })
-				if o.wantDelivered(t, "ours", ""); len(c.mail) != 20 {
+				o.wantDelivered(t, "ours", "")
+				if len(c.mail) != 20 {
 					t.Errorf("with %v and LISTEN %s, %d bytes came: %q", headStart, listen, len(c.mail), c.lines)
 				}
 			})
@@ -217,12 +223,14 @@ func TestAHostThatStopsReadingHoldsTheSenderBackAndLosesNothing(t *testing.T) {
 		var mail []byte
 		o.running.Go(func() {
 			for block, err := hub.ReadBlock(data); err == nil; block, err = hub.ReadBlock(data) {
-				if mail = append(mail, block[len(hub.TagARQ):]...); len(block) > len(hub.TagARQ)+1024 {
+				mail = append(mail, block[len(hub.TagARQ):]...)
+				if len(block) > len(hub.TagARQ)+1024 {
 					t.Errorf("a block has %d bytes", len(block))
 				}
 			}
 		})
-		if o.until(2*time.Minute, func() bool { return o.acknowledged == len(parcel) }); !bytes.Equal(mail, parcel) {
+		o.until(2*time.Minute, func() bool { return o.acknowledged == len(parcel) })
+		if !bytes.Equal(mail, parcel) {
 			t.Errorf("%d bytes came of %d", len(mail), len(parcel))
 		}
 	})

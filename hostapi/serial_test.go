@@ -107,7 +107,8 @@ func TestAPersonAtATerminalMakesAContact(t *testing.T) {
 	h.exchange("mycall n0call\r", "Mycall: >N0CALL<\r\n\rcmd: ")
 	h.exchange("arqtimeout 600\r", "ARQTIMEOUT now 600")
 	h.exchange("arqcall k0test 5\r", "CONNECTED K0TEST 2000\r\n")
-	if h.exchange("ABORT is only a word\r\n", ""); called.received(1) != "ABORT is only a word\r" {
+	h.exchange("ABORT is only a word\r\n", "")
+	if called.received(1) != "ABORT is only a word\r" {
 		t.Error("the line did not arrive")
 	}
 	called.send([]byte("73\x1B[2J\r"))
@@ -125,7 +126,8 @@ func TestLosingASerialHostEndsItsLink(t *testing.T) {
 		called, h := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE", "ARQTIMEOUT 600"), openHost(t, name)
 		h.start("MYCALL N0CALL", "ARQTIMEOUT 600")
 		h.ask(32, 0, "ARQCALL K0TEST 5\r")
-		if h.collect(32, "CONNECTED"); unplugged {
+		h.collect(32, "CONNECTED")
+		if unplugged {
 			ardoptest.Must(t, h.Close())
 		}
 		called.await("STATUS ARQ CONNECTION ENDED WITH N0CALL")
@@ -141,7 +143,8 @@ func TestAHostThatPollsIsToldToUnkeyWhenWeQuit(t *testing.T) {
 	got := h.collect(32, "PTT TRUE")
 	a.stop()
 	<-a.Loop.Done()
-	if got += h.collect(32, "NEWSTATE OFFLINE"); !strings.Contains(got, "PTT FALSE") {
+	got += h.collect(32, "NEWSTATE OFFLINE")
+	if !strings.Contains(got, "PTT FALSE") {
 		t.Errorf("got %q", got)
 	}
 }
@@ -184,7 +187,8 @@ func TestBPQsPactorDriverTakesACall(t *testing.T) {
 	h.want(31, 0, "73", serialhost.ReplyEmpty, "")
 	h.want(31, serialhost.CommandBit, "D", serialhost.ReplyEmpty, "")
 	h.collect(31, "(31) DISCONNECTED fm N0CALL")
-	if h.want(31, serialhost.CommandBit, "%T", serialhost.ReplyText, "2"); caller.received(2) != "73" {
+	h.want(31, serialhost.CommandBit, "%T", serialhost.ReplyText, "2")
+	if caller.received(2) != "73" {
 		t.Error("the last words were lost")
 	}
 }
@@ -232,7 +236,8 @@ func FuzzSerialLine(f *testing.F) {
 		}{strings.NewReader(stream), discard{}})
 		err := line.Run(nil, func(s *hub.Socket) error { return serialhost.ServeLine(a.Hub, s, tnc.UsualDialect) })
 		a.Loop.Do(func(s *tnc.Station) {
-			if s.Purge(); err == nil || a.Company().Hosts != 0 {
+			s.Purge()
+			if err == nil || a.Company().Hosts != 0 {
 				t.Error(err, a.Company())
 			}
 		})

@@ -82,7 +82,8 @@ func (h *serialHost) start(lines ...string) {
 func (h *serialHost) settle() (got []byte) {
 	for buffer := make([]byte, 1024); h.SetReadDeadline(time.Now().Add(15*time.Millisecond)) == nil; {
 		n, err := h.Read(buffer)
-		if got = append(got, buffer[:n]...); err != nil {
+		got = append(got, buffer[:n]...)
+		if err != nil {
 			break
 		}
 	}

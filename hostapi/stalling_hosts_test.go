@@ -50,7 +50,8 @@ func (c *bufferedConn) Read(into []byte) (n int, err error) {
 			c.changed.Wait()
 		}
 		n = copy(into, c.fromHost)
-		if c.fromHost = c.fromHost[n:]; n == 0 {
+		c.fromHost = c.fromHost[n:]
+		if n == 0 {
 			err = io.EOF
 		}
 	})
@@ -156,7 +157,8 @@ func readBlocks(prefix string) func(*reader, bool) {
 			got = got[len(prefix):]
 			size := int(binary.BigEndian.Uint16(got))
 			r.noteBlock(got[2 : 2+size])
-			if got = got[2+size:]; len(got) > 0 && r.keptUp() {
+			got = got[2+size:]
+			if len(got) > 0 && r.keptUp() {
 				r.fault("two blocks shared a read")
 			}
 		}

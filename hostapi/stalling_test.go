@@ -246,7 +246,8 @@ func (d *delivery) settle(t *testing.T) (acknowledged, saved int) {
 		for _, host := range d.hosts {
 			accounted += host.taken[which]
 		}
-		if acknowledged += due; accounted < due {
+		acknowledged += due
+		if accounted < due {
 			t.Errorf("%d bytes of %v's were acknowledged, and only %d read or saved, after %q", due, callerOf(which), accounted, d.script)
 		}
 	}

@@ -152,7 +152,8 @@ func (f *flrig) apply(ctx context.Context, c Change, _ state) error {
 		_, err = f.call(ctx, "rig.set_bandwidth", "i4", fmt.Sprint(f.widthFor(ctx, c.passband())))
 	case Modulation:
 		var offered []string
-		if offered, err = f.call(ctx, "rig.get_modes", "", ""); err != nil {
+		offered, err = f.call(ctx, "rig.get_modes", "", "")
+		if err != nil {
 			return err
 		}
 		names := flrigModes[Mode(c.Value)]

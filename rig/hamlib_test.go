@@ -82,7 +82,8 @@ func TestOurOwnRigctldIsStartedWatchedAndStopped(t *testing.T) {
 	radio.awaitNews(t, "its end", func(n News) bool { health, _ := n.(Health); return health.Err != nil })
 	radio.awaitNews(t, "its return", func(n News) bool { return n == Health{} })
 	ardoptest.Must(t, radio.Apply(Change{Frequency, 7_064_000}))
-	if radio.Close(); exec.Command("pgrep", "-f", ours).Run() == nil {
+	radio.Close()
+	if exec.Command("pgrep", "-f", ours).Run() == nil {
 		t.Error("it is still running")
 	}
 }

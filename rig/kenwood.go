@@ -79,7 +79,8 @@ func (semicolons) ask(ctx context.Context, r *serialRadio, query string, wanted 
 	err := r.write([]byte(query))
 	for err == nil {
 		var reply []byte
-		if reply, err = r.readTo(ctx, ';'); errorReply.Match(reply) {
+		reply, err = r.readTo(ctx, ';')
+		if errorReply.Match(reply) {
 			return nil, errRefused
 		} else if match := wanted.FindSubmatch(reply); match != nil {
 			return match, nil

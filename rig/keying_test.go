@@ -27,7 +27,8 @@ func TestLinesStartLowAndEndLow(t *testing.T) {
 			s.Key(time.Minute)
 			s.wantNews("Keyed{<nil>}")
 			s.Close()
-			if s.wantSent(want + ", closed"); len(s.modes) != 1 || *s.modes[0].InitialStatusBits != (serial.ModemOutputBits{}) {
+			s.wantSent(want + ", closed")
+			if len(s.modes) != 1 || *s.modes[0].InitialStatusBits != (serial.ModemOutputBits{}) {
 				t.Errorf("the port was opened as %+v", s.modes)
 			}
 		})
@@ -44,7 +45,8 @@ func TestALineOfTheControlPortKeysAheadOfAPoll(t *testing.T) {
 		s.Key(time.Minute)
 		s.wantSent("DTR true")
 		s.Unkey()
-		if s.wantSent("DTR false"); len(s.modes) != 1 || *s.modes[0].InitialStatusBits != (serial.ModemOutputBits{RTS: true}) {
+		s.wantSent("DTR false")
+		if len(s.modes) != 1 || *s.modes[0].InitialStatusBits != (serial.ModemOutputBits{RTS: true}) {
 			t.Errorf("the port was opened as %+v", s.modes)
 		}
 	})
@@ -93,7 +95,8 @@ func TestARadioUnpluggedWhileKeyedIsUnkeyedAndSetUpAgainWhenItReturns(t *testing
 		s.with(func() { s.unplugged = false })
 		pass(3 * time.Second)
 		s.wantSent("closed, RX;, MD2;")
-		if s.wantNews("Health{<nil>}"); len(s.modes) > 50 {
+		s.wantNews("Health{<nil>}")
+		if len(s.modes) > 50 {
 			t.Errorf("%d attempts to open the port", len(s.modes))
 		}
 	})
@@ -189,7 +192,8 @@ func TestAnUnkeyingThatIsOwedOutlastsChangesOfThePort(t *testing.T) {
 			pass(5 * time.Second)
 			s.News()
 			s.Configure(mistaken, nil)
-			if pass(5 * time.Second); !errors.Is(s.Transmitter().Trouble, errMayBeKeyed) {
+			pass(5 * time.Second)
+			if !errors.Is(s.Transmitter().Trouble, errMayBeKeyed) {
 				t.Errorf("the warning is gone after %+v", mistaken)
 			}
 		}

@@ -96,7 +96,8 @@ func (m *Model) commandsFor(c Change, s state) ([]string, error) {
 	switch {
 	case c.Feature == Frequency:
 		var fits bool
-		if command, fits = m.tune(Hertz(c.Value)); !fits {
+		command, fits = m.tune(Hertz(c.Value))
+		if !fits {
 			return nil, refusef("%d Hz is beyond what the %s's commands can carry", c.Value, m.Name)
 		}
 	case byMode != nil && s.mode != USB && s.mode != USBData:

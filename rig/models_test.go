@@ -59,11 +59,13 @@ func TestAXieguIsKeyedWhateverItsAddressAndHoweverItConfirms(t *testing.T) {
 			var frame []byte
 			var heard []string
 			s.answer = func(piece []byte) string {
-				if frame = append(frame, piece...); frame[len(frame)-1] != civEnd {
+				frame = append(frame, piece...)
+				if frame[len(frame)-1] != civEnd {
 					return ""
 				}
 				body := frame[4 : len(frame)-1]
-				if frame = nil; body[0] == civReadFrequency {
+				frame = nil
+				if body[0] == civReadFrequency {
 					return "\xFE\xFE\xE0\x70\x03\x00\x15\x10\x07\x00\xFD"
 				}
 				if len(body) == 2 {
@@ -140,7 +142,8 @@ func TestTheDialIsFollowed(t *testing.T) {
 		s := newShack(t, byCAT(t, "K3"))
 		s.wantNews("Dial{7101500}")
 		s.with(func() { s.answer = func([]byte) string { return "FA00014105000;" } })
-		if pass(time.Minute); fmt.Sprint(s.News()) != "[{14105000}]" {
+		pass(time.Minute)
+		if fmt.Sprint(s.News()) != "[{14105000}]" {
 			t.Error("the new frequency was not reported just once")
 		}
 	})

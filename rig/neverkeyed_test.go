@@ -379,7 +379,8 @@ func TestTheRadioIsNeverLeftKeyed(t *testing.T) {
 					synctest.Test(t, func(t *testing.T) { keyings += newOrdeal(seed, wiring).run(t) })
 				})
 			}
-			if t.Logf("the radio was keyed %d times", keyings); keyings < 2**ordeals {
+			t.Logf("the radio was keyed %d times", keyings)
+			if keyings < 2**ordeals {
 				t.Error("it was keyed too seldom to prove anything")
 			}
 		})

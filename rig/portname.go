@@ -58,7 +58,8 @@ func (c Config) resolved() Config {
 		c.Port = address
 	}
 	if k := &c.Keying; k.byLine() {
-		if k.Where, _ = splitBaud(k.Where); samePort(k.Where, c.Port) { // a line has no rate
+		k.Where, _ = splitBaud(k.Where)
+		if samePort(k.Where, c.Port) { // a line has no rate
 			k.Where = c.Port
 		}
 	}

@@ -24,7 +24,8 @@ func TestOnePortUnderTwoNamesIsOpenedOnce(t *testing.T) {
 			must(t, err)
 			s := newShack(t, c)
 			must(t, s.TestKeying(time.Second))
-			if s.wantSent("RTS true"); len(s.modes) != 1 || pair[0] == "COM4:9600" && s.setting.baud != 9600 {
+			s.wantSent("RTS true")
+			if len(s.modes) != 1 || pair[0] == "COM4:9600" && s.setting.baud != 9600 {
 				t.Errorf("%q: opened as %+v", pair, s.modes)
 			}
 		})

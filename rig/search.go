@@ -80,7 +80,8 @@ func (r *serialRadio) find(ctx context.Context, asked bool) error {
 		if low := (portSetting{baud: setting.baud}); err == nil && raises && r.probe(ctx, low, probeTime) == nil {
 			setting = low
 		}
-		if err = cmp.Or(context.Cause(ctx), err); err == nil {
+		err = cmp.Or(context.Cause(ctx), err)
+		if err == nil {
 			s.prefer(setting)
 			s.next, s.found, s.mayRaiseRTS = 0, true, false
 			r.use(setting)
@@ -111,7 +112,8 @@ func (r *serialRadio) probe(ctx context.Context, setting portSetting, wait time.
 // use changes the open port, since opening it again would pulse its lines.
 func (r *serialRadio) use(setting portSetting) {
 	before := r.setting
-	if r.setting = setting; setting.baud != before.baud {
+	r.setting = setting
+	if setting.baud != before.baud {
 		_ = r.port.SetMode(r.mode()) // a port that lacks this rate stays silent, like any other wrong one
 	}
 	if setting.rts != before.rts {

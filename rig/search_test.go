@@ -50,7 +50,8 @@ func TestAYaesuFromTheFactoryIsFoundWhenItIsSwitchedOnLater(t *testing.T) {
 		var on func([]byte) string
 		s.with(func() { on, s.answer = s.answer, nil })
 		pass(time.Hour)
-		if s.with(func() { s.answer = on }); s.rtsTime > time.Second {
+		s.with(func() { s.answer = on })
+		if s.rtsTime > time.Second {
 			t.Errorf("RTS, which may key a radio, was high for %v", s.rtsTime)
 		}
 		for range 3 { // short frames, whose end cuts the search short
@@ -80,7 +81,8 @@ func TestTheSearchKeepsToWhatTheSettingsAndTheRadioAllow(t *testing.T) {
 			s.Configure(c, nil)
 			_, err := s.Frequency()
 			wantError(t, err, "does not answer")
-			if s.Close(); len(tried) != 1 || s.rtsTime != 0 {
+			s.Close()
+			if len(tried) != 1 || s.rtsTime != 0 {
 				t.Errorf("%s: it tried %v", name, tried)
 			}
 		})
@@ -95,7 +97,8 @@ func TestARadioSwitchedOnDuringTheSearchDoesNotLeaveRTSHigh(t *testing.T) {
 			s.with(func() { answer, s.answer = s.answer, nil })
 			pass(on)
 			s.with(func() { s.answer = answer })
-			if pass(10 * time.Second); s.setting != (portSetting{baud: 19200}) {
+			pass(10 * time.Second)
+			if s.setting != (portSetting{baud: 19200}) {
 				t.Errorf("after %v: %v", on, s.setting)
 			}
 		})

@@ -57,7 +57,8 @@ func (p *fakePort) Write(command []byte) (int, error) {
 	if s.unplugged {
 		return 0, fs.ErrClosed
 	}
-	if s.log = append(s.log, string(command)); s.binary {
+	s.log = append(s.log, string(command))
+	if s.binary {
 		s.log[len(s.log)-1] = fmt.Sprintf("% X", command)
 	}
 	if s.answer != nil {
@@ -163,10 +164,12 @@ func (m shackMachine) openLines(name string) (portLines, error) {
 func (s *shack) open(_ string, mode *serial.Mode) (serialPort, error) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	if s.modes = append(s.modes, *mode); s.unplugged {
+	s.modes = append(s.modes, *mode)
+	if s.unplugged {
 		return nil, errors.New("no such device")
 	}
-	if s.setting = (portSetting{baud: mode.BaudRate}); mode.InitialStatusBits != nil {
+	s.setting = (portSetting{baud: mode.BaudRate})
+	if mode.InitialStatusBits != nil {
 		s.setting.rts = mode.InitialStatusBits.RTS
 	}
 	gone := make(chan struct{})
@@ -216,7 +219,8 @@ func (s *shack) wantNews(want ...string) {
 	rest := got
 	for _, words := range want {
 		var found bool
-		if _, rest, found = strings.Cut(rest, words); !found {
+		_, rest, found = strings.Cut(rest, words)
+		if !found {
 			s.t.Errorf("the news is %q, without %q", got, words)
 		}
 	}

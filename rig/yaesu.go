@@ -35,7 +35,8 @@ func ft991Width(command string) func(Mode, int) string {
 	return func(mode Mode, hertz int) string {
 		steps, narrow := []step{{800, 11}, {1200, 12}, {1400, 13}, {2400, 16}}, 0
 		if mode == USB {
-			if steps = []step{{600, 3}, {1100, 5}, {1500, 7}, {2400, 14}}; hertz <= 1500 {
+			steps = []step{{600, 3}, {1100, 5}, {1500, 7}, {2400, 14}}
+			if hertz <= 1500 {
 				narrow = 1
 			}
 		}

@@ -68,7 +68,8 @@ func (l *Log) Close() {
 			closing.Go(d.close)
 		}
 	}
-	if closing.Wait(); l.closer != nil && l.Trouble() == nil { // a write that is stuck would hold this up too
+	closing.Wait()
+	if l.closer != nil && l.Trouble() == nil { // a write that is stuck would hold this up too
 		_ = l.closer.Close() // there is nowhere left to report it
 	}
 }

@@ -19,7 +19,8 @@ func TestALogFileThatCannotBeWrittenGetsOneWarning(t *testing.T) {
 	for range 6 {
 		shown += <-terminal
 	}
-	if log.Close(); strings.Count(shown, "cannot write the log") != 1 || len(terminal) > 0 || log.Trouble() == nil {
+	log.Close()
+	if strings.Count(shown, "cannot write the log") != 1 || len(terminal) > 0 || log.Trouble() == nil {
 		t.Error(shown, log.Trouble())
 	}
 }
@@ -40,7 +41,8 @@ func TestAStuckTerminalDoesNotHoldUpTheFile(t *testing.T) {
 	log.Info("second")
 	log.Close()
 	text, err := os.ReadFile(filepath.Join(folder, "log.log"))
-	if ardoptest.Must(t, err); !strings.Contains(string(text), "second") {
+	ardoptest.Must(t, err)
+	if !strings.Contains(string(text), "second") {
 		t.Errorf("%q", text)
 	}
 }

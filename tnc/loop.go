@@ -31,7 +31,8 @@ func (l *Loop) Run(ctx context.Context) {
 	s.loop = l
 	defer close(l.done)
 	defer func() {
-		if s.loop = nil; s.closed != nil {
+		s.loop = nil
+		if s.closed != nil {
 			<-s.closed
 		}
 	}()

@@ -32,7 +32,8 @@ func (l *Loop) SetOnSound(setting Setting, value string) error {
 	return l.withSound(func() error {
 		var settings Settings
 		l.Do(func(s *Station) {
-			if settings = s.settings; s.card == nil && audio.Selector(value).IsDefault() {
+			settings = s.settings
+			if s.card == nil && audio.Selector(value).IsDefault() {
 				s.pins[direction] = "" // the one that it meant is gone, and it is asked for afresh
 			}
 		})

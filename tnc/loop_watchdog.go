@@ -32,7 +32,8 @@ type pulse struct {
 }
 
 func (p *pulse) stoppedFor(count int64, elapsed time.Duration) time.Duration {
-	if p.quiet += elapsed; count != p.count {
+	p.quiet += elapsed
+	if count != p.count {
 		*p = pulse{count: count}
 	}
 	return p.quiet

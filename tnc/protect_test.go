@@ -73,7 +73,8 @@ func (b *bench) until(t *testing.T, what string, done func() bool) {
 	b.stuck = true
 	defer func() { b.stuck = false }()
 	for giveUp := time.Now().Add(20 * time.Second); !done(); time.Sleep(20 * time.Millisecond) {
-		if b.Step(); time.Now().After(giveUp) {
+		b.Step()
+		if time.Now().After(giveUp) {
 			t.Fatal("never: ", what)
 		}
 	}

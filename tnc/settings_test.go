@@ -40,7 +40,8 @@ func TestAQDXIsSentNothingButFSK(t *testing.T) {
 	if air := settings.onAir(); problems != nil || !air.FSKOnly || air.FECMode != "4FSK.200.50S" {
 		t.Error(problems, air)
 	}
-	if settings.Radio.Model = nil; settings.onAir().FSKOnly || settings.onAir().FECMode != "8PSK.200.100" {
+	settings.Radio.Model = nil
+	if settings.onAir().FSKOnly || settings.onAir().FECMode != "8PSK.200.100" {
 		t.Error("the choice outlasts the radio")
 	}
 }

@@ -34,7 +34,8 @@ func (d document) apply(settings *Settings) (problems []error) {
 			last[e.key], doubtful[e.key] = i, err != nil && limitsTransmitter(e.key)
 		}
 	}
-	if maps.DeleteFunc(doubtful, func(_ string, is bool) bool { return !is }); len(doubtful) > 0 && settings.TransmitEnabled {
+	maps.DeleteFunc(doubtful, func(_ string, is bool) bool { return !is })
+	if len(doubtful) > 0 && settings.TransmitEnabled {
 		settings.TransmitEnabled = false
 		problems = append(problems, fmt.Errorf("transmitting is turned off, since it is not clear what was meant for %s",
 			strings.Join(slices.Sorted(maps.Keys(doubtful)), ", ")))

@@ -125,7 +125,8 @@ func FuzzSettingsFile(f *testing.F) {
 		if doc.set("PLAYBACK", device) == nil {
 			want.Wiring.Playback.Device = audio.Selector(device)
 		}
-		if doc.apply(&got); !reflect.DeepEqual(got, want) {
+		doc.apply(&got)
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%+v became %+v", want, got)
 		}
 	})

@@ -73,7 +73,8 @@ func (d *destination) Write(p []byte) (int, error) {
 }
 
 func (d *destination) note(err error) {
-	if d.failure.Store(&err); err != nil && !d.warned.Swap(true) {
+	d.failure.Store(&err)
+	if err != nil && !d.warned.Swap(true) {
 		go d.complain(err) // our caller may hold the log's lock
 	}
 }

@@ -38,7 +38,8 @@ func (s *Station) maySwitch() error {
 func (s *Station) switchEngine() {
 	s.Flush()
 	old, holds := s.engine.(carryover.Holder)
-	if s.install(nil); holds {
+	s.install(nil)
+	if holds {
 		carryover.Move(old, s.engine.(carryover.Holder))
 	}
 	s.publish(protocol.AirChanged{Air: s.settings.Air})

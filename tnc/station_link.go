@@ -32,7 +32,8 @@ func (s *Station) watchLink(event protocol.Event) {
 	l := &s.linkWatch.link
 	l.Follow(event, s.clock, linkwatch.Computer{Underruns: s.status.Underruns, LostAudio: s.status.LostAudio})
 	if ended, over := event.(protocol.Ended); over {
-		if s.status.LastLink = (LinkRecord{}); l.Length > 0 {
+		s.status.LastLink = (LinkRecord{})
+		if l.Length > 0 {
 			r := LinkRecord{l.Length, l.Sent, l.Received, l.Advice(ended.Why, &s.linkWatch.passband)}
 			s.status.LastLink = r
 			s.log.Info("the link's record", "peer", ended.Peer, "length", r.Length.Round(time.Second), "sent", r.Sent, "received", r.Received, "bytes a minute", int(r.BytesPerMinute()), "advice", r.Advice)

@@ -58,7 +58,8 @@ func (m *meter) measure(audio []float32, now time.Duration) (peaks protocol.Inpu
 		m.lowFor = 0
 	}
 	if peak > clipLevel {
-		if m.clipUntil, warn = now+conditionTime, now >= m.nextWarning; warn {
+		m.clipUntil, warn = now+conditionTime, now >= m.nextWarning
+		if warn {
 			m.nextWarning = now + clipWarnings
 		}
 	}

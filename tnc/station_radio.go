@@ -50,7 +50,8 @@ func (s *Station) hearRadio() {
 		case rig.Overrun:
 			s.onOverrun()
 		case rig.Health:
-			if s.status.RadioTrouble = nil; n.Err != nil {
+			s.status.RadioTrouble = nil
+			if n.Err != nil {
 				s.radioTrouble(fmt.Errorf("radio control: %w", n.Err))
 			}
 		case rig.Warning:

@@ -76,10 +76,12 @@ func (r *recorder) create(pattern string) (err error) {
 	if r.log.folder == "" {
 		return errors.New("there is no log folder")
 	}
-	if err = os.MkdirAll(r.log.folder, 0o700); err != nil {
+	err = os.MkdirAll(r.log.folder, 0o700)
+	if err != nil {
 		return err
 	}
-	if r.file, err = os.CreateTemp(r.log.folder, pattern); err == nil {
+	r.file, err = os.CreateTemp(r.log.folder, pattern)
+	if err == nil {
 		r.writer = wav.NewWriter(r.file)
 		r.log.Info("recording", "file", r.file.Name())
 	}

@@ -151,7 +151,8 @@ func (s *Station) rewire(do access, wiring audio.Wiring) (err error) {
 		}
 	}
 	do(func(*Station) {
-		if look(s); err == nil { // a link may have begun meanwhile
+		look(s)
+		if err == nil { // a link may have begun meanwhile
 			s.closeCard()
 			s.setWiring(wiring)
 		}

@@ -193,7 +193,8 @@ func TestEachBadInputHasItsOwnWarning(t *testing.T) {
 	for level, want := range map[float32]InputCondition{0: InputSilent, 0.0005: InputLow, 0.1: InputFine} {
 		b := newBench(t, nil)
 		b.input = level
-		if b.run(5 * time.Second); b.Status().Input.Condition != want {
+		b.run(5 * time.Second)
+		if b.Status().Input.Condition != want {
 			t.Errorf("at %v: %+v", level, b.Status().Input)
 		}
 	}
@@ -234,7 +235,8 @@ func TestLostAudioIsShownAndStillCountsTowardsTheID(t *testing.T) {
 	b.run(10 * time.Second)
 	b.lost = 9 * time.Minute
 	b.run(50 * time.Second)
-	if b.wantPTT(t, true, false, true, false); b.Status().LostAudio != 9*time.Minute || b.Status().Sent != "IDFrame" {
+	b.wantPTT(t, true, false, true, false)
+	if b.Status().LostAudio != 9*time.Minute || b.Status().Sent != "IDFrame" {
 		t.Errorf("%v were lost, and the last frame was %s", b.Status().LostAudio, b.Status().Sent)
 	}
 }
@@ -242,7 +244,8 @@ func TestLostAudioIsShownAndStillCountsTowardsTheID(t *testing.T) {
 func TestAHeldLinkRepeatsItsFrameAndAHeldBroadcastIsReportedAsUnsent(t *testing.T) {
 	for _, broadcast := range []bool{false, true} {
 		b := newBench(t, nil)
-		if ardoptest.Must(t, b.Enqueue([]byte("mail"))); broadcast {
+		ardoptest.Must(t, b.Enqueue([]byte("mail")))
+		if broadcast {
 			ardoptest.Must(t, b.StartBroadcast())
 		} else {
 			ardoptest.Must(t, b.Call(protocol.CQ, 3))
@@ -253,7 +256,8 @@ func TestAHeldLinkRepeatsItsFrameAndAHeldBroadcastIsReportedAsUnsent(t *testing.
 		b.run(time.Minute)
 		b.wantPTT(t, true, false)
 		b.holds--
-		if b.run(time.Second); b.Status().Keyed == broadcast || slices.Contains(b.events, protocol.Event(protocol.SetAside{Bytes: 4})) != broadcast {
+		b.run(time.Second)
+		if b.Status().Keyed == broadcast || slices.Contains(b.events, protocol.Event(protocol.SetAside{Bytes: 4})) != broadcast {
 			t.Errorf("broadcast %v: %v", broadcast, b.events)
 		}
 	}

@@ -24,12 +24,14 @@ func TestLookingThroughTheRadiosChangesNothing(t *testing.T) {
 	for _, item := range []string{"signalink", "mail program", "digirig mob", "flrig"} {
 		d.pick("Choose the radio")
 		d.pickItem(item)
-		if d.press("Back"); d.saved() != saved || d.settings.Radio.Model == nil {
+		d.press("Back")
+		if d.saved() != saved || d.settings.Radio.Model == nil {
 			t.Fatalf("after a look at %s, the file holds %q", item, d.saved())
 		}
 	}
 	d.pickItem("ic7300")
-	if d.press("Connect"); !strings.Contains(d.saved(), "RADIOICOMADD = 94") {
+	d.press("Connect")
+	if !strings.Contains(d.saved(), "RADIOICOMADD = 94") {
 		t.Errorf("connecting the same radio again leaves %q", d.saved())
 	}
 }
@@ -43,7 +45,8 @@ func TestOnlyTheAddressThatIsTypedIsDialled(t *testing.T) {
 	var dialled atomic.Bool
 	go func() {
 		conn, err := usual.Accept()
-		if dialled.Store(err == nil); err == nil {
+		dialled.Store(err == nil)
+		if err == nil {
 			conn.Close()
 		}
 	}()
@@ -54,7 +57,8 @@ func TestOnlyTheAddressThatIsTypedIsDialled(t *testing.T) {
 	test.Type(d.window.Canvas().Focused(), server.Address)
 	d.press("Connect")
 	d.slowly("Its dial is at 14105.000 kHz")
-	if time.Sleep(100 * time.Millisecond); dialled.Load() {
+	time.Sleep(100 * time.Millisecond)
+	if dialled.Load() {
 		t.Error("the usual port was dialled too")
 	}
 }

@@ -47,7 +47,8 @@ func newCheckRow(title string, button *widget.Button, judge func() (verdict, str
 
 func (r *checkRow) follow() (changed bool) {
 	verdict, text := r.judge()
-	if changed = verdict != r.verdict || text != r.text.Text; changed {
+	changed = verdict != r.verdict || text != r.text.Text
+	if changed {
 		r.verdict = verdict
 		r.icon.SetResource([...]fyne.Resource{
 			toDo: theme.RadioButtonIcon(), passed: theme.NewSuccessThemedResource(theme.ConfirmIcon()), failed: theme.NewErrorThemedResource(theme.CancelIcon()),
@@ -96,7 +97,8 @@ func (w *walk) showCheck() {
 	if w.item.Name != "" {
 		buttons = slices.Insert(buttons, 0, fyne.CanvasObject(widget.NewButton("Back", w.showConnection)))
 	}
-	if s.show(w.title(checkPage, "Check the station"), s.scrolling(content), pageSize, buttons...); test != nil {
+	s.show(w.title(checkPage, "Check the station"), s.scrolling(content), pageSize, buttons...)
+	if test != nil {
 		w.window.Canvas().Focus(test)
 	}
 }
@@ -146,7 +148,8 @@ func (k *keyingTest) run() {
 		work = k.asWork("SENDID")
 	}
 	k.transmit(work, func(err error) {
-		if k.failure, k.keyedBy = err, &radio; err != nil {
+		k.failure, k.keyedBy = err, &radio
+		if err != nil {
 			k.keyedBy = nil
 		}
 	})

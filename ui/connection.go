@@ -98,7 +98,8 @@ func (c *connection) propose() {
 			place = port.Name
 		}
 	case equipment.SoundChip:
-		if c.place.setOptions(h.keyerOptions("")); len(h.keyers) == 1 {
+		c.place.setOptions(h.keyerOptions(""))
+		if len(h.keyers) == 1 {
 			place = h.keyers[0].Path
 		}
 	case equipment.Server:
@@ -137,7 +138,8 @@ func (c *connection) join(then func()) {
 		c.failure = errors.New("choose where it is plugged in first")
 	default:
 		c.chooseAll(c.item.Choices(c.settings.Radio, place), func(err error) {
-			if c.failure, c.joined = err, err == nil; c.joined && c.panel.sheet == c.sheet {
+			c.failure, c.joined = err, err == nil
+			if c.joined && c.panel.sheet == c.sheet {
 				then()
 			}
 		})
@@ -169,7 +171,8 @@ func (c *connection) follow() {
 	}
 	offerRTS := c.joined && c.status.RadioTrouble != nil && c.item.Model.MayNeedRTS() && radio.NoRTSProbe && !radio.RTS
 	moreApplies := c.joined && c.item.Model != nil
-	if c.more.(*widget.Accordion).Hidden = !moreApplies; text != c.proof.Text || c.proof.Hidden != (text == "") || offerRTS == c.tryRTS.Hidden {
+	c.more.(*widget.Accordion).Hidden = !moreApplies
+	if text != c.proof.Text || c.proof.Hidden != (text == "") || offerRTS == c.tryRTS.Hidden {
 		c.proof.Text, c.proof.Importance, c.proof.Hidden, c.tryRTS.Hidden = text, importance, text == "", !offerRTS
 		c.sheet.content.Refresh()
 	}

@@ -93,7 +93,8 @@ func (c *console) submit() {
 		}
 		return err
 	}, func(err error) {
-		if c.report(err); err != nil {
+		c.report(err)
+		if err != nil {
 			c.message.SetText(text + c.message.Text)
 		}
 	})
@@ -137,7 +138,8 @@ func (c *console) show(lines []readout.Line) {
 			&widget.TextSegment{Text: readout.Plain(line.Text), Style: widget.RichTextStyleParagraph})
 	}
 	c.transcript.Refresh()
-	if c.scroll.Refresh(); following {
+	c.scroll.Refresh()
+	if following {
 		c.scroll.ScrollToBottom()
 	}
 }

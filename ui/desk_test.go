@@ -89,7 +89,8 @@ func (d *desk) tick() {
 func (d *desk) until(what string, done func() bool) {
 	d.t.Helper()
 	for range 900 {
-		if d.tick(); done() {
+		d.tick()
+		if done() {
 			return
 		}
 	}

@@ -89,7 +89,8 @@ func (p *panel) follow(ctx context.Context) {
 			fyne.Do(func() { p.reveal(true); p.window.RequestFocus() })
 		case <-timer.C:
 			budget := map[bool]float64{false: listeningBudget, true: linkBudget}[p.engaged.Load()]
-			if timer.Reset(frames.follow(time.Now(), cputime.Used(), budget)); p.fetch() {
+			timer.Reset(frames.follow(time.Now(), cputime.Used(), budget))
+			if p.fetch() {
 				fyne.DoAndWait(draw)
 			} else {
 				timer.Reset(slowest)

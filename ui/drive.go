@@ -60,7 +60,8 @@ func (p *panel) showDriveThen(after func()) {
 	d.slider.OnChanged = func(level float64) { p.run("DRIVELEVEL "+strconv.Itoa(int(level)), d.report) }
 	d.slider.OnChangeEnded = func(level float64) { p.choose("DRIVELEVEL", strconv.Itoa(int(level)), d.report) }
 	d.twoTone = widget.NewButton("", func() {
-		if d.report(nil); p.status.Sending || d.search != nil {
+		d.report(nil)
+		if p.status.Sending || d.search != nil {
 			p.abort()
 		} else {
 			p.transmit(p.asWork("TWOTONETEST"), d.report)
@@ -79,7 +80,8 @@ func (p *panel) showDriveThen(after func()) {
 }
 
 func (d *driveSheet) report(err error) {
-	if d.outcome.Importance = widget.DangerImportance; err != nil {
+	d.outcome.Importance = widget.DangerImportance
+	if err != nil {
 		d.outcome.SetText(readout.Fault(err))
 	} else {
 		d.outcome.SetText("")
@@ -118,10 +120,12 @@ func (d *driveSheet) askMeters() {
 		m, err = p.view.Loop.Radio().Meters()
 		return err
 	}, func(err error) {
-		if d.asking = false; err != nil {
+		d.asking = false
+		if err != nil {
 			return // the line of advice has it
 		}
-		if d.showMeters(m); m.ALC != nil && d.automatic.Hidden {
+		d.showMeters(m)
+		if m.ALC != nil && d.automatic.Hidden {
 			d.automatic.Show()
 			d.content.Refresh()
 		}
@@ -135,7 +139,8 @@ func (d *driveSheet) askMeters() {
 
 func (d *driveSheet) showMeters(m rig.Meters) {
 	show := func(meter *waterfall.Meter, reading *float64, share func(float64) float64, format string, scale, limit float64) {
-		if meter.Hidden = reading == nil; reading != nil && *reading > limit {
+		meter.Hidden = reading == nil
+		if reading != nil && *reading > limit {
 			meter.Set(share(*reading), fmt.Sprintf(format, scale**reading), theme.ColorNameWarning)
 		} else if reading != nil {
 			meter.Set(share(*reading), fmt.Sprintf(format, scale**reading), theme.ColorNameSuccess)
@@ -176,7 +181,8 @@ func (d *driveSheet) followSearch() {
 	search.Lock()
 	defer search.Unlock()
 	level := search.level
-	if d.atRest = false; search.meters.ALC != nil {
+	d.atRest = false
+	if search.meters.ALC != nil {
 		d.showMeters(search.meters)
 	}
 	switch {

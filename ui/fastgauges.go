@@ -30,7 +30,8 @@ func newFastGauges() *fastGauges {
 }
 
 func (g *fastGauges) draw(fast *readout.FastGauges, inUse bool) {
-	if g.content.Hidden = fast == nil || g.cramped && !inUse; !g.content.Hidden {
+	g.content.Hidden = fast == nil || g.cramped && !inUse
+	if !g.content.Hidden {
 		g.rate.Set(fast.Rate)
 		g.good.Set(fast.Good)
 		g.repeated.Set(fast.Repeated)

@@ -116,7 +116,8 @@ func (f *field) apply(value string) {
 
 func (f *field) report(err error) {
 	text := f.wording.Hint
-	if f.hint.Importance = widget.MediumImportance; err != nil {
+	f.hint.Importance = widget.MediumImportance
+	if err != nil {
 		f.hint.Importance, text = widget.DangerImportance, "Not accepted. "+readout.Fault(err)
 	}
 	f.hint.Hidden = text == ""

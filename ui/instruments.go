@@ -71,7 +71,8 @@ func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
 		i.queue.Set(g.Queue.Share, g.Queue.Reading, theme.ColorNamePrimary)
 	}
 	i.traffic.Set(g.Throughput.Bars, g.Throughput.Reading)
-	if setText(i.sent, g.Sent); g.Heard != i.heard.Text {
+	setText(i.sent, g.Sent)
+	if g.Heard != i.heard.Text {
 		i.verdict.SetResource(verdictIcon(g.Verdict))
 		i.heard.SetText(g.Heard)
 	}

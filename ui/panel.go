@@ -101,7 +101,8 @@ func (p *panel) title() string {
 }
 
 func (p *panel) reveal(shown bool) {
-	if p.shown.Store(shown); shown {
+	p.shown.Store(shown)
+	if shown {
 		p.window.Show()
 	} else {
 		p.window.Hide()

@@ -75,7 +75,8 @@ func TestAWholeContactFromTheConsole(t *testing.T) {
 	d.tabs.SelectIndex(2)
 	d.tick()
 	d.wantWords("K0TEST|")
-	if d.stations.view.Select(0); d.console.target.Text != "K0TEST" || d.tabs.SelectedIndex() != 0 {
+	d.stations.view.Select(0)
+	if d.console.target.Text != "K0TEST" || d.tabs.SelectedIndex() != 0 {
 		t.Error("picking a station does not offer to call it")
 	}
 }
@@ -113,7 +114,8 @@ func TestBroadcastsBothWaysAndTextStaysText(t *testing.T) {
 	if d.pixels(d.waterfall, magenta) < 300 {
 		t.Error("the bandwidth lines are not magenta")
 	}
-	if d.untilSaid("Heard: # a·[2J·b·"); string(heard) != "CQ CQ\n" {
+	d.untilSaid("Heard: # a·[2J·b·")
+	if string(heard) != "CQ CQ\n" {
 		t.Errorf("the other station got %q", heard)
 	}
 }
@@ -121,7 +123,8 @@ func TestBroadcastsBothWaysAndTextStaysText(t *testing.T) {
 func TestAMessageThatCannotGoIsKept(t *testing.T) {
 	d := newDesk(t, func(s *tnc.Settings, _ *cli.View) { s.MyCall = protocol.CallSign{} })
 	d.say("keep me", "Broadcast")
-	if d.untilSaid("Set your call sign in Setup first."); d.console.message.Text != "keep me" || d.status.Queued != 0 {
+	d.untilSaid("Set your call sign in Setup first.")
+	if d.console.message.Text != "keep me" || d.status.Queued != 0 {
 		t.Errorf("%q is left to send, and %d bytes are queued", d.console.message.Text, d.status.Queued)
 	}
 }
@@ -133,7 +136,8 @@ func TestTheConsoleAnswersOnlyIfAskedTo(t *testing.T) {
 	}
 	callUs()
 	for range 80 {
-		if d.tick(); d.status.Keyed {
+		d.tick()
+		if d.status.Keyed {
 			t.Fatal("it answered")
 		}
 	}
@@ -235,13 +239,15 @@ func TestAbortOvertakesWhatIsWaitingAndNothingOfThatTransmits(t *testing.T) {
 	d.later = func(work func() error, done func(error)) { waiting = append(waiting, func() { done(work()) }) }
 	d.console.target.SetText("K0TEST")
 	d.press("Call")
-	if d.press("Abort"); d.status.Keyed {
+	d.press("Abort")
+	if d.status.Keyed {
 		t.Error("the abort had to wait")
 	}
 	for i := 0; i < len(waiting); i++ {
 		waiting[i]()
 	}
-	if d.untilSaid("It was aborted."); d.status.Keyed || d.status.State.Linked() {
+	d.untilSaid("It was aborted.")
+	if d.status.Keyed || d.status.State.Linked() {
 		t.Errorf("the call went ahead after the abort: %v", d.status.State)
 	}
 }

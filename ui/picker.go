@@ -64,7 +64,8 @@ func (p *picker) setOptions(options []option) {
 func (p *picker) show(value string) {
 	p.value, p.list.Options, p.list.Selected = value, nil, ""
 	for _, o := range p.options {
-		if p.list.Options = append(p.list.Options, o.label); o.value == value {
+		p.list.Options = append(p.list.Options, o.label)
+		if o.value == value {
 			p.list.Selected = o.label
 		}
 	}

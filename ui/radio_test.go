@@ -123,7 +123,8 @@ func TestAnIC7300GoesFromTheFirstRunToTheAir(t *testing.T) {
 	d, radio, other := withIcom(t)
 	d.wantWords("Icom IC-7300|Plugged in", "Hamlib")
 	d.pickItem("")
-	if d.wantWords("DATA MOD: USB"); radio.opened.Load() || visible[*widget.Select](d)[0].Selected != "Silicon Labs CP2102 IC-7300 03001234 (ttyUSB0)" {
+	d.wantWords("DATA MOD: USB")
+	if radio.opened.Load() || visible[*widget.Select](d)[0].Selected != "Silicon Labs CP2102 IC-7300 03001234 (ttyUSB0)" {
 		t.Fatalf("%q is proposed, and it was opened unasked: %v", visible[*widget.Select](d)[0].Selected, radio.opened.Load())
 	}
 	d.press("Connect")
@@ -177,17 +178,20 @@ func TestTheSearchForTheDriveStopsOnAHighSWROrAnAbort(t *testing.T) {
 func TestOnlyWhatAppliesFollowsFromAnInterface(t *testing.T) {
 	d, _, other := withIcom(t)
 	d.pickItem("signalink")
-	if d.wantWords("DLY"); len(visible[*widget.Select](d)) != 2 || d.offered("Connect")() || d.offered("More settings")() {
+	d.wantWords("DLY")
+	if len(visible[*widget.Select](d)) != 2 || d.offered("Connect")() || d.offered("More settings")() {
 		t.Errorf("it asks for more than the sound devices: %s", d.words())
 	}
 	d.press("Next")
-	if d.press("Test keying"); d.status.Sent != "IDFrame" || strings.Contains(d.words(), "|Radio|") || !strings.HasSuffix(d.saved(), "RADIOPTT = VOX\n") {
+	d.press("Test keying")
+	if d.status.Sent != "IDFrame" || strings.Contains(d.words(), "|Radio|") || !strings.HasSuffix(d.saved(), "RADIOPTT = VOX\n") {
 		t.Errorf("it sent %q, and the file holds %q", d.status.Sent, d.saved())
 	}
 	d.press("Abort transmission")
 	d.pick("Choose the radio")
 	d.pickItem("digirig mob")
-	if d.press("Next"); !strings.HasSuffix(d.saved(), "RADIOPTT = RTS:"+other.port.Name+"\n") {
+	d.press("Next")
+	if !strings.HasSuffix(d.saved(), "RADIOPTT = RTS:"+other.port.Name+"\n") {
 		t.Errorf("the file holds %q", d.saved())
 	}
 }

@@ -51,7 +51,8 @@ func (w *walk) showChoice() {
 	search.OnSubmitted = func(string) { list.Select(0) }
 	w.listEquipment(func(items []equipment.Item, missing error) {
 		all = items
-		if search.OnChanged(search.Text); missing != nil {
+		search.OnChanged(search.Text)
+		if missing != nil {
 			hamlibNote.SetText("Some 300 more radios are listed here with Hamlib, but " + missing.Error())
 		} else {
 			hamlibNote.SetText("If yours is not here, choose its interface.")

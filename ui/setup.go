@@ -60,7 +60,8 @@ func (t *tab) restoreDefaults() {
 	defaults := tnc.DefaultSettings()
 	for _, f := range t.fields {
 		_, isDevice := deviceSettings[f.setting.Name]
-		if f.show(f.shown); !isDevice && f.setting.Name != "MYCALL" && f.setting.Name != "GRIDSQUARE" && f.shown != f.setting.Get(&defaults) {
+		f.show(f.shown)
+		if !isDevice && f.setting.Name != "MYCALL" && f.setting.Name != "GRIDSQUARE" && f.shown != f.setting.Get(&defaults) {
 			f.apply(f.setting.Get(&defaults))
 		}
 	}

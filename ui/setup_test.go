@@ -35,7 +35,8 @@ func TestSettingsAreCheckedAsTypedAppliedAndSaved(t *testing.T) {
 	}
 	d.field("MYCALL").entry.SetText("N0CALL/P")
 	d.wantWords(`Not accepted. Call sign "N0CALL/P" may hold only letters and digits.`)
-	if d.press("Done"); d.sheet == nil || d.saved() != "" {
+	d.press("Done")
+	if d.sheet == nil || d.saved() != "" {
 		t.Fatalf("a bad value got past; the file holds %q", d.saved())
 	}
 	d.field("MYCALL").entry.SetText("vk0test")
@@ -60,7 +61,8 @@ func TestTheHostPortMovesWithoutARestart(t *testing.T) {
 	port := d.field("HOSTPORT")
 	port.entry.SetText(fmt.Sprint(address.Port()))
 	port.entry.FocusLost()
-	if d.tick(); !strings.Contains(port.hint.Text, "another TNC") || d.settings.HostPort != before {
+	d.tick()
+	if !strings.Contains(port.hint.Text, "another TNC") || d.settings.HostPort != before {
 		t.Errorf("a taken port gives %q, and the port is %d", port.hint.Text, d.settings.HostPort)
 	}
 	d.host()("STATE", "STATE")
@@ -97,7 +99,8 @@ func TestFieldsAndTabsShowOnlyWhileTheyApply(t *testing.T) {
 		t.Errorf("with no radio it shows %s", d.words())
 	}
 	d.field("RADIOMODEL").picker.list.SetSelected("IC-705")
-	if d.tick(); !d.field("RADIOICOMADD").content.Visible() || d.field("RADIOPTTINPUT").content.Visible() {
+	d.tick()
+	if !d.field("RADIOICOMADD").content.Visible() || d.field("RADIOPTTINPUT").content.Visible() {
 		t.Error("an Icom's fields do not follow")
 	}
 }
@@ -170,13 +173,16 @@ func TestTheDriveSliderActsOnTheTonesBeingPlayed(t *testing.T) {
 	if drop := loud - heard(); drop < 5 || drop > 9 || !d.status.Keyed || !strings.Contains(d.saved(), "DRIVELEVEL = 40") {
 		t.Errorf("the tones fell by %.1f dB, and the file holds %q", drop, d.saved())
 	}
-	if d.press("Stop"); d.status.Keyed {
+	d.press("Stop")
+	if d.status.Keyed {
 		t.Error("it is still transmitting")
 	}
-	if d.press("Send ID"); d.status.Sent != "IDFrame" {
+	d.press("Send ID")
+	if d.status.Sent != "IDFrame" {
 		t.Errorf("it sent %q", d.status.Sent)
 	}
-	if d.press("Abort transmission"); d.status.Keyed {
+	d.press("Abort transmission")
+	if d.status.Keyed {
 		t.Error("Abort does not work from the dialog")
 	}
 }
@@ -240,7 +246,8 @@ func TestWinmorIsChosenInSetupAndItsStatesAndFramesAreShown(t *testing.T) {
 	d.pick("Settings")
 	d.field("PROTOCOL").picker.list.SetSelected("WINMOR")
 	d.press("Done")
-	if d.untilSaid("The protocol is now WINMOR."); !strings.HasSuffix(d.saved(), "PROTOCOL = WINMOR\n") || !d.console.ping.Disabled() {
+	d.untilSaid("The protocol is now WINMOR.")
+	if !strings.HasSuffix(d.saved(), "PROTOCOL = WINMOR\n") || !d.console.ping.Disabled() {
 		t.Errorf("the file holds %q", d.saved())
 	}
 	d.console.target.SetText("K0TEST")
@@ -260,7 +267,8 @@ func TestWithdrawnModesAreOfferedOnlyWhenAllowed(t *testing.T) {
 	d.pick("Settings")
 	before := len(d.field("FECMODE").picker.list.Options)
 	test.Tap(d.field("WITHDRAWNMODES").box)
-	if d.tick(); before != 18 || len(d.field("FECMODE").picker.list.Options) != 30 {
+	d.tick()
+	if before != 18 || len(d.field("FECMODE").picker.list.Options) != 30 {
 		t.Errorf("it offered %d, and then %d", before, len(d.field("FECMODE").picker.list.Options))
 	}
 }

@@ -57,7 +57,8 @@ func (s *sheet) form(names ...string) *fyne.Container {
 		setting, _ := tnc.FindSetting(name)
 		f := newField(s.panel, setting)
 		s.fields = append(s.fields, f)
-		if form.Add(f.content); name == "PLAYBACK" {
+		form.Add(f.content)
+		if name == "PLAYBACK" {
 			form.Add(container.New(layout.NewCustomPaddedLayout(0, 8, labelWidth+9, 4), s.meter))
 		}
 	}
@@ -84,7 +85,8 @@ func (s *sheet) show(title string, content fyne.CanvasObject, size fyne.Size, bu
 	s.abort.Hide()
 	s.footer = container.NewBorder(nil, nil, s.abort, container.NewHBox(buttons...))
 	s.content = container.NewBorder(nil, s.footer, nil, nil, content)
-	if s.draw(); s.panel.sheet != s {
+	s.draw()
+	if s.panel.sheet != s {
 		return // a host has disabled its menu
 	}
 	s.dialog = dialog.NewCustomWithoutButtons(title, s.content, s.panel.window)
@@ -113,7 +115,8 @@ func (s *sheet) then(next func()) func() {
 }
 
 func (s *sheet) close() {
-	if s.panel.sheet = nil; s.dialog != nil {
+	s.panel.sheet = nil
+	if s.dialog != nil {
 		s.dialog.Hide()
 	}
 	if s.closed != nil {

@@ -60,7 +60,8 @@ func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
 		reading.Text = g.reading
 		put(back, 0, 0, size.Width, size.Height)
 		put(caption, margin, 2, size.Width, 15)
-		if put(reading, margin, 16, size.Width, 18); g.flat {
+		put(reading, margin, 16, size.Width, 18)
+		if g.flat {
 			put(reading, size.Width-margin-reading.MinSize().Width, 0, size.Width, 18)
 		}
 		pitch, tallest := (size.Width-2*margin)/float32(len(g.values)), max(slices.Max(g.values), 1)

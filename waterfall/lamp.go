@@ -52,7 +52,8 @@ func (l *Lamp) CreateRenderer() fyne.WidgetRenderer {
 	box, word := &canvas.Rectangle{CornerRadius: 5, StrokeWidth: 1}, &canvas.Text{TextSize: 11, Alignment: fyne.TextAlignCenter}
 	return &renderer{l, []fyne.CanvasObject{box, word}, fyne.NewSize(l.width, height), func(size fyne.Size) {
 		box.FillColor, box.StrokeColor, word.Color = color.Transparent, theme.Color(theme.ColorNameInputBorder), theme.Color(theme.ColorNamePlaceHolder)
-		if word.Text, word.TextStyle.Bold = l.text, l.on; l.on {
+		word.Text, word.TextStyle.Bold = l.text, l.on
+		if l.on {
 			box.FillColor, box.StrokeColor, word.Color = l.shade, l.shade, color.White
 		}
 		put(box, 0, (size.Height-height)/2, size.Width, height)

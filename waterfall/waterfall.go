@@ -168,7 +168,8 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 		x := func(f dsp.Hz) float32 { return size.Width * float32(spectrogram.Across(f)) }
 		height, traced := size.Height-scaleHeight, float32(0)
 		if w.trace.view.Visible() {
-			if traced = height; w.history.view.Visible() {
+			traced = height
+			if w.history.view.Visible() {
 				traced *= 0.28
 			}
 		}

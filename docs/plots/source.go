@@ -32,7 +32,8 @@ func (s source) rows() (rows []row) {
 		log.Fatal(err)
 	}
 	_, table, found := strings.Cut(string(page), s.heading)
-	if table, _, _ = strings.Cut(table, "\n\n"); !found {
+	table, _, _ = strings.Cut(table, "\n\n")
+	if !found {
 		log.Fatalf("no table starts with %q", s.heading)
 	}
 	for _, line := range strings.Split(table, "\n")[2:] {

@@ -53,7 +53,8 @@ func (f *fading) advance() {
 
 // next is the gain for the next sample.
 func (f *fading) next() complex128 {
-	if f.at += f.step; f.at >= 1 {
+	f.at += f.step
+	if f.at >= 1 {
 		f.at--
 		f.advance()
 	}

@@ -42,7 +42,8 @@ func NewReader(file io.Reader) (*Reader, error) {
 		}
 		padded := int64(chunk.Size) + int64(chunk.Size&1)
 		body := io.LimitReader(in, padded)
-		switch stated -= 8 + padded; string(chunk.ID[:]) {
+		stated -= 8 + padded
+		switch string(chunk.ID[:]) {
 		case "fmt ":
 			r.format = readFormat(body)
 		case "data":

@@ -71,7 +71,8 @@ func TestACardThatIsUnpluggedOrSuspendedUnderALSAIsLetGoAndOpenedAgain(t *testin
 			s.say("RDY", "NEWSTATE OFFLINE")
 			time.Sleep(time.Second)
 			before := s.processorTime()
-			if time.Sleep(2 * time.Second); s.processorTime()-before > 20 {
+			time.Sleep(2 * time.Second)
+			if s.processorTime()-before > 20 {
 				t.Errorf("a thread spins: %d ticks in two seconds", s.processorTime()-before)
 			}
 			ardoptest.Must(t, os.Remove(string(fault)))

@@ -144,7 +144,8 @@ func TestATransmissionGoesWholeFollowsTheDriveLevelAndCanBeAborted(t *testing.T)
 			time.Sleep(time.Second)
 			s.say("ABORT", "PTT FALSE")
 			keyed := time.Since(asked)
-			if _, _, sound = e.take(); len(sound) == 0 || dsp.Duration(len(sound)) > keyed+400*time.Millisecond {
+			_, _, sound = e.take()
+			if len(sound) == 0 || dsp.Duration(len(sound)) > keyed+400*time.Millisecond {
 				t.Errorf("it sounded for %v, and was keyed for %v", dsp.Duration(len(sound)), keyed)
 			}
 		})
@@ -192,7 +193,8 @@ func TestAHundredRepluggingsLeakNothing(t *testing.T) {
 	replug := func(times int) (clients, descriptors, threads, kilobytes int) {
 		for range times {
 			ardoptest.Must(t, s.commands.SetDeadline(time.Now().Add(time.Minute)))
-			if s.unplug(); *patient {
+			s.unplug()
+			if *patient {
 				s.say("RDY", "NEWSTATE OFFLINE")
 				s.plugIn()
 				s.say("RDY", "NEWSTATE DISC")

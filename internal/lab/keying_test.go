@@ -115,7 +115,8 @@ func TestAStoppedProgramIsUnkeyedAndGoesOnAfterwards(t *testing.T) {
 		keyed := watch(s)
 		for _, stop := range []syscall.Signal{syscall.SIGTSTP, syscall.SIGSTOP} {
 			from := s.keyUp(keyed).Add(toneLength)
-			if s.signal(stop); stop == syscall.SIGTSTP {
+			s.signal(stop)
+			if stop == syscall.SIGTSTP {
 				from = time.Now()
 			}
 			wantUnkeyed(t, keyed, from)
@@ -162,7 +163,8 @@ func TestAnotherProgramsTransmissionOnASharedRigctldIsLeftAlone(t *testing.T) {
 	radio.ask("T", "1")
 	for _, signal := range []syscall.Signal{syscall.SIGCONT, syscall.SIGKILL} {
 		s.signal(signal)
-		if time.Sleep(time.Second); !radio.keyed() {
+		time.Sleep(time.Second)
+		if !radio.keyed() {
 			t.Fatalf("it was unkeyed once the program was %v", signal)
 		}
 	}
@@ -182,7 +184,8 @@ func TestAGuardianThatIsKilledIsReplaced(t *testing.T) {
 			killed++
 		}
 	}
-	if time.Sleep(200 * time.Millisecond); killed != 1 {
+	time.Sleep(200 * time.Millisecond)
+	if killed != 1 {
 		t.Fatalf("it has %d children", killed)
 	}
 	eventually(t, "it is replaced, and that is logged", func() bool {

@@ -46,7 +46,8 @@ func TestAHiddenLaunchIsShownHiddenAndClosedByItsHost(t *testing.T) {
 	startListening(t, program)
 
 	h := attach(t, port, "INITIALIZE")
-	if time.Sleep(3 * time.Second); shown() { // long enough for a window to have opened
+	time.Sleep(3 * time.Second)
+	if shown() { // long enough for a window to have opened
 		t.Fatal("a window appeared unasked")
 	}
 	for range 2 {

@@ -80,7 +80,8 @@ func TestArdopcfsWFlagRecordsOnlyAroundTransmissions(t *testing.T) {
 		names, _ := filepath.Glob(s.program.Dir + "/heaviside/*.wav") // the pattern is valid
 		return names
 	}
-	if time.Sleep(2 * time.Second); recordings() != nil {
+	time.Sleep(2 * time.Second)
+	if recordings() != nil {
 		t.Fatal("it records while idle")
 	}
 	s.say("SENDID", "PTT FALSE")

@@ -99,7 +99,8 @@ func TestWindowsProgramUnderWine(t *testing.T) {
 				from := s.keyUp(keyed).Add(toneLength)
 				switch event {
 				case "end of the frame":
-					if time.Sleep(time.Until(from) - time.Second); !keyed() {
+					time.Sleep(time.Until(from) - time.Second)
+					if !keyed() {
 						t.Error("it was unkeyed early")
 					}
 				case "hang":

@@ -79,7 +79,8 @@ func (q *Queue) Take(capacity int) []byte {
 // Confirm forgets the oldest bytes in hand.
 func (q *Queue) Confirm(bytes int) {
 	q.aside.superseded, q.older = q.aside.superseded || bytes > q.older, max(q.older-bytes, 0)
-	if q.inHand = q.inHand[bytes:]; q.Size() == 0 {
+	q.inHand = q.inHand[bytes:]
+	if q.Size() == 0 {
 		q.inHand, q.waiting = nil, nil
 	}
 }

@@ -20,7 +20,8 @@ func TestWhateverIsSetAsideComesBackInOrder(t *testing.T) {
 			"write": func(t *rapid.T) {
 				next++
 				data := bytes.Repeat([]byte{next}, rapid.IntRange(1, 5).Draw(t, "size"))
-				if owed = append(owed, data...); q.Add(data) != nil {
+				owed = append(owed, data...)
+				if q.Add(data) != nil {
 					t.Fatal("refused")
 				}
 			},
@@ -35,7 +36,8 @@ func TestWhateverIsSetAsideComesBackInOrder(t *testing.T) {
 			"abandon": func(*rapid.T) { q.Abandon() },
 			"restore": func(*rapid.T) { _ = q.Restore() },
 		})
-		if q.Close(); q.Restore() != nil || !bytes.Equal(q.Take(len(owed)+1), owed) {
+		q.Close()
+		if q.Restore() != nil || !bytes.Equal(q.Take(len(owed)+1), owed) {
 			t.Fatalf("%v came back, not %v", q.inHand, owed)
 		}
 	})
@@ -52,7 +54,8 @@ func TestWhatTheHostHasMovedOnFromIsNotRestored(t *testing.T) {
 		q.Purge()
 		moveOn(&q)
 		_ = q.Add([]byte("new"))
-		if q.Close(); string(q.Purged()) != "new" {
+		q.Close()
+		if string(q.Purged()) != "new" {
 			t.Errorf("after %s, %q is set aside", name, q.Purged())
 		}
 	}

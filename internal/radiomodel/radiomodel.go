@@ -156,7 +156,8 @@ func regulate(signal []complex128, followed *float64, threshold float64, decay d
 		for _, z := range part {
 			peak = max(peak, math.Sqrt(dsp.Power(z)))
 		}
-		if held = max(before*fall, threshold); peak > before {
+		held = max(before*fall, threshold)
+		if peak > before {
 			held = before + attack*(peak-before)
 		}
 		for n, z := range part {
@@ -179,7 +180,8 @@ func (p Profile) drive() float64 {
 		for n := range cycle {
 			cycle[n] = amplify(complex(math.Cos(2*math.Pi*float64(n)/float64(len(cycle))), 0), middle)
 		}
-		if fourier.CoefficientsRadix2(cycle); dsp.Decibels(dsp.Power(cycle[1])/dsp.Power(cycle[3])) > p.IMD3 {
+		fourier.CoefficientsRadix2(cycle)
+		if dsp.Decibels(dsp.Power(cycle[1])/dsp.Power(cycle[3])) > p.IMD3 {
 			low = middle
 		} else {
 			high = middle

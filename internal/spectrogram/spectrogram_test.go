@@ -17,7 +17,8 @@ func TestTheContrastSuitsTheNoiseAfterAHalfSilentStartAndAWideSignal(t *testing.
 	}
 	hear(-120, 1)
 	hear(-60, 10)
-	if hear(-45, 80); math.Abs(float64(w.floor+60)) > 3 {
+	hear(-45, 80)
+	if math.Abs(float64(w.floor+60)) > 3 {
 		t.Errorf("the floor is at %.0f dB, not near -60", w.floor)
 	}
 }

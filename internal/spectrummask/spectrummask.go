@@ -20,7 +20,8 @@ func Occupied(audio []float32) (low, high dsp.Hz) {
 	edge := slices.Max(sum) / dsp.DB(26).Ratio()
 	for bin, power := range sum {
 		if power > edge {
-			if high = dsp.Hz(bin) * dsp.SampleRate / size; low == 0 {
+			high = dsp.Hz(bin) * dsp.SampleRate / size
+			if low == 0 {
 				low = high
 			}
 		}

@@ -108,11 +108,13 @@ func (f *Frame) ReadBlock(block []byte) bool {
 		ok = int(block[0]) < end && binary.BigEndian.Uint16(block[end:]) == fec.CRC16(block[:end])^uint16(f.Type.Code())
 		read.Data = append(read.Data, f.Type.BlockData(block)...)
 	case KindConReq, KindPing:
-		if read.Caller, ok = packing.ReadCall(block); ok {
+		read.Caller, ok = packing.ReadCall(block)
+		if ok {
 			read.Target, ok = packing.ReadCall(block[packing.Size:])
 		}
 	case KindID:
-		if read.Caller, ok = packing.ReadCall(block); ok {
+		read.Caller, ok = packing.ReadCall(block)
+		if ok {
 			read.Locator, ok = unpackLocator(block[packing.Size:])
 		}
 	case KindConAck:

@@ -43,7 +43,8 @@ func Viterbi[S any](c Convolutional, channel Channel[S], start S, steps int) []u
 				from := state>>1 | oldest*trellisStates/2
 				_, pair := c.Next(from, state&1)
 				cost, uncoded := channel.Cost(&survivors[from], pair)
-				if cost += before[from]; oldest == 0 || cost < costs[state] {
+				cost += before[from]
+				if oldest == 0 || cost < costs[state] {
 					costs[state], taken[step][state] = cost, branch{from, pair, uncoded}
 				}
 			}

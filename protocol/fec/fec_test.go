@@ -29,7 +29,8 @@ func damaged(t *rapid.T, code ReedSolomon, errors, erasures int) (sent, heard []
 	places := rapid.SliceOfNDistinct(rapid.IntRange(0, len(sent)-1), count, count, rapid.ID).Draw(t, "places")
 	heard = bytes.Clone(sent)
 	for i, at := range places {
-		if heard[at] ^= rapid.Byte().Draw(t, "error"); i < errors && heard[at] == sent[at] {
+		heard[at] ^= rapid.Byte().Draw(t, "error")
+		if i < errors && heard[at] == sent[at] {
 			heard[at]++
 		}
 	}

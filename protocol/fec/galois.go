@@ -14,7 +14,8 @@ func init() {
 	x := 1
 	for i := range exp {
 		exp[i], log[x] = byte(x), i
-		if x <<= 1; x > 0xFF {
+		x <<= 1
+		if x > 0xFF {
 			x ^= 0x11D
 		}
 	}

@@ -19,7 +19,8 @@ func NibbleParity(message []uint8) (parity [8]uint8) {
 func nibbleProduct(a, b uint8) (product uint8) {
 	for ; b > 0; b >>= 1 {
 		product ^= a * (b & 1)
-		if a <<= 1; a > 0xF {
+		a <<= 1
+		if a > 0xF {
 			a ^= 0x13
 		}
 	}

@@ -97,7 +97,8 @@ func (f *Frame) ReadCalls(body []byte) bool {
 	}
 	read := *f
 	var first, second bool
-	if read.Caller, first = packing.ReadCall(body); f.Type == ID {
+	read.Caller, first = packing.ReadCall(body)
+	if f.Type == ID {
 		read.Locator, second = packing.ReadLocator(body[packing.Size:])
 	} else {
 		read.Target, second = packing.ReadCall(body[packing.Size:])

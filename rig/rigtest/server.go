@@ -59,7 +59,8 @@ func (s *Server) answer(command string) string {
 	case "l SWR":
 		return "RPRT -11"
 	}
-	if s.told = append(s.told, command); command == s.refused {
+	s.told = append(s.told, command)
+	if command == s.refused {
 		return "RPRT -9"
 	}
 	if dial, tunes := strings.CutPrefix(command, "F "); tunes {

@@ -78,7 +78,8 @@ func silentBackend() (_ *backend, err error) {
 }
 
 func (b *backend) release() {
-	if b.users--; b.users == 0 {
+	b.users--
+	if b.users == 0 {
 		_ = b.context.Uninit() // nothing can be done about a failure here
 		b.context.Free()
 	}

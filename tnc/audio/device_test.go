@@ -41,7 +41,8 @@ func TestIDsAreReadable(t *testing.T) {
 	wide, _ := binary.Append(nil, binary.LittleEndian, utf16.Encode([]rune("{0.0.1}.{ab}")))
 	for raw, want := range map[string]string{"hw:1,0": "hw:1,0", string(wide): "{0.0.1}.{ab}", "\x02": "02", "": "00"} {
 		var id malgo.DeviceID
-		if copy(id[:], raw); readableID(id) != want {
+		copy(id[:], raw)
+		if readableID(id) != want {
 			t.Errorf("%q reads as %q", raw, readableID(id))
 		}
 	}

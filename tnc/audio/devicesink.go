@@ -94,7 +94,8 @@ func (f *feed) supply(frames []byte, now time.Time) {
 		f.depth = f.given
 	}
 	if starved := now.Sub(f.began) - f.duration(f.given); starved > period {
-		if f.began = f.began.Add(starved); f.given < len(f.samples) {
+		f.began = f.began.Add(starved)
+		if f.given < len(f.samples) {
 			f.underruns.Add(1)
 		}
 	}

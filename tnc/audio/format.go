@@ -85,7 +85,8 @@ func (f format) encodeSample(raw []byte, x float32) {
 	bits := math.Float32bits(x)
 	if f.sample != malgo.FormatF32 {
 		full := float64(uint32(1) << (8*len(raw) - 1))
-		if bits = uint32(int32(min(max(math.Round(float64(x)*full), -full), full-1))); f.sample == malgo.FormatU8 {
+		bits = uint32(int32(min(max(math.Round(float64(x)*full), -full), full-1)))
+		if f.sample == malgo.FormatU8 {
 			bits ^= 1 << 7
 		}
 	}

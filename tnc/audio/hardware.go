@@ -138,7 +138,8 @@ func (c *card) silence() {
 
 // release needs the turn.
 func (c *card) release() {
-	if c.silence(); c.output != nil {
+	c.silence()
+	if c.output != nil {
 		<-c.stopped
 	}
 	for _, d := range c.devices {

@@ -87,7 +87,8 @@ func (d *overrunDetector) note(now time.Time, audio time.Duration) (lost time.Du
 	}
 	waited := now.Sub(d.last)
 	d.last, d.lag = now, d.lag+waited-audio
-	if d.least = min(d.least, d.lag); waited > period/4 {
+	d.least = min(d.least, d.lag)
+	if waited > period/4 {
 		d.waits++
 	}
 	if d.waits < overrunWindow {

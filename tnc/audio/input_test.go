@@ -19,16 +19,19 @@ func TestEverySampleFormatKeepsItsResolutionAndClips(t *testing.T) {
 		frame := make([]byte, f.frameBytes())
 		rapid.Check(t, func(t *rapid.T) {
 			x := rapid.Float32Range(-1, 1).Draw(t, "sample")
-			if f.encode(frame, []float32{x}, 1); math.Abs(float64(f.decode(frame)-x)) > math.Exp2(1-bits) {
+			f.encode(frame, []float32{x}, 1)
+			if math.Abs(float64(f.decode(frame)-x)) > math.Exp2(1-bits) {
 				t.Fatalf("format %v: %v comes back as %v", sample, x, f.decode(frame))
 			}
 		})
-		if f.encode(frame, []float32{1.5}, 1); f.decode(frame) < 0.99 {
+		f.encode(frame, []float32{1.5}, 1)
+		if f.decode(frame) < 0.99 {
 			t.Errorf("format %v: too much wraps round to %v", sample, f.decode(frame))
 		}
 	}
 	frame := []byte{0}
-	if (format{channels: 1, sample: malgo.FormatU8}).encode(frame, nil, 1); frame[0] != 0x80 {
+	(format{channels: 1, sample: malgo.FormatU8}).encode(frame, nil, 1)
+	if frame[0] != 0x80 {
 		t.Errorf("unsigned silence is %#x", frame[0])
 	}
 }
@@ -71,7 +74,8 @@ func (m *microphone) run(d time.Duration, read bool) {
 	for d > 0 {
 		wait := period * time.Duration(1+m.random.IntN(8))
 		m.now, d = m.now.Add(wait+wait/250), d-wait
-		if m.deliver(wait); read {
+		m.deliver(wait)
+		if read {
 			m.Read(nil)
 		}
 	}

@@ -76,7 +76,8 @@ func (out *output) Play(audio []float32) {
 	case <-out.next:
 	default:
 	}
-	if out.current = nil; audio != nil {
+	out.current = nil
+	if audio != nil {
 		out.current = &transmission{audio: audio}
 		out.current.ctx, out.current.cancel = context.WithCancel(out.life)
 		out.next <- out.current

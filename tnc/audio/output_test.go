@@ -120,7 +120,8 @@ func TestEitherSideOfStereo(t *testing.T) {
 	for wiring, want := range map[[2]Channel]float32{{Left, Left}: 0.8, {Right, Right}: 0.8, {Left, Right}: 0, {Right, Mono}: 0.4, {Mono, Right}: 0.8} {
 		synctest.Test(t, func(t *testing.T) {
 			s := newSpeaker(t, format{dsp.SampleRate, 2, malgo.FormatF32, wiring[0]}, 240, time.Second)
-			if s.send(tone(800)); dsp.Peak(s.heard(wiring[1])) != want {
+			s.send(tone(800))
+			if dsp.Peak(s.heard(wiring[1])) != want {
 				t.Errorf("%v to %v: the peak is %v", wiring[0], wiring[1], dsp.Peak(s.heard(wiring[1])))
 			}
 		})
@@ -152,11 +153,13 @@ func TestAnAbortEmptiesTheBufferAndTheNextTransmissionStartsAtOnce(t *testing.T)
 		s.Play(tone(5 * dsp.SampleRate))
 		time.Sleep(time.Second)
 		s.Play(nil)
-		if synctest.Wait(); s.Playing() || dsp.Duration(len(s.heard(Mono))) > time.Second {
+		synctest.Wait()
+		if s.Playing() || dsp.Duration(len(s.heard(Mono))) > time.Second {
 			t.Errorf("%v was played", dsp.Duration(len(s.heard(Mono))))
 		}
 		asked := time.Now()
-		if s.send(tone(6000)); s.began != asked || dsp.Peak(s.heard(Mono)[:20]) < 0.5 {
+		s.send(tone(6000))
+		if s.began != asked || dsp.Peak(s.heard(Mono)[:20]) < 0.5 {
 			t.Errorf("it began %v later, with %v", s.began.Sub(asked), s.heard(Mono)[:20])
 		}
 	})

@@ -50,7 +50,8 @@ func dialPulse() (*pulseServer, error) {
 	s.SetTimeout(patience)
 	s.Open(conn)
 	var accepted proto.AuthReply
-	if err = s.Request(&proto.Auth{Version: s.Version(), Cookie: pulseCookie()}, &accepted); err == nil {
+	err = s.Request(&proto.Auth{Version: s.Version(), Cookie: pulseCookie()}, &accepted)
+	if err == nil {
 		s.SetVersion(accepted.Version)
 		err = s.Request(&proto.SetClientName{Props: proto.PropList{"application.name": proto.PropListString("Heaviside")}}, &proto.SetClientNameReply{})
 	}

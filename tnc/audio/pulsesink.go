@@ -116,13 +116,15 @@ func (s *pulseSink) play(ctx context.Context, b *burst) error {
 			b.underruns.Add(1)
 		}
 		if taken >= len(b.samples) { // the rest is in the card
-			if sleep(ctx, length+converterDelay-played); ctx.Err() == nil {
+			sleep(ctx, length+converterDelay-played)
+			if ctx.Err() == nil {
 				b.finished()
 			}
 			break
 		}
 		sleep(ctx, min(max(length-s.duration(taken), period/4), pulseLookEvery))
-		if resume = written; b.gain() != level {
+		resume = written
+		if b.gain() != level {
 			level, resume = b.gain(), min(taken+s.frames(time.Since(asked)+levelDelay), written)
 		}
 	}

@@ -15,7 +15,8 @@ func (r *ring) put(samples []float32) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, x := range samples {
-		if r.samples[(r.first+r.count)%len(r.samples)] = x; r.count < len(r.samples) {
+		r.samples[(r.first+r.count)%len(r.samples)] = x
+		if r.count < len(r.samples) {
 			r.count++
 		} else {
 			r.first, r.dropped = (r.first+1)%len(r.samples), r.dropped+1

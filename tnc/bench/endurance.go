@@ -35,7 +35,8 @@ func endurance(ctx context.Context, plan Plan) Table {
 	// stages notes the footprint after a tenth of the trials, and after them all.
 	stages := func(trial func(), done func() string) {
 		for i := 1; i <= plan.Trials && ctx.Err() == nil; i++ {
-			if trial(); i == max(plan.Trials/10, 1) || i == plan.Trials {
+			trial()
+			if i == max(plan.Trials/10, 1) || i == plan.Trials {
 				table = append(table, []string{done(), footprint()})
 			}
 		}

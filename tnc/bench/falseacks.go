@@ -87,7 +87,8 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 		for _, z := range analytic(frames, header) {
 			sent, mixer = append(sent, float32(real(complex128(z)*mixer))), mixer*turn
 		}
-		if sent = append(sent, silence[:tail]...); i.path.Spread > 0 {
+		sent = append(sent, silence[:tail]...)
+		if i.path.Spread > 0 {
 			sent = channel.New(channel.Conditions{Profile: i.path, Seed: random.Uint64()}).Process(make([]float32, 0, len(sent)), sent)
 		}
 		air = noise.Process(air[:0], sent)

@@ -47,7 +47,8 @@ func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)
 	station.Configure(settings)
 	eachOver(mode, random, func(air []float32) {
 		for block := range slices.Chunk(air, 240) {
-			if station.Hear(block); station.Transmit() != nil {
+			station.Hear(block)
+			if station.Transmit() != nil {
 				seen.transmissions++
 				station.Sent()
 			}

@@ -96,7 +96,8 @@ func hunt(ctx context.Context, plan Plan) Table {
 		fast, slow := bothWays(ctx, plan, o.condition, o.deliveryTime)
 		table = append(table, []string{o.String(), showCarried("%.1f", o.fast), showCarried("%.1f", o.slow), showCarried("%.2f", ratio(o)), showCarried("%.2f", meanSpeed(slow)/meanSpeed(fast))})
 	}
-	if slices.Sort(ratios); ratios != nil {
+	slices.Sort(ratios)
+	if ratios != nil {
 		slower, _ := slices.BinarySearch(ratios, tolerance)
 		table = append(table, []string{fmt.Sprintf("the median of %d, of which %d are over 5%% slower", len(ratios), len(ratios)-slower), "", "", showCarried("%.2f", ratios[len(ratios)/2]), ""})
 	}

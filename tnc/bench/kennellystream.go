@@ -46,7 +46,8 @@ func (s stream) run(seed uint64) (result streamed) {
 	var queue outbox.Queue
 	var inbox fastmode.Inbox
 	sender := fastmode.NewSender(s.width, kennellyLink, s.snr, &queue)
-	if _ = queue.Add(data); s.fixed != nil { // it is well within the limit
+	_ = queue.Add(data)
+	if s.fixed != nil { // it is well within the limit
 		sender.Fix(*s.fixed)
 	}
 	var heard *fastmode.Report
@@ -64,12 +65,14 @@ func (s stream) run(seed uint64) (result streamed) {
 		cycle := time.Duration(float64(burst.Duration()) / (1 - answerShare))
 		pause := make([]float32, max(dsp.Samples(cycle-burst.Duration())/2, dsp.SampleRate/8))
 		air := path.Process(nil, slices.Concat(pause, p.radio.Transmit(signal), pause))
-		if p.began = samples; p.interfere != nil {
+		p.began = samples
+		if p.interfere != nil {
 			p.interfere(air, dsp.MeanPower(signal))
 		}
 		samples += len(air)
 		heard, elapsed = nil, elapsed+cycle
-		if receiver.Process(p.radio.Receive(air)); receiver.Receiving() {
+		receiver.Process(p.radio.Receive(air))
+		if receiver.Receiving() {
 			receiver.Flush()
 		}
 		if heard == nil {

@@ -130,7 +130,8 @@ func (c condition) mailTime(seed uint64) float64 {
 // exchange has the stations send by turns, the called one first. Its outcome is 1 if all arrived, 0 if not, and NaN for wrong data.
 func (c condition) exchange(turns []int, seed uint64) (l *link, outcome float64) {
 	random := rand.New(rand.NewPCG(seed, 2))
-	if l = c.connect(seed); l == nil {
+	l = c.connect(seed)
+	if l == nil {
 		return nil, 0
 	}
 	for turn, size := range turns {

@@ -85,7 +85,8 @@ func voice(audio []float32, random *rand.Rand, _ dsp.Hz) {
 		var ring complex128
 		var cycle float64
 		for n := range syllable {
-			if cycle += (pitch + glide*float64(n)/dsp.SampleRate) / dsp.SampleRate; cycle >= 1 {
+			cycle += (pitch + glide*float64(n)/dsp.SampleRate) / dsp.SampleRate
+			if cycle >= 1 {
 				cycle, ring = cycle-1, ring+1
 			}
 			ring *= resonance

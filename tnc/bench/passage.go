@@ -49,7 +49,8 @@ func (p *passage) cross(snr dsp.DB, signals ...[]float32) (air []float32, power 
 		power = channel.FullScalePower
 	}
 	p.path.Noise = channel.NoiseFor(power, snr)
-	if air = channel.New(p.path).Process(nil, append(sent, gap[:dsp.SampleRate/4]...)); p.interfere != nil {
+	air = channel.New(p.path).Process(nil, append(sent, gap[:dsp.SampleRate/4]...))
+	if p.interfere != nil {
 		p.interfere(air, power)
 	}
 	return p.radio.Receive(air), power

@@ -76,7 +76,8 @@ func withSlips(interval time.Duration) *trouble {
 				if len(audio) < slip || random.Float64() > float64(sim.Tick)/float64(interval) {
 					return audio
 				}
-				if lost = !lost; lost {
+				lost = !lost
+				if lost {
 					return audio[slip:]
 				}
 				return slices.Concat(make([]float32, slip), audio)

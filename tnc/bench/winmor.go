@@ -175,7 +175,8 @@ func steadyRate(mode *winmor.Mode, frames int, seed uint64) float64 {
 	arrived := &l.received[1]
 	l.RunUntil(time.Minute, func() bool { return arrived.Len() > 0 })
 	began, first := l.Elapsed, arrived.Len()
-	if l.RunUntil(time.Duration(frames)*time.Minute, func() bool { return arrived.Len() >= len(data) }); !bytes.HasPrefix(data, arrived.Bytes()) {
+	l.RunUntil(time.Duration(frames)*time.Minute, func() bool { return arrived.Len() >= len(data) })
+	if !bytes.HasPrefix(data, arrived.Bytes()) {
 		return math.NaN()
 	} else if arrived.Len() < len(data) {
 		return 0

@@ -34,7 +34,8 @@ func TestWinmorThroughput(t *testing.T) {
 	for c, least := range map[condition]float64{
 		{width: 1600, path: channel.AWGN, snr: 10}: 2600, {width: 1600, path: channel.Poor, snr: 20}: 3200, {width: 500, path: channel.Poor, snr: 10}: 850,
 	} {
-		if c.air = protocol.WINMOR; !(c.throughput(7) >= least) {
+		c.air = protocol.WINMOR
+		if !(c.throughput(7) >= least) {
 			t.Errorf("%v: %.0f bytes a minute", c, c.throughput(7))
 		}
 	}

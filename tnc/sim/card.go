@@ -57,7 +57,8 @@ func (c *card) Read(out []float32) []float32 {
 }
 
 func (c *card) Play(signal []float32) {
-	if c.playing = nil; signal != nil {
+	c.playing = nil
+	if signal != nil {
 		if c.sending != nil {
 			signal = c.sending(slices.Clone(signal))
 		}
@@ -98,7 +99,8 @@ func (c *card) capture(path *channel.Path, air []float32, gain float32) {
 	}
 	muted := min(c.deaf, len(c.captured)-first)
 	clear(c.captured[first:][:muted])
-	if c.deaf -= muted; c.receiving != nil {
+	c.deaf -= muted
+	if c.receiving != nil {
 		c.captured = append(c.captured[:first], c.receiving(c.captured[first:])...)
 	}
 	if !c.open.Load() {

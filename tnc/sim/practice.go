@@ -77,7 +77,8 @@ func (x *Exchange) follow(event protocol.Event) {
 		x.tell(fmt.Sprintf("connected to %v at %d Hz; sending %d bytes", e.Peer, e.Width, len(Greeting)))
 		x.try(x.station.Enqueue([]byte(Greeting)))
 	case protocol.Received:
-		if x.echo = append(x.echo, e.Data...); len(x.echo) >= len(Greeting) {
+		x.echo = append(x.echo, e.Data...)
+		if len(x.echo) >= len(Greeting) {
 			x.tell(fmt.Sprintf("the echo: %q", x.echo))
 			x.station.Disconnect()
 		}

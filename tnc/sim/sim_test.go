@@ -59,7 +59,8 @@ func TestBroadcastsInEveryMode(t *testing.T) {
 		settings.FECMode, settings.FECRepeats, settings.WithdrawnModes = mode.Name, 1, true
 		ardoptest.Must(t, errors.Join(pair.A.Apply(settings), pair.A.Enqueue(message), pair.A.StartBroadcast()))
 		pair.RunUntil(time.Minute, func() bool { return pair.A.State() == protocol.Disc })
-		if pair.RunUntil(time.Second, func() bool { return false }); !bytes.Equal(heard.Next(1<<20), message) {
+		pair.RunUntil(time.Second, func() bool { return false })
+		if !bytes.Equal(heard.Next(1<<20), message) {
 			t.Errorf("%s did not arrive whole and once", mode.Name)
 		}
 	}
@@ -95,7 +96,8 @@ func TestWinmorBroadcastsAtBothWidths(t *testing.T) {
 		settings := pair.A.Settings()
 		settings.Winmor.BroadcastWidth = width
 		ardoptest.Must(t, errors.Join(pair.A.Apply(settings), pair.A.Enqueue([]byte(Greeting)), pair.A.StartBroadcast()))
-		if pair.RunUntil(2*time.Minute, func() bool { return pair.A.State() == protocol.Disc }); string(heard.Next(1<<20)) != Greeting {
+		pair.RunUntil(2*time.Minute, func() bool { return pair.A.State() == protocol.Disc })
+		if string(heard.Next(1<<20)) != Greeting {
 			t.Errorf("%d Hz did not arrive whole and once", width)
 		}
 	}
@@ -116,7 +118,8 @@ func TestTheProtocolChangesBetweenLinksButNotInOne(t *testing.T) {
 		if err := speak(pair.A, 1-air); err == nil || pair.A.Settings().Air != air {
 			t.Errorf("%v changed in a link", air)
 		}
-		if pair.RunUntil(time.Minute, func() bool { return false }); !x.Done || x.Err != nil {
+		pair.RunUntil(time.Minute, func() bool { return false })
+		if !x.Done || x.Err != nil {
 			t.Errorf("%v: done %v, %v", air, x.Done, x.Err)
 		}
 	}

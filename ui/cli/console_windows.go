@@ -25,7 +25,8 @@ func JoinConsole(interrupt func()) {
 	}
 	// Attaching drops the handler behind package signal, and without one Ctrl-C would leave the radio keyed.
 	_, _, _ = kernel.NewProc("SetConsoleCtrlHandler").Call(windows.NewCallback(func(event uintptr) uintptr {
-		if interrupt(); event >= windows.CTRL_CLOSE_EVENT {
+		interrupt()
+		if event >= windows.CTRL_CLOSE_EVENT {
 			time.Sleep(time.Minute) // Windows ends the program when this returns, so main must get there first
 		}
 		return 1

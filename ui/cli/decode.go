@@ -44,7 +44,8 @@ func (p Program) decode(ctx context.Context, args []string) error {
 		err := p.decodeFile(ctx, list, func(channel int) receiver {
 			return a.newReceiver(air, func(r frameRecord) { list.add(r, channel) })
 		})
-		switch line.erase(); {
+		line.erase()
+		switch {
 		case ctx.Err() != nil:
 			return errors.New("interrupted")
 		case list.err != nil:

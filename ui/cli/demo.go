@@ -47,7 +47,8 @@ func (p Program) demo(ctx context.Context, args []string) error {
 		return err
 	}
 	profile, err := channel.ParseProfile(*path)
-	if err = errors.Join(err, within("snr", *snr, -30, 100)); err != nil {
+	err = errors.Join(err, within("snr", *snr, -30, 100))
+	if err != nil {
 		return usageError{err}
 	}
 	log := tnc.NewLog(p.Stderr, "", "")
@@ -96,7 +97,8 @@ func (p Program) printExchange(ctx context.Context, pair *sim.Pair) error {
 		}
 	})
 	x := sim.StartExchange(pair.A, tell)
-	if pair.RunUntil(demoPatience, func() bool { return x.Done || ctx.Err() != nil }); !x.Done {
+	pair.RunUntil(demoPatience, func() bool { return x.Done || ctx.Err() != nil })
+	if !x.Done {
 		return errors.New("the practice station was not reached; try a higher --snr")
 	}
 	return x.Err

@@ -31,7 +31,8 @@ func listDevices(out io.Writer, sound func(audio.Direction) ([]audio.Device, err
 	var problems []error
 	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
 	list := func(title string, rows []string, err error) {
-		if problems = append(problems, err); len(rows) == 0 {
+		problems = append(problems, err)
+		if len(rows) == 0 {
 			rows = []string{"(none)"}
 		}
 		fmt.Fprintln(table, title)
@@ -54,7 +55,8 @@ func listDevices(out io.Writer, sound func(audio.Direction) ([]audio.Device, err
 	ports, err := rig.Ports()
 	var rows []string
 	for _, port := range ports {
-		if rows = append(rows, port.Name); port.Description != "" {
+		rows = append(rows, port.Name)
+		if port.Description != "" {
 			rows[len(rows)-1] += "\t" + port.String()
 		}
 	}

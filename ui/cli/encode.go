@@ -102,21 +102,24 @@ func (r encodeRequest) payload(mode protocol.ModeName, capacity int) ([]byte, er
 	case err != nil:
 		return nil, fmt.Errorf("--hex needs pairs of hex digits: %w", err)
 	}
-	if data = append(data, r.text...); len(data) > capacity {
+	data = append(data, r.text...)
+	if len(data) > capacity {
 		return nil, fmt.Errorf("%s holds at most %d bytes, not %d", mode, capacity, len(data))
 	}
 	return data, nil
 }
 
 func (r encodeRequest) calls() (caller, target protocol.CallSign, err error) {
-	if caller, err = callFlag("caller", r.caller); err == nil {
+	caller, err = callFlag("caller", r.caller)
+	if err == nil {
 		target, err = callFlag("target", r.target)
 	}
 	return caller, target, err
 }
 
 func (r encodeRequest) identity() (call protocol.CallSign, locator protocol.Locator, err error) {
-	if call, err = callFlag("caller", r.caller); err == nil {
+	call, err = callFlag("caller", r.caller)
+	if err == nil {
 		locator, err = protocol.ParseLocator(r.grid)
 	}
 	return call, locator, err

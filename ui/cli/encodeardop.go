@@ -36,7 +36,8 @@ func (r encodeRequest) modulateARDOP() ([]float32, error) {
 }
 
 func (r encodeRequest) buildARDOP(header ardop.Header) (f ardop.Frame, err error) {
-	if f.Header = header; f.Type.Sessionless() && f.Session != ardop.NoSession {
+	f.Header = header
+	if f.Type.Sessionless() && f.Session != ardop.NoSession {
 		return f, fmt.Errorf("%v always has session %d", f.Type, ardop.NoSession)
 	}
 	f.Quality, f.SNR, f.Leader = protocol.Quality(r.quality), dsp.DB(r.pingSNR), time.Duration(r.heardLeaderMS)*time.Millisecond

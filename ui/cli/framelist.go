@@ -51,10 +51,12 @@ func (l *frameList) add(r frameRecord, channel int) {
 func (l *frameList) release(now protocol.Time) {
 	for len(l.waiting) > 0 && now.Sub(l.waiting[0].end) > otherChannels && l.err == nil {
 		r := l.waiting[0].frameRecord
-		if r.File, l.waiting = l.file, l.waiting[1:]; r.OK {
+		r.File, l.waiting = l.file, l.waiting[1:]
+		if r.OK {
 			l.printed = r.end
 		}
-		if l.progress.erase(); l.asJSON {
+		l.progress.erase()
+		if l.asJSON {
 			l.err = json.NewEncoder(l.out).Encode(r)
 		} else {
 			_, l.err = fmt.Fprintf(l.out, "%s %8.2f s  %-16s  session %s  %5.1f dB  %+6.1f Hz  quality %3d  %s\n",

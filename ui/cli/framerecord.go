@@ -92,7 +92,8 @@ func (a airFlags) newReceiver(air waveform, report func(frameRecord)) receiver {
 	}
 	l := &ardopListener{report: report}
 	l.Receiver = ardopmodem.NewReceiver(ardopmodem.DefaultOptions, l)
-	if l.Withdrawn, l.bursts.report = a.withdrawn, report; air == kennellyWaveform {
+	l.Withdrawn, l.bursts.report = a.withdrawn, report
+	if air == kennellyWaveform {
 		l.bursts.wake()
 	}
 	return l
@@ -110,7 +111,8 @@ func (l *ardopListener) Process(audio []float32) {
 }
 
 func (l *ardopListener) Flush() {
-	if l.Receiver.Flush(); l.bursts.receiver != nil {
+	l.Receiver.Flush()
+	if l.bursts.receiver != nil {
 		l.bursts.receiver.Flush()
 	}
 }
@@ -131,7 +133,8 @@ func (l *ardopListener) Heard(f ardop.Reception) {
 		r.setData(f.Data)
 	case kind == ardop.KindConReq, kind == ardop.KindPing:
 		// A receiver that expects a link does not listen for withdrawn modes.
-		if r.setCalls(f.Caller, f.Target); kind == ardop.KindConReq && !l.Withdrawn {
+		r.setCalls(f.Caller, f.Target)
+		if kind == ardop.KindConReq && !l.Withdrawn {
 			l.Session = ardop.SessionOf(f.Caller, f.Target)
 		}
 	case kind == ardop.KindID:
@@ -188,7 +191,8 @@ func (r *frameRecord) setPackets(f winmor.Frame) {
 		r.Packets = append(r.Packets, record)
 	}
 	failed := f.Failures()
-	if r.summary = fmt.Sprintf("%d of %d carriers failed", failed, len(f.Packets)); failed == 0 {
+	r.summary = fmt.Sprintf("%d of %d carriers failed", failed, len(f.Packets))
+	if failed == 0 {
 		r.setData(f.Data())
 	}
 }

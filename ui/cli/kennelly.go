@@ -18,7 +18,8 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 	if err := cmp.Or(err, within("session", r.session, 0, math.MaxUint16)); err != nil {
 		return nil, err
 	}
-	if h.Link = fastmode.LinkID(r.session); control {
+	h.Link = fastmode.LinkID(r.session)
+	if control {
 		if err := r.allowOnly(r.frame, "session", "message"); err != nil {
 			return nil, err
 		}
@@ -55,7 +56,8 @@ func (l *burstListener) wake() {
 }
 
 func (l *burstListener) process(audio []float32) {
-	if l.samples += int64(len(audio)); l.receiver != nil {
+	l.samples += int64(len(audio))
+	if l.receiver != nil {
 		l.receiver.Process(audio)
 	}
 }
@@ -91,7 +93,8 @@ func burstRecord(b fastmode.Report) frameRecord {
 		}
 		r.Blocks = append(r.Blocks, record)
 	}
-	switch r.OK = failed == 0 && !b.Incomplete; {
+	r.OK = failed == 0 && !b.Incomplete
+	switch {
 	case b.Runs == nil:
 		control, _ := fastmode.ParseControl(b.Message, b.Supplement)
 		r.Message, r.Kind, r.summary = new(uint64(b.Message)), control.Kind.String(), fmt.Sprintf("%v, message %#x", control.Kind, uint64(b.Message))

@@ -116,7 +116,8 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 	case form == "SERIAL" || form == "BLUETOOTH":
 		return usagef("SERIAL takes a port and a baud rate, and BLUETOOTH a device")
 	case form == "TCPIP" && (len(words) == 2 || len(words) == 3):
-		if l.hidden, words = true, words[1:]; len(words) == 2 {
+		l.hidden, words = true, words[1:]
+		if len(words) == 2 {
 			l.listen = words[1]
 		}
 	case form == "TCPIP":

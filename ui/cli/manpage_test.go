@@ -67,7 +67,8 @@ func TestTheManualPageIsUpToDate(t *testing.T) {
 		ardoptest.Must(t, os.WriteFile(name, []byte(manualPage()), 0o666))
 	}
 	page, err := os.ReadFile(name)
-	if ardoptest.Must(t, err); strings.ReplaceAll(string(page), "\r\n", "\n") != manualPage() {
+	ardoptest.Must(t, err)
+	if strings.ReplaceAll(string(page), "\r\n", "\n") != manualPage() {
 		t.Error(`assets/linux/heaviside.1 is stale: run "make docs"`)
 	}
 }

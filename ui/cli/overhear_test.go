@@ -40,7 +40,8 @@ func overheard(t *testing.T) []float32 {
 		case protocol.Connected:
 			ardoptest.Must(t, pair.A.Enqueue([]byte(letter)))
 		case protocol.Received:
-			if echo += string(e.Data); echo == letter {
+			echo += string(e.Data)
+			if echo == letter {
 				pair.A.Disconnect()
 			}
 		case protocol.Ended:
@@ -77,7 +78,8 @@ func TestAMonitoringStationShowsWhoSendsWhatInAFastLinkAndKeepsQuiet(t *testing.
 	monitor.Configure(settings)
 	var shown []string
 	for audio := range slices.Chunk(overheard(t), 240) {
-		if monitor.Hear(audio); monitor.Transmit() != nil {
+		monitor.Hear(audio)
+		if monitor.Transmit() != nil {
 			t.Fatal("it transmits")
 		}
 		for _, event := range monitor.Events() {

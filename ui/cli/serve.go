@@ -49,7 +49,8 @@ func (p Program) serve(ctx context.Context, l launch, s service) (err error) {
 	var running sync.WaitGroup
 	var crash error
 	defer func() {
-		if running.Wait(); crash != nil {
+		running.Wait()
+		if crash != nil {
 			s.loop.Log().Error("ended by a fault of Heaviside's own", "cause", crash)
 			err = crash
 		}
@@ -125,7 +126,8 @@ func closeLink(ctx context.Context, loop *tnc.Loop) {
 	ctx, done := context.WithTimeout(ctx, closingTime)
 	defer done()
 	loop.Do(func(s *tnc.Station) {
-		if s.Withdraw(); !s.State().Linked() {
+		s.Withdraw()
+		if !s.State().Linked() {
 			done()
 		}
 		identified := false

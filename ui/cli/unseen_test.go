@@ -21,7 +21,8 @@ func TestWithNoWindowAMessageBoxSaysWhyAndOffersToQuit(t *testing.T) {
 		t.Errorf("it asked %q: %+v", asked, got)
 	}
 	var alerts []error
-	if runOn(t, boxDesktop{fakeDesktop: fakeDesktop{alerts: &alerts}}, nil, "--ptt", "RTS"); len(alerts) != 1 {
+	runOn(t, boxDesktop{fakeDesktop: fakeDesktop{alerts: &alerts}}, nil, "--ptt", "RTS")
+	if len(alerts) != 1 {
 		t.Errorf("a failure to start was shown %d times", len(alerts))
 	}
 }

@@ -254,8 +254,11 @@ func fecSend(r *Request) (string, error) {
 	}
 	if !on {
 		r.Station.StopBroadcast()
-	} else if err = r.Station.StartBroadcast(); err != nil && !errors.Is(err, protocol.ErrNoCallSign) {
-		err = fmt.Errorf("StartFEC failed for FECSEND TRUE. %w", err)
+	} else {
+		err = r.Station.StartBroadcast()
+		if err != nil && !errors.Is(err, protocol.ErrNoCallSign) {
+			err = fmt.Errorf("StartFEC failed for FECSEND TRUE. %w", err)
+		}
 	}
 	return r.Now(tnc.FormatBool(on)), err
 }
@@ -265,7 +268,8 @@ func listDevices(direction audio.Direction) func(*Request) (string, error) {
 		devices, err := r.hub.Loop.Devices(direction)
 		labels := make([]string, len(devices))
 		for i, d := range devices {
-			if labels[i] = string(d.Label(devices)); strings.Contains(labels[i], ",") {
+			labels[i] = string(d.Label(devices))
+			if strings.Contains(labels[i], ",") {
 				labels[i] = `"` + labels[i] + `"`
 			}
 		}

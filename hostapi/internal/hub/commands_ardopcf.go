@@ -25,7 +25,8 @@ func inert(initial, why string, parse func(string) (string, error)) func(*Reques
 		if err != nil {
 			return "", r.SyntaxError(err)
 		}
-		if r.hub.inert[r.Name] = value; !given {
+		r.hub.inert[r.Name] = value
+		if !given {
 			r.hub.Loop.Log().Warn(r.Name + " is ignored: " + why)
 		}
 		return r.Now(value), nil

@@ -49,7 +49,8 @@ func noteFrequency(r *Request) (string, error) {
 		return fmt.Sprint("RADIOFREQ ", settings.Dial.Hertz()), nil
 	}
 	f, err := r.hertz()
-	if r.Station.SetDial(f, false); !settings.Radio.Tunable() {
+	r.Station.SetDial(f, false)
+	if !settings.Radio.Tunable() {
 		return "", err
 	}
 	return r.Now(fmt.Sprint(f)), err

@@ -112,7 +112,8 @@ func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 		if from == h.operator && c.Access >= Claims {
 			h.approach()
 		}
-		if r.Station = s; err == nil && c.Run != nil {
+		r.Station = s
+		if err == nil && c.Run != nil {
 			reply, err = c.perform(&r)
 		}
 		if err != nil {

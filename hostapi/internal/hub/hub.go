@@ -202,7 +202,8 @@ func (h *Hub) track(event protocol.Event) {
 			h.ledger.movedOn()
 		}
 	case protocol.Ended:
-		if h.calling = false; h.ledger.writer != nil {
+		h.calling = false
+		if h.ledger.writer != nil {
 			h.ledger.ended[h.ledger.writer] = endedLink{e.Peer, h.Clock()}
 		}
 	}
@@ -261,7 +262,8 @@ func (h *Hub) tell(to Host, n notice) {
 
 // Send gives a host a line.
 func (h *Hub) Send(to Host, line string) {
-	if line = Printable(line); to != h.operator {
+	line = Printable(line)
+	if to != h.operator {
 		h.Loop.Log().Trace("to host", line)
 	}
 	to.SendLine(line)
@@ -269,7 +271,8 @@ func (h *Hub) Send(to Host, line string) {
 
 // Respond gives a host the answer to its command.
 func (h *Hub) Respond(to Host, a Answer) {
-	if a.Text = Printable(a.Text); to != h.operator && a.Text != "" {
+	a.Text = Printable(a.Text)
+	if to != h.operator && a.Text != "" {
 		h.Loop.Log().Trace("to host", a.Text)
 	}
 	to.SendAnswer(a)

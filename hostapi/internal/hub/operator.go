@@ -41,11 +41,14 @@ func (h *Hub) Say(data []byte) error {
 			err = errors.New("a host program's data is waiting to be sent")
 			return
 		}
-		if err = h.claimForData(s, h.operator); err != nil {
+		err = h.claimForData(s, h.operator)
+		if err != nil {
 			return
 		}
-		if err = s.Enqueue(data); err == nil && !s.State().Engaged() {
-			if err = s.StartBroadcast(); err != nil {
+		err = s.Enqueue(data)
+		if err == nil && !s.State().Engaged() {
+			err = s.StartBroadcast()
+			if err != nil {
 				s.Purge()
 			}
 		}

@@ -28,7 +28,8 @@ func (h *Hub) sendPTT(to keyer, keyed bool) {
 	if s == nil {
 		return
 	}
-	if m.ptt = new(ptt); keyed {
+	m.ptt = new(ptt)
+	if keyed {
 		off, _ := to.PTTMessage(false)
 		*m.ptt = ptt{off.Bytes, h.Station.Status().UnkeyBy}
 	}
@@ -46,7 +47,8 @@ type keyedHost struct {
 func (s *Socket) writePTT(m Message) bool {
 	before := s.keyed
 	defer before.duty.Release()
-	if s.keyed = (keyedHost{unkey: m.ptt.unkey}); m.ptt.unkey == nil {
+	s.keyed = (keyedHost{unkey: m.ptt.unkey})
+	if m.ptt.unkey == nil {
 		return before.duty.Reclaim() == guardian.Done || s.writeAsIs(m)
 	}
 	if conn, lendable := s.ReadWriteCloser.(syscall.Conn); lendable {

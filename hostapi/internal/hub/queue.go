@@ -60,7 +60,8 @@ func (h *Hub) ToldOfEnd(to Host) {
 		delete(h.ledger.ended, to)
 		return
 	}
-	if h.ledger.ended[to] = (endedLink{last.peer, h.Clock()}); h.ledger.writer == to && h.Station.Queued() > 0 {
+	h.ledger.ended[to] = (endedLink{last.peer, h.Clock()})
+	if h.ledger.writer == to && h.Station.Queued() > 0 {
 		h.Station.Outbox().Address(last.peer)
 		h.Station.SetAside()
 	}
@@ -80,7 +81,8 @@ func (l *queueLedger) movedOn() {
 
 func (l *queueLedger) forget(gone Host) {
 	delete(l.ended, gone)
-	if delete(l.asides, gone); l.writer == gone {
+	delete(l.asides, gone)
+	if l.writer == gone {
 		l.writer = nil
 	}
 }
@@ -130,11 +132,13 @@ func (h *Hub) Enqueue(from Host, data []byte, gone <-chan struct{}) error {
 	for {
 		wait, err := false, ErrStopped
 		h.Loop.Do(func(s *tnc.Station) {
-			if err = errSocketClosed; !slices.Contains(h.hosts, from) {
+			err = errSocketClosed
+			if !slices.Contains(h.hosts, from) {
 				return
 			}
 			err = h.claimForData(s, from)
-			if wait = err == nil && s.State().Engaged() && s.Queued()+len(data) > protocol.QueueLimit; err == nil && !wait {
+			wait = err == nil && s.State().Engaged() && s.Queued()+len(data) > protocol.QueueLimit
+			if err == nil && !wait {
 				err = h.add(s, data)
 			}
 		})

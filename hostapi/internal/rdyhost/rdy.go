@@ -35,19 +35,22 @@ func ReadFrame(in *bufio.Reader, checked bool) (frame Frame, err error) {
 	case err != nil:
 		return frame, err
 	case kind == 'C':
-		if frame.Line, err = hub.ReadLine(in); err != nil {
+		frame.Line, err = hub.ReadLine(in)
+		if err != nil {
 			return frame, err
 		}
 		covered = []byte(frame.Line + "\r")
 	default:
-		if frame.Block, err = hub.ReadBlock(in); err != nil {
+		frame.Block, err = hub.ReadBlock(in)
+		if err != nil {
 			return frame, err
 		}
 		covered = hub.DataBlock("", frame.Block)
 	}
 	if checked {
 		var crc uint16
-		if err = binary.Read(in, binary.BigEndian, &crc); err == nil && crc != fec.CRC16(covered) {
+		err = binary.Read(in, binary.BigEndian, &crc)
+		if err == nil && crc != fec.CRC16(covered) {
 			err = hub.ErrCRC
 		}
 	}

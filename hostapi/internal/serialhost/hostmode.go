@@ -98,7 +98,8 @@ func (m *hostMode) evenIfStopped(f func(*tnc.Station)) {
 }
 
 func (m *hostMode) reply(f hostFrame, r hostReply) {
-	if m.last, m.taken, m.lastReply = f, r.taken, r.encode(f.channel, f.code&m.echoed); m.sealed {
+	m.last, m.taken, m.lastReply = f, r.taken, r.encode(f.channel, f.code&m.echoed)
+	if m.sealed {
 		m.lastReply = Seal(m.lastReply)
 	}
 	m.Post(hub.Message{Bytes: m.lastReply})

@@ -139,7 +139,8 @@ func readSealedFrame(in *bufio.Reader) (hostFrame, error) {
 		default:
 			frame = append(frame, b)
 		}
-		if marks = 0; len(frame) > 3 && len(frame) == int(frame[2])+6 {
+		marks = 0
+		if len(frame) > 3 && len(frame) == int(frame[2])+6 {
 			end := len(frame) - 2
 			if binary.LittleEndian.Uint16(frame[end:]) != crc16.Checksum(frame[:end], x25) {
 				return hostFrame{}, hub.ErrCRC

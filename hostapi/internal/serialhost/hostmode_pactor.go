@@ -48,7 +48,8 @@ func (p *pactor) AwaitsEnd() bool { return p.unfetched.holdsEnd() }
 func (p *pactor) unfetchedMail() []byte { return p.unfetched.allMail() }
 
 func (p *pactor) Follow(event protocol.Event, owns bool) {
-	if p.polled.Follow(event, owns); !owns {
+	p.polled.Follow(event, owns)
+	if !owns {
 		return
 	}
 	switch e := event.(type) {
@@ -128,7 +129,8 @@ func (p *pactor) command(typed string) (r hostReply) {
 		return p.act("MYCALL " + line[1:])
 	case strings.HasPrefix(line, "C "):
 		// The marks choose among Pactor's ways of calling.
-		if r = p.act(fmt.Sprint("ARQCALL ", strings.TrimLeft(line[2:], " %!;"), " ", pactorTries)); r.kind == ReplyEmpty {
+		r = p.act(fmt.Sprint("ARQCALL ", strings.TrimLeft(line[2:], " %!;"), " ", pactorTries))
+		if r.kind == ReplyEmpty {
 			p.line.hub.Loop.Do(func(*tnc.Station) { p.state = max(p.state, linkCalled) })
 		}
 		return r

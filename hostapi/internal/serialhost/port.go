@@ -137,7 +137,8 @@ func serveUntil(h *hub.Hub, settings tnc.SerialHost, changed <-chan struct{}) {
 func keepOpen(h *hub.Hub, settings tnc.SerialHost, over <-chan struct{}) {
 	port, err := openPortal(settings)
 	for ; err != nil; port, err = openPortal(settings) {
-		if noteSerial(h, settings.Port, err); !hub.Pause(reopenEvery, over) {
+		noteSerial(h, settings.Port, err)
+		if !hub.Pause(reopenEvery, over) {
 			return
 		}
 	}
@@ -145,10 +146,12 @@ func keepOpen(h *hub.Hub, settings tnc.SerialHost, over <-chan struct{}) {
 	h.Loop.Log().Info("taking hosts on a serial port", "port", settings.Port)
 	for wait := time.Duration(0); hub.Pause(wait, over); {
 		conn, err := port.open()
-		if wait = lookEvery; errors.Is(err, errNobody) {
+		wait = lookEvery
+		if errors.Is(err, errNobody) {
 			continue
 		}
-		if noteSerial(h, settings.Port, err); err != nil {
+		noteSerial(h, settings.Port, err)
+		if err != nil {
 			wait = reopenEvery
 			continue
 		}

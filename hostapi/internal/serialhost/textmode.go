@@ -52,7 +52,8 @@ func (t *terminal) Follow(event protocol.Event, owns bool) {
 	case protocol.Connected:
 		t.chatting = owns
 	case protocol.Ended:
-		if t.chatting = false; owns {
+		t.chatting = false
+		if owns {
 			t.write("\r\nDisconnected\r\n" + usualPrompt)
 		}
 	case protocol.Received:
@@ -87,7 +88,8 @@ func (t *terminal) readTyped(in *bufio.Reader) (line string, escaped bool, err e
 			// A host thinks that we are in host mode. Lines in its data must not be taken for commands.
 			_, _ = readSealedFrame(in)
 		case next[0] == escape, next[0] == statusQuery, next[0] == '\n' && t.afterCR:
-			if escaped, t.afterCR = escaped || next[0] == escape, false; next[0] == statusQuery {
+			escaped, t.afterCR = escaped || next[0] == escape, false
+			if next[0] == statusQuery {
 				t.write("\x1E\x87" + t.prompt)
 			}
 			_, _ = in.Discard(1) // it has been peeked
@@ -112,7 +114,8 @@ func (t *terminal) serve(in *bufio.Reader) (*hostMode, error) {
 		}
 		chatting, word := false, strings.ToUpper(strings.TrimSpace(line))
 		attached = t.hub.Loop.Do(func(s *tnc.Station) {
-			if chatting = t.chatting; !attached {
+			chatting = t.chatting
+			if !attached {
 				t.hub.Attach(s, t)
 			}
 		})

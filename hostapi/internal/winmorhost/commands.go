@@ -102,8 +102,11 @@ func winmorConnect(r *hub.Request) (string, error) {
 	target, err := protocol.ParseCallSign(r.Argument)
 	if err != nil {
 		err = r.SyntaxError(err)
-	} else if err = r.TakeQueue(); err == nil {
-		err = r.Call(target, r.Station.Settings().Winmor.CallTries)
+	} else {
+		err = r.TakeQueue()
+		if err == nil {
+			err = r.Call(target, r.Station.Settings().Winmor.CallTries)
+		}
 	}
 	if err != nil {
 		awaitEnd(r)

@@ -81,7 +81,8 @@ type Server struct {
 func (t *Server) ServeCommands(commands *hub.Socket) error {
 	h, loop, taken := &host{hub: t.Hub, commands: commands}, t.Hub.Loop, false
 	loop.Do(func(s *tnc.Station) {
-		if taken = t.host != nil; !taken {
+		taken = t.host != nil
+		if !taken {
 			t.host = h
 			t.Hub.Attach(s, h)
 		}
@@ -93,7 +94,8 @@ func (t *Server) ServeCommands(commands *hub.Socket) error {
 	defer func() { t.Hub.SaveUndelivered(append(h.held.Take(), h.HeldMail()...)) }()
 	defer loop.Do(func(s *tnc.Station) {
 		loop.Log().Info("host gone", "from", commands.Remote)
-		if t.host = nil; h.data != nil {
+		t.host = nil
+		if h.data != nil {
 			h.data.Finish()
 		}
 		t.Hub.Detach(s, h)

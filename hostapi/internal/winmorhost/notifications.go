@@ -74,7 +74,8 @@ func (h *host) formatLink(event protocol.Event) {
 		h.sayUnsent(e.Bytes)
 	case protocol.Ended:
 		h.sayUnsent(e.Unsent)
-		if h.awaitsEnd = true; e.Why == protocol.Unanswered {
+		h.awaitsEnd = true
+		if e.Why == protocol.Unanswered {
 			h.say("FAULT Connect Failure")
 		}
 	}
@@ -113,7 +114,8 @@ func (h *host) passOn(e protocol.Received, owns bool) {
 
 // deliver holds the link's data until there is a socket for it.
 func (h *host) deliver(data []byte) {
-	if h.held.Add(h.hub, data); h.data != nil && len(h.held.Data) > 0 {
+	h.held.Add(h.hub, data)
+	if h.data != nil && len(h.held.Data) > 0 {
 		mail := h.held.Take()
 		h.data.Post(hub.Message{Bytes: mail, Mail: mail})
 	}

@@ -51,7 +51,8 @@ func exchange(caller *winmor.TNC, listener net.Listener) {
 		done <- conn.RemoteAddr().String()
 	}()
 	conn, got := must(caller.Dial("K0TEST-10")), make([]byte, len(reply))
-	if must(io.ReadFull(conn, got)); !bytes.Equal(got, reply) {
+	must(io.ReadFull(conn, got))
+	if !bytes.Equal(got, reply) {
 		log.Fatal("the reply was changed")
 	}
 	must(conn.Write(message))

@@ -41,7 +41,8 @@ func Shared(tb testing.TB, name string) string {
 	Must(tb, err)
 	for root != filepath.Dir(root) {
 		_, err := os.Stat(filepath.Join(root, "go.mod"))
-		if root = filepath.Dir(root); err == nil {
+		root = filepath.Dir(root)
+		if err == nil {
 			break
 		}
 	}

@@ -51,7 +51,8 @@ func (e *engine) hearBursts(audio []float32) {
 		}
 	}
 	b.samples += int64(len(audio))
-	if b.now = protocol.Time(dsp.Duration(b.samples)); b.receiver == nil {
+	b.now = protocol.Time(dsp.Duration(b.samples))
+	if b.receiver == nil {
 		return
 	}
 	b.receiver.Process(audio)
@@ -71,8 +72,10 @@ func (e *engine) heardBurst(r kennelly.Report) {
 
 // note takes the frequency of a frame or a burst.
 func (b *burstListener) note(offset dsp.Hz, isPeer bool) {
-	if b.lastSignal = b.now; isPeer {
-		if b.offset = offset; b.receiver != nil && b.inLink {
+	b.lastSignal = b.now
+	if isPeer {
+		b.offset = offset
+		if b.receiver != nil && b.inLink {
 			b.receiver.Retune(offset)
 		}
 	}

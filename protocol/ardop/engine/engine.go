@@ -78,7 +78,8 @@ func (e *engine) Transmit() []float32 {
 }
 
 func (e *engine) Sent() {
-	if e.receiver.Unkeyed(); e.bursts.receiver != nil {
+	e.receiver.Unkeyed()
+	if e.bursts.receiver != nil {
 		e.bursts.receiver.Restart()
 	}
 	e.Engine.Sent()

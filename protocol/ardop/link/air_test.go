@@ -61,7 +61,8 @@ func (idealModem) Launch(f *flight) linktest.Timing {
 	}
 	t, layout := f.Sent, f.Sent.Frame.Type.Layout()
 	timing := linktest.Timing{Lock: t.Leader / 2, Sensed: 100 * time.Millisecond, Header: t.Leader + 200*time.Millisecond}
-	if timing.Length = timing.Header + layout.Duration(); t.TwoTone {
+	timing.Length = timing.Header + layout.Duration()
+	if t.TwoTone {
 		timing.Length = 5 * time.Second
 	}
 	f.Lost = f.Lost || t.TwoTone || f.Damaged && layout.Code == 0

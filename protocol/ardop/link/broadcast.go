@@ -41,7 +41,8 @@ func (b *broadcast) act() (Transmission, bool) {
 func (b *broadcast) Sent() {
 	l := b.link
 	b.next = linkcore.Reply(l.core.Now.Add(broadcastGap))
-	if b.copies--; b.copies > 0 {
+	b.copies--
+	if b.copies > 0 {
 		return
 	}
 	l.core.Delivered(l.core.Queue.InHand())

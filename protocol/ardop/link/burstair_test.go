@@ -53,7 +53,8 @@ func deliverBurst(f *flight, index int, to *seat, level dsp.DB) {
 	r.End = r.Start.Add(b.Duration())
 	for i, block := range b.Blocks {
 		v := kennelly.Verdict{Held: 0.1 * float64(f.Failed%16), SINR: level - 2 + dsp.Decibels(3000/b.Width.Baud())}
-		if v.OK = !f.Damaged || f.Failed>>(i%8)&1 == 0; v.OK {
+		v.OK = !f.Damaged || f.Failed>>(i%8)&1 == 0
+		if v.OK {
 			v.Block = block
 		}
 		r.Verdicts = append(r.Verdicts, v)

@@ -113,7 +113,8 @@ func (l *Link) BurstArriving(h kennelly.Header) {
 
 // HeardBurst takes a burst from Kennelly's receiver.
 func (l *Link) HeardBurst(r kennelly.Report) {
-	if l.burstUntil = 0; l.core.Transmitting() {
+	l.burstUntil = 0
+	if l.core.Transmitting() {
 		return
 	}
 	defer l.core.Publish()

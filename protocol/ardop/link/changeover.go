@@ -94,7 +94,8 @@ func (c *changeover) at() position {
 // act returns what to send in our turn, if the transfer is not to have it.
 func (c *changeover) act() (Transmission, bool) {
 	if p := c.proposal; p != nil && p.tries > 0 && !c.next.Reply {
-		if c.path.silences++; p.kind == kennelly.KindOffer {
+		c.path.silences++
+		if p.kind == kennelly.KindOffer {
 			c.proposal = nil
 			c.offerFailed()
 		}
@@ -174,7 +175,8 @@ func (c *changeover) propose() Transmission {
 	c.latest, p.tries, c.awaiting = c.latest+1, p.tries+1, true
 	restart := c.change(kennelly.KindRestart, c.latest)
 	restart.DataFollows = c.link.core.Queue.Size() > 0
-	if restart.Change.Break = p.purge; p.toARDOP {
+	restart.Change.Break = p.purge
+	if p.toARDOP {
 		c.onSent = func() { c.next = c.link.core.RepeatTurn(answerTime + c.path.latency) }
 		return c.inARDOP(restart)
 	}
@@ -190,7 +192,8 @@ func (c *changeover) change(kind kennelly.Kind, e kennelly.Epoch) kennelly.Contr
 
 func (c *changeover) sendAnswer() Transmission {
 	answer := c.change(kennelly.KindAnswer, c.path.epoch)
-	if c.answerDue = false; c.isFast() {
+	c.answerDue = false
+	if c.isFast() {
 		return c.fast.sendAfter(answer)
 	}
 	c.onSent = func() {} // the station that asked sends next
@@ -213,18 +216,21 @@ func (c *changeover) heardChange(m kennelly.Control, start, end protocol.Time, i
 	c.latest, c.path.epoch, c.proposal, c.answerDue, c.path.silences = m.Change.Epoch, m.Change.Epoch, nil, asked, 0
 	interrupted := m.Change.Break && c.link.core.Queue.InHand() > 0
 	// An answer that brings data has taken the turn.
-	if c.changeTransfer(c.transferFor(m, inARDOP), c.at().confirmed+offset(arrived), !asked && !m.DataFollows); arrived > 0 {
+	c.changeTransfer(c.transferFor(m, inARDOP), c.at().confirmed+offset(arrived), !asked && !m.DataFollows)
+	if arrived > 0 {
 		c.progress = c.link.core.Now
 	}
 	if interrupted {
 		c.link.core.Emit(protocol.TurnGiven{From: was, Purged: c.link.core.Queue.Abandon()})
 		c.link.core.PublishQueue()
 	}
-	if c.next = c.link.replyAfter(end); c.isFast() != wasFast {
+	c.next = c.link.replyAfter(end)
+	if c.isFast() != wasFast {
 		c.changed(!asked)
 	}
 	if !inARDOP {
-		if c.fast.peerGoesOn = m.DataFollows; m.DataFollows && !asked {
+		c.fast.peerGoesOn = m.DataFollows
+		if m.DataFollows && !asked {
 			c.fast.rest()
 		}
 	}
@@ -246,11 +252,13 @@ func (c *changeover) transferFor(m kennelly.Control, inARDOP bool) transfer {
 	if inARDOP {
 		return c.slow
 	}
-	if c.path.heardAt = m.Change.Level; c.isFast() && m.Change.Level < unclipped {
+	c.path.heardAt = m.Change.Level
+	if c.isFast() && m.Change.Level < unclipped {
 		c.fast.sender.Doubt(m.Change.Level)
 	} else if !c.isFast() {
 		const margin dsp.DB = 2 // for a level that was measured on another waveform
-		if c.path.width = kennelly.Width(c.width); m.Change.Wide && c.allowsWide() {
+		c.path.width = kennelly.Width(c.width)
+		if m.Change.Wide && c.allowsWide() {
 			c.path.width = wideWidth
 		}
 		c.fast.sender.Guess(c.path.width, m.Change.Level-margin)
@@ -293,7 +301,8 @@ func (s *session) heardBurst(r kennelly.Report) {
 	c := s.change
 	c.capable = true
 	m, known := kennelly.ParseControl(r.Message, r.Supplement)
-	if c.path.heard(r); !c.isFast() && r.Level() > unclipped {
+	c.path.heard(r)
+	if !c.isFast() && r.Level() > unclipped {
 		c.path.hearing = max(r.Level(), c.slow.gears.heard)
 	}
 	switch running := c.isFast() && c.proposal == nil; {

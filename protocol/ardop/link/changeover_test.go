@@ -22,7 +22,8 @@ func (w *air) carry(t *testing.T, from, to *station, message []byte) {
 	t.Helper()
 	want := slices.Concat(to.Received, message)
 	ardoptest.Must(t, from.Enqueue(message))
-	if w.Must(t, 30*time.Minute, "deliver", func() bool { return from.Queued() == 0 }); !bytes.Equal(to.Received, want) {
+	w.Must(t, 30*time.Minute, "deliver", func() bool { return from.Queued() == 0 })
+	if !bytes.Equal(to.Received, want) {
 		t.Fatalf("%d bytes arrived of %d\n%s", len(to.Received), len(want), w.Transcript())
 	}
 }
@@ -46,7 +47,8 @@ func TestAMailExchangeHasOneTransmissionForEachTurn(t *testing.T) {
 	w.Must(t, 10*time.Second, "close", func() bool { return !a.Connected() && !b.Connected() })
 	w.wantFrames(t, handshake+" A:offer B:answer+data A:report+data B:report+data A:close B:closed")
 	for _, s := range []*station{a, b} {
-		if s.WantEnding(t, protocol.Closed); eventsOf[protocol.Ended](s)[0].Unsent != 0 {
+		s.WantEnding(t, protocol.Closed)
+		if eventsOf[protocol.Ended](s)[0].Unsent != 0 {
 			t.Errorf("a host was told %+v", eventsOf[protocol.Ended](s))
 		}
 	}
@@ -59,7 +61,8 @@ func TestTheLinkStaysARDOPUnlessBothAllowTheFastMode(t *testing.T) {
 		setUp(a, b)
 		w.connect(t, a, b)
 		w.carry(t, a, b, text(size))
-		if w.carry(t, b, a, text(size)); a.isFast() || b.isFast() {
+		w.carry(t, b, a, text(size))
+		if a.isFast() || b.isFast() {
 			t.Errorf("it went fast:\n%s", w.Transcript())
 		}
 		return time.Duration(w.Now)
@@ -115,7 +118,8 @@ func TestALinkGoesFastWhenTheCalledStationSpeaksFirst(t *testing.T) {
 func TestACallersShortFirstMessageGoesBeforeTheOffer(t *testing.T) {
 	w, a, b := newFastAir()
 	w.connect(t, a, b)
-	if w.carry(t, a, b, text(200)); slices.ContainsFunc(w.Log, func(f *flight) bool { return f.Sent.Bursts != nil }) {
+	w.carry(t, a, b, text(200))
+	if slices.ContainsFunc(w.Log, func(f *flight) bool { return f.Sent.Bursts != nil }) {
 		t.Fatal(w.Transcript())
 	}
 	w.Must(t, 5*time.Second, "go fast", a.isFast)
@@ -190,7 +194,8 @@ func thereAndBack(t *testing.T, lost ...int) (frames int) {
 	deaf = false
 	w.Must(t, 4*time.Minute, "come back", func() bool { return a.isFast() && b.isFast() })
 	frames = len(w.Log) + 2
-	if w.Must(t, 10*time.Minute, "deliver", func() bool { return a.Queued() == 0 }); !bytes.Equal(b.Received[300:], message) {
+	w.Must(t, 10*time.Minute, "deliver", func() bool { return a.Queued() == 0 })
+	if !bytes.Equal(b.Received[300:], message) {
 		t.Fatalf("without frames %v, %d bytes arrived\n%s", lost, len(b.Received), w.Transcript())
 	}
 	w.carry(t, b, a, text(300))
@@ -216,12 +221,14 @@ func TestALinkFallsBackWhileARDOPCarriesMoreAndNoLonger(t *testing.T) {
 	w.connect(t, a, b)
 	ardoptest.Must(t, a.Enqueue(text(1_000_000)))
 	w.Must(t, time.Minute, "fall back", func() bool { return len(b.Received) > 0 })
-	if w.Run(45 * time.Second); a.isFast() || len(b.Received) < 8000 {
+	w.Run(45 * time.Second)
+	if a.isFast() || len(b.Received) < 8000 {
 		t.Errorf("%d bytes have come\n%s", len(b.Received), w.Transcript())
 	}
 	spoilt = false
 	w.Must(t, 3*time.Minute, "come back", a.isFast)
-	if w.Run(5 * time.Minute); len(eventsOf[protocol.WaveformChanged](a)) != 3 || !bytes.HasPrefix(text(1_000_000), b.Received) {
+	w.Run(5 * time.Minute)
+	if len(eventsOf[protocol.WaveformChanged](a)) != 3 || !bytes.HasPrefix(text(1_000_000), b.Received) {
 		t.Error(w.Transcript())
 	}
 }

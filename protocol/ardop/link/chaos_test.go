@@ -76,7 +76,8 @@ func TestNeverAWrongByteInKennelly(t *testing.T) {
 			changes[change.Fast]++
 		}
 	}
-	if t.Log("changes to Kennelly, and back:", changes[true], changes[false]); changes[true] < len(stations)/2 || changes[false] < len(stations)/10 {
+	t.Log("changes to Kennelly, and back:", changes[true], changes[false])
+	if changes[true] < len(stations)/2 || changes[false] < len(stations)/10 {
 		t.Error("too few to prove anything")
 	}
 }

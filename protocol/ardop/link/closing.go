@@ -51,7 +51,8 @@ func (s *session) sendDisc() (Transmission, bool) {
 	}
 	s.tries--
 	// The last tries take turns with ARDOP's, in case it is Kennelly that has failed.
-	if s.closeSent = true; s.change != nil && s.change.isFast() && (s.tries > 2 || s.tries == 1) {
+	s.closeSent = true
+	if s.change != nil && s.change.isFast() && (s.tries > 2 || s.tries == 1) {
 		path := &s.change.path
 		path.silences, s.awaiting = discTries-1-s.tries, true
 		return path.ask(Transmission{Bursts: []kennelly.Burst{path.control(s.change.change(kennelly.KindClose, path.epoch), path.lead())}}), true

@@ -25,7 +25,8 @@ type duplicateACKGuard struct {
 
 // sent notes a frame that wants an answer.
 func (g *duplicateACKGuard) sent(now protocol.Time, extraDelay time.Duration) {
-	if g.tries = append(g.tries, now); len(g.tries) > 1 || now < g.quietUntil {
+	g.tries = append(g.tries, now)
+	if len(g.tries) > 1 || now < g.quietUntil {
 		g.quietUntil = now.Add(linkcore.SlowestAnswer + extraDelay)
 	}
 }

@@ -51,7 +51,8 @@ func (x *exchange) sent(wantsAnswer bool) {
 	if !x.awaiting { // what went before has been answered in some other way
 		x.guard.tries = nil
 	}
-	if x.awaiting = true; wantsAnswer {
+	x.awaiting = true
+	if wantsAnswer {
 		x.guard.sent(x.link.core.Now, x.link.core.Settings.ExtraDelay)
 	}
 	if wantsAnswer || x.closing {

@@ -116,7 +116,8 @@ func (c *changeover) triesARDOP(p *proposal) bool { return !p.toARDOP && p.tries
 // wantsKennelly reports whether ARDOP has had its time, or has turned out worse.
 func (c *changeover) wantsKennelly() bool {
 	if rate, measured := c.slow.meter.take(trialTime); measured {
-		if c.slowRate = rate; rate < c.fastRate {
+		c.slowRate = rate
+		if rate < c.fastRate {
 			c.offerAt, c.fastRate = 0, 0
 		}
 	}

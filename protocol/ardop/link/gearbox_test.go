@@ -34,7 +34,8 @@ func TestTheMostRobustModeComesByTheSixthFailureInARow(t *testing.T) {
 		for level := dsp.DB(0); level <= 35; level += 5 {
 			failures := 0
 			for _, f := range sendUnder(t, width, level, func(m *ardop.Mode) bool { return m == ardop.Modes[0] }) {
-				if failures++; !f.Damaged {
+				failures++
+				if !f.Damaged {
 					failures = 0
 				}
 				if failures >= 6 {

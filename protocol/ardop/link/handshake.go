@@ -30,7 +30,8 @@ func (l *Link) addressed(target protocol.CallSign) (own protocol.CallSign, ok bo
 	if !s.Listen || s.MyCall.IsZero() || s.Service == protocol.ReceiveOnly || l.State() == protocol.FECSend {
 		return own, false
 	}
-	if own = target; target == protocol.CQ {
+	own = target
+	if target == protocol.CQ {
 		own = s.MyCall
 	}
 	return own, target == s.MyCall || slices.Contains(s.AuxCalls, target)
@@ -135,7 +136,8 @@ func (s *session) connect(r ardop.Reception) {
 	gears := newGearbox(s.width, s.link.core.Settings, s.conAck).following(&s.link.core.Settings)
 	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: gears}
 	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first, r)
-	if first.begin(r); s.change != nil && s.change.mayOffer && s.change.path.control(kennelly.Control{}, 0).Duration() < longestUninvited {
+	first.begin(r)
+	if s.change != nil && s.change.mayOffer && s.change.path.control(kennelly.Control{}, 0).Duration() < longestUninvited {
 		s.next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send
 	}
 }

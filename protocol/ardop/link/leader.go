@@ -52,13 +52,15 @@ func (t *leaderTimer) next() time.Duration {
 // onReport takes the peer's ConAck, and returns how much of our leader was lost. Legacy stations report only
 // the last 50 to 70 ms, so from them we learn just that the leader that was heard is enough.
 func (t *leaderTimer) onReport(conAck ardop.Reception) (lost time.Duration, measured bool) {
-	if measured = isOurReport(conAck.Leader); !measured {
+	measured = isOurReport(conAck.Leader)
+	if !measured {
 		t.usual = max(t.usual, t.last-leaderBoost)
 		t.unheard = 0
 		return 0, false
 	}
 	lost = max(t.last-conAck.Leader, 0).Truncate(leaderStep)
-	if t.floor = lost + shortLeader; conAck.Measured.SNR < weakSNR {
+	t.floor = lost + shortLeader
+	if conAck.Measured.SNR < weakSNR {
 		t.floor = lost + weakLeader
 	}
 	t.usual, t.unheard = t.floor, 0
@@ -75,12 +77,14 @@ func (t *leaderTimer) onUnheard() { t.unheard++ }
 // onHeard says that it got through. Fading loses a frame now and then, but a short leader loses every first try.
 func (t *leaderTimer) onHeard() {
 	if t.unheard == 0 {
-		if t.stumbles, t.calm = 0, t.calm+1; t.calm%calmFrames == 0 {
+		t.stumbles, t.calm = 0, t.calm+1
+		if t.calm%calmFrames == 0 {
 			t.usual = max(t.usual-leaderStep, t.floor)
 		}
 		return
 	}
-	if t.stumbles++; t.stumbles >= 2 {
+	t.stumbles++
+	if t.stumbles >= 2 {
 		t.usual = min(t.usual+leaderBoost/2, t.floor+mostBoost)
 	}
 	t.unheard, t.calm = 0, 0

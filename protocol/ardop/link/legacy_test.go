@@ -94,7 +94,8 @@ func (p *legacyPeer) Disconnect() bool {
 }
 
 func (p *legacyPeer) Advance(now protocol.Time, _ bool) {
-	if p.now = now; p.linked && now.Sub(p.progress) > 2*time.Minute {
+	p.now = now
+	if p.linked && now.Sub(p.progress) > 2*time.Minute {
 		p.end(protocol.TimedOut)
 	}
 }
@@ -123,8 +124,10 @@ func (p *legacyPeer) Next(onAir func() bool) (Transmission, bool) {
 }
 
 func (p *legacyPeer) Sent() {
-	if p.sending = false; p.tries > 0 && p.due == linkcore.Never {
-		if p.tries--; p.tries == 0 {
+	p.sending = false
+	if p.tries > 0 && p.due == linkcore.Never {
+		p.tries--
+		if p.tries == 0 {
 			p.tries = -1
 		}
 		p.due = p.now.Add(2 * time.Second)
@@ -176,7 +179,8 @@ func (p *legacyPeer) heardConAck(r ardop.Reception) {
 }
 
 func (p *legacyPeer) sendNext() {
-	if p.phase = sending; len(p.queue) == 0 {
+	p.phase = sending
+	if len(p.queue) == 0 {
 		p.say(ardop.Idle, forEver)
 		return
 	}
@@ -197,7 +201,8 @@ func (p *legacyPeer) heardAsSender(r ardop.Reception) {
 	case kind == ardop.KindACK && answered:
 		if p.next.Data != nil {
 			p.queue, p.odd, p.progress = p.queue[len(p.next.Data):], !p.odd, p.now
-			if p.streak = max(p.streak, 0) + 1; r.Type.Quality() <= p.ladder[p.rung].climb {
+			p.streak = max(p.streak, 0) + 1
+			if r.Type.Quality() <= p.ladder[p.rung].climb {
 				p.streak = 0
 			} else if p.streak >= 2 && p.rung < len(p.ladder)-1 {
 				p.rung, p.streak = p.rung+1, 0
@@ -205,7 +210,8 @@ func (p *legacyPeer) heardAsSender(r ardop.Reception) {
 		}
 		p.sendNext()
 	case kind == ardop.KindNAK && p.next.Data != nil && answered:
-		if p.streak = min(p.streak, 0) - 1; p.streak <= -2 && p.rung > 0 {
+		p.streak = min(p.streak, 0) - 1
+		if p.streak <= -2 && p.rung > 0 {
 			p.rung, p.streak = p.rung-1, 0
 			p.sendNext()
 		}

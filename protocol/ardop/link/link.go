@@ -141,7 +141,8 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 
 func (l *Link) begin(t Transmission, owner linkcore.Task) Transmission {
 	t.Leader = cmp.Or(t.Leader, l.core.Settings.Leader)
-	switch l.testing = t.TwoTone; {
+	l.testing = t.TwoTone
+	switch {
 	case t.TwoTone:
 		l.core.Begin(owner, linkcore.TwoTone)
 	case t.Bursts != nil:

@@ -182,7 +182,8 @@ func TestAbortAndAChangeOfServiceCutTheTransmission(t *testing.T) {
 		ardoptest.Must(t, a.SendTwoTone())
 		w.Run(time.Second)
 		stop(a)
-		if w.Step(); a.Sending != nil {
+		w.Step()
+		if a.Sending != nil {
 			t.Error("it is still transmitting")
 		}
 	}

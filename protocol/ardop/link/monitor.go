@@ -97,7 +97,8 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 }
 
 func (l *Link) heardBurstOutsideLink(r kennelly.Report) {
-	if l.heardLateClose(r); l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.theirs.Link) {
+	l.heardLateClose(r)
+	if l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.theirs.Link) {
 		for _, data := range l.others.Fresh(r) {
 			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: data})
 		}

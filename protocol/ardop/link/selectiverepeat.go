@@ -99,7 +99,8 @@ func (k *selectiveRepeat) act() (Transmission, bool) {
 
 // rest waits for the peer, or for data.
 func (k *selectiveRepeat) rest() {
-	if k.awaiting, k.next = false, (turn{At: linkcore.Never}); k.wantsTurn() || k.closing {
+	k.awaiting, k.next = false, (turn{At: linkcore.Never})
+	if k.wantsTurn() || k.closing {
 		k.next = k.link.core.RepeatTurn(map[bool]time.Duration{true: turnPatience, false: k.patience()}[k.peerGoesOn])
 	} else if k.role != protocol.IRS {
 		k.next = k.link.core.RepeatTurn(keepAlive)
@@ -208,7 +209,8 @@ func (k *selectiveRepeat) heardStatus(r kennelly.Report, c kennelly.Control) {
 
 // heardPoll means that our report was lost, or the peer's burst. Either way it gets the last word that we have.
 func (k *selectiveRepeat) heardPoll(r kennelly.Report) {
-	if k.reportDue = true; !k.status.Full {
+	k.reportDue = true
+	if !k.status.Full {
 		k.noteLoss()
 	}
 	// If it was the burst, this level is the first that the peer will know of a fall in the path.
@@ -227,7 +229,8 @@ func (k *selectiveRepeat) heardData(r kennelly.Report) {
 	tag := r.Tag.Fields()
 	k.status, k.heardAt, k.fading = k.inbox.Assess(r), tag.Level, max(k.fading-forgiven, 0)
 	k.reportDue, k.peerGoesOn, k.next = true, tag.More || !r.IsWhole(), k.replyTurn(r)
-	if k.enter(protocol.IRS); r.Incomplete { // it goes on for a time that is not known, and a poll will follow
+	k.enter(protocol.IRS)
+	if r.Incomplete { // it goes on for a time that is not known, and a poll will follow
 		k.reportDue, k.next = false, k.link.core.RepeatTurn(turnPatience)
 	} else if !k.peerGoesOn && !k.wantsTurn() {
 		k.next = linkcore.Reply(max(k.next.At, k.link.core.Now.Add(hostTime)))
@@ -265,7 +268,8 @@ func (k *selectiveRepeat) resume(at position, asSender bool) {
 	k.position, k.inbox = at, kennelly.Inbox{Received: k.theirs.Origin.Plus(int(at.received)), Epoch: k.epoch}
 	k.sender.Restart(k.epoch, k.ours.Origin.Plus(int(at.confirmed)))
 	k.sequence, k.status = 0, kennelly.Status{Level: k.hearing}
-	if k.role = protocol.IRS; asSender {
+	k.role = protocol.IRS
+	if asSender {
 		k.role = protocol.ISS
 		k.enter(protocol.ISS)
 	}

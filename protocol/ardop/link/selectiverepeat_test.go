@@ -19,7 +19,8 @@ func inFullFlow(t *testing.T) (w *air, a, b *station, message []byte) {
 	message = text(60_000)
 	ardoptest.Must(t, a.Enqueue(message))
 	w.Must(t, time.Minute, "begin", func() bool { return len(b.Received) > 0 })
-	if w.Run(2 * time.Second); !a.isFast() || a.State() != protocol.ISS || b.State() != protocol.IRS {
+	w.Run(2 * time.Second)
+	if !a.isFast() || a.State() != protocol.ISS || b.State() != protocol.IRS {
 		t.Fatal(w.Transcript())
 	}
 	return w, a, b, message
@@ -29,11 +30,13 @@ func TestAPurgeKeepsTheBurstOnTheAirAndRestoreGoesOnFromIt(t *testing.T) {
 	w, a, b, message := inFullFlow(t)
 	a.Purge()
 	kept := len(message) - len(a.Outbox().Purged())
-	if w.Must(t, 20*time.Second, "drain", func() bool { return a.Queued() == 0 }); len(b.Received) != kept || kept > len(message)/2 {
+	w.Must(t, 20*time.Second, "drain", func() bool { return a.Queued() == 0 })
+	if len(b.Received) != kept || kept > len(message)/2 {
 		t.Fatalf("%d bytes arrived, and %d were not purged", len(b.Received), kept)
 	}
 	began := w.Now
-	if w.carry(t, b, a, text(10)); w.Now.Sub(began) > 3*time.Second {
+	w.carry(t, b, a, text(10))
+	if w.Now.Sub(began) > 3*time.Second {
 		t.Errorf("the other station still waits for the rest\n%s", w.Transcript())
 	}
 	ardoptest.Must(t, a.Restore())
@@ -58,12 +61,14 @@ func TestBreakPurgesExactlyWhatHasNotArrived(t *testing.T) {
 
 func TestDataWaitsForTheSenderToFinishOrForBreak(t *testing.T) {
 	w, a, b, message := inFullFlow(t)
-	if w.carry(t, b, a, text(50)); !bytes.Equal(b.Received, message) {
+	w.carry(t, b, a, text(50))
+	if !bytes.Equal(b.Received, message) {
 		t.Error("AUTOBREAK has interrupted a message")
 	}
 	a.set(func(s *protocol.Settings) { s.AutoBreak = false })
 	ardoptest.Must(t, a.Enqueue(text(5)))
-	if w.Run(time.Minute); a.Queued() != 5 || a.State() != protocol.IRS || b.State() != protocol.Idle {
+	w.Run(time.Minute)
+	if a.Queued() != 5 || a.State() != protocol.IRS || b.State() != protocol.Idle {
 		t.Errorf("without AUTOBREAK the stations are in %v and %v", a.State(), b.State())
 	}
 	a.Break()
@@ -91,7 +96,8 @@ func TestALostAnswerToCloseIsGivenAgain(t *testing.T) {
 	w.Spoil(map[int]fate{first + 1: {Lost: true}})
 	a.Disconnect()
 	w.Must(t, 10*time.Second, "close", func() bool { return !a.Connected() })
-	if a.WantEnding(t, protocol.Closed); w.Frames(first) != "A:close B:closed A:close B:closed" {
+	a.WantEnding(t, protocol.Closed)
+	if w.Frames(first) != "A:close B:closed A:close B:closed" {
 		t.Error(w.Frames(first))
 	}
 }
@@ -100,7 +106,8 @@ func TestAnIdleFastLinkTimesOut(t *testing.T) {
 	w, a, b := newFastAir()
 	w.connect(t, a, b)
 	w.carry(t, a, b, text(1000))
-	if w.Run(115 * time.Second); !a.Connected() || !b.Connected() {
+	w.Run(115 * time.Second)
+	if !a.Connected() || !b.Connected() {
 		t.Fatal("it has ended early")
 	}
 	w.Must(t, 15*time.Second, "time out", func() bool { return !a.Connected() && !b.Connected() })
@@ -113,7 +120,8 @@ func TestAHostThatStopsReadingHoldsTheSenderBack(t *testing.T) {
 	w.Run(kennelly.LongestBurst + time.Second)
 	before := len(b.Received)
 	w.carry(t, b, a, text(20)) // it may be writing, and read again only when that has gone
-	if w.Run(100 * time.Second); len(b.Received) != before || a.Queued() != len(message)-before || !a.isFast() {
+	w.Run(100 * time.Second)
+	if len(b.Received) != before || a.Queued() != len(message)-before || !a.isFast() {
 		t.Fatalf("%d bytes more have come\n%s", len(b.Received)-before, w.Transcript())
 	}
 	b.HoldBack(false)

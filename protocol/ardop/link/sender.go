@@ -72,7 +72,8 @@ func (w *stopAndWait) nextFromQueue() ardop.Frame {
 func (w *stopAndWait) cut(mode *ardop.Mode) {
 	w.inHand, w.refusals, w.link.unfinished = w.frame(mode.Type(w.link.odd)), 0, mode
 	queue := &w.link.core.Queue
-	if w.inHand.Data = queue.Take(mode.Capacity()); w.reserved != nil && w.reserved(w.inHand.Data) {
+	w.inHand.Data = queue.Take(mode.Capacity())
+	if w.reserved != nil && w.reserved(w.inHand.Data) {
 		queue.PutBack()
 		w.inHand.Data = queue.Take(len(w.inHand.Data) - 1)
 	}
@@ -93,7 +94,8 @@ func (w *stopAndWait) heardAsSender(r ardop.Reception) {
 		w.takeTurn(r)
 	case kind == ardop.KindACK:
 		w.learnFrom(r)
-		if w.takeTurn(r); w.role == protocol.Idle && !w.closing {
+		w.takeTurn(r)
+		if w.role == protocol.Idle && !w.closing {
 			w.next = turn{At: max(w.next.At.Add(idlePause), w.guard.quietUntil)}
 		}
 	case kind == ardop.KindNAK && mode != nil:

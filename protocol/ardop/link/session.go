@@ -96,7 +96,8 @@ func (s *session) Sent() {
 		done()
 		return
 	}
-	if s.sent(s.State() != protocol.IRS); s.phase == calling {
+	s.sent(s.State() != protocol.IRS)
+	if s.phase == calling {
 		s.next.At = s.next.At.Add(occupancy.CallBackoff(s.own, s.peer, s.tries))
 	}
 }

@@ -97,7 +97,8 @@ func TestRefusals(t *testing.T) {
 		ardoptest.Must(t, a.Call(callB, 5))
 		w.Run(-lead)
 		w.Busy = true // the call itself trips the detector
-		if w.Run(10 * time.Second); want {
+		w.Run(10 * time.Second)
+		if want {
 			a.WantEnding(t, protocol.ChannelBusy)
 		} else if !a.Connected() {
 			t.Errorf("a call on a clear channel was blocked: %s", w.Frames(0))
@@ -157,7 +158,8 @@ func TestBreakPurgesAndRestoreLosesNothing(t *testing.T) {
 	b.set(func(s *protocol.Settings) { s.AutoBreak = false })
 	w.connect(t, a, b)
 	ardoptest.Must(t, b.Enqueue([]byte("urgent")))
-	if w.Run(20 * time.Second); len(a.Received) > 0 {
+	w.Run(20 * time.Second)
+	if len(a.Received) > 0 {
 		t.Fatal("it broke in without AUTOBREAK")
 	}
 	message := text(5000)
@@ -178,10 +180,12 @@ func TestPurgeAndRestoreWithAFrameOnTheAir(t *testing.T) {
 	message := text(3000)
 	ardoptest.Must(t, a.Enqueue(message))
 	w.Run(2 * time.Second)
-	if a.Purge(); a.Queued() != len(a.Sending.Sent.Frame.Data) {
+	a.Purge()
+	if a.Queued() != len(a.Sending.Sent.Frame.Data) {
 		t.Errorf("%d bytes are left", a.Queued())
 	}
-	if w.Run(20 * time.Second); a.Queued() != 0 || len(b.Received) == 0 || len(b.Received) == len(message) {
+	w.Run(20 * time.Second)
+	if a.Queued() != 0 || len(b.Received) == 0 || len(b.Received) == len(message) {
 		t.Errorf("%d bytes arrived", len(b.Received))
 	}
 	ardoptest.Must(t, a.Restore())
@@ -215,7 +219,8 @@ func TestFSKOnlyAndFMModes(t *testing.T) {
 		a.set(change)
 		w.connect(t, a, b)
 		ardoptest.Must(t, a.Enqueue(text(9000)))
-		if w.Run(time.Minute); strings.Contains(w.Frames(0), "PSK") || !strings.Contains(w.Frames(0), want+".") {
+		w.Run(time.Minute)
+		if strings.Contains(w.Frames(0), "PSK") || !strings.Contains(w.Frames(0), want+".") {
 			t.Errorf("want %s: %s", want, w.Frames(0))
 		}
 	}
@@ -260,7 +265,8 @@ func TestAnEndWithoutASessionClosesOnlyALinkThatIsClosing(t *testing.T) {
 	w.connect(t, a, b)
 	end := ardop.Reception{Frame: ardop.Frame{Header: sessionless(ardop.End)}, OK: true}
 	w.Must(t, time.Second, "a quiet moment", func() bool { return a.Sending == nil })
-	if a.Heard(end); !a.State().Linked() {
+	a.Heard(end)
+	if !a.State().Linked() {
 		t.Fatal("someone else's END closed the link")
 	}
 	w.FateOf = func(*flight) fate { return fate{Lost: true} }
@@ -292,7 +298,8 @@ func TestInboxSeesThroughAChangeOfModeAfterALostACK(t *testing.T) {
 		data string
 	}{{0x50, "abcdef"}, {0x50, "abcdef"}, {0x48, "ab"}, {0x49, "cd"}, {0x4A, "efgh"}, {0x4B, "i"}} {
 		fresh, inStep := in.accept(ardop.Frame{Header: ardop.Header{Type: f.t}, Data: []byte(f.data)})
-		if got = append(got, fresh...); !inStep {
+		got = append(got, fresh...)
+		if !inStep {
 			t.Fatalf("%q is out of step", f.data)
 		}
 	}

@@ -46,7 +46,8 @@ func TestAPlainLinkFollowsFSKOnly(t *testing.T) {
 	w.carry(t, a, b, text(3000))
 	before := len(w.Frames(0))
 	a.set(func(s *protocol.Settings) { s.FSKOnly = true })
-	if w.carry(t, a, b, text(1000)); regexp.MustCompile(`PSK|QAM`).MatchString(w.Frames(0)[before:]) {
+	w.carry(t, a, b, text(1000))
+	if regexp.MustCompile(`PSK|QAM`).MatchString(w.Frames(0)[before:]) {
 		t.Error(w.Frames(0)[before:])
 	}
 }

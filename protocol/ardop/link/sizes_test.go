@@ -22,10 +22,12 @@ func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) t
 	var copies float64
 	w.FateOf = func(f *flight) fate {
 		mode := f.Sent.Frame.Type.Mode()
-		if w.Level = level - controlPAPR; mode == nil {
+		w.Level = level - controlPAPR
+		if mode == nil {
 			return fate{}
 		}
-		if w.Level, copies = level-requirements[mode.Even].papr, copies+1; f.Sent.Frame.Type != last {
+		w.Level, copies = level-requirements[mode.Even].papr, copies+1
+		if f.Sent.Frame.Type != last {
 			last, copies = f.Sent.Frame.Type, 1
 		}
 		const gainFromDoubling = 2.4 // dB, as in the bench's table of repeats
@@ -34,7 +36,8 @@ func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) t
 	_ = a.Call(callB, 5)
 	w.Until(time.Minute, a.Connected)
 	began := w.Now
-	if _ = a.Enqueue(text(size)); !w.Until(time.Hour, func() bool { return len(b.Received) >= size }) || !bytes.Equal(b.Received, text(size)) {
+	_ = a.Enqueue(text(size))
+	if !w.Until(time.Hour, func() bool { return len(b.Received) >= size }) || !bytes.Equal(b.Received, text(size)) {
 		t.Fatalf("%d bytes did not arrive whole", size)
 	}
 	return w.Now.Sub(began)

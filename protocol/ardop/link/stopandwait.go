@@ -49,7 +49,8 @@ func (w *stopAndWait) begin(r ardop.Reception) {
 	case ardop.KindACK:
 		w.leader.onConfirmed()
 		w.gears.onControl(r.Measured.SNR)
-		if w.takeTurn(r); w.role == protocol.Idle {
+		w.takeTurn(r)
+		if w.role == protocol.Idle {
 			w.next = turn{At: w.next.At.Add(hostPause)}
 		}
 	case ardop.KindBreak:
@@ -100,7 +101,8 @@ func (w *stopAndWait) suspend() position {
 }
 
 func (w *stopAndWait) resume(at position, asSender bool) {
-	if w.position, w.guard = at, (duplicateACKGuard{latency: w.guard.latency}); !asSender {
+	w.position, w.guard = at, (duplicateACKGuard{latency: w.guard.latency})
+	if !asSender {
 		w.enter(protocol.IRS)
 		return
 	}

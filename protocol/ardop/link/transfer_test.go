@@ -68,7 +68,8 @@ func TestAnOffsetThatCannotBeTrueEndsTheLinkAndConfirmsNothing(t *testing.T) {
 		ardoptest.Must(t, a.Enqueue(text(100)))
 		a.session().changeTransfer(a.session().data, claimed, true)
 		w.Step()
-		if a.WantEnding(t, protocol.OutOfStep); eventsOf[protocol.Ended](a)[0].Unsent != 100 {
+		a.WantEnding(t, protocol.OutOfStep)
+		if eventsOf[protocol.Ended](a)[0].Unsent != 100 {
 			t.Errorf("the host was told %+v", a.Seen)
 		}
 	}

@@ -97,7 +97,8 @@ func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left f
 func (s *blockSearch) resync(rows []phy.SoftRow, blocks []int) {
 	first := blocks[0]
 	var slip phy.Slip
-	if s.blocks[first], slip = s.decoders[first].resync(rows[first].Values); s.blocks[first] == nil {
+	s.blocks[first], slip = s.decoders[first].resync(rows[first].Values)
+	if s.blocks[first] == nil {
 		return
 	}
 	for _, i := range blocks[1:] {

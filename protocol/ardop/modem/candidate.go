@@ -13,8 +13,10 @@ type candidate struct {
 
 // offer takes each slot's preamble, and returns one whose wait is over.
 func (c *candidate) offer(found preamble, least float64, o Options) (settled preamble, ok bool) {
-	if c.waited++; found.score > least {
-		if found.misfit = found.headerMisfit(o); found.beats(&c.preamble) {
+	c.waited++
+	if found.score > least {
+		found.misfit = found.headerMisfit(o)
+		if found.beats(&c.preamble) {
 			*c = candidate{preamble: found}
 		}
 	}

@@ -60,7 +60,8 @@ func TestMorseSpellsTheCallWithoutItsSSID(t *testing.T) {
 	for keying, between := range map[protocol.Keying]float64{protocol.ShiftKeyed: 1, protocol.OnOffKeyed: 0} {
 		var got strings.Builder
 		for dot := range slices.Chunk(Morse(protocol.MustCallSign("N0C-7"), keying), dsp.Samples(64*time.Millisecond)) {
-			switch dot = dot[100:700]; {
+			dot = dot[100:700]
+			switch {
 			case strengthAt(dot, 1609.375) > 0.9:
 				got.WriteByte('=')
 			case math.Abs(strengthAt(dot, 1390.625)-between) < 0.1:

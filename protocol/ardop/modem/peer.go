@@ -62,7 +62,8 @@ func (p *peer) compare(found *preamble) (apart float64, onTime bool) {
 // retuned, its first frame is then doubted and the second believed.
 func (p *peer) note(found *preamble, t ardop.Type) {
 	const greatestDrift = phy.DriftRange / dsp.SampleRate
-	if p.drift = (found.offset - p.offset) / dsp.Hz(found.header-p.heard); math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
+	p.drift = (found.offset - p.offset) / dsp.Hz(found.header-p.heard)
+	if math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
 		p.drift = 0
 	}
 	p.heard, p.offset, p.spread = found.header, found.offset, found.spread

@@ -29,7 +29,8 @@ func (s *search) measureLeader(p *preamble) time.Duration {
 	symbols, total, best := 1, 0.0, 0.0
 	for back := 2; back <= int(ardop.LongestLeader/preambleSymbol) && total > best-3 && gain != 0; back++ {
 		z := leader(back)
-		if total += min(max(real(z/gain), -1), 1) - 0.5; total > best {
+		total += min(max(real(z/gain), -1), 1) - 0.5
+		if total > best {
 			symbols, best = back, total
 			gain += (z - gain) / 4
 		}

@@ -43,7 +43,8 @@ func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
 		for i := range a.values {
 			var support [tones]float64
 			for v, z := range s[headerSlot+i] {
-				if support[v] = dsp.Power(z); round > 0 {
+				support[v] = dsp.Power(z)
+				if round > 0 {
 					support[v] -= dsp.Power(z - t.at(headerSlot+i, v))
 				}
 			}

@@ -18,7 +18,8 @@ func TestSolutionsAndTheInversesDiagonalAreRight(t *testing.T) {
 		for i := range size {
 			row, first := m.Row(i)
 			for j := range row {
-				if row[j] = cmplx.Rect(random.Float64(), 7*random.Float64()); first+j == i {
+				row[j] = cmplx.Rect(random.Float64(), 7*random.Float64())
+				if first+j == i {
 					row[j] = complex(2*float64(width), 0) // which outweighs the rest
 				}
 				whole[[2]int{i, first + j}], whole[[2]int{first + j, i}] = row[j], cmplx.Conj(row[j])
@@ -29,7 +30,8 @@ func TestSolutionsAndTheInversesDiagonalAreRight(t *testing.T) {
 			x := make([]complex128, size)
 			x[k] = 1
 			m.Forward(x)
-			if m.Backward(x); math.Abs(real(x[k])-diagonal) > 1e-12 {
+			m.Backward(x)
+			if math.Abs(real(x[k])-diagonal) > 1e-12 {
 				t.Fatalf("entry %d is %v, not %v", k, diagonal, x[k])
 			}
 			for i := range size {

@@ -20,7 +20,8 @@ func (r *Receiver) acquire(s *search, c candidate) *arrival {
 	a := &arrival{Header: Header{Width: w}, lead: length, tracker: newTracker(w, sync), filter: filter}
 	a.symbols = make([]softSymbol, length+2*w.margin())
 	for back := -w.margin(); back < length+w.margin(); back++ {
-		if *a.symbol(-1 - back) = unknown; back >= 0 && back < length && back%headerPilotEvery == 0 {
+		*a.symbol(-1 - back) = unknown
+		if back >= 0 && back < length && back%headerPilotEvery == 0 {
 			*a.symbol(-1 - back) = softSymbol{mean: w.headerPilot(back)}
 		}
 	}
@@ -106,7 +107,8 @@ func measureHeader(search *search, filter *matchedFilter, band *dsp.History[comp
 	found, most := sync, 0.0
 	for _, aliases := range [...]float64{0, -1, 1, -2, 2} {
 		trial, power := found, 0.0
-		if trial.offset += dsp.Hz(aliases * w.Baud() / headerPilotEvery); aliases != 0 && !search.covers(trial.offset) {
+		trial.offset += dsp.Hz(aliases * w.Baud() / headerPilotEvery)
+		if aliases != 0 && !search.covers(trial.offset) {
 			continue
 		}
 		sums, energies := groupsAt(trial, units/3*groupsInUnit)
@@ -130,7 +132,8 @@ func measureHeader(search *search, filter *matchedFilter, band *dsp.History[comp
 		for g := unit * groupsInUnit; g < (unit+1)*groupsInUnit; g++ {
 			sum, energy = sum+sums[g], energy+energies[g]
 		}
-		if total += dsp.Power(sum)/energy - max(noiseLimit, total/float64(unit+1)/6); total > best {
+		total += dsp.Power(sum)/energy - max(noiseLimit, total/float64(unit+1)/6)
+		if total > best {
 			count, best = (unit+1)*groupsInUnit, total
 		}
 	}
@@ -142,7 +145,8 @@ func measureHeader(search *search, filter *matchedFilter, band *dsp.History[comp
 	powerAt := func(sums []complex128, offset float64) (power float64) {
 		turn, phase, sum := dsp.Phasor(2*math.Pi*offset*groupTime), complex(1, 0), complex(0, 0)
 		for g, z := range sums {
-			if sum, phase = sum+z*phase, phase*turn; (g+1)%piece == 0 {
+			sum, phase = sum+z*phase, phase*turn
+			if (g+1)%piece == 0 {
 				power, sum = power+dsp.Power(sum), 0
 			}
 		}

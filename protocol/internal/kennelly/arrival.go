@@ -107,7 +107,8 @@ func (a *arrival) horizon() int {
 // nextStep is where it ends, and where its window does.
 func (a *arrival) nextStep() (to, end int) {
 	to = len(a.heard) + a.Width.symbolsIn(stepTime)
-	if end = to + a.Width.symbolsIn(aheadTime); end >= a.horizon() {
+	end = to + a.Width.symbolsIn(aheadTime)
+	if end >= a.horizon() {
 		return a.horizon(), a.horizon()
 	}
 	return to, end
@@ -147,7 +148,8 @@ func (a *arrival) equaliseUpTo(r *Receiver, to, end, rounds int) {
 	w, h := a.estimate(r, &a.model, end, rounds)
 	// When the frequency jumps, no spread near the last explains the pilots any better, so a fast one is tried outright.
 	const misfit, better = 1.8, 1.3
-	if a.leastNoise = min(a.leastNoise, before.noise); a.Rate.Agile() && a.model.noise > misfit*a.leastNoise {
+	a.leastNoise = min(a.leastNoise, before.noise)
+	if a.Rate.Agile() && a.model.noise > misfit*a.leastNoise {
 		before.doppler, before.noise = max(before.doppler, jumpDoppler), min(a.leastNoise, h.power()/30)
 		if fastWindow, fast := a.estimate(r, &before, end, usualRounds); fast.power()/fast.noise > better*h.power()/h.noise {
 			w, h, a.model = fastWindow, fast, before

@@ -110,7 +110,8 @@ func (m *channelModel) chooseDoppler(r *regression, fit gainFit, normal *banded.
 				break
 			}
 			other := r.fit(dopplers[next], normal)
-			if m.support[side] = max(memory*m.support[side]+other.evidence-fit.evidence, -2*ahead); m.support[side] < ahead {
+			m.support[side] = max(memory*m.support[side]+other.evidence-fit.evidence, -2*ahead)
+			if m.support[side] < ahead {
 				break
 			}
 			m.doppler, m.support, fit, moved = next, [2]float64{}, other, true

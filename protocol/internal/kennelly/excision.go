@@ -25,7 +25,8 @@ func excise(w Width, heard, expected []complex128) (cleaned []complex128, found 
 	for start := hop - size; start < len(heard); start += hop {
 		frame := make([]complex128, size)
 		for n := max(-start, 0); n < min(size, len(heard)-start); n++ {
-			if frame[n] = heard[start+n]; expected != nil {
+			frame[n] = heard[start+n]
+			if expected != nil {
 				frame[n] -= expected[start+n]
 			}
 			frame[n] = dsp.Scale(frame[n], taper[n])

@@ -70,7 +70,8 @@ func (a *arrival) judge(r *Receiver) bool {
 			v.Block, ok = parseBlock(a.Link, raw)
 			return ok
 		})
-		if r.buffers.blocks[s.number] = llrs; ok {
+		r.buffers.blocks[s.number] = llrs
+		if ok {
 			r.buffers.blocks[s.number] = nil
 		}
 		v.OK, v.Held = ok, information(llrs)/float64(s.bits)
@@ -109,7 +110,8 @@ func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes fun
 		return llrs
 	}
 	a.calibrate(s)
-	if llrs = demodulate(nil); information(llrs) < hopeless*float64(s.bits) {
+	llrs = demodulate(nil)
+	if information(llrs) < hopeless*float64(s.bits) {
 		return llrs, false
 	}
 	code := turbo.New(s.bits)
@@ -127,7 +129,8 @@ func (a *arrival) decode(r *Receiver, s segment, earlier []turbo.LLR, passes fun
 				return llrs, true
 			}
 			stalled := now > 0.96*errors
-			if errors = now; stalled {
+			errors = now
+			if stalled {
 				break
 			}
 		}

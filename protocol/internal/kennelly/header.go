@@ -107,7 +107,8 @@ func (h Header) pack() (header, directory []byte) {
 			directory = binary.BigEndian.AppendUint32(directory, run.pack())
 		}
 	}
-	if header = withCRC24(nil, append(binary.BigEndian.AppendUint64(nil, bits), h.Supplement...)); directory != nil {
+	header = withCRC24(nil, append(binary.BigEndian.AppendUint64(nil, bits), h.Supplement...))
+	if directory != nil {
 		directory = withCRC24(header, directory)
 	}
 	return header, directory
@@ -149,7 +150,8 @@ func crc24(register uint32, data []byte) uint32 {
 	for _, b := range data {
 		register ^= uint32(b) << 16
 		for range 8 {
-			if register <<= 1; register>>24 != 0 {
+			register <<= 1
+			if register>>24 != 0 {
 				register ^= crc24Polynomial
 			}
 		}
@@ -191,11 +193,13 @@ func (h Header) Describe() string {
 // ParseName returns the width and the rate that a name gives.
 func ParseName(name string) (h Header, control bool, err error) {
 	for _, h.Width = range Widths {
-		if h.Runs = nil; strings.EqualFold(name, h.Name()) {
+		h.Runs = nil
+		if strings.EqualFold(name, h.Name()) {
 			return Header{Width: h.Width}, true, nil
 		}
 		for h.Rate = range Rate(Rates) {
-			if h.Runs = make([]Run, 1); strings.EqualFold(name, h.Name()) {
+			h.Runs = make([]Run, 1)
+			if strings.EqualFold(name, h.Name()) {
 				return Header{Width: h.Width, Rate: h.Rate}, false, nil
 			}
 		}

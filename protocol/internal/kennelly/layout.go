@@ -55,7 +55,8 @@ func newLayout(h Header, more int) layout {
 		}
 	}
 	l.lastData = l.place(next - 1)
-	if l.length = l.lastData + 1 + l.pilots; more > 0 {
+	l.length = l.lastData + 1 + l.pilots
+	if more > 0 {
 		// Until it has the directory a receiver cannot know the length, so it may count on this much.
 		l.length = max(l.length, (l.place(l.directory.end())/l.period+1)*l.period)
 	}

@@ -51,7 +51,8 @@ func (m mapping) oddsOf(word []float64, n int, room *[2 * mostAxisBits]float64) 
 		return nil, nil
 	}
 	for i := range 2 * m.bits {
-		if room[i] = word[m.source[2*m.bits*n+i]]; m.inverted[2*m.bits*n+i] == 1 {
+		room[i] = word[m.source[2*m.bits*n+i]]
+		if m.inverted[2*m.bits*n+i] == 1 {
 			room[i] = 1 / room[i]
 		}
 	}

@@ -99,7 +99,8 @@ type fields struct {
 }
 
 func field[T ~uint8 | ~uint32](f *fields, value *T, width int) {
-	if f.left -= width; f.reading {
+	f.left -= width
+	if f.reading {
 		*value = T(f.bits >> f.left & (1<<width - 1))
 	} else {
 		f.bits |= uint64(*value) & (1<<width - 1) << f.left
@@ -162,7 +163,8 @@ func (c Control) Pack() (Message, []byte) {
 // ParseControl reports false for a kind that this version does not know.
 func ParseControl(m Message, supplement []byte) (c Control, ok bool) {
 	var last Grade
-	if c.list(&fields{uint64(m), MessageBits, true}, &last); c.Kind <= KindPoll {
+	c.list(&fields{uint64(m), MessageBits, true}, &last)
+	if c.Kind <= KindPoll {
 		c.Status.Grades = []Grade{last}
 		for _, pair := range supplement {
 			c.Status.Grades = append(c.Status.Grades, Grade(pair>>gradeBits), Grade(pair&(1<<gradeBits-1)))

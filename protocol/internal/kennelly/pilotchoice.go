@@ -15,8 +15,10 @@ func (c *rateControl) judgeProbes(heard Status, change dsp.DB, unknown float64, 
 	misled = !decodedSome && (change < -surprise-c.caution-dsp.DB(guessed*unknown) || heard.Flutter || slices.Max(heard.Grades) == decoded-1)
 	failed := !heard.allDecoded()
 	relapsed := failed && c.ban > 0 && c.shortfall > suspected
-	if c.doubted = misled || relapsed || failed && heard.Flutter; misled || relapsed {
-		if c.ban = max(4*c.ban, 1); heard.Flutter {
+	c.doubted = misled || relapsed || failed && heard.Flutter
+	if misled || relapsed {
+		c.ban = max(4*c.ban, 1)
+		if heard.Flutter {
 			c.ban = max(c.ban, 3)
 		}
 		c.banned = c.ban
@@ -41,7 +43,8 @@ func (c *rateControl) move(r Rate, step dsp.DB) {
 		c.shortfall = max(min(c.shortfall-step, max(c.shortfall, suspected)), 0)
 		c.snr = probes + c.shortfall
 	case c.shortfall > 0 && !c.wasAgile:
-		if c.snr, c.shortfall = c.snr+step, max(c.shortfall+step, 0); !c.doubted {
+		c.snr, c.shortfall = c.snr+step, max(c.shortfall+step, 0)
+		if !c.doubted {
 			c.shortfall = min(c.shortfall, suspected) // the probes did not fail, so it is the path that has risen
 		}
 	default:

@@ -196,7 +196,8 @@ func (c *rateControl) update(sent Burst, heard Status, decodedSome bool) (misled
 	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
 		c.climbing = change > 0
 		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
-		if c.reports = 0.5; math.Abs(change) < deepestFade {
+		c.reports = 0.5
+		if math.Abs(change) < deepestFade {
 			gain = 0.65
 		}
 	} else if weight > 0 {

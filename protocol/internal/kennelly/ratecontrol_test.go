@@ -36,7 +36,8 @@ func TestTheLevelIsFollowedQuicklyUntilABlockFails(t *testing.T) {
 		t.Errorf("it has come only to %.1f dB", c.Level())
 	}
 	c.hear(20, 8, false)
-	if c.hear(24, decoded, false); c.Level() > 22.5 {
+	c.hear(24, decoded, false)
+	if c.Level() > 22.5 {
 		t.Errorf("one strong burst in fading has taken it to %.1f dB", c.Level())
 	}
 }

@@ -142,7 +142,8 @@ func (s *search) accumulate(sums [][2]float32) (strength float64, place int) {
 		row, powers := sums[first:][:bins], s.powers[first:][:bins]
 		for bin, scale := range s.floors {
 			short, long := row[bin][0]*shortMemory+powers[bin]*scale, row[bin][1]*longMemory+powers[bin]*scale
-			if row[bin] = [2]float32{short, long}; short > best*shortThreshold || long > best*longThreshold {
+			row[bin] = [2]float32{short, long}
+			if short > best*shortThreshold || long > best*longThreshold {
 				best, place = max(short/shortThreshold, long/longThreshold), first+bin
 			}
 		}

@@ -70,7 +70,8 @@ func (s *Sender) Next(limit, lead time.Duration) (b Burst, repeats int, more boo
 			more = true
 		}
 	}
-	if repeats = len(b.Blocks); repeats == 0 && more { // not even the least increment of any block fits
+	repeats = len(b.Blocks)
+	if repeats == 0 && more { // not even the least increment of any block fits
 		s.cut, s.unsure, more = 0, nil, false
 	}
 	s.addNewBlocks(&b, limit)
@@ -179,7 +180,8 @@ func enough(bits, order int) float64 {
 
 func (o *outstanding) note(r Rate, start, share int) {
 	bits := messageBits(len(o.Data))
-	if o.tries++; start == 0 {
+	o.tries++
+	if start == 0 {
 		o.held, o.tries = 0, 1
 	}
 	o.sent = float64(start)/Starts + float64(r.segmentSymbols(bits, share)*rates[r].order)/float64(turbo.Length(bits))
@@ -187,7 +189,8 @@ func (o *outstanding) note(r Rate, start, share int) {
 
 // Confirm lets go of all before a mark, and returns how many bytes that is. It refuses a mark that is stale, or lies beyond what was sent.
 func (s *Sender) Confirm(received Mark) (bytes int, ok bool) {
-	if bytes = received.Past(s.confirmed); bytes > len(s.inHand) {
+	bytes = received.Past(s.confirmed)
+	if bytes > len(s.inHand) {
 		return 0, false
 	}
 	s.unsure = slices.DeleteFunc(s.unsure, func(o *outstanding) bool { return o.Offset.mark().Plus(len(o.Data)).Past(s.confirmed) <= bytes })
@@ -206,7 +209,8 @@ func (s *Sender) Learn(sent Burst, heard Status) (again int) {
 		}
 		if at := slices.IndexFunc(s.unsure, func(o *outstanding) bool { return o.number == segment.number }); at >= 0 {
 			o, grade := s.unsure[at], heard.gradeOf(i, len(sent.Blocks))
-			if o.arrived, o.held = grade == decoded, gradeHolds[grade%decoded]; !o.arrived && segment.start == 0 {
+			o.arrived, o.held = grade == decoded, gradeHolds[grade%decoded]
+			if !o.arrived && segment.start == 0 {
 				failed++
 			}
 			if !o.arrived {

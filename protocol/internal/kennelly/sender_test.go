@@ -41,7 +41,8 @@ func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {
 			status.Grades[0] = []Grade{status.Grades[0], Grade(random.IntN(16))}[random.IntN(2)]
 			confirmed, ok := s.Confirm(in.Received)
 			queue.Confirm(confirmed)
-			if s.Learn(b, status); !ok || !bytes.Equal(got, data[:len(data)-queue.Size()]) {
+			s.Learn(b, status)
+			if !ok || !bytes.Equal(got, data[:len(data)-queue.Size()]) {
 				t.Fatalf("%d bytes have arrived, and %d are left of %d", len(got), queue.Size(), len(data))
 			}
 		}

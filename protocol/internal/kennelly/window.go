@@ -122,7 +122,8 @@ func newResponse(w *window, rays []ray, gains [][]complex128, noise float64) res
 	negligible := min(noise, floats.Sum(powers)) / 30
 	low, high := 0, len(powers)-1
 	for low < high && (r.cut+min(powers[low], powers[high]) < negligible || high-low >= mostTaps) {
-		if r.cut += min(powers[low], powers[high]); powers[low] < powers[high] {
+		r.cut += min(powers[low], powers[high])
+		if powers[low] < powers[high] {
 			low++
 		} else {
 			high--

@@ -56,7 +56,8 @@ func (c Commands[T]) Outbox() *outbox.Queue { return &c.core.Queue }
 // DueIDs implements carryover.Holder.
 func (c Commands[T]) DueIDs() (due []carryover.DueID) {
 	for _, id := range c.core.IDs.pending {
-		if due = append(due, carryover.DueID{Call: id.Call}); !id.Demanded {
+		due = append(due, carryover.DueID{Call: id.Call})
+		if !id.Demanded {
 			due[len(due)-1].In = min(id.Soon, id.Deadline).Sub(c.core.Now)
 		}
 	}

@@ -24,7 +24,8 @@ func (c *Core[T]) Delivered(bytes int) {
 
 // OpenQueueForBroadcast fails if there is nothing that may be broadcast.
 func (c *Core[T]) OpenQueueForBroadcast() error {
-	if c.ReportSetAside(c.Queue.Open(protocol.CQ)); c.Queue.Size() == 0 {
+	c.ReportSetAside(c.Queue.Open(protocol.CQ))
+	if c.Queue.Size() == 0 {
 		c.Queue.Close()
 		return protocol.ErrQueueEmpty
 	}

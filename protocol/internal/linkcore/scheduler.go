@@ -70,7 +70,8 @@ func (c *Core[T]) Cancel() { c.cancelled = true }
 
 // Finish notes that the transmitter is off again, and tells the task if the frame was its own.
 func (c *Core[T]) Finish() {
-	if c.transmitting = false; c.sender != nil && c.sender == Task(c.Task) {
+	c.transmitting = false
+	if c.sender != nil && c.sender == Task(c.Task) {
 		c.Task.Sent()
 	}
 	c.sender = nil

@@ -39,7 +39,8 @@ func NeverAWrongByte[T any](t *testing.T, setUp func(*rand.Rand) Chaos[T]) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		c := setUp(random)
 		delivered, problem := c.run(random)
-		if total += delivered; problem != "" {
+		total += delivered
+		if problem != "" {
 			t.Errorf("seed %d: %s\n%.3000s", seed, problem, c.Transcript())
 		}
 	}

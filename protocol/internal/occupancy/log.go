@@ -27,7 +27,8 @@ func (c *Log) Note(now protocol.Time, busy bool) {
 	if busy && !c.busy {
 		c.before, c.last = c.last, spell{from: now}
 	}
-	if c.busy = busy; busy {
+	c.busy = busy
+	if busy {
 		c.last.until = now
 	}
 }

@@ -28,7 +28,8 @@ func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, slowCPU bool) it
 			left = max(left/4, 1)
 		}
 		for repaired := range repairs(bank, first, fix.Power) {
-			if left--; !yield(repaired) || left == 0 {
+			left--
+			if !yield(repaired) || left == 0 {
 				return
 			}
 		}

@@ -64,7 +64,8 @@ func equaliseEcho(bank *filterBank, plain Body) Body {
 			heardFrom[start] = toneVectors(bank.symbols(timing{delay: float64(start) / float64(bank.Length)}))
 		}
 		r := newTwoRays(bank.Waveform, start, delay, heardFrom[start])
-		if r.values = values; values == nil {
+		r.values = values
+		if values == nil {
 			r.rake()
 		}
 		r.fitGains(bank.Length)
@@ -93,7 +94,8 @@ func equaliseEcho(bank *filterBank, plain Body) Body {
 		best.fitGains(bank.Length)
 	}
 	const leastGain = 1.3
-	if best.detect(); best.noise*leastGain > plain.Measure().NoiseDensity*2*bank.baud() {
+	best.detect()
+	if best.noise*leastGain > plain.Measure().NoiseDensity*2*bank.baud() {
 		return nil
 	}
 	return equalisedBody{plain, best, bank.baud()}
@@ -147,7 +149,8 @@ func (r *twoRays) echo(before, value int) (echo toneVector) {
 
 func (r *twoRays) distance(k, value int, echo *toneVector) (distance float64) {
 	for v, z := range r.heard[k] {
-		if z -= r.gains[k][1] * echo[v]; v == value {
+		z -= r.gains[k][1] * echo[v]
+		if v == value {
 			z -= r.gains[k][0]
 		}
 		distance += dsp.Power(z)

@@ -42,7 +42,8 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 	}
 	b.raw = slices.Clone(b.baseband)
 	dsp.Blank(b.baseband, crashBlock)
-	if b.offsets = w.Carriers; w.Alphabet == nil {
+	b.offsets = w.Carriers
+	if w.Alphabet == nil {
 		b.offsets = make([]dsp.Hz, len(w.Carriers)*w.Tones)
 		for i := range b.offsets {
 			b.offsets[i] = w.tone(i/w.Tones, i%w.Tones)

@@ -27,7 +27,8 @@ func newFSKBody(bank *filterBank, dopplers []dsp.Hz) *fskBody {
 	for round := range 3 {
 		rows := bank.symbols(b.timing)
 		b.frequencyError.undo(rows, b.baud())
-		if b.groups = b.group(rows, nil); round < 2 {
+		b.groups = b.group(rows, nil)
+		if round < 2 {
 			b.timing, b.frequencyError = b.polish(b.frequencyError, bank.timingError)
 		}
 	}

@@ -59,7 +59,8 @@ func (c *canceller) iterate(body fittedBody, start *cleaned, yield func(Body) bo
 		}
 		return yield(body)
 	}
-	if body.rebuild(expected); start != nil && !read(start) {
+	body.rebuild(expected)
+	if start != nil && !read(start) {
 		return false
 	}
 	for _, span := range cancellingSpans {

@@ -49,7 +49,8 @@ func (b *survivors) offer(c extension) {
 	for at < b.size && b.extensions[at].recent != c.recent {
 		at++
 	}
-	switch at = min(at, mostSurvivors-1); {
+	at = min(at, mostSurvivors-1)
+	switch {
 	case at == b.size:
 		b.size++
 	case b.extensions[at].cost <= c.cost:

@@ -59,7 +59,8 @@ func readByModulus(bank *filterBank, first fittedBody) Body {
 		return nil
 	}
 	for round := range modulusRounds {
-		if b.decide(powers, ripple); round < modulusRounds-1 {
+		b.decide(powers, ripple)
+		if round < modulusRounds-1 {
 			b.refitGains()
 			powers, ripple = b.envelope()
 		}

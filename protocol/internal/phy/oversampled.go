@@ -31,7 +31,8 @@ func oversample(bank *filterBank, t timing, margin dsp.Hz) oversampled {
 		form := make([]complex128, o.perSymbol)
 		for i := range form {
 			at := (float64(i)+0.5)*stride - 0.5
-			if form[i] = dsp.Phasor(f.Step() * at); o.Alphabet != nil {
+			form[i] = dsp.Phasor(f.Step() * at)
+			if o.Alphabet != nil {
 				form[i] = dsp.Scale(form[i], math.Sin(math.Pi*at/float64(o.Length-1)))
 			}
 		}

@@ -37,7 +37,8 @@ func (b *filterBank) retimed() *filterBank {
 	var shift, greatest float64 // in symbols
 	for k := 1; k < len(track); k++ {
 		jump := math.Remainder(float64(track[k]-track[k-1])/timingPhases, 1)
-		if shift, greatest = shift+jump, max(greatest, math.Abs(jump)); jump != 0 {
+		shift, greatest = shift+jump, max(greatest, math.Abs(jump))
+		if jump != 0 {
 			at := int(b.start) + k*span
 			from := min(max(at+int(math.Round(shift*float64(b.Length))), 0), len(joined))
 			clear(joined[at+copy(joined[at:], b.baseband[from:]):])

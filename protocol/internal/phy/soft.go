@@ -113,7 +113,8 @@ func (s Soft) Agreement(other Soft, from int) (metric float64) {
 func Normalise(row []float64) float64 {
 	top := row[ArgMax(row)]
 	for i, x := range row {
-		if row[i] = 0; x > top-20 {
+		row[i] = 0
+		if x > top-20 {
 			row[i] = math.Exp(x - top)
 		}
 	}

@@ -48,7 +48,8 @@ func (a *Alphabet) turnToMatch(points, other Soft) Soft {
 		best := ArgMax(metric)
 		slipped := metric[best] + logSlipPrior
 		for by := range metric {
-			if came[k*a.phases+by] = uint8(by); metric[by] < slipped {
+			came[k*a.phases+by] = uint8(by)
+			if metric[by] < slipped {
 				metric[by], came[k*a.phases+by] = slipped, uint8(best)
 			}
 			same := 0.01

@@ -34,7 +34,8 @@ func newToneGroup(rows [][]complex128, noises [][]float64) *toneGroup {
 	for k := range rows[0] {
 		top := 0
 		for v, row := range rows {
-			if total += dsp.Power(row[k]) / noises[v][k]; dsp.Power(row[k])/noises[v][k] > dsp.Power(rows[top][k])/noises[top][k] {
+			total += dsp.Power(row[k]) / noises[v][k]
+			if dsp.Power(row[k])/noises[v][k] > dsp.Power(rows[top][k])/noises[top][k] {
 				top = v
 			}
 		}

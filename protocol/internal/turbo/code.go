@@ -91,7 +91,8 @@ func spreadInterleaver(size int) []int32 {
 				break
 			}
 		}
-		if mark(order[i], 1); i >= spread {
+		mark(order[i], 1)
+		if i >= spread {
 			mark(order[i-spread], -1)
 		}
 	}

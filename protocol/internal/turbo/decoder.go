@@ -42,7 +42,8 @@ func (c *Code) NewDecoder() *Decoder {
 // Hear takes an LLR for each bit of the code word. What earlier iterations found is kept.
 func (d *Decoder) Hear(word []LLR) {
 	for i, llr := range word {
-		if d.channel[i] = 1; llr != 0 {
+		d.channel[i] = 1
+		if llr != 0 {
 			d.channel[i] = limit(math.Exp(float64(llr)))
 		}
 	}
@@ -58,7 +59,8 @@ func (d *Decoder) Iterate(odds []float64) (message []uint8, errors float64) {
 		if odds != nil {
 			odds[i] = limit(both)
 		}
-		if both *= d.channel[i]; both > 1 {
+		both *= d.channel[i]
+		if both > 1 {
 			d.message[i], errors = 1, errors+1/(1+both)
 		} else {
 			d.message[i], errors = 0, errors+both/(1+both)
@@ -139,7 +141,8 @@ func (d *Decoder) tail(encoder int, odds []float64) (b [states]float64) {
 			if trellis[state][bit].first == 1 {
 				b[start] *= d.channel[at+1]
 			}
-			if state = trellis[state][bit].next; odds != nil {
+			state = trellis[state][bit].next
+			if odds != nil {
 				odds[at], odds[at+1] = 1, 1
 			}
 		}

@@ -85,7 +85,8 @@ func TestStoppingABroadcastClearsTheQueueAndIdentifies(t *testing.T) {
 	w.Run(6 * time.Second)
 	a.StopBroadcast()
 	w.Run(time.Minute)
-	if w.wantFrames(t, 0, "A:FEC500(1 1) A:FEC500(1 2) A:IDFrame"); a.Queued() != 0 || !w.Log[1].Lost {
+	w.wantFrames(t, 0, "A:FEC500(1 1) A:FEC500(1 2) A:IDFrame")
+	if a.Queued() != 0 || !w.Log[1].Lost {
 		t.Errorf("%d bytes are left", a.Queued())
 	}
 }

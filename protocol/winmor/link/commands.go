@@ -93,7 +93,8 @@ func (l *Link) Over() {
 // Abort implements protocol.Commands. Any ID that is due waits for its deadline.
 func (l *Link) Abort() {
 	l.core.Cancel()
-	if l.test = noTest; l.core.Task != nil {
+	l.test = noTest
+	if l.core.Task != nil {
 		l.core.Task.abort()
 		l.core.Task = nil
 	}

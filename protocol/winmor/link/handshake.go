@@ -65,7 +65,8 @@ func (s *session) heardWhileCalling(r winmor.Reception) {
 		if r.Type == winmor.ACK && r.Code == code && s.asked > 0 {
 			s.connect(width, r)
 			s.enter(protocol.ISS)
-			if s.answered(r); s.link.core.Queue.Size() == 0 {
+			s.answered(r)
+			if s.link.core.Queue.Size() == 0 {
 				s.link.next = turn{At: s.link.next.At.Add(hostPause)}
 			}
 		}

@@ -75,7 +75,8 @@ func New(seed uint64) *Link {
 
 // Configure applies settings from now on.
 func (l *Link) Configure(settings protocol.Settings) {
-	if l.core.Settings = settings; settings.Service == protocol.ReceiveOnly {
+	l.core.Settings = settings
+	if settings.Service == protocol.ReceiveOnly {
 		l.Abort()
 	}
 }

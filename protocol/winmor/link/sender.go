@@ -71,7 +71,8 @@ func (s *session) askLastPSN() {
 func (s *session) onSilence() {
 	o := &s.sender
 	o.gears.onSilence(o.mode, o.window.tries())
-	if o.window.repeat(); s.asked > 1 && s.bestMode(o.mode) != o.mode {
+	o.window.repeat()
+	if s.asked > 1 && s.bestMode(o.mode) != o.mode {
 		s.askLastPSN()
 	} else {
 		s.question = new(s.dataFrame())
@@ -102,7 +103,8 @@ func (s *session) heardAsSender(r winmor.Reception) {
 	case r.Code == 0:
 		s.sender.gears.onControl(r.Measured.SNR)
 		idled := s.question.Is(winmor.Idle)
-		if s.answered(r); idled && s.link.core.Queue.Size() == 0 && !s.closing && !s.turnOffered {
+		s.answered(r)
+		if idled && s.link.core.Queue.Size() == 0 && !s.closing && !s.turnOffered {
 			s.link.next = turn{At: s.link.next.At.Add(idlePause)}
 		}
 	}
@@ -120,7 +122,8 @@ func (s *session) onPacketsAcknowledged(r winmor.Reception) {
 }
 
 func (s *session) confirm(bytes int) {
-	if s.link.core.Delivered(bytes); bytes > 0 {
+	s.link.core.Delivered(bytes)
+	if bytes > 0 {
 		s.progress = s.link.core.Now
 	}
 }

@@ -92,9 +92,11 @@ func (s *session) acknowledge(r winmor.Reception, code winmor.Code) {
 
 func (s *session) act() (Transmission, bool) {
 	l := s.link
-	if s.answering = s.answer != nil; s.answering {
+	s.answering = s.answer != nil
+	if s.answering {
 		frame := *s.answer
-		if s.answer = nil; l.mustIdentify(s.own) {
+		s.answer = nil
+		if l.mustIdentify(s.own) {
 			frame = l.identify(s.own) // the rules give the IRS no place for its ID. The ISS will ask again.
 		} else {
 			l.used(s.own)
@@ -127,7 +129,8 @@ func (s *session) act() (Transmission, bool) {
 
 func (s *session) Sent() {
 	if !s.answering {
-		if s.asked++; s.asked > 1 {
+		s.asked++
+		if s.asked > 1 {
 			s.expectDuplicates()
 		}
 	}

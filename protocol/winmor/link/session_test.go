@@ -41,7 +41,8 @@ func TestTheForwardingSessionOfSection8(t *testing.T) {
 	for s, want := range map[*station]string{
 		a: "CONNECTING, ISS, IRS, IRStoISS, ISS, DISCONNECTING, SENDID, DISC", b: "CONNECTPENDING, IRS, IRStoISS, ISS, IRS, SENDID, DISC",
 	} {
-		if s.WantEnding(t, protocol.Closed); s.states() != want {
+		s.WantEnding(t, protocol.Closed)
+		if s.states() != want {
 			t.Errorf("the states were %s", s.states())
 		}
 	}
@@ -199,7 +200,8 @@ func TestCallsThatAreNotTaken(t *testing.T) {
 		b.set(change)
 		w.Run(5 * time.Second)
 		ardoptest.Must(t, a.Call(callB, 2))
-		if w.Run(time.Minute); strings.Contains(w.Frames(0), "B:") || b.State() != protocol.Disc {
+		w.Run(time.Minute)
+		if strings.Contains(w.Frames(0), "B:") || b.State() != protocol.Disc {
 			t.Errorf("%s: %s", name, w.Frames(0))
 		}
 	}
@@ -255,7 +257,8 @@ func TestAFalseACKEndsTheLinkInPlaceOfLeavingAHole(t *testing.T) {
 	}
 	w.send(t, a, text(80))
 	w.Run(time.Minute)
-	if b.WantEnding(t, protocol.OutOfStep); len(b.Received) > 0 {
+	b.WantEnding(t, protocol.OutOfStep)
+	if len(b.Received) > 0 {
 		t.Errorf("it delivered %q", b.Received)
 	}
 }
@@ -267,7 +270,8 @@ func TestALateSecondACKIsNotTakenForTheNextFrames(t *testing.T) {
 	w.Spoil(map[int]fate{3: {Delay: 4600 * time.Millisecond}, 5: {Delay: 3 * time.Second}, 6: {Lost: true}})
 	w.send(t, a, text(24))
 	w.Run(time.Minute)
-	if w.wantFrames(t, 2, "A:FSK4_2CarShort(1 2) B:ACK(03) A:FSK4_2CarShort(1* 2*) B:ACK(03) A:FSK4_2CarShort(3 4)"); !bytes.Equal(b.Received, text(24)) {
+	w.wantFrames(t, 2, "A:FSK4_2CarShort(1 2) B:ACK(03) A:FSK4_2CarShort(1* 2*) B:ACK(03) A:FSK4_2CarShort(3 4)")
+	if !bytes.Equal(b.Received, text(24)) {
 		t.Errorf("got %q", b.Received)
 	}
 }
@@ -290,7 +294,8 @@ func TestRefusals(t *testing.T) {
 	if err := a.Call(callB, 1); err == nil || err.Error() != "Not from state SENDID" {
 		t.Errorf("got %v", err)
 	}
-	if w.Run(10 * time.Second); len(w.Log) != 1 || time.Duration(w.Log[0].Start) != 5*time.Second {
+	w.Run(10 * time.Second)
+	if len(w.Log) != 1 || time.Duration(w.Log[0].Start) != 5*time.Second {
 		t.Error(w.Frames(0))
 	}
 }

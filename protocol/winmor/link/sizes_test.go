@@ -24,7 +24,8 @@ func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) t
 	_ = a.Call(callB, 5)
 	w.Until(time.Minute, func() bool { return a.State() == protocol.ISS })
 	began := w.Now
-	if _ = a.Enqueue(make([]byte, size)); !w.Until(time.Hour, func() bool { return len(b.Received) == size }) {
+	_ = a.Enqueue(make([]byte, size))
+	if !w.Until(time.Hour, func() bool { return len(b.Received) == size }) {
 		t.Fatalf("%d bytes did not arrive", size)
 	}
 	return w.Now.Sub(began)

@@ -238,7 +238,8 @@ func TestNoiseTonesAndMorseAreNoFramesAndListeningDoesNotAllocate(t *testing.T) 
 	}
 	call := protocol.MustCallSign("N0CALL")
 	r.Process(overAir(channel.Conditions{}, 20, TwoTone(), phy.Morse(call, protocol.ShiftKeyed), phy.Morse(call, protocol.OnOffKeyed)))
-	if r.Flush(); len(heard) > 0 {
+	r.Flush()
+	if len(heard) > 0 {
 		t.Errorf("heard a %v", heard[0].Type)
 	}
 }

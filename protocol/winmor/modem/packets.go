@@ -44,7 +44,8 @@ func (r *Receiver) readPackets(f *winmor.Frame, a *arrival, copies []*blockCopy)
 		if !d.packet.Failed && f.Session == winmor.NoSession {
 			f.Session = d.session
 		}
-		if d.packet.Failed = d.packet.Failed || d.session != f.Session; d.packet.Failed {
+		d.packet.Failed = d.packet.Failed || d.session != f.Session
+		if d.packet.Failed {
 			m.copies[i] = append(m.copies[i][max(len(m.copies[i])+1-2*phy.MostCopies, 0):], c)
 			likelyOurs = likelyOurs || resembles(guess, r.Session)
 		} else {
@@ -90,7 +91,8 @@ func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
 	}
 	alike, unlike := sortOut(earlier, d.newest)
 	if len(alike) > 0 {
-		if own = new(combineCopies(append(alike, d.newest))); d.tryAlone(*own, true) {
+		own = new(combineCopies(append(alike, d.newest)))
+		if d.tryAlone(*own, true) {
 			return own.bytes
 		}
 	}

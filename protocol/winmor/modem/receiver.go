@@ -140,7 +140,8 @@ func (r *Receiver) admit(p preamble) {
 }
 
 func (r *Receiver) await(a arrival) {
-	if r.arrivals = append(r.arrivals, a); len(r.arrivals) > mostArrivals {
+	r.arrivals = append(r.arrivals, a)
+	if len(r.arrivals) > mostArrivals {
 		weakest := slices.MinFunc(r.arrivals, func(a, b arrival) int { return int(a.score - b.score) })
 		r.arrivals = slices.DeleteFunc(r.arrivals, func(a arrival) bool { return a == weakest })
 	}

@@ -162,7 +162,8 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 	noise := max(total-energies[i], total/1e4) / unexplained
 	types, ofType := s.typeEnergies(at)
 	low, high := s.pilotEnergies(at)
-	if p.lopsided = min(low, high) < max(low, high)/50; min(low+high, ofType) < max(10*noise, energies[i]/10) {
+	p.lopsided = min(low, high) < max(low, high)/50
+	if min(low+high, ofType) < max(10*noise, energies[i]/10) {
 		return preamble{} // the two should be about equal
 	}
 	p.score, p.best = energies[i]/noise, winmor.Type(phy.ArgMax(types[:]))

@@ -72,7 +72,8 @@ func Find(ctx context.Context, t Transmitter, watch func(level int, m rig.Meters
 		default:
 			limit, step = level, fine
 		}
-		if level = max(min(int(float64(still)*step), 100), still+1); still == 100 {
+		level = max(min(int(float64(still)*step), 100), still+1)
+		if still == 100 {
 			break
 		}
 	}
@@ -105,10 +106,12 @@ func try(ctx context.Context, t Transmitter, level int, watch func(int, rig.Mete
 		}
 		time.Sleep(pollEvery)
 		before := m
-		if m, err = t.Meters(); err != nil {
+		m, err = t.Meters()
+		if err != nil {
 			return m, err
 		}
-		switch watch(level, m); {
+		watch(level, m)
+		switch {
 		case m.SWR != nil && *m.SWR > HighSWR:
 			return m, SWRError(*m.SWR)
 		case m.ALC == nil || m.SWR == nil && before.SWR != nil:

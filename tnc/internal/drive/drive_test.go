@@ -39,7 +39,8 @@ func (r *radio) Meters() (rig.Meters, error) {
 		}
 	}
 	if r.faultAt > 0 && level >= r.faultAt {
-		if swr = 4; r.faulted == 0 {
+		swr = 4
+		if r.faulted == 0 {
 			r.faulted = r.Now()
 		}
 	}

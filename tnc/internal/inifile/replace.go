@@ -41,7 +41,8 @@ func replaceFile(name string, content []byte) error {
 		_ = draft.Chmod(old.Mode()) // some file systems have no modes
 	}
 	_, err = draft.Write(content)
-	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
+	err = errors.Join(err, draft.Sync(), draft.Close())
+	if err == nil {
 		err = os.Rename(draft.Name(), name)
 	}
 	if err != nil {

@@ -55,7 +55,8 @@ func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer
 	if l.connected && l.state == protocol.ISS {
 		l.sending += now - l.since
 	}
-	if l.since, l.after = now, computer; l.connected {
+	l.since, l.after = now, computer
+	if l.connected {
 		l.Length = max(now-l.began, 1)
 	}
 	switch e := event.(type) {
@@ -110,7 +111,8 @@ func (l *Link) slow() bool {
 	)
 	width := float64(l.width)
 	expected := width * math.Log2(1+min(l.snr.mean(), highest).Ratio()*float64(dsp.NoiseBandwidth)/width)
-	if expected *= inKennelly; !l.fast {
+	expected *= inKennelly
+	if !l.fast {
 		expected = min(expected*inARDOP/inKennelly, 5*width)
 	}
 	if !l.steady() {

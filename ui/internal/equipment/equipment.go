@@ -89,7 +89,8 @@ func List(hamlib []rig.HamlibRadio, ports []rig.Port) []Item {
 		}
 		maker := makers[slices.IndexFunc(makers, func(maker [2]string) bool { return strings.HasPrefix(m.Name, maker[0]) })][1]
 		item := radio(maker+" "+m.Name, "", m)
-		if known[bare(item.Name)] = true; slices.ContainsFunc(ports, item.isNamedBy) {
+		known[bare(item.Name)] = true
+		if slices.ContainsFunc(ports, item.isNamedBy) {
 			item.Note = "Plugged in"
 			plugged = append(plugged, item)
 		} else {

@@ -39,7 +39,8 @@ func connectWithPat(t *testing.T, method rig.Method, morse protocol.Keying) {
 	radio := rigtest.NewServer(t)
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.HostPort, config.A.MorseID, config.B.MyCall = tnc.Port(33000+10*rand.IntN(200)), morse, sim.PracticeCall
-	if config.A.Radio.Keying.Method = method; method == rig.ByRigctld {
+	config.A.Radio.Keying.Method = method
+	if method == rig.ByRigctld {
 		config.A.Radio.Keying.Where = radio.Address
 	}
 	pair := sim.NewPair(config)

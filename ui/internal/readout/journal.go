@@ -115,7 +115,8 @@ func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
 func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
 	// A data frame's constellation says more than those of the short frames that follow it.
 	const worthPlotting, lingers = 60, 3
-	if j.sinceData++; len(frame.Constellation) > worthPlotting {
+	j.sinceData++
+	if len(frame.Constellation) > worthPlotting {
 		j.sinceData = 0
 	}
 	if j.sinceData == 0 || j.sinceData > lingers || j.Plotted.Name == "" {
@@ -179,7 +180,8 @@ func (j *Journal) ended(e protocol.Ended, record tnc.LinkRecord) {
 	if record.Length > 0 {
 		story += fmt.Sprintf(" In %s it sent %d bytes and received %d: %.0f bytes a minute.", minutesAndSeconds(record.Length), record.Sent, record.Received, record.BytesPerMinute())
 	}
-	if j.remark("%s", story); record.Advice != "" {
+	j.remark("%s", story)
+	if record.Advice != "" {
 		j.Failure = record.Advice
 		j.remark("%s", record.Advice)
 	}

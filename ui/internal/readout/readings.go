@@ -71,7 +71,8 @@ func ClockTime(t time.Time) string { return t.UTC().Format(time.TimeOnly) }
 func (r FrameRow) Cells() []string {
 	verdict, holds := "Failed", r.From.String()
 	if r.Bytes > 0 && (r.OK || r.Sent || r.Burst.Blocks > 0) {
-		if holds = fmt.Sprintf("%d bytes", r.Bytes); !r.Linked && !r.From.IsZero() {
+		holds = fmt.Sprintf("%d bytes", r.Bytes)
+		if !r.Linked && !r.From.IsZero() {
 			holds = fmt.Sprintf("%v, %d B", r.From, r.Bytes)
 		}
 	}

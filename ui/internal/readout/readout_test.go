@@ -51,14 +51,16 @@ func TestASteadyThroughputReadsTheSameHoweverLongTheBursts(t *testing.T) {
 	for _, cycle := range []int{1, 4, 13, 17} {
 		var tr traffic
 		for second := 1; second < 100; second++ {
-			if tr.advance(time.Duration(second) * time.Second); second%cycle == 0 {
+			tr.advance(time.Duration(second) * time.Second)
+			if second%cycle == 0 {
 				tr.add(100 * cycle)
 			}
 			if second >= cycle && math.Abs(tr.rate()-6000) > 1 {
 				t.Fatalf("with a burst every %d s, it reads %.0f at %d s", cycle, tr.rate(), second)
 			}
 		}
-		if tr.advance(3 * time.Minute); tr.rate() != 0 {
+		tr.advance(3 * time.Minute)
+		if tr.rate() != 0 {
 			t.Errorf("long after, it reads %.0f", tr.rate())
 		}
 	}

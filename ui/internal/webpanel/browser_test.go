@@ -164,7 +164,8 @@ func refusesOtherSites(b *browser) {
 	}))
 	defer other.Close()
 	b.run(chromedp.Navigate(other.URL))
-	if b.until("window.tried"); b.drive() == 1 {
+	b.until("window.tried")
+	if b.drive() == 1 {
 		b.t.Error("another site's page set the drive level")
 	}
 	b.run(chromedp.Navigate(strings.Replace(b.url, "127.0.0.1", "elsewhere.example", 1)))

@@ -45,7 +45,8 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 		_, err = s.hub.Command(buttons[what])
 	case what == "try-drive": // while the slider is held
 		var tried tnc.Settings
-		if err = drive.Set(&tried, string(body)); err == nil {
+		err = drive.Set(&tried, string(body))
+		if err == nil {
 			_, err = s.hub.Command(drive.Name + " " + drive.Get(&tried))
 		}
 	case what == "drive":

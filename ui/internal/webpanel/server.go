@@ -65,7 +65,8 @@ func (s *Server) Follow(settings *tnc.Settings) error {
 	if address == s.address && slices.Equal(settings.HostAllow, s.allowed) {
 		return nil
 	}
-	if s.shut(); address.Port() == 0 {
+	s.shut()
+	if address.Port() == 0 {
 		s.address = address
 		return nil
 	}

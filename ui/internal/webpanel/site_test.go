@@ -81,7 +81,8 @@ func (s *site) open(method, path, body string, headers ...string) *http.Response
 	request, err := http.NewRequestWithContext(s.t.Context(), method, s.url+path, strings.NewReader(body))
 	ardoptest.Must(s.t, err)
 	for i := 0; i < len(headers); i += 2 {
-		if request.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+		request.Header.Set(headers[i], headers[i+1])
+		if headers[i] == "Host" {
 			request.Host = headers[i+1]
 		}
 	}
@@ -135,7 +136,8 @@ func (s *site) exchange() {
 	s.loop.Do(func(station *tnc.Station) { x = sim.StartExchange(station, func(string) {}) })
 	for step, done := 0, false; !done; step++ {
 		s.live.Step()
-		if s.loop.Do(func(*tnc.Station) { done = x.Done }); step > 10_000 {
+		s.loop.Do(func(*tnc.Station) { done = x.Done })
+		if step > 10_000 {
 			s.t.Fatal("the link never ended")
 		}
 	}

@@ -40,7 +40,8 @@ func TestAStalledBrowserHoldsUpNeitherTheStationNorAnother(t *testing.T) {
 	request.Header.Set("Accept", "text/event-stream")
 	go s.stream(slow, request)
 	<-slow.blocked
-	if s.exchange(); len(s.updates()().Detail.Frames) == 0 {
+	s.exchange()
+	if len(s.updates()().Detail.Frames) == 0 {
 		t.Error("the other browser sees no frames")
 	}
 }
