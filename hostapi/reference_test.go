@@ -41,7 +41,11 @@ func reference() string {
 	for _, group := range tnc.Groups {
 		fmt.Fprintf(&page, "\n### %s\n\n| Setting | Values | Default | Meaning |\n|---|---|---|---|\n", group.Title)
 		for _, s := range group.Settings {
-			fmt.Fprintf(&page, "| %s | %s | %s | %s%s |\n", names(s.Name, s.Alias), s.Range, s.Default, s.Help, map[bool]string{true: " Local."}[s.Local])
+			help := s.Help
+			if s.Local {
+				help += " Local."
+			}
+			fmt.Fprintf(&page, "| %s | %s | %s | %s |\n", names(s.Name, s.Alias), s.Range, s.Default, help)
 		}
 	}
 	return page.String()

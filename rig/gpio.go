@@ -48,7 +48,10 @@ func openGPIO(name string) (driver, error) {
 }
 
 func (g gpio) key(_ context.Context, on bool) error {
-	return g.line.SetValue(map[bool]int{true: 1}[on])
+	if on {
+		return g.line.SetValue(1)
+	}
+	return g.line.SetValue(0)
 }
 
 func (g gpio) close() { _ = g.line.Close() } // nothing is buffered

@@ -240,7 +240,11 @@ func icomAnswer(command []byte) string {
 }
 
 func kenwoodStatus(transmitting bool) string {
-	return "IF00007101500     +000000000" + map[bool]string{false: "0", true: "1"}[transmitting] + "20000000;"
+	keyed := "0"
+	if transmitting {
+		keyed = "1"
+	}
+	return "IF00007101500     +000000000" + keyed + "20000000;"
 }
 
 func textAnswer(command []byte) string {

@@ -94,7 +94,10 @@ func (s *Settings) onAir() protocol.Settings {
 	if s.Radio.Model.SingleTone() {
 		air.FSKOnly = true
 		if mode, err := ardop.FindMode(string(air.FECMode), true); err == nil && mode.Modulation != ardop.FSK4 {
-			air.FECMode = map[bool]protocol.ModeName{true: "4FSK.200.50S", false: "4FSK.500.100"}[mode.Width == 200]
+			air.FECMode = "4FSK.500.100"
+			if mode.Width == 200 {
+				air.FECMode = "4FSK.200.50S"
+			}
 		}
 	}
 	return air

@@ -98,7 +98,12 @@ func transmitAudio(at field[bool]) Kind {
 			return false, errors.New("must be DATA or MIC")
 		}
 		return strings.EqualFold(text, "MIC"), nil
-	}, func(microphone bool) string { return inputs[map[bool]int{true: 1}[microphone]] }).among(inputs)
+	}, func(microphone bool) string {
+		if microphone {
+			return "MIC"
+		}
+		return "DATA"
+	}).among(inputs)
 }
 
 // fskOnly reads as TRUE while the radio can send nothing else.

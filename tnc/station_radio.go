@@ -17,11 +17,19 @@ type Presets struct {
 
 // change is the preset of a feature. Its value is zero to leave the radio alone, or for a switch that is off.
 func (p Presets) change(feature rig.Feature) rig.Change {
-	on := map[bool]int{true: 1}
-	return rig.Change{Feature: feature, Value: int64(map[rig.Feature]int{
-		rig.Modulation: int(p.Mode), rig.Filter: p.Filter, rig.Width: p.Width,
-		rig.Antenna: p.Antenna, rig.Tuner: on[p.Tuner], rig.SoundCard: on[p.SoundCard],
-	}[feature])}
+	values := map[rig.Feature]int{
+		rig.Modulation: int(p.Mode),
+		rig.Filter:     p.Filter,
+		rig.Width:      p.Width,
+		rig.Antenna:    p.Antenna,
+	}
+	if p.Tuner {
+		values[rig.Tuner] = 1
+	}
+	if p.SoundCard {
+		values[rig.SoundCard] = 1
+	}
+	return rig.Change{Feature: feature, Value: int64(values[feature])}
 }
 
 // changes has the mode first, since the filter's commands depend on it.

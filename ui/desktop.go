@@ -88,13 +88,16 @@ func (p *panel) follow(ctx context.Context) {
 		case <-p.view.Summoned:
 			fyne.Do(func() { p.reveal(true); p.window.RequestFocus() })
 		case <-timer.C:
-			budget := map[bool]float64{false: listeningBudget, true: linkBudget}[p.engaged.Load()]
-			timer.Reset(frames.follow(time.Now(), cputime.Used(), budget))
-			if p.fetch() {
-				fyne.DoAndWait(draw)
-			} else {
-				timer.Reset(slowest)
+			budget := listeningBudget
+			if p.engaged.Load() {
+				budget = linkBudget
 			}
+			timer.Reset(frames.follow(time.Now(), cputime.Used(), budget))
+			if !p.fetch() { // hidden, minimised or stopped
+				timer.Reset(slowest)
+				continue
+			}
+			fyne.DoAndWait(draw)
 		}
 	}
 }

@@ -132,7 +132,10 @@ func kennellyCPU(ctx context.Context, plan Plan) Table {
 			receiver := fastmode.NewReceiver(x.options, func(r fastmode.Report) {
 				longest = max(longest, clock-dsp.Duration(x.gap())-x.burst.Duration()+time.Since(began))
 				for _, v := range r.Verdicts {
-					failed, blocks = failed+map[bool]int{false: 1}[v.OK], blocks+1
+					blocks++
+					if !v.OK {
+						failed++
+					}
 				}
 			})
 			for block := range slices.Chunk(x.capture(x.cross(c.rate.Needs(c.width)+c.above, mustModulate(x.burst))), 240) {

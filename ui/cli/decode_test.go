@@ -96,7 +96,12 @@ func (r recording) of(signal []float32) []byte {
 			data = append(data, binary.LittleEndian.AppendUint64(nil, word)[8-r.bits/8:]...)
 		}
 	}
-	tag, frame := map[bool]uint16{false: 1, true: 3}[r.float], len(r.gains)*r.bits/8
+	const integerTag, floatTag uint16 = 1, 3
+	tag := integerTag
+	if r.float {
+		tag = floatTag
+	}
+	frame := len(r.gains) * r.bits / 8
 	format := []any{tag, uint16(len(r.gains)), uint32(r.rate), uint32(r.rate * frame), uint16(frame), uint16(r.bits)}
 	if r.extensible {
 		format[0], format = uint16(0xFFFE), append(format, uint16(22), uint16(r.bits), uint32(3), tag, [14]byte{})

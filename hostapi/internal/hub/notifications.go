@@ -85,7 +85,11 @@ func describeData(event protocol.Event) Notification {
 
 // describeOverheard is for the receive-only mode, in which hosts hear of every frame.
 func describeOverheard(e protocol.FrameHeard) Notification {
-	return tellAll("STATUS [RXO %02X] %s frame %s.", e.Session, e.Name, map[bool]string{true: "received OK", false: "decode FAIL"}[e.OK])
+	verdict := "decode FAIL"
+	if e.OK {
+		verdict = "received OK"
+	}
+	return tellAll("STATUS [RXO %02X] %s frame %s.", e.Session, e.Name, verdict)
 }
 
 func describeRefusal(e protocol.Refused) Notification {

@@ -161,7 +161,10 @@ func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
 	case "%V":
 		return say(tnc.Version)
 	case "%W0": // may the scanner retune?
-		return say(map[bool]int{false: 1}[s.State().Engaged()])
+		if s.State().Engaged() {
+			return say(0)
+		}
+		return say(1)
 	case "%W1":
 		return hostReply{}
 	default:

@@ -98,7 +98,11 @@ var levels = protocol.Bandwidths[:]
 func statusBytes(status tnc.Status) string {
 	const standby, busy, sending, receiving, unknownOffset = 0x87, 0xF7, 0xAA, 0xA2, 128
 	if !status.State.Linked() {
-		return string([]byte{map[bool]byte{false: standby, true: busy}[status.Busy], 0, 0, unknownOffset})
+		channel := byte(standby)
+		if status.Busy {
+			channel = busy
+		}
+		return string([]byte{channel, 0, 0, unknownOffset})
 	}
 	phase, level := byte(receiving), max(slices.Index(levels, min(status.Width, slices.Max(levels))), 0)
 	if status.State == protocol.ISS || status.State == protocol.Idle {

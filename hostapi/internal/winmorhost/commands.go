@@ -194,6 +194,9 @@ func winmorVOX(r *hub.Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	leader := map[bool]time.Duration{true: extended, false: tnc.DefaultSettings().Leader}[on]
+	leader := tnc.DefaultSettings().Leader
+	if on {
+		leader = extended
+	}
 	return "", r.Set("LEADER", fmt.Sprint(leader.Milliseconds()))
 }

@@ -148,4 +148,9 @@ func winmorState(s *tnc.Station, state protocol.State) string {
 	}
 }
 
-func winmorBool(on bool) string { return map[bool]string{true: "True", false: "False"}[on] }
+func winmorBool(on bool) string {
+	if on {
+		return "True"
+	}
+	return "False"
+}

@@ -101,7 +101,11 @@ func (k *selectiveRepeat) act() (Transmission, bool) {
 func (k *selectiveRepeat) rest() {
 	k.awaiting, k.next = false, (turn{At: linkcore.Never})
 	if k.wantsTurn() || k.closing {
-		k.next = k.link.core.RepeatTurn(map[bool]time.Duration{true: turnPatience, false: k.patience()}[k.peerGoesOn])
+		wait := k.patience()
+		if k.peerGoesOn {
+			wait = turnPatience
+		}
+		k.next = k.link.core.RepeatTurn(wait)
 	} else if k.role != protocol.IRS {
 		k.next = k.link.core.RepeatTurn(keepAlive)
 	}

@@ -47,7 +47,12 @@ func TestAnyOneOrTwoFramesMayBeLostOrDamaged(t *testing.T) {
 		for second := first; second < first+4; second++ {
 			for _, harm := range []fate{{Lost: true}, {Damaged: true}} {
 				w, a, b := newAir()
-				w.FateOf = func(f *flight) fate { return map[bool]fate{true: harm}[f.Number == first || f.Number == second] }
+				w.FateOf = func(f *flight) fate {
+					if f.Number == first || f.Number == second {
+						return harm
+					}
+					return fate{}
+				}
 				there, back := text(2500), text(1100)
 				ardoptest.Must(t, errors.Join(a.Enqueue(there), a.Call(callB, 5)))
 				w.Must(t, time.Minute, "connect", b.Connected)

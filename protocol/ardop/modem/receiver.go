@@ -128,15 +128,26 @@ func (r *Receiver) admit(p *preamble) {
 	best, rival := p.readHeader(r.Options)
 	score := p.scoreAs(best)
 	overshadowed := slices.ContainsFunc(r.arrivals, func(a arrival) bool {
-		return a.sure && p.merit() < a.merit() && p.purity < pureLeader ||
-			p.interfered && a.Type == best.Type && math.Abs(a.header-p.header) < slotSamples/2 && math.Abs(float64(a.offset-p.offset)) < 2
+		outranked := a.sure && p.merit() < a.merit() && p.purity < pureLeader
+		sameTime := math.Abs(a.header-p.header) < slotSamples/2
+		sameFrequency := math.Abs(float64(a.offset-p.offset)) < 2
+		foundAlready := p.interfered && a.Type == best.Type && sameTime && sameFrequency
+		return outranked || foundAlready
 	})
 	if overshadowed || p.header < r.decoded || score < r.trialScore() {
 		return
 	}
 	p.leader = r.search.measureLeader(p)
+
+	// A header is believed without its body only if it passes every test.
 	alone := best.metric-rival.metric > rivalMargin
-	a := arrival{preamble: *p, Header: best.Header, sure: alone && !p.suspect && score > r.sureScore() && p.purity > r.leastPurity(best) && (best.expected || !p.tilted)}
+	strong := score > r.sureScore()
+	cleanLeader := !p.suspect && p.purity > r.leastPurity(best)
+	// An unsteady gain is tolerated only in a session that we expect.
+	steady := !p.tilted || best.expected
+
+	a := arrival{preamble: *p, Header: best.Header}
+	a.sure = alone && strong && cleanLeader && steady
 	a.doubtful = r.doubts(p, best, best.metric-rival.metric, a.sure)
 	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)

@@ -54,7 +54,11 @@ func isOnly(heard []ardop.Reception, sent ardop.Frame) bool {
 
 func names(heard []ardop.Reception) (list []string) {
 	for _, r := range heard {
-		list = append(list, r.Type.String()+map[bool]string{false: " failed"}[r.OK])
+		name := r.Type.String()
+		if !r.OK {
+			name += " failed"
+		}
+		list = append(list, name)
 	}
 	return list
 }

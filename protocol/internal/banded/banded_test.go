@@ -35,7 +35,10 @@ func TestSolutionsAndTheInversesDiagonalAreRight(t *testing.T) {
 				t.Fatalf("entry %d is %v, not %v", k, diagonal, x[k])
 			}
 			for i := range size {
-				sum := map[bool]complex128{true: -1}[i == k]
+				var sum complex128
+				if i == k {
+					sum = -1
+				}
 				for j, z := range x {
 					sum += whole[[2]int{i, j}] * z
 				}

@@ -16,7 +16,10 @@ func excise(w Width, heard, expected []complex128) (cleaned []complex128, found 
 	// Smoothed over two frames, our own signal passes the first ratio to the median in about one cell of 10,000, even through two equal rays.
 	// Beside such a cell, the skirts of the interference are followed down to the second.
 	const peakRatio, skirtRatio, overlap = 14, 3.5, 4
-	size := map[bool]int{true: 64, false: 128}[w < 2000]
+	size := 128
+	if w < 2000 {
+		size = 64
+	}
 	hop, taper := size/overlap, make([]float64, size)
 	for n := range taper {
 		taper[n] = square(math.Sin(math.Pi * (float64(n) + 0.5) / float64(size)))

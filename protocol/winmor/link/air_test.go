@@ -86,7 +86,11 @@ func (idealModem) Describe(t Transmission) string {
 		details = append(details, fmt.Sprintf("%02X", t.Frame.Code))
 	}
 	for _, p := range t.Frame.Packets {
-		details = append(details, fmt.Sprint(p.PSN)+map[bool]string{true: "*"}[p.Strong])
+		detail := fmt.Sprint(p.PSN)
+		if p.Strong {
+			detail += "*"
+		}
+		details = append(details, detail)
 	}
 	return strings.TrimSuffix(fmt.Sprintf("%s(%s)", t.Frame.Name(), strings.Join(details, " ")), "()")
 }

@@ -32,7 +32,11 @@ func (s *session) prepareQuestion() {
 	case s.question != nil:
 	case l.core.Queue.Size() == 0 && !o.shifting:
 		o.flowing = false
-		s.ask(s.control(map[bool]winmor.Code{false: winmor.Idle, true: winmor.Over}[s.turnOffered]))
+		code := winmor.Idle
+		if s.turnOffered {
+			code = winmor.Over
+		}
+		s.ask(s.control(code))
 	case o.shifting || (o.flowing || !o.window.empty()) && s.bestMode(o.mode) != o.mode:
 		s.askLastPSN()
 	default:

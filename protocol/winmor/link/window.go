@@ -49,26 +49,35 @@ func (w *window) load(mode *winmor.Mode, queue *outbox.Queue) {
 		if c.packet != nil && !c.acknowledged {
 			continue
 		}
-		p, probabilities := w.neediest()
-		if (p == nil || probabilities > 0) && queue.Waiting() > 0 && len(w.pending) < winmor.Window {
-			p = &packet{Packet: winmor.Packet{PSN: w.first.Add(len(w.pending)), Data: queue.Take(mode.PacketSize)}}
-			w.pending = append(w.pending, p)
+		p, workingCarriers := w.neediest()
+		stranded := p != nil && workingCarriers == 0
+		canCut := queue.Waiting() > 0 && len(w.pending) < winmor.Window
+		// A stranded packet goes before new data.
+		if canCut && !stranded {
+			p = w.cutPacket(queue, mode.PacketSize)
 		}
 		w.carriers[i] = carrier{packet: p}
 	}
 }
 
+// cutPacket takes the next packet from the queue into the window.
+func (w *window) cutPacket(queue *outbox.Queue, size int) *packet {
+	p := &packet{Packet: winmor.Packet{PSN: w.first.Add(len(w.pending)), Data: queue.Take(size)}}
+	w.pending = append(w.pending, p)
+	return p
+}
+
 // neediest is the oldest of the unacknowledged packets that ride on the fewest carriers that are not stuck.
 func (w *window) neediest() (neediest *packet, fewest int) {
 	for _, p := range w.pending {
-		probabilities := 0
+		workingCarriers := 0
 		for _, c := range w.carriers {
 			if c.packet == p && c.tries < stuckTries {
-				probabilities++
+				workingCarriers++
 			}
 		}
-		if !p.acknowledged && (neediest == nil || probabilities < fewest) {
-			neediest, fewest = p, probabilities
+		if !p.acknowledged && (neediest == nil || workingCarriers < fewest) {
+			neediest, fewest = p, workingCarriers
 		}
 	}
 	return neediest, fewest

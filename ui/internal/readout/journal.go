@@ -98,7 +98,11 @@ func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
 		j.traffic.begin()
 		j.remark("Connected to %v at %d Hz.", e.Peer, e.Width)
 	case protocol.WaveformChanged:
-		j.remark("The link goes on in %s, at %d Hz.", map[bool]string{true: "Kennelly", false: "ARDOP"}[e.Fast], e.Width)
+		waveform := "ARDOP"
+		if e.Fast {
+			waveform = "Kennelly"
+		}
+		j.remark("The link goes on in %s, at %d Hz.", waveform, e.Width)
 	case protocol.AirChanged:
 		j.remark("The protocol is now %v.", e.Air)
 	case protocol.PingAnswered:
