@@ -25,37 +25,32 @@ linters:
         protocol:
           list-mode: lax
           files: ["${base-path}/protocol/**"]
-          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol]
-          deny: *upward
-        internal:
-          list-mode: lax
-          files: ["${base-path}/internal/**", "!${base-path}/internal/lab/**"]
-          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol$]
+          allow: [heaviside/dsp, heaviside/protocol]
           deny: *upward
         rig:
           list-mode: lax
           # The two tests that are left out run a whole station on this package's simulated computer.
           files: ["${base-path}/rig/**", "!${base-path}/rig/neverkeyed_test.go", "!${base-path}/rig/simstation_test.go"]
-          allow: [heaviside/dsp, heaviside/internal, heaviside/rig, heaviside/protocol/ardop/ardoptest]
+          allow: [heaviside/dsp, heaviside/rig, heaviside/protocol/ardop/ardoptest]
           deny: *upward
         tnc:
           list-mode: lax
           files: ["${base-path}/tnc/**"]
-          allow: [heaviside/dsp, heaviside/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
+          allow: [heaviside/dsp, heaviside/protocol, heaviside/rig, heaviside/tnc]
           deny: *upward
         hostapi:
           list-mode: lax
           files: ["${base-path}/hostapi/**"]
-          allow: [heaviside/dsp, heaviside/hostapi/internal, heaviside/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
+          allow: [heaviside/dsp, heaviside/hostapi/internal, heaviside/protocol, heaviside/rig, heaviside/tnc]
           deny: *upward
         waterfall:
           list-mode: lax
           files: ["${base-path}/waterfall/**"]
-          allow: [heaviside/dsp, heaviside/internal/spectrogram]
+          allow: [heaviside/dsp, heaviside/waterfall]
           deny: *upward
         cli:
           files: ["${base-path}/ui/cli/**"]
-          deny: [{pkg: heaviside/waterfall, desc: "it must build without the window"}]
+          deny: [{pkg: heaviside/waterfall$, desc: "it must build without the window"}]
         fyne:
           files: [$all, "!${base-path}/ui/*.go", "!${base-path}/waterfall/*.go"]
           deny: [{pkg: fyne.io, desc: "only ui and waterfall draw"}]

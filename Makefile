@@ -25,7 +25,7 @@ test: packages
 # The Windows program under Wine. It needs Debian or Ubuntu, and is too slow for CI.
 wine:
 	@sh .ci/packages lab dist-windows wine
-	go test -tags lab,wine ./internal/lab -run UnderWine -timeout 30m -v
+	go test -tags lab,wine ./ui/cli/lab -run UnderWine -timeout 30m -v
 
 lint: packages linter
 	$(LINT) run --build-tags lab,wine,safeguards

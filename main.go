@@ -7,7 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/guardian"
 	"heaviside/tnc/audio"
 	"heaviside/ui"
 	"heaviside/ui/cli"
@@ -27,7 +27,7 @@ func main() {
 		Sound: audio.Hardware{}, Desktop: ui.Desktop{},
 	}
 	status := program.Run(ctx, os.Args[1:])
-	guardian.OfProcess().Dismiss()
+	guardian.Dismiss()
 	stop()
 	os.Exit(status)
 }

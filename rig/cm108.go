@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"strings"
 
-	"heaviside/internal/hid"
+	"heaviside/rig/internal/hid"
 )
 
 // cm108Pin is GPIO 3, which nearly every interface uses.
@@ -23,6 +23,22 @@ var openHID = hid.Open
 
 // listHID is replaced in tests.
 var listHID = hid.List
+
+// KeyingChip is a USB sound chip with a pin that can key a radio, as the CM108 has.
+type KeyingChip struct {
+	ID   string // vendor and product, such as 0D8C:0012
+	Path string
+}
+
+// KeyingChips lists those that are plugged in. It opens none.
+func KeyingChips() (chips []KeyingChip) {
+	for _, device := range listHID() {
+		if device.CanKey() {
+			chips = append(chips, KeyingChip(device))
+		}
+	}
+	return chips
+}
 
 // findHID turns a vendor and a product into the one device that has them. Any other name is a device already.
 func findHID(name string) (string, error) {

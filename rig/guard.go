@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 // guardianDelay lets our own watchdog go first, if it can.

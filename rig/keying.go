@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"heaviside/internal/hid"
+	"heaviside/rig/internal/hid"
 
 	"go.bug.st/serial"
 )

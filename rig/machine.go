@@ -8,7 +8,7 @@ import (
 
 	"go.bug.st/serial"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 // machine is the ports, sockets and processes of the computer. A test simulates one, whose processes it can kill and freeze.

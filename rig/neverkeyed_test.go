@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"heaviside/hostapi"
-	"heaviside/internal/guardian"
 	"heaviside/protocol"
 	"heaviside/rig"
+	"heaviside/rig/internal/guardian"
 	"heaviside/tnc"
 )
 

@@ -10,7 +10,7 @@ import (
 	"go.bug.st/serial"
 	"golang.org/x/sys/unix"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 // handleOf finds a port's descriptor, which the serial library does not give out. A test holds it to that.

@@ -9,7 +9,7 @@ import (
 	"github.com/creack/pty"
 	"go.bug.st/serial"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 func TestTheGuardianUnkeysThroughTheParentsOwnPort(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"go.bug.st/serial"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 // A port is not lent here. The guardian opens it once the parent has gone, and ends a parent that has hung.

@@ -16,7 +16,7 @@ import (
 // edit weakens a source file. A safeguard that is doubled takes two.
 type edit struct{ file, code, instead string }
 
-const guardianSource = "../internal/guardian/"
+const guardianSource = "internal/guardian/"
 
 var removals = map[string][]edit{
 	"asking the radio":            {{"unkeying.go", "if !canAsk || !stillInStep {", "if !canAsk || !stillInStep || commandErr == nil {"}},

@@ -11,7 +11,7 @@ import (
 
 	"go.bug.st/serial"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 // Simulation is a computer and a radio, in a synctest bubble. One lock guards it all.

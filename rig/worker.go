@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/internal/guardian"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"heaviside/dsp"
-	"heaviside/internal/guardian"
 	"heaviside/protocol"
 	"heaviside/rig"
+	"heaviside/rig/guardian"
 	"heaviside/tnc/audio"
 )
 
@@ -45,13 +45,13 @@ type Station struct {
 	radio          rig.Radio
 	radioForbidden bool
 	stalls         stallWatch
-	stuck          bool           // the radio could not be unkeyed, when last looked at
-	waiting        []float32      // a transmission that waits for the radio to be retuned
-	keyed          bool           // a transmission is under way
-	identifying    bool           // SendID has asked for it, or for the next
-	silencer       *guardian.Duty // while VOX is keyed by a card that would repeat itself if we hung
-	holds          int            // while there are any, nothing is sent
-	unplayed       []float32      // the transmission, while the radio is being keyed
+	stuck          bool          // the radio could not be unkeyed, when last looked at
+	waiting        []float32     // a transmission that waits for the radio to be retuned
+	keyed          bool          // a transmission is under way
+	identifying    bool          // SendID has asked for it, or for the next
+	silencer       guardian.Duty // while VOX is keyed by a card that would repeat itself if we hung
+	holds          int           // while there are any, nothing is sent
+	unplayed       []float32     // the transmission, while the radio is being keyed
 	playAt         time.Duration
 	sending        []float32 // what is left of the transmission, for display
 	guard          guard

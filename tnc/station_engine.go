@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"time"
 
-	"heaviside/internal/carryover"
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	ardop "heaviside/protocol/ardop/engine"
+	"heaviside/protocol/outbox"
 	winmor "heaviside/protocol/winmor/engine"
 )
 
@@ -37,10 +36,10 @@ func (s *Station) maySwitch() error {
 
 func (s *Station) switchEngine() {
 	s.Flush()
-	old, holds := s.engine.(carryover.Holder)
+	old, holds := s.engine.(outbox.Holder)
 	s.install(nil)
 	if holds {
-		carryover.Move(old, s.engine.(carryover.Holder))
+		outbox.CarryOver(old, s.engine.(outbox.Holder))
 	}
 	s.publish(protocol.AirChanged{Air: s.settings.Air})
 	s.publish(protocol.StateChanged{State: s.State()})
@@ -49,7 +48,7 @@ func (s *Station) switchEngine() {
 
 // Outbox is the engine's queue, for Heaviside's own host interface.
 func (s *Station) Outbox() *outbox.Queue {
-	if holder, holds := s.engine.(carryover.Holder); holds {
+	if holder, holds := s.engine.(outbox.Holder); holds {
 		return holder.Outbox()
 	}
 	return &outbox.Queue{}

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"heaviside/dsp"
-	"heaviside/internal/guardian"
 	"heaviside/protocol"
 	"heaviside/rig"
+	"heaviside/rig/guardian"
 )
 
 const (
@@ -72,7 +72,7 @@ func (s *Station) key() {
 func (s *Station) guardVOX() {
 	card, tells := s.card.(interface{ RepeatsIfStarved() bool })
 	if tells && card.RepeatsIfStarved() && s.settings.Radio.Keying.Method == rig.ByVOX {
-		s.silencer = guardian.OfProcess().PostEnd(s.status.UnkeyBy.Add(voxGrace))
+		s.silencer = guardian.PostEnd(s.status.UnkeyBy.Add(voxGrace))
 	}
 }
 
@@ -87,7 +87,8 @@ func (s *Station) unkey() {
 	s.radio.Unkey()
 	s.card.Play(nil)
 	s.silencer.Release()
-	s.keyed, s.sending, s.unplayed, s.silencer = false, nil, nil, nil
+	s.silencer = guardian.Duty{}
+	s.keyed, s.sending, s.unplayed = false, nil, nil
 	s.identifying = s.identifying && s.status.Sent != idName
 	s.publish(protocol.PTTChanged{ByUs: s.settings.Radio.Keying.Ours()})
 	if late := s.card.Underruns(); late > s.status.Underruns {

@@ -15,10 +15,10 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/assets"
-	"heaviside/internal/cputime"
-	"heaviside/internal/messagebox"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
+	"heaviside/ui/internal/cputime"
+	"heaviside/ui/internal/messagebox"
 	"heaviside/ui/internal/readout"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 
-	"heaviside/internal/messagebox"
+	"heaviside/ui/internal/messagebox"
 )
 
 // probeName is what the program runs as when it only tries to open a window.

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"heaviside/internal/hid"
 	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
@@ -17,7 +16,7 @@ import (
 // hardware is what is plugged in. Listing it opens nothing.
 type hardware struct {
 	ports   []rig.Port
-	keyers  []hid.Device
+	keyers  []rig.KeyingChip
 	devices [2][]audio.Device // by direction
 	trouble error
 }
@@ -31,7 +30,7 @@ func (p *panel) survey(done func()) {
 		for direction := range found.devices {
 			found.devices[direction], errs[direction] = p.view.Loop.Devices(audio.Direction(direction))
 		}
-		found.keyers = slices.DeleteFunc(hid.List(), func(d hid.Device) bool { return !d.CanKey() })
+		found.keyers = rig.KeyingChips()
 		return cmp.Or(errs[:]...)
 	}, func(err error) {
 		p.hardware = found

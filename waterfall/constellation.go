@@ -7,7 +7,7 @@ import (
 	"image/color"
 	"math"
 
-	"heaviside/internal/spectrogram"
+	"heaviside/waterfall/spectrogram"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"

@@ -5,7 +5,7 @@ package waterfall
 import (
 	"image/color"
 
-	"heaviside/internal/spectrogram"
+	"heaviside/waterfall/spectrogram"
 )
 
 // The instruments are dark in both themes, like a radio's display.

@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/dsp"
-	"heaviside/internal/spectrogram"
+	"heaviside/waterfall/spectrogram"
 )
 
 // Each row is the spectrum of RowSize samples, RowStep after those of the row before.

@@ -11,6 +11,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
@@ -149,7 +150,7 @@ func TestANAKInADeepFadeIsNotTakenForAnACK(t *testing.T) {
 
 func TestOtherModesYieldNothing(t *testing.T) {
 	lengthy(t)
-	table := falseFrames(t.Context(), Plan{Trials: len(otherModes), Seed: 7})
+	table := falseFrames(t.Context(), Plan{Trials: len(impair.OtherModes), Seed: 7})
 	if slices.Max(column(t, table, 3))+slices.Max(column(t, table, 4)) > 0 {
 		t.Error("\n", table)
 	}

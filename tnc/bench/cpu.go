@@ -9,6 +9,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/engine"
 	"heaviside/protocol/ardop/modem"
@@ -39,10 +40,10 @@ func cpu(ctx context.Context, plan Plan) Table {
 	})
 	row("listening to a second of other modes, in the mean, with their simulation", func(slow bool) time.Duration {
 		began := time.Now()
-		for _, mode := range otherModes {
+		for _, mode := range impair.OtherModes {
 			listenTo(mode, rand.New(rand.NewPCG(plan.Seed, 0)), func(s *protocol.Settings) { s.SlowCPU = slow })
 		}
-		return time.Since(began) / time.Duration(60*len(otherModes))
+		return time.Since(began) / time.Duration(60*len(impair.OtherModes))
 	})
 	for _, mode := range plan.Modes {
 		row("longest wait for a verdict on "+string(mode.Name), func(slow bool) (longest time.Duration) {

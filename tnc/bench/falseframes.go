@@ -10,6 +10,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/engine"
 	"heaviside/tnc"
@@ -22,11 +23,11 @@ type falseAlarms struct{ headers, contents, transmissions int }
 const overLength = 10 * time.Second
 
 // eachOver makes a minute of stations of one mode, each with its own frequency, strength and path.
-func eachOver(mode otherMode, random *rand.Rand, hear func(air []float32)) {
+func eachOver(mode impair.OtherMode, random *rand.Rand, hear func(air []float32)) {
 	over, air := make([]float32, dsp.Samples(overLength)), []float32(nil)
 	for range time.Minute / overLength {
 		clear(over)
-		mode.send(over[random.IntN(dsp.SampleRate):], random, dsp.Centre+dsp.Hz(within(random, 250)))
+		mode.Send(over[random.IntN(dsp.SampleRate):], random, dsp.Centre+dsp.Hz(within(random, 250)))
 		path := channel.Conditions{Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(10+within(random, 25))), Seed: random.Uint64()}
 		if random.IntN(2) == 0 {
 			path.Profile = channel.Poor
@@ -40,7 +41,7 @@ func eachOver(mode otherMode, random *rand.Rand, hear func(air []float32)) {
 }
 
 // listenTo gives that to a fresh station.
-func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)) (seen falseAlarms) {
+func listenTo(mode impair.OtherMode, random *rand.Rand, change func(*protocol.Settings)) (seen falseAlarms) {
 	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
 	settings.MyCall = target
 	change(&settings)
@@ -69,8 +70,8 @@ func listenTo(mode otherMode, random *rand.Rand, change func(*protocol.Settings)
 
 func falseFrames(ctx context.Context, plan Plan) Table {
 	table := Table{{"On the band", "minutes", "bare headers", "data or call signs", "transmissions"}}
-	minutes := max(plan.Trials/len(otherModes), 1)
-	row := func(name string, mode otherMode, squelch int) {
+	minutes := max(plan.Trials/len(impair.OtherModes), 1)
+	row := func(name string, mode impair.OtherMode, squelch int) {
 		var total falseAlarms
 		for _, seen := range inParallel(ctx, minutes, func(i int) falseAlarms {
 			return listenTo(mode, rand.New(rand.NewPCG(plan.Seed, uint64(i))), func(s *protocol.Settings) { s.Squelch = squelch })
@@ -79,9 +80,9 @@ func falseFrames(ctx context.Context, plan Plan) Table {
 		}
 		table = append(table, []string{name, fmt.Sprint(minutes), fmt.Sprint(total.headers), fmt.Sprint(total.contents), fmt.Sprint(total.transmissions)})
 	}
-	for _, mode := range otherModes {
-		row(mode.name, mode, tnc.DefaultSettings().Squelch)
+	for _, mode := range impair.OtherModes {
+		row(mode.Name, mode, tnc.DefaultSettings().Squelch)
 	}
-	row("noise, with SQUELCH 1", otherModes[0], 1)
+	row("noise, with SQUELCH 1", impair.OtherModes[0], 1)
 	return table
 }

@@ -11,7 +11,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/radiomodel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol"
 )
 
@@ -37,7 +37,7 @@ func newRandomLink(seed uint64) randomLink {
 		c.trouble = oneOf(random, withSlips(time.Second), withSlips(5*time.Second), withDrift(0.5))
 	}
 	if random.IntN(2) == 0 {
-		c.trouble = c.trouble.and(oneOf(random, withRadio(radiomodel.DSP), withRadio(radiomodel.Crystal), withHang(500*time.Millisecond), withLatency(300*time.Millisecond)))
+		c.trouble = c.trouble.and(oneOf(random, withRadio(impair.DSPRadio), withRadio(impair.CrystalRadio), withHang(500*time.Millisecond), withLatency(300*time.Millisecond)))
 	}
 	largest := min(1500*float64(c.width)/500*(c.snr/2).Ratio(), 12*float64(c.width))
 	return randomLink{c, int(math.Pow(largest, math.Sqrt(random.Float64())))}

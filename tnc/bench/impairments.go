@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"heaviside/dsp"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/ardop"
 )
 
@@ -37,7 +38,7 @@ var impairmentList = []impairment{
 	}},
 	{"a static crash each second", func(x *trial) {
 		x.level, x.interfere = -15, func(air []float32, _ float64) {
-			addCrashes(air, rand.New(rand.NewPCG(x.path.Seed, 9)), dsp.MeanPower(air))
+			impair.AddCrashes(air, rand.New(rand.NewPCG(x.path.Seed, 9)), dsp.MeanPower(air))
 		}
 	}},
 	{"a passband sloping by 10 dB", func(x *trial) { x.interfere = slope }},
@@ -51,17 +52,6 @@ func carrier(f dsp.Hz, over dsp.DB) func([]float32, float64) {
 		amplitude := math.Sqrt(2 * signal * over.Ratio())
 		for n := range air {
 			air[n] += float32(amplitude * math.Sin(f.Step()*float64(n)))
-		}
-	}
-}
-
-// addCrashes adds bursts of noise at random, one a second on average. Each starts 20 to 30 dB
-// above the given power, and dies away in some tens of milliseconds.
-func addCrashes(air []float32, random *rand.Rand, power float64) {
-	for at := int(random.ExpFloat64() * dsp.SampleRate); at < len(air); at += int(random.ExpFloat64() * dsp.SampleRate) {
-		amplitude, life := math.Sqrt(power*dsp.DB(20+10*random.Float64()).Ratio()), (0.002+0.008*random.Float64())*dsp.SampleRate
-		for n := range min(int(6*life), len(air)-at) {
-			air[at+n] += float32(amplitude * math.Exp(-float64(n)/life) * random.NormFloat64())
 		}
 	}
 }

@@ -8,24 +8,25 @@ import (
 	"slices"
 
 	"heaviside/dsp"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/ardop"
 )
 
-// interferers are those of otherModes that most often share a channel with ARDOP.
-var interferers = slices.DeleteFunc(slices.Clone(otherModes), func(m otherMode) bool {
-	return !slices.Contains([]string{"Morse", "RTTY", "FT8", "packet", "speech"}, m.name)
+// interferers are those of impair.OtherModes that most often share a channel with ARDOP.
+var interferers = slices.DeleteFunc(slices.Clone(impair.OtherModes), func(m impair.OtherMode) bool {
+	return !slices.Contains([]string{"Morse", "RTTY", "FT8", "packet", "speech"}, m.Name)
 })
 
 // interferenceSNR leaves the interference as the only obstacle.
 const interferenceSNR = 25
 
 // interferedBy puts another mode somewhere within the frame's width. ratio is the frame's mean power over the other's.
-func interferedBy(mode otherMode, ratio dsp.DB) setup {
+func interferedBy(mode impair.OtherMode, ratio dsp.DB) setup {
 	return func(x *trial) {
 		seed := x.random.Uint64()
 		x.level, x.interfere = min(ratio, 0)-3, func(air []float32, signal float64) {
 			random, other := rand.New(rand.NewPCG(seed, 0)), make([]float32, len(air))
-			mode.send(other, random, dsp.Centre+x.path.Offset+dsp.Hz(within(random, float64(x.frame.Type.Layout().Width)/2)))
+			mode.Send(other, random, dsp.Centre+x.path.Offset+dsp.Hz(within(random, float64(x.frame.Type.Layout().Width)/2)))
 			gain := float32(math.Sqrt(signal / ratio.Ratio() / dsp.MeanPower(other)))
 			for n := range air {
 				air[n] += gain * other[n]
@@ -35,7 +36,7 @@ func interferedBy(mode otherMode, ratio dsp.DB) setup {
 }
 
 // interferenceCell also adds to a count of wrong frames.
-func interferenceCell(ctx context.Context, t ardop.Type, mode otherMode, plan Plan, wrong *int) string {
+func interferenceCell(ctx context.Context, t ardop.Type, mode impair.OtherMode, plan Plan, wrong *int) string {
 	cell := showDB(findThreshold(ctx, 0, true, func(ratio dsp.DB) float64 {
 		s := newSeries(ctx, t, plan, interferedBy(mode, ratio))
 		defer func() { *wrong += s.wrong }()
@@ -52,7 +53,7 @@ func interferenceCell(ctx context.Context, t ardop.Type, mode otherMode, plan Pl
 func interference(ctx context.Context, plan Plan) Table {
 	table := Table{{"Mode"}}
 	for _, other := range interferers {
-		table[0] = append(table[0], other.name)
+		table[0] = append(table[0], other.Name)
 	}
 	table[0] = append(table[0], "wrong")
 	for _, mode := range plan.Modes {

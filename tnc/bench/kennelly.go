@@ -9,8 +9,7 @@ import (
 	"time"
 
 	"heaviside/dsp"
-	"heaviside/internal/radiomodel"
-	"heaviside/internal/spectrummask"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/fastmode"
 )
 
@@ -105,7 +104,7 @@ func fineThreshold(ctx context.Context, s *series[*burstTrial], start dsp.DB) ds
 
 // occupiedWidth is the band within 26 dB of the strongest part, at a resolution of 3 Hz.
 func occupiedWidth(audio []float32) dsp.Hz {
-	low, high := spectrummask.Occupied(audio)
+	low, high := dsp.OccupiedBand(audio)
 	return high - low
 }
 
@@ -121,7 +120,7 @@ func kennellySensitivity(ctx context.Context, plan Plan) Table {
 			s, audio := newBurstSeries(ctx, w, r, plan), mustModulate(newBurstTrial(w, r, plan.Seed, 0).burst)
 			row[3] = showDB(dsp.Decibels(float64(dsp.Peak(audio)*dsp.Peak(audio)) / 2 / dsp.MeanPower(audio)))
 			row = append(row, fmt.Sprintf("%.0f", r.BitsPerSecond(w)), showDB(fineThreshold(ctx, s, r.Needs(w)+0.3)),
-				fmt.Sprintf("%.0f", occupiedWidth(audio)), fmt.Sprintf("%.0f", occupiedWidth(radiomodel.DSP.Transmit(audio))))
+				fmt.Sprintf("%.0f", occupiedWidth(audio)), fmt.Sprintf("%.0f", occupiedWidth(impair.DSPRadio.Transmit(audio))))
 			wrong += s.wrong
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
@@ -157,7 +156,7 @@ func kennellyControl(ctx context.Context, plan Plan) Table {
 	return table
 }
 
-func through(radio radiomodel.Profile) func(*passage) {
+func through(radio impair.Radio) func(*passage) {
 	return func(p *passage) { p.radio, p.path.Clock = radio, radio.Clock }
 }
 
@@ -174,8 +173,8 @@ var burstImpairments = []burstImpairment{
 	{"200 Hz off, unknown", func(x *burstTrial) {
 		x.path.Offset, x.options = eitherWay[dsp.Hz](x.random, 200), fastmode.DefaultOptions
 	}},
-	{"the dsp radio", func(x *burstTrial) { through(radiomodel.DSP)(&x.passage) }},
-	{"the crystal radio", func(x *burstTrial) { through(radiomodel.Crystal)(&x.passage) }},
+	{"the dsp radio", func(x *burstTrial) { through(impair.DSPRadio)(&x.passage) }},
+	{"the crystal radio", func(x *burstTrial) { through(impair.CrystalRadio)(&x.passage) }},
 }
 
 // impairedSamples run from the slowest rate to those for 15 dB.

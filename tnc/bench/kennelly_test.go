@@ -6,7 +6,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/radiomodel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/fastmode"
 )
 
@@ -49,7 +49,7 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 		{"20 dB less", func() float64 { return strong.afterChange(7, stepTo(5), 2, 10*time.Second) }, 13000},
 		{"20 dB more", func() float64 { return weak.afterChange(7, stepTo(25), 2, 10*time.Second) }, 55000},
 		{"VOX", with(withHang(500 * time.Millisecond)), 35000}, {"delay", with(withLatency(300 * time.Millisecond)), 35000},
-		{"an old radio", with(withRadio(radiomodel.Crystal)), 28000}, {"a jumping dial", with(inEachTransmission(dialStep(5))), 13000},
+		{"an old radio", with(withRadio(impair.CrystalRadio)), 28000}, {"a jumping dial", with(inEachTransmission(dialStep(5))), 13000},
 	}
 	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].rate() }) {
 		if c := cases[i]; !(got >= c.least) {

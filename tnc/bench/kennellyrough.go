@@ -10,6 +10,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/modem"
 	"heaviside/protocol/fastmode"
@@ -20,7 +21,7 @@ func morseAt(f dsp.Hz, over dsp.DB) roughness {
 		seed := p.random.Uint64()
 		p.level, p.interfere = -over-3, func(air []float32, signal float64) {
 			keyed := make([]float32, len(air))
-			keyedCarrier(keyed, rand.New(rand.NewPCG(seed, 0)), f)
+			impair.Morse(keyed, rand.New(rand.NewPCG(seed, 0)), f)
 			for n, x := range keyed {
 				air[n] += x * float32(math.Sqrt(2*signal*over.Ratio()))
 			}
@@ -91,7 +92,7 @@ func ardopFrames(audio []float32, random *rand.Rand, _ dsp.Hz) {
 }
 
 func falseBursts(ctx context.Context, plan Plan) Table {
-	table, modes := Table{{"On the band", "minutes", "wrong"}}, append(slices.Clone(otherModes), otherMode{"ARDOP", ardopFrames})
+	table, modes := Table{{"On the band", "minutes", "wrong"}}, append(slices.Clone(impair.OtherModes), impair.OtherMode{Name: "ARDOP", Send: ardopFrames})
 	minutes := (plan.Trials + len(modes) - 1) / len(modes)
 	for _, mode := range modes {
 		found := 0
@@ -103,7 +104,7 @@ func falseBursts(ctx context.Context, plan Plan) Table {
 		}) {
 			found += n
 		}
-		table = append(table, []string{mode.name, fmt.Sprint(minutes), fmt.Sprint(found)})
+		table = append(table, []string{mode.Name, fmt.Sprint(minutes), fmt.Sprint(found)})
 	}
 	return table
 }

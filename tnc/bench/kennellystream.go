@@ -12,9 +12,9 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/outbox"
-	"heaviside/internal/radiomodel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/fastmode"
+	"heaviside/protocol/outbox"
 )
 
 // stream is a transfer one way, with incremental redundancy. Each burst's report reaches the sender whole, in a time that is set aside for it.
@@ -153,21 +153,21 @@ func kennellyLosses(ctx context.Context, plan Plan) Table {
 // kennellyRadios states what each radio costs as the SNR that an ideal one could do without, for the same throughput.
 func kennellyRadios(ctx context.Context, plan Plan) Table {
 	table, snrs := Table{{"dB lost in noise"}}, []dsp.DB{-5, 5, 10, 15}
-	radios := []radiomodel.Profile{radiomodel.DSP, radiomodel.Crystal}
+	radios := []impair.Radio{impair.DSPRadio, impair.CrystalRadio}
 	for _, radio := range radios {
 		for _, snr := range snrs {
 			table[0] = append(table[0], fmt.Sprintf("%s, %v dB", radio.Name, snr))
 		}
 	}
 	for _, w := range fastmode.Widths {
-		rate := func(snr dsp.DB, radio radiomodel.Profile) float64 {
+		rate := func(snr dsp.DB, radio impair.Radio) float64 {
 			s := bulk(w, channel.AWGN, snr)
 			s.change, s.length = through(radio), time.Duration(plan.Trials)*time.Minute
 			return s.run(plan.Seed).bytesAMinute
 		}
 		losses := inParallel(ctx, len(snrs), func(i int) (losses [2]float64) {
 			const less = 3 // dB, over which the ideal radio's throughput is interpolated
-			ideal, weaker := rate(snrs[i], radiomodel.Profile{}), rate(snrs[i]-less, radiomodel.Profile{})
+			ideal, weaker := rate(snrs[i], impair.Radio{}), rate(snrs[i]-less, impair.Radio{})
 			for r, radio := range radios {
 				losses[r] = less * math.Log(ideal/rate(snrs[i], radio)) / math.Log(ideal/weaker)
 			}

@@ -8,7 +8,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/radiomodel"
+	"heaviside/dsp/channel/impair"
 )
 
 // passage is the part of a trial that is the same for any waveform: the way from the modulator to the receiver.
@@ -23,7 +23,7 @@ type passage struct {
 	cut       time.Duration                       // of the leader is lost
 	roughen   func(signal []float32) []float32    // acts on what is sent
 	interfere func(air []float32, signal float64) // acts on what arrives, given the signal's power
-	radio     radiomodel.Profile
+	radio     impair.Radio
 	level     dsp.DB // of the input, against the usual
 }
 

@@ -4,14 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/cmplx"
-	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/dsp/channel/impair"
 )
 
 // roughModes are one or two of each kind.
@@ -36,30 +33,10 @@ func moving(name string, draw func(*passage) func(seconds float64) dsp.Hz) rough
 	return roughness{name, func(x *passage) {
 		offsetAt := draw(x)
 		x.roughen = func(signal []float32) []float32 {
-			var phase float64
-			for n, z := range analyticSignal(signal) {
-				phase += offsetAt(float64(n) / dsp.SampleRate).Step()
-				signal[n] = float32(real(z * dsp.Phasor(phase)))
-			}
+			impair.Detune(signal, offsetAt)
 			return signal
 		}
 	}}
-}
-
-// analyticSignal is the Hilbert transform, by FFT.
-func analyticSignal(audio []float32) []complex128 {
-	z := make([]complex128, dsp.PowerOfTwo(len(audio)))
-	for n, x := range audio {
-		z[n] = complex(float64(x), 0)
-	}
-	clear(fourier.CoefficientsRadix2(z)[len(z)/2:])
-	for f := range z {
-		z[f] = dsp.Scale(cmplx.Conj(z[f]), 2/float64(len(z)))
-	}
-	for n, value := range fourier.CoefficientsRadix2(z) {
-		z[n] = cmplx.Conj(value)
-	}
-	return z[:len(audio)]
 }
 
 func dialStep(size dsp.Hz) roughness {
@@ -93,7 +70,7 @@ func slip(milliseconds float64) roughness {
 		share := 0.25 + 0.7*x.random.Float64()
 		x.roughen = func(signal []float32) []float32 {
 			at := int(share * float64(len(signal)))
-			return slices.Concat(signal[:at], make([]float32, max(-samples, 0)), signal[at+max(samples, 0):])
+			return impair.Slip(signal, at, samples)
 		}
 	}}
 }

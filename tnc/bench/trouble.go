@@ -9,7 +9,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/radiomodel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/tnc/sim"
 )
 
@@ -34,7 +34,7 @@ func then(first, second func([]float32) []float32) func([]float32) []float32 {
 	return func(audio []float32) []float32 { return second(first(audio)) }
 }
 
-func withRadio(p radiomodel.Profile) *trouble {
+func withRadio(p impair.Radio) *trouble {
 	return &trouble{p.Name + " radios", func(c *sim.Config, _ *rand.Rand) {
 		c.Sending, c.Path.Clock, c.KeyDown = then(c.Sending, p.Transmit), p.Clock, max(c.KeyDown, 3*p.KeyUp)
 		for side := range c.Receiving {
@@ -87,10 +87,10 @@ func withSlips(interval time.Duration) *trouble {
 }
 
 // withInterferer has both stations hear another mode somewhere within the link's width, at some dB over our peak power.
-func withInterferer(mode otherMode, over dsp.DB) *trouble {
-	return &trouble{fmt.Sprintf("%s at %+.0f dB", mode.name, over), func(c *sim.Config, random *rand.Rand) {
+func withInterferer(mode impair.OtherMode, over dsp.DB) *trouble {
+	return &trouble{fmt.Sprintf("%s at %+.0f dB", mode.Name, over), func(c *sim.Config, random *rand.Rand) {
 		other := make([]float32, 47*dsp.SampleRate)
-		mode.send(other, random, dsp.Centre+dsp.Hz(within(random, float64(c.A.Bandwidth.Width)/2)))
+		mode.Send(other, random, dsp.Centre+dsp.Hz(within(random, float64(c.A.Bandwidth.Width)/2)))
 		gain := float32(sim.SignalGain(c.Path.Noise) * math.Sqrt(over.Ratio()*channel.FullScalePower/dsp.MeanPower(other)))
 		for side := range c.Receiving {
 			at := 0

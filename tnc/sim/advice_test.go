@@ -7,7 +7,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/radiomodel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol"
 	"heaviside/tnc"
 )
@@ -37,7 +37,7 @@ func clip(gain float32) func([]float32) []float32 {
 }
 
 func TestALinkThatWentBadlySaysWhy(t *testing.T) {
-	narrow := radiomodel.Profile{Name: "narrow", Low: 1150, High: 1850, AGCDecay: 1}
+	narrow := impair.Radio{Name: "narrow", Low: 1150, High: 1850, AGCDecay: 1}
 	for name, c := range map[string]struct {
 		want   string
 		snr    dsp.DB

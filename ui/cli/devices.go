@@ -7,7 +7,6 @@ import (
 	"io"
 	"text/tabwriter"
 
-	"heaviside/internal/hid"
 	"heaviside/rig"
 	"heaviside/tnc/audio"
 )
@@ -62,10 +61,8 @@ func listDevices(out io.Writer, sound func(audio.Direction) ([]audio.Device, err
 	}
 	list("Serial ports:", rows, err)
 	var keyers []string
-	for _, d := range hid.List() {
-		if d.CanKey() {
-			keyers = append(keyers, "CM108:"+d.ID+"\tor CM108:"+d.Path)
-		}
+	for _, chip := range rig.KeyingChips() {
+		keyers = append(keyers, "CM108:"+chip.ID+"\tor CM108:"+chip.Path)
 	}
 	list("Sound chips that can key:", keyers, nil)
 	return errors.Join(append(problems, table.Flush())...)

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"heaviside/hostapi"
-	"heaviside/internal/instance"
-	"heaviside/internal/suspend"
 	"heaviside/protocol"
 	"heaviside/tnc"
+	"heaviside/ui/internal/instance"
+	"heaviside/ui/internal/suspend"
 )
 
 // closingTime is how long CLOSE lets a link take to end in order.

@@ -11,10 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"heaviside/internal/guardian"
-	"heaviside/internal/instance"
+	"heaviside/rig/guardian"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
+	"heaviside/ui/internal/instance"
 )
 
 const stationHelp = `Heaviside is a sound-card modem for ARDOP, which carries Winlink e-mail over HF radio, and for WINMOR.
@@ -98,7 +98,7 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 		warning = errSharedSettings
 		log.Warn(warning.Error(), "file", file)
 	}
-	guardian.OfProcess().Prepare(func(err error) { log.Warn(err.Error()) })
+	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
 		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, warning: warning, firstRun: firstRun,

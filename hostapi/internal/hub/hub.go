@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
+	"heaviside/protocol/outbox"
 	"heaviside/tnc"
 )
 

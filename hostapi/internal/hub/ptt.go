@@ -4,7 +4,7 @@ import (
 	"syscall"
 	"time"
 
-	"heaviside/internal/guardian"
+	"heaviside/rig/guardian"
 	"heaviside/tnc"
 )
 
@@ -40,7 +40,7 @@ func (h *Hub) sendPTT(to keyer, keyed bool) {
 // keyedHost is what a host must be sent once it has been told to key.
 type keyedHost struct {
 	unkey []byte // nil while it is unkeyed
-	duty  *guardian.Duty
+	duty  guardian.Duty
 }
 
 // writePTT tells the guardian before the host keys, and lets it off only once the host has been told to unkey.
@@ -49,10 +49,10 @@ func (s *Socket) writePTT(m Message) bool {
 	defer before.duty.Release()
 	s.keyed = (keyedHost{unkey: m.ptt.unkey})
 	if m.ptt.unkey == nil {
-		return before.duty.Reclaim() == guardian.Done || s.writeAsIs(m)
+		return before.duty.Reclaim() || s.writeAsIs(m)
 	}
 	if conn, lendable := s.ReadWriteCloser.(syscall.Conn); lendable {
-		s.keyed.duty = guardian.OfProcess().PostLastWords(conn, m.ptt.unkey, m.ptt.deadline)
+		s.keyed.duty = guardian.PostLastWords(conn, m.ptt.unkey, m.ptt.deadline)
 	}
 	return s.writeAsIs(m)
 }

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"heaviside/dsp"
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
+	"heaviside/protocol/outbox"
 	"heaviside/tnc"
 )
 

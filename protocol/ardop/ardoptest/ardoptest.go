@@ -12,7 +12,6 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/wav"
-	"heaviside/internal/spectrummask"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 )
@@ -136,4 +135,4 @@ func RandomFrame(random *rand.Rand, t ardop.Type) ardop.Frame {
 }
 
 // Occupied returns the lowest and highest frequencies within 26 dB of the strongest, to 3 Hz.
-func Occupied(audio []float32) (low, high dsp.Hz) { return spectrummask.Occupied(audio) }
+func Occupied(audio []float32) (low, high dsp.Hz) { return dsp.OccupiedBand(audio) }

@@ -14,7 +14,6 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
-	"heaviside/internal/spectrummask"
 )
 
 func randomData(seed uint64, n int) []byte {
@@ -126,7 +125,7 @@ func TestEveryBurstStaysWithinItsWidthAndItsPeak(t *testing.T) {
 		for r := range Rate(Rates) {
 			for _, b := range []Burst{burstOf(w, r, time.Second), NewControlBurst(w, 0, 0, r)} {
 				audio := audioOf(t, b)
-				if low, high := spectrummask.Occupied(audio); low < dsp.Centre-dsp.Hz(w)/2 || high > dsp.Centre+dsp.Hz(w)/2 || dsp.Peak(audio) > peakLevel {
+				if low, high := dsp.OccupiedBand(audio); low < dsp.Centre-dsp.Hz(w)/2 || high > dsp.Centre+dsp.Hz(w)/2 || dsp.Peak(audio) > peakLevel {
 					t.Errorf("%s takes %.0f to %.0f Hz, and peaks at %v", b.Name(), low, high, dsp.Peak(audio))
 				}
 				if (dsp.Duration(len(audio)) - b.Duration()).Abs() > time.Millisecond {

@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"heaviside/dsp"
-	"heaviside/internal/outbox"
+	"heaviside/protocol/outbox"
 )
 
 func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {

@@ -1,9 +1,8 @@
 package linkcore
 
 import (
-	"heaviside/internal/carryover"
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
+	"heaviside/protocol/outbox"
 )
 
 // Commands are the public methods that all link layers have alike. A link layer embeds them, and keeps its Core private.
@@ -50,13 +49,13 @@ func (c Commands[T]) Purge() {
 // Restore implements protocol.Commands.
 func (c Commands[T]) Restore() error { return c.core.queued(c.core.Queue.Restore()) }
 
-// Outbox implements carryover.Holder.
+// Outbox implements outbox.Holder.
 func (c Commands[T]) Outbox() *outbox.Queue { return &c.core.Queue }
 
-// DueIDs implements carryover.Holder.
-func (c Commands[T]) DueIDs() (due []carryover.DueID) {
+// DueIDs implements outbox.Holder.
+func (c Commands[T]) DueIDs() (due []outbox.DueID) {
 	for _, id := range c.core.IDs.pending {
-		due = append(due, carryover.DueID{Call: id.Call})
+		due = append(due, outbox.DueID{Call: id.Call})
 		if !id.Demanded {
 			due[len(due)-1].In = min(id.Soon, id.Deadline).Sub(c.core.Now)
 		}
@@ -64,8 +63,8 @@ func (c Commands[T]) DueIDs() (due []carryover.DueID) {
 	return due
 }
 
-// ScheduleID implements carryover.Holder.
-func (c Commands[T]) ScheduleID(due carryover.DueID) {
+// ScheduleID implements outbox.Holder.
+func (c Commands[T]) ScheduleID(due outbox.DueID) {
 	id, at := c.core.IDs.Start(due.Call, c.core.Now), c.core.Now.Add(due.In)
 	id.Deadline, id.Soon = at, at
 }

@@ -8,9 +8,9 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"heaviside/internal/outbox"
 	"heaviside/protocol"
 	"heaviside/protocol/internal/occupancy"
+	"heaviside/protocol/outbox"
 )
 
 // Task is something that keeps the station occupied, such as an ARQ link or a broadcast.

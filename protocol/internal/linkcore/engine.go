@@ -1,16 +1,16 @@
 package linkcore
 
 import (
-	"heaviside/internal/carryover"
 	"heaviside/protocol"
 	"heaviside/protocol/internal/occupancy"
 	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/outbox"
 )
 
 // Layer is a link layer, as its engine sees it.
 type Layer interface {
 	protocol.Commands
-	carryover.Holder
+	outbox.Holder
 	Advance(now protocol.Time, busy bool)
 	HoldBack(full bool)
 	Cancelled() bool

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"heaviside/dsp"
-	"heaviside/internal/carryover"
 	"heaviside/protocol"
+	"heaviside/protocol/outbox"
 )
 
 var sessions = flag.Int("sessions", 300, "how many random sessions to run against each kind of peer")
@@ -128,7 +128,7 @@ func newChaosHost[T any](s *Station[T]) *chaosHost[T] {
 func (h *chaosHost[T]) act(random *rand.Rand, meddle func(*Station[T]), doublings int) {
 	ours, isOurs := h.Layer.(interface {
 		protocol.Commands
-		carryover.Holder
+		outbox.Holder
 	})
 	switch roll := random.IntN(100); {
 	case !h.Layer.State().Linked():

@@ -3,7 +3,7 @@ package link
 import (
 	"slices"
 
-	"heaviside/internal/outbox"
+	"heaviside/protocol/outbox"
 	"heaviside/protocol/winmor"
 )
 

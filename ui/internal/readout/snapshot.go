@@ -5,9 +5,9 @@ package readout
 import (
 	"heaviside/dsp"
 	"heaviside/hostapi"
-	"heaviside/internal/spectrogram"
 	"heaviside/protocol"
 	"heaviside/tnc"
+	"heaviside/waterfall/spectrogram"
 )
 
 // mostRows is how far the waterfall catches up after a pause.

@@ -2,10 +2,10 @@ package webpanel
 
 import (
 	"heaviside/dsp"
-	"heaviside/internal/spectrogram"
 	"heaviside/protocol"
 	"heaviside/tnc"
 	"heaviside/ui/internal/readout"
+	"heaviside/waterfall/spectrogram"
 )
 
 // update is one message to the page. Parts that have not changed are left out. All wording and scaling is done here, so the page only draws.

@@ -21,7 +21,7 @@ import (
 	_ "heaviside/ui" // so that the window's libraries are compiled once, before these tests and not beside them
 )
 
-const root = "../.."
+const root = "../../.."
 
 var built struct {
 	sync.Once

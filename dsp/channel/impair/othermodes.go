@@ -1,4 +1,4 @@
-package bench
+package impair
 
 import (
 	"math"
@@ -7,20 +7,22 @@ import (
 	"heaviside/dsp"
 )
 
-// otherMode imitates something else that is heard on HF. It fills audio at about full scale, around a frequency.
-type otherMode struct {
-	name string
-	send func(audio []float32, random *rand.Rand, centre dsp.Hz)
+// OtherMode imitates something else that is heard on HF.
+// Send fills audio at about full scale, around a frequency.
+type OtherMode struct {
+	Name string
+	Send func(audio []float32, random *rand.Rand, centre dsp.Hz)
 }
 
-var otherModes = []otherMode{
+// OtherModes begins with silence, which leaves the path's noise alone.
+var OtherModes = []OtherMode{
 	{"noise", func([]float32, *rand.Rand, dsp.Hz) {}},
 	{"static crashes", func(audio []float32, random *rand.Rand, _ dsp.Hz) {
 		for range 5 {
-			addCrashes(audio, random, 0.002)
+			AddCrashes(audio, random, 0.002)
 		}
 	}},
-	{"Morse", keyedCarrier},
+	{"Morse", Morse},
 	{"RTTY", frequencyShifts(2, 45.45, 170)},
 	{"Pactor 1", frequencyShifts(2, 100, 200)},
 	{"packet", frequencyShifts(2, 300, 200)},
@@ -33,7 +35,8 @@ var otherModes = []otherMode{
 	{"speech", voice},
 }
 
-func keyedCarrier(audio []float32, random *rand.Rand, centre dsp.Hz) {
+// Morse is a carrier keyed at random, at 10 to 40 words a minute.
+func Morse(audio []float32, random *rand.Rand, centre dsp.Hz) {
 	dot := int(dsp.SampleRate * 1.2 / (10 + 30*random.Float64()))
 	var level, key float64
 	for n, until := 0, 0; n < len(audio); n++ {
@@ -80,7 +83,8 @@ func phaseShifts(carriers, phases int, baud float64, spacing dsp.Hz) func([]floa
 func voice(audio []float32, random *rand.Rand, _ dsp.Hz) {
 	for len(audio) > 0 {
 		syllable := audio[:min(len(audio), dsp.SampleRate/10+random.IntN(dsp.SampleRate/3))]
-		pitch, glide := 90+130*random.Float64(), within(random, 100)
+		pitch := 90 + 130*random.Float64()      // Hz
+		glide := 100 * (2*random.Float64() - 1) // Hz a second
 		resonance := dsp.Scale(dsp.Phasor(dsp.Hz(500+1800*random.Float64()).Step()), 0.96)
 		var ring complex128
 		var cycle float64

@@ -1,6 +1,4 @@
-// Package radiomodel is what an SSB transceiver does to a modem's audio. The profiles are models built from
-// published specifications, not measurements of any one radio.
-package radiomodel
+package impair
 
 import (
 	"fmt"
@@ -15,8 +13,8 @@ import (
 	"heaviside/dsp"
 )
 
-// Profile is a kind of radio. The zero value is an ideal one.
-type Profile struct {
+// Radio is what an SSB transceiver does to a modem's audio. The zero value is an ideal one.
+type Radio struct {
 	Name      string
 	Low, High dsp.Hz // the passband, sending and receiving
 	Crystal   bool   // a crystal filter's ripple and group delay, or else a DSP filter's linear phase
@@ -26,34 +24,35 @@ type Profile struct {
 	Clock     dsp.PPM // between the two sound cards; the path applies it
 }
 
-// The profiles: a modern radio, and an old one.
+// A modern radio, and an old one. Both are models built from published specifications,
+// not measurements of any one radio.
 var (
-	DSP     = Profile{"dsp", 200, 2800, false, 32, 15 * time.Millisecond, 30, 40}
-	Crystal = Profile{"crystal", 300, 2700, true, 25, 40 * time.Millisecond, 150, -150}
+	DSPRadio     = Radio{"dsp", 200, 2800, false, 32, 15 * time.Millisecond, 30, 40}
+	CrystalRadio = Radio{"crystal", 300, 2700, true, 25, 40 * time.Millisecond, 150, -150}
 )
 
-// Parse finds a profile by name.
-func Parse(name string) (Profile, error) {
-	for _, p := range []Profile{DSP, Crystal} {
-		if strings.EqualFold(name, p.Name) {
-			return p, nil
+// ParseRadio finds a radio by name.
+func ParseRadio(name string) (Radio, error) {
+	for _, r := range []Radio{DSPRadio, CrystalRadio} {
+		if strings.EqualFold(name, r.Name) {
+			return r, nil
 		}
 	}
 	if strings.EqualFold(name, "ideal") {
-		return Profile{}, nil
+		return Radio{}, nil
 	}
-	return Profile{}, fmt.Errorf("no radio is called %q: use ideal, dsp or crystal", name)
+	return Radio{}, fmt.Errorf("no radio is called %q: use ideal, dsp or crystal", name)
 }
 
 // Transmit is one transmission after the key-up delay, the filter, the ALC and the amplifier. Full power is an envelope of 1.
-func (p Profile) Transmit(audio []float32) []float32 {
-	if p.Name == "" {
+func (r Radio) Transmit(audio []float32) []float32 {
+	if r.Name == "" {
 		return audio
 	}
 	const alcThreshold, alcDecay = 1.02, 10
 	keyed := append([]float32(nil), audio...)
-	clear(keyed[:min(dsp.Samples(p.KeyUp), len(keyed))])
-	signal, drive := p.filter(keyed), p.drive()
+	clear(keyed[:min(dsp.Samples(r.KeyUp), len(keyed))])
+	signal, drive := r.filter(keyed), r.drive()
 	regulate(signal, new(alcThreshold), alcThreshold, alcDecay, alcThreshold)
 	for n, z := range signal {
 		signal[n] = amplify(z, drive)
@@ -62,23 +61,23 @@ func (p Profile) Transmit(audio []float32) []float32 {
 }
 
 // Receive is the audio after the filter and the AGC, whose peaks come out near 0.35.
-func (p Profile) Receive(audio []float32) []float32 {
-	if p.Name == "" {
+func (r Radio) Receive(audio []float32) []float32 {
+	if r.Name == "" {
 		return audio
 	}
-	signal := p.filter(audio)
-	regulate(signal, new(agcThreshold), agcThreshold, p.AGCDecay, agcPeaks)
+	signal := r.filter(audio)
+	regulate(signal, new(agcThreshold), agcThreshold, r.AGCDecay, agcPeaks)
 	return realPart(signal)
 }
 
 const agcThreshold, agcPeaks = 1e-3, 0.35
 
 // Receiver is Receive for a stream.
-func (p Profile) Receiver() func(audio []float32) []float32 {
-	if p.Name == "" {
-		return p.Receive
+func (r Radio) Receiver() func(audio []float32) []float32 {
+	if r.Name == "" {
+		return r.Receive
 	}
-	taps, past, peak := p.taps(), make([]float32, filterTaps-1), agcThreshold
+	taps, past, peak := r.taps(), make([]float32, filterTaps-1), agcThreshold
 	slices.Reverse(taps)
 	return func(audio []float32) []float32 {
 		past = append(past, audio...)
@@ -89,7 +88,7 @@ func (p Profile) Receiver() func(audio []float32) []float32 {
 			}
 		}
 		past = slices.Delete(past, 0, len(audio))
-		regulate(signal, &peak, agcThreshold, p.AGCDecay, agcPeaks)
+		regulate(signal, &peak, agcThreshold, r.AGCDecay, agcPeaks)
 		return realPart(signal)
 	}
 }
@@ -106,13 +105,13 @@ func realPart(signal []complex128) []float32 {
 const filterTaps = 192
 
 // filter returns the analytic signal, with the filter's tail.
-func (p Profile) filter(audio []float32) []complex128 {
+func (r Radio) filter(audio []float32) []complex128 {
 	signal := make([]complex128, dsp.PowerOfTwo(len(audio)+filterTaps))
 	for n, x := range audio {
 		signal[n] = complex(float64(x), 0)
 	}
 	response := make([]complex128, len(signal))
-	copy(response, p.taps())
+	copy(response, r.taps())
 	fourier.CoefficientsRadix2(response)
 	for f, z := range fourier.CoefficientsRadix2(signal)[:len(signal)/2] {
 		signal[f] = dsp.Scale(z*response[f], 2/float64(len(signal)))
@@ -122,9 +121,9 @@ func (p Profile) filter(audio []float32) []complex128 {
 }
 
 // taps are those of a windowed sinc that is 6 dB down at the edges, or of an 8-pole Chebyshev filter with 1 dB of ripple.
-func (p Profile) taps() []complex128 {
-	centre, half := (p.Low+p.High)/2, (p.High-p.Low)/2
-	if !p.Crystal {
+func (r Radio) taps() []complex128 {
+	centre, half := (r.Low+r.High)/2, (r.High-r.Low)/2
+	if !r.Crystal {
 		taps := make([]complex128, filterTaps)
 		for i := range taps {
 			t := float64(i-filterTaps/2) + 1e-9
@@ -173,7 +172,7 @@ func amplify(z complex128, drive float64) complex128 {
 }
 
 // drive is how hard the amplifier must be driven to give the profile's IMD3, by bisection.
-func (p Profile) drive() float64 {
+func (r Radio) drive() float64 {
 	low, high := 0.3, 2.0
 	for range 20 {
 		middle, cycle := (low+high)/2, make([]complex128, 64)
@@ -181,7 +180,7 @@ func (p Profile) drive() float64 {
 			cycle[n] = amplify(complex(math.Cos(2*math.Pi*float64(n)/float64(len(cycle))), 0), middle)
 		}
 		fourier.CoefficientsRadix2(cycle)
-		if dsp.Decibels(dsp.Power(cycle[1])/dsp.Power(cycle[3])) > p.IMD3 {
+		if dsp.Decibels(dsp.Power(cycle[1])/dsp.Power(cycle[3])) > r.IMD3 {
 			low = middle
 		} else {
 			high = middle

@@ -1,0 +1,25 @@
+package dsp
+
+import "slices"
+
+// OccupiedBand returns the lowest and highest frequencies within 26 dB of the strongest, to 3 Hz.
+func OccupiedBand(audio []float32) (low, high Hz) {
+	const size = 4096
+	audio = slices.Concat(make([]float32, size), audio, make([]float32, size))
+	spectrum, sum := NewSpectrum(size), make([]float64, size/2+1)
+	for at := 0; at+size <= len(audio); at += size / 4 {
+		for bin, power := range spectrum.Power(audio[at:]) {
+			sum[bin] += power
+		}
+	}
+	edge := slices.Max(sum) / DB(26).Ratio()
+	for bin, power := range sum {
+		if power > edge {
+			high = Hz(bin) * SampleRate / size
+			if low == 0 {
+				low = high
+			}
+		}
+	}
+	return low, high
+}
