@@ -2,58 +2,62 @@
 // It is not meant for other programs, and may change in any release.
 package fastmode
 
-import "heaviside/protocol/internal/kennelly"
+import (
+	"heaviside/protocol/internal/kennelly/arq"
+	"heaviside/protocol/internal/kennelly/modem"
+	"heaviside/protocol/internal/kennelly/wire"
+)
 
 // Width is the band that a burst stays within.
-type Width = kennelly.Width
+type Width = wire.Width
 
 // Rate is a row of the table of rates.
-type Rate = kennelly.Rate
+type Rate = wire.Rate
 
 // LinkID is a link's ID.
-type LinkID = kennelly.LinkID
+type LinkID = wire.LinkID
 
 // Message is the content of a control burst.
-type Message = kennelly.Message
+type Message = wire.Message
 
 // Header is all that is needed to decode a burst.
-type Header = kennelly.Header
+type Header = wire.Header
 
 // Burst is one transmission.
-type Burst = kennelly.Burst
+type Burst = wire.Burst
 
 // Options is what steers a receiver.
-type Options = kennelly.Options
+type Options = modem.Options
 
 // Report is all that was made of a burst.
-type Report = kennelly.Report
+type Report = wire.Report
 
 // Receiver finds and decodes bursts.
-type Receiver = kennelly.Receiver
+type Receiver = modem.Receiver
 
 // Inbox puts a stream's blocks in order.
-type Inbox = kennelly.Inbox
+type Inbox = arq.Inbox
 
 // Monitor follows other stations' links.
-type Monitor = kennelly.Monitor
+type Monitor = arq.Monitor
 
 // The modem's limits.
 const (
-	Rates        = kennelly.Rates
-	Fastest      = kennelly.Fastest
-	LongestBurst = kennelly.LongestBurst
-	MessageBits  = kennelly.MessageBits
+	Rates        = wire.Rates
+	Fastest      = wire.Fastest
+	LongestBurst = wire.LongestBurst
+	MessageBits  = wire.MessageBits
 )
 
 // Its tables and functions.
 var (
-	Widths          = kennelly.Widths
-	DefaultOptions  = kennelly.DefaultOptions
-	ParseName       = kennelly.ParseName
-	ParseControl    = kennelly.ParseControl
-	NewBurst        = kennelly.NewBurst
-	NewControlBurst = kennelly.NewControlBurst
-	Modulate        = kennelly.Modulate
-	NewSender       = kennelly.NewSender
-	NewReceiver     = kennelly.NewReceiver
+	Widths          = wire.Widths
+	DefaultOptions  = modem.DefaultOptions
+	ParseName       = wire.ParseName
+	ParseControl    = wire.ParseControl
+	NewBurst        = wire.NewBurst
+	NewControlBurst = wire.NewControlBurst
+	Modulate        = modem.Modulate
+	NewSender       = arq.NewSender
+	NewReceiver     = modem.NewReceiver
 )

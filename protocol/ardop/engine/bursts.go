@@ -6,7 +6,8 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/modem"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 const (
@@ -18,9 +19,9 @@ const (
 
 // burstListener runs Kennelly's receiver while the link layer has a use for it.
 type burstListener struct {
-	receiver *kennelly.Receiver // nil while it has none
-	widths   []kennelly.Width
-	link     kennelly.LinkID
+	receiver *modem.Receiver // nil while it has none
+	widths   []wire.Width
+	link     wire.LinkID
 	inLink   bool
 
 	now, began protocol.Time // by the engine's clock; the receiver's starts when it does
@@ -42,12 +43,12 @@ func (e *engine) hearBursts(audio []float32) {
 	}
 	if !slices.Equal(widths, b.widths) || link != b.link || inLink != b.inLink {
 		b.receiver, b.widths, b.link, b.inLink, b.began = nil, widths, link, inLink, b.now
-		options := kennelly.Options{Widths: widths, TuningRange: max(e.settings.TuningRange, peerRange)}
+		options := modem.Options{Widths: widths, TuningRange: max(e.settings.TuningRange, peerRange)}
 		if inLink {
-			options.Centre, options.TuningRange, options.Wanted = b.offset, peerRange, func(id kennelly.LinkID) bool { return id == link }
+			options.Centre, options.TuningRange, options.Wanted = b.offset, peerRange, func(id wire.LinkID) bool { return id == link }
 		}
 		if widths != nil {
-			b.receiver = kennelly.NewReceiver(options, e.heardBurst)
+			b.receiver = modem.NewReceiver(options, e.heardBurst)
 		}
 	}
 	b.samples += int64(len(audio))
@@ -64,7 +65,7 @@ func (e *engine) hearBursts(audio []float32) {
 	b.announced = arriving
 }
 
-func (e *engine) heardBurst(r kennelly.Report) {
+func (e *engine) heardBurst(r wire.Report) {
 	r.Start, r.End = r.Start+e.bursts.began, r.End+e.bursts.began
 	e.bursts.note(r.Offset, e.bursts.inLink)
 	e.link.HeardBurst(r)
@@ -83,9 +84,9 @@ func (b *burstListener) note(offset dsp.Hz, isPeer bool) {
 
 func (b *burstListener) onAir() bool { return b.receiver != nil && b.receiver.OnAir() }
 
-func modulate(bursts []kennelly.Burst) (audio []float32, err error) {
+func modulate(bursts []wire.Burst) (audio []float32, err error) {
 	for _, b := range bursts {
-		part, err := kennelly.Modulate(b)
+		part, err := modem.Modulate(b)
 		if err != nil {
 			return nil, err
 		}

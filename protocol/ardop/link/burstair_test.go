@@ -6,7 +6,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linktest"
 )
 
@@ -28,7 +28,7 @@ func (s *station) isFast() bool {
 // firstBurstLevel is that of a control burst which has data behind it, and so is delivered when it is announced.
 const firstBurstLevel = 10
 
-func burstTiming(bursts []kennelly.Burst) linktest.Timing {
+func burstTiming(bursts []wire.Burst) linktest.Timing {
 	timing := linktest.Timing{Lock: 60 * time.Millisecond, Sensed: 250 * time.Millisecond, Header: bursts[0].Duration()}
 	for _, b := range bursts {
 		timing.Length += b.Duration()
@@ -46,13 +46,13 @@ func deliverBurst(f *flight, index int, to *seat, level dsp.DB) {
 	if widths, link, known := l.BurstSearch(); !slices.Contains(widths, b.Width) || known && link != b.Link {
 		return
 	}
-	r := kennelly.Report{Header: b.Header, SNR: level - 2, Start: f.Start.Add(f.Delay)}
+	r := wire.Report{Header: b.Header, SNR: level - 2, Start: f.Start.Add(f.Delay)}
 	if index > 0 {
 		r.Start = r.Start.Add(f.Sent.Bursts[0].Duration())
 	}
 	r.End = r.Start.Add(b.Duration())
 	for i, block := range b.Blocks {
-		v := kennelly.Verdict{Held: 0.1 * float64(f.Failed%16), SINR: level - 2 + dsp.Decibels(3000/b.Width.Baud())}
+		v := wire.Verdict{Held: 0.1 * float64(f.Failed%16), SINR: level - 2 + dsp.Decibels(3000/b.Width.Baud())}
 		v.OK = !f.Damaged || f.Failed>>(i%8)&1 == 0
 		if v.OK {
 			v.Block = block

@@ -5,16 +5,16 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 // burstPath is what a link knows of sending Kennelly's bursts: their IDs and width, and how long their headers and pauses must be.
 type burstPath struct {
 	*exchange
-	ours, theirs kennelly.Stream
-	epoch        kennelly.Epoch   // of the last change that was agreed
-	width        kennelly.Width   // of ours
-	widths       []kennelly.Width // that the peer may use
+	ours, theirs wire.Stream
+	epoch        wire.Epoch   // of the last change that was agreed
+	width        wire.Width   // of ours
+	widths       []wire.Width // that the peer may use
 
 	heardAt  dsp.DB // the peak SNR at which the peer hears us
 	hearing  dsp.DB // and we it
@@ -33,14 +33,14 @@ func (p *burstPath) lead() time.Duration {
 }
 
 // control returns a burst that is made longer with each silence.
-func (p *burstPath) control(c kennelly.Control, lead time.Duration) kennelly.Burst {
+func (p *burstPath) control(c wire.Control, lead time.Duration) wire.Burst {
 	const perSilence = 6 // dB
 	width := p.width
 	if p.silences >= 3 && p.silences%3 == 0 { // something may lie on the rest of the band
-		width = kennelly.Widths[0]
+		width = wire.Widths[0]
 	}
 	b := c.Burst(width, p.ours.Link, min(p.heardAt, p.hearing+asymmetry)-p.fading-dsp.DB(perSilence*p.silences))
-	b.HeaderTime = min(b.HeaderTime+lead, kennelly.LongestHeader)
+	b.HeaderTime = min(b.HeaderTime+lead, wire.LongestHeader)
 	return b
 }
 
@@ -48,7 +48,7 @@ func (p *burstPath) control(c kennelly.Control, lead time.Duration) kennelly.Bur
 const asymmetry dsp.DB = 3
 
 // heard takes the measurements of any burst of the peer's.
-func (p *burstPath) heard(r kennelly.Report) {
+func (p *burstPath) heard(r wire.Report) {
 	if r.Runs == nil {
 		p.answerLength = r.End.Sub(r.Start)
 	}
@@ -74,8 +74,8 @@ func (p *burstPath) answeredBy(start protocol.Time) {
 // patience is how long after our transmission its answer should have been sensed, or heard.
 func (p *burstPath) patience() time.Duration {
 	const verdict, growth = 500 * time.Millisecond, 400 * time.Millisecond
-	expected := p.control(kennelly.Control{}, 0).Duration()
-	return p.latency + verdict + min(max(p.answerLength, expected)*5/4+growth*time.Duration(min(p.silences, 5)), kennelly.LongestHeader+time.Second)
+	expected := p.control(wire.Control{}, 0).Duration()
+	return p.latency + verdict + min(max(p.answerLength, expected)*5/4+growth*time.Duration(min(p.silences, 5)), wire.LongestHeader+time.Second)
 }
 
 // ask has the repeat timer start once the bursts have gone.
@@ -85,7 +85,7 @@ func (p *burstPath) ask(t Transmission) Transmission {
 }
 
 // replyTurn is the turn in which to answer a burst.
-func (p *burstPath) replyTurn(r kennelly.Report) turn { return p.link.replyAfter(r.End) }
+func (p *burstPath) replyTurn(r wire.Report) turn { return p.link.replyAfter(r.End) }
 
 // describe is what hosts and the panel are told of a transmission of bursts.
 func (t Transmission) describe() protocol.FrameSent {
@@ -97,7 +97,7 @@ func (t Transmission) describe() protocol.FrameSent {
 	return sent
 }
 
-func burstReport(h kennelly.Header, repeated int) protocol.BurstReport {
+func burstReport(h wire.Header, repeated int) protocol.BurstReport {
 	if h.Runs == nil {
 		return protocol.BurstReport{}
 	}
@@ -105,14 +105,14 @@ func burstReport(h kennelly.Header, repeated int) protocol.BurstReport {
 }
 
 // BurstArriving says that the body of a burst is on the air.
-func (l *Link) BurstArriving(h kennelly.Header) {
+func (l *Link) BurstArriving(h wire.Header) {
 	if s := l.session(); s != nil && s.change != nil && h.Link == s.change.path.theirs.Link {
-		l.burstUntil = l.core.Now.Add(kennelly.LongestBurst)
+		l.burstUntil = l.core.Now.Add(wire.LongestBurst)
 	}
 }
 
 // HeardBurst takes a burst from Kennelly's receiver.
-func (l *Link) HeardBurst(r kennelly.Report) {
+func (l *Link) HeardBurst(r wire.Report) {
 	l.burstUntil = 0
 	if l.core.Transmitting() {
 		return
@@ -129,7 +129,7 @@ func (l *Link) HeardBurst(r kennelly.Report) {
 	}
 }
 
-func (l *Link) reportBurst(r kennelly.Report, linked bool) {
+func (l *Link) reportBurst(r wire.Report, linked bool) {
 	frame := protocol.FrameReport{
 		Name: r.Describe(), Session: byte(r.Link), Linked: linked, OK: r.IsWhole(), Burst: burstReport(r.Header, r.BlockCount()), Quality: 100,
 		Clock: r.Clock, SNR: r.SNR, Offset: r.Offset, Constellation: r.Constellation, BandSNR: r.BandSNR,
@@ -147,7 +147,7 @@ func (l *Link) reportBurst(r kennelly.Report, linked bool) {
 }
 
 // BurstSearch says which bursts are of use now: none if it has no widths, and all if the link is not known.
-func (l *Link) BurstSearch() (widths []kennelly.Width, link kennelly.LinkID, known bool) {
+func (l *Link) BurstSearch() (widths []wire.Width, link wire.LinkID, known bool) {
 	var path *burstPath
 	switch s := l.session(); {
 	case s != nil && s.change != nil:
@@ -155,7 +155,7 @@ func (l *Link) BurstSearch() (widths []kennelly.Width, link kennelly.LinkID, kno
 	case s == nil && l.timeWait.path != nil && l.core.Now < l.timeWait.until:
 		path = l.timeWait.path
 	case s == nil && l.core.Settings.FastMode != protocol.FastOff && l.core.Monitoring():
-		return kennelly.Widths[:], 0, false
+		return wire.Widths[:], 0, false
 	default:
 		return nil, 0, false
 	}

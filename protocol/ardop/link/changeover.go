@@ -7,7 +7,8 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/arq"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 // invitation is the quality in the ACK of a ConAck, an IDLE or a BREAK, from a station that would take an offer. Other stations
@@ -24,7 +25,7 @@ type changeover struct {
 	fast *selectiveRepeat
 	fallback
 
-	latest    kennelly.Epoch // that either station has proposed
+	latest    wire.Epoch // that either station has proposed
 	proposal  *proposal      // ours, until it is answered
 	answerDue bool
 	capable   bool // the peer has answered an IDLE or a BREAK with an invitation, or been heard in Kennelly
@@ -33,7 +34,7 @@ type changeover struct {
 }
 
 type proposal struct {
-	kind    kennelly.Kind // an offer is withdrawn if it goes unanswered, and a restart is repeated
+	kind    wire.Kind // an offer is withdrawn if it goes unanswered, and a restart is repeated
 	toARDOP bool          // the last try
 	purge   bool
 	tries   int
@@ -42,29 +43,29 @@ type proposal struct {
 // newChangeover returns nil if the link must stay ARDOP. last is the handshake's last frame.
 func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeover {
 	settings := &s.link.core.Settings
-	if settings.FastMode == protocol.FastOff || settings.FSKOnly || kennelly.Width(s.width) < kennelly.Widths[0] {
+	if settings.FastMode == protocol.FastOff || settings.FSKOnly || wire.Width(s.width) < wire.Widths[0] {
 		return nil
 	}
 	c := &changeover{session: s, slow: slow}
 	invited, weak := last.Type == ardop.ACK(invitation), last.Measured.SNR < weakSNR
 	c.mayOffer, c.mayAsk = invited && !weak, s.outgoing && (invited || weak && isOurReport(s.conAck.Leader))
 	slow.invites = true
-	streams, level := kennelly.Streams(s.caller, s.target), s.conAck.Measured.SNR+controlPAPR
+	streams, level := wire.Streams(s.caller, s.target), s.conAck.Measured.SNR+controlPAPR
 	if !s.outgoing {
 		streams[0], streams[1] = streams[1], streams[0]
 	}
-	c.path = burstPath{exchange: &s.exchange, ours: streams[0], theirs: streams[1], width: kennelly.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
-	c.path.widths = slices.Compact([]kennelly.Width{kennelly.Widths[0], c.path.width})
+	c.path = burstPath{exchange: &s.exchange, ours: streams[0], theirs: streams[1], width: wire.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
+	c.path.widths = slices.Compact([]wire.Width{wire.Widths[0], c.path.width})
 	if c.allowsWide() {
 		c.path.widths = append(c.path.widths, wideWidth)
 	}
 	slow.reserved = c.isChange
-	c.fast = &selectiveRepeat{burstPath: &c.path, sender: kennelly.NewSender(c.path.width, c.path.ours.Link, level, &s.link.core.Queue)}
+	c.fast = &selectiveRepeat{burstPath: &c.path, sender: arq.NewSender(c.path.width, c.path.ours.Link, level, &s.link.core.Queue)}
 	return c
 }
 
 const (
-	wideWidth    kennelly.Width = 2400
+	wideWidth    wire.Width = 2400
 	usualLatency                = 400 * time.Millisecond
 )
 
@@ -95,7 +96,7 @@ func (c *changeover) at() position {
 func (c *changeover) act() (Transmission, bool) {
 	if p := c.proposal; p != nil && p.tries > 0 && !c.next.Reply {
 		c.path.silences++
-		if p.kind == kennelly.KindOffer {
+		if p.kind == wire.KindOffer {
 			c.proposal = nil
 			c.offerFailed()
 		}
@@ -132,7 +133,7 @@ func (c *changeover) offer() (Transmission, bool) {
 	}
 	c.path.latency, c.path.hearing = c.guard.latency, c.slow.gears.heard
 	c.path.heardAt = c.path.hearing
-	offer, size := c.change(kennelly.KindOffer, c.latest+1), c.link.core.Queue.Size()
+	offer, size := c.change(wire.KindOffer, c.latest+1), c.link.core.Queue.Size()
 	offer.DataFollows = size > 0
 	b := c.path.control(offer, c.path.lead())
 	if size > 0 && c.goesFirstInARDOP(size, b) {
@@ -142,13 +143,13 @@ func (c *changeover) offer() (Transmission, bool) {
 		c.mayOffer, c.mayAsk = false, false
 		return c.transmit(c.frame(ardop.Idle)), true
 	}
-	c.latest, c.proposal, c.mayOffer = c.latest+1, &proposal{kind: kennelly.KindOffer, tries: 1}, false
-	return c.path.ask(Transmission{Bursts: []kennelly.Burst{b}}), true
+	c.latest, c.proposal, c.mayOffer = c.latest+1, &proposal{kind: wire.KindOffer, tries: 1}, false
+	return c.path.ask(Transmission{Bursts: []wire.Burst{b}}), true
 }
 
 // goesFirstInARDOP is for a message that one frame will carry. A link's first may be its only one, and if that is
 // short, the little that Kennelly could save is not worth the risk of an offer lost to interference.
-func (c *changeover) goesFirstInARDOP(size int, offer kennelly.Burst) bool {
+func (c *changeover) goesFirstInARDOP(size int, offer wire.Burst) bool {
 	const short, burstsInAll, turnarounds = 256, 4, 2
 	mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
 	quicker := mode.Duration()+cycleOverhead/2 < burstsInAll*offer.Duration()+turnarounds*c.path.latency
@@ -159,7 +160,7 @@ func (c *changeover) goesFirstInARDOP(size int, offer kennelly.Burst) bool {
 const longestUninvited = 450 * time.Millisecond
 
 func (c *changeover) restart(p proposal) {
-	p.kind = kennelly.KindRestart
+	p.kind = wire.KindRestart
 	c.data.suspend()
 	c.proposal = &p
 }
@@ -173,25 +174,25 @@ func (c *changeover) propose() Transmission {
 	}
 	p.toARDOP = p.toARDOP || c.mustLeaveKennelly() || !c.allowsKennelly()
 	c.latest, p.tries, c.awaiting = c.latest+1, p.tries+1, true
-	restart := c.change(kennelly.KindRestart, c.latest)
+	restart := c.change(wire.KindRestart, c.latest)
 	restart.DataFollows = c.link.core.Queue.Size() > 0
 	restart.Change.Break = p.purge
 	if p.toARDOP {
 		c.onSent = func() { c.next = c.link.core.RepeatTurn(answerTime + c.path.latency) }
 		return c.inARDOP(restart)
 	}
-	return c.path.ask(Transmission{Bursts: []kennelly.Burst{c.path.control(restart, c.path.lead())}})
+	return c.path.ask(Transmission{Bursts: []wire.Burst{c.path.control(restart, c.path.lead())}})
 }
 
-func (c *changeover) change(kind kennelly.Kind, e kennelly.Epoch) kennelly.Control {
-	return kennelly.Control{
+func (c *changeover) change(kind wire.Kind, e wire.Epoch) wire.Control {
+	return wire.Control{
 		Kind: kind, Received: c.path.theirs.Origin.Plus(int(c.at().received)),
-		Change: kennelly.Change{Epoch: e, Version: kennelly.Version, Level: c.path.hearing, Wide: c.allowsWide()},
+		Change: wire.Change{Epoch: e, Version: wire.Version, Level: c.path.hearing, Wide: c.allowsWide()},
 	}
 }
 
 func (c *changeover) sendAnswer() Transmission {
-	answer := c.change(kennelly.KindAnswer, c.path.epoch)
+	answer := c.change(wire.KindAnswer, c.path.epoch)
 	c.answerDue = false
 	if c.isFast() {
 		return c.fast.sendAfter(answer)
@@ -201,12 +202,12 @@ func (c *changeover) sendAnswer() Transmission {
 }
 
 // heardChange takes an offer, a restart or an answer, in either waveform. It ended at a time.
-func (c *changeover) heardChange(m kennelly.Control, start, end protocol.Time, inARDOP bool) {
+func (c *changeover) heardChange(m wire.Control, start, end protocol.Time, inARDOP bool) {
 	arrived := m.Received.Past(c.path.ours.Origin.Plus(int(c.at().confirmed)))
-	if arrived > c.link.core.Queue.InHand() || m.Change.Version < kennelly.Version || !c.accepts(m, inARDOP) {
+	if arrived > c.link.core.Queue.InHand() || m.Change.Version < wire.Version || !c.accepts(m, inARDOP) {
 		return
 	}
-	asked := m.Kind != kennelly.KindAnswer
+	asked := m.Kind != wire.KindAnswer
 	if !asked {
 		c.path.answeredBy(start)
 	} else if c.isFast() {
@@ -237,18 +238,18 @@ func (c *changeover) heardChange(m kennelly.Control, start, end protocol.Time, i
 }
 
 // accepts decides between proposals that cross, and keeps out the stale.
-func (c *changeover) accepts(m kennelly.Control, inARDOP bool) bool {
+func (c *changeover) accepts(m wire.Control, inARDOP bool) bool {
 	switch e, mine := m.Change.Epoch, c.proposal; {
-	case m.Kind == kennelly.KindAnswer:
+	case m.Kind == wire.KindAnswer:
 		return mine != nil && mine.tries > 0 && e == c.latest && inARDOP == mine.toARDOP
-	case m.Kind == kennelly.KindOffer && (inARDOP || !c.isFast() && (c.slow.isSender() || !c.allowsKennelly())):
+	case m.Kind == wire.KindOffer && (inARDOP || !c.isFast() && (c.slow.isSender() || !c.allowsKennelly())):
 		return false // its mark is sure only while we are the IRS
 	default:
 		return e.After(c.latest) || e == c.latest && mine != nil && mine.tries > 0 && !c.outgoing
 	}
 }
 
-func (c *changeover) transferFor(m kennelly.Control, inARDOP bool) transfer {
+func (c *changeover) transferFor(m wire.Control, inARDOP bool) transfer {
 	if inARDOP {
 		return c.slow
 	}
@@ -257,7 +258,7 @@ func (c *changeover) transferFor(m kennelly.Control, inARDOP bool) transfer {
 		c.fast.sender.Doubt(m.Change.Level)
 	} else if !c.isFast() {
 		const margin dsp.DB = 2 // for a level that was measured on another waveform
-		c.path.width = kennelly.Width(c.width)
+		c.path.width = wire.Width(c.width)
 		if m.Change.Wide && c.allowsWide() {
 			c.path.width = wideWidth
 		}
@@ -281,7 +282,7 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 		c.capable = true
 	}
 	switch {
-	case c.proposal != nil && c.proposal.kind == kennelly.KindOffer && kind == ardop.KindBreak:
+	case c.proposal != nil && c.proposal.kind == wire.KindOffer && kind == ardop.KindBreak:
 		c.proposal = nil
 		return true
 	case !c.isFast() && c.proposal == nil:
@@ -297,17 +298,17 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 }
 
 // heardBurst takes a burst of the peer's.
-func (s *session) heardBurst(r kennelly.Report) {
+func (s *session) heardBurst(r wire.Report) {
 	c := s.change
 	c.capable = true
-	m, known := kennelly.ParseControl(r.Message, r.Supplement)
+	m, known := wire.ParseControl(r.Message, r.Supplement)
 	c.path.heard(r)
 	if !c.isFast() && r.Level() > unclipped {
 		c.path.hearing = max(r.Level(), c.slow.gears.heard)
 	}
 	switch running := c.isFast() && c.proposal == nil; {
 	case r.Runs == nil && !known:
-	case r.Runs == nil && m.Kind >= kennelly.KindClose:
+	case r.Runs == nil && m.Kind >= wire.KindClose:
 		s.heardClosing(m, r)
 	case s.closing:
 		if r.Runs == nil && c.isFast() {
@@ -316,7 +317,7 @@ func (s *session) heardBurst(r kennelly.Report) {
 		if !m.DataFollows {
 			s.next = c.path.replyTurn(r)
 		}
-	case r.Runs == nil && m.Kind >= kennelly.KindOffer:
+	case r.Runs == nil && m.Kind >= wire.KindOffer:
 		c.heardChange(m, r.Start, r.End, false)
 	case running && r.Runs == nil:
 		c.fast.heardStatus(r, m)
@@ -324,6 +325,6 @@ func (s *session) heardBurst(r kennelly.Report) {
 		c.fast.heardData(r)
 	case c.proposal != nil && (r.Runs != nil || !m.DataFollows):
 		// It has not heard our proposal, or we its answer. It is listening now.
-		c.proposal.kind, s.next = kennelly.KindRestart, c.path.replyTurn(r)
+		c.proposal.kind, s.next = wire.KindRestart, c.path.replyTurn(r)
 	}
 }

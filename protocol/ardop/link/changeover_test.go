@@ -12,7 +12,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 const handshake = "A:ConReq2000M B:ConAck2000 A:ConAck2000 B:DataACK"
@@ -147,7 +147,7 @@ func TestBurstsKeepWithinTheWidthThatBothAllow(t *testing.T) {
 	for _, c := range []struct {
 		link protocol.Bandwidth
 		a, b protocol.FastMode
-		want kennelly.Width
+		want wire.Width
 	}{
 		{2000, protocol.FastWide, protocol.FastWide, 2400}, {2000, protocol.FastWide, protocol.FastOn, 2000}, {2000, protocol.FastOn, protocol.FastWide, 2000},
 		{1000, protocol.FastWide, protocol.FastWide, 1000}, {500, protocol.FastWide, protocol.FastWide, 500}, {200, protocol.FastWide, protocol.FastWide, 0},
@@ -158,9 +158,9 @@ func TestBurstsKeepWithinTheWidthThatBothAllow(t *testing.T) {
 		w.connect(t, a, b)
 		w.carry(t, a, b, text(40000*int(c.link)/2000))
 		w.carry(t, b, a, text(500))
-		var widest kennelly.Width
+		var widest wire.Width
 		for _, f := range w.Log {
-			if f.End.Sub(f.Start) > kennelly.LongestBurst {
+			if f.End.Sub(f.Start) > wire.LongestBurst {
 				t.Errorf("a transmission lasts %v", f.End.Sub(f.Start))
 			}
 			for _, burst := range f.Sent.Bursts {
@@ -260,14 +260,14 @@ func TestDataThatLooksLikeARestartIsStillData(t *testing.T) {
 	w.connect(t, a, b)
 	w.Run(8 * time.Second)
 	c := a.session().change
-	w.carry(t, a, b, c.inARDOP(c.change(kennelly.KindRestart, c.latest+1)).Frame.Data)
+	w.carry(t, a, b, c.inARDOP(c.change(wire.KindRestart, c.latest+1)).Frame.Data)
 }
 
 func TestALaterVersionIsAnsweredInOurs(t *testing.T) {
 	w, a, b := newFastAir()
 	w.FateOf = func(f *flight) fate {
 		if f.Number == 4 {
-			offer, _ := kennelly.ParseControl(f.Sent.Bursts[0].Message, nil)
+			offer, _ := wire.ParseControl(f.Sent.Bursts[0].Message, nil)
 			offer.Change.Version++
 			f.Sent.Bursts[0].Message, _ = offer.Pack()
 			f.Sent.Bursts[0].Supplement = []byte("news")
@@ -276,7 +276,7 @@ func TestALaterVersionIsAnsweredInOurs(t *testing.T) {
 	}
 	w.connect(t, a, b)
 	w.carry(t, a, b, text(1000))
-	if answer, _ := kennelly.ParseControl(w.Log[5].Sent.Bursts[0].Message, nil); answer.Kind != kennelly.KindAnswer || answer.Change.Version != kennelly.Version {
+	if answer, _ := wire.ParseControl(w.Log[5].Sent.Bursts[0].Message, nil); answer.Kind != wire.KindAnswer || answer.Change.Version != wire.Version {
 		t.Errorf("the answer is %+v", answer)
 	}
 }

@@ -5,7 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -21,7 +21,7 @@ type timeWait struct {
 	own     protocol.CallSign
 	until   protocol.Time
 	path    *burstPath // nil unless it was closed in Kennelly
-	closed  kennelly.Control
+	closed  wire.Control
 }
 
 func (s *session) Disconnect() {
@@ -55,7 +55,7 @@ func (s *session) sendDisc() (Transmission, bool) {
 	if s.change != nil && s.change.isFast() && (s.tries > 2 || s.tries == 1) {
 		path := &s.change.path
 		path.silences, s.awaiting = discTries-1-s.tries, true
-		return path.ask(Transmission{Bursts: []kennelly.Burst{path.control(s.change.change(kennelly.KindClose, path.epoch), path.lead())}}), true
+		return path.ask(Transmission{Bursts: []wire.Burst{path.control(s.change.change(wire.KindClose, path.epoch), path.lead())}}), true
 	}
 	return s.transmit(s.frame(ardop.Disc)), true
 }
@@ -74,26 +74,26 @@ func (l *Link) heardLateDisc(r ardop.Reception) {
 }
 
 // heardClosing takes Kennelly's DISC or END. Each carries a mark, so no report need go before it.
-func (s *session) heardClosing(m kennelly.Control, r kennelly.Report) {
+func (s *session) heardClosing(m wire.Control, r wire.Report) {
 	c, l := s.change, s.link
-	if c.isFast() && !c.fast.confirm(m.Received) || m.Kind == kennelly.KindClosed && !s.closeSent {
+	if c.isFast() && !c.fast.confirm(m.Received) || m.Kind == wire.KindClosed && !s.closeSent {
 		return
 	}
-	if m.Kind == kennelly.KindClosed {
+	if m.Kind == wire.KindClosed {
 		s.heardEnd()
 		return
 	}
-	closed := c.change(kennelly.KindClosed, c.path.epoch)
+	closed := c.change(wire.KindClosed, c.path.epoch)
 	s.end(protocol.Closed)
 	l.timeWait, c.path.silences = timeWait{s.id, s.own, l.core.Now.Add(timeWaitLength), &c.path, closed}, 0
 	l.heardLateClose(r)
 }
 
-func (l *Link) heardLateClose(r kennelly.Report) {
+func (l *Link) heardLateClose(r wire.Report) {
 	f := l.timeWait
-	if m, _ := kennelly.ParseControl(r.Message, nil); f.path != nil && r.Link == f.path.theirs.Link && m.Kind == kennelly.KindClose && l.core.Now < f.until {
+	if m, _ := wire.ParseControl(r.Message, nil); f.path != nil && r.Link == f.path.theirs.Link && m.Kind == wire.KindClose && l.core.Now < f.until {
 		f.path.heard(r)
-		l.oneShots = append(l.oneShots, oneShot{Transmission{Bursts: []kennelly.Burst{f.path.control(f.closed, f.path.lead())}}, f.path.replyTurn(r), f.own})
+		l.oneShots = append(l.oneShots, oneShot{Transmission{Bursts: []wire.Burst{f.path.control(f.closed, f.path.lead())}}, f.path.replyTurn(r), f.own})
 		f.path.silences++
 		l.identifySoon(f.own)
 	}

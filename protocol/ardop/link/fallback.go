@@ -10,7 +10,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 const (
@@ -173,25 +173,25 @@ func (g *gearbox) promise(level dsp.DB) (rate float64) {
 // the message, and a CRC-32 of both. Data that happens to be such a payload is cut one byte shorter.
 const changeBytes = 8 + crc32.Size
 
-func packInARDOP(m kennelly.Message, from kennelly.Stream) []byte {
+func packInARDOP(m wire.Message, from wire.Stream) []byte {
 	fields := binary.BigEndian.AppendUint64(nil, uint64(from.Link)<<48|uint64(m))
 	return binary.BigEndian.AppendUint32(fields, crc32.ChecksumIEEE(fields))
 }
 
-func (c *changeover) inARDOP(m kennelly.Control) Transmission {
+func (c *changeover) inARDOP(m wire.Control) Transmission {
 	message, _ := m.Pack()
 	frame := c.frame(ardop.Modes[0].Even)
 	frame.Data = packInARDOP(message, c.path.ours)
 	return Transmission{Frame: frame, Leader: c.leader.usual + min(time.Duration(c.path.silences)*leaderBoost, mostBoost)}
 }
 
-func parseInARDOP(data []byte, from kennelly.Stream) (m kennelly.Control, ok bool) {
+func parseInARDOP(data []byte, from wire.Stream) (m wire.Control, ok bool) {
 	if len(data) != changeBytes {
 		return m, false
 	}
-	message := kennelly.Message(binary.BigEndian.Uint64(data) & (1<<kennelly.MessageBits - 1))
-	m, ok = kennelly.ParseControl(message, nil)
-	return m, ok && (m.Kind == kennelly.KindRestart || m.Kind == kennelly.KindAnswer) && bytes.Equal(data, packInARDOP(message, from))
+	message := wire.Message(binary.BigEndian.Uint64(data) & (1<<wire.MessageBits - 1))
+	m, ok = wire.ParseControl(message, nil)
+	return m, ok && (m.Kind == wire.KindRestart || m.Kind == wire.KindAnswer) && bytes.Equal(data, packInARDOP(message, from))
 }
 
 // mayBeChange picks out a restart, or its answer, of a link that we are not in, or no longer. Of a failed frame only the form is known.
@@ -199,7 +199,7 @@ func mayBeChange(r ardop.Reception) bool {
 	if r.Session == ardop.NoSession || r.Type != ardop.Modes[0].Even || len(r.Data) != changeBytes {
 		return false
 	}
-	_, is := parseInARDOP(r.Data, kennelly.Stream{Link: kennelly.LinkID(binary.BigEndian.Uint16(r.Data))})
+	_, is := parseInARDOP(r.Data, wire.Stream{Link: wire.LinkID(binary.BigEndian.Uint16(r.Data))})
 	return is || !r.OK
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 // confirmTries is how often a caller repeats its ConAck.
@@ -137,7 +137,7 @@ func (s *session) connect(r ardop.Reception) {
 	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: gears}
 	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first, r)
 	first.begin(r)
-	if s.change != nil && s.change.mayOffer && s.change.path.control(kennelly.Control{}, 0).Duration() < longestUninvited {
+	if s.change != nil && s.change.mayOffer && s.change.path.control(wire.Control{}, 0).Duration() < longestUninvited {
 		s.next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send
 	}
 }

@@ -12,7 +12,8 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/arq"
+	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -35,7 +36,7 @@ type Transmission struct {
 	Morse   protocol.Keying // the call sign in Morse follows an ID frame
 	TwoTone bool            // the test signal goes out in place of a frame
 
-	Bursts  []kennelly.Burst // or these do, back to back
+	Bursts  []wire.Burst // or these do, back to back
 	repeats int              // the blocks in them that have been sent before
 }
 
@@ -78,7 +79,7 @@ type Link struct {
 	testing    bool // the two-tone test is on the air
 
 	monitor monitor
-	others  kennelly.Monitor
+	others  arq.Monitor
 	// burstUntil keeps us quiet while a burst of the peer's is arriving, which may outlast any ARDOP frame.
 	burstUntil protocol.Time
 	timeWait   timeWait

@@ -6,7 +6,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -96,7 +96,7 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 	}
 }
 
-func (l *Link) heardBurstOutsideLink(r kennelly.Report) {
+func (l *Link) heardBurstOutsideLink(r wire.Report) {
 	l.heardLateClose(r)
 	if l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.theirs.Link) {
 		for _, data := range l.others.Fresh(r) {

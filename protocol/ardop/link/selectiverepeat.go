@@ -6,7 +6,8 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/arq"
+	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linkcore"
 )
 
@@ -18,7 +19,7 @@ const (
 	// keepAlive is the pause after which an idle sender shows that the channel is still in use.
 	keepAlive = 10 * time.Second
 	// turnPatience is how long we wait for a station that has said that it would go on: a lost burst, and a lost poll.
-	turnPatience = kennelly.LongestBurst + 2*kennelly.LongestHeader
+	turnPatience = wire.LongestBurst + 2*wire.LongestHeader
 )
 
 // unclipped is the level below which a control burst's own clipping hides none of its strength.
@@ -33,17 +34,17 @@ type selectiveRepeat struct {
 	*burstPath
 	position
 	role   protocol.State // ISS, Idle or IRS
-	sender *kennelly.Sender
+	sender *arq.Sender
 	meter  goodput
 
-	sequence kennelly.Sequence // of our last data burst
-	unjudged *kennelly.Burst   // that burst, until the peer has said what became of it
+	sequence wire.Sequence // of our last data burst
+	unjudged *wire.Burst   // that burst, until the peer has said what became of it
 	polled   bool              // we have asked
 	promised bool              // it said that more would come
 	peerFull bool
 
-	inbox      kennelly.Inbox
-	status     kennelly.Status // of the peer's last data burst
+	inbox      arq.Inbox
+	status     wire.Status // of the peer's last data burst
 	reportDue  bool
 	peerGoesOn bool // it has more to send, or to send again
 	breakAsked bool
@@ -87,11 +88,11 @@ func (k *selectiveRepeat) act() (Transmission, bool) {
 	case k.unjudged != nil || k.peerFull && k.wantsTurn():
 		return k.poll(), true
 	case k.maySend() && (k.reportDue || k.role == protocol.IRS):
-		return k.sendAfter(k.report(kennelly.KindReport)), true
+		return k.sendAfter(k.report(wire.KindReport)), true
 	case k.maySend():
 		return k.sendData(nil), true
 	case k.reportDue || k.role != protocol.IRS && (k.promised || !k.next.Reply):
-		return k.sendAfter(k.report(kennelly.KindReport)), true
+		return k.sendAfter(k.report(wire.KindReport)), true
 	}
 	k.rest()
 	return Transmission{}, false
@@ -114,22 +115,22 @@ func (k *selectiveRepeat) rest() {
 	}
 }
 
-func (k *selectiveRepeat) mark() kennelly.Mark { return k.inbox.Received }
+func (k *selectiveRepeat) mark() wire.Mark { return k.inbox.Received }
 
-func (k *selectiveRepeat) report(kind kennelly.Kind) kennelly.Control {
+func (k *selectiveRepeat) report(kind wire.Kind) wire.Control {
 	k.reportDue, k.status.Full = false, k.link.core.HostIsFull
-	return kennelly.Control{Kind: kind, Received: k.mark(), Status: k.status}
+	return wire.Control{Kind: kind, Received: k.mark(), Status: k.status}
 }
 
 func (k *selectiveRepeat) poll() Transmission {
 	k.awaiting, k.polled = true, true
-	return k.ask(Transmission{Bursts: []kennelly.Burst{k.control(k.report(kennelly.KindPoll), k.lead())}})
+	return k.ask(Transmission{Bursts: []wire.Burst{k.control(k.report(wire.KindPoll), k.lead())}})
 }
 
 // sendAfter returns a control burst, and our data behind it if we may send.
-func (k *selectiveRepeat) sendAfter(c kennelly.Control) Transmission {
+func (k *selectiveRepeat) sendAfter(c wire.Control) Transmission {
 	c.DataFollows = k.maySend()
-	first := []kennelly.Burst{k.control(c, k.lead())}
+	first := []wire.Burst{k.control(c, k.lead())}
 	if c.DataFollows {
 		return k.sendData(first)
 	}
@@ -137,22 +138,22 @@ func (k *selectiveRepeat) sendAfter(c kennelly.Control) Transmission {
 	return Transmission{Bursts: first}
 }
 
-func (k *selectiveRepeat) sendData(before []kennelly.Burst) Transmission {
+func (k *selectiveRepeat) sendData(before []wire.Burst) Transmission {
 	limit, lead := k.sender.Longest(), k.lead()
 	if before != nil {
-		limit, lead = min(limit, kennelly.LongestBurst-before[0].Duration()), 0
+		limit, lead = min(limit, wire.LongestBurst-before[0].Duration()), 0
 	}
 	k.enter(protocol.ISS)
 	burst, repeats, more := k.sender.Next(limit, lead)
-	k.sequence = (k.sequence + 1) % kennelly.Sequences
-	burst.Tag = kennelly.TagFields{Sequence: k.sequence, More: more, Level: k.hearing}.Pack()
+	k.sequence = (k.sequence + 1) % wire.Sequences
+	burst.Tag = wire.TagFields{Sequence: k.sequence, More: more, Level: k.hearing}.Pack()
 	k.unjudged, k.awaiting, k.polled, k.promised, k.breakAsked, k.peerGoesOn = &burst, true, false, more, false, false
 	k.meter.begin(k.link.core.Now)
 	return k.ask(Transmission{Bursts: append(before, burst), repeats: repeats})
 }
 
 // confirm reports false for a mark that cannot be the peer's latest.
-func (k *selectiveRepeat) confirm(received kennelly.Mark) bool {
+func (k *selectiveRepeat) confirm(received wire.Mark) bool {
 	bytes, ok := k.sender.Confirm(received)
 	if bytes > 0 {
 		k.confirmed, k.progress = k.confirmed+offset(bytes), k.link.core.Now
@@ -161,8 +162,8 @@ func (k *selectiveRepeat) confirm(received kennelly.Mark) bool {
 	return ok
 }
 
-func (k *selectiveRepeat) heardStatus(r kennelly.Report, c kennelly.Control) {
-	before, isPoll := int(k.confirmed)+k.sender.Arrived(), c.Kind == kennelly.KindPoll
+func (k *selectiveRepeat) heardStatus(r wire.Report, c wire.Control) {
+	before, isPoll := int(k.confirmed)+k.sender.Arrived(), c.Kind == wire.KindPoll
 	if !k.confirm(c.Received) {
 		return
 	}
@@ -212,7 +213,7 @@ func (k *selectiveRepeat) heardStatus(r kennelly.Report, c kennelly.Control) {
 }
 
 // heardPoll means that our report was lost, or the peer's burst. Either way it gets the last word that we have.
-func (k *selectiveRepeat) heardPoll(r kennelly.Report) {
+func (k *selectiveRepeat) heardPoll(r wire.Report) {
 	k.reportDue = true
 	if !k.status.Full {
 		k.noteLoss()
@@ -224,7 +225,7 @@ func (k *selectiveRepeat) heardPoll(r kennelly.Report) {
 	}
 }
 
-func (k *selectiveRepeat) heardData(r kennelly.Report) {
+func (k *selectiveRepeat) heardData(r wire.Report) {
 	const forgiven = 0.5 // dB of the allowance for fading
 	for _, data := range k.inbox.Accept(r) {
 		k.progress, k.received = k.link.core.Now, k.received+offset(len(data))
@@ -269,9 +270,9 @@ func (k *selectiveRepeat) suspend() position {
 }
 
 func (k *selectiveRepeat) resume(at position, asSender bool) {
-	k.position, k.inbox = at, kennelly.Inbox{Received: k.theirs.Origin.Plus(int(at.received)), Epoch: k.epoch}
+	k.position, k.inbox = at, arq.Inbox{Received: k.theirs.Origin.Plus(int(at.received)), Epoch: k.epoch}
 	k.sender.Restart(k.epoch, k.ours.Origin.Plus(int(at.confirmed)))
-	k.sequence, k.status = 0, kennelly.Status{Level: k.hearing}
+	k.sequence, k.status = 0, wire.Status{Level: k.hearing}
 	k.role = protocol.IRS
 	if asSender {
 		k.role = protocol.ISS

@@ -9,7 +9,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 // inFullFlow returns a fast link in which A is some way into a long message.
@@ -117,7 +117,7 @@ func TestAnIdleFastLinkTimesOut(t *testing.T) {
 func TestAHostThatStopsReadingHoldsTheSenderBack(t *testing.T) {
 	w, a, b, message := inFullFlow(t)
 	b.HoldBack(true)
-	w.Run(kennelly.LongestBurst + time.Second)
+	w.Run(wire.LongestBurst + time.Second)
 	before := len(b.Received)
 	w.carry(t, b, a, text(20)) // it may be writing, and read again only when that has gone
 	w.Run(100 * time.Second)

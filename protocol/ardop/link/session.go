@@ -5,7 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/occupancy"
 )
 
@@ -146,7 +146,7 @@ func (s *session) CheckDeadline() {
 	l, stalled := s.link, s.link.core.Now.Sub(s.progress)
 	switch {
 	case s.closing || s.phase < answering: // bounded by their tries
-	case l.core.Now < l.burstUntil && stalled < l.core.Settings.Timeout+kennelly.LongestBurst: // it may bring data
+	case l.core.Now < l.burstUntil && stalled < l.core.Settings.Timeout+wire.LongestBurst: // it may bring data
 	case s.phase == answering && stalled > callerPatience+l.core.Settings.ExtraDelay:
 		s.end(protocol.CallerVanished)
 		l.identifySoon(s.own)

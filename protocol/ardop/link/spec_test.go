@@ -6,14 +6,14 @@ import (
 	"strings"
 	"testing"
 
-	"heaviside/protocol/internal/kennelly"
+	"heaviside/protocol/internal/kennelly/wire"
 )
 
 // vector is a row of the specification's table.
 type vector struct{ what, value string }
 
-func streamVectors(streams [2]kennelly.Stream) []vector {
-	describe := func(s kennelly.Stream) string { return fmt.Sprintf("%04X %05X", s.Link, s.Origin) }
+func streamVectors(streams [2]wire.Stream) []vector {
+	describe := func(s wire.Stream) string { return fmt.Sprintf("%04X %05X", s.Link, s.Origin) }
 	return []vector{
 		{"The caller's link ID and origin", describe(streams[0])},
 		{"The called station's link ID and origin", describe(streams[1])},
@@ -21,28 +21,28 @@ func streamVectors(streams [2]kennelly.Stream) []vector {
 }
 
 // describeControl gives the message, and then the supplement if there is one.
-func describeControl(c kennelly.Control) string {
+func describeControl(c wire.Control) string {
 	message, supplement := c.Pack()
 	return strings.TrimSpace(fmt.Sprintf("%011X %X", uint64(message), supplement))
 }
 
-func messageVectors(caller, called kennelly.Stream) []vector {
-	offer := kennelly.Control{
-		Kind: kennelly.KindOffer, Received: called.Origin, DataFollows: true,
-		Change: kennelly.Change{Version: kennelly.Version, Epoch: 1, Level: 12, Wide: true},
+func messageVectors(caller, called wire.Stream) []vector {
+	offer := wire.Control{
+		Kind: wire.KindOffer, Received: called.Origin, DataFollows: true,
+		Change: wire.Change{Version: wire.Version, Epoch: 1, Level: 12, Wide: true},
 	}
-	answer := kennelly.Control{
-		Kind: kennelly.KindAnswer, Received: caller.Origin,
-		Change: kennelly.Change{Version: kennelly.Version, Epoch: 1, Level: 9},
+	answer := wire.Control{
+		Kind: wire.KindAnswer, Received: caller.Origin,
+		Change: wire.Change{Version: wire.Version, Epoch: 1, Level: 9},
 	}
-	tag := kennelly.TagFields{Sequence: 1, More: true, Level: 20}
-	report := kennelly.Control{
-		Kind: kennelly.KindReport, Received: caller.Origin.Plus(200),
-		Status: kennelly.Status{Sequence: 1, Level: 7.3, Scatter: 2, Grades: []kennelly.Grade{9, 15, 4, 12}},
+	tag := wire.TagFields{Sequence: 1, More: true, Level: 20}
+	report := wire.Control{
+		Kind: wire.KindReport, Received: caller.Origin.Plus(200),
+		Status: wire.Status{Sequence: 1, Level: 7.3, Scatter: 2, Grades: []wire.Grade{9, 15, 4, 12}},
 	}
-	restart := kennelly.Control{
-		Kind: kennelly.KindRestart, Received: called.Origin, DataFollows: true,
-		Change: kennelly.Change{Version: kennelly.Version, Epoch: 2, Level: -4},
+	restart := wire.Control{
+		Kind: wire.KindRestart, Received: called.Origin, DataFollows: true,
+		Change: wire.Change{Version: wire.Version, Epoch: 2, Level: -4},
 	}
 	c := changeover{session: &session{}, path: burstPath{ours: caller}}
 	frame := c.inARDOP(restart).Frame
@@ -60,7 +60,7 @@ func TestTheLinkSpecificationsVectorsAreTrue(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	streams := kennelly.Streams(callA, callB)
+	streams := wire.Streams(callA, callB)
 	for _, v := range append(streamVectors(streams), messageVectors(streams[0], streams[1])...) {
 		row := fmt.Sprintf("| %s | `%s` |", v.what, v.value)
 		if !strings.Contains(string(page), row) {

@@ -1,0 +1,233 @@
+package arq
+
+import (
+	"math"
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol/internal/kennelly/wire"
+)
+
+// rateControl follows the level that the receiver reports. The choice need not be exact,
+// since a block that fails costs only the redundancy that it lacks.
+type rateControl struct {
+	width   wire.Width
+	snr     dsp.DB  // the peak SNR that would serve as well in steady noise
+	scatter float64 // its standard deviation from block to block, in dB
+	// shortfall is by how much probes do worse than dense pilots, as in flutter or when the frequency jumps.
+	shortfall dsp.DB
+	flutter   bool
+	climbing  bool // since a rise, every burst has arrived whole and stronger than expected, as in TCP's slow start
+	doubted   bool // the last probes may have been the cause of a failure
+	// Probes that have failed outright are left out for banned more bursts, and for ban the next time.
+	banned, ban    int
+	reports        float64 // since the level was last a guess; a short burst's counts for less
+	lost           int     // bursts in a row
+	hadDensePilots bool    // the last burst that was reported on
+	margin         dsp.DB  // that the first transmissions' failures have shown a steady path to need
+	caution        dsp.DB  // for this burst alone
+	denseOnly      bool    // the same
+
+	fixed bool // at rate
+	rate  wire.Rate
+}
+
+// guessError is by how many dB a guess may be out.
+const guessError = 4.0
+
+// guesswork is how far the level is still a guess, from 1 to 0.
+func (c *rateControl) guesswork() float64 { return max(1-c.reports, 0) }
+
+// Guess starts afresh from a peak SNR that was measured some other way.
+func (c *rateControl) Guess(w wire.Width, snr dsp.DB) {
+	*c = rateControl{width: w, snr: snr, climbing: true, fixed: c.fixed, rate: c.rate}
+}
+
+// Fix keeps to one rate, at the full width.
+func (c *rateControl) Fix(r wire.Rate) { c.fixed, c.rate = true, r }
+
+// Level is the peak SNR at the receiver, as far as it is known.
+func (c *rateControl) Level() dsp.DB { return c.snr }
+
+func (c *rateControl) snrFor(r wire.Rate) dsp.DB {
+	if r.HasDensePilots() {
+		return c.snr
+	}
+	return c.snr - c.shortfall
+}
+
+// sinr is what a rate should give.
+func (c *rateControl) sinr(w wire.Width, r wire.Rate) dsp.DB {
+	return c.snrFor(r) - r.Needs(w) + wire.RateTable[r].NeededSINR
+}
+
+// choose aims above the mean in fading. What a block gets beyond its need is wasted, and what it lacks is not.
+func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
+	if c.fixed {
+		return c.width, c.rate
+	}
+	const tolerance = 0.6 // dB: half of what firstShare can make up
+	above, most := tolerance+c.aim(), 0.0
+	best = wire.Widths[0] // whose lowest rate is the most robust of all
+	for _, w := range wire.Widths {
+		for r := range wire.Rate(wire.Rates) {
+			// Below a width's lowest rate, the narrowest takes over.
+			usable := w == c.width || w == wire.Widths[0] && c.snr+above < wire.Rate(0).Needs(c.width)
+			if usable && r.Needs(w) <= c.snrFor(r)+above && r.BitsPerSecond(w) > most && (r.HasDensePilots() || !c.flutter && c.banned == 0 && !c.denseOnly) {
+				best, rate, most = w, r, r.BitsPerSecond(w)
+			}
+		}
+	}
+	return best, rate
+}
+
+// aim is how far above the mean level to pitch a burst. On a steady path it is a margin instead.
+func (c *rateControl) aim() dsp.DB {
+	return dsp.DB(min(0.8*max(c.scatter-steadyScatter, 0)-0.45, 3)) - c.margin - c.caution
+}
+
+// steadyScatter is the scatter, in dB, of a path that does not fade.
+const steadyScatter = 0.8
+
+// correct holds the share of first transmissions that fail on a steady path to a target (outer-loop link adaptation).
+func (c *rateControl) correct(failed, blocks int) {
+	const target, gain, most = 0.15, 0.8, 3
+	if c.scatter > steadyScatter {
+		c.margin /= 2
+	} else if blocks > 0 && c.reports >= 2 {
+		c.margin = min(max(c.margin+dsp.DB(gain*(float64(failed)/float64(blocks)-target)), 0), most)
+	}
+}
+
+// chooseCaution sets the caution that should get a message's last bits across soonest, where a failure costs a whole exchange.
+func (c *rateControl) chooseCaution(bits float64, limit time.Duration) {
+	const (
+		exchange  = 1.0 // seconds, but for the headers
+		shortLoss = 4.0 // dB that a very short burst loses, for want of pilots
+		hostile   = 0.2 // the chance that a path not yet tried will defeat probes
+	)
+	best, soonest := *c, math.Inf(1)
+	for _, c.denseOnly = range [...]bool{false, true} {
+		for c.caution = 0; c.caution <= 18; c.caution++ {
+			w, r := c.choose()
+			seconds, unknown := bits/r.BitsPerSecond(w), c.guesswork()
+			if seconds > limit.Seconds() {
+				break
+			}
+			deviation := 0.25 + math.Hypot(c.scatter, guessError*unknown)
+			failure := math.Erfc((-float64(c.aim())-shortLoss*max(1-seconds, 0))/deviation/math.Sqrt2) / 2
+			again := exchange + 2*c.headerTime(w, r).Seconds()
+			total := seconds + failure*(again+0.2*seconds) // most of what was sent still counts
+			if !r.HasDensePilots() {
+				total += hostile * unknown * (again + 2*seconds)
+			}
+			if total < soonest {
+				best, soonest = *c, total
+			}
+		}
+	}
+	*c = best
+}
+
+// firstShare trims a first transmission to the SINR, between the steps of the table.
+func (c *rateControl) firstShare(r wire.Rate) int {
+	if c.fixed {
+		return wire.FullShare
+	}
+	w, _ := c.choose()
+	ratio := capacity(wire.RateTable[r].NeededSINR) / capacity(c.sinr(w, r)+c.aim())
+	// A code rate near 1 wastes what the constellation cannot carry.
+	least := wire.FullShare * r.BitsPerSymbol() / (0.82 * float64(wire.RateTable[r].Order))
+	return int(math.Ceil(min(max(wire.FullShare*ratio, least, 13), 22) - 0.15))
+}
+
+// expectedGain is the information that a symbol should bring, in bits. It errs low in fading.
+func (c *rateControl) expectedGain(r wire.Rate) float64 {
+	w, _ := c.choose()
+	sinr := c.sinr(w, r) - dsp.DB(0.2*c.scatter) - c.caution
+	return min(1.13*r.BitsPerSymbol()*capacity(sinr)/capacity(wire.RateTable[r].NeededSINR), float64(wire.RateTable[r].Order))
+}
+
+func capacity(sinr dsp.DB) float64 { return math.Log2(1 + sinr.Ratio()) }
+
+func (c *rateControl) headerTime(w wire.Width, r wire.Rate) time.Duration {
+	return w.HeaderTimeWithin(c.sinr(w, r)-dsp.DB(2*c.lost), dsp.DB(3+min(2.5*c.scatter, 9)), 0)
+}
+
+// Longest is the burst that is worth its risk. While the level or the probes are in doubt, a short one finds it out sooner.
+func (c *rateControl) Longest() time.Duration {
+	const trial = 3 * time.Second
+	c.caution, c.denseOnly = 0, false
+	w, r := c.choose()
+	if c.reports >= 1 && c.lost == 0 && (r.HasDensePilots() || !c.doubted) {
+		return wire.LongestBurst
+	}
+	return min(trial+3*c.headerTime(w, r), wire.LongestBurst)
+}
+
+// Missed takes the level that the receiver gives after a burst which it never heard.
+func (c *rateControl) Missed(level dsp.DB) {
+	c.lost, c.scatter = c.lost+1, max(c.scatter, 1)
+	c.snr = max(c.snr-dsp.DB(c.lost-1), wire.Rate(0).Needs(wire.Widths[0]))
+	c.Doubt(level)
+}
+
+// Doubt takes a level that was measured on a control burst, if it is lower than a fade would explain.
+func (c *rateControl) Doubt(level dsp.DB) {
+	// Below the floor a control burst is as long as a short one of data, and as good a guide.
+	const fade, floor = 6, -10 // dB
+	if level < c.snr-c.shortfall-fade || level < min(floor, c.snr) {
+		c.snr, c.shortfall, c.reports, c.scatter = level, 0, 0, min(c.scatter, 1)
+	}
+}
+
+// update reports whether the probes seem to have misled the receiver, so that what it holds of the burst would do harm.
+func (c *rateControl) update(sent wire.Burst, heard wire.Status, decodedSome bool) (misled bool) {
+	const (
+		worthy      = 2 * time.Second // of body, for a report to count in full
+		deepestFade = 13              // dB, over a whole burst
+	)
+	weight := min(sent.Width.Duration(sent.Layout().Length).Seconds()/worthy.Seconds(), 1)
+	change := float64(heard.Level - c.snrFor(sent.Rate))
+	if change < 0 && isNearCeiling(sent.Rate, sent.Width, heard.Level) {
+		change, weight = 0, 0 // it says only that this rate was too careful
+	}
+	variance, gain, unknown := square(float64(heard.Scatter)), 1.0, c.guesswork()
+	c.climbing = c.climbing && change > 1 && heard.AllDecoded()
+	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
+		c.climbing = change > 0
+		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
+		c.reports = 0.5
+		if math.Abs(change) < deepestFade {
+			gain = 0.65
+		}
+	} else if weight > 0 {
+		// A steady path is believed at once, and a fading one averaged. The first reports correct the first guess.
+		if c.reports >= 2 {
+			variance += square(change)
+		}
+		c.reports += weight
+		trust := weight * max(1/max(c.reports, 1), 0.3)
+		c.scatter = math.Sqrt((1-trust)*square(c.scatter) + trust*variance)
+		gain = max(trust, weight*0.7/(1+c.scatter))
+		if change < -3 && !decodedSome {
+			gain = max(gain, 0.6) // nothing came through, which a margin would not explain
+		} else if c.climbing {
+			gain = max(gain, 0.8*weight)
+		}
+	}
+	c.banned = max(c.banned-1, 0)
+	if !sent.Rate.HasDensePilots() {
+		misled = c.reviewProbes(heard, dsp.DB(change), unknown, decodedSome)
+	}
+	if c.densePilotsDidWorse(sent.Rate, heard) {
+		c.snr, c.shortfall, c.banned = c.snr-c.shortfall, 0, 0
+	} else {
+		c.move(sent.Rate, dsp.DB(change*gain))
+	}
+	c.lost, c.hadDensePilots = 0, sent.Rate.HasDensePilots()
+	c.flutter = heard.Flutter && (c.hadDensePilots || !heard.AllDecoded()) // probes that have served are kept
+	return misled
+}
+
+func square(x float64) float64 { return x * x }

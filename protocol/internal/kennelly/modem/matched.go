@@ -1,0 +1,91 @@
+package modem
+
+import (
+	"math"
+
+	"heaviside/dsp"
+	"heaviside/protocol/internal/kennelly/wire"
+)
+
+// The receiver keeps the band at complex baseband, at a third of the audio rate.
+const (
+	decimation   = 3
+	basebandRate = dsp.SampleRate / decimation
+)
+
+// synchronisation says where symbols lie in the baseband, and on what frequency.
+type synchronisation struct {
+	origin  int     // the one that the rest is said of
+	at      float64 // its sample
+	spacing float64 // samples in a symbol
+	offset  dsp.Hz
+	drift   dsp.Hz // each second
+}
+
+func (s synchronisation) sampleOf(symbol int) float64 {
+	return s.at + float64(symbol-s.origin)*s.spacing
+}
+
+// about is the same, said of another symbol.
+func (s synchronisation) about(symbol int) synchronisation {
+	at := s.sampleOf(symbol)
+	return synchronisation{symbol, at, s.spacing, s.offset + s.drift*dsp.Hz((at-s.at)/basebandRate), s.drift}
+}
+
+// matchedFilter is a polyphase root-raised-cosine filter, which can be sampled at any instant.
+type matchedFilter struct {
+	phases [filterPhases][]float64
+	half   int // samples to each side
+	tuned  []complex128
+}
+
+// filterPhases puts the error from rounding an instant 45 dB down.
+const filterPhases = 128
+
+// newMatchedFilter spans so many symbols to each side.
+func newMatchedFilter(w wire.Width, span float64) *matchedFilter {
+	period := basebandRate / w.Baud()
+	f := &matchedFilter{half: int(span * period)}
+	for p := range f.phases {
+		for n := -f.half; n <= f.half; n++ {
+			t := (float64(n) - float64(p)/filterPhases) / period
+			taper := min(3*(1-math.Abs(t)/(span+1)), 1)
+			f.phases[p] = append(f.phases[p], rootRaisedCosine(t)*taper/period)
+		}
+	}
+	return f
+}
+
+// sample fills out with the filter's output from a symbol on, at so many instants a symbol.
+func (f *matchedFilter) sample(out []complex128, band *dsp.History[complex128], s synchronisation, from, perSymbol int) {
+	start, step := s.sampleOf(from), s.spacing/float64(perSymbol)
+	first := int64(math.Floor(start)) - int64(f.half)
+	f.tuned = append(f.tuned[:0], make([]complex128, int(step*float64(len(out)))+2*f.half+3)...)
+	band.Read(f.tuned, first)
+	t := (float64(first) - s.at) / basebandRate
+	mixer := dsp.Phasor(-2 * math.Pi * t * (float64(s.offset) + float64(s.drift)*t/2))
+	turn, bend := dsp.Phasor(-(s.offset+s.drift*dsp.Hz(t)).Step()*decimation), dsp.Phasor(-s.drift.Step()*decimation/basebandRate)
+	for n := range f.tuned {
+		f.tuned[n] *= mixer
+		mixer, turn = mixer*turn, turn*bend
+	}
+	const crashBlock = basebandRate / 100
+	dsp.Blank(f.tuned, crashBlock)
+	for i := range out {
+		at := int((start-math.Floor(start)+float64(i)*step)*filterPhases + 0.5)
+		taps := f.phases[at%filterPhases]
+		var re, im float64
+		for n, z := range f.tuned[at/filterPhases:][:len(taps)] {
+			re, im = re+real(z)*taps[n], im+imag(z)*taps[n]
+		}
+		out[i] = complex(re, im)
+	}
+}
+
+// rootRaisedCosine is the pulse at t symbols from its middle. It has unit energy.
+func rootRaisedCosine(t float64) float64 {
+	const nudge = 1e-6 // off the points where the formula is 0/0
+	t += nudge
+	x := 4 * wire.RollOff * t
+	return (math.Sin(math.Pi*t*(1-wire.RollOff)) + x*math.Cos(math.Pi*t*(1+wire.RollOff))) / (math.Pi * t * (1 - x*x))
+}

@@ -1,0 +1,147 @@
+package modem
+
+import (
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol"
+	"heaviside/protocol/internal/kennelly/equaliser"
+	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/internal/phy"
+)
+
+// Options steer a Receiver. A link that knows its width and its peer's frequency saves most of the search's work.
+type Options struct {
+	Widths      []wire.Width
+	Centre      dsp.Hz // the mistuning that is expected
+	TuningRange dsp.Hz // how far to each side of it to look
+	// Wanted picks the links whose bursts are read. nil takes all.
+	Wanted func(wire.LinkID) bool
+}
+
+// widestTuning is in hertz.
+const widestTuning = 200
+
+// DefaultOptions find any burst, as a monitor must.
+var DefaultOptions = Options{Widths: wire.Widths[:], TuningRange: widestTuning}
+
+// Receiver finds bursts in a stream of audio, and decodes each as it arrives.
+type Receiver struct {
+	report func(wire.Report)
+	wanted func(wire.LinkID) bool
+
+	front     *phy.Front
+	converter *dsp.Downconverter
+	fresh     []complex128
+	band      *dsp.History[complex128]
+
+	searches []*search
+	filters  map[wire.Width]*matchedFilter
+	incoming *incomingBurst // nil while it searches
+	sensed   int64          // the sample until which a header seems to be on the air
+	lastEnd  float64        // the sample at which the last burst did
+	last     lastBurst
+	buffers  softBuffers
+	equaliser.Estimator
+}
+
+// lastBurst is what the last burst with a body has shown of its link.
+type lastBurst struct {
+	link  wire.LinkID
+	width wire.Width
+	tracker
+	doppler int
+}
+
+// slotSamples is the audio that is taken at a time.
+const slotSamples = dsp.SampleRate / 50
+
+// NewReceiver returns one that calls report at the end of each burst.
+func NewReceiver(o Options, report func(wire.Report)) *Receiver {
+	const kept = int((wire.LongestHeader + time.Second) * basebandRate / time.Second)
+	r := &Receiver{
+		report: report, wanted: o.Wanted, front: phy.NewFront(slotSamples, slotSamples), converter: dsp.NewDownconverter(decimation),
+		band: dsp.NewHistory[complex128](kept), filters: map[wire.Width]*matchedFilter{},
+	}
+	for _, w := range o.Widths {
+		r.searches, r.filters[w] = append(r.searches, newSearch(w, o.Centre, o.TuningRange)), newMatchedFilter(w, equaliser.PulseTail+4)
+	}
+	return r
+}
+
+// Process takes the next audio.
+func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
+
+// Receiving reports whether a burst's body is arriving.
+func (r *Receiver) Receiving() bool { return r.incoming != nil }
+
+// OnAir also counts a header whose pilots stand out, though its end has yet to come.
+func (r *Receiver) OnAir() bool { return r.Receiving() || r.band.End() < r.sensed }
+
+// Arriving is the header of the burst whose body is arriving.
+func (r *Receiver) Arriving() (wire.Header, bool) {
+	if r.incoming == nil {
+		return wire.Header{}, false
+	}
+	return r.incoming.Header, true
+}
+
+// Restart gives up whatever is arriving, as when we have talked over it.
+func (r *Receiver) Restart() { r.searchFrom(float64(r.band.End())) }
+
+// Retune moves the middle of the tuning range.
+func (r *Receiver) Retune(centre dsp.Hz) {
+	for _, s := range r.searches {
+		s.retune(centre)
+	}
+}
+
+func (r *Receiver) searchFrom(sample float64) {
+	r.incoming, r.sensed = nil, 0
+	for _, s := range r.searches {
+		s.skipTo(sample)
+	}
+}
+
+// Flush finishes whatever is arriving, as if silence followed.
+func (r *Receiver) Flush() {
+	const searchLag = 10 // slots
+	for i, silence := 0, make([]float32, slotSamples); i < searchLag || r.Receiving(); i++ {
+		r.Process(silence)
+	}
+}
+
+func (r *Receiver) step(audio []float32) {
+	// Our own spectrum is flat, so a steady carrier may be notched at any time.
+	const unpaired = 50 // Hz; as in ARDOP, whose leader may share the audio
+	r.front.Keep(audio, true, unpaired)
+	r.fresh = r.converter.Process(r.fresh[:0], audio)
+	r.band.Write(r.fresh)
+	for _, s := range r.searches {
+		for r.incoming == nil && s.due() <= r.band.End() {
+			if c := s.step(r.band); c.strength > 1 {
+				if c.strength > sureStrength {
+					r.sensed = r.band.End() + basebandRate/4
+				}
+				r.incoming = r.acquire(s, c)
+			}
+		}
+	}
+	for a := r.incoming; a != nil && (a.Length == 0 || a.due() <= r.band.End()); a = r.incoming {
+		readable := true
+		if a.Length > 0 {
+			a.advance(r)
+			readable = a.decodeSegments(r)
+		}
+		if !readable || a.unreadRuns == 0 && a.decoded == len(a.Blocks) {
+			if len(a.equalised) > a.Width.SymbolsIn(2*time.Second) {
+				r.last = lastBurst{a.Link, a.Width, a.tracker, a.model.Doppler}
+			}
+			r.lastEnd = a.sampleOf(len(a.equalised))
+			r.searchFrom(a.sampleOf(len(a.equalised) + a.Width.PilotPeriod()))
+			r.report(a.finish())
+		}
+	}
+}
+
+func instant(sample float64) protocol.Time { return phy.Instant(sample * decimation) }
