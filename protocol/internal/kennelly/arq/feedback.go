@@ -16,7 +16,14 @@ func (in *Inbox) Assess(r wire.Report) wire.Status {
 	s.Level, s.Scatter = dataLevel(r)
 	for _, v := range r.Verdicts {
 		// The mark speaks for the first blocks that are in order, and the first grade for its like before it.
-		if len(s.Grades) > 1 || len(s.Grades) == 1 && s.Grades[0] != v.Grade() || len(s.Grades) == 0 && (!v.OK || !in.has(v.Block)) {
+		var spokenFor bool
+		switch len(s.Grades) {
+		case 0:
+			spokenFor = v.OK && in.has(v.Block)
+		case 1:
+			spokenFor = s.Grades[0] == v.Grade()
+		}
+		if !spokenFor {
 			s.Grades = append(s.Grades, v.Grade())
 		}
 	}

@@ -25,7 +25,10 @@ func (in *Inbox) has(b wire.Block) bool {
 func (in *Inbox) Accept(r wire.Report) (fresh [][]byte) {
 	const mostEarly = 4 * wire.Numbers
 	for _, v := range r.Verdicts {
-		if at := v.Offset.Mark(); v.OK && v.Offset == at.InEpoch(in.Epoch) && at.Plus(len(v.Data)).Past(in.Received) <= mostInHand {
+		at := v.Offset.Mark()
+		ofThisEpoch := v.Offset == at.InEpoch(in.Epoch)
+		withinReach := at.Plus(len(v.Data)).Past(in.Received) <= mostInHand
+		if v.OK && ofThisEpoch && withinReach {
 			in.early = append(in.early[max(len(in.early)-mostEarly, 0):], v.Block)
 		}
 	}

@@ -7,13 +7,15 @@ import (
 	"heaviside/protocol/internal/kennelly/wire"
 )
 
-// suspected is how much of a fall is laid on the probes, until an agile rate has been tried.
+// suspected is how much of a fall is laid on the probes, until dense pilots have been tried.
 const suspected dsp.DB = 4
 
 // reviewProbes bans probes that have failed far below the level expected, or have failed again on their return.
 func (c *rateControl) reviewProbes(heard wire.Status, change dsp.DB, unknown float64, decodedSome bool) (misled bool) {
 	const surprise = 5 // dB
-	misled = !decodedSome && (change < -surprise-c.caution-dsp.DB(guessError*unknown) || heard.Flutter || slices.Max(heard.Grades) == wire.GradeDecoded-1)
+	farBelow := change < -surprise-c.caution-dsp.DB(guessError*unknown)
+	falselySure := slices.Max(heard.Grades) == wire.GradeDecoded-1 // it holds far more than enough, yet fails
+	misled = !decodedSome && (farBelow || heard.Flutter || falselySure)
 	failed := !heard.AllDecoded()
 	relapsed := failed && c.ban > 0 && c.shortfall > suspected
 	c.doubted = misled || relapsed || failed && heard.Flutter
@@ -29,16 +31,21 @@ func (c *rateControl) reviewProbes(heard wire.Status, change dsp.DB, unknown flo
 	return misled
 }
 
-// densePilotsDidWorse reports whether dense pilots, tried in place of probes, have found no flutter and done worse, as they do in long echoes.
+// densePilotsDidWorse reports whether they were tried in place of probes, found no flutter and did worse,
+// as they do in long echoes.
 func (c *rateControl) densePilotsDidWorse(r wire.Rate, heard wire.Status) bool {
-	const worse, firstBans = 1, 4
-	return r > wire.Fastest && !c.hadDensePilots && !heard.Flutter && c.shortfall > 0 && c.ban <= firstBans && heard.Level < c.snr-c.shortfall-worse &&
-		!isNearCeiling(r, c.width, heard.Level)
+	const (
+		worse     = 1 // dB
+		firstBans = 4 // bursts; a longer ban means that the probes have failed again and again
+	)
+	inPlaceOfProbes := r > wire.Fastest && !c.hadDensePilots && c.shortfall > 0 && c.ban <= firstBans
+	weaker := heard.Level < c.snr-c.shortfall-worse && !isNearCeiling(r, c.width, heard.Level)
+	return inPlaceOfProbes && weaker && !heard.Flutter
 }
 
-// move lays a fall on the probes as far as it takes to have an agile rate tried, which then shows whether the path itself is worse.
+// move lays a fall on the probes as far as it takes to have dense pilots tried, which then show whether the path itself is worse.
 func (c *rateControl) move(r wire.Rate, step dsp.DB) {
-	const forgiven = 0.7 // dB after each agile burst
+	const forgiven = 0.7 // dB after each burst with dense pilots
 	switch probes := c.snr - c.shortfall + step; {
 	case !r.HasDensePilots():
 		c.shortfall = max(min(c.shortfall-step, max(c.shortfall, suspected)), 0)

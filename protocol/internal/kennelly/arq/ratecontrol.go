@@ -67,14 +67,21 @@ func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
 		return c.width, c.rate
 	}
 	const tolerance = 0.6 // dB: half of what firstShare can make up
-	above, most := tolerance+c.aim(), 0.0
-	best = wire.Widths[0] // whose lowest rate is the most robust of all
+	above := tolerance + c.aim()
+	probesAllowed := !c.flutter && c.banned == 0 && !c.denseOnly
+	// Below a width's lowest rate the narrowest takes over, whose lowest rate is the most robust of all.
+	narrowest := wire.Widths[0]
+	tooWeak := c.snr+above < wire.Rate(0).Needs(c.width)
+	best = narrowest
+	fastest := 0.0
 	for _, w := range wire.Widths {
+		widthAllowed := w == c.width || w == narrowest && tooWeak
 		for r := range wire.Rate(wire.Rates) {
-			// Below a width's lowest rate, the narrowest takes over.
-			usable := w == c.width || w == wire.Widths[0] && c.snr+above < wire.Rate(0).Needs(c.width)
-			if usable && r.Needs(w) <= c.snrFor(r)+above && r.BitsPerSecond(w) > most && (r.HasDensePilots() || !c.flutter && c.banned == 0 && !c.denseOnly) {
-				best, rate, most = w, r, r.BitsPerSecond(w)
+			allowed := widthAllowed && (r.HasDensePilots() || probesAllowed)
+			strongEnough := r.Needs(w) <= c.snrFor(r)+above
+			if allowed && strongEnough && r.BitsPerSecond(w) > fastest {
+				best, rate = w, r
+				fastest = r.BitsPerSecond(w)
 			}
 		}
 	}
@@ -91,7 +98,11 @@ const steadyScatter = 0.8
 
 // correct holds the share of first transmissions that fail on a steady path to a target (outer-loop link adaptation).
 func (c *rateControl) correct(failed, blocks int) {
-	const target, gain, most = 0.15, 0.8, 3
+	const (
+		target = 0.15 // the share that may fail
+		gain   = 0.8  // dB for each report, were all to fail
+		most   = 3    // dB
+	)
 	if c.scatter > steadyScatter {
 		c.margin /= 2
 	} else if blocks > 0 && c.reports >= 2 {
@@ -99,34 +110,49 @@ func (c *rateControl) correct(failed, blocks int) {
 	}
 }
 
-// chooseCaution sets the caution that should get a message's last bits across soonest, where a failure costs a whole exchange.
+// chooseCaution sets the caution that should get a message's last bits across soonest,
+// where a failure costs a whole exchange.
 func (c *rateControl) chooseCaution(bits float64, limit time.Duration) {
-	const (
-		exchange  = 1.0 // seconds, but for the headers
-		shortLoss = 4.0 // dB that a very short burst loses, for want of pilots
-		hostile   = 0.2 // the chance that a path not yet tried will defeat probes
-	)
-	best, soonest := *c, math.Inf(1)
-	for _, c.denseOnly = range [...]bool{false, true} {
-		for c.caution = 0; c.caution <= 18; c.caution++ {
-			w, r := c.choose()
-			seconds, unknown := bits/r.BitsPerSecond(w), c.guesswork()
-			if seconds > limit.Seconds() {
+	const mostCaution dsp.DB = 18
+	best := *c
+	soonest := math.Inf(1)
+	for _, denseOnly := range [...]bool{false, true} {
+		for caution := dsp.DB(0); caution <= mostCaution; caution++ {
+			trial := *c
+			trial.denseOnly = denseOnly
+			trial.caution = caution
+			onAir, expected := trial.secondsToSend(bits)
+			if onAir > limit.Seconds() {
 				break
 			}
-			deviation := 0.25 + math.Hypot(c.scatter, guessError*unknown)
-			failure := math.Erfc((-float64(c.aim())-shortLoss*max(1-seconds, 0))/deviation/math.Sqrt2) / 2
-			again := exchange + 2*c.headerTime(w, r).Seconds()
-			total := seconds + failure*(again+0.2*seconds) // most of what was sent still counts
-			if !r.HasDensePilots() {
-				total += hostile * unknown * (again + 2*seconds)
-			}
-			if total < soonest {
-				best, soonest = *c, total
+			if expected < soonest {
+				best, soonest = trial, expected
 			}
 		}
 	}
 	*c = best
+}
+
+// secondsToSend is how long some bits take at the chosen rate: once, and with the mean cost of a failure.
+// The true level is taken to be normally distributed, in decibels, about ours.
+func (c *rateControl) secondsToSend(bits float64) (once, expected float64) {
+	const (
+		exchange  = 1.0 // seconds, but for the headers
+		shortLoss = 4.0 // dB that a very short burst loses, for want of pilots
+		hostile   = 0.2 // the chance that a path not yet tried will defeat probes
+		resent    = 0.2 // the share that goes again, since most of what was sent still counts
+	)
+	w, r := c.choose()
+	once = bits / r.BitsPerSecond(w)
+	margin := -float64(c.aim()) - shortLoss*max(1-once, 0)
+	deviation := 0.25 + math.Hypot(c.scatter, guessError*c.guesswork())
+	failure := math.Erfc(margin/deviation/math.Sqrt2) / 2
+	again := exchange + 2*c.headerTime(w, r).Seconds()
+	expected = once + failure*(again+resent*once)
+	if !r.HasDensePilots() {
+		expected += hostile * c.guesswork() * (again + 2*once)
+	}
+	return once, expected
 }
 
 // firstShare trims a first transmission to the SINR, between the steps of the table.
@@ -157,9 +183,13 @@ func (c *rateControl) headerTime(w wire.Width, r wire.Rate) time.Duration {
 // Longest is the burst that is worth its risk. While the level or the probes are in doubt, a short one finds it out sooner.
 func (c *rateControl) Longest() time.Duration {
 	const trial = 3 * time.Second
-	c.caution, c.denseOnly = 0, false
-	w, r := c.choose()
-	if c.reports >= 1 && c.lost == 0 && (r.HasDensePilots() || !c.doubted) {
+	plain := *c // without the last burst's caution
+	plain.caution = 0
+	plain.denseOnly = false
+	w, r := plain.choose()
+	levelKnown := c.reports >= 1 && c.lost == 0
+	pilotsTrusted := r.HasDensePilots() || !c.doubted
+	if levelKnown && pilotsTrusted {
 		return wire.LongestBurst
 	}
 	return min(trial+3*c.headerTime(w, r), wire.LongestBurst)

@@ -16,7 +16,7 @@ func (c *rateControl) hear(level dsp.DB, grade wire.Grade, flutter bool) wire.Ra
 	return r
 }
 
-func TestProbesReturnSoonAfterARiseThatAnAgileRateMeasured(t *testing.T) {
+func TestProbesReturnSoonAfterARiseThatDensePilotsMeasured(t *testing.T) {
 	c := rateControl{width: 2000, snr: 3}
 	if r := c.hear(-1, 5, false); !r.HasDensePilots() {
 		t.Fatalf("after a fall it tries rate %d", r)
@@ -43,7 +43,7 @@ func TestTheLevelIsFollowedQuicklyUntilABlockFails(t *testing.T) {
 	}
 }
 
-func TestAnAgileRateThatDoesWorseInCalmIsLeftAtOnce(t *testing.T) {
+func TestDensePilotsThatDoWorseInCalmAreLeftAtOnce(t *testing.T) {
 	c := rateControl{width: 500, snr: 14}
 	if r := c.hear(10.5, 8, true); !r.HasDensePilots() {
 		t.Fatalf("in flutter it sends at rate %d", r)

@@ -1,3 +1,13 @@
+// Channel estimation by sparse Bayesian learning.
+//
+// The Model is the prior: the rays' delays and powers, the Doppler spread and the noise. Each round
+//   1. whitens the window, counting unknown data as noise (whitener.go);
+//   2. fits the rays' gains under the prior (gains.go);
+//   3. improves the prior from the fit (empirical Bayes). The Doppler spread goes by the marginal likelihood, and the
+//      noise by the residual. Rays are dropped by automatic relevance determination, and added by matching pursuit.
+//
+// It assumes that the prior changes slowly, so each window starts from the last one's.
+
 package equaliser
 
 import (
@@ -5,6 +15,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
 
 	"heaviside/dsp"
 	"heaviside/protocol/internal/banded"
@@ -16,11 +28,12 @@ import (
 type Model struct {
 	Rays    []Ray
 	Noise   float64
-	Doppler int        // among dopplers
+	Doppler int        // a place in DopplerSpreads
 	Fastest int        // that the pilots allow
 	support [2]float64 // the evidence so far for a slower spread, and for a faster one
 }
 
+// Clone returns a copy that shares nothing.
 func (m Model) Clone() Model {
 	m.Rays = slices.Clone(m.Rays)
 	return m
@@ -52,13 +65,19 @@ const (
 
 // Estimate fits the channel, and improves the model between fits, for at most so many rounds.
 func (e *Estimator) Estimate(w *Window, m *Model, rounds int) (result Channel) {
-	cleaned, jammed := excise(w.Width, w.Heard, nil)
+	const (
+		leastSNR     = 2   // as a ratio; below it noise rules the covariance, and the cheap whitener will do
+		settledNoise = 0.3 // the change in its logarithm at which another round gains little
+	)
+	cleaned, interfered := excise(w.Width, w.Heard, nil)
 	for round := 0; ; round++ {
-		if round > 0 && result.Length > 1 && result.Power() > 2*m.Noise {
+		hasEchoes := round > 0 && result.Length > 1
+		if hasEchoes && result.Power() > leastSNR*m.Noise {
 			e.whitener.byResponse(w, &result.response, m.Noise)
 		} else {
 			e.whitener.byPower(w, m.Rays, m.Noise)
 		}
+
 		m.limitRays(w)
 		r := newRegression(w, slices.Clone(m.Rays), &e.whitener, cleaned)
 		fit := r.fit(DopplerSpreads[m.Doppler], &e.normal)
@@ -67,21 +86,28 @@ func (e *Estimator) Estimate(w *Window, m *Model, rounds int) (result Channel) {
 		}
 		result = Channel{Gains: fit.gains(), Rays: r.rays}
 		result.response = newResponse(w, r.rays, result.Gains, m.Noise)
+
 		expected := w.explained(r.rays, result.Gains)
-		if jammed || round == 0 {
-			cleaned, jammed = excise(w.Width, w.Heard, expected)
+		if interfered || round == 0 {
+			cleaned, interfered = excise(w.Width, w.Heard, expected)
 		}
-		for n, z := range cleaned {
-			expected[n] = z - expected[n]
-		}
-		residual, before := e.whitener.whiten(expected), m.Noise
+		residual := e.whitener.whiten(cmplxs.SubTo(expected, cleaned, expected))
+		noiseBefore := m.Noise
 		m.Noise = max(e.whitener.updateNoise(residual, m.Noise, fit.freedom), result.Power()*cleanest)
 		m.updatePowers(r, result.Gains)
-		result.cleaned, result.Energy = cleaned, r.precision()*result.Power()
-		result.Noise = m.Noise + result.cut + min(fit.freedom/(r.precision()+1e-30), result.Power())
+
+		fitError := min(fit.freedom/(r.precision()+1e-30), result.Power())
+		result.cleaned = cleaned
+		result.Energy = r.precision() * result.Power()
+		result.Noise = m.Noise + result.cut + fitError
+
 		e.whitener.Backward(residual)
-		grown := round != 0 && m.addRays(w, residual, r.precision())
-		if settled := !grown && math.Abs(math.Log(m.Noise/before)) < 0.3; round+1 >= rounds || round > 0 && settled {
+		settled := false
+		if round > 0 {
+			added := m.addRays(w, residual, r.precision())
+			settled = !added && math.Abs(math.Log(m.Noise/noiseBefore)) < settledNoise
+		}
+		if settled || round+1 >= rounds {
 			return result
 		}
 	}
@@ -103,21 +129,28 @@ func (w *Window) explained(rays []Ray, gains [][]complex128) []complex128 {
 
 // chooseDoppler sums the evidence for the neighbouring spreads over the windows, and moves once one is clearly ahead.
 func (m *Model) chooseDoppler(r *regression, fit gainFit, normal *banded.Matrix) gainFit {
-	const ahead, memory = 1.5, 0.8
-	for _, side := range [...]int{1, 0} {
-		moved := false
-		for next := m.Doppler + 2*side - 1; next >= 0 && next <= m.Fastest; next += 2*side - 1 {
-			if side == 1 && newBasis(r.Window, DopplerSpreads[next]).terms*len(r.rays) > 2*mostUnknowns {
+	const (
+		slower, faster = 0, 1 // places in support
+		clearLead      = 1.5  // in the log of the marginal likelihood
+		memory         = 0.8  // the share of the evidence that lasts to the next window
+	)
+	before := m.Doppler
+	for _, side := range [...]int{faster, slower} {
+		step := 2*side - 1
+		for next := m.Doppler + step; next >= 0 && next <= m.Fastest; next += step {
+			if side == faster && newBasis(r.Window, DopplerSpreads[next]).terms*len(r.rays) > 2*mostUnknowns {
 				break
 			}
 			other := r.fit(DopplerSpreads[next], normal)
-			m.support[side] = max(memory*m.support[side]+other.evidence-fit.evidence, -2*ahead)
-			if m.support[side] < ahead {
+			m.support[side] = max(memory*m.support[side]+other.evidence-fit.evidence, -2*clearLead)
+			if m.support[side] < clearLead {
 				break
 			}
-			m.Doppler, m.support, fit, moved = next, [2]float64{}, other, true
+			m.Doppler = next
+			m.support = [2]float64{}
+			fit = other
 		}
-		if moved {
+		if m.Doppler != before {
 			break
 		}
 	}
@@ -127,7 +160,7 @@ func (m *Model) chooseDoppler(r *regression, fit gainFit, normal *banded.Matrix)
 // updatePowers moves each ray's prior towards what it has shown. One that only fitted noise shrinks, and is dropped
 // (automatic relevance determination).
 func (m *Model) updatePowers(r *regression, gains [][]complex128) {
-	const memory = 0.6
+	const memory = 0.6 // the share of the prior that each fit leaves
 	for i := range m.Rays {
 		m.Rays[i].Power = memory*m.Rays[i].Power + (1-memory)*phy.MeanPower(gains[i])
 	}
@@ -140,13 +173,13 @@ func (m *Model) updatePowers(r *regression, gains [][]complex128) {
 }
 
 // spreadToNeighbours gives each ray's neighbours some of its power, since a real ray lies between two delays and moves with the clock.
-func (m *Model) spreadToNeighbours(w wire.Width, information float64) {
+func (m *Model) spreadToNeighbours(w wire.Width, precision float64) {
 	const share, leastEnergy = 0.12, 8 // the second as E/N0
 	for _, r := range slices.Clone(m.Rays) {
 		for _, delay := range [...]int{r.Delay - 1, r.Delay + 1} {
 			if at := slices.IndexFunc(m.Rays, func(other Ray) bool { return other.Delay == delay }); at >= 0 {
 				m.Rays[at].Power = max(m.Rays[at].Power, share*r.Power)
-			} else if share*r.Power*information > leastEnergy && max(delay, -delay) < echoSymbols(w)*StepsPerSymbol {
+			} else if share*r.Power*precision > leastEnergy && max(delay, -delay) < echoSymbols(w)*StepsPerSymbol {
 				m.Rays = append(m.Rays, Ray{delay, share * r.Power})
 			}
 		}
@@ -161,7 +194,7 @@ func (m *Model) limitRays(w *Window) { m.Rays = m.Rays[:min(len(m.Rays), m.mostR
 
 // addRays is a step of matching pursuit: it adds the few delays at which the residual still correlates with the symbols, if any do.
 // The residual has been weighted by the inverse of its covariance.
-func (m *Model) addRays(w *Window, residual []complex128, information float64) bool {
+func (m *Model) addRays(w *Window, residual []complex128, precision float64) bool {
 	if len(m.Rays) >= m.mostRaysIn(w) {
 		return false
 	}
@@ -199,7 +232,7 @@ func (m *Model) addRays(w *Window, residual []complex128, information float64) b
 		if scores[best] < count+3.2*math.Sqrt(count)+2.5 { // in noise each group adds about 1
 			break
 		}
-		m.Rays = append(m.Rays, Ray{best - echo*StepsPerSymbol, 2 * (scores[best] - count) / information})
+		m.Rays = append(m.Rays, Ray{best - echo*StepsPerSymbol, 2 * (scores[best] - count) / precision})
 		clear(scores[max(best-StepsPerSymbol, 0):min(best+StepsPerSymbol+1, len(scores))]) // the same ray shows there
 	}
 	return len(m.Rays) > before

@@ -1,3 +1,9 @@
+// Frequency-domain excision of narrow interference, by a short-time Fourier transform with overlap-add.
+//
+// Our own signal and the noise are flat across the band, so a frame's median power M stands for both. A cell of power P
+// that is far above it is taken for interference, and the share 1 − M/P of it is subtracted (a Wiener filter).
+// The signal in that cell goes too, and the equaliser is not told.
+
 package equaliser
 
 import (

@@ -1,3 +1,15 @@
+// The rays' gains, by Gaussian process regression on a Fourier basis (a basis expansion model).
+//
+// A gain of power P whose Doppler spectrum is Gaussian with deviation σ is written, over a period T, as
+//
+//	g(t) = Σₖ wₖ · sₖ · exp(2πjkt/T),   sₖ² = P · exp(−(k/T)²/2σ²) / (√(2π)·σT),   wₖ ~ CN(0, 1)
+//
+// With Φ the whitened regressors times those terms, and y the whitened samples, the posterior mean is
+//
+//	ŵ = A⁻¹Φᴴy,   A = ΦᴴΦ + I
+//
+// and the log of the marginal likelihood is ŵᴴAŵ − ln det A, up to a constant. Both come from A's Cholesky factor.
+
 package equaliser
 
 import (
@@ -13,11 +25,12 @@ import (
 // DopplerSpreads are the standard deviations of the Doppler spectrum that are tried. The good path has 0.05 Hz, the poor 0.5 and flutter 5.
 var DopplerSpreads = [...]dsp.Hz{0.012, 0.05, 0.18, 0.5, 1.2, 2.6, 5, 8}
 
-// The usual one is assumed until the channel shows another, and probes come too seldom for any beyond the other.
-const UsualDoppler, FastestByProbes = 3, 4
-
-// JumpDoppler follows a step of up to 15 Hz or so in the frequency.
-const JumpDoppler = 6
+// Places in DopplerSpreads.
+const (
+	UsualDoppler    = 3 // is assumed until the channel shows another
+	FastestByProbes = 4 // probes come too seldom for any beyond it
+	JumpDoppler     = 6 // follows a step of up to 15 Hz or so in the frequency
+)
 
 // basis is a Gaussian process as a Fourier series. Its period outlasts the window by the time in which the gain forgets.
 type basis struct {
@@ -27,12 +40,19 @@ type basis struct {
 }
 
 func newBasis(w *Window, doppler dsp.Hz) basis {
+	const (
+		forgetting = 3   // coherence times by which the period outlasts the window, so that its ends are independent
+		reach      = 3.4 // standard deviations of the spectrum that the terms cover
+	)
+	sigma := float64(doppler)
 	slot := float64(w.SlotLength) / w.Width.Baud()
-	period := slot*float64(w.slots()) + 3/(2*math.Pi*float64(doppler))
-	side := int(3.4*float64(doppler)*period + 0.5)
+	period := slot*float64(w.slots()) + forgetting/(2*math.Pi*sigma)
+	side := int(reach*sigma*period + 0.5)
 	b := basis{terms: 2*side + 1}
 	for k := -side; k <= side; k++ {
-		b.sizes = append(b.sizes, math.Sqrt(math.Exp(-square(float64(k)/period/float64(doppler))/2)/(math.Sqrt(2*math.Pi)*float64(doppler)*period)))
+		frequency := float64(k) / period
+		power := math.Exp(-square(frequency/sigma)/2) / (math.Sqrt(2*math.Pi) * sigma * period)
+		b.sizes = append(b.sizes, math.Sqrt(power))
 	}
 	for s := range w.slots() {
 		b.turnAt = append(b.turnAt, dsp.Phasor(2*math.Pi*slot*float64(s-w.slots()/2)/period))

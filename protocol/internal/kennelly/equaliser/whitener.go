@@ -1,3 +1,11 @@
+// Whitening for generalised least squares.
+//
+// What the symbols' means leave unexplained has the covariance
+//
+//	C = N₀·I + H·diag(variance(x))·Hᴴ
+//
+// for channel H and noise N₀. C is banded, and so is its Cholesky factor L. Multiplying by L⁻¹ makes the error white.
+
 package equaliser
 
 import (

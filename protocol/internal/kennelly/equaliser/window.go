@@ -1,3 +1,11 @@
+// A window of samples, and the two views of the channel in it.
+//
+// To the estimator the channel is a few rays, and ray r contributes gᵣ[n]·uᵣ[n], where its regressor is
+//
+//	uᵣ[n] = Σₖ mean(x[k]) · p(n − k − τᵣ)
+//
+// To the equaliser it is a tapped delay line at the symbol rate, with h[n][l] = Σᵣ gᵣ[n] · p(l − τᵣ).
+
 package equaliser
 
 import (
@@ -11,8 +19,8 @@ import (
 	"heaviside/protocol/internal/kennelly/wire"
 )
 
-// Delays are counted in quarters of a symbol.
 const (
+	// StepsPerSymbol is the grid on which delays are counted.
 	StepsPerSymbol = 4
 	// longestEcho is how far to either side of the synchronism a ray may lie.
 	longestEcho = 8500 * time.Microsecond
@@ -57,6 +65,7 @@ type Window struct {
 // slotTime makes the error of a constant channel 37 dB down on the poor path.
 const slotTime = 15 * time.Millisecond
 
+// NewWindow keeps the slice of symbols, and so sees what is later learned of them.
 func NewWindow(w wire.Width, from int, heard []complex128, symbols []wire.SoftSymbol) *Window {
 	return &Window{Width: w, From: from, Heard: heard, symbols: symbols, SlotLength: w.SymbolsIn(slotTime)}
 }

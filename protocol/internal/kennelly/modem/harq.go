@@ -1,3 +1,9 @@
+// Decoding: hybrid ARQ with incremental redundancy, and turbo equalisation.
+//
+// Each transmission of a block covers some of one circular code word, and its LLRs add to those of the earlier ones.
+// Their worth is their mutual information, which for an LLR L is 1 − H₂(1/(1 + e^|L|)) bits if L is honest.
+// Where the turbo decoder comes close, its soft symbols go back to the estimator and the equaliser as priors.
+
 package modem
 
 import (
@@ -18,64 +24,92 @@ type softBuffers struct {
 	blocks [wire.Numbers][]turbo.LLR
 }
 
-// earlier is what is held of a segment's block: nothing, if the segment begins a new one.
-func (b *softBuffers) earlier(link wire.LinkID, s wire.Segment) []turbo.LLR {
+// follow forgets what is held of any other link.
+func (b *softBuffers) follow(link wire.LinkID) {
 	if link != b.link {
 		*b = softBuffers{link: link}
 	}
-	if s.Start == 0 || len(b.blocks[s.Number]) != turbo.Length(s.MessageBits) {
-		return make([]turbo.LLR, turbo.Length(s.MessageBits))
+}
+
+// earlier is what is held of a segment's block: nothing, if the segment begins a new one.
+func (b *softBuffers) earlier(s wire.Segment) []turbo.LLR {
+	length := turbo.Length(s.MessageBits)
+	if s.Start == 0 || len(b.blocks[s.Number]) != length {
+		return make([]turbo.LLR, length)
 	}
 	return b.blocks[s.Number]
 }
 
-// decodeSegments decodes each segment that has wholly been equalised. It reports false if the rest of the burst cannot be read.
-func (a *incomingBurst) decodeSegments(r *Receiver) bool {
-	isIn := func(s wire.Segment) bool { return a.Place(s.End()-1) < len(a.equalised) }
-	if a.unreadRuns > 0 {
-		if !isIn(a.Directory) {
+// decodeSegments decodes each that has wholly been equalised. It reports false if the rest of the burst cannot be read.
+func (b *incomingBurst) decodeSegments(r *Receiver) bool {
+	if b.unreadRuns > 0 {
+		if !b.isEqualised(b.Directory) {
 			return true
 		}
-		var more []wire.Run
-		_, ok := a.decode(r, a.Directory, make([]turbo.LLR, turbo.Length(a.Directory.MessageBits)), func(raw []byte) (ok bool) {
-			more, ok = wire.ParseDirectory(a.raw, raw)
-			return ok
-		})
-		// Without the directory the first run can still be read, and nothing is known of what follows it.
-		a.Runs, a.unreadRuns, a.report.Incomplete = append(a.Runs, more...), 0, !ok
-		l := wire.NewLayout(a.Header, a.Directory.MessageBits/32)
-		if !ok {
-			l.Length = l.LastData + 1
-		}
-		if !a.setLayout(l) {
+		withinLimit := b.decodeDirectory(r)
+		if !withinLimit {
 			return false
 		}
-		// The last of what was equalised had no probe after it.
-		a.equalised = a.equalised[:min(len(a.equalised), a.Place(a.Directory.End()))]
 	}
-	for ; a.decoded < len(a.Blocks) && isIn(a.Blocks[a.decoded]); a.decoded++ {
-		s, v := a.Blocks[a.decoded], wire.Verdict{Number: a.Blocks[a.decoded].Number}
-		earlier := r.buffers.earlier(a.Link, s)
-		llrs, ok := a.decode(r, s, earlier, func(raw []byte) (ok bool) {
-			v.Block, ok = wire.ParseBlock(a.Link, raw)
-			return ok
-		})
-		r.buffers.blocks[s.Number] = llrs
-		if ok {
-			r.buffers.blocks[s.Number] = nil
-		}
-		v.OK, v.Held = ok, mutualInformation(llrs)/float64(s.MessageBits)
-		v.Gained, v.SINR = (v.Held*float64(s.MessageBits)-mutualInformation(earlier))/float64(s.Symbols), a.sinr(s)
-		a.report.Verdicts = append(a.report.Verdicts, v)
-		a.dropSteps(a.Place(s.End()))
+	for b.decoded < len(b.Blocks) && b.isEqualised(b.Blocks[b.decoded]) {
+		s := b.Blocks[b.decoded]
+		b.report.Verdicts = append(b.report.Verdicts, b.decodeBlock(r, s))
+		b.dropSteps(b.Place(s.End()))
+		b.decoded++
 	}
 	return true
 }
 
-func (a *incomingBurst) sinr(s wire.Segment) dsp.DB {
+func (b *incomingBurst) isEqualised(s wire.Segment) bool {
+	return b.Place(s.End()-1) < len(b.equalised)
+}
+
+// decodeDirectory lays out the rest of the burst, and reports whether that is within the limit on its length.
+func (b *incomingBurst) decodeDirectory(r *Receiver) bool {
+	var more []wire.Run
+	nothingEarlier := make([]turbo.LLR, turbo.Length(b.Directory.MessageBits))
+	_, ok := b.decode(r, b.Directory, nothingEarlier, func(raw []byte) (ok bool) {
+		more, ok = wire.ParseDirectory(b.raw, raw)
+		return ok
+	})
+	b.Runs = append(b.Runs, more...)
+	l := wire.NewLayout(b.Header, b.unreadRuns)
+	b.unreadRuns = 0
+	if !ok { // the first run can still be read, and nothing is known of what follows it
+		b.report.Incomplete = true
+		l.Length = l.LastData + 1
+	}
+	withinLimit := b.setLayout(l)
+	if withinLimit {
+		// The last of what was equalised had no probe after it.
+		b.equalised = b.equalised[:min(len(b.equalised), b.Place(b.Directory.End()))]
+	}
+	return withinLimit
+}
+
+func (b *incomingBurst) decodeBlock(r *Receiver, s wire.Segment) wire.Verdict {
+	v := wire.Verdict{Number: s.Number}
+	r.buffers.follow(b.Link)
+	earlier := r.buffers.earlier(s)
+	llrs, ok := b.decode(r, s, earlier, func(raw []byte) (ok bool) {
+		v.Block, ok = wire.ParseBlock(b.Link, raw)
+		return ok
+	})
+	r.buffers.blocks[s.Number] = llrs
+	if ok {
+		r.buffers.blocks[s.Number] = nil
+	}
+	v.OK = ok
+	v.Held = mutualInformation(llrs) / float64(s.MessageBits)
+	v.Gained = (v.Held*float64(s.MessageBits) - mutualInformation(earlier)) / float64(s.Symbols)
+	v.SINR = b.sinr(s)
+	return v
+}
+
+func (b *incomingBurst) sinr(s wire.Segment) dsp.DB {
 	var nats float64
 	for n := range s.Symbols {
-		nats += math.Log1p(1 / a.equalised[a.Place(s.First+n)].Variance)
+		nats += math.Log1p(1 / b.equalised[b.Place(s.First+n)].Variance)
 	}
 	return dsp.Decibels(math.Expm1(nats / float64(s.Symbols)))
 }
@@ -83,60 +117,91 @@ func (a *incomingBurst) sinr(s wire.Segment) dsp.DB {
 const (
 	// A segment is equalised up to mostPasses times, while the work lasts, and each is followed by some iterations of the decoder.
 	mostPasses, mostIterations = 4, 8
-	refinementWork             = 5_000_000
+	refinementWork             = 5_000_000 // multiplications
 	// hopeless is the information, as a share of a block's, below which no pass would decode it.
 	hopeless = 0.8
 )
 
 // decode returns the LLRs of the code word with the segment's added, and whether a message passed the check.
 // The check is tried at most mostPasses × mostIterations times, which bounds the probability of a wrong block.
-func (a *incomingBurst) decode(r *Receiver, s wire.Segment, earlier []turbo.LLR, passes func(raw []byte) bool) (llrs []turbo.LLR, ok bool) {
+func (b *incomingBurst) decode(r *Receiver, s wire.Segment, earlier []turbo.LLR, check messageCheck) ([]turbo.LLR, bool) {
+	const leastProgress = 0.9 // a pass that leaves more than this share of the errors is the last
 	m := s.Mapping()
 	demodulate := func(odds []float64) []turbo.LLR {
 		llrs := slices.Clone(earlier)
 		for n := range s.Symbols {
-			m.AddLLRs(llrs, a.equalised[a.Place(s.First+n)], odds, n)
+			m.AddLLRs(llrs, b.equalised[b.Place(s.First+n)], odds, n)
 		}
 		return llrs
 	}
-	a.calibrate(s)
-	llrs = demodulate(nil)
+	b.calibrate(s)
+	llrs := demodulate(nil)
 	if mutualInformation(llrs) < hopeless*float64(s.MessageBits) {
 		return llrs, false
 	}
 	code := turbo.New(s.MessageBits)
-	decoder, odds := code.NewDecoder(), make([]float64, code.Length())
+	decoder := code.NewDecoder()
 	decoder.Hear(llrs)
-	for pass, work, lastErrors := 1, 0, math.Inf(1); ; pass++ {
-		errors := math.Inf(1)
-		for range mostIterations {
-			message, now := decoder.Iterate(odds)
-			if now < float64(s.MessageBits)/20 && passes(packing.Join(message, 1)) {
-				word := code.Encode(message)
-				for n := range s.Symbols {
-					*a.symbol(a.Place(s.First + n)) = wire.SoftSymbol{Mean: m.Symbol(word, n)}
-				}
-				return llrs, true
+	odds := make([]float64, code.Length())
+	work := 0
+	lastErrors := math.Inf(1)
+	for pass := 1; ; pass++ {
+		message, errors := iterate(decoder, odds, check)
+		if message != nil {
+			word := code.Encode(message)
+			for n := range s.Symbols {
+				*b.symbol(b.Place(s.First + n)) = wire.SoftSymbol{Mean: m.Symbol(word, n)}
 			}
-			stalled := now > 0.96*errors
-			errors = now
-			if stalled {
-				break
-			}
+			return llrs, true
 		}
 		for n := range s.Symbols {
-			*a.symbol(a.Place(s.First + n)) = m.Expected(odds, n)
+			*b.symbol(b.Place(s.First + n)) = m.Expected(odds, n)
 		}
-		// Once the burst has ended the other station is waiting, so dense blocks are equalised again only once, and in fading only the last two.
-		hurried := len(a.equalised) == a.Length && s.Order > 4 && (pass > 1 || a.model.Doppler >= equaliser.UsualDoppler && a.decoded < len(a.Blocks)-2)
-		if pass == mostPasses || work > refinementWork || hurried || errors > 0.9*lastErrors {
+		spent := pass == mostPasses || work > refinementWork
+		stalled := errors > leastProgress*lastErrors
+		if spent || stalled || b.mustHurry(s, pass) {
 			return llrs, false
 		}
-		work, lastErrors = work+a.refine(r, s), errors
-		a.calibrate(s)
+		lastErrors = errors
+		work += b.refine(r, s)
+		b.calibrate(s)
 		decoder.Hear(demodulate(odds))
 		llrs = demodulate(nil)
 	}
+}
+
+// messageCheck reports whether some decoded bytes pass their CRC.
+type messageCheck func(raw []byte) bool
+
+// iterate runs the turbo decoder while it gains. It returns the bits of a message that has passed the check,
+// or else nil and the number of errors that the decoder expects.
+func iterate(decoder *turbo.Decoder, odds []float64, check messageCheck) (message []uint8, errors float64) {
+	const (
+		believable    = 20   // bits for each expected error, below which a message is not worth a try at the check
+		leastProgress = 0.96 // an iteration that leaves more than this share of the errors is the last
+	)
+	errors = math.Inf(1)
+	for range mostIterations {
+		before := errors
+		message, errors = decoder.Iterate(odds)
+		if errors < float64(len(message))/believable && check(packing.Join(message, 1)) {
+			return message, errors
+		}
+		if errors > leastProgress*before {
+			break
+		}
+	}
+	return nil, errors
+}
+
+// mustHurry reports whether another pass would keep the other station waiting too long. Once the burst has ended,
+// a block of 64QAM or more is equalised again only once, and in fading only if it is one of the last two.
+func (b *incomingBurst) mustHurry(s wire.Segment, pass int) bool {
+	ended := len(b.equalised) == b.Length
+	costly := s.Order > 4
+	fading := b.model.Doppler >= equaliser.UsualDoppler
+	amongLastTwo := b.decoded >= len(b.Blocks)-2
+	return ended && costly && (pass > 1 || fading && !amongLastTwo)
 }
 
 // mutualInformation is the bits that some LLRs are worth, by their own account.

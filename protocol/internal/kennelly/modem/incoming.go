@@ -46,144 +46,162 @@ type step struct {
 	work     int // of equalising it, in multiplications
 }
 
-func (a *incomingBurst) symbol(number int) *wire.SoftSymbol {
-	return &a.symbols[equaliser.Margin(a.Width)+a.headerLength+number]
+func (b *incomingBurst) symbol(number int) *wire.SoftSymbol {
+	return &b.symbols[equaliser.Margin(b.Width)+b.headerLength+number]
 }
 
-func (a *incomingBurst) window(band *dsp.History[complex128], from, to int) *equaliser.Window {
+func (b *incomingBurst) window(band *dsp.History[complex128], from, to int) *equaliser.Window {
 	heard := make([]complex128, to-from)
-	a.filter.sample(heard, band, a.about(from), from, 1)
-	return equaliser.NewWindow(a.Width, from, heard, a.symbols[a.headerLength+from:a.headerLength+to+2*equaliser.Margin(a.Width)])
+	b.filter.sample(heard, band, b.about(from), from, 1)
+	return equaliser.NewWindow(b.Width, from, heard, b.symbols[b.headerLength+from:b.headerLength+to+2*equaliser.Margin(b.Width)])
 }
 
 // begin returns nil for a header that announces more than a burst may hold.
-func (a *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equaliser.Channel) *incomingBurst {
-	a.Header, a.raw, a.unreadRuns, a.sinceSlip, a.leastNoise = h, raw, more, -a.headerLength, a.model.Noise
-	a.report = wire.Report{Header: h, Start: instant(a.sampleOf(-a.headerLength))}
-	a.levels.addChannel(channel, a.headerLength)
+func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equaliser.Channel) *incomingBurst {
+	b.Header, b.raw, b.unreadRuns, b.sinceSlip, b.leastNoise = h, raw, more, -b.headerLength, b.model.Noise
+	b.report = wire.Report{Header: h, Start: instant(b.sampleOf(-b.headerLength))}
+	b.levels.addChannel(channel, b.headerLength)
 	if !h.Rate.HasDensePilots() {
-		a.model.Fastest = equaliser.FastestByProbes
-		a.model.Doppler = min(a.model.Doppler, equaliser.FastestByProbes)
+		b.model.Fastest = equaliser.FastestByProbes
+		b.model.Doppler = min(b.model.Doppler, equaliser.FastestByProbes)
 	}
 	// A header is too short to tell a steady path from a slow fade, and the first windows have errors in frequency to follow.
-	a.model.Doppler = max(a.model.Doppler, equaliser.UsualDoppler-1)
-	if !a.setLayout(wire.NewLayout(h, more)) {
+	b.model.Doppler = max(b.model.Doppler, equaliser.UsualDoppler-1)
+	if !b.setLayout(wire.NewLayout(h, more)) {
 		return nil
 	}
-	return a
+	return b
 }
 
 // setLayout reports whether the layout is within the limit.
-func (a *incomingBurst) setLayout(l wire.Layout) bool {
-	if l.Length > a.Width.SymbolsIn(wire.LongestBurst) {
+func (b *incomingBurst) setLayout(l wire.Layout) bool {
+	if l.Length > b.Width.SymbolsIn(wire.LongestBurst) {
 		return false
 	}
-	a.Layout = l
+	b.Layout = l
 	// The room is made once, since windows point into it.
-	if a.equalised == nil {
+	if b.equalised == nil {
 		room := l.Length
-		if a.unreadRuns > 0 {
-			room = a.Width.SymbolsIn(wire.LongestBurst)
+		if b.unreadRuns > 0 {
+			room = b.Width.SymbolsIn(wire.LongestBurst)
 		}
-		a.symbols, a.equalised = append(a.symbols, make([]wire.SoftSymbol, room)...), make([]wire.SoftSymbol, 0, room)
+		b.symbols, b.equalised = append(b.symbols, make([]wire.SoftSymbol, room)...), make([]wire.SoftSymbol, 0, room)
 	}
-	for place := range l.Length + equaliser.Margin(a.Width) {
+	for place := range l.Length + equaliser.Margin(b.Width) {
 		switch {
-		case place >= l.Length && a.unreadRuns == 0:
-			*a.symbol(place) = wire.SoftSymbol{}
-		case l.Pattern.IsPilot(place) || place > l.LastData && a.unreadRuns == 0:
-			*a.symbol(place) = wire.SoftSymbol{Mean: wire.Pilot(wire.PilotStream.At(place))}
-		case place > l.Place(l.Directory.End()-1) || len(a.equalised) == 0:
-			*a.symbol(place) = equaliser.Unknown
+		case place >= l.Length && b.unreadRuns == 0:
+			*b.symbol(place) = wire.SoftSymbol{}
+		case l.Pattern.IsPilot(place) || place > l.LastData && b.unreadRuns == 0:
+			*b.symbol(place) = wire.SoftSymbol{Mean: wire.Pilot(wire.PilotStream.At(place))}
+		case place > l.Place(l.Directory.End()-1) || len(b.equalised) == 0:
+			*b.symbol(place) = equaliser.Unknown
 		}
 	}
 	return true
 }
 
 // horizon is the first symbol that nothing is sure of. Until the directory is in, the burst may end soon after it.
-func (a *incomingBurst) horizon() int {
-	if a.unreadRuns > 0 {
-		return (a.Place(a.Directory.End())/a.Period + 1) * a.Period
+func (b *incomingBurst) horizon() int {
+	if b.unreadRuns > 0 {
+		return (b.Place(b.Directory.End())/b.Period + 1) * b.Period
 	}
-	return a.Length
+	return b.Length
 }
 
 // nextStep is where it ends, and where its window does.
-func (a *incomingBurst) nextStep() (to, end int) {
-	to = len(a.equalised) + a.Width.SymbolsIn(stepTime)
-	end = to + a.Width.SymbolsIn(aheadTime)
-	if end >= a.horizon() {
-		return a.horizon(), a.horizon()
+func (b *incomingBurst) nextStep() (to, end int) {
+	to = len(b.equalised) + b.Width.SymbolsIn(stepTime)
+	end = to + b.Width.SymbolsIn(aheadTime)
+	if end >= b.horizon() {
+		return b.horizon(), b.horizon()
 	}
 	return to, end
 }
 
 // due is the sample by which the next step's window is in.
-func (a *incomingBurst) due() int64 {
-	_, end := a.nextStep()
-	return int64(a.sampleOf(end + equaliser.PulseTail))
+func (b *incomingBurst) due() int64 {
+	_, end := b.nextStep()
+	return int64(b.sampleOf(end + equaliser.PulseTail))
 }
 
 // advance equalises one more step.
-func (a *incomingBurst) advance(r *Receiver) {
-	to, end := a.nextStep()
-	if s, slipped := a.findSlip(r.band, end); slipped {
-		a.equaliseUpTo(r, min(s.lastGood, to), s.lastGood, usualRounds)
-		for len(a.equalised) < s.firstAfter {
-			a.equalised = append(a.equalised, equaliser.Erased)
-		}
-		a.at, a.sinceSlip = a.at+s.late*a.spacing, s.firstAfter-a.Pilots
-		a.timing.value += square(firstTimingError)
+func (b *incomingBurst) advance(r *Receiver) {
+	to, end := b.nextStep()
+	if s, slipped := b.findSlip(r.band, end); slipped {
+		b.equaliseUpTo(r, min(s.lastGood, to), s.lastGood, usualRounds)
+		b.followSlip(s)
 		return
 	}
+	isFirst := len(b.steps) == 0 && b.decoded == 0
+	justSlipped := len(b.equalised) <= b.sinceSlip+b.Pilots
 	rounds := usualRounds
-	if len(a.steps) == 0 && a.decoded == 0 || len(a.equalised) <= a.sinceSlip+a.Pilots {
+	if isFirst || justSlipped {
 		rounds = firstRounds
 	}
-	a.equaliseUpTo(r, to, end, rounds)
+	b.equaliseUpTo(r, to, end, rounds)
 }
 
-func (a *incomingBurst) equaliseUpTo(r *Receiver, to, end, rounds int) {
-	from := len(a.equalised)
+// followSlip erases the symbols that were lost, and goes on at the new timing.
+func (b *incomingBurst) followSlip(s slip) {
+	for len(b.equalised) < s.firstAfter {
+		b.equalised = append(b.equalised, equaliser.Erased)
+	}
+	b.at += s.late * b.spacing
+	b.sinceSlip = s.firstAfter - b.Pilots
+	b.timing.value += square(firstTimingError)
+}
+
+func (b *incomingBurst) equaliseUpTo(r *Receiver, to, end, rounds int) {
+	const (
+		misfit     = 1.8 // times the least noise so far, which suggests that the frequency has jumped
+		better     = 1.3 // times the SNR, for the fast fit to be kept
+		hopefulSNR = 30  // as a ratio, from which the fast fit starts
+	)
+	from := len(b.equalised)
 	if to <= from {
 		return
 	}
-	before := a.model.Clone()
-	w, h := a.estimate(r, &a.model, end, rounds)
-	// When the frequency jumps, no spread near the last explains the pilots any better, so a fast one is tried outright.
-	const misfit, better = 1.8, 1.3
-	a.leastNoise = min(a.leastNoise, before.Noise)
-	if a.Rate.HasDensePilots() && a.model.Noise > misfit*a.leastNoise {
-		before.Doppler, before.Noise = max(before.Doppler, equaliser.JumpDoppler), min(a.leastNoise, h.Power()/30)
-		if fastWindow, fast := a.estimate(r, &before, end, usualRounds); fast.Power()/fast.Noise > better*h.Power()/h.Noise {
-			w, h, a.model = fastWindow, fast, before
+	retry := b.model.Clone()
+	b.leastNoise = min(b.leastNoise, b.model.Noise)
+	w, h := b.estimate(r, &b.model, end, rounds)
+	// After a jump no spread near the last explains the pilots any better, so a fast one is tried outright.
+	if b.Rate.HasDensePilots() && b.model.Noise > misfit*b.leastNoise {
+		retry.Doppler = max(retry.Doppler, equaliser.JumpDoppler)
+		retry.Noise = min(b.leastNoise, h.Power()/hopefulSNR)
+		fastWindow, fast := b.estimate(r, &retry, end, usualRounds)
+		if fast.Power()/fast.Noise > better*h.Power()/h.Noise {
+			w, h = fastWindow, fast
+			b.model = retry
 		}
 	}
-	a.equalised = a.equalised[:to]
-	r.Equalise(w, &h, from-w.From, a.equalised[from:])
-	a.steps = append(a.steps, step{from, to, w, a.model.Clone(), len(w.Heard) * (h.Length*(h.Length+2*len(h.Rays)) + 200)})
-	a.follow(w, &h, equaliser.DopplerSpreads[a.model.Doppler])
-	a.levels.addChannel(&h, to-from)
+	b.equalised = b.equalised[:to]
+	r.Equalise(w, &h, from-w.From, b.equalised[from:])
+
+	const overhead = 200 // multiplications for each sample, whatever the channel
+	work := len(w.Heard) * (h.Length*(h.Length+2*len(h.Rays)) + overhead)
+	b.steps = append(b.steps, step{from: from, to: to, window: w, model: b.model.Clone(), work: work})
+	b.follow(w, &h, equaliser.DopplerSpreads[b.model.Doppler])
+	b.levels.addChannel(&h, to-from)
 }
 
 // estimate fits a model to the window of the next step.
-func (a *incomingBurst) estimate(r *Receiver, m *equaliser.Model, end, rounds int) (*equaliser.Window, equaliser.Channel) {
-	past := a.Width.SymbolsIn(pastTime)
+func (b *incomingBurst) estimate(r *Receiver, m *equaliser.Model, end, rounds int) (*equaliser.Window, equaliser.Channel) {
+	past := b.Width.SymbolsIn(pastTime)
 	if equaliser.DopplerSpreads[m.Doppler] > 2 {
 		past /= 3 // the past is soon forgotten, and each second of it takes many unknowns
 	}
-	w := a.window(r.band, max(min(len(a.equalised)-past, end-2*past), a.sinceSlip), end)
+	w := b.window(r.band, max(min(len(b.equalised)-past, end-2*past), b.sinceSlip), end)
 	return w, r.Estimate(w, m, rounds)
 }
 
 // refine equalises a segment again with what the decoder now knows (turbo equalisation). It returns the work that that took.
-func (a *incomingBurst) refine(r *Receiver, s wire.Segment) (work int) {
-	for i := range a.steps {
-		st := &a.steps[i]
-		if from, to := max(st.from, a.Place(s.First)), min(st.to, a.Place(s.End()-1)+1); from < to {
+func (b *incomingBurst) refine(r *Receiver, s wire.Segment) (work int) {
+	for i := range b.steps {
+		st := &b.steps[i]
+		if from, to := max(st.from, b.Place(s.First)), min(st.to, b.Place(s.End()-1)+1); from < to {
 			st.window.SymbolsChanged()
 			h := r.Estimate(st.window, &st.model, 2)
-			r.Equalise(st.window, &h, from-st.window.From, a.equalised[from:to])
+			r.Equalise(st.window, &h, from-st.window.From, b.equalised[from:to])
 			work += st.work
 		}
 	}
@@ -191,17 +209,17 @@ func (a *incomingBurst) refine(r *Receiver, s wire.Segment) (work int) {
 }
 
 // dropSteps lets go of those that lie before a place.
-func (a *incomingBurst) dropSteps(before int) {
-	a.steps = slices.DeleteFunc(a.steps, func(s step) bool { return s.to <= before })
+func (b *incomingBurst) dropSteps(before int) {
+	b.steps = slices.DeleteFunc(b.steps, func(s step) bool { return s.to <= before })
 }
 
 // finish sums up.
-func (a *incomingBurst) finish() wire.Report {
-	report := a.report
-	report.Header, report.End = a.Header, instant(a.sampleOf(a.Length+wire.RampSymbols))
-	report.Offset, report.Clock = a.about(a.Length).offset, dsp.PPM((basebandRate/a.Width.Baud()/a.spacing-1)*1e6)
-	report.Spread = 2 * equaliser.DopplerSpreads[a.model.Doppler]
-	report.SNR = dsp.Decibels(a.levels.signal/max(a.levels.noise, 1e-30)) - a.Width.SNRGain()
-	report.BandSNR, report.Constellation = a.levels.bandSNR(), a.constellation()
+func (b *incomingBurst) finish() wire.Report {
+	report := b.report
+	report.Header, report.End = b.Header, instant(b.sampleOf(b.Length+wire.RampSymbols))
+	report.Offset, report.Clock = b.about(b.Length).offset, dsp.PPM((basebandRate/b.Width.Baud()/b.spacing-1)*1e6)
+	report.Spread = 2 * equaliser.DopplerSpreads[b.model.Doppler]
+	report.SNR = dsp.Decibels(b.levels.signal/max(b.levels.noise, 1e-30)) - b.Width.SNRGain()
+	report.BandSNR, report.Constellation = b.levels.bandSNR(), b.constellation()
 	return report
 }

@@ -39,16 +39,16 @@ func (l *levels) bandSNR() []dsp.DB {
 }
 
 // constellation is spread evenly over the blocks, and scaled so that the corners lie on the unit circle.
-func (a *incomingBurst) constellation() (points []complex64) {
+func (b *incomingBurst) constellation() (points []complex64) {
 	const most = 600
-	if len(a.Blocks) == 0 {
+	if len(b.Blocks) == 0 {
 		return nil
 	}
-	first, end := a.Blocks[0].First, a.Blocks[len(a.Blocks)-1].End()
-	amplitudes := wire.NewAxis(a.Blocks[0].Order).Amplitudes
+	first, end := b.Blocks[0].First, b.Blocks[len(b.Blocks)-1].End()
+	amplitudes := wire.NewAxis(b.Blocks[0].Order).Amplitudes
 	scale := 1 / (math.Sqrt2 * amplitudes[len(amplitudes)-1])
-	for n := first; n < end && a.Place(n) < len(a.equalised); n += wire.DivideUp(end-first, most) {
-		points = append(points, complex64(dsp.Scale(a.equalised[a.Place(n)].Mean, scale)))
+	for n := first; n < end && b.Place(n) < len(b.equalised); n += wire.DivideUp(end-first, most) {
+		points = append(points, complex64(dsp.Scale(b.equalised[b.Place(n)].Mean, scale)))
 	}
 	return points
 }

@@ -1,3 +1,10 @@
+// The front of the receiver: derotation, a noise blanker, and the matched filter.
+//
+//	z(t) = Σₙ b[n] · exp(−2πj·(f·tₙ + ḟ·tₙ²/2)) · q(t − tₙ)
+//
+// b is the baseband, f the offset, ḟ its drift, and q the root-raised-cosine pulse. The blanker scales down any 10 ms
+// that is far stronger than its neighbours; the later stages are not told which.
+
 package modem
 
 import (

@@ -1,3 +1,10 @@
+// The transmitter: root-raised-cosine pulses at 1500 Hz, with their peaks limited.
+//
+//	audio(t) = Re{ limit(Σₖ x[k] · q(t − kT)) · exp(2πj·1500·t) }
+//
+// A radio is limited by its peak power, so a little distortion buys mean power. The method is one pass of clipping and
+// filtering, at the depth that the rate's row gives.
+
 package modem
 
 import (

@@ -118,30 +118,54 @@ func (r *Receiver) step(audio []float32) {
 	r.fresh = r.converter.Process(r.fresh[:0], audio)
 	r.band.Write(r.fresh)
 	for _, s := range r.searches {
-		for r.incoming == nil && s.due() <= r.band.End() {
-			if c := s.step(r.band); c.strength > 1 {
-				if c.strength > sureStrength {
-					r.sensed = r.band.End() + basebandRate/4
-				}
-				r.incoming = r.acquire(s, c)
-			}
+		r.searchForHeader(s)
+	}
+	r.readBody()
+}
+
+// searchForHeader searches all the audio that is in, or until it finds one.
+func (r *Receiver) searchForHeader(s *search) {
+	const sensedFor = basebandRate / 4 // samples, which bridges a short fade
+	for r.incoming == nil && s.due() <= r.band.End() {
+		c := s.step(r.band)
+		if c.strength > sureStrength {
+			r.sensed = r.band.End() + sensedFor
+		}
+		if c.strength > 1 {
+			r.incoming = r.acquire(s, c)
 		}
 	}
-	for a := r.incoming; a != nil && (a.Length == 0 || a.due() <= r.band.End()); a = r.incoming {
-		readable := true
-		if a.Length > 0 {
-			a.advance(r)
-			readable = a.decodeSegments(r)
-		}
-		if !readable || a.unreadRuns == 0 && a.decoded == len(a.Blocks) {
-			if len(a.equalised) > a.Width.SymbolsIn(2*time.Second) {
-				r.last = lastBurst{a.Link, a.Width, a.tracker, a.model.Doppler}
-			}
-			r.lastEnd = a.sampleOf(len(a.equalised))
-			r.searchFrom(a.sampleOf(len(a.equalised) + a.Width.PilotPeriod()))
-			r.report(a.finish())
+}
+
+// readBody takes each step of the incoming burst whose audio is in.
+func (r *Receiver) readBody() {
+	b := r.incoming
+	if b == nil {
+		return
+	}
+	if b.Length == 0 { // a control burst
+		r.endBurst(b)
+		return
+	}
+	for b.due() <= r.band.End() {
+		b.advance(r)
+		readable := b.decodeSegments(r)
+		complete := b.unreadRuns == 0 && b.decoded == len(b.Blocks)
+		if complete || !readable {
+			r.endBurst(b)
+			return
 		}
 	}
+}
+
+func (r *Receiver) endBurst(b *incomingBurst) {
+	const instructive = 2 * time.Second // of body, to show the clock and the drift
+	if len(b.equalised) > b.Width.SymbolsIn(instructive) {
+		r.last = lastBurst{link: b.Link, width: b.Width, tracker: b.tracker, doppler: b.model.Doppler}
+	}
+	r.lastEnd = b.sampleOf(len(b.equalised))
+	r.searchFrom(b.sampleOf(len(b.equalised) + b.Width.PilotPeriod()))
+	r.report(b.finish())
 }
 
 func instant(sample float64) protocol.Time { return phy.Instant(sample * decimation) }

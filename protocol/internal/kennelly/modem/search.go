@@ -1,3 +1,11 @@
+// The search for a header: a noncoherent correlation with its pilots, at every timing and frequency.
+//
+// The pilots p repeat after a unit of about 0.1 s. For each unit, timing and frequency f, the matched filter's z gives
+//
+//	score = |Σᵢ z[i] · conj(p[i]) · exp(−2πjf·tᵢ)|² / Σᵢ |z[i]|²
+//
+// which does not depend on the level. It assumes that the phase holds for one unit, and for no longer.
+
 package modem
 
 import (

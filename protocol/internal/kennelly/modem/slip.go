@@ -1,3 +1,9 @@
+// Finding a slip: samples that a sound card has lost or added in mid-burst.
+//
+// The body's pilots never repeat, so they correlate at only one timing. Each group of them is scored at every lag, as in
+// search.go, and the scores are summed back from the newest group. A change point is declared where another lag's sum is
+// far above both the noise and the lags at which the model has its rays.
+
 package modem
 
 import (
@@ -20,26 +26,26 @@ type slip struct {
 }
 
 // findSlip correlates the pilots up to end at every timing, and looks for a point after which another timing beats ours.
-func (a *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip, found bool) {
+func (b *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip, found bool) {
 	const phases = 2
-	group := a.Period // the symbols over which a correlation is coherent
-	if a.Rate.HasDensePilots() {
-		group *= max(a.Width.SymbolsIn(50*time.Millisecond)/a.Period, 12)
+	group := b.Period // the symbols over which a correlation is coherent
+	if b.Rate.HasDensePilots() {
+		group *= max(b.Width.SymbolsIn(50*time.Millisecond)/b.Period, 12)
 	}
-	from, limit := max(len(a.equalised)-2*group, a.sinceSlip, 0)/group*group, a.Width.SymbolsIn(longestSlip)
+	from, limit := max(len(b.equalised)-2*group, b.sinceSlip, 0)/group*group, b.Width.SymbolsIn(longestSlip)
 	groups := (end - from) / group
 	if groups < 2 {
 		return s, false
 	}
 	heard := make([]complex128, phases*(groups*group+2*limit))
-	a.filter.sample(heard, band, a.about(from), from-limit, phases)
+	b.filter.sample(heard, band, b.about(from), from-limit, phases)
 	// The scores are normalised, so that each is about 1 at a wrong timing.
 	scores := make([][]float64, groups)
 	for g := range scores {
 		sums, energies := make([]complex128, 2*phases*limit+1), make([]float64, 2*phases*limit+1)
 		for place := from + g*group; place < from+(g+1)*group; place++ {
-			if a.Pattern.IsPilot(place) {
-				known := cmplx.Conj(a.symbol(place).Mean)
+			if b.Pattern.IsPilot(place) {
+				known := cmplx.Conj(b.symbol(place).Mean)
 				for lag, z := range heard[phases*(place-from):][:len(sums)] {
 					sums[lag], energies[lag] = sums[lag]+z*known, energies[lag]+dsp.Power(z)
 				}
@@ -50,26 +56,36 @@ func (a *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip
 		}
 		scores[g] = energies
 	}
-	// Ours is the best of the timings at which the model has a ray, near enough.
-	ours := func(totals []float64) (best float64) {
-		for _, r := range a.model.Rays {
-			if lag := phases*limit + r.Delay*phases/equaliser.StepsPerSymbol; r.Power > a.model.Rays[0].Power/10 {
+	// atRays is the best total among the lags at which the model has a strong ray, near enough.
+	atRays := func(totals []float64) (best float64) {
+		for _, r := range b.model.Rays {
+			if r.Power > b.model.Rays[0].Power/10 {
+				lag := phases*limit + r.Delay*phases/equaliser.StepsPerSymbol
 				best = max(best, totals[lag-1], totals[lag], totals[lag+1])
 			}
 		}
 		return best
 	}
-	totals, most := make([]float64, len(scores[0])), 0.0
-	for g := groups - 1; g >= 0 && from+(g+1)*group > a.sinceSlip+a.Pilots; g-- {
+	totals := make([]float64, len(scores[0]))
+	greatestLead := 0.0
+	for g := groups - 1; g >= 0 && from+(g+1)*group > b.sinceSlip+b.Pilots; g-- {
 		for lag, score := range scores[g] {
 			totals[lag] += score
 		}
-		count, best := float64(groups-g), phy.ArgMax(totals)
-		lead := totals[best] - ours(totals)
-		if totals[best] > count+4.2*math.Sqrt(count)+7 && totals[best]-count > 4*(ours(totals)-count) && lead > most {
-			// The probe that ends group g is the first at the new timing.
-			most, s = lead, slip{from + g*group, from + (g+1)*group, float64(best-phases*limit)/phases - float64(a.model.Rays[0].Delay)/equaliser.StepsPerSymbol}
+		inNoise := float64(groups - g) // the mean of a total at a wrong timing, and its variance
+		best := phy.ArgMax(totals)
+		present := atRays(totals)
+		aboveNoise := totals[best] > inNoise+4.2*math.Sqrt(inNoise)+7
+		abovePresent := totals[best]-inNoise > 4*(present-inNoise)
+		lead := totals[best] - present
+		if aboveNoise && abovePresent && lead > greatestLead {
+			greatestLead = lead
+			s = slip{
+				lastGood:   from + g*group,
+				firstAfter: from + (g+1)*group, // the probe that ends group g is the first at the new timing
+				late:       float64(best-phases*limit)/phases - float64(b.model.Rays[0].Delay)/equaliser.StepsPerSymbol,
+			}
 		}
 	}
-	return s, most > 0 && s.firstAfter < a.horizon()
+	return s, greatestLead > 0 && s.firstAfter < b.horizon()
 }

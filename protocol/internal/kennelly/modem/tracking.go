@@ -1,3 +1,13 @@
+// Carrier and timing recovery, by two Kalman filters.
+//
+// Each has the state (error, slope), and the constant-velocity model
+//
+//	error' = error + slope·Δt + a random walk,   slope' = slope + a random walk
+//
+// The measurements come from each window's channel estimate: its mean rotation, and the place of its strongest ray.
+// A correction serves the next window. The frequency is assumed to move slowly; anything quicker is left to look
+// like fading.
+
 package modem
 
 import (
@@ -24,7 +34,8 @@ func (f *rampFilter) predict(seconds, valueWander, slopeWander float64) {
 
 // correct returns the corrections for a measured error. One that is far beyond belief is a step, and leaves the slope alone.
 func (f *rampFilter) correct(measured, variance float64) (value, slope float64) {
-	if square(measured) > 12*(f.value+variance) {
+	const beyondBelief = 12 // variances, or about 3.5 standard deviations
+	if square(measured) > beyondBelief*(f.value+variance) {
 		f.value, f.cross = square(measured), 0
 	}
 	valueGain, slopeGain := f.value/(f.value+variance), f.cross/(f.value+variance)
@@ -32,7 +43,7 @@ func (f *rampFilter) correct(measured, variance float64) (value, slope float64) 
 	return valueGain * measured, slopeGain * measured
 }
 
-// tracker keeps the synchronism in step with the signal, so that the estimator is left only the fading to follow.
+// tracker keeps the synchronisation in step with the signal, so that the estimator is left only the fading to follow.
 type tracker struct {
 	synchronisation
 	frequency rampFilter // in hertz
@@ -58,23 +69,40 @@ func (t *tracker) resume(earlier tracker) {
 	t.frequency.slope, t.frequency.cross = min(2*earlier.frequency.slope, t.frequency.slope), 0
 }
 
-// follow corrects the synchronism by what a window's estimate shows of its errors.
+// The variances that each random walk gains in a second. They suit a crystal oscillator that has warmed up.
+const (
+	offsetWander = 1e-3 // Hz²
+	driftWander  = 2e-4 // (Hz/s)²
+	timingWander = 1e-4 // symbols²
+	clockWander  = 3e-6 // a standard deviation, as a ratio
+)
+
+// follow corrects the synchronisation by what a window's estimate shows of its errors.
 func (t *tracker) follow(w *equaliser.Window, h *equaliser.Channel, doppler dsp.Hz) {
-	middle, baud := w.From+len(w.Heard)/2, w.Width.Baud()
-	seconds, length, spread := float64(middle-t.origin)/baud, float64(len(w.Heard))/baud, float64(doppler)
+	middle := w.From + len(w.Heard)/2
+	baud := w.Width.Baud()
+	elapsed := float64(middle-t.origin) / baud
+	length := float64(len(w.Heard)) / baud
+	spread := float64(doppler)
 	t.synchronisation = t.about(middle)
-	t.frequency.predict(seconds, 1e-3, 2e-4)
-	t.timing.predict(seconds, 1e-4, square(3e-6*baud))
+	t.frequency.predict(elapsed, offsetWander, driftWander)
+	t.timing.predict(elapsed, timingWander, square(clockWander*baud))
 
 	// The channel's mean turn from slot to slot. Fading turns it too, at random.
 	turn := cmplxs.Dot(h.Taps[:len(h.Taps)-h.Length], h.Taps[h.Length:])
-	offset, drift := t.frequency.correct(cmplx.Phase(turn)/(2*math.Pi)*baud/float64(w.SlotLength), square(spread)/(1+3*spread*length)+0.5/(h.Energy*square(length)))
-	t.offset, t.drift = t.offset+dsp.Hz(offset), t.drift+dsp.Hz(drift)
+	measured := cmplx.Phase(turn) / (2 * math.Pi) * baud / float64(w.SlotLength)
+	fadingVariance := square(spread) / (1 + 3*spread*length)
+	noiseVariance := 0.5 / (h.Energy * square(length))
+	offset, drift := t.frequency.correct(measured, fadingVariance+noiseVariance)
+	t.offset += dsp.Hz(offset)
+	t.drift += dsp.Hz(drift)
 
 	// In fading the strongest ray says little of the clock, and least where a symbol is too long to tell the rays apart.
-	scatter := min(0.01+1.2*square(spread), 0.3) * float64(wire.Widths[len(wire.Widths)-1]/w.Width)
+	const widest wire.Width = 2400
+	scatter := min(0.01+1.2*square(spread), 0.3) * float64(widest/w.Width) // in symbols
 	late, slope := t.timing.correct(strongestRay(h), square(scatter)+1/h.Energy)
-	t.at, t.spacing = t.at+late*t.spacing, t.spacing*(1+slope/baud)
+	t.at += late * t.spacing
+	t.spacing *= 1 + slope/baud
 }
 
 // strongestRay is how far the strongest ray lies from the nearest sample, in symbols. At none, a steady path needs no equaliser.

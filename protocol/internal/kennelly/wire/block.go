@@ -19,10 +19,12 @@ type Block struct {
 }
 
 const (
-	offsetBytes   = 3
+	offsetBytes = 3
+	// BlockOverhead is the bytes of a block's offset and check.
 	BlockOverhead = offsetBytes + crc32.Size
 )
 
+// BlockBits is what goes into the code for a block with so many bytes of data.
 func BlockBits(size int) int { return 8 * (size + BlockOverhead) }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -37,6 +39,7 @@ func (b Block) pack(link LinkID) []byte {
 	return binary.BigEndian.AppendUint32(body, blockCheck(link, body))
 }
 
+// ParseBlock reports false if the check fails.
 func ParseBlock(link LinkID, raw []byte) (Block, bool) {
 	end := len(raw) - crc32.Size
 	if end <= offsetBytes || binary.BigEndian.Uint32(raw[end:]) != blockCheck(link, raw[:end]) {

@@ -38,17 +38,19 @@ func (r Rate) LargestBlock() int {
 	return min(mostSymbols*RateTable[r].hundredths/800, LargestBlock)
 }
 
-// Add lengthens the last run if it can.
+// Add appends a block, and lengthens the last run if it can.
 func (b *Burst) Add(number BlockNumber, block Block, start, share int) {
 	b.Blocks = append(b.Blocks, block)
 	if len(b.Runs) > 0 {
 		last := &b.Runs[len(b.Runs)-1]
-		if (last.First+BlockNumber(last.Count))%Numbers == number && last.Count < LongestRun && last.Size == len(block.Data) && last.Start == start && last.Share == share {
+		follows := (last.First+BlockNumber(last.Count))%Numbers == number
+		alike := last.Size == len(block.Data) && last.Start == start && last.Share == share
+		if follows && alike && last.Count < LongestRun {
 			last.Count++
 			return
 		}
 	}
-	b.Runs = append(b.Runs, Run{number, 1, len(block.Data), start, share})
+	b.Runs = append(b.Runs, Run{First: number, Count: 1, Size: len(block.Data), Start: start, Share: share})
 }
 
 // NewControlBurst returns one that is heard at least as deep as the data of a rate that it answers.
@@ -69,11 +71,13 @@ func (c Control) Burst(w Width, link LinkID, level dsp.DB) Burst {
 	return Burst{Header: Header{Width: w, Link: link, Message: message, Supplement: supplement}, HeaderTime: w.HeaderTimeWithin(sinr, fade, len(supplement))}
 }
 
+// HeaderSymbols is the length of its header.
 func (b Burst) HeaderSymbols() int {
 	const usualMargin = 1 // dB
 	return b.Width.SymbolsIn(cmp.Or(b.HeaderTime, b.Width.HeaderTime(RateTable[b.Rate].NeededSINR-usualMargin, len(b.Supplement))))
 }
 
+// Layout is that of its body.
 func (b Burst) Layout() Layout { return NewLayout(b.Header, len(b.Runs)-1) }
 
 // Duration is that of its audio.
@@ -81,6 +85,7 @@ func (b Burst) Duration() time.Duration {
 	return b.Width.Duration(b.HeaderSymbols() + b.Layout().Length + 2*RampSymbols)
 }
 
+// Check says why it cannot be sent, if it cannot.
 func (b Burst) Check() error {
 	if err := b.Header.check(); err != nil {
 		return err

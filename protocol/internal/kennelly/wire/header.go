@@ -63,11 +63,18 @@ const (
 	crcBytes    = 3
 	tagBits     = 8
 	fieldBytes  = 8
-	HeaderBytes = fieldBytes + crcBytes // without a supplement
+	// HeaderBytes leaves out any supplement.
+	HeaderBytes = fieldBytes + crcBytes
 )
 
 func (r Run) check() error {
-	if r.First >= Numbers || r.Count < 1 || r.Count > LongestRun || r.Size < 1 || r.Size > LargestBlock || r.Start < 0 || r.Start >= Starts || r.Share < 1 || r.Share > LargestShare {
+	within := func(value, least, most int) bool { return least <= value && value <= most }
+	fits := r.First < Numbers &&
+		within(r.Count, 1, LongestRun) &&
+		within(r.Size, 1, LargestBlock) &&
+		within(r.Start, 0, Starts-1) &&
+		within(r.Share, 1, LargestShare)
+	if !fits {
 		return fmt.Errorf("the run %+v does not fit a header", r)
 	}
 	return nil
@@ -79,15 +86,22 @@ func (r Run) pack() uint32 {
 
 func unpackRun(bits uint32) Run {
 	field := func(shift, limit int) int { return int(bits>>shift) % limit }
-	return Run{BlockNumber(field(24, Numbers)), field(21, LongestRun) + 1, field(11, LargestBlock) + 1, field(6, Starts), field(0, LargestShare) + 1}
+	return Run{
+		First: BlockNumber(field(24, Numbers)),
+		Count: field(21, LongestRun) + 1,
+		Size:  field(11, LargestBlock) + 1,
+		Start: field(6, Starts),
+		Share: field(0, LargestShare) + 1,
+	}
 }
 
 func (h Header) check() error {
 	err := errors.Join(h.Width.check(), h.Rate.check())
+	hasMessage := h.Message != 0 || h.Supplement != nil
 	switch {
 	case len(h.Runs) > MostRuns:
 		return fmt.Errorf("a burst has at most %d runs, not %d", MostRuns, len(h.Runs))
-	case h.Message>>MessageBits != 0 || (h.Message != 0 || h.Supplement != nil) && h.Runs != nil:
+	case h.Message>>MessageBits != 0 || hasMessage && h.Runs != nil:
 		return fmt.Errorf("a message has at most %d bits, and a burst to itself", MessageBits)
 	case !slices.Contains(SupplementSizes[:], len(h.Supplement)):
 		return fmt.Errorf("a supplement has one of %v bytes, not %d", SupplementSizes, len(h.Supplement))
@@ -102,7 +116,8 @@ func (h Header) check() error {
 func (h Header) pack() (header, directory []byte) {
 	bits := uint64(h.Link)<<48 | controlRate<<MessageBits | uint64(h.Message)
 	if len(h.Runs) > 0 {
-		bits = uint64(h.Link)<<48 | uint64(h.Rate)<<MessageBits | (uint64(len(h.Runs)-1)<<runBits|uint64(h.Runs[0].pack()))<<tagBits | uint64(h.Tag)
+		runs := uint64(len(h.Runs)-1)<<runBits | uint64(h.Runs[0].pack())
+		bits = uint64(h.Link)<<48 | uint64(h.Rate)<<MessageBits | runs<<tagBits | uint64(h.Tag)
 		for _, run := range h.Runs[1:] {
 			directory = binary.BigEndian.AppendUint32(directory, run.pack())
 		}
@@ -114,6 +129,7 @@ func (h Header) pack() (header, directory []byte) {
 	return header, directory
 }
 
+// DirectoryBytes is the size of a directory of so many runs, with its check.
 func DirectoryBytes(runs int) int { return 4*runs + crcBytes }
 
 // ParseHeader also returns the number of runs that the directory holds.
@@ -192,17 +208,17 @@ func (h Header) Describe() string {
 
 // ParseName returns the width and the rate that a name gives.
 func ParseName(name string) (h Header, control bool, err error) {
-	for _, h.Width = range Widths {
-		h.Runs = nil
-		if strings.EqualFold(name, h.Name()) {
-			return Header{Width: h.Width}, true, nil
+	for _, width := range Widths {
+		if strings.EqualFold(name, Header{Width: width}.Name()) {
+			return Header{Width: width}, true, nil
 		}
-		for h.Rate = range Rate(Rates) {
-			h.Runs = make([]Run, 1)
-			if strings.EqualFold(name, h.Name()) {
-				return Header{Width: h.Width, Rate: h.Rate}, false, nil
+		for rate := range Rate(Rates) {
+			withData := Header{Width: width, Rate: rate, Runs: make([]Run, 1)}
+			if strings.EqualFold(name, withData.Name()) {
+				return Header{Width: width, Rate: rate}, false, nil
 			}
 		}
 	}
-	return Header{}, false, fmt.Errorf("no burst is called %q: use K500, K1000, K2000 or K2400, a dot, and a rate from 0 to %d or the word control", name, Rates-1)
+	const forms = "K500, K1000, K2000 or K2400, a dot, and a rate from 0 to %d or the word control"
+	return Header{}, false, fmt.Errorf("no burst is called %q: use "+forms, name, Rates-1)
 }

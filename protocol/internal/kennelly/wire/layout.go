@@ -11,11 +11,12 @@ import (
 type Segment struct {
 	First, Symbols int // counted among the data symbols
 	Order          int // coded bits in each
-	MessageBits    int // of the message
+	MessageBits    int // before coding
 	Start          int // in the code word, which it goes round as often as it takes
 	Number         BlockNumber
 }
 
+// End is the data symbol after its last.
 func (s Segment) End() int { return s.First + s.Symbols }
 
 // Layout is where everything lies in a burst's body.
@@ -27,6 +28,7 @@ type Layout struct {
 	Length    int // in symbols
 }
 
+// DivideUp divides, and rounds up.
 func DivideUp(a, b int) int { return (a + b - 1) / b }
 
 // SegmentSymbols is the length of a transmission of so many message bits.
@@ -50,7 +52,14 @@ func NewLayout(h Header, more int) Layout {
 	for _, run := range h.Runs {
 		for i := range run.Count {
 			bits := BlockBits(run.Size)
-			s := Segment{next, h.Rate.SegmentSymbols(bits, run.Share), RateTable[h.Rate].Order, bits, run.Start * turbo.Length(bits) / Starts, (run.First + BlockNumber(i)) % Numbers}
+			s := Segment{
+				First:       next,
+				Symbols:     h.Rate.SegmentSymbols(bits, run.Share),
+				Order:       RateTable[h.Rate].Order,
+				MessageBits: bits,
+				Start:       run.Start * turbo.Length(bits) / Starts,
+				Number:      (run.First + BlockNumber(i)) % Numbers,
+			}
 			l.Blocks, next = append(l.Blocks, s), s.End()
 		}
 	}
@@ -65,10 +74,11 @@ func NewLayout(h Header, more int) Layout {
 
 func (l *Layout) isPilot(place int) bool { return place > l.LastData || l.Pattern.IsPilot(place) }
 
-// The header's symbols are counted back from its end, and every third is a pilot. So it may be of any length,
+// HeaderPilotEvery spaces the header's pilots. Its symbols are counted back from its end. So it may be of any length,
 // and a receiver uses as much of it as it has heard.
 const HeaderPilotEvery = 3
 
+// HeaderPilot is the pilot so many symbols back from a header's end.
 func (w Width) HeaderPilot(back int) complex128 {
 	return Pilot(headerPilotStream.At(back % w.PilotPeriod() / HeaderPilotEvery))
 }

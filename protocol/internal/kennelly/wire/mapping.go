@@ -7,7 +7,7 @@ import (
 
 // Mapping says which bit of a code word each bit of a segment's symbols carries, and whether it is inverted.
 type Mapping struct {
-	axis
+	Axis
 	source   []int32
 	inverted []uint8
 }

@@ -1,3 +1,11 @@
+// Square QAM, as two independent axes of Gray-coded amplitudes.
+//
+// The demapper is the exact MAP rule for Gaussian noise of variance σ² on an axis. For bit i, heard as x:
+//
+//	LLR = ln Σ P(a)·exp(−(x − a)²/2σ²) over amplitudes a whose bit i is 1,  minus the same over those where it is 0
+//
+// P(a) comes from the decoder's odds of the other bits, so the result is extrinsic (BICM with iterative decoding).
+
 package wire
 
 import (
@@ -9,8 +17,8 @@ import (
 	"heaviside/protocol/internal/turbo"
 )
 
-// axis is one of the two halves of a square QAM symbol: Gray-coded amplitudes, with half the symbol's unit power.
-type axis struct {
+// Axis is one of the two halves of a square QAM symbol: Gray-coded amplitudes, with half the symbol's unit power.
+type Axis struct {
 	bits       int
 	Amplitudes []float64 // rising
 }
@@ -19,8 +27,9 @@ type axis struct {
 // After the pulse filter the peaks depend little on the constellation, so most of that gain is kept under a peak limit.
 var shaping = [mostAxisBits + 1]float64{1: 0.5, 2: 0.5, 3: 0.65, 4: 0.8, 5: 0.8, 6: 0.8}
 
-func NewAxis(order int) axis {
-	a := axis{order / 2, make([]float64, 1<<(order/2))}
+// NewAxis is that of a constellation with so many bits in a symbol.
+func NewAxis(order int) Axis {
+	a := Axis{order / 2, make([]float64, 1<<(order/2))}
 	for level := range a.Amplitudes {
 		a.Amplitudes[level] = math.Erfinv(shaping[a.bits] * (float64(2*level+1)/float64(len(a.Amplitudes)) - 1))
 	}
@@ -32,7 +41,7 @@ func NewAxis(order int) axis {
 func label(level int) int { return level ^ level>>1 }
 
 // modulate takes the axis's bits.
-func (a axis) modulate(bits []uint8) float64 {
+func (a Axis) modulate(bits []uint8) float64 {
 	level := 0
 	for _, bit := range bits {
 		level = level<<1 | (level^int(bit))&1
@@ -44,8 +53,7 @@ func (a axis) modulate(bits []uint8) float64 {
 const mostAxisBits = 6
 
 // demodulate writes each bit's extrinsic LLR, given an amplitude with its noise variance, and the odds of the other bits if they are known.
-func (a axis) demodulate(x, variance float64, priors []float64, llrs []turbo.LLR) {
-
+func (a Axis) demodulate(x, variance float64, priors []float64, llrs []turbo.LLR) {
 	const mostLLR = 10 // since the channel's estimate can be wrong
 	if a.bits == 1 {
 		llrs[0] = turbo.LLR(min(max(2*x*a.Amplitudes[1]/variance, -mostLLR), mostLLR))
@@ -76,7 +84,7 @@ func (a axis) demodulate(x, variance float64, priors []float64, llrs []turbo.LLR
 	}
 }
 
-func (a axis) prior(level int, odds []float64) float64 {
+func (a Axis) prior(level int, odds []float64) float64 {
 	weight := 1.0
 	for i, ratio := range odds {
 		if label(level)>>(a.bits-1-i)&1 == 1 {
@@ -87,7 +95,7 @@ func (a axis) prior(level int, odds []float64) float64 {
 }
 
 // moments are the mean and the variance of the amplitude, given its bits' odds.
-func (a axis) moments(odds []float64) (mean, variance float64) {
+func (a Axis) moments(odds []float64) (mean, variance float64) {
 	// Each bit in turn splits every run of levels in two, and the Gray code reflects every other run.
 	weights := [1 << mostAxisBits]float64{1}
 	for i, ratio := range odds {
@@ -106,7 +114,7 @@ func (a axis) moments(odds []float64) (mean, variance float64) {
 func square(x float64) float64 { return x * x }
 
 // Density is that of an amplitude with noise, up to a constant, with a floor for the odd wild one.
-func (a axis) Density(x, variance float64) float64 {
+func (a Axis) Density(x, variance float64) float64 {
 	above, _ := slices.BinarySearch(a.Amplitudes, x)
 	var sum float64
 	for level := above; level < len(a.Amplitudes) && square(x-a.Amplitudes[level]) < 20*variance; level++ {

@@ -24,6 +24,7 @@ type RateRow struct {
 	CeilingSINR dsp.DB // the SINR with no noise, which the clipping sets
 }
 
+// RateTable has a row for each Rate.
 var RateTable = [...]RateRow{
 	{2, 12, 3, -1.0, 1.6, -9.1, 17.2},
 	{2, 16, 4, -1.0, 1.6, -7.9, 17.2},
@@ -67,7 +68,7 @@ var RateTable = [...]RateRow{
 	{4, 275, 5, 1.5, 3.1, 9.2, 18.6},
 }
 
-// Fastest is the top of the ladder that starts at 0. The rates above it are agile.
+// Fastest is the top of the ladder that starts at 0. The rates above it have dense pilots.
 const Fastest Rate = 33
 
 // Rates is how many there are.
@@ -126,9 +127,11 @@ func (r Rate) pattern(w Width) Pattern {
 	return Pattern{w.SymbolsIn(ProbeInterval), 5 + int(math.Round(float64(w)/90))}
 }
 
+// DataSymbols is how many of a period are not pilots.
 func (p Pattern) DataSymbols() int { return p.Period - p.Pilots }
 
 // Place is where the nth data symbol lies.
 func (p Pattern) Place(n int) int { return n + n/p.DataSymbols()*p.Pilots }
 
+// IsPilot reports whether a place in the body has a pilot.
 func (p Pattern) IsPilot(place int) bool { return place%p.Period >= p.DataSymbols() }

@@ -1,7 +1,3 @@
-// Package kennelly is the modem of the fast mode: one carrier of QAM, with a turbo code and incremental redundancy.
-// docs/kennelly.md specifies the waveform, and docs/kennelly-receiver.md explains how it is received.
-//
-// Like the other modems it has no goroutine, lock or clock.
 package wire
 
 import (
@@ -43,6 +39,7 @@ func (w Width) SNRGain() dsp.DB { return dsp.Decibels(float64(dsp.NoiseBandwidth
 // SymbolsIn is the nearest whole number.
 func (w Width) SymbolsIn(d time.Duration) int { return int(math.Round(w.Baud() * d.Seconds())) }
 
+// Duration is that of so many symbols.
 func (w Width) Duration(symbols int) time.Duration {
 	return time.Duration(float64(symbols) / w.Baud() * float64(time.Second))
 }
