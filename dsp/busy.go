@@ -61,13 +61,13 @@ func (d *BusyDetector) Process(audio []float32) {
 		n := min(len(audio), busyBlock-len(d.block))
 		d.block, audio = append(d.block, audio[:n]...), audio[n:]
 		if len(d.block) == busyBlock {
-			d.judge()
+			d.decide()
 			d.block = d.block[:0]
 		}
 	}
 }
 
-func (d *BusyDetector) judge() {
+func (d *BusyDetector) decide() {
 	d.hold = max(d.hold-1, 0)
 	if Peak(d.block[:busyFlank]) == 0 || Peak(d.block[busyBlock-busyFlank:]) == 0 {
 		return // a muted input says nothing about the noise floor

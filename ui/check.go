@@ -30,12 +30,12 @@ type checkRow struct {
 	content *fyne.Container
 	icon    *widget.Icon
 	text    *widget.Label
-	judge   func() (verdict, string)
+	check   func() (verdict, string)
 	verdict verdict
 }
 
-func newCheckRow(title string, button *widget.Button, judge func() (verdict, string)) *checkRow {
-	r := &checkRow{icon: widget.NewIcon(theme.RadioButtonIcon()), text: paragraph(""), judge: judge}
+func newCheckRow(title string, button *widget.Button, check func() (verdict, string)) *checkRow {
+	r := &checkRow{icon: widget.NewIcon(theme.RadioButtonIcon()), text: paragraph(""), check: check}
 	head := container.NewHBox(r.icon, container.NewGridWrap(fyne.NewSize(96, 27), &widget.Label{Text: title, TextStyle: fyne.TextStyle{Bold: true}}))
 	var action fyne.CanvasObject
 	if button != nil {
@@ -46,7 +46,7 @@ func newCheckRow(title string, button *widget.Button, judge func() (verdict, str
 }
 
 func (r *checkRow) follow() (changed bool) {
-	verdict, text := r.judge()
+	verdict, text := r.check()
 	changed = verdict != r.verdict || text != r.text.Text
 	if changed {
 		r.verdict = verdict
@@ -63,17 +63,17 @@ func (p *panel) showStationCheck() { (&walk{panel: p}).showCheck() }
 // showCheck proves each part of the station, and has the lines that a mail program needs.
 func (w *walk) showCheck() {
 	s, k := w.newSheet(), &keyingTest{panel: w.panel}
-	rows := []*checkRow{newCheckRow("Sound in", nil, w.judgeSound)}
+	rows := []*checkRow{newCheckRow("Sound in", nil, w.checkSound)}
 	if w.settings.Radio.Tunable() {
-		rows = append(rows, newCheckRow("Radio", nil, w.judgeRadio))
+		rows = append(rows, newCheckRow("Radio", nil, w.checkRadio))
 	}
 	var test *widget.Button
 	if w.settings.Radio.Keying.Method != rig.ByHost {
 		test = widget.NewButton("Test keying", k.run)
 	}
-	rows = append(rows, newCheckRow("Keying", test, k.judge),
-		newCheckRow("Drive level", widget.NewButton("Set the level", func() { w.showDriveThen(w.showCheck) }), w.judgeDrive),
-		newCheckRow("Mail program", nil, w.judgeHost))
+	rows = append(rows, newCheckRow("Keying", test, k.outcome),
+		newCheckRow("Drive level", widget.NewButton("Set the level", func() { w.showDriveThen(w.showCheck) }), w.checkDrive),
+		newCheckRow("Mail program", nil, w.checkHost))
 	content := container.NewVBox()
 	for _, r := range rows {
 		content.Add(r.content)
@@ -103,14 +103,14 @@ func (w *walk) showCheck() {
 	}
 }
 
-func (p *panel) judgeSound() (verdict, string) {
+func (p *panel) checkSound() (verdict, string) {
 	if advice := readout.SoundAdvice(&p.status, &p.settings); advice != "" {
 		return failed, advice
 	}
 	return passed, "The radio's audio is arriving."
 }
 
-func (p *panel) judgeRadio() (verdict, string) {
+func (p *panel) checkRadio() (verdict, string) {
 	switch {
 	case p.status.RadioTrouble != nil:
 		return failed, readout.Fault(p.status.RadioTrouble)
@@ -121,14 +121,14 @@ func (p *panel) judgeRadio() (verdict, string) {
 	}
 }
 
-func (p *panel) judgeDrive() (verdict, string) {
+func (p *panel) checkDrive() (verdict, string) {
 	if p.driveSet || p.settings.Drive != tnc.DefaultSettings().Drive {
 		return passed, fmt.Sprintf("It is set to %d%%.", p.settings.Drive)
 	}
 	return toDo, "Do this once, into a dummy load if you have one."
 }
 
-func (p *panel) judgeHost() (verdict, string) {
+func (p *panel) checkHost() (verdict, string) {
 	if p.company.Hosts > 0 {
 		return passed, "One is attached."
 	}
@@ -155,7 +155,7 @@ func (k *keyingTest) run() {
 	})
 }
 
-func (k *keyingTest) judge() (verdict, string) {
+func (k *keyingTest) outcome() (verdict, string) {
 	switch radio := k.settings.Radio; {
 	case radio.Keying.Method == rig.ByHost:
 		return toDo, "Your mail program keys the radio. Turn PTT control on there, and test it there."

@@ -55,8 +55,8 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	a.Run()
 }
 
-// inOrder returns an errand whose jobs each wait for the one before.
-func inOrder() errand {
+// inOrder returns an jobRunner whose jobs each wait for the one before.
+func inOrder() jobRunner {
 	last := make(chan struct{})
 	close(last)
 	return func(work func() error, done func(error)) {

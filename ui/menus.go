@@ -46,7 +46,7 @@ func newMenus(p *panel) *menus {
 	m.radio = fyne.NewMenu("Radio", keyed("Choose the radio", fyne.KeyR, p.showRadioChoice), fyne.NewMenuItem("Its connection", p.showPresentConnection),
 		keyed("Check the station", fyne.KeyT, p.showStationCheck), fyne.NewMenuItem("All radio settings", p.showRadioSettings))
 	help := fyne.NewMenu("Help", fyne.NewMenuItem("Try the demo", p.startDemo), fyne.NewMenuItem("Save a report", p.showReport), fyne.NewMenuItem("About", func() {
-		about := []string{"A sound-card modem for ARDOP and WINMOR, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
+		about := []string{"A sound-card modem for ARDOP, Kennelly and WINMOR, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
 		if p.view.Demo {
 			about = about[:1]
 		}

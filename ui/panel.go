@@ -23,16 +23,16 @@ import (
 	"heaviside/waterfall"
 )
 
-// errand runs work away from the window, in order, and then done on Fyne's goroutine.
-type errand func(work func() error, done func(error))
+// jobRunner runs work away from the window, in order, and then done on Fyne's goroutine.
+type jobRunner func(work func() error, done func(error))
 
 // panel is the main window. But for shown, minimised, engaged, aborts, watcher, snapshot and take, it belongs to Fyne's goroutine.
 type panel struct {
 	view   cli.View
 	app    fyne.App
 	window fyne.Window
-	later  errand
-	now    errand // waits for nothing before it
+	later  jobRunner
+	now    jobRunner // waits for nothing before it
 	aborts atomic.Int64
 
 	shown, minimised, engaged atomic.Bool
@@ -64,7 +64,7 @@ type panel struct {
 	onAbort    func()      // stops whatever would transmit again
 }
 
-func newPanel(app fyne.App, view cli.View, later, now errand) *panel {
+func newPanel(app fyne.App, view cli.View, later, now jobRunner) *panel {
 	p := &panel{view: view, app: app, later: later, now: now, watcher: readout.Watcher{Hub: view.Hub}, edition: -1, listPorts: rig.Ports, listHamlib: rig.HamlibRadios, onAbort: func() {}}
 	p.take = func(s *tnc.Station) { p.watcher.Renew(&p.snapshot, s) }
 	view.Loop.Do(func(s *tnc.Station) {

@@ -20,7 +20,7 @@ func (s *pulseSink) checkMixer() (hindrance error) {
 		s.server.Request(&proto.GetSinkInfo{SinkIndex: stream.SinkIndex}, &card) != nil {
 		return nil //nolint:nilerr // a lost server is found by other means
 	}
-	return judgeMixer(stream.Muted, card.Mute, s.loudness(stream.ChannelVolumes), s.loudness(card.ChannelVolumes))
+	return checkMixer(stream.Muted, card.Mute, s.loudness(stream.ChannelVolumes), s.loudness(card.ChannelVolumes))
 }
 
 // loudness is in decibels, on the side that the radio is wired to. The server's volumes are cube roots of the gain.
@@ -35,7 +35,7 @@ func (s *pulseSink) loudness(volumes proto.ChannelVolumes) float64 {
 	return 60 * math.Log10(float64(volume)/float64(proto.VolumeNorm))
 }
 
-func judgeMixer(streamMuted, cardMuted bool, streamGain, cardGain float64) error {
+func checkMixer(streamMuted, cardMuted bool, streamGain, cardGain float64) error {
 	const turnedDown = "the computer's mixer has the volume of %s turned right down, which all but mutes what we send"
 	switch {
 	case streamMuted:

@@ -11,7 +11,7 @@ import (
 // burstPath is what a link knows of sending Kennelly's bursts: their IDs and width, and how long their headers and pauses must be.
 type burstPath struct {
 	*exchange
-	ours, theirs wire.Stream
+	outbound, inbound wire.Stream
 	epoch        wire.Epoch   // of the last change that was agreed
 	width        wire.Width   // of ours
 	widths       []wire.Width // that the peer may use
@@ -39,7 +39,7 @@ func (p *burstPath) control(c wire.Control, lead time.Duration) wire.Burst {
 	if p.silences >= 3 && p.silences%3 == 0 { // something may lie on the rest of the band
 		width = wire.Widths[0]
 	}
-	b := c.Burst(width, p.ours.Link, min(p.heardAt, p.hearing+asymmetry)-p.fading-dsp.DB(perSilence*p.silences))
+	b := c.Burst(width, p.outbound.Link, min(p.heardAt, p.hearing+asymmetry)-p.fading-dsp.DB(perSilence*p.silences))
 	b.HeaderTime = min(b.HeaderTime+lead, wire.LongestHeader)
 	return b
 }
@@ -106,7 +106,7 @@ func burstReport(h wire.Header, repeated int) protocol.BurstReport {
 
 // BurstArriving says that the body of a burst is on the air.
 func (l *Link) BurstArriving(h wire.Header) {
-	if s := l.session(); s != nil && s.change != nil && h.Link == s.change.path.theirs.Link {
+	if s := l.session(); s != nil && s.change != nil && h.Link == s.change.path.inbound.Link {
 		l.burstUntil = l.core.Now.Add(wire.LongestBurst)
 	}
 }
@@ -119,7 +119,7 @@ func (l *Link) HeardBurst(r wire.Report) {
 	}
 	defer l.core.Publish()
 	s := l.session()
-	linked := s != nil && s.change != nil && r.Link == s.change.path.theirs.Link
+	linked := s != nil && s.change != nil && r.Link == s.change.path.inbound.Link
 	l.reportBurst(r, linked)
 	switch {
 	case linked:
@@ -159,5 +159,5 @@ func (l *Link) BurstSearch() (widths []wire.Width, link wire.LinkID, known bool)
 	default:
 		return nil, 0, false
 	}
-	return path.widths, path.theirs.Link, true
+	return path.widths, path.inbound.Link, true
 }

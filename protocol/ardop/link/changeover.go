@@ -47,20 +47,23 @@ func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeo
 		return nil
 	}
 	c := &changeover{session: s, slow: slow}
-	invited, weak := last.Type == ardop.ACK(invitation), last.Measured.SNR < weakSNR
-	c.mayOffer, c.mayAsk = invited && !weak, s.outgoing && (invited || weak && isOurReport(s.conAck.Leader))
+	invited := last.Type == ardop.ACK(invitation)
+	weak := last.Measured.SNR < weakSNR
+	mayHaveMisheard := weak && isOurReport(s.conAck.Leader)
+	c.mayOffer = invited && !weak
+	c.mayAsk = s.outgoing && (invited || mayHaveMisheard)
 	slow.invites = true
 	streams, level := wire.Streams(s.caller, s.target), s.conAck.Measured.SNR+controlPAPR
 	if !s.outgoing {
 		streams[0], streams[1] = streams[1], streams[0]
 	}
-	c.path = burstPath{exchange: &s.exchange, ours: streams[0], theirs: streams[1], width: wire.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
+	c.path = burstPath{exchange: &s.exchange, outbound: streams[0], inbound: streams[1], width: wire.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
 	c.path.widths = slices.Compact([]wire.Width{wire.Widths[0], c.path.width})
 	if c.allowsWide() {
 		c.path.widths = append(c.path.widths, wideWidth)
 	}
 	slow.reserved = c.isChange
-	c.fast = &selectiveRepeat{burstPath: &c.path, sender: arq.NewSender(c.path.width, c.path.ours.Link, level, &s.link.core.Queue)}
+	c.fast = &selectiveRepeat{burstPath: &c.path, sender: arq.NewSender(c.path.width, c.path.outbound.Link, level, &s.link.core.Queue)}
 	return c
 }
 
@@ -111,24 +114,34 @@ func (c *changeover) act() (Transmission, bool) {
 	case c.proposal != nil:
 	case !c.isFast():
 		return c.offer()
-	case c.fast.breakAsked && c.fast.reportDue && c.fast.peerGoesOn:
+	case c.fast.breakAsked && c.fast.reportDue && c.fast.peerHasMore:
 		c.link.core.Emit(protocol.TurnRequested{})
 		c.restart(proposal{purge: true})
-	case c.wantsARDOP():
-		c.restart(proposal{toARDOP: true})
 	default:
-		return Transmission{}, false
+		fallBack := c.reviewKennelly()
+		if !fallBack {
+			return Transmission{}, false
+		}
+		c.restart(proposal{toARDOP: true})
 	}
 	return c.propose(), true
 }
 
-// mayOfferNow needs an ISS with nothing in hand, which loses nothing by going on with ARDOP.
-func (c *changeover) mayOfferNow() bool {
-	return c.allowsKennelly() && (c.mayAsk || c.capable) && c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil && c.wantsKennelly()
+// prepareOffer reviews ARDOP's trial where an offer could follow, and reports whether one is due.
+// It needs an ISS with nothing in hand, which loses nothing by going on with ARDOP.
+func (c *changeover) prepareOffer() (due bool) {
+	worthTrying := c.allowsKennelly() && (c.mayAsk || c.capable)
+	betweenFrames := c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil
+	if !worthTrying || !betweenFrames {
+		return false
+	}
+	c.reviewARDOP()
+	return c.link.core.Now >= c.offerAt
 }
 
 func (c *changeover) offer() (Transmission, bool) {
-	if !c.mayOfferNow() {
+	due := c.prepareOffer()
+	if !due {
 		return Transmission{}, false
 	}
 	c.path.latency, c.path.hearing = c.guard.latency, c.slow.gears.heard
@@ -153,7 +166,8 @@ func (c *changeover) goesFirstInARDOP(size int, offer wire.Burst) bool {
 	const short, burstsInAll, turnarounds = 256, 4, 2
 	mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
 	quicker := mode.Duration()+cycleOverhead/2 < burstsInAll*offer.Duration()+turnarounds*c.path.latency
-	return size <= mode.Capacity() && (quicker || size <= short && c.outgoing && c.at() == position{})
+	shortAndFirst := size <= short && c.outgoing && c.at() == position{}
+	return size <= mode.Capacity() && (quicker || shortAndFirst)
 }
 
 // longestUninvited keeps what a wrong hint costs, with the wait and the IDLE that follow, under three seconds.
@@ -186,7 +200,7 @@ func (c *changeover) propose() Transmission {
 
 func (c *changeover) change(kind wire.Kind, e wire.Epoch) wire.Control {
 	return wire.Control{
-		Kind: kind, Received: c.path.theirs.Origin.Plus(int(c.at().received)),
+		Kind: kind, Received: c.path.inbound.Origin.Plus(int(c.at().received)),
 		Change: wire.Change{Epoch: e, Version: wire.Version, Level: c.path.hearing, Wide: c.allowsWide()},
 	}
 }
@@ -203,7 +217,7 @@ func (c *changeover) sendAnswer() Transmission {
 
 // heardChange takes an offer, a restart or an answer, in either waveform. It ended at a time.
 func (c *changeover) heardChange(m wire.Control, start, end protocol.Time, inARDOP bool) {
-	arrived := m.Received.Past(c.path.ours.Origin.Plus(int(c.at().confirmed)))
+	arrived := m.Received.Past(c.path.outbound.Origin.Plus(int(c.at().confirmed)))
 	if arrived > c.link.core.Queue.InHand() || m.Change.Version < wire.Version || !c.accepts(m, inARDOP) {
 		return
 	}
@@ -230,7 +244,7 @@ func (c *changeover) heardChange(m wire.Control, start, end protocol.Time, inARD
 		c.changed(!asked)
 	}
 	if !inARDOP {
-		c.fast.peerGoesOn = m.DataFollows
+		c.fast.peerHasMore = m.DataFollows
 		if m.DataFollows && !asked {
 			c.fast.rest()
 		}
@@ -239,14 +253,18 @@ func (c *changeover) heardChange(m wire.Control, start, end protocol.Time, inARD
 
 // accepts decides between proposals that cross, and keeps out the stale.
 func (c *changeover) accepts(m wire.Control, inARDOP bool) bool {
-	switch e, mine := m.Change.Epoch, c.proposal; {
-	case m.Kind == wire.KindAnswer:
-		return mine != nil && mine.tries > 0 && e == c.latest && inARDOP == mine.toARDOP
-	case m.Kind == wire.KindOffer && (inARDOP || !c.isFast() && (c.slow.isSender() || !c.allowsKennelly())):
-		return false // its mark is sure only while we are the IRS
-	default:
-		return e.After(c.latest) || e == c.latest && mine != nil && mine.tries > 0 && !c.outgoing
+	epoch := m.Change.Epoch
+	sameAsOurs := c.proposal != nil && c.proposal.tries > 0 && epoch == c.latest
+	if m.Kind == wire.KindAnswer {
+		return sameAsOurs && inARDOP == c.proposal.toARDOP
 	}
+	// An offer's mark is sure only while we are the IRS.
+	cannotChange := !c.isFast() && (c.slow.isSender() || !c.allowsKennelly())
+	if m.Kind == wire.KindOffer && (inARDOP || cannotChange) {
+		return false
+	}
+	weYield := sameAsOurs && !c.outgoing // of two that cross, the caller's wins
+	return epoch.After(c.latest) || weYield
 }
 
 func (c *changeover) transferFor(m wire.Control, inARDOP bool) transfer {
@@ -271,7 +289,7 @@ func (c *changeover) transferFor(m wire.Control, inARDOP bool) transfer {
 // heardFrame takes an ARDOP frame of the link's, and reports whether the transfer is to have it too.
 func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 	kind := r.Type.Kind()
-	if m, ok := parseInARDOP(r.Data, c.path.theirs); ok && r.OK {
+	if m, ok := parseInARDOP(r.Data, c.path.inbound); ok && r.OK {
 		// What the gearbox knew is stale.
 		r.Leader, c.capable, c.path.hearing = c.conAck.Leader, true, r.Measured.SNR+controlPAPR
 		c.slow.gears = newGearbox(c.width, c.link.core.Settings, r).following(&c.link.core.Settings)

@@ -91,7 +91,7 @@ func (s *session) heardClosing(m wire.Control, r wire.Report) {
 
 func (l *Link) heardLateClose(r wire.Report) {
 	f := l.timeWait
-	if m, _ := wire.ParseControl(r.Message, nil); f.path != nil && r.Link == f.path.theirs.Link && m.Kind == wire.KindClose && l.core.Now < f.until {
+	if m, _ := wire.ParseControl(r.Message, nil); f.path != nil && r.Link == f.path.inbound.Link && m.Kind == wire.KindClose && l.core.Now < f.until {
 		f.path.heard(r)
 		l.oneShots = append(l.oneShots, oneShot{Transmission{Bursts: []wire.Burst{f.path.control(f.closed, f.path.lead())}}, f.path.replyTurn(r), f.own})
 		f.path.silences++

@@ -55,6 +55,7 @@ func (g *goodput) take(enough time.Duration) (rate float64, ok bool) {
 // fallback chooses the waveform by trial. No model foretells the interference or the radio that would make ARDOP the better.
 type fallback struct {
 	fastRate, slowRate float64 // in bytes a second, as last measured
+	fellSilent         bool    // Kennelly's last trial ended in an outage, and so measured nothing
 	slowTried          bool
 	meteredAt          dsp.DB // the level at which Kennelly's trial began
 	offerAt            protocol.Time
@@ -63,65 +64,86 @@ type fallback struct {
 	changedFrom        position
 }
 
-// isBarren reports whether Kennelly has had its trial since the last change and carried nothing, on a path that ARDOP could use.
+// isBlocked reports whether Kennelly has had its trial since the last change and carried nothing, on a path that ARDOP could use.
 // That is no outage, from which it would recover, but something that it cannot get through.
-func (c *changeover) isBarren() bool {
+func (c *changeover) isBlocked() bool {
 	const margin = 6 // dB
-	if c.link.core.Queue.InHand() == 0 {
-		c.triedSince = c.link.core.Now
-	}
-	return c.at() == c.changedFrom && c.fast.sender.Arrived() == 0 && c.path.heardAt > ardopFloor+margin && c.link.core.Now.Sub(c.triedSince) > trialTime
+	carriedNothing := c.at() == c.changedFrom && c.fast.sender.Arrived() == 0
+	ardopWouldWork := c.path.heardAt > ardopFloor+margin
+	hadItsTrial := c.link.core.Now.Sub(c.triedSince) > trialTime
+	return carriedNothing && ardopWouldWork && hadItsTrial
 }
 
-// wantsARDOP reports whether Kennelly has fallen silent, or carries less than ARDOP has or should.
-func (c *changeover) wantsARDOP() bool {
-	if c.isBarren() {
+// reviewKennelly brings its trial up to date, and reports whether to fall back:
+// it has fallen silent, or carries less than ARDOP has or should.
+func (c *changeover) reviewKennelly() (fallBack bool) {
+	if c.link.core.Queue.InHand() == 0 {
+		c.triedSince = c.link.core.Now // time with nothing to send is no trial
+	}
+	switch {
+	case c.isBlocked():
 		c.fastRate = 0
+		c.fellSilent = false
 		return true
-	}
-	if c.path.silences >= mostSilences && !c.next.Reply {
-		c.fastRate = -1
+	case c.path.silences >= mostSilences && !c.next.Reply:
+		c.fastRate = 0
+		c.fellSilent = true
 		return c.path.heardAt > ardopFloor || c.path.silences >= 3*mostSilences
-	}
-	if c.fast.unjudged != nil || !c.fast.maySend() {
+	case c.fast.unreported != nil || !c.fast.maySend():
 		return false
+	default:
+		return c.reviewGoodput()
 	}
+}
+
+// reviewGoodput ends a trial of Kennelly that has run long enough, and reports whether ARDOP should do better.
+func (c *changeover) reviewGoodput() (fallBack bool) {
 	const newPath = 8 // dB
-	if math.Abs(float64(c.path.hearing-c.meteredAt)) > newPath && c.fast.meter.time >= trialTime {
-		c.fast.meter, c.meteredAt = goodput{}, c.path.hearing // the time went on finding the new rate
+	pathChanged := math.Abs(float64(c.path.hearing-c.meteredAt)) > newPath
+	if pathChanged && c.fast.meter.time >= trialTime { // the time went on finding the new rate
+		c.fast.meter = goodput{}
+		c.meteredAt = c.path.hearing
 	}
 	enough := trialTime
 	if c.path.weakest < unclipped { // on a weak path two long bursts in a row can be lost by chance
 		enough *= 3
 	}
 	rate, measured := c.fast.meter.take(enough)
-	bar := c.slow.gears.promise(c.path.weakest) / 2 // a fade would have stopped ARDOP too
-	if measured {
-		c.meteredAt, c.path.weakest = c.path.hearing, c.path.hearing
+	if !measured {
+		return false
 	}
+	bar := c.slow.gears.promise(c.path.weakest) / 2 // a fade would have stopped ARDOP too
 	if c.slowTried {
 		bar = min(2*bar, 0.9*c.slowRate)
 	}
+	c.meteredAt = c.path.hearing
+	c.path.weakest = c.path.hearing
 	// The exchange in ARDOP takes some seconds, which a message that is nearly through would not win back.
-	if !measured || rate >= bar || float64(c.link.core.Queue.Size()) < rate*trialTime.Seconds() {
+	nearlyThrough := float64(c.link.core.Queue.Size()) < rate*trialTime.Seconds()
+	if rate >= bar || nearlyThrough {
 		return false
 	}
-	c.fastRate, c.slowRate, c.slowTried = rate, 0, true
+	c.fastRate = rate
+	c.fellSilent = false
+	c.slowRate = 0
+	c.slowTried = true
 	return true
 }
 
 // triesARDOP picks the waveform of a restart whose last try went unanswered.
 func (c *changeover) triesARDOP(p *proposal) bool { return !p.toARDOP && p.tries%3 == 2 }
 
-// wantsKennelly reports whether ARDOP has had its time, or has turned out worse.
-func (c *changeover) wantsKennelly() bool {
-	if rate, measured := c.slow.meter.take(trialTime); measured {
-		c.slowRate = rate
-		if rate < c.fastRate {
-			c.offerAt, c.fastRate = 0, 0
-		}
+// reviewARDOP ends a trial of it that has run long enough. If it has turned out worse, Kennelly is due at once.
+func (c *changeover) reviewARDOP() {
+	rate, measured := c.slow.meter.take(trialTime)
+	if !measured {
+		return
 	}
-	return c.link.core.Now >= c.offerAt
+	c.slowRate = rate
+	if rate < c.fastRate {
+		c.offerAt = 0
+		c.fastRate = 0
+	}
 }
 
 // offerFailed leaves a station that speaks Kennelly alone for a while. The budget sees to any other.
@@ -146,7 +168,7 @@ func (c *changeover) changed(byUs bool) {
 	c.link.core.Emit(protocol.WaveformChanged{Fast: c.isFast(), Width: c.widthInUse()})
 	c.triedSince, c.changedFrom = c.link.core.Now, c.at()
 	c.fast.meter, c.slow.meter, c.meteredAt, c.path.weakest = goodput{}, goodput{}, c.path.hearing, c.path.hearing
-	if !c.isFast() && (!byUs || c.fastRate >= 0) {
+	if !c.isFast() && (!byUs || !c.fellSilent) {
 		c.putOffOffer(firstStay)
 	}
 }
@@ -181,7 +203,7 @@ func packInARDOP(m wire.Message, from wire.Stream) []byte {
 func (c *changeover) inARDOP(m wire.Control) Transmission {
 	message, _ := m.Pack()
 	frame := c.frame(ardop.Modes[0].Even)
-	frame.Data = packInARDOP(message, c.path.ours)
+	frame.Data = packInARDOP(message, c.path.outbound)
 	return Transmission{Frame: frame, Leader: c.leader.usual + min(time.Duration(c.path.silences)*leaderBoost, mostBoost)}
 }
 
@@ -205,6 +227,6 @@ func mayBeChange(r ardop.Reception) bool {
 
 // isChange reports whether the peer would take some data of ours for a restart.
 func (c *changeover) isChange(data []byte) bool {
-	_, is := parseInARDOP(data, c.path.ours)
+	_, is := parseInARDOP(data, c.path.outbound)
 	return is
 }

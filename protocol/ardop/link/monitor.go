@@ -98,7 +98,7 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 
 func (l *Link) heardBurstOutsideLink(r wire.Report) {
 	l.heardLateClose(r)
-	if l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.theirs.Link) {
+	if l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.inbound.Link) {
 		for _, data := range l.others.Fresh(r) {
 			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: data})
 		}

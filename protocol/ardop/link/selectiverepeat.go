@@ -38,7 +38,7 @@ type selectiveRepeat struct {
 	meter  goodput
 
 	sequence wire.Sequence // of our last data burst
-	unjudged *wire.Burst   // that burst, until the peer has said what became of it
+	unreported *wire.Burst   // that burst, until the peer has said what became of it
 	polled   bool              // we have asked
 	promised bool              // it said that more would come
 	peerFull bool
@@ -46,7 +46,7 @@ type selectiveRepeat struct {
 	inbox      arq.Inbox
 	status     wire.Status // of the peer's last data burst
 	reportDue  bool
-	peerGoesOn bool // it has more to send, or to send again
+	peerHasMore bool // it has more to send, or to send again
 	breakAsked bool
 }
 
@@ -70,22 +70,23 @@ func (k *selectiveRepeat) enter(role protocol.State) {
 // wantsTurn reports whether we have data that we may send.
 func (k *selectiveRepeat) wantsTurn() bool {
 	core := k.link.core
-	return core.Queue.Size() > 0 && (k.role != protocol.IRS || core.Settings.AutoBreak || k.breakAsked || core.Queue.InHand() > 0)
+	mayTakeTurn := core.Settings.AutoBreak || k.breakAsked || core.Queue.InHand() > 0
+	return core.Queue.Size() > 0 && (k.role != protocol.IRS || mayTakeTurn)
 }
 
 // maySend is wantsTurn, unless the peer is sending. One that we are holding back has to let us.
 func (k *selectiveRepeat) maySend() bool {
-	return k.wantsTurn() && !k.peerFull && (!k.peerGoesOn || k.link.core.HostIsFull)
+	return k.wantsTurn() && !k.peerFull && (!k.peerHasMore || k.link.core.HostIsFull)
 }
 
 func (k *selectiveRepeat) act() (Transmission, bool) {
 	if !k.reportDue && k.awaiting && !k.next.Reply {
 		k.silences++
 	} else if !k.reportDue && !k.next.Reply {
-		k.peerGoesOn = false // it has fallen silent
+		k.peerHasMore = false // it has fallen silent
 	}
 	switch {
-	case k.unjudged != nil || k.peerFull && k.wantsTurn():
+	case k.unreported != nil || k.peerFull && k.wantsTurn():
 		return k.poll(), true
 	case k.maySend() && (k.reportDue || k.role == protocol.IRS):
 		return k.sendAfter(k.report(wire.KindReport)), true
@@ -103,7 +104,7 @@ func (k *selectiveRepeat) rest() {
 	k.awaiting, k.next = false, (turn{At: linkcore.Never})
 	if k.wantsTurn() || k.closing {
 		wait := k.patience()
-		if k.peerGoesOn {
+		if k.peerHasMore {
 			wait = turnPatience
 		}
 		k.next = k.link.core.RepeatTurn(wait)
@@ -147,7 +148,7 @@ func (k *selectiveRepeat) sendData(before []wire.Burst) Transmission {
 	burst, repeats, more := k.sender.Next(limit, lead)
 	k.sequence = (k.sequence + 1) % wire.Sequences
 	burst.Tag = wire.TagFields{Sequence: k.sequence, More: more, Level: k.hearing}.Pack()
-	k.unjudged, k.awaiting, k.polled, k.promised, k.breakAsked, k.peerGoesOn = &burst, true, false, more, false, false
+	k.unreported, k.awaiting, k.polled, k.promised, k.breakAsked, k.peerHasMore = &burst, true, false, more, false, false
 	k.meter.begin(k.link.core.Now)
 	return k.ask(Transmission{Bursts: append(before, burst), repeats: repeats})
 }
@@ -168,22 +169,22 @@ func (k *selectiveRepeat) heardStatus(r wire.Report, c wire.Control) {
 		return
 	}
 	switch {
-	case k.unjudged == nil:
+	case k.unreported == nil:
 	case c.Status.Sequence == k.sequence:
-		failed := k.sender.Learn(*k.unjudged, c.Status)
-		k.link.core.Emit(protocol.BlocksReported{Good: len(k.unjudged.Blocks) - failed, Failed: failed})
+		failed := k.sender.Learn(*k.unreported, c.Status)
+		k.link.core.Emit(protocol.BlocksReported{Good: len(k.unreported.Blocks) - failed, Failed: failed})
 		k.heardAt = k.sender.Level()
 		k.meter.end(k.link.core.Now, int(k.confirmed)+k.sender.Arrived()-before, k.silences <= 1)
 	case k.polled || isPoll:
 		k.sender.Missed(c.Status.Level)
-		k.link.core.Emit(protocol.BlocksReported{Failed: len(k.unjudged.Blocks)})
+		k.link.core.Emit(protocol.BlocksReported{Failed: len(k.unreported.Blocks)})
 		k.heardAt = min(k.heardAt, c.Status.Level)
 		k.meter.end(k.link.core.Now, 0, k.silences <= 1)
 	default:
 		return // it is of an earlier burst, and the answer to this one may yet come
 	}
 	// After trouble, a weak answer tells of a fall in the path sooner than the peer's level does.
-	if r.Level() < unclipped && (k.silences > 0 || k.polled) && k.unjudged != nil {
+	if r.Level() < unclipped && (k.silences > 0 || k.polled) && k.unreported != nil {
 		k.sender.Doubt(r.Level())
 	}
 	// And a strong one after silence means that an outage is over, whatever it did to the burst.
@@ -194,18 +195,18 @@ func (k *selectiveRepeat) heardStatus(r wire.Report, c wire.Control) {
 	if k.awaiting {
 		k.answeredBy(r.Start)
 	}
-	k.unjudged, k.awaiting, k.peerFull, k.next = nil, false, c.Status.Full, k.replyTurn(r)
+	k.unreported, k.awaiting, k.peerFull, k.next = nil, false, c.Status.Full, k.replyTurn(r)
 	switch {
 	case c.DataFollows:
-		k.peerGoesOn = true
+		k.peerHasMore = true
 		k.enter(protocol.IRS)
 		k.rest()
 	case isPoll:
 		k.heardPoll(r)
 	case k.peerFull && k.wantsTurn():
-		k.peerGoesOn, k.next = false, linkcore.Reply(r.End.Add(fullPause))
+		k.peerHasMore, k.next = false, linkcore.Reply(r.End.Add(fullPause))
 	default:
-		k.peerGoesOn = false
+		k.peerHasMore = false
 		if k.role != protocol.IRS {
 			k.enter(protocol.ISS)
 		}
@@ -233,11 +234,11 @@ func (k *selectiveRepeat) heardData(r wire.Report) {
 	}
 	tag := r.Tag.Fields()
 	k.status, k.heardAt, k.fading = k.inbox.Assess(r), tag.Level, max(k.fading-forgiven, 0)
-	k.reportDue, k.peerGoesOn, k.next = true, tag.More || !r.IsWhole(), k.replyTurn(r)
+	k.reportDue, k.peerHasMore, k.next = true, tag.More || !r.IsWhole(), k.replyTurn(r)
 	k.enter(protocol.IRS)
 	if r.Incomplete { // it goes on for a time that is not known, and a poll will follow
 		k.reportDue, k.next = false, k.link.core.RepeatTurn(turnPatience)
-	} else if !k.peerGoesOn && !k.wantsTurn() {
+	} else if !k.peerHasMore && !k.wantsTurn() {
 		k.next = linkcore.Reply(max(k.next.At, k.link.core.Now.Add(hostTime)))
 	}
 }
@@ -245,7 +246,7 @@ func (k *selectiveRepeat) heardData(r wire.Report) {
 func (k *selectiveRepeat) wake() {
 	switch {
 	case k.awaiting || k.next.Reply || k.link.core.Sending(k.link.core.Task):
-	case !k.peerGoesOn && (k.wantsTurn() || k.closing):
+	case !k.peerHasMore && (k.wantsTurn() || k.closing):
 		k.next = turn{At: k.link.core.Now.Add(k.link.core.Settings.ExtraDelay)}
 	case k.next.At == linkcore.Never:
 		k.rest()
@@ -264,14 +265,14 @@ func (k *selectiveRepeat) finalACK() (Transmission, bool) { return Transmission{
 func (k *selectiveRepeat) heard(ardop.Reception) bool { return true }
 
 func (k *selectiveRepeat) suspend() position {
-	k.unjudged, k.reportDue, k.promised, k.peerFull, k.peerGoesOn = nil, false, false, false, false
+	k.unreported, k.reportDue, k.promised, k.peerFull, k.peerHasMore = nil, false, false, false, false
 	k.awaiting, k.next = false, turn{At: linkcore.Never}
 	return k.position
 }
 
 func (k *selectiveRepeat) resume(at position, asSender bool) {
-	k.position, k.inbox = at, arq.Inbox{Received: k.theirs.Origin.Plus(int(at.received)), Epoch: k.epoch}
-	k.sender.Restart(k.epoch, k.ours.Origin.Plus(int(at.confirmed)))
+	k.position, k.inbox = at, arq.Inbox{Received: k.inbound.Origin.Plus(int(at.received)), Epoch: k.epoch}
+	k.sender.Restart(k.epoch, k.outbound.Origin.Plus(int(at.confirmed)))
 	k.sequence, k.status = 0, wire.Status{Level: k.hearing}
 	k.role = protocol.IRS
 	if asSender {

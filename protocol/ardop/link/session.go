@@ -129,13 +129,23 @@ func (s *session) heard(r ardop.Reception) {
 }
 
 func (s *session) heardInLink(r ardop.Reception) {
-	switch {
-	case s.change != nil && !s.change.heardFrame(r):
-	case !s.data.heard(r):
+	if s.change != nil {
+		passOn := s.change.heardFrame(r)
+		if !passOn {
+			return
+		}
+	}
+	inStep := s.data.heard(r)
+	if !inStep {
 		s.next = s.link.replyTo(r)
 		s.breakOff(protocol.OutOfStep)
-	case s.change != nil && s.change.capable && s.change.mayOfferNow():
-		s.next = s.link.replyTo(r) // in place of the pause between IDLEs
+		return
+	}
+	if s.change != nil && s.change.capable {
+		due := s.change.prepareOffer()
+		if due {
+			s.next = s.link.replyTo(r) // in place of the pause between IDLEs
+		}
 	}
 }
 

@@ -44,7 +44,7 @@ func messageVectors(caller, called wire.Stream) []vector {
 		Kind: wire.KindRestart, Received: called.Origin, DataFollows: true,
 		Change: wire.Change{Version: wire.Version, Epoch: 2, Level: -4},
 	}
-	c := changeover{session: &session{}, path: burstPath{ours: caller}}
+	c := changeover{session: &session{}, path: burstPath{outbound: caller}}
 	frame := c.inARDOP(restart).Frame
 	return []vector{
 		{"The offer", describeControl(offer)},

@@ -10,7 +10,7 @@ import (
 )
 
 // readBody returns the blocks that it can decode, with the attempt that came nearest and its rows.
-func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, blocks [][]byte) {
+func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow, blocks [][]byte) {
 	layout := a.Type.Layout()
 	s := blockSearch{layout, slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks), make([][]byte, layout.Blocks)}
 	fix := phy.Fix{Start: a.body(), TimingError: headerTimingError, Offset: a.offset, Power: a.power}
@@ -38,7 +38,7 @@ func (r *Receiver) readBody(a *arrival) (best phy.Body, rows []phy.SoftRow, bloc
 }
 
 // worthRepairs spares the many false preambles of a busy band, which would otherwise cost ten times what listening does.
-func (r *Receiver) worthRepairs(a *arrival) bool {
+func (r *Receiver) worthRepairs(a *incomingFrame) bool {
 	const mostMisfit, leastBalance = 0.17, 0.35 // which nine in ten real frames under interference meet, and one in eight false ones
 	ours := a.Session == r.Session && r.Session != ardop.NoSession
 	return a.sure || a.merit() > r.sureScore() && (ours || a.misfit < mostMisfit && a.balance > leastBalance)

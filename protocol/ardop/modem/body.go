@@ -9,7 +9,7 @@ import (
 )
 
 // decode makes what it can of a frame that has wholly arrived.
-func (r *Receiver) decode(a *arrival) ardop.Reception {
+func (r *Receiver) decode(a *incomingFrame) ardop.Reception {
 	heard := ardop.Reception{Frame: ardop.Frame{Header: a.Header}, OK: true, Doubtful: a.doubtful}
 	layout := a.Type.Layout()
 	if layout.Blocks == 0 {
@@ -44,7 +44,7 @@ func (p *preamble) measureHeader() phy.Measures {
 }
 
 // measure joins what the preamble and the body showed.
-func (a *arrival) measure(b phy.Measures) ardop.Measurements {
+func (a *incomingFrame) measure(b phy.Measures) ardop.Measurements {
 	noise := b.NoiseDensity
 	// In a strong frame the residue is mostly the sender's own distortion. The band's own noise is the better guide.
 	if band := a.bandNoise / 2 / preambleBaud; band > 0 && band < noise/1.2 {

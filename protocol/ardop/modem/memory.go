@@ -34,7 +34,7 @@ type rememberedBlock struct {
 }
 
 // complete fills in the blocks that this copy could not decode alone, and remembers the copy if any are left.
-func (m *memory) complete(a *arrival, d blockDecoder, copies []phy.SoftRow, blocks [][]byte) {
+func (m *memory) complete(a *incomingFrame, d blockDecoder, copies []phy.SoftRow, blocks [][]byte) {
 	var earlier []rememberedBlock
 	*m = slices.DeleteFunc(*m, func(old remembered) bool {
 		stale := a.header-old.heard > memorySamples

@@ -39,15 +39,15 @@ type Receiver struct {
 
 	// A preamble that was read through interference waits apart, since the interference itself may outscore it.
 	settling, interfered candidate
-	arrivals             []arrival
+	incoming             []incomingFrame
 	decoded              float64 // the sample at which the last good frame ended
 
 	memory memory
 	peer   peer
 }
 
-// arrival is a frame whose header has been read.
-type arrival struct {
+// incomingFrame is a frame whose header has been read.
+type incomingFrame struct {
 	preamble
 	ardop.Header
 	sure      bool // real even if the body fails
@@ -57,9 +57,9 @@ type arrival struct {
 	due       int64 // the sample by which all of it is in
 }
 
-func (a *arrival) body() float64 { return a.header + headerSamples }
+func (a *incomingFrame) body() float64 { return a.header + headerSamples }
 
-func (a *arrival) end() float64 {
+func (a *incomingFrame) end() float64 {
 	return a.body() + float64(dsp.Samples(a.Type.Layout().Duration()))
 }
 
@@ -70,7 +70,7 @@ func NewReceiver(options Options, listener Listener) *Receiver {
 		listener: listener,
 		front:    phy.NewFront(slotSamples, historySamples),
 		search:   newSearch(),
-		arrivals: make([]arrival, 0, mostArrivals),
+		incoming: make([]incomingFrame, 0, mostArrivals),
 	}
 }
 
@@ -80,7 +80,7 @@ func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
 // Flush finishes whatever is arriving, as if silence followed.
 func (r *Receiver) Flush() {
 	silence := make([]float32, slotSamples)
-	for i := 0; i < settleSlots+4 || len(r.arrivals) > 0; i++ {
+	for i := 0; i < settleSlots+4 || len(r.incoming) > 0; i++ {
 		r.Process(silence)
 	}
 }
@@ -90,12 +90,12 @@ func (r *Receiver) Unkeyed() { r.peer.unkeyed = float64(r.front.Audio.End()) }
 
 // Receiving reports whether a frame is on the air now, from its leader to its end.
 func (r *Receiver) Receiving() bool {
-	return slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure }) ||
+	return slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure }) ||
 		r.settling.score > r.sureScore() || r.search.inPreamble(r.Options)
 }
 
 func (r *Receiver) step(audio []float32) {
-	idle := !r.likely(&r.settling.preamble) && !slices.ContainsFunc(r.arrivals, func(a arrival) bool { return r.likely(&a.preamble) })
+	idle := !r.likely(&r.settling.preamble) && !slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return r.likely(&a.preamble) })
 	r.front.Keep(audio, idle, preambleBaud)
 	found, interfered := r.search.step(audio, idle, r.Options)
 	if p, settled := r.settling.offer(found, r.trialScore(), r.Options); settled {
@@ -106,16 +106,16 @@ func (r *Receiver) step(audio []float32) {
 	}
 	for {
 		i := -1
-		for at, a := range r.arrivals {
-			if a.due <= r.front.Audio.End() && (i < 0 || a.due < r.arrivals[i].due) {
+		for at, a := range r.incoming {
+			if a.due <= r.front.Audio.End() && (i < 0 || a.due < r.incoming[i].due) {
 				i = at
 			}
 		}
 		if i < 0 {
 			return
 		}
-		done := r.arrivals[i]
-		r.arrivals = slices.Delete(r.arrivals, i, i+1)
+		done := r.incoming[i]
+		r.incoming = slices.Delete(r.incoming, i, i+1)
 		r.finish(&done)
 	}
 }
@@ -127,7 +127,7 @@ func (r *Receiver) likely(p *preamble) bool { return p.score > r.sureScore()*0.8
 func (r *Receiver) admit(p *preamble) {
 	best, rival := p.readHeader(r.Options)
 	score := p.scoreAs(best)
-	overshadowed := slices.ContainsFunc(r.arrivals, func(a arrival) bool {
+	overshadowed := slices.ContainsFunc(r.incoming, func(a incomingFrame) bool {
 		outranked := a.sure && p.merit() < a.merit() && p.purity < pureLeader
 		sameTime := math.Abs(a.header-p.header) < slotSamples/2
 		sameFrequency := math.Abs(float64(a.offset-p.offset)) < 2
@@ -146,7 +146,7 @@ func (r *Receiver) admit(p *preamble) {
 	// An unsteady gain is tolerated only in a session that we expect.
 	steady := !p.tilted || best.expected
 
-	a := arrival{preamble: *p, Header: best.Header}
+	a := incomingFrame{preamble: *p, Header: best.Header}
 	a.sure = alone && strong && cleanLeader && steady
 	a.doubtful = r.doubts(p, best, best.metric-rival.metric, a.sure)
 	a.floor = r.search.floor
@@ -182,15 +182,15 @@ func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool 
 
 // putRivalsBehind has the weaker interpretations of a frame wait for the strongest. One that is a slot or two early
 // has the wrong session, and could still decode the body by taking that for a slip.
-func (r *Receiver) putRivalsBehind(a *arrival) {
-	for i, other := range r.arrivals {
+func (r *Receiver) putRivalsBehind(a *incomingFrame) {
+	for i, other := range r.incoming {
 		if other.Type.Code() == a.Type.Code() && math.Abs(a.header-other.header) < 2*settleSlots*slotSamples && (!other.sure || other.merit() < a.merit()) {
-			r.arrivals[i].due, r.arrivals[i].sure = other.due+int64(a.header-other.header)+slotSamples, false
+			r.incoming[i].due, r.incoming[i].sure = other.due+int64(a.header-other.header)+slotSamples, false
 		}
 	}
 }
 
-func (r *Receiver) await(a arrival) {
+func (r *Receiver) await(a incomingFrame) {
 	layout := a.Type.Layout()
 	a.due = phy.Due(a.body(), dsp.Samples(layout.Duration()))
 	if former := a.Type.Former(); r.hearsWithdrawn() && former != a.Type && former.Kind() == ardop.KindData {
@@ -198,27 +198,27 @@ func (r *Receiver) await(a arrival) {
 		twin := a
 		twin.Type, twin.sure = former, false
 		r.await(twin)
-		a.due = max(a.due, r.arrivals[len(r.arrivals)-1].due)
+		a.due = max(a.due, r.incoming[len(r.incoming)-1].due)
 	}
 	if !a.sure && layout.Code == 0 {
 		return // nothing in its body could confirm it
 	}
-	if len(r.arrivals) == mostArrivals {
+	if len(r.incoming) == mostArrivals {
 		weakest := 0
-		for i := range r.arrivals {
-			if r.arrivals[i].merit() < r.arrivals[weakest].merit() {
+		for i := range r.incoming {
+			if r.incoming[i].merit() < r.incoming[weakest].merit() {
 				weakest = i
 			}
 		}
-		r.arrivals = slices.Delete(r.arrivals, weakest, weakest+1)
+		r.incoming = slices.Delete(r.incoming, weakest, weakest+1)
 	}
-	r.arrivals = append(r.arrivals, a)
+	r.incoming = append(r.incoming, a)
 	if a.sure && layout.Blocks > 0 {
 		r.listener.Arriving(a.Header)
 	}
 }
 
-func (r *Receiver) finish(a *arrival) {
+func (r *Receiver) finish(a *incomingFrame) {
 	if a.score < r.sureScore() && !a.interfered && !r.search.holdsSignal(a) {
 		return
 	}
@@ -229,7 +229,7 @@ func (r *Receiver) finish(a *arrival) {
 	heard.Start, heard.End = phy.Instant(a.header).Add(-a.leader), phy.Instant(a.end())
 	if heard.OK {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
-		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool {
+		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool {
 			return other.header < a.end() && (other.merit() < 2*a.merit() || other.interfered || other.Type.Code() == a.Type.Code())
 		})
 		r.decoded = a.end()

@@ -85,7 +85,7 @@ func (s *search) noiseBefore(p *preamble, symbols int) float64 {
 }
 
 // holdsSignal reports whether there is more than noise where a body should be. It is far cheaper than decoding one.
-func (s *search) holdsSignal(a *arrival) bool {
+func (s *search) holdsSignal(a *incomingFrame) bool {
 	// The weakest body that two copies can save has 1.6 times the power of the noise.
 	const least = 1.3
 	floor := a.floor

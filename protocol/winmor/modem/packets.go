@@ -31,7 +31,7 @@ type memory struct {
 }
 
 // readPackets decodes each carrier, and reports whether all of them passed.
-func (r *Receiver) readPackets(f *winmor.Frame, a *arrival, copies []*blockCopy) (whole bool) {
+func (r *Receiver) readPackets(f *winmor.Frame, a *incomingFrame, copies []*blockCopy) (whole bool) {
 	m := r.memory
 	if m.mode != a.Mode() || a.body-m.heard > memorySamples {
 		m = memory{mode: a.Mode(), copies: make([][]*blockCopy, len(copies))}

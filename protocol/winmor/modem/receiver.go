@@ -63,26 +63,26 @@ type Receiver struct {
 	search   *search
 	settling preamble
 	waited   int
-	arrivals []arrival
+	incoming []incomingFrame
 	decoded  float64 // the sample at which the last good frame ended
 	memory   memory
 }
 
-// arrival is a frame whose type has been read.
-type arrival struct {
+// incomingFrame is a frame whose type has been read.
+type incomingFrame struct {
 	preamble
 	winmor.Type
 	sure  bool    // real even if the body fails
 	floor float64 // the noise before it came, in each hertz
 }
 
-func (a *arrival) end() float64 { return a.body + float64(a.Layout().Samples()) }
+func (a *incomingFrame) end() float64 { return a.body + float64(a.Layout().Samples()) }
 
 // NewReceiver returns a receiver that reports to listener.
 func NewReceiver(options Options, listener Listener) *Receiver {
 	return &Receiver{
 		Options: options, listener: listener, front: phy.NewFront(winmor.ToneSamples, historySamples),
-		search: newSearch(), arrivals: make([]arrival, 0, mostArrivals+1),
+		search: newSearch(), incoming: make([]incomingFrame, 0, mostArrivals+1),
 	}
 }
 
@@ -92,7 +92,7 @@ func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
 // Flush finishes whatever is arriving, as if silence followed.
 func (r *Receiver) Flush() {
 	silence := make([]float32, winmor.ToneSamples)
-	for i := 0; i < settleSlots+4 || len(r.arrivals) > 0; i++ {
+	for i := 0; i < settleSlots+4 || len(r.incoming) > 0; i++ {
 		r.Process(silence)
 	}
 }
@@ -101,7 +101,7 @@ func (r *Receiver) Flush() {
 func (r *Receiver) Receiving() bool { return r.occupied() || r.search.inPilot(r.TuningRange) }
 
 func (r *Receiver) occupied() bool {
-	return r.settling.score > r.sureScore() || slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure })
+	return r.settling.score > r.sureScore() || slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
 }
 
 func (r *Receiver) step(audio []float32) {
@@ -116,41 +116,41 @@ func (r *Receiver) step(audio []float32) {
 		r.settling = preamble{}
 	}
 	for {
-		i := slices.IndexFunc(r.arrivals, func(a arrival) bool { return phy.Due(a.body, a.Layout().Samples()) <= r.front.Audio.End() })
+		i := slices.IndexFunc(r.incoming, func(a incomingFrame) bool { return phy.Due(a.body, a.Layout().Samples()) <= r.front.Audio.End() })
 		if i < 0 {
 			return
 		}
-		done := r.arrivals[i]
-		r.arrivals = slices.Delete(r.arrivals, i, i+1)
+		done := r.incoming[i]
+		r.incoming = slices.Delete(r.incoming, i, i+1)
 		r.finish(&done)
 	}
 }
 
 // admit waits for each body that a preamble may announce.
 func (r *Receiver) admit(p preamble) {
-	overshadowed := p.score < plainScore && slices.ContainsFunc(r.arrivals, func(a arrival) bool { return a.sure && a.score > p.score })
+	overshadowed := p.score < plainScore && slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure && a.score > p.score })
 	if overshadowed || p.body-typeRange < r.decoded {
 		return
 	}
 	alone := p.margin > rivalMargin
-	r.await(arrival{p, p.best, alone && !p.lopsided && p.score > r.sureScore(), r.search.floor})
+	r.await(incomingFrame{p, p.best, alone && !p.lopsided && p.score > r.sureScore(), r.search.floor})
 	if !alone {
-		r.await(arrival{p, p.rival, false, r.search.floor})
+		r.await(incomingFrame{p, p.rival, false, r.search.floor})
 	}
 }
 
-func (r *Receiver) await(a arrival) {
-	r.arrivals = append(r.arrivals, a)
-	if len(r.arrivals) > mostArrivals {
-		weakest := slices.MinFunc(r.arrivals, func(a, b arrival) int { return int(a.score - b.score) })
-		r.arrivals = slices.DeleteFunc(r.arrivals, func(a arrival) bool { return a == weakest })
+func (r *Receiver) await(a incomingFrame) {
+	r.incoming = append(r.incoming, a)
+	if len(r.incoming) > mostArrivals {
+		weakest := slices.MinFunc(r.incoming, func(a, b incomingFrame) int { return int(a.score - b.score) })
+		r.incoming = slices.DeleteFunc(r.incoming, func(a incomingFrame) bool { return a == weakest })
 	}
 	if a.sure {
 		r.listener.Arriving(a.Type)
 	}
 }
 
-func (r *Receiver) finish(a *arrival) {
+func (r *Receiver) finish(a *incomingFrame) {
 	heard, m := r.decode(a)
 	proven := heard.OK || heard.Failures() < len(heard.Packets)
 	if !proven && !a.sure {
@@ -169,14 +169,14 @@ func (r *Receiver) finish(a *arrival) {
 	heard.Start = heard.End.Add(-a.Layout().Duration())
 	if proven {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
-		r.arrivals = slices.DeleteFunc(r.arrivals, func(other arrival) bool { return other.body-typeRange < a.end() && other.score < 2*a.score })
+		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool { return other.body-typeRange < a.end() && other.score < 2*a.score })
 		r.decoded = a.end()
 	}
 	r.listener.Heard(heard)
 }
 
 // decode makes what it can of a frame that has wholly arrived.
-func (r *Receiver) decode(a *arrival) (winmor.Reception, phy.Measures) {
+func (r *Receiver) decode(a *incomingFrame) (winmor.Reception, phy.Measures) {
 	heard := winmor.Reception{Frame: winmor.Frame{Type: a.Type}}
 	copies, measures := demodulate(a.Layout(), r.front.Audio, phy.Fix{Start: a.body, TimingError: timingError, Offset: a.offset}, r.SlowCPU)
 	switch a.Type {

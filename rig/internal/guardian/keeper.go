@@ -44,8 +44,8 @@ type attempt struct {
 	err    error // once it is over
 }
 
-// arrival is an order, with whatever was lent with it.
-type arrival struct {
+// receivedOrder is an order, with whatever was lent with it.
+type receivedOrder struct {
 	order
 	lent Handle
 }
@@ -53,7 +53,7 @@ type arrival struct {
 // Serve is a guardian's whole life. Any performers that are given stand in for the usual ones.
 func Serve(parent Parent, own ...Performer) error {
 	k := &keeper{parent, slices.Concat(own, performers), gob.NewEncoder(parent), map[dutyID]*keptDuty{}}
-	orders := make(chan arrival)
+	orders := make(chan receivedOrder)
 	go receive(parent, orders)
 	for {
 		var wake <-chan time.Time
@@ -73,11 +73,11 @@ func Serve(parent Parent, own ...Performer) error {
 	}
 }
 
-func receive(parent Parent, orders chan<- arrival) {
+func receive(parent Parent, orders chan<- receivedOrder) {
 	defer close(orders)
 	decoder := gob.NewDecoder(parent)
 	for {
-		a := arrival{lent: NoHandle}
+		a := receivedOrder{lent: NoHandle}
 		if decoder.Decode(&a.order) != nil {
 			return
 		}
@@ -106,7 +106,7 @@ func (k *keeper) onDue(d *keptDuty) {
 	k.begin(d)
 }
 
-func (k *keeper) obey(o arrival) {
+func (k *keeper) obey(o receivedOrder) {
 	d := k.duties[o.Duty]
 	switch {
 	case o.Verb == ping:

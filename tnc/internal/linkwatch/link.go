@@ -104,7 +104,7 @@ func (l *Link) steady() bool { return max(l.snr.deviation(), l.burstSNR.deviatio
 // slow reports whether we sent far less than the SNR at which we heard the other station should allow.
 func (l *Link) slow() bool {
 	const (
-		judged = 15 * time.Second
+		leastSending = 15 * time.Second
 		// Bytes a minute for each bit a second of Shannon's limit, as our benchmarks have them in noise.
 		inKennelly, inARDOP = 3.8, 0.9
 		highest             = 25 // dB, beyond which ordinary radios set the limit
@@ -118,7 +118,7 @@ func (l *Link) slow() bool {
 	if !l.steady() {
 		expected /= 2
 	}
-	return l.sending > judged && float64(l.Sent)/l.sending.Minutes() < 0.45*expected
+	return l.sending > leastSending && float64(l.Sent)/l.sending.Minutes() < 0.45*expected
 }
 
 // Advice is empty if the link went well, or if nothing that we measure explains it. The surest causes come first.
