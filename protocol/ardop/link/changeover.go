@@ -59,7 +59,7 @@ func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeo
 	}
 	c.path = burstPath{exchange: &s.exchange, outbound: streams[0], inbound: streams[1], width: wire.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
 	c.path.widths = slices.Compact([]wire.Width{wire.Widths[0], c.path.width})
-	if c.allowsWide() {
+	if settings.FastMode == protocol.FastWide && s.width == slices.Max(protocol.Bandwidths[:]) {
 		c.path.widths = append(c.path.widths, wideWidth)
 	}
 	slow.reserved = c.isChange
@@ -72,8 +72,9 @@ const (
 	usualLatency                = 400 * time.Millisecond
 )
 
+// allowsWide needs the setting both now and when the link was made, since that fixed the widths that we listen for.
 func (c *changeover) allowsWide() bool {
-	return c.link.core.Settings.FastMode == protocol.FastWide && c.width == protocol.Bandwidths[len(protocol.Bandwidths)-1]
+	return c.link.core.Settings.FastMode == protocol.FastWide && slices.Contains(c.path.widths, wideWidth)
 }
 
 // allowsKennelly follows the settings, which may change during the link.
@@ -105,6 +106,9 @@ func (c *changeover) act() (Transmission, bool) {
 		}
 	}
 	c.slow.invites = c.allowsKennelly()
+	if !c.isFast() && !c.allowsWide() {
+		c.path.width = wire.Width(c.width) // for the next offer
+	}
 	switch {
 	case c.mustLeaveKennelly() && c.proposal == nil:
 		c.answerDue = false // our restart has a later epoch, so it serves for an answer

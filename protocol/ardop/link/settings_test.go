@@ -69,3 +69,47 @@ func TestTheRestartsOfALinkThatWeHaveAbortedAreNoData(t *testing.T) {
 		}
 	}
 }
+
+func TestNothingWideIsSentOnceTheOperatorForbidsIt(t *testing.T) {
+	for delay := time.Duration(0); delay < 12*time.Second; delay += 1700 * time.Millisecond {
+		w, a, b := newAir()
+		for _, s := range []*station{a, b} {
+			s.set(func(s *protocol.Settings) { s.FastMode = protocol.FastWide })
+		}
+		w.connect(t, a, b)
+		ardoptest.Must(t, a.Enqueue(text(200_000)))
+		w.Must(t, time.Minute, "go fast", a.isFast)
+		w.Run(delay)
+		before := len(w.Log)
+		a.set(func(s *protocol.Settings) { s.FastMode = protocol.FastOn })
+		w.Must(t, time.Hour, "deliver", func() bool { return a.Queued() == 0 })
+		for _, f := range w.Log[before:] {
+			for _, burst := range f.Sent.Bursts {
+				if burst.Link == a.session().change.path.outbound.Link && burst.Width == wideWidth {
+					t.Fatalf("told after %v, it sent %s", delay, burst.Describe())
+				}
+			}
+		}
+		if !a.isFast() {
+			t.Errorf("told after %v, it never went back to Kennelly", delay)
+		}
+	}
+}
+
+// The widths that a station listens for are fixed as the link is made, so it must not ask for another.
+func TestALinkThatBeganNarrowStaysNarrow(t *testing.T) {
+	w, a, b := newAir()
+	a.set(func(s *protocol.Settings) { s.FastMode = protocol.FastOn })
+	b.set(func(s *protocol.Settings) { s.FastMode = protocol.FastWide })
+	ardoptest.Must(t, a.Call(callB, 5))
+	w.Must(t, time.Minute, "connect", func() bool { return a.session() != nil && a.session().change != nil })
+	a.set(func(s *protocol.Settings) { s.FastMode = protocol.FastWide })
+	w.carry(t, a, b, text(5000))
+	for _, f := range w.Log {
+		for _, burst := range f.Sent.Bursts {
+			if burst.Width == wideWidth {
+				t.Fatalf("%s was sent", burst.Describe())
+			}
+		}
+	}
+}
