@@ -30,6 +30,7 @@ func Blank(signal []complex128, block int) {
 				}
 			}
 		}
-		signal, total = signal[count*block:], total-count
+		signal = signal[count*block:]
+		total -= count
 	}
 }

@@ -42,14 +42,17 @@ func NewBusyDetector() *BusyDetector {
 // Watch sets the width to watch around Centre, and the threshold: 1 is the most sensitive,
 // 10 the least, and 0 turns the detector off.
 func (d *BusyDetector) Watch(width Hz, threshold int) {
-	low, high := d.spectrum.Bin(Centre-width/2), d.spectrum.Bin(Centre+width/2)
+	low := d.spectrum.Bin(Centre - width/2)
+	high := d.spectrum.Bin(Centre + width/2)
 	if threshold == 0 {
 		low, high = 0, 0
 	}
 	if low != d.low || high != d.high {
 		d.hold = 0
 	}
-	d.low, d.high, d.margin = low, high, DB(threshold)*0.6
+	d.low = low
+	d.high = high
+	d.margin = DB(threshold) * 0.6
 }
 
 // Busy is the present verdict.
@@ -59,7 +62,8 @@ func (d *BusyDetector) Busy() bool { return d.hold > 0 }
 func (d *BusyDetector) Process(audio []float32) {
 	for len(audio) > 0 {
 		n := min(len(audio), busyBlock-len(d.block))
-		d.block, audio = append(d.block, audio[:n]...), audio[n:]
+		d.block = append(d.block, audio[:n]...)
+		audio = audio[n:]
 		if len(d.block) == busyBlock {
 			d.decide()
 			d.block = d.block[:0]

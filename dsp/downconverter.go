@@ -27,7 +27,8 @@ func NewDownconverter(decimation int) *Downconverter {
 	for n := -halfLength; n < halfLength; n++ {
 		gain := 2 * lowPass(float64(n), 0.5/float64(decimation), float64(halfLength))
 		tap := Scale(Phasor(-Centre.Step()*float64(n)), gain)
-		d.cos, d.sin = append(d.cos, float32(real(tap))), append(d.sin, float32(imag(tap)))
+		d.cos = append(d.cos, float32(real(tap)))
+		d.sin = append(d.sin, float32(imag(tap)))
 	}
 	return d
 }

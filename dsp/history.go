@@ -18,7 +18,8 @@ func (h *History[T]) End() int64 { return h.end }
 func (h *History[T]) Write(values []T) {
 	for len(values) > 0 {
 		n := copy(h.ring[h.end&int64(len(h.ring)-1):], values)
-		values, h.end = values[n:], h.end+int64(n)
+		values = values[n:]
+		h.end += int64(n)
 	}
 }
 

@@ -39,7 +39,9 @@ func Peak(audio []float32) float32 {
 func Quantile(values []float64, share float64) float64 {
 	k := int(share * float64(len(values)-1))
 	for low, high := 0, len(values)-1; low < high; {
-		pivot, i, j := values[k], low, high
+		pivot := values[k]
+		i := low
+		j := high
 		for i <= j {
 			for values[i] < pivot {
 				i++

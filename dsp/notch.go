@@ -91,7 +91,8 @@ func (c *carrier) cancel(block []float32) {
 // amplitude is that of one frequency in a block, with its phase at the block's start.
 func amplitude(block []float32, step float64) complex128 {
 	var sum, image complex128
-	mixer, turn := complex(1, 0), Phasor(-step)
+	mixer := complex(1, 0)
+	turn := Phasor(-step)
 	for _, x := range block {
 		sum += Scale(mixer, float64(x))
 		image += mixer * mixer
@@ -104,7 +105,8 @@ func amplitude(block []float32, step float64) complex128 {
 
 func (n *Notch) find(spared Hz) (carrier, bool) {
 	power := n.spectrum.Power(n.window[:])
-	low, peak := n.spectrum.Bin(notchLowest), n.spectrum.Bin(notchLowest)
+	low := n.spectrum.Bin(notchLowest)
+	peak := n.spectrum.Bin(notchLowest)
 	for i := low; i <= n.spectrum.Bin(notchHighest); i++ {
 		if power[i] > power[peak] {
 			peak = i
@@ -131,7 +133,10 @@ func (c *carrier) fit(window []float32) (steadiness float64) {
 	var total float64
 	for i := range parts {
 		part := amplitude(window[i*size:][:size], c.step) * Phasor(-c.step*float64(i*size))
-		turn, sum, total, last = turn+part*cmplx.Conj(last), sum+part, total+Power(part), part
+		turn += part * cmplx.Conj(last)
+		sum += part
+		total += Power(part)
+		last = part
 	}
 	c.value = Scale(sum, 1.0/parts) * Phasor(c.step*notchWindow)
 	c.step += cmplx.Phase(turn) / size

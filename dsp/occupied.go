@@ -6,7 +6,8 @@ import "slices"
 func OccupiedBand(audio []float32) (low, high Hz) {
 	const size = 4096
 	audio = slices.Concat(make([]float32, size), audio, make([]float32, size))
-	spectrum, sum := NewSpectrum(size), make([]float64, size/2+1)
+	spectrum := NewSpectrum(size)
+	sum := make([]float64, size/2+1)
 	for at := 0; at+size <= len(audio); at += size / 4 {
 		for bin, power := range spectrum.Power(audio[at:]) {
 			sum[bin] += power

@@ -66,7 +66,8 @@ func (w *worker) setUp(ctx context.Context) error {
 		if errors.Is(err, errPreempted) {
 			return err
 		}
-		w.known.TriedSWR, w.known.ReportsSWR = true, reports
+		w.known.TriedSWR = true
+		w.known.ReportsSWR = reports
 	}
 	w.reached = true
 	return nil

@@ -50,7 +50,8 @@ func (f *flrig) call(ctx context.Context, method, kind, value string) ([]string,
 }
 
 func readScalars(answer io.Reader) (scalars []string, err error) {
-	decoder, seen := xml.NewDecoder(answer), map[string]bool{}
+	decoder := xml.NewDecoder(answer)
+	seen := map[string]bool{}
 	for {
 		token, err := decoder.Token()
 		switch {
@@ -104,7 +105,8 @@ func (f *flrig) key(ctx context.Context, on bool) error {
 		return err
 	}
 	var err error
-	over, method := make(chan struct{}), f.keyMethod
+	over := make(chan struct{})
+	method := f.keyMethod
 	go func() {
 		defer close(over)
 		err = withTimeLimit(context.WithoutCancel(ctx), lateKeyTime, func(ctx context.Context) error {

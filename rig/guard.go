@@ -124,7 +124,8 @@ func (c *connection) borrow(lent guardian.Handle, inStep bool) {
 	switch {
 	case c.at.via == ByRigctld:
 		server := c.newRigctld(c.machine.borrowSocket(lent))
-		server.keyUnanswered, server.outOfStep = !inStep, !inStep
+		server.keyUnanswered = !inStep
+		server.outOfStep = !inStep
 		c.driver = server
 	case remote:
 		c.driver = c.newSerialRadio().on(networkPort{c.machine.borrowSocket(lent)})

@@ -63,10 +63,14 @@ func HamlibRadios() ([]HamlibRadio, error) {
 
 // parseHamlibList goes by the heading's columns, since names hold spaces and may fill theirs.
 func parseHamlibList(list string) (radios []HamlibRadio) {
-	maker, model, version := -1, -1, -1
+	maker := -1
+	model := -1
+	version := -1
 	for line := range strings.Lines(list) {
 		if maker < 0 || model <= maker || version <= model {
-			maker, model, version = strings.Index(line, "Mfg"), strings.Index(line, "Model"), strings.Index(line, "Version")
+			maker = strings.Index(line, "Mfg")
+			model = strings.Index(line, "Model")
+			version = strings.Index(line, "Version")
 		} else if len(line) > version {
 			if m, found := hamlibModel("HAMLIB:" + strings.TrimSpace(line[:maker])); found {
 				radios = append(radios, HamlibRadio{m, strings.TrimSpace(line[maker:model]), strings.TrimSpace(line[model:version])})

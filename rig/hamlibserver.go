@@ -68,7 +68,9 @@ func resumeHamlib(m machine, launch hamlibLaunch, parents *process) *hamlibServe
 func (s *hamlibServer) begin(work func(context.Context)) {
 	var ctx context.Context
 	ctx, s.stop = context.WithCancel(context.Background())
-	s.address, s.ready, s.done = s.latest.Address, make(chan struct{}), make(chan struct{})
+	s.address = s.latest.Address
+	s.ready = make(chan struct{})
+	s.done = make(chan struct{})
 	go func() {
 		defer close(s.done)
 		work(ctx)
@@ -92,7 +94,8 @@ func (s *hamlibServer) route() Config {
 	if c.Keying.byLine() && c.Keying.Where == c.Port { // only one program can have the port
 		c.Keying = Keying{Method: ByCAT}
 	}
-	c.Model, c.Port = rigctldModel, s.address
+	c.Model = rigctldModel
+	c.Port = s.address
 	return c
 }
 

@@ -28,14 +28,22 @@ type hangWatch struct {
 	doublings int
 }
 
-func (h *hangWatch) restart() { h.quietTicks, h.hasAnswered = 0, false }
+func (h *hangWatch) restart() {
+	h.quietTicks = 0
+	h.hasAnswered = false
+}
 
-func (h *hangWatch) noteAnswer() { h.quietTicks, h.hasAnswered, h.doublings = 0, true, 0 }
+func (h *hangWatch) noteAnswer() {
+	h.quietTicks = 0
+	h.hasAnswered = true
+	h.doublings = 0
+}
 
 func (h *hangWatch) tick(writes uint64) (hung bool) {
 	h.quietTicks++
 	if writes != h.writes {
-		h.writes, h.quietTicks = writes, 0
+		h.writes = writes
+		h.quietTicks = 0
 	}
 	patience := routineTicks
 	if h.need == urgent {

@@ -29,14 +29,21 @@ func icomModels() []*Model {
 		m := usual(name, address)
 		m.rates = ratesUpTo(115200)
 		m.fixed.modes("26 00 01 00 01", "26 00 01 01 01", "26 00 05 00 01")
-		m.tune, m.filter = civTune("25 00"), func(mode Mode, number int) string { return fmt.Sprintf("26 00 01 %02d %02d", mode-USB, number) }
+		m.tune = civTune("25 00")
+		m.filter = func(mode Mode, number int) string { return fmt.Sprintf("26 00 01 %02d %02d", mode-USB, number) }
 		return m
 	}
 	source := func(m *Model, item string) commands { return m.fixed.soundCard(item+" 01", item+" 03") } // ACC, or USB
 
-	ic705, ic7100, ic7200 := newer("IC-705", 0xA4), usual("IC-7100", 0x88), older("IC-7200", 0x76, "1A 04", "1A 02")
-	ic7300, ic7410, ic7600 := newer("IC-7300", 0x94), usual("IC-7410", 0x80), usual("IC-7600", 0x7A)
-	ic7610, ic9100, ic9700 := newer("IC-7610", 0x98), usual("IC-9100", 0x7C), newer("IC-9700", 0xA2)
+	ic705 := newer("IC-705", 0xA4)
+	ic7100 := usual("IC-7100", 0x88)
+	ic7200 := older("IC-7200", 0x76, "1A 04", "1A 02")
+	ic7300 := newer("IC-7300", 0x94)
+	ic7410 := usual("IC-7410", 0x80)
+	ic7600 := usual("IC-7600", 0x7A)
+	ic7610 := newer("IC-7610", 0x98)
+	ic9100 := usual("IC-9100", 0x7C)
+	ic9700 := newer("IC-9700", 0xA2)
 	ic705.fixed.soundCard("1A 05 01 19 00", "1A 05 01 19 01")
 	source(ic7100, "1A 05 00 91").antennas(unconfirmed, unconfirmed)
 	source(ic7200, "1A 03 24").with(Modulation, int64(FM), "")
@@ -59,7 +66,8 @@ func xieguModels() []*Model {
 		}
 	}
 	x6100 := model("X6100", "06 01,1A 06 00 00", "06 01,1A 06 01 01")
-	x6100.bytewise, x6100.pause = true, 3*time.Millisecond
+	x6100.bytewise = true
+	x6100.pause = 3 * time.Millisecond
 	return []*Model{model("G90", "06 01", unconfirmed), x6100}
 }
 

@@ -19,16 +19,20 @@ func kenwoodModels() []*Model {
 	}
 	ts590 := func(name, sourceMenu string) *Model {
 		m := model(name, 115200, "")
-		m.handshake, m.keyOnData, m.width = true, "TX1;", ts590Edges
+		m.handshake = true
+		m.keyOnData = "TX1;"
+		m.width = ts590Edges
 		m.fixed.modes("MD2;,DA0;", "MD2;,DA1;", "MD4;").antennas("AN199;", "AN299;").tuner(unconfirmed, unconfirmed).
 			soundCard(sourceMenu+"0;", sourceMenu+"1;")
 		return m
 	}
 	elecraft := func(name string) *Model {
 		m := model(name, 38400, "MD6;,DT0;")
-		m.pause, m.width = 10*time.Millisecond, func(_ Mode, hertz int) string { return fmt.Sprintf("BW%04d;", hertz/10) }
+		m.pause = 10 * time.Millisecond
+		m.width = func(_ Mode, hertz int) string { return fmt.Sprintf("BW%04d;", hertz/10) }
 		m.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
-		m.rates, m.transmitting = ratesUpTo(38400), semicolons{}.flag("TQ;", `TQ(\d)$`)
+		m.rates = ratesUpTo(38400)
+		m.transmitting = semicolons{}.flag("TQ;", `TQ(\d)$`)
 		return m
 	}
 	qrpLabs := func(name, data string) *Model {
@@ -38,9 +42,13 @@ func kenwoodModels() []*Model {
 	}
 	qdx := qrpLabs("QDX", "MD2;")
 	qdx.singleTone = true // it measures the audio's frequency, and sends a carrier there
-	ts480, ts2000 := model("TS-480", 9600, ""), model("TS-2000", 9600, "")
-	ts480.width, ts480.handshake, ts480.keyOnData = neverConfirmed, true, "TX1;"
-	ts2000.width, ts2000.handshake = neverConfirmed, true
+	ts480 := model("TS-480", 9600, "")
+	ts2000 := model("TS-2000", 9600, "")
+	ts480.width = neverConfirmed
+	ts480.handshake = true
+	ts480.keyOnData = "TX1;"
+	ts2000.width = neverConfirmed
+	ts2000.handshake = true
 	ts2000.transmitting = unlessImitated(ts2000.transmitting)
 	ts480.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, "AC110;")
 	ts2000.fixed.antennas("AN1;", "AN2;").tuner(unconfirmed, unconfirmed)
@@ -55,7 +63,8 @@ func ts590Edges(mode Mode, hertz int) string {
 	if mode != USB {
 		return unconfirmed
 	}
-	low, high := min(1500-hertz/2, 1000), 1500+hertz/2
+	low := min(1500-hertz/2, 1000)
+	high := 1500 + hertz/2
 	return fmt.Sprintf("SL%02d;,SH%02d;", 1+low/100, (high-1000+199)/200)
 }
 

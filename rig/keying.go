@@ -94,8 +94,10 @@ func (w *worker) sendKey(ctx context.Context, o order) error {
 	if o.testLength > 0 && time.Now().Before(o.until) {
 		o.until = time.Now().Add(o.testLength)
 	}
-	owed, lastDuty := w.radio.isUnconfirmed(), w.duty
-	w.keyedInTime, w.owedSince = false, time.Time{}
+	owed := w.radio.isUnconfirmed()
+	lastDuty := w.duty
+	w.keyedInTime = false
+	w.owedSince = time.Time{}
 	w.duty = w.postDuty(o.until.Add(guardianDelay))
 	lastDuty.Release()
 
@@ -146,7 +148,8 @@ func (w *worker) unkey() {
 		w.nextLook = time.Now()
 	default:
 		w.amendDuty()
-		w.reached, w.nextLook = w.reached && isRefusal(err), time.Now().Add(retryEvery)
+		w.reached = w.reached && isRefusal(err)
+		w.nextLook = time.Now().Add(retryEvery)
 		if time.Since(w.owedSince) >= stuckAfter {
 			w.radio.noteStuck(err)
 		}
@@ -187,7 +190,8 @@ func (w *worker) restUnlessKeyed(ctx context.Context, d time.Duration) error {
 // standDown is for a radio that is known to be receiving.
 func (w *worker) standDown() {
 	w.duty.Release()
-	w.duty, w.owedSince = nil, time.Time{}
+	w.duty = nil
+	w.owedSince = time.Time{}
 	w.radio.noteReceiving()
 }
 

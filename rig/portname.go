@@ -52,7 +52,8 @@ func (c Config) resolved() Config {
 		c.Port, c.Baud = port, baud
 	}
 	if strings.EqualFold(c.Port, string(ByRigctld)) {
-		c.Port, c.Model = "", rigctldModel
+		c.Port = ""
+		c.Model = rigctldModel
 	}
 	if address, found := networkAddress(c.Port); found && c.Model != nil && c.Model.server != "" {
 		c.Port = address

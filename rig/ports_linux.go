@@ -27,11 +27,13 @@ func describe(names []string, byID string) (ports []Port) {
 		p := Port{Name: filepath.Join(byID, link.Name())}
 		target, err := filepath.EvalSymlinks(p.Name)
 		if parts := udevName.FindStringSubmatch(link.Name()); err == nil && parts != nil {
-			p.Short, p.Description = filepath.Base(target), strings.ReplaceAll(parts[1], "_", " ")
+			p.Short = filepath.Base(target)
+			p.Description = strings.ReplaceAll(parts[1], "_", " ")
 			if parts[2] != "00" {
 				p.Description += ", interface " + strings.TrimPrefix(parts[2], "0")
 			}
-			ports, names = append(ports, p), slices.DeleteFunc(names, func(name string) bool { return name == target })
+			ports = append(ports, p)
+			names = slices.DeleteFunc(names, func(name string) bool { return name == target })
 		}
 	}
 	for _, name := range names {

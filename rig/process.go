@@ -46,7 +46,8 @@ func (c computer) startRigctld(arguments []string) (process, error) {
 	}
 	var said lastLine
 	command := exec.Command(program, arguments...)
-	command.Stderr, command.WaitDelay = &said, releaseTime
+	command.Stderr = &said
+	command.WaitDelay = releaseTime
 	keepApart(command)
 	if c.isGuardian { // which has no guardian of its own
 		endWithUs(command)

@@ -41,7 +41,8 @@ func (r *Radio) Configure(c Config, presets []Change) {
 	after := r.retired
 	if c.needsHamlib() {
 		r.server = startHamlib(r.machine, c, r.retired, r.tell, r.isUnconfirmed)
-		c, after = r.server.route(), r.server.ready
+		c = r.server.route()
+		after = r.server.ready
 	}
 	r.config, r.state = c, state{}
 	r.news = append(r.news, Health{r.transmitter.trouble})
@@ -80,7 +81,10 @@ func (r *Radio) workers() (all []*worker) {
 // retire ends the connections in the background, and then calls then.
 func (r *Radio) retire(why error, then func()) {
 	before, workers, server, retired := r.retired, r.workers(), r.server, make(chan struct{})
-	r.keyer, r.controller, r.server, r.retired = nil, nil, nil, retired
+	r.keyer = nil
+	r.controller = nil
+	r.server = nil
+	r.retired = retired
 	r.transmitter.wanted = 0
 	for _, w := range workers {
 		w.stop(why)
@@ -109,7 +113,8 @@ func (r *Radio) Close() {
 	r.mu.Lock()
 	r.retire(errClosed, func() {})
 	retired := r.retired
-	r.given, r.config = Config{}, Config{}
+	r.given = Config{}
+	r.config = Config{}
 	r.mu.Unlock()
 	select {
 	case <-retired:
@@ -149,7 +154,8 @@ func (r *Radio) key(limit time.Duration) {
 func (r *Radio) orderToKey(o order) orderID {
 	r.transmitter.lastOrder++
 	o.id = r.transmitter.lastOrder
-	r.transmitter.wanted, r.swrWatchEnds = o.id, time.Time{}
+	r.transmitter.wanted = o.id
+	r.swrWatchEnds = time.Time{}
 	if r.keyer != nil {
 		r.keyer.order(o)
 	}
@@ -273,7 +279,8 @@ func (r *Radio) Frequency() (f Hertz, err error) {
 // It refuses while we have the radio keyed. A host that does the keying may be doing it with these very bytes.
 func (r *Radio) Send(command Bytes) error {
 	r.mu.Lock()
-	w, ours := r.controller, r.keyer != nil
+	w := r.controller
+	ours := r.keyer != nil
 	r.mu.Unlock()
 	if w == nil {
 		return ErrNoControl

@@ -132,7 +132,8 @@ func isTimeOut(err error) bool { return errors.Is(err, hamlibError("-5")) }
 // askPTT gets past Hamlib's cache, which holds what was last commanded. The cache
 // is turned off and on again in one write, so that it is restored whatever becomes of us.
 func (r *rigctld) askPTT(ctx context.Context) (string, error) {
-	question, cacheTime := r.line("t", ""), r.traits().CacheTime
+	question := r.line("t", "")
+	cacheTime := r.traits().CacheTime
 	if cacheTime == "" {
 		return r.askIfKnown(ctx, question)
 	}

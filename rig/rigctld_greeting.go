@@ -41,7 +41,8 @@ func (c *connection) openRigctld(ctx context.Context) (driver, error) {
 			}
 			return nil, fmt.Errorf("%w rigctld: %w", errUnreachable, err)
 		}
-		r, before := c.newRigctld(s), c.unansweredInAll()
+		r := c.newRigctld(s)
+		before := c.unansweredInAll()
 		c.greeting = s
 		c.changed()
 		err = r.greet(ctx)
@@ -163,7 +164,8 @@ func (r *rigctld) askCacheTime(ctx context.Context) error {
 	}
 	_, notNumber := strconv.Atoi(answer)
 	if notNumber == nil {
-		traits.IsHamlib, traits.CacheTime = true, answer
+		traits.IsHamlib = true
+		traits.CacheTime = answer
 	}
 	return nil
 }

@@ -97,7 +97,8 @@ func (r *rigctld) nextAnswer(ctx context.Context) (string, error) {
 		r.owed--
 	}
 	if err == nil && !r.outOfStep {
-		r.keyUnanswered, r.changeUnanswered = false, false
+		r.keyUnanswered = false
+		r.changeUnanswered = false
 	}
 	return answer, err
 }

@@ -33,7 +33,8 @@ type portSearch struct {
 
 // newPortSearch tries every rate with RTS low before any with it high.
 func newPortSearch(c Config, m *Model, rtsKeys bool) portSearch {
-	rates, rts := []int{cmp.Or(c.Baud, m.baud)}, c.RTS && !rtsKeys
+	rates := []int{cmp.Or(c.Baud, m.baud)}
+	rts := c.RTS && !rtsKeys
 	if c.Baud == 0 {
 		rates = append(rates, slices.DeleteFunc(slices.Clone(m.rates), func(rate int) bool { return rate == m.baud })...)
 	}
@@ -83,16 +84,21 @@ func (r *serialRadio) find(ctx context.Context, asked bool) error {
 		err = cmp.Or(context.Cause(ctx), err)
 		if err == nil {
 			s.prefer(setting)
-			s.next, s.found, s.mayRaiseRTS = 0, true, false
+			s.next = 0
+			s.found = true
+			s.mayRaiseRTS = false
 			r.use(setting)
-			r.answering, r.known.Baud, r.known.RTS = true, setting.baud, setting.rts
+			r.answering = true
+			r.known.Baud = setting.baud
+			r.known.RTS = setting.rts
 			return nil
 		} else if ctx.Err() != nil || !errors.Is(err, errSilent) {
 			r.use(likeliest)
 			return err
 		}
 	}
-	s.next, s.mayRaiseRTS = 0, false
+	s.next = 0
+	s.mayRaiseRTS = false
 	r.use(likeliest)
 	return r.explain(errSilent)
 }

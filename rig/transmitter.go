@@ -75,7 +75,8 @@ func (t *transmitter) objection() error {
 func (r *Radio) Transmitter() Transmitter {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	state, orphan := r.transmitter.state(), r.transmitter.orphan
+	state := r.transmitter.state()
+	orphan := r.transmitter.orphan
 	if orphan != nil && state.Trouble == nil {
 		state.Trouble = orphanError(*orphan)
 	}
@@ -104,7 +105,8 @@ func (r *Radio) commitToKey(id orderID, by Keying) bool {
 	if t.wanted != id {
 		return false
 	}
-	t.unconfirmed, t.keyedBy = true, by
+	t.unconfirmed = true
+	t.keyedBy = by
 	return true
 }
 
@@ -130,7 +132,8 @@ func (r *Radio) noteReceiving() {
 	if r.transmitter.trouble != nil {
 		r.news = append(r.news, Health{})
 	}
-	r.transmitter.unconfirmed, r.transmitter.trouble = false, nil
+	r.transmitter.unconfirmed = false
+	r.transmitter.trouble = nil
 }
 
 // noteStuck keeps the first cause of a failure to unkey, which outlasts changes of the connection.
@@ -151,14 +154,19 @@ func (r *Radio) handOver(next Keying) {
 	t := &r.transmitter
 	switch {
 	case t.unconfirmed && t.keyedBy.byLine() && !next.Ours(): // a line drops when its port is closed
-		t.unconfirmed, t.trouble = false, nil
+		t.unconfirmed = false
+		t.trouble = nil
 		r.news = append(r.news, Health{})
 	case t.unconfirmed && !next.canUndo(t.keyedBy):
 		t.orphan = cmp.Or(t.orphan, new(t.keyedBy))
-		t.unconfirmed, t.trouble = false, nil
+		t.unconfirmed = false
+		t.trouble = nil
 		r.news = append(r.news, Health{orphanError(*t.orphan)})
 	case t.orphan != nil && next.canUndo(*t.orphan):
-		t.unconfirmed, t.keyedBy, t.trouble, t.orphan = true, *t.orphan, errMayBeKeyed, nil
+		t.unconfirmed = true
+		t.keyedBy = *t.orphan
+		t.trouble = errMayBeKeyed
+		t.orphan = nil
 	}
 }
 

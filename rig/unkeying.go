@@ -92,7 +92,8 @@ func (c *connection) unkeyAndAsk(ctx context.Context, wait waiter) error {
 	})
 	switch {
 	case err == nil:
-		c.known.ReportsPTT, c.known.Evasions = true, 0
+		c.known.ReportsPTT = true
+		c.known.Evasions = 0
 		if transmitting {
 			return errStillTransmitting
 		}

@@ -15,7 +15,8 @@ func yaesuModels() []*Model {
 		}
 	}
 	ft710 := text("FT-710", 20, ftdxWidth, ftdx10Scales)
-	ft710.twoStopBits, ft710.rates = false, ratesUpTo(115200)
+	ft710.twoStopBits = false
+	ft710.rates = ratesUpTo(115200)
 	models := []*Model{
 		text("FT-991", 2, ft991Width("SH0"), ft991Scales), text("FT-991A", 2, ft991Width("SH0"), ft991Scales),
 		text("FT-891", 50, ft991Width("SH01"), ft991Scales), text("FTDX10", 5, ftdxWidth, ftdx10Scales), ft710,
@@ -33,7 +34,8 @@ func yaesuModels() []*Model {
 
 func ft991Width(command string) func(Mode, int) string {
 	return func(mode Mode, hertz int) string {
-		steps, narrow := []step{{800, 11}, {1200, 12}, {1400, 13}, {2400, 16}}, 0
+		steps := []step{{800, 11}, {1200, 12}, {1400, 13}, {2400, 16}}
+		narrow := 0
 		if mode == USB {
 			steps = []step{{600, 3}, {1100, 5}, {1500, 7}, {2400, 14}}
 			if hertz <= 1500 {

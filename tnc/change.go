@@ -175,7 +175,8 @@ func (s *Station) Set(c Change) error {
 func (s *Station) Apply(settings Settings) error { return s.apply(settings, false) }
 
 func (s *Station) apply(settings Settings, byOperator bool) error {
-	switching, newRadio := settings.Air != s.settings.Air, settings.Radio != s.settings.Radio
+	switching := settings.Air != s.settings.Air
+	newRadio := settings.Radio != s.settings.Radio
 	var err error
 	if newRadio {
 		err = s.mayReconnect(settings.Radio, byOperator)

@@ -48,7 +48,9 @@ func NewLog(console io.Writer, folder, name string) *Log {
 	handlers := []slog.Handler{slog.NewTextHandler(l.toConsole, &slog.HandlerOptions{Level: &l.console})}
 	if folder != "" {
 		file := &lumberjack.Logger{Filename: filepath.Join(folder, name+".log"), MaxSize: logMegabytes, MaxBackups: logBackups}
-		l.toFile, l.closer, l.path = l.newDestination(file.Filename, file), file, file.Filename
+		l.toFile = l.newDestination(file.Filename, file)
+		l.closer = file
+		l.path = file.Filename
 		handlers = append(handlers, slog.NewTextHandler(l.toFile, &slog.HandlerOptions{Level: &l.file}))
 	}
 	l.Logger = slog.New(slog.NewMultiHandler(handlers...))

@@ -53,7 +53,8 @@ func (t *toneTest) Sound(level int) error {
 			return
 		default:
 			err = s.SendTwoTone()
-			t.started, t.endsAt = t.started || err == nil, s.clock+length
+			t.started = t.started || err == nil
+			t.endsAt = s.clock + length
 		}
 		s.trialDrive = new(Percent(level))
 		s.configure()

@@ -44,7 +44,9 @@ func (s *Station) watch(now time.Time) {
 	g := &s.guard
 	// A long gap is the computer's sleep or our own stall, and no fault of the card.
 	elapsed := min(now.Sub(g.lastLook), 2*watchEvery)
-	g.lastLook, g.airtime, g.age = now, g.airtime-elapsed, g.age+elapsed
+	g.lastLook = now
+	g.airtime -= elapsed
+	g.age += elapsed
 	patience := deafness
 	if s.keyed && g.age > deafness {
 		patience = overrun

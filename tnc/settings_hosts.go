@@ -29,7 +29,8 @@ type Networks []netip.Prefix
 
 // Admit reports whether a host at remote may connect to us at local. This computer always may.
 func (n Networks) Admit(remote, local netip.Addr) bool {
-	remote, local = remote.Unmap().WithZone(""), local.Unmap().WithZone("")
+	remote = remote.Unmap().WithZone("")
+	local = local.Unmap().WithZone("")
 	return remote.IsLoopback() || remote == local || slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(remote) })
 }
 

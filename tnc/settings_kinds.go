@@ -179,7 +179,8 @@ func bandwidth(at field[protocol.BandwidthOffer], none string) Kind {
 	limits := "200, 500, 1000 or 2000, then MAX or FORCED"
 	var choices []string
 	if none != "" {
-		limits, choices = limits+"; or "+none, []string{none}
+		limits = limits + "; or " + none
+		choices = []string{none}
 	}
 	for _, forced := range []bool{false, true} {
 		for _, width := range protocol.Bandwidths {

@@ -20,7 +20,8 @@ func modeNames(modes []*ardop.Mode) (names []string) {
 }
 
 func broadcastMode() Kind {
-	current, withdrawn := modeNames(ardop.Modes), modeNames(ardop.WithdrawnModes)
+	current := modeNames(ardop.Modes)
+	withdrawn := modeNames(ardop.WithdrawnModes)
 	all := slices.Concat(current, withdrawn)
 	return Kind{
 		Range: strings.Join(current, ", ") + "; with WITHDRAWNMODES also " + strings.Join(withdrawn, ", "), Choices: current,

@@ -76,9 +76,11 @@ func ParseBytes(text string) (rig.Bytes, error) {
 	case strings.EqualFold(text, "NONE"):
 		return "", nil
 	case len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix):
-		raw, err = []byte(lineEnds.Replace(text[len(prefix):])), nil
+		raw = []byte(lineEnds.Replace(text[len(prefix):]))
+		err = nil
 	case textCommand.MatchString(text):
-		raw, err = []byte(lineEnds.Replace(text)), nil
+		raw = []byte(lineEnds.Replace(text))
+		err = nil
 	}
 	if err != nil || len(raw) > most {
 		return "", fmt.Errorf("must be up to %d bytes, as pairs of hex digits or as text after %s", most, prefix)

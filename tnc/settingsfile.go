@@ -37,7 +37,8 @@ func (f SettingsFile) SaveAll(assignments ...Assignment) error {
 	defer inifile.Lock(string(f))()
 	doc, err := f.read()
 	if errors.Is(err, fs.ErrNotExist) {
-		doc, err = document{inifile.New("; Heaviside's settings. The keys are the names of the host commands.")}, nil
+		doc = document{inifile.New("; Heaviside's settings. The keys are the names of the host commands.")}
+		err = nil
 	}
 	for _, a := range assignments {
 		if err == nil {

@@ -59,7 +59,8 @@ func nearestSetting(key string) (name string) {
 	least := min(len(key)/3, 2) + 1
 	for _, setting := range Table {
 		if distance := levenshtein.ComputeDistance(key, setting.Name); distance < least {
-			name, least = setting.Name, distance
+			name = setting.Name
+			least = distance
 		}
 	}
 	if name == "" && slices.Contains([]string{"TX", "TRANSMIT", "ENABLETX", "TXDISABLED"}, key) {

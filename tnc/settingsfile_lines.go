@@ -21,7 +21,8 @@ func (d document) apply(settings *Settings) (problems []error) {
 		entries = append(entries, e)
 		_ = e.apply(settings) // reported below
 	}
-	last, doubtful := map[string]int{}, map[string]bool{}
+	last := map[string]int{}
+	doubtful := map[string]bool{}
 	for i, e := range entries {
 		err := e.apply(settings)
 		if err != nil {
@@ -31,7 +32,8 @@ func (d document) apply(settings *Settings) (problems []error) {
 			if before, seen := last[e.key]; seen && err == nil && !strings.EqualFold(entries[before].value, e.value) {
 				problems = append(problems, fmt.Errorf("line %d: %s is on line %d too; this later one counts", i+1, e.key, before+1))
 			}
-			last[e.key], doubtful[e.key] = i, err != nil && limitsTransmitter(e.key)
+			last[e.key] = i
+			doubtful[e.key] = err != nil && limitsTransmitter(e.key)
 		}
 	}
 	maps.DeleteFunc(doubtful, func(_ string, is bool) bool { return !is })
@@ -64,7 +66,10 @@ func checkFormat(value string) error {
 
 // set changes the last line with that key, which is the one that counts, or else adds a line.
 func (d document) set(name, value string) error {
-	at, versioned, rest, ending := len(d.Lines), false, "", "\n"
+	at := len(d.Lines)
+	versioned := false
+	rest := ""
+	ending := "\n"
 	for i, line := range d.Lines {
 		if strings.HasSuffix(line, "\r\n") {
 			ending = "\r\n"

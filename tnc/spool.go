@@ -39,7 +39,8 @@ func (s *spool) do(job func()) (queued bool) {
 
 // close reports whether all the jobs have been done.
 func (s *spool) close() bool {
-	drained, patience := make(chan struct{}), time.After(spoolPatience)
+	drained := make(chan struct{})
+	patience := time.After(spoolPatience)
 	select {
 	case s.jobs <- func() bool { close(drained); return false }:
 	case <-patience:

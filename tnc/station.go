@@ -172,7 +172,8 @@ func (s *Station) makeUpFor(lost time.Duration) {
 		return
 	}
 	s.log.Warn("received audio was lost: the computer was too busy", "length", lost.Round(time.Millisecond))
-	s.clock, s.status.LostAudio = s.clock+lost, s.status.LostAudio+lost
+	s.clock += lost
+	s.status.LostAudio += lost
 	silence := make([]float32, dsp.SampleRate)
 	for left := dsp.Samples(min(lost, longestLoss)); left > 0; left -= len(silence) {
 		s.engine.Hear(silence[:min(left, len(silence))])

@@ -18,7 +18,8 @@ func (s *Station) install(engine protocol.Engine) {
 	if engine == nil {
 		engine = engines[s.settings.Air](s.seed)
 	}
-	s.Commands, s.engine = engine, engine
+	s.Commands = engine
+	s.engine = engine
 }
 
 // maySwitch refuses a change of protocol that would lose anything.

@@ -46,11 +46,14 @@ type meter struct {
 
 func (m *meter) measure(audio []float32, now time.Duration) (peaks protocol.InputClipped, warn bool) {
 	for _, x := range audio {
-		peaks.Low, peaks.High = min(peaks.Low, x), max(peaks.High, x)
+		peaks.Low = min(peaks.Low, x)
+		peaks.High = max(peaks.High, x)
 	}
-	peak, length := float64(max(peaks.High, -peaks.Low)), dsp.Duration(len(audio))
+	peak := float64(max(peaks.High, -peaks.Low))
+	length := dsp.Duration(len(audio))
 	m.peak = max(peak, m.peak*math.Exp2(-float64(length)/float64(meterFall)))
-	m.silentFor, m.lowFor = m.silentFor+length, m.lowFor+length
+	m.silentFor += length
+	m.lowFor += length
 	if peak > 0 {
 		m.silentFor = 0
 	}
@@ -58,7 +61,8 @@ func (m *meter) measure(audio []float32, now time.Duration) (peaks protocol.Inpu
 		m.lowFor = 0
 	}
 	if peak > clipLevel {
-		m.clipUntil, warn = now+conditionTime, now >= m.nextWarning
+		m.clipUntil = now + conditionTime
+		warn = now >= m.nextWarning
 		if warn {
 			m.nextWarning = now + clipWarnings
 		}

@@ -53,7 +53,8 @@ func (s *Station) hearRadio() {
 			if n.Err != nil {
 				s.failTransmission(fmt.Errorf("cannot key the radio: %w", n.Err))
 			} else {
-				s.playAt, s.status.RadioTrouble = s.clock, nil
+				s.playAt = s.clock
+				s.status.RadioTrouble = nil
 			}
 		case rig.Overrun:
 			s.onOverrun()

@@ -30,7 +30,8 @@ func (r *recorders) configure(s Settings, log *Log) {
 
 // checkRecorders starts and stops the one that follows transmissions, and turns off the setting of any that has failed.
 func (s *Station) checkRecorders() {
-	r, settings := &s.recorders, &s.settings
+	r := &s.recorders
+	settings := &s.settings
 	if s.keyed {
 		r.aroundEnds = s.clock + aroundTime
 	}

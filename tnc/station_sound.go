@@ -73,9 +73,14 @@ func (s *Station) open(do access) error {
 
 func (s *Station) adopt(card audio.Card) {
 	if named, ok := card.(interface{ Wiring() audio.Wiring }); ok {
-		s.pins[audio.Capture], s.pins[audio.Playback] = named.Wiring().Capture.Device, named.Wiring().Playback.Device
+		s.pins[audio.Capture] = named.Wiring().Capture.Device
+		s.pins[audio.Playback] = named.Wiring().Playback.Device
 	}
-	s.card, s.trouble, s.guard, s.status.Underruns, s.status.LostAudio = card, nil, guard{}, 0, 0
+	s.card = card
+	s.trouble = nil
+	s.guard = guard{}
+	s.status.Underruns = 0
+	s.status.LostAudio = 0
 	s.configure()
 	s.publish(protocol.StateChanged{State: s.State()})
 }
@@ -98,7 +103,8 @@ func endpoints(w *audio.Wiring) [2]*audio.Endpoint {
 
 // Stop unkeys, ends whatever is going on and closes the sound card.
 func (s *Station) Stop() {
-	s.wanted, s.trouble = false, nil
+	s.wanted = false
+	s.trouble = nil
 	s.closeCard()
 }
 
@@ -137,7 +143,10 @@ func (s *Station) rewire(do access, wiring audio.Wiring) (err error) {
 	var pins [2]audio.Selector
 	var worked, wanted bool
 	look := func(*Station) {
-		before, pins, worked, wanted = s.settings.Wiring, s.pins, s.card != nil, s.wanted
+		before = s.settings.Wiring
+		pins = s.pins
+		worked = s.card != nil
+		wanted = s.wanted
 		if state := s.State(); state.Engaged() && wiring != before {
 			err = protocol.StateError{State: state}
 		}
@@ -161,7 +170,10 @@ func (s *Station) rewire(do access, wiring audio.Wiring) (err error) {
 		return err
 	}
 	if err := s.open(do); worked && err != nil && !errors.Is(err, audio.ErrNotChosen) {
-		do(func(*Station) { s.settings.Wiring, s.pins = before, pins })
+		do(func(*Station) {
+			s.settings.Wiring = before
+			s.pins = pins
+		})
 		_ = s.open(do) // if this fails too, s.trouble says why
 		return err
 	}

@@ -65,11 +65,14 @@ func (f *FastStatus) follow(event protocol.Event) {
 	case protocol.FrameSent:
 		f.Burst = cmp.Or(e.Burst, f.Burst)
 	case protocol.BlocksReported:
-		f.Good, f.Repeated = f.Good+e.Good, f.Repeated+e.Failed
+		f.Good += e.Good
+		f.Repeated += e.Failed
 	case protocol.FrameHeard:
 		if e.BandSNR != nil {
-			f.Burst, f.BandSNR = cmp.Or(e.Burst, f.Burst), e.BandSNR
-			f.Good, f.Repeated = f.Good+e.Burst.Blocks-e.Burst.Repeated, f.Repeated+e.Burst.Repeated
+			f.Burst = cmp.Or(e.Burst, f.Burst)
+			f.BandSNR = e.BandSNR
+			f.Good = f.Good + e.Burst.Blocks - e.Burst.Repeated
+			f.Repeated += e.Burst.Repeated
 		}
 	}
 }
@@ -79,8 +82,10 @@ func (s *Station) Status() Status {
 	status := s.status
 	status.Trouble, status.LogTrouble, status.Input = s.trouble, s.log.Trouble(), s.meter.read(s.clock)
 	transmitter := s.radio.Transmitter()
-	status.Keyed, status.Stuck = status.Sending || transmitter.PTT != rig.Receiving, transmitter.Trouble
-	status.RadioTrouble, status.Testing = cmp.Or(status.Stuck, status.RadioTrouble), s.isSending(twoToneName)
+	status.Keyed = status.Sending || transmitter.PTT != rig.Receiving
+	status.Stuck = transmitter.Trouble
+	status.RadioTrouble = cmp.Or(status.Stuck, status.RadioTrouble)
+	status.Testing = s.isSending(twoToneName)
 	status.Drive = s.drive()
 	if status.Peer.IsZero() {
 		status.Width = s.settings.Bandwidth.Width
@@ -102,13 +107,15 @@ func (s *Status) follow(event protocol.Event) {
 	case protocol.StateChanged:
 		s.State = e.State
 	case protocol.PTTChanged:
-		s.Sending, s.Arriving = e.Keyed, ""
+		s.Sending = e.Keyed
+		s.Arriving = ""
 	case protocol.BusyChanged:
 		s.Busy = e.Busy
 	case protocol.QueueChanged:
 		s.Queued = e.Bytes
 	case protocol.Connected:
-		s.Peer, s.Width = e.Peer, e.Width
+		s.Peer = e.Peer
+		s.Width = e.Width
 	case protocol.Timed:
 		s.ChangeOver = &e.Lost
 	case protocol.Ended:
@@ -118,7 +125,8 @@ func (s *Status) follow(event protocol.Event) {
 	case protocol.FrameArriving:
 		s.Arriving = e.Name
 	case protocol.FrameHeard:
-		s.Arriving, s.Heard = "", e.FrameReport
+		s.Arriving = ""
+		s.Heard = e.FrameReport
 		s.Frames++
 	}
 }

@@ -33,7 +33,8 @@ func (s *Station) transmit() {
 	}
 	if s.unplayed != nil && s.clock >= s.playAt {
 		s.card.Play(s.unplayed)
-		s.sending, s.unplayed = s.unplayed, nil
+		s.sending = s.unplayed
+		s.unplayed = nil
 	}
 }
 
@@ -52,13 +53,18 @@ func (s *Station) key() {
 		s.Flush()
 	}
 	signal := s.waiting
-	ours, length := s.settings.Radio.Keying.Ours(), dsp.Duration(len(signal))
+	ours := s.settings.Radio.Keying.Ours()
+	length := dsp.Duration(len(signal))
 	limit := keyWait + length + unkeyGrace
 	if signal == nil || !s.radio.TryKey(limit) { // an observer may have stopped the station
 		return
 	}
-	s.guard.airtime, s.status.UnkeyBy = length+overrun, time.Now().Add(limit)
-	s.keyed, s.waiting, s.unplayed, s.playAt = true, nil, signal, s.clock
+	s.guard.airtime = length + overrun
+	s.status.UnkeyBy = time.Now().Add(limit)
+	s.keyed = true
+	s.waiting = nil
+	s.unplayed = signal
+	s.playAt = s.clock
 	if ours {
 		s.playAt += keyWait
 	}
@@ -88,7 +94,9 @@ func (s *Station) unkey() {
 	s.card.Play(nil)
 	s.silencer.Release()
 	s.silencer = guardian.Duty{}
-	s.keyed, s.sending, s.unplayed = false, nil, nil
+	s.keyed = false
+	s.sending = nil
+	s.unplayed = nil
 	s.identifying = s.identifying && s.status.Sent != idName
 	s.publish(protocol.PTTChanged{ByUs: s.settings.Radio.Keying.Ours()})
 	if late := s.card.Underruns(); late > s.status.Underruns {

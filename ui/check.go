@@ -62,7 +62,8 @@ func (p *panel) showStationCheck() { (&walk{panel: p}).showCheck() }
 
 // showCheck proves each part of the station, and has the lines that a mail program needs.
 func (w *walk) showCheck() {
-	s, k := w.newSheet(), &keyingTest{panel: w.panel}
+	s := w.newSheet()
+	k := &keyingTest{panel: w.panel}
 	rows := []*checkRow{newCheckRow("Sound in", nil, w.checkSound)}
 	if w.settings.Radio.Tunable() {
 		rows = append(rows, newCheckRow("Radio", nil, w.checkRadio))
@@ -148,7 +149,8 @@ func (k *keyingTest) run() {
 		work = k.asWork("SENDID")
 	}
 	k.transmit(work, func(err error) {
-		k.failure, k.keyedBy = err, &radio
+		k.failure = err
+		k.keyedBy = &radio
 		if err != nil {
 			k.keyedBy = nil
 		}

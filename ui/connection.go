@@ -74,12 +74,17 @@ func (c *connection) placeRow() fyne.CanvasObject {
 	label, example := "Port", "A port, such as COM5 or /dev/ttyUSB0"
 	switch c.item.Place {
 	case equipment.SoundChip:
-		label, example = "Device", "Such as 0D8C:0012 or /dev/hidraw0"
+		label = "Device"
+		example = "Such as 0D8C:0012 or /dev/hidraw0"
 	case equipment.Server:
-		label, example = "It runs", "An address and a port, such as 192.168.1.5:4532"
+		label = "It runs"
+		example = "An address and a port, such as 192.168.1.5:4532"
 	default:
 	}
-	c.place = newPicker(example, func(value string) string { return value }, func(string) { c.joined, c.failure = false, nil })
+	c.place = newPicker(example, func(value string) string { return value }, func(string) {
+		c.joined = false
+		c.failure = nil
+	})
 	if c.joined {
 		c.place.show(c.item.PlaceIn(c.settings.Radio))
 	}
@@ -138,7 +143,8 @@ func (c *connection) join(then func()) {
 		c.failure = errors.New("choose where it is plugged in first")
 	default:
 		c.chooseAll(c.item.Choices(c.settings.Radio, place), func(err error) {
-			c.failure, c.joined = err, err == nil
+			c.failure = err
+			c.joined = err == nil
 			if c.joined && c.panel.sheet == c.sheet {
 				then()
 			}
@@ -155,17 +161,22 @@ func (c *connection) raiseRTS() {
 }
 
 func (c *connection) follow() {
-	text, importance, radio := "", widget.MediumImportance, &c.settings.Radio
+	text := ""
+	importance := widget.MediumImportance
+	radio := &c.settings.Radio
 	switch trouble := cmp.Or(c.failure, c.hardware.trouble); {
 	case trouble != nil:
-		text, importance = readout.Fault(trouble), widget.DangerImportance
+		text = readout.Fault(trouble)
+		importance = widget.DangerImportance
 	case !c.joined && c.item.Place == equipment.SerialPort && len(c.hardware.ports) == 0:
 		text = "No serial port is plugged in. Plug it in, switch it on, and choose it again."
 	case !c.joined:
 	case c.status.RadioTrouble != nil:
-		text, importance = readout.Fault(c.status.RadioTrouble), widget.DangerImportance
+		text = readout.Fault(c.status.RadioTrouble)
+		importance = widget.DangerImportance
 	case c.status.RadioAnswers:
-		text, importance = fmt.Sprintf("The radio answers. Its dial is at %.3f kHz.", c.settings.Dial), widget.SuccessImportance
+		text = fmt.Sprintf("The radio answers. Its dial is at %.3f kHz.", c.settings.Dial)
+		importance = widget.SuccessImportance
 	case radio.Tunable():
 		text = "Looking for the radio…"
 	}
@@ -173,7 +184,10 @@ func (c *connection) follow() {
 	moreApplies := c.joined && c.item.Model != nil
 	c.more.(*widget.Accordion).Hidden = !moreApplies
 	if text != c.proof.Text || c.proof.Hidden != (text == "") || offerRTS == c.tryRTS.Hidden {
-		c.proof.Text, c.proof.Importance, c.proof.Hidden, c.tryRTS.Hidden = text, importance, text == "", !offerRTS
+		c.proof.Text = text
+		c.proof.Importance = importance
+		c.proof.Hidden = text == ""
+		c.tryRTS.Hidden = !offerRTS
 		c.sheet.content.Refresh()
 	}
 }

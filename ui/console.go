@@ -107,7 +107,8 @@ func (c *console) draw(s *readout.Snapshot) {
 	setEnabled(c.disconnect, linked)
 	action, hint := "Broadcast", "Text for anyone listening"
 	if linked {
-		action, hint = "Send", "Text for the other station"
+		action = "Send"
+		hint = "Text for the other station"
 	}
 	if hint != c.message.PlaceHolder {
 		c.send.SetText(action)
@@ -127,7 +128,8 @@ func remark(text string) *widget.TextSegment {
 // show makes segments by hand, so that nothing received is ever read as markup.
 func (c *console) show(lines []readout.Line) {
 	following := !c.lookingBack
-	c.lines, c.transcript.Segments = lines, nil
+	c.lines = lines
+	c.transcript.Segments = nil
 	for _, line := range lines {
 		if line.From == "" {
 			c.transcript.Segments = append(c.transcript.Segments, remark(readout.Plain(line.Text)))

@@ -60,7 +60,8 @@ func inOrder() jobRunner {
 	last := make(chan struct{})
 	close(last)
 	return func(work func() error, done func(error)) {
-		before, finished := last, make(chan struct{})
+		before := last
+		finished := make(chan struct{})
 		last = finished
 		go func() {
 			<-before
@@ -74,7 +75,8 @@ func inOrder() jobRunner {
 // follow keeps the panel up to date until ctx ends, and then closes it.
 func (p *panel) follow(ctx context.Context) {
 	var frames pace
-	timer, draw := time.NewTimer(quickest), p.draw
+	timer := time.NewTimer(quickest)
+	draw := p.draw
 	defer timer.Stop()
 	for {
 		select {

@@ -71,7 +71,8 @@ func (p *panel) showDriveThen(after func()) {
 	d.showMeters(rig.Meters{})
 	d.automatic.Hide()
 	d.advice.Hide()
-	d.tick, d.closed = d.follow, d.stopSearch
+	d.tick = d.follow
+	d.closed = d.stopSearch
 	buttons := container.NewHBox(d.automatic, d.twoTone, widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), d.report) }))
 	content := container.NewVBox(paragraph(driveAdvice), d.advice, container.NewBorder(nil, nil, nil, d.reading, d.slider),
 		container.NewPadded(container.NewGridWithColumns(3, container.NewPadded(d.alc), container.NewPadded(d.power), container.NewPadded(d.swr))), buttons, d.outcome)
@@ -104,7 +105,8 @@ func (d *driveSheet) follow() {
 	setEnabled(d.slider, d.search == nil)
 	label, importance := "Two-tone", widget.MediumImportance
 	if p.status.Sending || d.search != nil {
-		label, importance = "Stop", widget.DangerImportance
+		label = "Stop"
+		importance = widget.DangerImportance
 	}
 	if d.twoTone.Text != label {
 		d.twoTone.Importance = importance
@@ -115,7 +117,8 @@ func (d *driveSheet) follow() {
 func (d *driveSheet) askMeters() {
 	var m rig.Meters
 	p := d.panel
-	d.asking, d.atRest = true, !p.status.Keyed
+	d.asking = true
+	d.atRest = !p.status.Keyed
 	p.now(func() (err error) {
 		m, err = p.view.Loop.Radio().Meters()
 		return err
@@ -155,18 +158,23 @@ func (d *driveSheet) showMeters(m rig.Meters) {
 func (d *driveSheet) startSearch() {
 	ctx, stop := context.WithCancel(context.Background())
 	search := &driveSearch{stop: stop}
-	d.search, d.panel.onAbort, d.outcome.Importance = search, stop, widget.MediumImportance
+	d.search = search
+	d.panel.onAbort = stop
+	d.outcome.Importance = widget.MediumImportance
 	d.outcome.SetText("Transmitting, and raising the level until the ALC moves…")
 	go func() {
 		defer stop()
 		level, err := d.panel.view.Loop.FindDrive(ctx, func(level tnc.Percent, m rig.Meters) {
 			search.Lock()
 			defer search.Unlock()
-			search.level, search.meters = level, m
+			search.level = level
+			search.meters = m
 		})
 		search.Lock()
 		defer search.Unlock()
-		search.level, search.err, search.finished = level, err, true
+		search.level = level
+		search.err = err
+		search.finished = true
 	}()
 }
 
@@ -188,13 +196,17 @@ func (d *driveSheet) followSearch() {
 	switch {
 	case !search.finished:
 	case errors.Is(search.err, context.Canceled):
-		level, d.search = d.panel.settings.Drive, nil
+		level = d.panel.settings.Drive
+		d.search = nil
 		d.report(errors.New("stopped. The level is as it was"))
 	case search.err != nil:
-		level, d.search = d.panel.settings.Drive, nil
+		level = d.panel.settings.Drive
+		d.search = nil
 		d.report(search.err)
 	default:
-		d.search, d.outcome.Importance, d.panel.driveSet = nil, widget.SuccessImportance, true
+		d.search = nil
+		d.outcome.Importance = widget.SuccessImportance
+		d.panel.driveSet = true
 		text := fmt.Sprintf("The level is now %d%%, just below where the ALC begins to move.", level)
 		if level == 100 {
 			text = "The ALC stayed still up to 100%. For more power, turn the radio's own input gain up, and try again."

@@ -38,7 +38,8 @@ var numberRange = regexp.MustCompile(`^\d+ to \d+`)
 
 func newField(p *panel, setting tnc.Setting) *field {
 	f := &field{panel: p, setting: setting, wording: readout.WordingOf(setting)}
-	label, input := f.wording.Label, fyne.CanvasObject(nil)
+	label := f.wording.Label
+	input := fyne.CanvasObject(nil)
 	switch options, example := p.hardware.optionsFor(setting, &p.settings); {
 	case slices.Equal(setting.Choices, []string{"TRUE", "FALSE"}):
 		f.box = widget.NewCheck(label, func(on bool) { f.apply(tnc.FormatBool(on)) })
@@ -46,11 +47,13 @@ func newField(p *panel, setting tnc.Setting) *field {
 	case options != nil:
 		f.picker = newPicker(example, f.labelOf, f.apply)
 		f.picker.setOptions(options)
-		input, f.show = f.picker.content, f.picker.show
+		input = f.picker.content
+		f.show = f.picker.show
 	default:
 		f.entry = newLeavingEntry("", func() { f.commit() })
 		f.entry.OnChanged = func(string) { f.report(f.check()) }
-		input, f.show = f.entry, f.entry.SetText
+		input = f.entry
+		f.show = f.entry.SetText
 		if limits := numberRange.FindString(setting.Range); limits != "" && setting.Default != "" {
 			f.wording.Hint += " From " + strings.TrimSpace(limits+" "+f.wording.Unit) + "; usually " + setting.Default + "."
 			input = container.NewHBox(container.NewGridWrap(fyne.NewSize(90, f.entry.MinSize().Height), f.entry), widget.NewLabel(f.wording.Unit))
@@ -118,7 +121,8 @@ func (f *field) report(err error) {
 	text := f.wording.Hint
 	f.hint.Importance = widget.MediumImportance
 	if err != nil {
-		f.hint.Importance, text = widget.DangerImportance, "Not accepted. "+readout.Fault(err)
+		f.hint.Importance = widget.DangerImportance
+		text = "Not accepted. " + readout.Fault(err)
 	}
 	f.hint.Hidden = text == ""
 	f.hint.SetText(text)
@@ -136,6 +140,7 @@ func (f *field) follow() (moved bool) {
 		f.show(value)
 	}
 	applies := f.wording.AppliesTo(settings)
-	moved, f.content.Hidden = applies == f.content.Hidden, !applies
+	moved = applies == f.content.Hidden
+	f.content.Hidden = !applies
 	return moved
 }

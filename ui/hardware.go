@@ -60,7 +60,8 @@ func (h *hardware) keyerOptions(prefix string) (options []option) {
 
 // optionsFor returns a setting's list, and an example of what may be typed besides. Both are empty for a setting that is only typed.
 func (h *hardware) optionsFor(setting tnc.Setting, s *tnc.Settings) (options []option, example string) {
-	values, none := setting.Choices, []option{{"NONE", "None"}}
+	values := setting.Choices
+	none := []option{{"NONE", "None"}}
 	switch direction, isDevice := deviceSettings[setting.Name]; {
 	case isDevice:
 		for _, device := range h.devices[direction] {
@@ -78,7 +79,8 @@ func (h *hardware) optionsFor(setting tnc.Setting, s *tnc.Settings) (options []o
 		}
 		return slices.Concat(options, h.portOptions("RTS:", "RTS of "), h.portOptions("DTR:", "DTR of "), h.keyerOptions("CM108:")), "Such as RTS:COM4 or GPIO:17"
 	case setting.Name == "RADIOCTRLBAUD":
-		values, example = []string{"0", "4800", "9600", "19200", "38400", "57600", "115200"}, "1200 to 230400"
+		values = []string{"0", "4800", "9600", "19200", "38400", "57600", "115200"}
+		example = "1200 to 230400"
 	case setting.Offer != nil:
 		values = setting.Offer(s)
 	}

@@ -54,7 +54,8 @@ func drawInput(meter *waterfall.Meter, status *tnc.Status) {
 
 // draw reports whether the instruments have changed their height.
 func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
-	g, hidden := s.Gauges(), i.fast.content.Hidden
+	g := s.Gauges()
+	hidden := i.fast.content.Hidden
 	i.fast.draw(g.Fast, s.Status.Fast.InUse)
 	if frame := &s.Journal.Plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
 		i.plotted = &frame.Constellation[0]

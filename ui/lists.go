@@ -40,7 +40,9 @@ func (c columns) newRow(heading bool) *fyne.Container {
 	for _, col := range c {
 		cell := &widget.Label{Truncation: fyne.TextTruncateClip}
 		if heading {
-			cell.Text, cell.TextStyle.Bold, cell.SizeName = col.title, true, theme.SizeNameCaptionText
+			cell.Text = col.title
+			cell.TextStyle.Bold = true
+			cell.SizeName = theme.SizeNameCaptionText
 		}
 		row.Add(cell)
 	}

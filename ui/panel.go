@@ -74,9 +74,12 @@ func newPanel(app fyne.App, view cli.View, later, now jobRunner) *panel {
 	app.Settings().SetTheme(newLook(p.settings.Theme))
 	p.window = app.NewWindow(p.title())
 
-	p.header, p.waterfall, p.instruments = newHeader(p.abort), waterfall.NewWaterfall(), newInstruments()
+	p.header = newHeader(p.abort)
+	p.waterfall = waterfall.NewWaterfall()
+	p.instruments = newInstruments()
 	p.waterfall.OnTapped = func(offset dsp.Hz) { p.later(func() error { return view.Hub.Tune(offset) }, p.complain) }
-	p.console, p.frames = newConsole(p), newFrameList()
+	p.console = newConsole(p)
+	p.frames = newFrameList()
 	p.stations = newStationList(func(row readout.StationRow) {
 		p.console.target.SetText(row.Call.String())
 		p.tabs.SelectIndex(0)
@@ -224,8 +227,11 @@ func (p *panel) fetch() bool { return p.shown.Load() && !p.minimised.Load() && p
 
 // draw shows the latest snapshot.
 func (p *panel) draw() {
-	s, before := &p.snapshot, p.settings
-	p.status, p.settings, p.company = s.Status, s.Settings, s.Company
+	s := &p.snapshot
+	before := p.settings
+	p.status = s.Status
+	p.settings = s.Settings
+	p.company = s.Company
 	p.engaged.Store(p.status.State.Engaged() || p.status.Keyed)
 	if p.settings.Theme != before.Theme {
 		p.app.Settings().SetTheme(newLook(p.settings.Theme))

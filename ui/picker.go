@@ -62,7 +62,9 @@ func (p *picker) setOptions(options []option) {
 
 // show selects a value, without telling anyone.
 func (p *picker) show(value string) {
-	p.value, p.list.Options, p.list.Selected = value, nil, ""
+	p.value = value
+	p.list.Options = nil
+	p.list.Selected = ""
 	for _, o := range p.options {
 		p.list.Options = append(p.list.Options, o.label)
 		if o.value == value {

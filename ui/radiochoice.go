@@ -30,7 +30,9 @@ func (p *panel) listEquipment(done func(items []equipment.Item, missing error)) 
 // showChoice asks what the operator has. A click, or Enter for the first match, goes on.
 func (w *walk) showChoice() {
 	var all, shown []equipment.Item
-	s, search, hamlibNote := w.newSheet(), widget.NewEntry(), note("")
+	s := w.newSheet()
+	search := widget.NewEntry()
+	hamlibNote := note("")
 	list := widget.NewList(func() int { return len(shown) },
 		func() fyne.CanvasObject {
 			return container.NewBorder(nil, nil, nil, &widget.Label{SizeName: theme.SizeNameCaptionText}, &widget.Label{Truncation: fyne.TextTruncateEllipsis})

@@ -79,7 +79,8 @@ func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 	page := container.NewStack()
 	list := widget.NewList(func() int { return len(shown) }, func() fyne.CanvasObject { return widget.NewLabel("Broadcasts") },
 		func(i widget.ListItemID, row fyne.CanvasObject) { row.(*widget.Label).SetText(shown[i].title) })
-	list.HideSeparators, list.OnSelected = true, func(i widget.ListItemID) {
+	list.HideSeparators = true
+	list.OnSelected = func(i widget.ListItemID) {
 		current, s.scroll, page.Objects = shown[i], shown[i].page, []fyne.CanvasObject{shown[i].page}
 		page.Refresh()
 	}

@@ -129,7 +129,8 @@ func (s *sheet) draw() {
 		s.close()
 		return
 	}
-	status, moved := &s.panel.status, false
+	status := &s.panel.status
+	moved := false
 	if active := status.Keyed || status.State.Engaged(); active != s.abort.Visible() {
 		s.abort.Hidden = !active
 		s.abort.Refresh()

@@ -51,7 +51,8 @@ func (c *Constellation) Plot(points []complex64, good bool) {
 	// The more points there are, the fainter each is, so that density shows.
 	opacity := min(1, 9/math.Sqrt(float64(len(points))))
 	for _, z := range points {
-		x, y := middle+int(real(z)*middle/plotReach), middle-int(imag(z)*middle/plotReach)
+		x := middle + int(real(z)*middle/plotReach)
+		y := middle - int(imag(z)*middle/plotReach)
 		for _, dot := range [...]image.Point{{x, y}, {x - 1, y}, {x + 1, y}, {x, y - 1}, {x, y + 1}} {
 			c.screen.SetRGBA(dot.X, dot.Y, spectrogram.Blend(c.screen.RGBAAt(dot.X, dot.Y), ink, opacity))
 		}

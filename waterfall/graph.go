@@ -45,9 +45,11 @@ func (g *Graph) Reading() string { return g.reading }
 // CreateRenderer implements fyne.Widget.
 func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
 	const margin = 6
-	heading, least := float32(38), fyne.NewSquareSize(124)
+	heading := float32(38)
+	least := fyne.NewSquareSize(124)
 	if g.flat {
-		heading, least = 18, fyne.NewSize(220, 44)
+		heading = 18
+		least = fyne.NewSize(220, 44)
 	}
 	back := canvas.NewRectangle(screenColor)
 	caption := &canvas.Text{Text: g.caption, Color: labelColor, TextSize: 11}
@@ -64,7 +66,8 @@ func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
 		if g.flat {
 			put(reading, size.Width-margin-reading.MinSize().Width, 0, size.Width, 18)
 		}
-		pitch, tallest := (size.Width-2*margin)/float32(len(g.values)), max(slices.Max(g.values), 1)
+		pitch := (size.Width - 2*margin) / float32(len(g.values))
+		tallest := max(slices.Max(g.values), 1)
 		for i, bar := range objects[3:] {
 			height := max(1, (size.Height-heading-margin)*float32(g.values[i]/tallest))
 			put(bar, margin+pitch*float32(i), size.Height-margin-height, pitch-1, height)

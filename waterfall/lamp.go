@@ -49,12 +49,18 @@ func (l *Lamp) Lit() string {
 // CreateRenderer implements fyne.Widget.
 func (l *Lamp) CreateRenderer() fyne.WidgetRenderer {
 	const height = 22
-	box, word := &canvas.Rectangle{CornerRadius: 5, StrokeWidth: 1}, &canvas.Text{TextSize: 11, Alignment: fyne.TextAlignCenter}
+	box := &canvas.Rectangle{CornerRadius: 5, StrokeWidth: 1}
+	word := &canvas.Text{TextSize: 11, Alignment: fyne.TextAlignCenter}
 	return &renderer{l, []fyne.CanvasObject{box, word}, fyne.NewSize(l.width, height), func(size fyne.Size) {
-		box.FillColor, box.StrokeColor, word.Color = color.Transparent, theme.Color(theme.ColorNameInputBorder), theme.Color(theme.ColorNamePlaceHolder)
-		word.Text, word.TextStyle.Bold = l.text, l.on
+		box.FillColor = color.Transparent
+		box.StrokeColor = theme.Color(theme.ColorNameInputBorder)
+		word.Color = theme.Color(theme.ColorNamePlaceHolder)
+		word.Text = l.text
+		word.TextStyle.Bold = l.on
 		if l.on {
-			box.FillColor, box.StrokeColor, word.Color = l.shade, l.shade, color.White
+			box.FillColor = l.shade
+			box.StrokeColor = l.shade
+			word.Color = color.White
 		}
 		put(box, 0, (size.Height-height)/2, size.Width, height)
 		put(word, 0, (size.Height-height)/2, size.Width, height)

@@ -28,7 +28,9 @@ func NewMeter(caption string) *Meter {
 // Set fills a share of the bar.
 func (m *Meter) Set(share float64, reading string, shade fyne.ThemeColorName) {
 	if filled := float32(min(max(share, 0), 1)); filled != m.share || reading != m.reading || shade != m.shade {
-		m.share, m.reading, m.shade = filled, reading, shade
+		m.share = filled
+		m.reading = reading
+		m.shade = shade
 		m.Refresh()
 	}
 }
@@ -41,10 +43,12 @@ func (m *Meter) CreateRenderer() fyne.WidgetRenderer {
 	const line, thickness = 17, 5
 	caption := &canvas.Text{Text: m.caption, TextSize: 11}
 	reading := &canvas.Text{TextSize: 12, Alignment: fyne.TextAlignTrailing}
-	track, bar := &canvas.Rectangle{CornerRadius: 2}, &canvas.Rectangle{CornerRadius: 2}
+	track := &canvas.Rectangle{CornerRadius: 2}
+	bar := &canvas.Rectangle{CornerRadius: 2}
 	return &renderer{m, []fyne.CanvasObject{caption, reading, track, bar}, fyne.NewSize(120, line+thickness+2), func(size fyne.Size) {
 		caption.Color, reading.Color, reading.Text = theme.Color(theme.ColorNamePlaceHolder), theme.Color(theme.ColorNameForeground), m.reading
-		track.FillColor, bar.FillColor = theme.Color(theme.ColorNameInputBorder), theme.Color(m.shade)
+		track.FillColor = theme.Color(theme.ColorNameInputBorder)
+		bar.FillColor = theme.Color(m.shade)
 		put(caption, 0, 0, size.Width, line)
 		put(reading, 0, 0, size.Width, line)
 		put(track, 0, line, size.Width, thickness)

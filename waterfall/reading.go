@@ -35,7 +35,8 @@ func (r *Reading) Text() string { return r.text }
 
 // CreateRenderer implements fyne.Widget.
 func (r *Reading) CreateRenderer() fyne.WidgetRenderer {
-	caption, figure := &canvas.Text{Text: r.caption, TextSize: 11}, &canvas.Text{TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
+	caption := &canvas.Text{Text: r.caption, TextSize: 11}
+	figure := &canvas.Text{TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
 	return &renderer{r, []fyne.CanvasObject{caption, figure}, fyne.NewSize(70, 33), func(size fyne.Size) {
 		caption.Color, figure.Color, figure.Text = theme.Color(theme.ColorNamePlaceHolder), theme.Color(theme.ColorNameForeground), r.text
 		put(caption, 0, 0, size.Width, 15)

@@ -47,7 +47,8 @@ type Waterfall struct {
 func NewWaterfall() *Waterfall {
 	w := &Waterfall{spectrogram: spectrogram.New(), colors: heardPalette, dial: -1}
 	bins := w.spectrogram.Bins()
-	w.history, w.trace = newScreen(bins, rows), newScreen(bins, traceHeight)
+	w.history = newScreen(bins, rows)
+	w.trace = newScreen(bins, traceHeight)
 	w.smoothed = make([]float64, bins)
 	for i := range w.edges {
 		w.edges[i] = canvas.NewRectangle(clearColor)
@@ -64,7 +65,8 @@ func NewWaterfall() *Waterfall {
 
 // AddRow scrolls the picture by one row, without redrawing it or allocating. sent marks our own transmission.
 func (w *Waterfall) AddRow(audio *[RowSize]float32, sent bool) {
-	shares, colors := w.spectrogram.Row(audio, sent), heardPalette
+	shares := w.spectrogram.Row(audio, sent)
+	colors := heardPalette
 	if sent {
 		colors = sentPalette
 	}
@@ -139,7 +141,8 @@ func (w *Waterfall) SetChannel(width dsp.Hz, busy bool) {
 	if width == w.width && busy == (w.edges[0].FillColor == busyColor) {
 		return
 	}
-	w.width, w.edges[0].FillColor = width, clearColor
+	w.width = width
+	w.edges[0].FillColor = clearColor
 	if busy {
 		w.edges[0].FillColor = busyColor
 	}
@@ -166,7 +169,8 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 	}
 	return &renderer{w, objects, fyne.NewSize(280, scaleHeight+4), func(size fyne.Size) {
 		x := func(f dsp.Hz) float32 { return size.Width * float32(spectrogram.Across(f)) }
-		height, traced := size.Height-scaleHeight, float32(0)
+		height := size.Height - scaleHeight
+		traced := float32(0)
 		if w.trace.view.Visible() {
 			traced = height
 			if w.history.view.Visible() {

@@ -39,7 +39,8 @@ var plots = []plot{
 }
 
 func (p plot) x(value float64) float64 {
-	low, high := p.scale(p.ticks[0]), p.scale(p.ticks[len(p.ticks)-1])
+	low := p.scale(p.ticks[0])
+	high := p.scale(p.ticks[len(p.ticks)-1])
 	return left + width*(p.scale(value)-low)/(high-low)
 }
 

@@ -31,7 +31,8 @@ func NewReader(file io.Reader) (*Reader, error) {
 	case string(riff[:4]) != "RIFF" && string(riff[:4]) != "RF64" || string(riff[8:]) != "WAVE":
 		return nil, errors.New("not a WAV file")
 	}
-	r, stated := &Reader{}, int64(binary.LittleEndian.Uint32(riff[4:]))-4
+	r := &Reader{}
+	stated := int64(binary.LittleEndian.Uint32(riff[4:])) - 4
 	for {
 		var chunk struct {
 			ID   [4]byte

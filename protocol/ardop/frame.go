@@ -31,7 +31,8 @@ func (h Header) Symbols() (symbols [HeaderSymbols]uint8) {
 		symbols[5+i] = symbols[i] ^ uint8(h.Session)>>shift&3
 		parity ^= symbols[i]
 	}
-	symbols[4], symbols[9] = parity, parity
+	symbols[4] = parity
+	symbols[9] = parity
 	return symbols
 }
 
@@ -61,10 +62,12 @@ func (f Frame) Blocks() [][]byte {
 	code := f.Type.Layout().Code
 	switch f.Type.Kind() {
 	case KindData:
-		blocks, rest := make([][]byte, f.Type.Mode().Blocks), f.Data
+		blocks := make([][]byte, f.Type.Mode().Blocks)
+		rest := f.Data
 		for i := range blocks {
 			n := min(len(rest), f.Type.Mode().BlockCapacity())
-			blocks[i], rest = f.Type.DataBlock(rest[:n]), rest[n:]
+			blocks[i] = f.Type.DataBlock(rest[:n])
+			rest = rest[n:]
 		}
 		return blocks
 	case KindConReq, KindPing:
@@ -118,10 +121,12 @@ func (f *Frame) ReadBlock(block []byte) bool {
 			read.Locator, ok = unpackLocator(block[packing.Size:])
 		}
 	case KindConAck:
-		read.Leader, ok = time.Duration(block[0])*leaderUnit, true
+		read.Leader = time.Duration(block[0]) * leaderUnit
+		ok = true
 	case KindPingAck:
 		read.SNR = LowestPingSNR + dsp.DB(block[0]>>3)
-		read.Quality, ok = LowestPingQuality+10*protocol.Quality(block[0]&7), true
+		read.Quality = LowestPingQuality + 10*protocol.Quality(block[0]&7)
+		ok = true
 	default:
 	}
 	if ok {

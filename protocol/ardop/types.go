@@ -76,8 +76,11 @@ type typeInfo struct {
 var types = func() (table [2 * withdrawn]typeInfo) {
 	bare := Layout{Modulation: FSK4, Width: 200, Baud: 50}
 	thrice, calls := bare, bare
-	thrice.Blocks, thrice.BlockSize = 1, 3
-	calls.Blocks, calls.BlockSize, calls.Code = 1, 2*packing.Size+4, 4
+	thrice.Blocks = 1
+	thrice.BlockSize = 3
+	calls.Blocks = 1
+	calls.BlockSize = 2*packing.Size + 4
+	calls.Code = 4
 	add := func(t Type, kind Kind, name string, layout Layout) *typeInfo {
 		table[t] = typeInfo{kind: kind, name: name, layout: layout}
 		return &table[t]
@@ -96,7 +99,8 @@ var types = func() (table [2 * withdrawn]typeInfo) {
 	add(Ping, KindPing, "Ping", calls)
 	add(PingAck, KindPingAck, "PingAck", thrice)
 	for i, width := range protocol.Bandwidths {
-		most, exactly := protocol.BandwidthOffer{Width: width}, protocol.BandwidthOffer{Width: width, Forced: true}
+		most := protocol.BandwidthOffer{Width: width}
+		exactly := protocol.BandwidthOffer{Width: width, Forced: true}
 		add(firstConReq+Type(i), KindConReq, fmt.Sprintf("ConReq%dM", width), calls).offer = most
 		add(firstForcedConReq+Type(i), KindConReq, fmt.Sprintf("ConReq%dF", width), calls).offer = exactly
 		add(firstConAck+Type(i), KindConAck, fmt.Sprintf("ConAck%d", width), thrice).offer = exactly

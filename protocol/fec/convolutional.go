@@ -30,10 +30,12 @@ type Channel[S any] interface {
 func Viterbi[S any](c Convolutional, channel Channel[S], start S, steps int) []uint8 {
 	type branch struct{ from, pair, uncoded uint8 }
 	taken := make([][trellisStates]branch, steps)
-	survivors, following := new([trellisStates]S), new([trellisStates]S)
+	survivors := new([trellisStates]S)
+	following := new([trellisStates]S)
 	var costs [trellisStates]float64
 	for state := range costs {
-		survivors[state], costs[state] = start, math.Inf(1)
+		survivors[state] = start
+		costs[state] = math.Inf(1)
 	}
 	costs[0] = 0
 	for step := range taken {
@@ -45,7 +47,8 @@ func Viterbi[S any](c Convolutional, channel Channel[S], start S, steps int) []u
 				cost, uncoded := channel.Cost(&survivors[from], pair)
 				cost += before[from]
 				if oldest == 0 || cost < costs[state] {
-					costs[state], taken[step][state] = cost, branch{from, pair, uncoded}
+					costs[state] = cost
+					taken[step][state] = branch{from, pair, uncoded}
 				}
 			}
 			b := taken[step][state]
@@ -56,7 +59,8 @@ func Viterbi[S any](c Convolutional, channel Channel[S], start S, steps int) []u
 	path := make([]uint8, steps)
 	for step, state := steps-1, uint8(0); step >= 0; step-- {
 		b := taken[step][state]
-		path[step], state = b.uncoded<<1|state&1, b.from
+		path[step] = b.uncoded<<1 | state&1
+		state = b.from
 	}
 	return path
 }

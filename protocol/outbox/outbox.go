@@ -55,7 +55,8 @@ func (q *Queue) Open(peer protocol.CallSign) (setAside int) {
 	if !q.addressee.IsZero() && q.addressee != peer {
 		setAside = q.Abandon()
 	}
-	q.peer, q.aside.superseded = peer, true
+	q.peer = peer
+	q.aside.superseded = true
 	return setAside
 }
 
@@ -72,13 +73,15 @@ func (q *Queue) Close() (unsent int) {
 func (q *Queue) Take(capacity int) []byte {
 	n := min(capacity, len(q.waiting))
 	taken := q.waiting[:n:n]
-	q.inHand, q.waiting = append(q.inHand, taken...), q.waiting[n:]
+	q.inHand = append(q.inHand, taken...)
+	q.waiting = q.waiting[n:]
 	return taken
 }
 
 // Confirm forgets the oldest bytes in hand.
 func (q *Queue) Confirm(bytes int) {
-	q.aside.superseded, q.older = q.aside.superseded || bytes > q.older, max(q.older-bytes, 0)
+	q.aside.superseded = q.aside.superseded || bytes > q.older
+	q.older = max(q.older-bytes, 0)
 	q.inHand = q.inHand[bytes:]
 	if q.Size() == 0 {
 		q.inHand, q.waiting = nil, nil
@@ -101,7 +104,8 @@ func (q *Queue) Purge() {
 		}
 		before := max(q.older-len(q.inHand), 0)
 		q.aside = Batch{data: slices.Concat(q.waiting[:before], kept.data, q.waiting[before:]), addressee: cmp.Or(q.addressee, kept.addressee)}
-		q.waiting, q.older = nil, len(q.inHand)
+		q.waiting = nil
+		q.older = len(q.inHand)
 	}
 	if q.peer.IsZero() {
 		q.addressee = protocol.CallSign{}
@@ -128,7 +132,9 @@ func (q *Queue) Restore() error {
 	}
 	before := max(q.older-len(q.inHand), 0)
 	q.waiting = slices.Concat(q.waiting[:before], q.aside.data, q.waiting[before:])
-	q.addressee, q.aside, q.older = cmp.Or(q.aside.addressee, q.addressee), Batch{}, 0
+	q.addressee = cmp.Or(q.aside.addressee, q.addressee)
+	q.aside = Batch{}
+	q.older = 0
 	return nil
 }
 

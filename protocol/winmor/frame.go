@@ -47,7 +47,8 @@ func (f Frame) Data() (data []byte) {
 	var seen [256]bool
 	for _, p := range f.Packets {
 		if !p.Failed && !seen[p.PSN] {
-			data, seen[p.PSN] = append(data, p.Data...), true
+			data = append(data, p.Data...)
+			seen[p.PSN] = true
 		}
 	}
 	return data
@@ -143,7 +144,8 @@ func (m *Mode) ReadPacket(word []byte) (Session, Packet) {
 	if len(word) < m.MessageSize() {
 		return NoSession, Packet{Failed: true}
 	}
-	session, count := Session(binary.BigEndian.Uint16(word)), min(int(word[countAt]), m.PacketSize)
+	session := Session(binary.BigEndian.Uint16(word))
+	count := min(int(word[countAt]), m.PacketSize)
 	p := Packet{PSN: PSN(word[psnAt]), Data: bytes.Clone(word[dataAt:][:count])}
 	padded := !slices.ContainsFunc(word[dataAt+count:dataAt+m.PacketSize], func(b byte) bool { return b != 0 })
 	p.Failed = p.PSN == 0 || count != int(word[countAt]) || !padded || !m.Type.passesChecksum(word[:m.MessageSize()])

@@ -47,7 +47,8 @@ func usualBackend() (*backend, error) {
 	if serverBackend != nil {
 		if _, err := serverBackend.context.Devices(malgo.Playback); err != nil { // it has ended, and may have started again
 			serverBackend.release()
-			serverBackend, serverSought = nil, false
+			serverBackend = nil
+			serverSought = false
 		}
 	}
 	if _, _, likely := pulseAddress(); serverBackend == nil && (likely || !serverSought) && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
@@ -132,7 +133,8 @@ type device struct {
 // open asks for a buffer of so much room.
 func (b *backend) open(direction Direction, id *malgo.DeviceID, side Channel, room time.Duration, callback func(frames []byte)) (*device, error) {
 	config := malgo.DefaultDeviceConfig(direction.kind())
-	config.PeriodSizeInMilliseconds, config.Periods = uint32(period.Milliseconds()), uint32(room/period)
+	config.PeriodSizeInMilliseconds = uint32(period.Milliseconds())
+	config.Periods = uint32(room / period)
 	config.NoFixedSizedCallback = 1 // or malgo would hold back another period
 	config.Alsa.NoMMap = 1          // several USB drivers and plug-ins fail with it
 	config.Wasapi.NoAutoStreamRouting = 1
@@ -145,7 +147,8 @@ func (b *backend) open(direction Direction, id *malgo.DeviceID, side Channel, ro
 		pin.Pin(id)
 		sub.DeviceID = unsafe.Pointer(id)
 	}
-	config.Capture, config.Playback = sub, sub
+	config.Capture = sub
+	config.Playback = sub
 	opened, err := malgo.InitDevice(b.context.Context, config, malgo.DeviceCallbacks{Data: func(out, in []byte, count uint32) {
 		if out != nil {
 			callback(out)
@@ -159,7 +162,8 @@ func (b *backend) open(direction Direction, id *malgo.DeviceID, side Channel, ro
 	b.users++
 	f := format{rate: int(opened.SampleRate()), channels: int(opened.PlaybackChannels()), sample: opened.PlaybackFormat(), channel: side}
 	if direction == Capture {
-		f.channels, f.sample = int(opened.CaptureChannels()), opened.CaptureFormat()
+		f.channels = int(opened.CaptureChannels())
+		f.sample = opened.CaptureFormat()
 	}
 	return &device{opened, f, b}, nil
 }

@@ -82,7 +82,8 @@ func (s Selector) Pick(devices []Device) (int, error) {
 		found := 0
 		for i, d := range devices {
 			if want != "" && matches(d) {
-				found, ids = i, append(ids, fmt.Sprintf("%q", d.ID))
+				found = i
+				ids = append(ids, fmt.Sprintf("%q", d.ID))
 			}
 		}
 		if len(ids) == 1 {

@@ -100,7 +100,8 @@ func (f *feed) supply(frames []byte, now time.Time) {
 		}
 	}
 	f.encode(frames, f.samples[min(f.given, len(f.samples)):], f.gain())
-	f.given, f.last = f.given+len(frames)/f.frameBytes(), now
+	f.given += len(frames) / f.frameBytes()
+	f.last = now
 	f.supplied.Add(1)
 
 	// The wall clock alone would be early for a device that is slow to start, and the count alone if the depth was misjudged.

@@ -44,7 +44,8 @@ func (f format) decode(frame []byte) float32 {
 	var sum, count float32
 	for c, size := 0, f.sampleBytes(); c < f.channels; c++ {
 		if f.uses(c) {
-			sum, count = sum+f.decodeSample(frame[c*size:][:size]), count+1
+			sum += f.decodeSample(frame[c*size:][:size])
+			count++
 		}
 	}
 	if !(sum > -1e6 && sum < 1e6) {

@@ -70,7 +70,8 @@ func (c *card) open() error {
 	if err != nil {
 		return cannotOpen(Capture, c.wiring.Capture, err)
 	}
-	c.devices, c.input = append(c.devices, capture), newInput(capture.format)
+	c.devices = append(c.devices, capture)
+	c.input = newInput(capture.format)
 	out, err := pin(Playback, &c.wiring.Playback)
 	if err != nil {
 		return err
@@ -112,7 +113,8 @@ func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {
 	to := &deviceSink{}
 	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), func(frames []byte) { to.supply(frames, time.Now()) })
 	if err == nil {
-		to.format, to.device = opened.format, opened
+		to.format = opened.format
+		to.device = opened
 		throughServer := id != nil && slices.Contains([]string{"pulse", "pipewire"}, readableID(*id))
 		c.repeats = runtime.GOOS == "linux" && b == nativeBackend && !throughServer
 		c.devices, c.output = append(c.devices, opened), newOutput(to, opened.rate, c.signal)

@@ -86,7 +86,8 @@ func (d *overrunDetector) note(now time.Time, audio time.Duration) (lost time.Du
 		d.last = now
 	}
 	waited := now.Sub(d.last)
-	d.last, d.lag = now, d.lag+waited-audio
+	d.last = now
+	d.lag = d.lag + waited - audio
 	d.least = min(d.least, d.lag)
 	if waited > period/4 {
 		d.waits++
@@ -97,6 +98,9 @@ func (d *overrunDetector) note(now time.Time, audio time.Duration) (lost time.Du
 	if step := d.least - d.leastBefore; step > leastOverrun && d.windows > 0 {
 		lost = step
 	}
-	d.leastBefore, d.least, d.waits, d.windows = d.least, 1<<62, 0, d.windows+1
+	d.leastBefore = d.least
+	d.least = 1 << 62
+	d.waits = 0
+	d.windows++
 	return lost
 }

@@ -96,7 +96,9 @@ func (s *pulseSink) probe() error {
 }
 
 func (s *pulseSink) play(ctx context.Context, b *burst) error {
-	length, level, written := s.duration(len(b.samples)), b.gain(), 0
+	length := s.duration(len(b.samples))
+	level := b.gain()
+	written := 0
 	var gaps gapDetector
 	for taken, resume := 0, 0; ctx.Err() == nil; {
 		end := min(len(b.samples)+s.frames(pulsePadding), taken+pulseRoom*3/4/s.frameBytes())
@@ -125,7 +127,8 @@ func (s *pulseSink) play(ctx context.Context, b *burst) error {
 		sleep(ctx, min(max(length-s.duration(taken), period/4), pulseLookEvery))
 		resume = written
 		if b.gain() != level {
-			level, resume = b.gain(), min(taken+s.frames(time.Since(asked)+levelDelay), written)
+			level = b.gain()
+			resume = min(taken+s.frames(time.Since(asked)+levelDelay), written)
 		}
 	}
 	return s.flush()

@@ -19,7 +19,8 @@ func (r *ring) put(samples []float32) {
 		if r.count < len(r.samples) {
 			r.count++
 		} else {
-			r.first, r.dropped = (r.first+1)%len(r.samples), r.dropped+1
+			r.first = (r.first + 1) % len(r.samples)
+			r.dropped++
 		}
 	}
 }
@@ -30,6 +31,9 @@ func (r *ring) drain(out []float32) (_ []float32, dropped int) {
 	defer r.mu.Unlock()
 	end := r.first + r.count
 	out = append(append(out, r.samples[r.first:min(end, len(r.samples))]...), r.samples[:max(end-len(r.samples), 0)]...)
-	dropped, r.first, r.count, r.dropped = r.dropped, 0, 0, 0
+	dropped = r.dropped
+	r.first = 0
+	r.count = 0
+	r.dropped = 0
 	return out, dropped
 }

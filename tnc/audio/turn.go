@@ -26,7 +26,8 @@ func inTurn[T any](work func() (T, error), undo func(T)) (result T, err error) {
 		result T
 		err    error
 	}
-	done, abandoned := make(chan outcome), make(chan struct{})
+	done := make(chan outcome)
+	abandoned := make(chan struct{})
 	go func() {
 		defer func() { <-turn }()
 		result, err := work()

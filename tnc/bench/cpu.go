@@ -28,7 +28,8 @@ func cpu(ctx context.Context, plan Plan) Table {
 	}
 	row("listening to a second of noise", func(slow bool) time.Duration {
 		const seconds = 120
-		settings, station := tnc.DefaultSettings().Settings, engine.New(1)
+		settings := tnc.DefaultSettings().Settings
+		station := engine.New(1)
 		settings.SlowCPU = slow
 		station.Configure(settings)
 		noise := channel.New(channel.Conditions{Noise: benchNoise}).Process(nil, make([]float32, seconds*dsp.SampleRate))
@@ -49,7 +50,10 @@ func cpu(ctx context.Context, plan Plan) Table {
 		row("longest wait for a verdict on "+string(mode.Name), func(slow bool) (longest time.Duration) {
 			for i := range plan.Trials {
 				// Frames that nearly decode, twice over, cost the most.
-				x := newTrial(mode.Even, plan.Seed, i, func(x *trial) { x.options.SlowCPU, x.copies = slow, 2 })
+				x := newTrial(mode.Even, plan.Seed, i, func(x *trial) {
+					x.options.SlowCPU = slow
+					x.copies = 2
+				})
 				longest = max(longest, x.verdictTime(roughThreshold(mode.Even)-dsp.DB(i%5)))
 			}
 			return longest
@@ -61,7 +65,8 @@ func cpu(ctx context.Context, plan Plan) Table {
 // verdictTime is the longest from a frame's last sample to its verdict: the audio waited for, and the computing.
 func (x *trial) verdictTime(snr dsp.DB) (longest time.Duration) {
 	var heard ear
-	receiver, clock := modem.NewReceiver(x.options, &heard), time.Duration(0)
+	receiver := modem.NewReceiver(x.options, &heard)
+	clock := time.Duration(0)
 	for block := range slices.Chunk(x.air(snr), 240) {
 		began := time.Now()
 		receiver.Process(block)

@@ -47,10 +47,13 @@ func endurance(ctx context.Context, plan Plan) Table {
 			func() string { return showCarried("%.0f bytes have crossed whole", sent) })
 	}
 
-	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
+	settings := tnc.DefaultSettings().Settings
+	station := engine.New(1)
 	station.Configure(settings)
-	path, listened := channel.New(channel.Conditions{Noise: 0.1, Seed: plan.Seed}), time.Duration(0)
-	minute, air := make([]float32, dsp.Samples(time.Minute)), []float32(nil)
+	path := channel.New(channel.Conditions{Noise: 0.1, Seed: plan.Seed})
+	listened := time.Duration(0)
+	minute := make([]float32, dsp.Samples(time.Minute))
+	air := []float32(nil)
 	stages(func() {
 		for range enduranceListen / time.Minute {
 			// Each minute brings a frame, which may be too weak to copy.

@@ -61,7 +61,8 @@ func falseACKs(ctx context.Context, plan Plan) Table {
 	table := Table{{"What arrives", "trials", "taken for our ACK"}}
 	var frames sync.Map // analytic signals by header
 	for _, i := range impostors {
-		links, taken := max(plan.Trials/i.rarity/linkTrials, 1), 0
+		links := max(plan.Trials/i.rarity/linkTrials, 1)
+		taken := 0
 		for _, n := range inParallel(ctx, links, func(link int) int {
 			return i.mistakes(rand.New(rand.NewPCG(plan.Seed, uint64(link))), &frames)
 		}) {
@@ -77,15 +78,20 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 	var heard ear
 	options := modem.DefaultOptions
 	options.Session = ourSession
-	receiver, noise := modem.NewReceiver(options, &heard), channel.New(channel.Conditions{Noise: benchNoise, Seed: random.Uint64()})
-	silence, sent, air := make([]float32, answerWindow), []float32(nil), []float32(nil)
+	receiver := modem.NewReceiver(options, &heard)
+	noise := channel.New(channel.Conditions{Noise: benchNoise, Seed: random.Uint64()})
+	silence := make([]float32, answerWindow)
+	sent := []float32(nil)
+	air := []float32(nil)
 	listen := func(header ardop.Header, offset dsp.Hz, at int, snr dsp.DB) {
 		// Silence stands for most of the waiting, which holds nothing but noise and has a row of its own.
 		const lead, tail = dsp.SampleRate / 25, dsp.SampleRate / 15
 		sent = append(sent[:0], silence[:lead]...)
-		mixer, turn := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), math.Sqrt(benchNoise*snr.Ratio()/channel.FullScalePower)), dsp.Phasor(offset.Step())
+		mixer := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), math.Sqrt(benchNoise*snr.Ratio()/channel.FullScalePower))
+		turn := dsp.Phasor(offset.Step())
 		for _, z := range analytic(frames, header) {
-			sent, mixer = append(sent, float32(real(complex128(z)*mixer))), mixer*turn
+			sent = append(sent, float32(real(complex128(z)*mixer)))
+			mixer *= turn
 		}
 		sent = append(sent, silence[:tail]...)
 		if i.path.Spread > 0 {

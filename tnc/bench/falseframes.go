@@ -24,7 +24,8 @@ const overLength = 10 * time.Second
 
 // eachOver makes a minute of stations of one mode, each with its own frequency, strength and path.
 func eachOver(mode impair.OtherMode, random *rand.Rand, hear func(air []float32)) {
-	over, air := make([]float32, dsp.Samples(overLength)), []float32(nil)
+	over := make([]float32, dsp.Samples(overLength))
+	air := []float32(nil)
 	for range time.Minute / overLength {
 		clear(over)
 		mode.Send(over[random.IntN(dsp.SampleRate):], random, dsp.Centre+dsp.Hz(within(random, 250)))
@@ -42,7 +43,8 @@ func eachOver(mode impair.OtherMode, random *rand.Rand, hear func(air []float32)
 
 // listenTo gives that to a fresh station.
 func listenTo(mode impair.OtherMode, random *rand.Rand, change func(*protocol.Settings)) (seen falseAlarms) {
-	settings, station := tnc.DefaultSettings().Settings, engine.New(1)
+	settings := tnc.DefaultSettings().Settings
+	station := engine.New(1)
 	settings.MyCall = target
 	change(&settings)
 	station.Configure(settings)

@@ -70,7 +70,8 @@ func fastLimitRows() (all []limit) {
 			all = append(all, limit{fmt.Sprintf("%v, once connected", deep), func(seed uint64) float64 { return start.afterChange(seed, stepTo(deep.snr), 0, bulkTime) }, nil})
 		}
 		for _, path := range []channel.Profile{channel.AWGN, channel.Poor} {
-			strong, weak := fastLink(width, path, 25), fastLink(width, path, 5)
+			strong := fastLink(width, path, 25)
+			weak := fastLink(width, path, 5)
 			all = append(all,
 				limit{fmt.Sprintf("%v, after 30 s of outage", strong), func(seed uint64) float64 {
 					return strong.afterChange(seed, outage(30*time.Second, 25), recovery, measured)
@@ -89,7 +90,8 @@ func fastLimitRows() (all []limit) {
 }
 
 func fastLimits(ctx context.Context, plan Plan) Table {
-	table, steady := Table{{"Link", "bytes a minute", "worst seed", "% of a steady link"}}, map[condition]float64{}
+	table := Table{{"Link", "bytes a minute", "worst seed", "% of a steady link"}}
+	steady := map[condition]float64{}
 	for _, l := range fastLimitRows() {
 		rates := seeds(ctx, plan, 1, func(_ int, seed uint64) float64 { return l.measure(seed) })[0]
 		row := []string{l.name, showMean("%.0f", rates), showCarried("%.0f", slices.Min(rates)), ""}

@@ -57,7 +57,8 @@ func (c condition) sustained(seed uint64, length time.Duration) float64 {
 	if l == nil {
 		return 0
 	}
-	began, data := l.Elapsed, endless(seed)
+	began := l.Elapsed
+	data := endless(seed)
 	before := l.send(0, data, length)
 	l.RunUntil(length/6, func() bool { return float64(l.received[1].Len()) != before })
 	return l.verified(0, data) / max(l.Elapsed-began, length).Minutes()
@@ -136,7 +137,8 @@ func (c condition) exchangeTime(size int, seed uint64) float64 {
 }
 
 func fastMailTable(ctx context.Context, plan Plan) Table {
-	sizes, table := []int{300, 2500, 10_000}, Table{{"Kennelly / ARDOP", "0.3 kB", "2.5 kB", "10 kB", "ratio"}}
+	sizes := []int{300, 2500, 10_000}
+	table := Table{{"Kennelly / ARDOP", "0.3 kB", "2.5 kB", "10 kB", "ratio"}}
 	var all []float64
 	for _, c := range []condition{
 		fastLink(2000, channel.AWGN, 25), fastLink(2000, channel.AWGN, 10), fastLink(2000, channel.Good, 15), fastLink(2000, channel.Poor, 20),
@@ -145,7 +147,8 @@ func fastMailTable(ctx context.Context, plan Plan) Table {
 		row := []string{c.String()}
 		for _, size := range sizes {
 			fast, slow := bothWays(ctx, plan, c, func(c condition, seed uint64) float64 { return c.exchangeTime(size, seed) })
-			row, all = append(row, showMean("%.1f", fast)+" / "+showMean("%.1f", slow)), append(all, stat.Mean(fast, nil)/stat.Mean(slow, nil))
+			row = append(row, showMean("%.1f", fast)+" / "+showMean("%.1f", slow))
+			all = append(all, stat.Mean(fast, nil)/stat.Mean(slow, nil))
 		}
 		table = append(table, append(row, showGeometricMean(all[len(all)-len(sizes):])))
 	}

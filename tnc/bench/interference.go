@@ -25,7 +25,8 @@ func interferedBy(mode impair.OtherMode, ratio dsp.DB) setup {
 	return func(x *trial) {
 		seed := x.random.Uint64()
 		x.level, x.interfere = min(ratio, 0)-3, func(air []float32, signal float64) {
-			random, other := rand.New(rand.NewPCG(seed, 0)), make([]float32, len(air))
+			random := rand.New(rand.NewPCG(seed, 0))
+			other := make([]float32, len(air))
 			mode.Send(other, random, dsp.Centre+x.path.Offset+dsp.Hz(within(random, float64(x.frame.Type.Layout().Width)/2)))
 			gain := float32(math.Sqrt(signal / ratio.Ratio() / dsp.MeanPower(other)))
 			for n := range air {
@@ -57,7 +58,8 @@ func interference(ctx context.Context, plan Plan) Table {
 	}
 	table[0] = append(table[0], "wrong")
 	for _, mode := range plan.Modes {
-		row, wrong := []string{string(mode.Name)}, 0
+		row := []string{string(mode.Name)}
+		wrong := 0
 		for _, other := range interferers {
 			row = append(row, interferenceCell(ctx, mode.Even, other, plan, &wrong))
 		}

@@ -50,7 +50,8 @@ func withinLink(w fastmode.Width, offset dsp.Hz) fastmode.Options {
 func newBurstTrial(w fastmode.Width, r fastmode.Rate, seed uint64, number int, changes ...func(*burstTrial)) *burstTrial {
 	x := &burstTrial{passage: newPassage(seed, uint8(r), number)}
 	data := randomBytes(x.random, int(r.BitsPerSecond(w)*trialTime.Seconds()/8))
-	x.burst, x.byPeak = fastmode.NewBurst(fastmode.Header{Width: w, Link: kennellyLink, Rate: r}, 0, data), true
+	x.burst = fastmode.NewBurst(fastmode.Header{Width: w, Link: kennellyLink, Rate: r}, 0, data)
+	x.byPeak = true
 	x.drawPath()
 	for _, change := range changes {
 		change(x)
@@ -109,15 +110,18 @@ func occupiedWidth(audio []float32) dsp.Hz {
 }
 
 func kennellySensitivity(ctx context.Context, plan Plan) Table {
-	table, shown := Table{{"Rate", "modulation", "bits a symbol", "PAPR"}}, []fastmode.Width{500, 2400}
+	table := Table{{"Rate", "modulation", "bits a symbol", "PAPR"}}
+	shown := []fastmode.Width{500, 2400}
 	for _, w := range shown {
 		table[0] = append(table[0], fmt.Sprintf("%v Hz: bit/s", w), "SNR", "width", "after dsp")
 	}
 	table[0] = append(table[0], "wrong")
 	for r := range fastmode.Rate(fastmode.Rates) {
-		row, wrong := []string{fmt.Sprint(r), r.Modulation(), fmt.Sprintf("%.2f", r.BitsPerSymbol()), ""}, 0
+		row := []string{fmt.Sprint(r), r.Modulation(), fmt.Sprintf("%.2f", r.BitsPerSymbol()), ""}
+		wrong := 0
 		for _, w := range shown {
-			s, audio := newBurstSeries(ctx, w, r, plan), mustModulate(newBurstTrial(w, r, plan.Seed, 0).burst)
+			s := newBurstSeries(ctx, w, r, plan)
+			audio := mustModulate(newBurstTrial(w, r, plan.Seed, 0).burst)
 			row[3] = showDB(dsp.Decibels(float64(dsp.Peak(audio)*dsp.Peak(audio)) / 2 / dsp.MeanPower(audio)))
 			row = append(row, fmt.Sprintf("%.0f", r.BitsPerSecond(w)), showDB(fineThreshold(ctx, s, r.Needs(w)+0.3)),
 				fmt.Sprintf("%.0f", occupiedWidth(audio)), fmt.Sprintf("%.0f", occupiedWidth(impair.DSPRadio.Transmit(audio))))
@@ -143,10 +147,13 @@ func asControl(x *burstTrial) {
 func kennellyControl(ctx context.Context, plan Plan) Table {
 	table := Table{append(pathHeading("Control / data", plan.Paths), "seconds", "wrong")}
 	for _, c := range []sample{{500, 0}, {500, 7}, {500, 16}, {2400, 0}, {2400, 7}, {2400, 16}} {
-		row, wrong := []string{c.String()}, 0
+		row := []string{c.String()}
+		wrong := 0
 		for _, path := range plan.Paths {
-			onPath, start := func(x *burstTrial) { x.path.Profile = path }, c.rate.Needs(c.width)
-			control, data := newBurstSeries(ctx, c.width, c.rate, plan, onPath, asControl), newBurstSeries(ctx, c.width, c.rate, Plan{Trials: max(plan.Trials/4, 1), Seed: plan.Seed}, onPath)
+			onPath := func(x *burstTrial) { x.path.Profile = path }
+			start := c.rate.Needs(c.width)
+			control := newBurstSeries(ctx, c.width, c.rate, plan, onPath, asControl)
+			data := newBurstSeries(ctx, c.width, c.rate, Plan{Trials: max(plan.Trials/4, 1), Seed: plan.Seed}, onPath)
 			row = append(row, showDB(control.threshold(ctx, start-2))+" / "+showDB(data.threshold(ctx, start+1)))
 			wrong += control.wrong + data.wrong
 		}
@@ -171,7 +178,8 @@ var burstImpairments = []burstImpairment{
 	{"300 ppm", func(x *burstTrial) { x.path.Clock = eitherWay[dsp.PPM](x.random, 300) }},
 	{"100 Hz off, as measured", func(x *burstTrial) { x.path.Offset = eitherWay[dsp.Hz](x.random, 100) }},
 	{"200 Hz off, unknown", func(x *burstTrial) {
-		x.path.Offset, x.options = eitherWay[dsp.Hz](x.random, 200), fastmode.DefaultOptions
+		x.path.Offset = eitherWay[dsp.Hz](x.random, 200)
+		x.options = fastmode.DefaultOptions
 	}},
 	{"the dsp radio", func(x *burstTrial) { through(impair.DSPRadio)(&x.passage) }},
 	{"the crystal radio", func(x *burstTrial) { through(impair.CrystalRadio)(&x.passage) }},

@@ -19,7 +19,8 @@ import (
 func morseAt(f dsp.Hz, over dsp.DB) roughness {
 	return roughness{fmt.Sprintf("Morse at %v Hz, %v dB up", f, over), func(p *passage) {
 		seed := p.random.Uint64()
-		p.level, p.interfere = -over-3, func(air []float32, signal float64) {
+		p.level = -over - 3
+		p.interfere = func(air []float32, signal float64) {
 			keyed := make([]float32, len(air))
 			impair.Morse(keyed, rand.New(rand.NewPCG(seed, 0)), f)
 			for n, x := range keyed {
@@ -35,7 +36,8 @@ var roughCases = []roughness{
 	fading(1, 3), fading(0.5, 5), fading(0.5, 10), fading(4, 2), fading(7, 1), dialStep(5), dialStep(10), chirp(20, 0.4), wobble(5, 0.5), slip(10), slip(-21.3), slip(1),
 	morseAt(1610, 0), morseAt(1900, 10),
 	{"a steady carrier, 10 dB up", func(p *passage) {
-		p.level, p.interfere = -13, func(air []float32, signal float64) {
+		p.level = -13
+		p.interfere = func(air []float32, signal float64) {
 			for n := range air {
 				air[n] += float32(math.Sqrt(20*signal) * math.Sin(dsp.Hz(1610).Step()*float64(p.began+n)))
 			}
@@ -92,7 +94,8 @@ func ardopFrames(audio []float32, random *rand.Rand, _ dsp.Hz) {
 }
 
 func falseBursts(ctx context.Context, plan Plan) Table {
-	table, modes := Table{{"On the band", "minutes", "wrong"}}, append(slices.Clone(impair.OtherModes), impair.OtherMode{Name: "ARDOP", Send: ardopFrames})
+	table := Table{{"On the band", "minutes", "wrong"}}
+	modes := append(slices.Clone(impair.OtherModes), impair.OtherMode{Name: "ARDOP", Send: ardopFrames})
 	minutes := (plan.Trials + len(modes) - 1) / len(modes)
 	for _, mode := range modes {
 		found := 0
@@ -140,7 +143,8 @@ func kennellyCPU(ctx context.Context, plan Plan) Table {
 				}
 			})
 			for block := range slices.Chunk(x.capture(x.cross(c.rate.Needs(c.width)+c.above, mustModulate(x.burst))), 240) {
-				began, clock = time.Now(), clock+dsp.Duration(len(block))
+				began = time.Now()
+				clock += dsp.Duration(len(block))
 				receiver.Process(block)
 				busy += time.Since(began)
 			}

@@ -42,7 +42,8 @@ func (s stream) run(seed uint64) (result streamed) {
 	first.drawPath()
 	s.change(&first)
 	first.path.Noise = channel.NoiseFor(channel.FullScalePower, s.snr)
-	path, data := channel.New(first.path), randomBytes(first.random, int((s.length+s.longest).Seconds()*2500))
+	path := channel.New(first.path)
+	data := randomBytes(first.random, int((s.length+s.longest).Seconds()*2500))
 	var queue outbox.Queue
 	var inbox fastmode.Inbox
 	sender := fastmode.NewSender(s.width, kennellyLink, s.snr, &queue)
@@ -70,7 +71,8 @@ func (s stream) run(seed uint64) (result streamed) {
 			p.interfere(air, dsp.MeanPower(signal))
 		}
 		samples += len(air)
-		heard, elapsed = nil, elapsed+cycle
+		heard = nil
+		elapsed += cycle
 		receiver.Process(p.radio.Receive(air))
 		if receiver.Receiving() {
 			receiver.Flush()
@@ -82,7 +84,8 @@ func (s stream) run(seed uint64) (result streamed) {
 		inbox.Accept(*heard)
 		sender.Confirm(inbox.Received)
 		sender.Learn(burst, inbox.Assess(*heard))
-		result.bursts, result.reports = append(result.bursts, burst), append(result.reports, *heard)
+		result.bursts = append(result.bursts, burst)
+		result.reports = append(result.reports, *heard)
 	}
 	result.bytesAMinute = deliveredOf(data, result.reports) / elapsed.Minutes()
 	return result
@@ -97,7 +100,8 @@ func deliveredOf(data []byte, reports []fastmode.Report) (total float64) {
 			if v.OK && !bytes.HasPrefix(data[min(at, len(data)):], v.Data) {
 				return math.NaN()
 			} else if v.OK && !counted[at] {
-				counted[at], total = true, total+float64(len(v.Data))
+				counted[at] = true
+				total += float64(len(v.Data))
 			}
 		}
 	}
@@ -138,13 +142,15 @@ func kennellyLosses(ctx context.Context, plan Plan) Table {
 		usable := snr - last.Rate.PeakPenalty()
 		equalised := w.Baud() * math.Log2(1+dsp.DB(stat.Mean(sinrs, nil)).Ratio())
 		withPilots := equalised * last.Rate.BitsPerSecond(w) / last.Rate.BitsPerSymbol() / w.Baud()
-		row, before := []string{fmt.Sprintf("%v Hz, %v dB", w, snr)}, snr
+		row := []string{fmt.Sprintf("%v Hz, %v dB", w, snr)}
+		before := snr
 		for _, rate := range []float64{
 			shannon(float64(w), usable), shannon(w.Baud(), usable), equalised, withPilots,
 			withPilots * (1 - float64(last.HeaderTime)/float64(last.Duration())), result.bytesAMinute / bytesAMinutePerBitASecond / (1 - answerShare),
 		} {
 			level := dsp.Decibels((math.Exp2(rate/float64(w)) - 1) * float64(w) / float64(dsp.NoiseBandwidth))
-			row, before = append(row, showCarried("%.1f", float64(before-level))), level
+			row = append(row, showCarried("%.1f", float64(before-level)))
+			before = level
 		}
 		return append(row, showCarried("%.1f", float64(snr-before)))
 	})...)
@@ -152,7 +158,8 @@ func kennellyLosses(ctx context.Context, plan Plan) Table {
 
 // kennellyRadios states what each radio costs as the SNR that an ideal one could do without, for the same throughput.
 func kennellyRadios(ctx context.Context, plan Plan) Table {
-	table, snrs := Table{{"dB lost in noise"}}, []dsp.DB{-5, 5, 10, 15}
+	table := Table{{"dB lost in noise"}}
+	snrs := []dsp.DB{-5, 5, 10, 15}
 	radios := []impair.Radio{impair.DSPRadio, impair.CrystalRadio}
 	for _, radio := range radios {
 		for _, snr := range snrs {
@@ -162,12 +169,14 @@ func kennellyRadios(ctx context.Context, plan Plan) Table {
 	for _, w := range fastmode.Widths {
 		rate := func(snr dsp.DB, radio impair.Radio) float64 {
 			s := bulk(w, channel.AWGN, snr)
-			s.change, s.length = through(radio), time.Duration(plan.Trials)*time.Minute
+			s.change = through(radio)
+			s.length = time.Duration(plan.Trials) * time.Minute
 			return s.run(plan.Seed).bytesAMinute
 		}
 		losses := inParallel(ctx, len(snrs), func(i int) (losses [2]float64) {
 			const less = 3 // dB, over which the ideal radio's throughput is interpolated
-			ideal, weaker := rate(snrs[i], impair.Radio{}), rate(snrs[i]-less, impair.Radio{})
+			ideal := rate(snrs[i], impair.Radio{})
+			weaker := rate(snrs[i]-less, impair.Radio{})
 			for r, radio := range radios {
 				losses[r] = less * math.Log(ideal/rate(snrs[i], radio)) / math.Log(ideal/weaker)
 			}

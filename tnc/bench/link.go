@@ -63,9 +63,13 @@ type link struct {
 func (c condition) connect(seed uint64) *link {
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.Path = channel.Conditions{Profile: c.path, Noise: channel.NoiseFor(channel.FullScalePower, c.snr), Offset: 17, Seed: seed}
-	config.A.MyCall, config.B.MyCall, config.A.Bandwidth.Width = caller, target, c.width
+	config.A.MyCall = caller
+	config.B.MyCall = target
+	config.A.Bandwidth.Width = c.width
 	for _, settings := range []*tnc.Settings{&config.A, &config.B} {
-		settings.Air, settings.Winmor.Bandwidth, settings.Winmor.Mode = c.air, c.width, c.mode
+		settings.Air = c.air
+		settings.Winmor.Bandwidth = c.width
+		settings.Winmor.Mode = c.mode
 		settings.FastMode = c.fast
 	}
 	if c.trouble != nil {

@@ -43,7 +43,8 @@ func (p *passage) cross(snr dsp.DB, signals ...[]float32) (air []float32, power 
 	gap := make([]float32, p.gap())
 	var sent []float32
 	for _, signal := range signals {
-		sent, power = slices.Concat(sent, gap, p.radio.Transmit(signal)), dsp.MeanPower(signal)
+		sent = slices.Concat(sent, gap, p.radio.Transmit(signal))
+		power = dsp.MeanPower(signal)
 	}
 	if p.byPeak {
 		power = channel.FullScalePower

@@ -41,7 +41,8 @@ func moving(name string, draw func(*passage) func(seconds float64) dsp.Hz) rough
 
 func dialStep(size dsp.Hz) roughness {
 	return moving(fmt.Sprintf("the dial moves %v Hz", size), func(x *passage) func(float64) dsp.Hz {
-		at, by := 0.5+1.5*x.random.Float64(), eitherWay(x.random, size)
+		at := 0.5 + 1.5*x.random.Float64()
+		by := eitherWay(x.random, size)
 		return func(seconds float64) dsp.Hz { return by * dsp.Hz(min(math.Floor(seconds/at), 1)) }
 	})
 }
@@ -62,7 +63,8 @@ func wobble(size, rate dsp.Hz) roughness {
 
 // slip has the sound card lose some milliseconds within the body, or for a negative length put in silence.
 func slip(milliseconds float64) roughness {
-	name, samples := fmt.Sprintf("%v ms lost", milliseconds), int(milliseconds*dsp.SampleRate/1000)
+	name := fmt.Sprintf("%v ms lost", milliseconds)
+	samples := int(milliseconds * dsp.SampleRate / 1000)
 	if milliseconds < 0 {
 		name = fmt.Sprintf("%v ms of silence put in", -milliseconds)
 	}
@@ -90,7 +92,8 @@ func rough(ctx context.Context, plan Plan) Table {
 	}
 	table[0] = append(table[0], "wrong")
 	for _, i := range roughSweeps {
-		row, wrong := []string{i.name}, 0
+		row := []string{i.name}
+		wrong := 0
 		for _, mode := range plan.Modes {
 			s := newSeries(ctx, mode.Even, plan, i.apply)
 			if ctx.Err() != nil {
@@ -100,7 +103,8 @@ func rough(ctx context.Context, plan Plan) Table {
 			if theirs := plan.Ardopcf.hearing(s); plan.Ardopcf != "" {
 				cell += fmt.Sprintf(" / %.0f, %.0f", 100*theirs.share(ctx, 25), 100*theirs.share(ctx, 12))
 			}
-			row, wrong = append(row, cell), wrong+s.wrong
+			row = append(row, cell)
+			wrong += s.wrong
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
 	}

@@ -28,7 +28,8 @@ func pathHeading(first string, paths []channel.Profile) []string {
 func thresholdRow(ctx context.Context, name string, t ardop.Type, plan Plan, setups ...setup) []string {
 	row, wrong := []string{name}, 0
 	for _, path := range plan.Paths {
-		s, start := newSeries(ctx, t, plan, append(slices.Clip(setups), on(path))...), roughThreshold(t)
+		s := newSeries(ctx, t, plan, append(slices.Clip(setups), on(path))...)
+		start := roughThreshold(t)
 		if path.Spread > 0 {
 			start += 4
 		}
@@ -37,7 +38,8 @@ func thresholdRow(ctx context.Context, name string, t ardop.Type, plan Plan, set
 		if plan.Ardopcf != "" && t.Mode() != nil {
 			cell += " / " + showDB(plan.Ardopcf.hearing(s).threshold(ctx, ours+6))
 		}
-		row, wrong = append(row, cell), wrong+s.wrong
+		row = append(row, cell)
+		wrong += s.wrong
 	}
 	return append(row, fmt.Sprint(wrong))
 }
@@ -82,7 +84,8 @@ func repeats(ctx context.Context, plan Plan) Table {
 		types = append(types, mode.Even)
 	}
 	for _, t := range types {
-		once, twice := newSeries(ctx, t, plan), newSeries(ctx, t, plan, func(x *trial) { x.copies = 2 })
+		once := newSeries(ctx, t, plan)
+		twice := newSeries(ctx, t, plan, func(x *trial) { x.copies = 2 })
 		one := once.threshold(ctx, roughThreshold(t))
 		two := twice.threshold(ctx, one-2)
 		table = append(table, []string{t.String(), showDB(one), showDB(two), showDB(one - two), fmt.Sprint(once.wrong + twice.wrong)})

@@ -37,7 +37,8 @@ func (c condition) messageTime(size int, seed uint64) float64 {
 
 // sweptSizes has half of its random sizes spread evenly, and half evenly by their logarithm.
 func sweptSizes(plan Plan) []int {
-	sizes, random := slices.Clone(shownSizes), rand.New(rand.NewPCG(plan.Seed, 4))
+	sizes := slices.Clone(shownSizes)
+	random := rand.New(rand.NewPCG(plan.Seed, 4))
 	for i := range plan.Trials {
 		if u := random.Float64(); i%2 == 0 {
 			sizes = append(sizes, 1+int(u*(largestMessage-1)))
@@ -62,13 +63,15 @@ func worstInversion(times []float64) (smaller, larger int) {
 }
 
 func measureSizes(ctx context.Context, plan Plan, rows []condition) Table {
-	heading, sizes := []string{"Link"}, sweptSizes(plan)
+	heading := []string{"Link"}
+	sizes := sweptSizes(plan)
 	for _, size := range shownSizes {
 		heading = append(heading, fmt.Sprint(size))
 	}
 	table := Table{append(heading, "most behind a larger one")}
 	for _, c := range rows {
-		row, times := []string{c.String()}, inParallel(ctx, len(sizes), func(i int) float64 { return c.messageTime(sizes[i], plan.Seed) })
+		row := []string{c.String()}
+		times := inParallel(ctx, len(sizes), func(i int) float64 { return c.messageTime(sizes[i], plan.Seed) })
 		for _, size := range shownSizes {
 			row = append(row, showCarried("%.1f", times[slices.Index(sizes, size)]))
 		}

@@ -31,7 +31,8 @@ type setup func(*trial)
 
 func newTrial(t ardop.Type, seed uint64, number int, setups ...setup) *trial {
 	x := &trial{passage: newPassage(seed, t.Code(), number), framing: modem.DefaultFraming, options: modem.DefaultOptions}
-	x.frame, x.options.Withdrawn = fullFrame(x.random, t), t.Withdrawn()
+	x.frame = fullFrame(x.random, t)
+	x.options.Withdrawn = t.Withdrawn()
 	x.drawPath()
 	for _, change := range setups {
 		change(x)
@@ -51,9 +52,11 @@ func fullFrame(random *rand.Rand, t ardop.Type) ardop.Frame {
 	case ardop.KindData:
 		f.Data = randomBytes(random, t.Mode().Capacity())
 	case ardop.KindConReq:
-		f.Caller, f.Target = caller, target
+		f.Caller = caller
+		f.Target = target
 	case ardop.KindACK, ardop.KindNAK:
-		f.Type, f.Session = t&^31|ardop.Type(random.IntN(32)), ourSession
+		f.Type = t&^31 | ardop.Type(random.IntN(32))
+		f.Session = ourSession
 	default:
 		f.Session = ourSession
 	}

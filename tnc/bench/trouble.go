@@ -36,7 +36,9 @@ func then(first, second func([]float32) []float32) func([]float32) []float32 {
 
 func withRadio(p impair.Radio) *trouble {
 	return &trouble{p.Name + " radios", func(c *sim.Config, _ *rand.Rand) {
-		c.Sending, c.Path.Clock, c.KeyDown = then(c.Sending, p.Transmit), p.Clock, max(c.KeyDown, 3*p.KeyUp)
+		c.Sending = then(c.Sending, p.Transmit)
+		c.Path.Clock = p.Clock
+		c.KeyDown = max(c.KeyDown, 3*p.KeyUp)
 		for side := range c.Receiving {
 			c.Receiving[side] = then(c.Receiving[side], p.Receiver())
 		}
@@ -52,7 +54,10 @@ func withLatency(latency time.Duration) *trouble {
 }
 
 func withDrift(drift dsp.Hz) *trouble {
-	return &trouble{fmt.Sprintf("%v Hz/s of drift", drift), func(c *sim.Config, _ *rand.Rand) { c.Path.Offset, c.Path.Drift = -60, drift }}
+	return &trouble{fmt.Sprintf("%v Hz/s of drift", drift), func(c *sim.Config, _ *rand.Rand) {
+		c.Path.Offset = -60
+		c.Path.Drift = drift
+	}}
 }
 
 // inEachTransmission has every one meet a roughness of the signal.
@@ -71,7 +76,8 @@ func withSlips(interval time.Duration) *trouble {
 	return &trouble{fmt.Sprint("a slip every ", interval), func(c *sim.Config, random *rand.Rand) {
 		const slip = dsp.SampleRate / 100
 		for side := range c.Receiving {
-			random, lost := rand.New(rand.NewPCG(random.Uint64(), 0)), false
+			random := rand.New(rand.NewPCG(random.Uint64(), 0))
+			lost := false
 			c.Receiving[side] = then(c.Receiving[side], func(audio []float32) []float32 {
 				if len(audio) < slip || random.Float64() > float64(sim.Tick)/float64(interval) {
 					return audio
@@ -96,7 +102,8 @@ func withInterferer(mode impair.OtherMode, over dsp.DB) *trouble {
 			at := 0
 			c.Receiving[side] = then(c.Receiving[side], func(audio []float32) []float32 {
 				for n := range audio {
-					audio[n], at = audio[n]+gain*other[at], (at+1)%len(other)
+					audio[n] += gain * other[at]
+					at = (at + 1) % len(other)
 				}
 				return audio
 			})

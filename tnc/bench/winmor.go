@@ -83,7 +83,8 @@ func (x *winmorTrial) run(snr dsp.DB) (t tally) {
 
 // verdicts says of each part that a link would act on whether it is right.
 func (x *winmorTrial) verdicts(r winmor.Reception) map[int]bool {
-	verdicts, same := map[int]bool{}, r.Type == x.frame.Type
+	verdicts := map[int]bool{}
+	same := r.Type == x.frame.Type
 	for i, p := range r.Packets {
 		if !p.Failed {
 			verdicts[i] = same && p.PSN == x.frame.Packets[i].PSN && bytes.Equal(p.Data, x.frame.Packets[i].Data)
@@ -105,7 +106,8 @@ func newWinmorSeries(ctx context.Context, t winmor.Type, plan Plan, change func(
 
 // winmorThreshold also adds to a count of wrong results.
 func winmorThreshold(ctx context.Context, t winmor.Type, plan Plan, wrong *int, change func(*passage)) dsp.DB {
-	layout, s := t.Layout(), newWinmorSeries(ctx, t, plan, change)
+	layout := t.Layout()
+	s := newWinmorSeries(ctx, t, plan, change)
 	start := [...]dsp.DB{-9, -10, -4, 2}[layout.Modulation] + dsp.Decibels(float64(layout.Carriers)/2)
 	if ctx.Err() == nil && s.trials[0].byPeak {
 		start += 2 + dsp.Decibels(float64(layout.Carriers))/2
@@ -117,9 +119,13 @@ func winmorThreshold(ctx context.Context, t winmor.Type, plan Plan, wrong *int, 
 func winmorThresholds(ctx context.Context, plan Plan, types []winmor.Type, peak bool) Table {
 	table := Table{append(pathHeading("Frame", plan.Paths), "wrong")}
 	for _, t := range types {
-		row, wrong := []string{t.String()}, 0
+		row := []string{t.String()}
+		wrong := 0
 		for _, path := range plan.Paths {
-			row = append(row, showDB(winmorThreshold(ctx, t, plan, &wrong, func(x *passage) { x.path.Profile, x.byPeak = path, peak })))
+			row = append(row, showDB(winmorThreshold(ctx, t, plan, &wrong, func(x *passage) {
+				x.path.Profile = path
+				x.byPeak = peak
+			})))
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
 	}
@@ -174,7 +180,8 @@ func steadyRate(mode *winmor.Mode, frames int, seed uint64) float64 {
 	}
 	arrived := &l.received[1]
 	l.RunUntil(time.Minute, func() bool { return arrived.Len() > 0 })
-	began, first := l.Elapsed, arrived.Len()
+	began := l.Elapsed
+	first := arrived.Len()
 	l.RunUntil(time.Duration(frames)*time.Minute, func() bool { return arrived.Len() >= len(data) })
 	if !bytes.HasPrefix(data, arrived.Bytes()) {
 		return math.NaN()
@@ -187,7 +194,8 @@ func steadyRate(mode *winmor.Mode, frames int, seed uint64) float64 {
 func winmorRates(ctx context.Context, plan Plan) Table {
 	rows := inParallel(ctx, len(plan.WinmorModes), func(i int) []string {
 		mode := plan.WinmorModes[i]
-		rate, goal := steadyRate(mode, plan.Trials, plan.Seed), worksheetRate(mode)
+		rate := steadyRate(mode, plan.Trials, plan.Seed)
+		goal := worksheetRate(mode)
 		return []string{string(mode.Name), showCarried("%.0f", rate), fmt.Sprintf("%.0f", goal), showCarried("%.1f%%", 100*rate/goal)}
 	})
 	return append(Table{{"Mode", "bytes a minute", "worksheet", "share"}}, rows...)

@@ -74,7 +74,8 @@ func (c *card) SetLevel(level float32) { c.level = level }
 
 func (c *card) Close() {
 	c.open.Store(false)
-	c.playing, c.captured = nil, nil
+	c.playing = nil
+	c.captured = nil
 }
 
 func (c *card) emit(air []float32) {

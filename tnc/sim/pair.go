@@ -50,7 +50,8 @@ func NewPair(c Config) *Pair {
 	slow := radio{keyUp: dsp.Samples(c.KeyUp), keyDown: dsp.Samples(c.KeyDown), sending: c.Sending}
 	p := &Pair{cards: [2]*card{{radio: slow}, {radio: slow}}}
 	for side, card := range p.cards {
-		card.receiving, card.travelling = c.Receiving[side], make([]float32, dsp.Samples(c.Latency))
+		card.receiving = c.Receiving[side]
+		card.travelling = make([]float32, dsp.Samples(c.Latency))
 	}
 	p.SetPath(c.Path)
 	p.A = newStation(tnc.Parts{Seed: 2 * c.Path.Seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA})
@@ -69,14 +70,17 @@ func newStation(parts tnc.Parts) *tnc.Station {
 // SetPath changes the conditions from now on.
 func (p *Pair) SetPath(there channel.Conditions) {
 	back := there
-	back.Offset, back.Drift, back.Clock = -there.Offset, -there.Drift, -there.Clock
+	back.Offset = -there.Offset
+	back.Drift = -there.Drift
+	back.Clock = -there.Clock
 	p.paths = [2]*channel.Path{channel.New(there), channel.New(back)}
 	p.SetNoise(there.Noise)
 }
 
 // SetNoise changes the noise alone, and leaves the fading to go on.
 func (p *Pair) SetNoise(noise float64) {
-	p.paths[0].Noise, p.paths[1].Noise = noise, noise
+	p.paths[0].Noise = noise
+	p.paths[1].Noise = noise
 	p.gain = float32(SignalGain(noise))
 }
 

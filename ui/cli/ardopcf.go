@@ -67,7 +67,8 @@ func (l *stationLaunch) completeWiring(settings *tnc.Settings, sound audio.Syste
 		}
 	}
 	if l.captureAlone && wiring.Playback.Device == "" {
-		wiring.Playback.Device, settings.TransmitEnabled = "NOSOUND", false
+		wiring.Playback.Device = "NOSOUND"
+		settings.TransmitEnabled = false
 		l.notice("only receiving: no playback device is chosen")
 	}
 }

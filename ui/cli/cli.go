@@ -48,7 +48,9 @@ func (p Program) Run(ctx context.Context, args []string) int {
 	}
 	run, name := p.station, "heaviside"
 	if len(args) > 0 && commands[args[0]] != nil {
-		run, name, args = commands[args[0]], name+" "+args[0], args[1:]
+		run = commands[args[0]]
+		name = name + " " + args[0]
+		args = args[1:]
 	}
 	switch err := run(ctx, args); {
 	case err == nil, errors.Is(err, pflag.ErrHelp):

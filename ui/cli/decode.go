@@ -38,7 +38,8 @@ func (p Program) decode(ctx context.Context, args []string) error {
 	if flags.NArg() == 0 {
 		return usagef("name at least one WAV file")
 	}
-	failed, line := 0, newProgress(p.Stderr)
+	failed := 0
+	line := newProgress(p.Stderr)
 	for _, name := range flags.Args() {
 		list := &frameList{out: p.Stdout, progress: line, file: name, asJSON: *asJSON}
 		err := p.decodeFile(ctx, list, func(channel int) receiver {
@@ -79,7 +80,8 @@ func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver fu
 		return err
 	}
 	// Each channel has a receiver of its own. Their sum would lose an inverted signal, and take in the other side's noise.
-	raw, tracks := make([][]float32, recording.Channels()), make([]track, recording.Channels())
+	raw := make([][]float32, recording.Channels())
+	tracks := make([]track, recording.Channels())
 	for i := range tracks {
 		raw[i], tracks[i] = make([]float32, recording.Rate()/8), track{newReceiver(i), dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate), nil}
 	}

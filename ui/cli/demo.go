@@ -54,7 +54,8 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	log := tnc.NewLog(p.Stderr, "", "")
 	defer log.Close()
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
-	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
+	config.A.MyCall = sim.DemoCall
+	config.B.MyCall = sim.PracticeCall
 	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 2}
 	config.A.Radio.Keying.Method = rig.ByVOX
 	if err := override(&config.A, l.overrides()); err != nil {

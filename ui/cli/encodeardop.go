@@ -40,7 +40,9 @@ func (r encodeRequest) buildARDOP(header ardop.Header) (f ardop.Frame, err error
 	if f.Type.Sessionless() && f.Session != ardop.NoSession {
 		return f, fmt.Errorf("%v always has session %d", f.Type, ardop.NoSession)
 	}
-	f.Quality, f.SNR, f.Leader = protocol.Quality(r.quality), dsp.DB(r.pingSNR), time.Duration(r.heardLeaderMS)*time.Millisecond
+	f.Quality = protocol.Quality(r.quality)
+	f.SNR = dsp.DB(r.pingSNR)
+	f.Leader = time.Duration(r.heardLeaderMS) * time.Millisecond
 	switch f.Type.Kind() {
 	case ardop.KindData:
 		f.Data, err = r.payload(f.Type.Mode().Name, f.Type.Mode().Capacity())

@@ -23,10 +23,12 @@ func (r encodeRequest) modulateWINMOR() ([]float32, error) {
 		f.Caller, f.Locator, err = r.identity()
 		content = []string{"caller", "grid"}
 	case f.Type == winmor.ACK:
-		f.Code, content = winmor.Code(r.code), append(content, "code")
+		f.Code = winmor.Code(r.code)
+		content = append(content, "code")
 	case f.Type.Broadcast(): // as the first frame of one, whose halves are the same
 		f.Packets, err = r.packets(f.Type.Mode(), f.Type.Mode().Carriers/2)
-		f.Packets, content = append(f.Packets, f.Packets...), []string{"hex", "text", "psn"}
+		f.Packets = append(f.Packets, f.Packets...)
+		content = []string{"hex", "text", "psn"}
 	case f.Type.Mode() != nil:
 		f.Packets, err = r.packets(f.Type.Mode(), f.Type.Mode().Carriers)
 		content = append(content, "hex", "text", "psn", "strong")
@@ -41,7 +43,8 @@ func (r encodeRequest) packets(mode *winmor.Mode, count int) (packets []winmor.P
 	data, err := r.payload(mode.Name, count*mode.PacketSize)
 	for i := range count {
 		n := min(len(data), mode.PacketSize)
-		packets, data = append(packets, winmor.Packet{PSN: winmor.PSN(r.psn).Add(i), Data: data[:n], Strong: r.strong}), data[n:]
+		packets = append(packets, winmor.Packet{PSN: winmor.PSN(r.psn).Add(i), Data: data[:n], Strong: r.strong})
+		data = data[n:]
 	}
 	return packets, err
 }

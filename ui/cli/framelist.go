@@ -51,7 +51,8 @@ func (l *frameList) add(r frameRecord, channel int) {
 func (l *frameList) release(now protocol.Time) {
 	for len(l.waiting) > 0 && now.Sub(l.waiting[0].end) > otherChannels && l.err == nil {
 		r := l.waiting[0].frameRecord
-		r.File, l.waiting = l.file, l.waiting[1:]
+		r.File = l.file
+		l.waiting = l.waiting[1:]
 		if r.OK {
 			l.printed = r.end
 		}

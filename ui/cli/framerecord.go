@@ -57,7 +57,8 @@ type packetRecord struct {
 
 func (r *frameRecord) place(start, end protocol.Time, snr dsp.DB, offset dsp.Hz) {
 	r.start, r.end, r.Time = start, end, rounded(max(time.Duration(start), 0).Seconds(), 3)
-	r.SNR, r.Offset = rounded(float64(snr), 1), rounded(float64(offset), 1)
+	r.SNR = rounded(float64(snr), 1)
+	r.Offset = rounded(float64(offset), 1)
 }
 
 func rounded(x float64, places int) float64 {
@@ -66,15 +67,20 @@ func rounded(x float64, places int) float64 {
 
 // setData quotes, which keeps bytes from the air from steering a terminal.
 func (r *frameRecord) setData(data []byte) {
-	r.Data, r.summary = new(hex.EncodeToString(data)), fmt.Sprintf("%d bytes %+.40q", len(data), data)
+	r.Data = new(hex.EncodeToString(data))
+	r.summary = fmt.Sprintf("%d bytes %+.40q", len(data), data)
 }
 
 func (r *frameRecord) setCalls(caller, target protocol.CallSign) {
-	r.Caller, r.Target, r.summary = caller.String(), target.String(), fmt.Sprint(caller, " > ", target)
+	r.Caller = caller.String()
+	r.Target = target.String()
+	r.summary = fmt.Sprint(caller, " > ", target)
 }
 
 func (r *frameRecord) setIdentity(call protocol.CallSign, locator protocol.Locator) {
-	r.Caller, r.Grid, r.summary = call.String(), new(locator.String()), fmt.Sprint(call, " ", locator)
+	r.Caller = call.String()
+	r.Grid = new(locator.String())
+	r.summary = fmt.Sprint(call, " ", locator)
 }
 
 // receiver is any waveform's.
@@ -92,7 +98,8 @@ func (a airFlags) newReceiver(air waveform, report func(frameRecord)) receiver {
 	}
 	l := &ardopListener{report: report}
 	l.Receiver = ardopmodem.NewReceiver(ardopmodem.DefaultOptions, l)
-	l.Withdrawn, l.bursts.report = a.withdrawn, report
+	l.Withdrawn = a.withdrawn
+	l.bursts.report = report
 	if air == kennellyWaveform {
 		l.bursts.wake()
 	}
@@ -140,9 +147,11 @@ func (l *ardopListener) Heard(f ardop.Reception) {
 	case kind == ardop.KindID:
 		r.setIdentity(f.Caller, f.Locator)
 	case kind == ardop.KindConAck:
-		r.LeaderMS, r.summary = new(f.Leader.Milliseconds()), fmt.Sprintf("heard %v of leader", f.Leader)
+		r.LeaderMS = new(f.Leader.Milliseconds())
+		r.summary = fmt.Sprintf("heard %v of leader", f.Leader)
 	case kind == ardop.KindPingAck:
-		r.PingSNR, r.Quality = new(int(f.SNR)), f.Quality
+		r.PingSNR = new(int(f.SNR))
+		r.Quality = f.Quality
 		r.summary = fmt.Sprintf("reports %.0f dB, quality %d", f.SNR, f.Quality)
 	case kind == ardop.KindACK, kind == ardop.KindNAK:
 		r.Quality, r.summary = f.Type.Quality(), fmt.Sprintf("reports quality %d", f.Type.Quality())

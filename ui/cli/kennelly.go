@@ -45,7 +45,8 @@ type burstListener struct {
 func (l *burstListener) wake() {
 	if began := protocol.Time(dsp.Duration(l.samples)); l.receiver == nil {
 		l.receiver = fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) {
-			b.Start, b.End = b.Start+began, b.End+began
+			b.Start += began
+			b.End += began
 			r := burstRecord(b)
 			if from, to, known := l.monitor.Stations(b.Link); known {
 				r.Sender, r.Receiver, r.summary = from.String(), to.String(), fmt.Sprint(from, " > ", to, ": ", r.summary)

@@ -107,7 +107,9 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 	}
 	switch form := strings.ToUpper(words[0]); {
 	case form == "SERIAL" && (len(words) == 2 || len(words) == 3):
-		l.hidden, l.serial, l.baud = true, words[1], strings.Join(words[2:], "")
+		l.hidden = true
+		l.serial = words[1]
+		l.baud = strings.Join(words[2:], "")
 		return nil
 	case form == "BLUETOOTH" && len(words) > 1:
 		l.hidden = true
@@ -116,7 +118,8 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 	case form == "SERIAL" || form == "BLUETOOTH":
 		return usagef("SERIAL takes a port and a baud rate, and BLUETOOTH a device")
 	case form == "TCPIP" && (len(words) == 2 || len(words) == 3):
-		l.hidden, words = true, words[1:]
+		l.hidden = true
+		words = words[1:]
 		if len(words) == 2 {
 			l.listen = words[1]
 		}
@@ -125,9 +128,11 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 	case strings.Trim(form, "0123456789") != "":
 		return usagef("unknown command %q", words[0])
 	case len(words) == 3:
-		l.capture, l.playback = words[1], words[2]
+		l.capture = words[1]
+		l.playback = words[2]
 	case len(words) == 2:
-		l.capture, l.captureAlone = words[1], true
+		l.capture = words[1]
+		l.captureAlone = true
 	case len(words) > 3:
 		return usagef("unexpected argument %q after the port and the two devices; a name with spaces needs quotes", words[3])
 	}
@@ -139,8 +144,13 @@ var portAndBaud = regexp.MustCompile(`^((?i:COM\d+)|/.+):(\d+)$`)
 
 func (l *stationLaunch) overrides() map[string]string {
 	values := l.launch.overrides()
-	values["CAPTURE"], values["PLAYBACK"], values["RADIOPTT"] = l.capture, l.playback, l.ptt
-	values["RADIOMODEL"], values["RADIOPTTON"], values["RADIOPTTOFF"], values["RADIOCTRLPORT"] = l.model, l.keyOn, l.keyOff, l.cat
+	values["CAPTURE"] = l.capture
+	values["PLAYBACK"] = l.playback
+	values["RADIOPTT"] = l.ptt
+	values["RADIOMODEL"] = l.model
+	values["RADIOPTTON"] = l.keyOn
+	values["RADIOPTTOFF"] = l.keyOff
+	values["RADIOCTRLPORT"] = l.cat
 	switch {
 	case l.ptt != "":
 	case l.gpioPin != "":
@@ -149,7 +159,8 @@ func (l *stationLaunch) overrides() map[string]string {
 		values["RADIOPTT"] = "CAT"
 	}
 	if parts := portAndBaud.FindStringSubmatch(l.cat); parts != nil {
-		values["RADIOCTRLPORT"], values["RADIOCTRLBAUD"] = parts[1], parts[2]
+		values["RADIOCTRLPORT"] = parts[1]
+		values["RADIOCTRLBAUD"] = parts[2]
 	}
 	maps.Copy(values, l.switched)
 	return values

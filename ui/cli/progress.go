@@ -41,7 +41,8 @@ func (p *progress) show(done time.Duration, share float64) {
 		line += fmt.Sprintf(", %.0f%%", 100*min(share, 1))
 	}
 	fmt.Fprintf(p.terminal, "\r%-*s", p.width, line)
-	p.width, p.drawn = max(p.width, len(line)), time.Now()
+	p.width = max(p.width, len(line))
+	p.drawn = time.Now()
 }
 
 func (p *progress) erase() {

@@ -17,7 +17,10 @@ func (v View) Report() string {
 	var text strings.Builder
 	var settings tnc.Settings
 	var status tnc.Status
-	v.Loop.Do(func(s *tnc.Station) { settings, status = s.Settings(), s.Status() })
+	v.Loop.Do(func(s *tnc.Station) {
+		settings = s.Settings()
+		status = s.Status()
+	})
 	fmt.Fprintf(&text, "Heaviside %s on %s/%s, %s\n", tnc.Version, runtime.GOOS, runtime.GOARCH, time.Now().UTC().Format(time.DateTime+" MST"))
 	fmt.Fprintf(&text, "State %v; input %.0f dB; %d gaps; %v of audio lost\n", status.State, status.Input.Peak, status.Underruns, status.LostAudio)
 	for _, trouble := range append([]error{status.Trouble, status.RadioTrouble, status.LogTrouble}, v.Problems...) {
@@ -27,7 +30,8 @@ func (v View) Report() string {
 	}
 	fmt.Fprintf(&text, "\nSettings (%s); * marks a change from the default\n", v.File)
 	for _, setting := range tnc.Table {
-		value, changed := setting.Get(&settings), " "
+		value := setting.Get(&settings)
+		changed := " "
 		if value != setting.Get(new(tnc.DefaultSettings())) {
 			changed = "*"
 		}

@@ -64,7 +64,8 @@ var errSharedSettings = errors.New("another copy of Heaviside is running on this
 
 func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	l.makePathsAbsolute()
-	settings, file := tnc.DefaultSettings(), settingsFile(l.config)
+	settings := tnc.DefaultSettings()
+	file := settingsFile(l.config)
 	problems, err := file.Load(&settings)
 	firstRun := errors.Is(err, fs.ErrNotExist)
 	switch {

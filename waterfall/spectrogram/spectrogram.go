@@ -43,7 +43,8 @@ func (s *Spectrogram) Bins() int { return len(s.scratch) }
 
 // Row returns each bin's share of the range of colours, until the next call. sent marks our own transmission.
 func (s *Spectrogram) Row(audio *[RowSize]float32, sent bool) []float64 {
-	power, floor := s.spectrum.Power(audio[:])[s.spectrum.Bin(Lowest):][:s.Bins()], sentFloor
+	power := s.spectrum.Power(audio[:])[s.spectrum.Bin(Lowest):][:s.Bins()]
+	floor := sentFloor
 	if !sent {
 		s.followFloor(power)
 		floor = s.floor - underFloor
@@ -62,7 +63,8 @@ func (s *Spectrogram) followFloor(power []float64) {
 	switch level := dsp.Decibels(dsp.Quantile(s.scratch, 0.5)); {
 	case level < silence:
 	case s.rowsHeard < firstRows:
-		s.floor, s.rowsHeard = level, s.rowsHeard+1
+		s.floor = level
+		s.rowsHeard++
 	case level > s.floor:
 		s.floor = max(s.floor+rise*(level-s.floor), level-contrast)
 	default:

@@ -41,7 +41,8 @@ func Morse(audio []float32, random *rand.Rand, centre dsp.Hz) {
 	var level, key float64
 	for n, until := 0, 0; n < len(audio); n++ {
 		if n == until {
-			key, until = 1-key, n+dot*(1+2*random.IntN(2))
+			key = 1 - key
+			until = n + dot*(1+2*random.IntN(2))
 		}
 		level += (key - level) / 30
 		audio[n] = float32(level * math.Sin(centre.Step()*float64(n)))
@@ -53,7 +54,8 @@ func frequencyShifts(tones int, baud float64, spacing dsp.Hz) func([]float32, *r
 		var phase, step, until float64
 		for n := range audio {
 			if float64(n) >= until {
-				step, until = (centre + spacing*(dsp.Hz(random.IntN(tones))-dsp.Hz(tones-1)/2)).Step(), until+dsp.SampleRate/baud
+				step = (centre + spacing*(dsp.Hz(random.IntN(tones))-dsp.Hz(tones-1)/2)).Step()
+				until += dsp.SampleRate / baud
 			}
 			phase += step
 			audio[n] = float32(math.Sin(phase))
@@ -65,11 +67,13 @@ func phaseShifts(carriers, phases int, baud float64, spacing dsp.Hz) func([]floa
 	return func(audio []float32, random *rand.Rand, centre dsp.Hz) {
 		length := int(dsp.SampleRate / baud)
 		for c := range carriers {
-			mixer, turn := complex(1/math.Sqrt(float64(carriers)), 0), dsp.Phasor((centre + spacing*(dsp.Hz(c)-dsp.Hz(carriers-1)/2)).Step())
+			mixer := complex(1/math.Sqrt(float64(carriers)), 0)
+			turn := dsp.Phasor((centre + spacing*(dsp.Hz(c)-dsp.Hz(carriers-1)/2)).Step())
 			var from, to complex128
 			for n := range audio {
 				if n%length == 0 {
-					from, to = to, dsp.Phasor(2*math.Pi*float64(random.IntN(phases))/float64(phases))
+					from = to
+					to = dsp.Phasor(2 * math.Pi * float64(random.IntN(phases)) / float64(phases))
 				}
 				t := float64(n%length) / float64(length)
 				audio[n] += float32(real((from + dsp.Scale(to-from, t*t*(3-2*t))) * mixer))

@@ -52,7 +52,8 @@ func (r Radio) Transmit(audio []float32) []float32 {
 	const alcThreshold, alcDecay = 1.02, 10
 	keyed := append([]float32(nil), audio...)
 	clear(keyed[:min(dsp.Samples(r.KeyUp), len(keyed))])
-	signal, drive := r.filter(keyed), r.drive()
+	signal := r.filter(keyed)
+	drive := r.drive()
 	regulate(signal, new(alcThreshold), alcThreshold, alcDecay, alcThreshold)
 	for n, z := range signal {
 		signal[n] = amplify(z, drive)
@@ -77,7 +78,9 @@ func (r Radio) Receiver() func(audio []float32) []float32 {
 	if r.Name == "" {
 		return r.Receive
 	}
-	taps, past, peak := r.taps(), make([]float32, filterTaps-1), agcThreshold
+	taps := r.taps()
+	past := make([]float32, filterTaps-1)
+	peak := agcThreshold
 	slices.Reverse(taps)
 	return func(audio []float32) []float32 {
 		past = append(past, audio...)
@@ -122,7 +125,8 @@ func (r Radio) filter(audio []float32) []complex128 {
 
 // taps are those of a windowed sinc that is 6 dB down at the edges, or of an 8-pole Chebyshev filter with 1 dB of ripple.
 func (r Radio) taps() []complex128 {
-	centre, half := (r.Low+r.High)/2, (r.High-r.Low)/2
+	centre := (r.Low + r.High) / 2
+	half := (r.High - r.Low) / 2
 	if !r.Crystal {
 		taps := make([]complex128, filterTaps)
 		for i := range taps {
@@ -132,7 +136,8 @@ func (r Radio) taps() []complex128 {
 		return taps
 	}
 	const poles, ripple, size = 8, dsp.DB(1), 4096
-	spread, response := math.Asinh(1/math.Sqrt(ripple.Ratio()-1))/poles, make([]complex128, size)
+	spread := math.Asinh(1/math.Sqrt(ripple.Ratio()-1)) / poles
+	response := make([]complex128, size)
 	for f := range response {
 		s := complex(0, (math.Remainder(float64(f)/size, 1)*dsp.SampleRate-float64(centre))/(0.97*float64(half)))
 		response[f] = complex(1/math.Pow(ripple.Ratio(), 0.25)/size, 0) // the centre lies in a trough of the ripple
@@ -148,10 +153,13 @@ func (r Radio) taps() []complex128 {
 // regulate is an ALC or AGC. It follows the peak, which rises within a millisecond or two and falls at a fixed rate, and brings it to a level.
 func regulate(signal []complex128, followed *float64, threshold float64, decay dsp.DB, level float64) {
 	const block, attack = dsp.SampleRate / 1000, 0.7
-	held, fall := *followed, math.Sqrt((-decay / 1000).Ratio())
+	held := *followed
+	fall := math.Sqrt((-decay / 1000).Ratio())
 	defer func() { *followed = held }()
 	for ; len(signal) > 0; signal = signal[min(block, len(signal)):] {
-		part, before, peak := signal[:min(block, len(signal))], held, 0.0
+		part := signal[:min(block, len(signal))]
+		before := held
+		peak := 0.0
 		for _, z := range part {
 			peak = max(peak, math.Sqrt(dsp.Power(z)))
 		}
@@ -175,7 +183,8 @@ func amplify(z complex128, drive float64) complex128 {
 func (r Radio) drive() float64 {
 	low, high := 0.3, 2.0
 	for range 20 {
-		middle, cycle := (low+high)/2, make([]complex128, 64)
+		middle := (low + high) / 2
+		cycle := make([]complex128, 64)
 		for n := range cycle {
 			cycle[n] = amplify(complex(math.Cos(2*math.Pi*float64(n)/float64(len(cycle))), 0), middle)
 		}

@@ -230,7 +230,8 @@ func awaitBroadcast(r *Request) (string, error) {
 
 // AwaitData gives data on the other socket a moment to arrive.
 func (r *Request) AwaitData() {
-	queued, stop := make(chan struct{}, 1), func() {}
+	queued := make(chan struct{}, 1)
+	stop := func() {}
 	signal := func(bytes int) {
 		if bytes > 0 && len(queued) == 0 {
 			queued <- struct{}{}

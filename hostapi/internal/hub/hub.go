@@ -113,8 +113,10 @@ type Hub struct {
 // New needs the loop to be running.
 func New(loop *tnc.Loop, hooks Hooks) *Hub {
 	h := &Hub{Loop: loop, hooks: hooks, operator: &operator{log: loop.Log()}, menusAsked: map[string]bool{}, PollPatience: usualPollPatience}
-	h.inert, h.lastDevice = map[string]string{}, map[string]string{}
-	h.hosts, h.Owner = []Host{h.operator}, h.operator
+	h.inert = map[string]string{}
+	h.lastDevice = map[string]string{}
+	h.hosts = []Host{h.operator}
+	h.Owner = h.operator
 	h.ledger = queueLedger{asides: map[Host]outbox.Batch{}, ended: map[Host]endedLink{}}
 	loop.Do(func(s *tnc.Station) {
 		h.Station = s
@@ -197,7 +199,8 @@ func (h *Hub) track(event protocol.Event) {
 		}
 		h.takeQueue(h.Station, h.Owner)
 	case protocol.Connected:
-		h.calling, h.undelivered = false, ""
+		h.calling = false
+		h.undelivered = ""
 		if !lags(h.ledger.writer) {
 			h.ledger.movedOn()
 		}
@@ -222,7 +225,8 @@ func (h *Hub) audience(event protocol.Event) Host {
 // Announce tells the hosts of an event.
 func (h *Hub) Announce(event protocol.Event) {
 	h.track(event)
-	n, audience := describe(event), h.audience(event)
+	n := describe(event)
+	audience := h.audience(event)
 	if ended, ok := event.(protocol.Ended); ok && ended.Why == protocol.Aborted && !h.echoAbort {
 		n.Lines = append(n.Lines, "ABORT") // BPQ32 ends a link on nothing less
 	}

@@ -41,7 +41,8 @@ type writtenMail struct {
 func (l *mailLedger) post(mail []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.waiting, l.inFlight = append(l.waiting, mail...), l.inFlight+len(mail)
+	l.waiting = append(l.waiting, mail...)
+	l.inFlight += len(mail)
 }
 
 // overflow notes a gap in the messages. From then on what is written no longer matches what waits, so all is kept.
@@ -76,7 +77,8 @@ func (l *mailLedger) move(size int, end int64) {
 		return
 	}
 	l.sent = append(l.sent, writtenMail{slices.Clone(l.waiting[:size]), end, time.Now()})
-	l.waiting, l.sentSize = l.waiting[size:], l.sentSize+size
+	l.waiting = l.waiting[size:]
+	l.sentSize += size
 	l.forgetWhile(func(writtenMail) bool { return l.sentSize > mostKept && !l.canSee })
 }
 

@@ -71,7 +71,8 @@ func (s *Socket) peek() (waiting bool) {
 // cutBlock makes the largest block that it can from a message's mail and what follows, and leaves the rest to come next.
 func (s *Socket) cutBlock(m Message) Message {
 	for len(m.Mail) < LargestBlock && s.peek() && s.next.Frame != nil {
-		m.Mail, s.next = slices.Concat(m.Mail, s.next.Mail), nil
+		m.Mail = slices.Concat(m.Mail, s.next.Mail)
+		s.next = nil
 	}
 	if len(m.Mail) > LargestBlock {
 		s.next = &Message{Mail: m.Mail[LargestBlock:], Frame: m.Frame}

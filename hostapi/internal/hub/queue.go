@@ -47,7 +47,8 @@ func (h *Hub) takeQueue(s *tnc.Station, from Host) {
 		s.Outbox().Swap(left.Superseded()) // it may be the same program, connected again
 	}
 	delete(l.asides, from)
-	l.writer, l.holdsLate = from, false
+	l.writer = from
+	l.holdsLate = false
 }
 
 // ToldOfEnd is for a dialect that reports a link's end late. What its host has written until now was for that link.

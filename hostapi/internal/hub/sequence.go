@@ -118,11 +118,13 @@ func (h *Hub) tellInOrder(to Host, n notice) {
 		return
 	}
 	if len(q.held) == 0 {
-		q.unread, q.progress = host.UnreadMail(), time.Now()
+		q.unread = host.UnreadMail()
+		q.progress = time.Now()
 		h.lookLater(to, host)
 	}
 	if len(q.held) < backlog || n.private || endsLink(n.event) { // what else is heard can be spared
-		q.held, q.heldMail = append(q.held, n), q.heldMail+len(n.mail())
+		q.held = append(q.held, n)
+		q.heldMail += len(n.mail())
 	}
 }
 
@@ -154,7 +156,8 @@ func (q *Sequence) limitWait(n notice, host twoStreams, now time.Time) {
 	switch waited := now.Sub(q.progress); {
 	case endsLink(n.event) && waited > endPatience:
 		host.Hurry()
-		q.gaveUp, q.resumeAt = true, now.Add(overtakeTime)
+		q.gaveUp = true
+		q.resumeAt = now.Add(overtakeTime)
 	case len(n.mail()) > 0 && waited > linesPatience:
 		q.mayMistake = false
 	}
@@ -172,9 +175,11 @@ func (h *Hub) lookLater(to Host, host twoStreams) {
 
 // release tells a host what it is now ready for, and reports whether that was all.
 func (h *Hub) release(to Host, host twoStreams) (all bool) {
-	q, now := host.Order(), time.Now()
+	q := host.Order()
+	now := time.Now()
 	if host.UnreadMail() != q.unread {
-		q.unread, q.progress = host.UnreadMail(), now
+		q.unread = host.UnreadMail()
+		q.progress = now
 	}
 	for len(q.held) > 0 && !now.Before(q.resumeAt) {
 		n := q.held[0]
@@ -191,7 +196,9 @@ func (h *Hub) release(to Host, host twoStreams) (all bool) {
 			h.ToldOfEnd(to)
 		}
 		// Only now, so that any event which that has caused has gone behind the rest.
-		q.held, q.heldMail, q.progress = q.held[1:], q.heldMail-len(n.mail()), now
+		q.held = q.held[1:]
+		q.heldMail -= len(n.mail())
+		q.progress = now
 	}
 	return len(q.held) == 0
 }

@@ -91,7 +91,8 @@ func askKernel(request diagRequest) ([]byte, error) {
 func findAttribute(list []byte, wanted uint16) []byte {
 	const header, alignment = 4, 4
 	for len(list) >= header {
-		length, kind := int(binary.NativeEndian.Uint16(list)), binary.NativeEndian.Uint16(list[2:])
+		length := int(binary.NativeEndian.Uint16(list))
+		kind := binary.NativeEndian.Uint16(list[2:])
 		if length < header || length > len(list) {
 			return nil
 		}

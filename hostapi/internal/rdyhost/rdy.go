@@ -153,7 +153,8 @@ func (h *Host) SendAnswer(a hub.Answer) {
 
 // Serve takes the host on at its first good frame, since a serial port may have nobody on it.
 func Serve(core *hub.Hub, line *hub.Socket, checked bool) error {
-	h, in := &Host{line, checked, make(chan hub.Verdict, 1)}, bufio.NewReader(line)
+	h := &Host{line, checked, make(chan hub.Verdict, 1)}
+	in := bufio.NewReader(line)
 	h.notify("RDY")
 	if err := hub.CheckOpening(in); err != nil {
 		return err

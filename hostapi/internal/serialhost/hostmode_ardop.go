@@ -43,7 +43,8 @@ func (n *native) SendData(b hub.Block) {
 	for part := range slices.Chunk(b.Data, hub.LargestBlock) {
 		block := &unfetchedBlock{hub.DataBlock(b.Tag, part), hub.Block{Data: part, Mail: b.Mail}.IfMail()}
 		n.blocks = append(n.blocks, block)
-		n.blockBytes, n.mailBytes = n.blockBytes+len(block.rest), n.mailBytes+len(block.mail)
+		n.blockBytes += len(block.rest)
+		n.mailBytes += len(block.mail)
 	}
 	n.dropIfOver(n.blockBytes)
 }
@@ -107,7 +108,8 @@ func (n *native) fetchBlock() hostReply {
 	return dataReply(&head.rest).whenTaken(func(count int) {
 		n.blockBytes -= count
 		if len(head.rest) == 0 {
-			n.blocks, n.mailBytes = n.blocks[1:], n.mailBytes-len(head.mail)
+			n.blocks = n.blocks[1:]
+			n.mailBytes -= len(head.mail)
 		}
 	})
 }

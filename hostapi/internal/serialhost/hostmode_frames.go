@@ -76,7 +76,8 @@ func dataReply(queue *[]byte) hostReply {
 
 // whenTaken also has more called, with the reply's size, once the host is known to have it.
 func (r hostReply) whenTaken(more func(count int)) hostReply {
-	taken, count := r.taken, len(r.body)
+	taken := r.taken
+	count := len(r.body)
 	if taken != nil {
 		r.taken = func() {
 			taken()
@@ -130,7 +131,8 @@ func readSealedFrame(in *bufio.Reader) (hostFrame, error) {
 		case marks > 2 && b == resendRequest[3]:
 			return hostFrame{}, errResend
 		case marks >= 2:
-			frame, started = append(frame[:0], b), true
+			frame = append(frame[:0], b)
+			started = true
 		case !started:
 		case marks == 1 && b != 0:
 			return hostFrame{}, hub.ErrCRC

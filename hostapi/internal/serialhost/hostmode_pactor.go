@@ -54,7 +54,8 @@ func (p *pactor) Follow(event protocol.Event, owns bool) {
 	}
 	switch e := event.(type) {
 	case protocol.Connected:
-		p.state, p.acknowledged = linkUp, 0
+		p.state = linkUp
+		p.acknowledged = 0
 		p.unfetched.addStatus(fmt.Sprintf("(%d) CONNECTED to %v", p.traffic, e.Peer), false)
 	case protocol.Received:
 		if e.Origin == protocol.FromLink {
@@ -67,7 +68,8 @@ func (p *pactor) Follow(event protocol.Event, owns bool) {
 		if p.state != noLink {
 			p.unfetched.addStatus(fmt.Sprintf("(%d) DISCONNECTED fm %v", p.traffic, e.Peer), true)
 		}
-		p.state, p.closeWhenSent = noLink, false
+		p.state = noLink
+		p.closeWhenSent = false
 	}
 }
 
@@ -147,7 +149,8 @@ func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
 		p.closeWhenSent = p.line.hub.Owner == p && s.State().Linked()
 		return hostReply{}
 	case "L":
-		frames, state := framesOf(s.Queued()), p.state
+		frames := framesOf(s.Queued())
+		state := p.state
 		if p.unfetched.mail > 0 {
 			state = linkUp // Pat stops reading when the link ends
 		}

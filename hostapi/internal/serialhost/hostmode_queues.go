@@ -51,7 +51,8 @@ func (p *polled) Follow(event protocol.Event, _ bool) {
 // waiting names the status channel once for each change, since not every host reads it.
 func (p *polled) waiting() (list []HostChannel) {
 	if p.statusChanged {
-		list, p.statusChanged = append(list, statusChannel), false
+		list = append(list, statusChannel)
+		p.statusChanged = false
 	}
 	if len(p.fromRadio) > 0 {
 		list = append(list, catChannel)
@@ -104,7 +105,8 @@ func statusBytes(status tnc.Status) string {
 		}
 		return string([]byte{channel, 0, 0, unknownOffset})
 	}
-	phase, level := byte(receiving), max(slices.Index(levels, min(status.Width, slices.Max(levels))), 0)
+	phase := byte(receiving)
+	level := max(slices.Index(levels, min(status.Width, slices.Max(levels))), 0)
 	if status.State == protocol.ISS || status.State == protocol.Idle {
 		phase = sending
 	}

@@ -46,7 +46,8 @@ func (q *linkQueue) reply(onEnd func()) hostReply {
 	}
 	count := min(len(head.data), longestBody)
 	return hostReply{ReplyData, string(head.data[:count]), func() {
-		head.data, q.mail = head.data[count:], q.mail-count
+		head.data = head.data[count:]
+		q.mail -= count
 		if len(head.data) == 0 {
 			q.entries = q.entries[1:]
 		}

@@ -43,7 +43,8 @@ func ServeLine(h *hub.Hub, s *hub.Socket, dialect tnc.Dialect) error {
 	if dialect != tnc.UsualDialect {
 		return rdyhost.Serve(h, s, dialect == tnc.RDYWithCRC)
 	}
-	line, in := &serialLine{Socket: s, hub: h, prompt: usualPrompt, traffic: usualTraffic}, bufio.NewReader(s)
+	line := &serialLine{Socket: s, hub: h, prompt: usualPrompt, traffic: usualTraffic}
+	in := bufio.NewReader(s)
 	for {
 		mode, err := (&terminal{serialLine: line}).serve(in)
 		if err == nil {
@@ -61,7 +62,8 @@ func (l *serialLine) hostMode(sealed bool) *hostMode {
 	if l.emulating {
 		mode.personality = &pactor{polled: polled{line: l}, traffic: l.traffic}
 	} else {
-		mode.personality, mode.echoed = &native{polled: polled{line: l}}, ToggleBit
+		mode.personality = &native{polled: polled{line: l}}
+		mode.echoed = ToggleBit
 	}
 	return mode
 }
@@ -105,7 +107,8 @@ func Serve(h *hub.Hub) {
 	for {
 		var settings tnc.SerialHost
 		running := h.Loop.Do(func(s *tnc.Station) {
-			settings, h.SerialTrouble = s.Settings().SerialHost, nil
+			settings = s.Settings().SerialHost
+			h.SerialTrouble = nil
 			if len(changed) > 0 {
 				<-changed
 			}

@@ -88,7 +88,8 @@ func (t *terminal) readTyped(in *bufio.Reader) (line string, escaped bool, err e
 			// A host thinks that we are in host mode. Lines in its data must not be taken for commands.
 			_, _ = readSealedFrame(in)
 		case next[0] == escape, next[0] == statusQuery, next[0] == '\n' && t.afterCR:
-			escaped, t.afterCR = escaped || next[0] == escape, false
+			escaped = escaped || next[0] == escape
+			t.afterCR = false
 			if next[0] == statusQuery {
 				t.write("\x1E\x87" + t.prompt)
 			}
@@ -112,7 +113,8 @@ func (t *terminal) serve(in *bufio.Reader) (*hostMode, error) {
 		if err != nil && !errors.Is(err, hub.ErrLongLine) {
 			return nil, err
 		}
-		chatting, word := false, strings.ToUpper(strings.TrimSpace(line))
+		chatting := false
+		word := strings.ToUpper(strings.TrimSpace(line))
 		attached = t.hub.Loop.Do(func(s *tnc.Station) {
 			chatting = t.chatting
 			if !attached {
@@ -158,7 +160,8 @@ func (t *terminal) command(line string) string {
 		t.prompt = cmp.Or(prompts[word], t.prompt)
 		return fixedReplies[word]
 	case word == "ARDOP" || word == "RESTART":
-		t.emulating, t.prompt = word == "RESTART", usualPrompt
+		t.emulating = word == "RESTART"
+		t.prompt = usualPrompt
 		if _, err := t.hub.Execute(t, "LISTEN TRUE"); err != nil {
 			return hub.FaultAnswer(err).Text
 		}
@@ -168,7 +171,8 @@ func (t *terminal) command(line string) string {
 		if err != nil {
 			return hub.FaultAnswer(r.SyntaxError(err)).Text
 		}
-		t.emulating, t.traffic = true, HostChannel(number)
+		t.emulating = true
+		t.traffic = HostChannel(number)
 		return "PTCHN: " + r.Argument
 	}
 	reply, err := t.hub.Execute(t, fromPactor(line))

@@ -79,7 +79,9 @@ type Server struct {
 
 // ServeCommands takes one host at a time. Another finds the connection closed, which tells it so.
 func (t *Server) ServeCommands(commands *hub.Socket) error {
-	h, loop, taken := &host{hub: t.Hub, commands: commands}, t.Hub.Loop, false
+	h := &host{hub: t.Hub, commands: commands}
+	loop := t.Hub.Loop
+	taken := false
 	loop.Do(func(s *tnc.Station) {
 		taken = t.host != nil
 		if !taken {

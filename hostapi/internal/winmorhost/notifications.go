@@ -55,7 +55,9 @@ func (h *host) formatLink(event protocol.Event) {
 	case protocol.Called:
 		h.say("TARGET %v", e.Target)
 	case protocol.Connected:
-		h.received, h.confirmed, h.offset = 0, 0, 0
+		h.received = 0
+		h.confirmed = 0
+		h.offset = 0
 		h.say("CONNECTED %v", e.Peer)
 	case protocol.ModeChosen:
 		h.mode = e.Mode

@@ -128,7 +128,8 @@ func RandomFrame(random *rand.Rand, t ardop.Type) ardop.Frame {
 	case ardop.KindConAck:
 		f.Leader = time.Duration(random.IntN(256)) * 10 * time.Millisecond
 	case ardop.KindPingAck:
-		f.SNR, f.Quality = dsp.DB(random.IntN(32)-10), protocol.Quality(30+10*random.IntN(8))
+		f.SNR = dsp.DB(random.IntN(32) - 10)
+		f.Quality = protocol.Quality(30 + 10*random.IntN(8))
 	default:
 	}
 	return f

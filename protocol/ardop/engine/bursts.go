@@ -42,10 +42,16 @@ func (e *engine) hearBursts(audio []float32) {
 		widths = nil
 	}
 	if !slices.Equal(widths, b.widths) || link != b.link || inLink != b.inLink {
-		b.receiver, b.widths, b.link, b.inLink, b.began = nil, widths, link, inLink, b.now
+		b.receiver = nil
+		b.widths = widths
+		b.link = link
+		b.inLink = inLink
+		b.began = b.now
 		options := modem.Options{Widths: widths, TuningRange: max(e.settings.TuningRange, peerRange)}
 		if inLink {
-			options.Centre, options.TuningRange, options.Wanted = b.offset, peerRange, func(id wire.LinkID) bool { return id == link }
+			options.Centre = b.offset
+			options.TuningRange = peerRange
+			options.Wanted = func(id wire.LinkID) bool { return id == link }
 		}
 		if widths != nil {
 			b.receiver = modem.NewReceiver(options, e.heardBurst)
@@ -66,7 +72,8 @@ func (e *engine) hearBursts(audio []float32) {
 }
 
 func (e *engine) heardBurst(r wire.Report) {
-	r.Start, r.End = r.Start+e.bursts.began, r.End+e.bursts.began
+	r.Start += e.bursts.began
+	r.End += e.bursts.began
 	e.bursts.note(r.Offset, e.bursts.inLink)
 	e.link.HeardBurst(r)
 }

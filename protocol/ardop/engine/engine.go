@@ -28,7 +28,9 @@ func New(seed uint64) protocol.Engine {
 func (e *engine) Configure(s protocol.Settings) {
 	e.settings = s
 	e.link.Configure(s)
-	e.receiver.TuningRange, e.receiver.Squelch, e.receiver.SlowCPU = s.TuningRange, s.Squelch, s.SlowCPU
+	e.receiver.TuningRange = s.TuningRange
+	e.receiver.Squelch = s.Squelch
+	e.receiver.SlowCPU = s.SlowCPU
 	e.receiver.Withdrawn = s.WithdrawnModes
 	e.Input.Watch(dsp.Hz(s.Bandwidth.Width), s.BusyThreshold)
 }

@@ -33,7 +33,8 @@ func (b *broadcast) act() (Transmission, bool) {
 			return Transmission{}, false
 		}
 		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.core.Queue.Take(b.mode.Capacity())}
-		b.copies, l.broadcastOdd = 1+l.core.Settings.FECRepeats, !l.broadcastOdd
+		b.copies = 1 + l.core.Settings.FECRepeats
+		l.broadcastOdd = !l.broadcastOdd
 	}
 	return Transmission{Frame: b.frame}, true
 }

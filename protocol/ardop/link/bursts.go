@@ -12,9 +12,9 @@ import (
 type burstPath struct {
 	*exchange
 	outbound, inbound wire.Stream
-	epoch        wire.Epoch   // of the last change that was agreed
-	width        wire.Width   // of ours
-	widths       []wire.Width // that the peer may use
+	epoch             wire.Epoch   // of the last change that was agreed
+	width             wire.Width   // of ours
+	widths            []wire.Width // that the peer may use
 
 	heardAt  dsp.DB // the peak SNR at which the peer hears us
 	hearing  dsp.DB // and we it
@@ -137,7 +137,8 @@ func (l *Link) reportBurst(r wire.Report, linked bool) {
 	frame.From, _, _ = l.others.Stations(r.Link)
 	for _, v := range r.Verdicts {
 		if v.OK {
-			frame.Bytes, frame.Burst.Repeated = frame.Bytes+len(v.Data), frame.Burst.Repeated-1
+			frame.Bytes += len(v.Data)
+			frame.Burst.Repeated--
 		}
 	}
 	if blocks := frame.Burst.Blocks; blocks > 0 {

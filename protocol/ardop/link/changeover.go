@@ -26,7 +26,7 @@ type changeover struct {
 	fallback
 
 	latest    wire.Epoch // that either station has proposed
-	proposal  *proposal      // ours, until it is answered
+	proposal  *proposal  // ours, until it is answered
 	answerDue bool
 	capable   bool // the peer has answered an IDLE or a BREAK with an invitation, or been heard in Kennelly
 	// Until then the handshake's hint is worth one short offer, or one IDLE that asks, or both.
@@ -35,7 +35,7 @@ type changeover struct {
 
 type proposal struct {
 	kind    wire.Kind // an offer is withdrawn if it goes unanswered, and a restart is repeated
-	toARDOP bool          // the last try
+	toARDOP bool      // the last try
 	purge   bool
 	tries   int
 }
@@ -53,7 +53,8 @@ func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeo
 	c.mayOffer = invited && !weak
 	c.mayAsk = s.outgoing && (invited || mayHaveMisheard)
 	slow.invites = true
-	streams, level := wire.Streams(s.caller, s.target), s.conAck.Measured.SNR+controlPAPR
+	streams := wire.Streams(s.caller, s.target)
+	level := s.conAck.Measured.SNR + controlPAPR
 	if !s.outgoing {
 		streams[0], streams[1] = streams[1], streams[0]
 	}
@@ -69,7 +70,7 @@ func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeo
 
 const (
 	wideWidth    wire.Width = 2400
-	usualLatency                = 400 * time.Millisecond
+	usualLatency            = 400 * time.Millisecond
 )
 
 // allowsWide needs the setting both now and when the link was made, since that fixed the widths that we listen for.
@@ -148,19 +149,24 @@ func (c *changeover) offer() (Transmission, bool) {
 	if !due {
 		return Transmission{}, false
 	}
-	c.path.latency, c.path.hearing = c.guard.latency, c.slow.gears.heard
+	c.path.latency = c.guard.latency
+	c.path.hearing = c.slow.gears.heard
 	c.path.heardAt = c.path.hearing
-	offer, size := c.change(wire.KindOffer, c.latest+1), c.link.core.Queue.Size()
+	offer := c.change(wire.KindOffer, c.latest+1)
+	size := c.link.core.Queue.Size()
 	offer.DataFollows = size > 0
 	b := c.path.control(offer, c.path.lead())
 	if size > 0 && c.goesFirstInARDOP(size, b) {
 		return Transmission{}, false
 	}
 	if !c.capable && (!c.mayOffer || b.Duration() > longestUninvited) {
-		c.mayOffer, c.mayAsk = false, false
+		c.mayOffer = false
+		c.mayAsk = false
 		return c.transmit(c.frame(ardop.Idle)), true
 	}
-	c.latest, c.proposal, c.mayOffer = c.latest+1, &proposal{kind: wire.KindOffer, tries: 1}, false
+	c.latest++
+	c.proposal = &proposal{kind: wire.KindOffer, tries: 1}
+	c.mayOffer = false
 	return c.path.ask(Transmission{Bursts: []wire.Burst{b}}), true
 }
 
@@ -191,7 +197,9 @@ func (c *changeover) propose() Transmission {
 		p.toARDOP = c.triesARDOP(p)
 	}
 	p.toARDOP = p.toARDOP || c.mustLeaveKennelly() || !c.allowsKennelly()
-	c.latest, p.tries, c.awaiting = c.latest+1, p.tries+1, true
+	c.latest++
+	p.tries++
+	c.awaiting = true
 	restart := c.change(wire.KindRestart, c.latest)
 	restart.DataFollows = c.link.core.Queue.Size() > 0
 	restart.Change.Break = p.purge
@@ -231,8 +239,13 @@ func (c *changeover) heardChange(m wire.Control, start, end protocol.Time, inARD
 	} else if c.isFast() {
 		c.path.noteLoss() // it asks because it has not heard us
 	}
-	was, wasFast := c.State(), c.isFast()
-	c.latest, c.path.epoch, c.proposal, c.answerDue, c.path.silences = m.Change.Epoch, m.Change.Epoch, nil, asked, 0
+	was := c.State()
+	wasFast := c.isFast()
+	c.latest = m.Change.Epoch
+	c.path.epoch = m.Change.Epoch
+	c.proposal = nil
+	c.answerDue = asked
+	c.path.silences = 0
 	interrupted := m.Change.Break && c.link.core.Queue.InHand() > 0
 	// An answer that brings data has taken the turn.
 	c.changeTransfer(c.transferFor(m, inARDOP), c.at().confirmed+offset(arrived), !asked && !m.DataFollows)
@@ -285,7 +298,8 @@ func (c *changeover) transferFor(m wire.Control, inARDOP bool) transfer {
 			c.path.width = wideWidth
 		}
 		c.fast.sender.Guess(c.path.width, m.Change.Level-margin)
-		c.fast.breakAsked, c.slow.breakAsked = c.slow.breakAsked, false
+		c.fast.breakAsked = c.slow.breakAsked
+		c.slow.breakAsked = false
 	}
 	return c.fast
 }
@@ -295,7 +309,9 @@ func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 	kind := r.Type.Kind()
 	if m, ok := parseInARDOP(r.Data, c.path.inbound); ok && r.OK {
 		// What the gearbox knew is stale.
-		r.Leader, c.capable, c.path.hearing = c.conAck.Leader, true, r.Measured.SNR+controlPAPR
+		r.Leader = c.conAck.Leader
+		c.capable = true
+		c.path.hearing = r.Measured.SNR + controlPAPR
 		c.slow.gears = newGearbox(c.width, c.link.core.Settings, r).following(&c.link.core.Settings)
 		c.heardChange(m, r.Start, r.End, true)
 		return false

@@ -34,7 +34,8 @@ func (s *session) Disconnect() {
 		}
 		s.end(protocol.Closed)
 	default:
-		s.closing, s.tries = true, discTries
+		s.closing = true
+		s.tries = discTries
 		l.core.Emit(protocol.Disconnecting{})
 		s.Wake()
 		if s.next.At == linkcore.Never && !l.core.Sending(s) { // an IRS between frames, whose peer may have gone
@@ -54,7 +55,8 @@ func (s *session) sendDisc() (Transmission, bool) {
 	s.closeSent = true
 	if s.change != nil && s.change.isFast() && (s.tries > 2 || s.tries == 1) {
 		path := &s.change.path
-		path.silences, s.awaiting = discTries-1-s.tries, true
+		path.silences = discTries - 1 - s.tries
+		s.awaiting = true
 		return path.ask(Transmission{Bursts: []wire.Burst{path.control(s.change.change(wire.KindClose, path.epoch), path.lead())}}), true
 	}
 	return s.transmit(s.frame(ardop.Disc)), true
@@ -85,7 +87,8 @@ func (s *session) heardClosing(m wire.Control, r wire.Report) {
 	}
 	closed := c.change(wire.KindClosed, c.path.epoch)
 	s.end(protocol.Closed)
-	l.timeWait, c.path.silences = timeWait{s.id, s.own, l.core.Now.Add(timeWaitLength), &c.path, closed}, 0
+	l.timeWait = timeWait{s.id, s.own, l.core.Now.Add(timeWaitLength), &c.path, closed}
+	c.path.silences = 0
 	l.heardLateClose(r)
 }
 

@@ -38,7 +38,8 @@ func (g *goodput) begin(now protocol.Time) { g.began = now }
 // end leaves out an exchange that does not count, such as one that met an outage.
 func (g *goodput) end(now protocol.Time, bytes int, counts bool) {
 	if counts {
-		g.time, g.bytes = g.time+now.Sub(g.began), g.bytes+bytes
+		g.time += now.Sub(g.began)
+		g.bytes += bytes
 	}
 }
 
@@ -167,7 +168,10 @@ func (c *changeover) putOffOffer(least time.Duration) {
 func (c *changeover) changed(byUs bool) {
 	c.link.core.Emit(protocol.WaveformChanged{Fast: c.isFast(), Width: c.widthInUse()})
 	c.triedSince, c.changedFrom = c.link.core.Now, c.at()
-	c.fast.meter, c.slow.meter, c.meteredAt, c.path.weakest = goodput{}, goodput{}, c.path.hearing, c.path.hearing
+	c.fast.meter = goodput{}
+	c.slow.meter = goodput{}
+	c.meteredAt = c.path.hearing
+	c.path.weakest = c.path.hearing
 	if !c.isFast() && (!byUs || !c.fellSilent) {
 		c.putOffOffer(firstStay)
 	}

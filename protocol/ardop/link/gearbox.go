@@ -70,10 +70,12 @@ func (g *gearbox) onControl(snr dsp.DB) {
 
 // onAnswer takes an ACK or a NAK of a frame that had been refused so many times before.
 func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
-	chosen, copied := g.gearOf(frame.Type.Mode()), answer.Kind() == ardop.KindACK
+	chosen := g.gearOf(frame.Type.Mode())
+	copied := answer.Kind() == ardop.KindACK
 	full := 4*len(frame.Data) > 3*chosen.Capacity()
 	for _, other := range g.modes {
-		other.copied, other.expected = 0.97*other.copied, 0.97*other.expected
+		other.copied = 0.97 * other.copied
+		other.expected = 0.97 * other.expected
 	}
 	g.posterior.age()
 	g.posterior.update(func(c cell) float64 {
@@ -97,10 +99,13 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 	chosen.expected += expected * passing
 	g.ceiling.update(chosen.Mode, certain, copied)
 	if copied {
-		chosen.copied, chosen.refusals, g.failures = chosen.copied+1, 0, 0
+		chosen.copied++
+		chosen.refusals = 0
+		g.failures = 0
 		g.posterior.update(probability)
 	} else {
-		chosen.refusals, g.failures = chosen.refusals+1, g.failures+1
+		chosen.refusals++
+		g.failures++
 		g.posterior.update(func(c cell) float64 { return 1 - passing*probability(c) })
 	}
 }
@@ -154,7 +159,9 @@ func (g *gearbox) cost(m *gear, refusals int) float64 {
 	for c, weight := range g.posterior.likely() {
 		for try := range horizon {
 			copied := weight * trust * c.probability(m.requiredSNR, c.level+c.gainAfter(refusals+try))
-			tries, successes, weight = tries+weight, successes+copied, weight-copied
+			tries += weight
+			successes += copied
+			weight -= copied
 		}
 	}
 	return (m.Duration() + cycleOverhead).Seconds() * tries / successes
@@ -174,7 +181,8 @@ func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *a
 		}
 	}
 	plan := framing.NewPlan(frames, left)
-	best, soonest := g.modes[0], math.Inf(1)
+	best := g.modes[0]
+	soonest := math.Inf(1)
 	for i, m := range g.modes {
 		first := frames[i]
 		if m.Mode == refused {

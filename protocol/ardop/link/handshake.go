@@ -15,12 +15,15 @@ const confirmTries = 8
 func (l *Link) call(target protocol.CallSign, tries int) {
 	l.core.ReportSetAside(l.core.Queue.Open(target))
 	s := l.openSession(l.core.Settings.MyCall, target)
-	s.own, s.peer, s.offer = l.core.Settings.MyCall, target, l.core.Settings.CallBandwidth
+	s.own = l.core.Settings.MyCall
+	s.peer = target
+	s.offer = l.core.Settings.CallBandwidth
 	if s.offer.Width == 0 {
 		s.offer = l.core.Settings.Bandwidth
 	}
 	s.answer = ardop.Frame{Header: sessionless(ardop.ConReq(s.offer)), Caller: s.own, Target: target}
-	s.tries, s.next = tries, turn{At: l.core.Now}
+	s.tries = tries
+	s.next = turn{At: l.core.Now}
 }
 
 // addressed reports whether we answer to target, and under which call sign.
@@ -64,7 +67,9 @@ func (l *Link) heardCall(r ardop.Reception) bool {
 		l.core.OpenQueueForCaller(r.Caller)
 		l.core.Emit(protocol.Called{Target: r.Target})
 		s := l.openSession(r.Caller, r.Target)
-		s.own, s.peer, s.width = own, r.Caller, width
+		s.own = own
+		s.peer = r.Caller
+		s.width = width
 		s.phase = answering
 		l.core.Publish()
 		s.sendConAck(r)
@@ -108,7 +113,10 @@ func (s *session) heardInHandshake(r ardop.Reception) {
 		s.end(protocol.NoBandwidthFits)
 	case s.phase == calling && kind == ardop.KindConAck && s.offer.Allows(width):
 		s.guard.answered(r)
-		s.width, s.tries, s.awaiting, s.phase = width, confirmTries, false, confirming
+		s.width = width
+		s.tries = confirmTries
+		s.awaiting = false
+		s.phase = confirming
 		s.heardConAck(r)
 		s.sendConAck(r)
 	case s.phase == confirming && kind == ardop.KindConAck:

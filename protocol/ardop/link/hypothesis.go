@@ -36,9 +36,13 @@ func (s hypothesis) repeatGain() dsp.DB {
 
 // probability is that of a frame being copied: a logistic curve in the SNR, whose softness is in dB. The figures are fits to `bench sensitivity`.
 func (s hypothesis) probability(r requiredSNR, level dsp.DB) float64 {
-	threshold, softness, ceiling := r.ours, 0.3+0.9*s.fading, 0.995
+	threshold := r.ours
+	softness := 0.3 + 0.9*s.fading
+	ceiling := 0.995
 	if s.legacy {
-		threshold, softness, ceiling = r.legacy+dsp.DB(s.fading)*(r.legacyFading-r.legacy), 0.5+2.2*s.fading, 0.97-0.1*s.fading
+		threshold = r.legacy + dsp.DB(s.fading)*(r.legacyFading-r.legacy)
+		softness = 0.5 + 2.2*s.fading
+		ceiling = 0.97 - 0.1*s.fading
 	}
 	return 0.002 + (ceiling-0.002)/(1+math.Exp(float64(threshold-level)/softness))
 }

@@ -26,6 +26,8 @@ func (in *inbox) accept(f ardop.Frame) (fresh []byte, inStep bool) {
 		return nil, false
 	}
 	fresh = f.Data[overlap:]
-	in.last, in.size, in.ahead = f.Type, len(f.Data), append(in.ahead, fresh...)
+	in.last = f.Type
+	in.size = len(f.Data)
+	in.ahead = append(in.ahead, fresh...)
 	return fresh, true
 }

@@ -77,7 +77,8 @@ func (t *leaderTimer) onUnheard() { t.unheard++ }
 // onHeard says that it got through. Fading loses a frame now and then, but a short leader loses every first try.
 func (t *leaderTimer) onHeard() {
 	if t.unheard == 0 {
-		t.stumbles, t.calm = 0, t.calm+1
+		t.stumbles = 0
+		t.calm++
 		if t.calm%calmFrames == 0 {
 			t.usual = max(t.usual-leaderStep, t.floor)
 		}

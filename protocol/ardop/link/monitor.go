@@ -87,7 +87,8 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 	case r.OK && repeat && bytes.Equal(r.Data, m.delivered.Data):
 		m.failed = ardop.Reception{}
 	case r.OK:
-		m.delivered, m.failed = r, ardop.Reception{}
+		m.delivered = r
+		m.failed = ardop.Reception{}
 		if len(r.Data) > 0 {
 			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: r.Data})
 		}

@@ -49,7 +49,8 @@ func usesFM(width protocol.Bandwidth, settings protocol.Settings) bool {
 func (q qualityScale) at(mode *ardop.Mode, level dsp.DB) float64 {
 	climb, needed := protocol.Quality(70), requirements[mode.Even].ours
 	if i := slices.IndexFunc(q[:len(q)-1], func(r rung) bool { return r.even == mode.Even }); i >= 0 {
-		climb, needed = q[i].climb, requirements[q[i+1].even].ours+climbMargin
+		climb = q[i].climb
+		needed = requirements[q[i+1].even].ours + climbMargin
 	}
 	return float64(climb) + 1 + qualityPerDB*float64(level-needed)
 }

@@ -59,7 +59,9 @@ func (w *stopAndWait) heardData(r ardop.Reception) (inStep bool) {
 			return false
 		}
 		if len(fresh) > 0 {
-			w.progress, w.ackDue, w.received = w.link.core.Now, true, w.received+offset(len(fresh))
+			w.progress = w.link.core.Now
+			w.ackDue = true
+			w.received += offset(len(fresh))
 			w.link.core.Emit(protocol.Received{Origin: protocol.FromLink, Data: fresh})
 		}
 		w.reply(r, ardop.ACK(quality))

@@ -37,17 +37,17 @@ type selectiveRepeat struct {
 	sender *arq.Sender
 	meter  goodput
 
-	sequence wire.Sequence // of our last data burst
+	sequence   wire.Sequence // of our last data burst
 	unreported *wire.Burst   // that burst, until the peer has said what became of it
-	polled   bool              // we have asked
-	promised bool              // it said that more would come
-	peerFull bool
+	polled     bool          // we have asked
+	promised   bool          // it said that more would come
+	peerFull   bool
 
-	inbox      arq.Inbox
-	status     wire.Status // of the peer's last data burst
-	reportDue  bool
+	inbox       arq.Inbox
+	status      wire.Status // of the peer's last data burst
+	reportDue   bool
 	peerHasMore bool // it has more to send, or to send again
-	breakAsked bool
+	breakAsked  bool
 }
 
 func (k *selectiveRepeat) state() protocol.State { return k.role }
@@ -101,7 +101,8 @@ func (k *selectiveRepeat) act() (Transmission, bool) {
 
 // rest waits for the peer, or for data.
 func (k *selectiveRepeat) rest() {
-	k.awaiting, k.next = false, (turn{At: linkcore.Never})
+	k.awaiting = false
+	k.next = (turn{At: linkcore.Never})
 	if k.wantsTurn() || k.closing {
 		wait := k.patience()
 		if k.peerHasMore {
@@ -119,12 +120,14 @@ func (k *selectiveRepeat) rest() {
 func (k *selectiveRepeat) mark() wire.Mark { return k.inbox.Received }
 
 func (k *selectiveRepeat) report(kind wire.Kind) wire.Control {
-	k.reportDue, k.status.Full = false, k.link.core.HostIsFull
+	k.reportDue = false
+	k.status.Full = k.link.core.HostIsFull
 	return wire.Control{Kind: kind, Received: k.mark(), Status: k.status}
 }
 
 func (k *selectiveRepeat) poll() Transmission {
-	k.awaiting, k.polled = true, true
+	k.awaiting = true
+	k.polled = true
 	return k.ask(Transmission{Bursts: []wire.Burst{k.control(k.report(wire.KindPoll), k.lead())}})
 }
 
@@ -135,20 +138,28 @@ func (k *selectiveRepeat) sendAfter(c wire.Control) Transmission {
 	if c.DataFollows {
 		return k.sendData(first)
 	}
-	k.onSent, k.promised = k.rest, false
+	k.onSent = k.rest
+	k.promised = false
 	return Transmission{Bursts: first}
 }
 
 func (k *selectiveRepeat) sendData(before []wire.Burst) Transmission {
-	limit, lead := k.sender.Longest(), k.lead()
+	limit := k.sender.Longest()
+	lead := k.lead()
 	if before != nil {
-		limit, lead = min(limit, wire.LongestBurst-before[0].Duration()), 0
+		limit = min(limit, wire.LongestBurst-before[0].Duration())
+		lead = 0
 	}
 	k.enter(protocol.ISS)
 	burst, repeats, more := k.sender.Next(limit, lead)
 	k.sequence = (k.sequence + 1) % wire.Sequences
 	burst.Tag = wire.TagFields{Sequence: k.sequence, More: more, Level: k.hearing}.Pack()
-	k.unreported, k.awaiting, k.polled, k.promised, k.breakAsked, k.peerHasMore = &burst, true, false, more, false, false
+	k.unreported = &burst
+	k.awaiting = true
+	k.polled = false
+	k.promised = more
+	k.breakAsked = false
+	k.peerHasMore = false
 	k.meter.begin(k.link.core.Now)
 	return k.ask(Transmission{Bursts: append(before, burst), repeats: repeats})
 }
@@ -157,14 +168,16 @@ func (k *selectiveRepeat) sendData(before []wire.Burst) Transmission {
 func (k *selectiveRepeat) confirm(received wire.Mark) bool {
 	bytes, ok := k.sender.Confirm(received)
 	if bytes > 0 {
-		k.confirmed, k.progress = k.confirmed+offset(bytes), k.link.core.Now
+		k.confirmed += offset(bytes)
+		k.progress = k.link.core.Now
 		k.link.core.Delivered(bytes)
 	}
 	return ok
 }
 
 func (k *selectiveRepeat) heardStatus(r wire.Report, c wire.Control) {
-	before, isPoll := int(k.confirmed)+k.sender.Arrived(), c.Kind == wire.KindPoll
+	before := int(k.confirmed) + k.sender.Arrived()
+	isPoll := c.Kind == wire.KindPoll
 	if !k.confirm(c.Received) {
 		return
 	}
@@ -204,7 +217,8 @@ func (k *selectiveRepeat) heardStatus(r wire.Report, c wire.Control) {
 	case isPoll:
 		k.heardPoll(r)
 	case k.peerFull && k.wantsTurn():
-		k.peerHasMore, k.next = false, linkcore.Reply(r.End.Add(fullPause))
+		k.peerHasMore = false
+		k.next = linkcore.Reply(r.End.Add(fullPause))
 	default:
 		k.peerHasMore = false
 		if k.role != protocol.IRS {
@@ -229,11 +243,14 @@ func (k *selectiveRepeat) heardPoll(r wire.Report) {
 func (k *selectiveRepeat) heardData(r wire.Report) {
 	const forgiven = 0.5 // dB of the allowance for fading
 	for _, data := range k.inbox.Accept(r) {
-		k.progress, k.received = k.link.core.Now, k.received+offset(len(data))
+		k.progress = k.link.core.Now
+		k.received += offset(len(data))
 		k.link.core.Emit(protocol.Received{Origin: protocol.FromLink, Data: data})
 	}
 	tag := r.Tag.Fields()
-	k.status, k.heardAt, k.fading = k.inbox.Assess(r), tag.Level, max(k.fading-forgiven, 0)
+	k.status = k.inbox.Assess(r)
+	k.heardAt = tag.Level
+	k.fading = max(k.fading-forgiven, 0)
 	k.reportDue, k.peerHasMore, k.next = true, tag.More || !r.IsWhole(), k.replyTurn(r)
 	k.enter(protocol.IRS)
 	if r.Incomplete { // it goes on for a time that is not known, and a poll will follow
@@ -265,15 +282,21 @@ func (k *selectiveRepeat) finalACK() (Transmission, bool) { return Transmission{
 func (k *selectiveRepeat) heard(ardop.Reception) bool { return true }
 
 func (k *selectiveRepeat) suspend() position {
-	k.unreported, k.reportDue, k.promised, k.peerFull, k.peerHasMore = nil, false, false, false, false
-	k.awaiting, k.next = false, turn{At: linkcore.Never}
+	k.unreported = nil
+	k.reportDue = false
+	k.promised = false
+	k.peerFull = false
+	k.peerHasMore = false
+	k.awaiting = false
+	k.next = turn{At: linkcore.Never}
 	return k.position
 }
 
 func (k *selectiveRepeat) resume(at position, asSender bool) {
 	k.position, k.inbox = at, arq.Inbox{Received: k.inbound.Origin.Plus(int(at.received)), Epoch: k.epoch}
 	k.sender.Restart(k.epoch, k.outbound.Origin.Plus(int(at.confirmed)))
-	k.sequence, k.status = 0, wire.Status{Level: k.hearing}
+	k.sequence = 0
+	k.status = wire.Status{Level: k.hearing}
 	k.role = protocol.IRS
 	if asSender {
 		k.role = protocol.ISS

@@ -54,7 +54,8 @@ func (w *stopAndWait) wake() {
 // nextFromQueue repeats an unanswered frame unchanged (rule 2.4). That goes for IDLE too:
 // the answer we missed may have been a BREAK, and data sent now would be purged by its repeat.
 func (w *stopAndWait) nextFromQueue() ardop.Frame {
-	queue, inHand := &w.link.core.Queue, &w.inHand
+	queue := &w.link.core.Queue
+	inHand := &w.inHand
 	switch {
 	case inHand.Data != nil:
 	case queue.Size() == 0 || w.awaiting:
@@ -70,7 +71,9 @@ func (w *stopAndWait) nextFromQueue() ardop.Frame {
 
 // cut takes the next frame from the queue.
 func (w *stopAndWait) cut(mode *ardop.Mode) {
-	w.inHand, w.refusals, w.link.unfinished = w.frame(mode.Type(w.link.odd)), 0, mode
+	w.inHand = w.frame(mode.Type(w.link.odd))
+	w.refusals = 0
+	w.link.unfinished = mode
 	queue := &w.link.core.Queue
 	w.inHand.Data = queue.Take(mode.Capacity())
 	if w.reserved != nil && w.reserved(w.inHand.Data) {
@@ -80,7 +83,8 @@ func (w *stopAndWait) cut(mode *ardop.Mode) {
 }
 
 func (w *stopAndWait) heardAsSender(r ardop.Reception) {
-	kind, mode := r.Type.Kind(), w.inHand.Type.Mode()
+	kind := r.Type.Kind()
+	mode := w.inHand.Type.Mode()
 	switch {
 	case kind == ardop.KindBreak:
 		w.giveTurn(r)
@@ -133,7 +137,9 @@ func (w *stopAndWait) giveTurn(r ardop.Reception) {
 	}
 	w.link.core.Queue.PutBack()
 	w.link.core.Emit(given)
-	w.inHand, w.inbox, w.breakAsked = ardop.Frame{}, inbox{}, false
+	w.inHand = ardop.Frame{}
+	w.inbox = inbox{}
+	w.breakAsked = false
 	w.enter(protocol.IRS)
 	w.reply(r, w.ackOfControl(ardop.HighestQuality))
 }

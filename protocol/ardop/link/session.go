@@ -38,8 +38,11 @@ type session struct {
 
 func (l *Link) openSession(caller, target protocol.CallSign) *session {
 	s := &session{exchange: exchange{link: l, id: ardop.SessionOf(caller, target), progress: l.core.Now, leader: newLeaderTimer(l.core.Settings.Leader)}}
-	s.caller, s.target = caller, target
-	l.core.Task, l.monitor, l.timeWait = s, monitor{}, timeWait{}
+	s.caller = caller
+	s.target = target
+	l.core.Task = s
+	l.monitor = monitor{}
+	l.timeWait = timeWait{}
 	return s
 }
 
@@ -106,7 +109,8 @@ func (s *session) heard(r ardop.Reception) {
 	if r.OK && r.Session == s.id {
 		s.link.burstUntil = 0 // the burst was cut short
 	}
-	kind, receiving := r.Type.Kind(), s.phase == connected && (s.State() == protocol.IRS || s.State() == protocol.IRSToISS)
+	kind := r.Type.Kind()
+	receiving := s.phase == connected && (s.State() == protocol.IRS || s.State() == protocol.IRSToISS)
 	switch {
 	case kind == ardop.KindConReq && r.OK:
 		s.heardCall(r)
@@ -153,7 +157,8 @@ func (s *session) heardInLink(r ardop.Reception) {
 func (s *session) CheckDeadline() {
 	// callerPatience outlasts a caller's next try.
 	const callerPatience = 10 * time.Second
-	l, stalled := s.link, s.link.core.Now.Sub(s.progress)
+	l := s.link
+	stalled := s.link.core.Now.Sub(s.progress)
 	switch {
 	case s.closing || s.phase < answering: // bounded by their tries
 	case l.core.Now < l.burstUntil && stalled < l.core.Settings.Timeout+wire.LongestBurst: // it may bring data

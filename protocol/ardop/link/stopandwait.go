@@ -95,13 +95,17 @@ func (w *stopAndWait) heard(r ardop.Reception) bool {
 }
 
 func (w *stopAndWait) suspend() position {
-	w.inHand, w.inbox, w.ackDue = ardop.Frame{}, inbox{}, false
-	w.awaiting, w.next = false, turn{At: linkcore.Never}
+	w.inHand = ardop.Frame{}
+	w.inbox = inbox{}
+	w.ackDue = false
+	w.awaiting = false
+	w.next = turn{At: linkcore.Never}
 	return w.position
 }
 
 func (w *stopAndWait) resume(at position, asSender bool) {
-	w.position, w.guard = at, (duplicateACKGuard{latency: w.guard.latency})
+	w.position = at
+	w.guard = (duplicateACKGuard{latency: w.guard.latency})
 	if !asSender {
 		w.enter(protocol.IRS)
 		return

@@ -39,7 +39,8 @@ type transfer interface {
 // changeTransfer has another transfer, or the same one afresh, go on from where the peer says that its host has come.
 // An offset that cannot be true ends the link.
 func (s *session) changeTransfer(to transfer, peerReceived offset, asSender bool) {
-	at, queue := s.data.suspend(), &s.link.core.Queue
+	at := s.data.suspend()
+	queue := &s.link.core.Queue
 	arrived := peerReceived - at.confirmed
 	if arrived < 0 || arrived > offset(queue.Size()) {
 		s.breakOff(protocol.OutOfStep)

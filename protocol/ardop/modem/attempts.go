@@ -17,13 +17,16 @@ func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow
 	if a.tilted {
 		fix.TimingError *= 2
 	}
-	thorough, fewest := layout.Code > 0 && r.worthRepairs(a), math.Inf(1)
+	thorough := layout.Code > 0 && r.worthRepairs(a)
+	fewest := math.Inf(1)
 	for body := range phy.Attempts(waveformOf(layout), r.front.Audio, fix, r.SlowCPU) {
 		fresh, errors := s.try(body, thorough)
 		// In noise a repair is only surer of its own mistakes, and would be the worse copy to combine with a repeat.
 		const clearlyFewer = 0.8
 		if errors < clearlyFewer*fewest || best == nil {
-			best, rows, fewest = body, fresh, errors
+			best = body
+			rows = fresh
+			fewest = errors
 		}
 		if !thorough || s.lacking() == nil {
 			break
@@ -70,10 +73,13 @@ func (s *blockSearch) read(b phy.Body, block, hypothesis int) phy.SoftRow {
 
 // try decodes what it can of the blocks that are lacking. It returns their soft values under the likeliest hypothesis, and the wrong bytes expected in those that are left.
 func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left float64) {
-	rows, errors, parity := make([]phy.SoftRow, len(s.blocks)), make([]float64, len(s.blocks)), float64(s.layout.Code)
+	rows = make([]phy.SoftRow, len(s.blocks))
+	errors := make([]float64, len(s.blocks))
+	parity := float64(s.layout.Code)
 	for _, i := range s.lacking() {
 		rows[i] = s.read(b, i, 0)
-		s.blocks[i], errors[i] = s.decoders[i].decode(rows[i].Values), rows[i].Values.ExpectedErrors()
+		s.blocks[i] = s.decoders[i].decode(rows[i].Values)
+		errors[i] = rows[i].Values.ExpectedErrors()
 	}
 	surest := s.lacking()
 	slices.SortFunc(surest, func(i, j int) int { return cmp.Compare(errors[i], errors[j]) })

@@ -69,7 +69,8 @@ const longestSlip = 40 * time.Millisecond
 
 // resync is decode for a row that has slipped.
 func (d *blockDecoder) resync(s phy.Soft) ([]byte, phy.Slip) {
-	share, most := d.nextShare(), (dsp.Samples(longestSlip)+d.layout.SymbolSamples()-1)/d.layout.SymbolSamples()
+	share := d.nextShare()
+	most := (dsp.Samples(longestSlip) + d.layout.SymbolSamples() - 1) / d.layout.SymbolSamples()
 	return s.Resync(d.layout.Code, most, func(block []byte, slip phy.Slip, part float64) bool {
 		return d.accepts(s.Undo(slip), block, share*part)
 	})
@@ -99,7 +100,9 @@ func (d *blockDecoder) withPadding(s phy.Soft) (phy.Soft, bool) {
 		return from, max(from, to)
 	}
 	head := s.Part(0, 8/s.Bits()) // for 8PSK, only the top six bits of the count
-	best, bestMetric, tail := capacity, math.Inf(-1), 0.0
+	best := capacity
+	bestMetric := math.Inf(-1)
+	tail := 0.0
 	counted, _ := zeros(capacity)
 	for count := capacity; count >= 0; count-- {
 		for from, to := zeros(count); counted > from; counted-- {
@@ -108,7 +111,8 @@ func (d *blockDecoder) withPadding(s phy.Soft) (phy.Soft, bool) {
 			}
 		}
 		if metric := tail + head.LLR([]byte{byte(count)}, 0); metric > bestMetric {
-			best, bestMetric = count, metric
+			best = count
+			bestMetric = metric
 		}
 	}
 	from, to := zeros(best)

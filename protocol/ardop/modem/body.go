@@ -51,7 +51,9 @@ func (a *incomingFrame) measure(b phy.Measures) ardop.Measurements {
 		noise = band
 	}
 	// The leader has half the power of the header.
-	leader, header, length := a.leader.Seconds(), float64(headerSamples)/dsp.SampleRate, a.Type.Layout().Duration().Seconds()
+	leader := a.leader.Seconds()
+	header := float64(headerSamples) / dsp.SampleRate
+	length := a.Type.Layout().Duration().Seconds()
 	energy := a.power/2*(leader/2+header) + b.Power(noise)*length
 	snr := func(noise float64) dsp.DB {
 		return dsp.Decibels(energy / (leader + header + length) / (noise * float64(dsp.NoiseBandwidth)))

@@ -37,9 +37,11 @@ func (p *preamble) headerMisfit(o Options) float64 {
 
 // beats sets two interpretations of one signal against each other by their scores, since a fade may have left both unbalanced.
 func (p *preamble) beats(other *preamble) bool {
-	mine, theirs := p.merit(), other.merit()
+	mine := p.merit()
+	theirs := other.merit()
 	if math.Abs(float64(p.offset-other.offset)) < 2*float64(flutterSpread) {
-		mine, theirs = p.score, other.score
+		mine = p.score
+		theirs = other.score
 	}
 	return mine/(1+p.misfit) > theirs/(1+other.misfit)
 }

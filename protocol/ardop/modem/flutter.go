@@ -16,7 +16,8 @@ const flutterSpread dsp.Hz = 6
 func (p *probe) looseTiming(explained float64) (header float64, worthwhile bool) {
 	var energies, purities [slot]float64
 	for i := range energies {
-		at, total := firstStart+i, phy.Tiniest
+		at := firstStart + i
+		total := phy.Tiniest
 		for n := at - (shortestLeader+1)*slot; n < at; n += slot {
 			var z [tones]complex128
 			for v := range z {
@@ -65,9 +66,11 @@ func (p *probe) fitFlutter(a alignment) (alignment, slots, gainFit) {
 func (a *alignment) heardGains(s *slots) (gains [preambleSlots + 1]complex128, weights [preambleSlots + 1]float64) {
 	for i := a.first; i < preambleSlots; i++ {
 		if i < headerSlot {
-			gains[i], weights[i] = s.leaderPart(i), 0.5
+			gains[i] = s.leaderPart(i)
+			weights[i] = 0.5
 		} else {
-			gains[i], weights[i] = s[i][a.values[i-headerSlot]], 1
+			gains[i] = s[i][a.values[i-headerSlot]]
+			weights[i] = 1
 		}
 	}
 	return gains, weights

@@ -26,7 +26,8 @@ var (
 
 // readHeader returns the likeliest header, and the likeliest of those that would mean something else.
 func (p *preamble) readHeader(o Options) (best, rival guess) {
-	best.metric, rival.metric = math.Inf(-1), math.Inf(-1)
+	best.metric = math.Inf(-1)
+	rival.metric = math.Inf(-1)
 	for t := range ardop.Type(256) {
 		if t.Kind() == ardop.KindUnknown && o.hearsWithdrawn() {
 			t = t.Former()

@@ -18,10 +18,13 @@ const (
 // time. The gain comes from the leader alone, whose two steady tones stand out from most things. The noise is taken to have
 // a heavy tail (Student's t), so that the tones which are clear decide. Only a good body can prove such a preamble.
 func (p *probe) examineInterfered(floor float64) preamble {
-	a, strongest, balanced := alignment{first: syncSlot - roughLeader}, 0.0, false
+	a := alignment{first: syncSlot - roughLeader}
+	strongest := 0.0
+	balanced := false
 	for at := firstStart; at < firstStart+slot; at++ {
 		if low, high := p.leaderTones(at); dsp.Power(low-high) > strongest {
-			a.header, strongest = float64(at)-0.5, dsp.Power(low-high)
+			a.header = float64(at) - 0.5
+			strongest = dsp.Power(low - high)
 			balanced = min(dsp.Power(low), dsp.Power(high)) > leastBalance*max(dsp.Power(low), dsp.Power(high))
 		}
 	}

@@ -52,7 +52,8 @@ func isFadedLeader(s *slots, power float64) bool {
 			energies[v] += dsp.Power(z) / shortestLeader
 		}
 	}
-	inner, outer := energies[1]+energies[2], energies[0]+energies[3]
+	inner := energies[1] + energies[2]
+	outer := energies[0] + energies[3]
 	return outer < 0.08*inner+0.01*power && min(energies[1], energies[2]) > 0.1*inner
 }
 
@@ -110,6 +111,7 @@ func (s *slots) weakerLeaderTone(first int) float64 {
 		low, high = low+z[1], high+z[2]
 	}
 	const syncWeight = 2
-	low, high = low-syncWeight*s[syncSlot][1], high-syncWeight*s[syncSlot][2]
+	low -= syncWeight * s[syncSlot][1]
+	high -= syncWeight * s[syncSlot][2]
 	return min(dsp.Power(low), dsp.Power(high)) / dsp.Power(complex(float64(syncSlot-first+syncWeight)/2, 0))
 }

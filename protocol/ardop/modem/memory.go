@@ -43,7 +43,8 @@ func (m *memory) complete(a *incomingFrame, d blockDecoder, copies []phy.SoftRow
 		}
 		return stale || old.frameType == a.Type
 	})
-	kept, whole := make([]rememberedBlock, len(blocks)), true
+	kept := make([]rememberedBlock, len(blocks))
+	whole := true
 	for i, fresh := range copies {
 		kept[i] = rememberedBlock{fresh, blocks[i]}
 		if earlier != nil && blocks[i] == nil {

@@ -24,7 +24,8 @@ var DefaultFraming = Framing{Leader: 240 * time.Millisecond, Trailer: 20 * time.
 
 // Modulate returns a frame's audio.
 func Modulate(frame ardop.Frame, framing Framing) []float32 {
-	layout, header := frame.Type.Layout(), frame.Symbols()
+	layout := frame.Type.Layout()
+	header := frame.Symbols()
 	burst := leader(int(framing.Leader / preambleSymbol))
 	burst.AddTones(waveformOf(ardop.Idle.Layout()), [][]uint8{header[:]}, 1)
 	var rows [][]uint8
@@ -75,7 +76,8 @@ func TwoTone() []float32 { return leader(5 * preambleBaud).Audio(200) }
 func Morse(call protocol.CallSign, keying protocol.Keying) []float32 { return phy.Morse(call, keying) }
 
 func leader(symbols int) *phy.Burst {
-	burst, step := &phy.Burst{}, toneOffset(1).Step()
+	burst := &phy.Burst{}
+	step := toneOffset(1).Step()
 	burst.Add(symbols*slotSamples, func(n int) complex128 {
 		n -= symbols * slotSamples
 		level := math.Sin(step * float64(n)) // half of tone 1, less half of tone 2

@@ -66,9 +66,12 @@ func (p *peer) note(found *preamble, t ardop.Type) {
 	if math.Abs(float64(p.drift)) > greatestDrift || p.heard == 0 {
 		p.drift = 0
 	}
-	p.heard, p.offset, p.spread = found.header, found.offset, found.spread
+	p.heard = found.header
+	p.offset = found.offset
+	p.spread = found.spread
 	if kind := t.Kind(); kind == ardop.KindACK || kind == ardop.KindNAK || kind == ardop.KindConAck {
-		p.delay, p.leader = found.header-p.unkeyed, found.leader
+		p.delay = found.header - p.unkeyed
+		p.leader = found.leader
 	}
 }
 
@@ -96,7 +99,8 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 
 // sessionMargin is the log-likelihood ratio of a header against the same type in the likeliest other session.
 func (p *preamble) sessionMargin(h ardop.Header) float64 {
-	margin, symbols := math.Inf(1), h.Symbols()
+	margin := math.Inf(1)
+	symbols := h.Symbols()
 	for i := firstSessionSymbol; i < firstSessionSymbol+4; i++ {
 		for v, likelihood := range p.likelihood[i] {
 			if v != int(symbols[i]) {

@@ -60,7 +60,8 @@ func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble
 	if p.noise == 0 || doubt > hopeless {
 		return preamble{}
 	}
-	p.purity, p.suspect = s.leaderPurity(), doubt > 0
+	p.purity = s.leaderPurity()
+	p.suspect = doubt > 0
 	p.balance = min(s.weakerLeaderTone(fit.first)/p.power, 1)
 	p.score = gain.explained / p.noise
 	for i := range p.tones {

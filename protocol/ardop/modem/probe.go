@@ -91,7 +91,8 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 			}
 			other := newPreamble(s, a, gain, noise)
 			if other.score > 0 {
-				found, best = other, gain.explained
+				found = other
+				best = gain.explained
 			}
 			return other.score > 0
 		}
@@ -113,7 +114,8 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 }
 
 func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
-	turn, mixer := dsp.Phasor(-offset.Step()*narrowing), complex(1.0/slot, 0)
+	turn := dsp.Phasor(-offset.Step() * narrowing)
+	mixer := complex(1.0/slot, 0)
 	for n, z := range window {
 		z *= mixer
 		mixer *= turn
@@ -123,7 +125,8 @@ func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
 	}
 	clear(p.headerEnergies[:])
 	for n := range ardop.HeaderSymbols * slot {
-		from, to := &p.sums[firstStart+n], &p.sums[firstStart+n+slot]
+		from := &p.sums[firstStart+n]
+		to := &p.sums[firstStart+n+slot]
 		p.headerEnergies[n%slot] += max(dsp.Power(to[0]-from[0]), dsp.Power(to[1]-from[1]), dsp.Power(to[2]-from[2]), dsp.Power(to[3]-from[3]))
 	}
 }
@@ -136,10 +139,12 @@ func (p *probe) roughTiming() (header, blind, best float64) {
 		at := firstStart + i
 		low, high := p.leaderTones(at)
 		if total := energy + dsp.Power(low-high)/(2*(roughLeader+1)); total > best {
-			header, best = float64(at)-0.5, total
+			header = float64(at) - 0.5
+			best = total
 		}
 		if total := energy + (dsp.Power(low)+dsp.Power(high))/(roughLeader+1); total > bestBlind {
-			blind, bestBlind = float64(at)-0.5, total
+			blind = float64(at) - 0.5
+			bestBlind = total
 		}
 	}
 	return header, blind, best
@@ -147,7 +152,10 @@ func (p *probe) roughTiming() (header, blind, best float64) {
 
 // leaderTones is the sum of each of the leader's tones over its end and the sync, for a header that starts at a sample.
 func (p *probe) leaderTones(at int) (low, high complex128) {
-	first, sync, end, phase := &p.sums[at-(roughLeader+1)*slot], &p.sums[at-slot], &p.sums[at], &toneCycle[at%len(toneCycle)]
+	first := &p.sums[at-(roughLeader+1)*slot]
+	sync := &p.sums[at-slot]
+	end := &p.sums[at]
+	phase := &toneCycle[at%len(toneCycle)]
 	return (2*sync[1] - first[1] - end[1]) * cmplx.Conj(phase[1]), (2*sync[2] - first[2] - end[2]) * cmplx.Conj(phase[2])
 }
 
@@ -195,7 +203,8 @@ func (a *alignment) choose(s *slots, sum complex128) {
 		trial.first--
 		sum += dsp.Scale(s.leaderPart(trial.first), 0.5)
 		if energy := dsp.Power(sum) / trial.weight(); energy > best {
-			a.first, best = trial.first, energy
+			a.first = trial.first
+			best = energy
 		}
 	}
 }

@@ -156,7 +156,8 @@ func (r *Receiver) admit(p *preamble) {
 	}
 	r.await(a)
 	if !alone {
-		a.Header, a.doubtful = rival.Header, r.doubts(p, rival, 0, false)
+		a.Header = rival.Header
+		a.doubtful = r.doubts(p, rival, 0, false)
 		r.await(a)
 	}
 }
@@ -185,7 +186,8 @@ func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool 
 func (r *Receiver) putRivalsBehind(a *incomingFrame) {
 	for i, other := range r.incoming {
 		if other.Type.Code() == a.Type.Code() && math.Abs(a.header-other.header) < 2*settleSlots*slotSamples && (!other.sure || other.merit() < a.merit()) {
-			r.incoming[i].due, r.incoming[i].sure = other.due+int64(a.header-other.header)+slotSamples, false
+			r.incoming[i].due = other.due + int64(a.header-other.header) + slotSamples
+			r.incoming[i].sure = false
 		}
 	}
 }
@@ -196,7 +198,8 @@ func (r *Receiver) await(a incomingFrame) {
 	if former := a.Type.Former(); r.hearsWithdrawn() && former != a.Type && former.Kind() == ardop.KindData {
 		// The code has two meanings, so the checks decide. The old one goes first, and if it fails nobody is told.
 		twin := a
-		twin.Type, twin.sure = former, false
+		twin.Type = former
+		twin.sure = false
 		r.await(twin)
 		a.due = max(a.due, r.incoming[len(r.incoming)-1].due)
 	}
@@ -226,7 +229,8 @@ func (r *Receiver) finish(a *incomingFrame) {
 	if !heard.OK && !a.sure {
 		return
 	}
-	heard.Start, heard.End = phy.Instant(a.header).Add(-a.leader), phy.Instant(a.end())
+	heard.Start = phy.Instant(a.header).Add(-a.leader)
+	heard.End = phy.Instant(a.end())
 	if heard.OK {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
 		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool {

@@ -14,7 +14,8 @@ func (s *search) toneBefore(p *preamble, back, value int) (amplitude complex128)
 	start := int64(math.Round(p.header/narrowing)) - int64(back*slot)
 	s.narrow.Read(samples[:], start)
 	step := -(p.offset + toneOffset(value)).Step()
-	mixer, turn := dsp.Scale(dsp.Phasor(step*(float64(start*narrowing)-p.header)), 1.0/slot), dsp.Phasor(step*narrowing)
+	mixer := dsp.Scale(dsp.Phasor(step*(float64(start*narrowing)-p.header)), 1.0/slot)
+	turn := dsp.Phasor(step * narrowing)
 	for _, z := range samples {
 		amplitude += z * mixer
 		mixer *= turn
@@ -26,7 +27,9 @@ func (s *search) toneBefore(p *preamble, back, value int) (amplitude complex128)
 func (s *search) measureLeader(p *preamble) time.Duration {
 	leader := func(back int) complex128 { return s.toneBefore(p, back, 1) - s.toneBefore(p, back, 2) }
 	gain := (leader(2) + leader(3) + leader(4) - leader(1)) / 4
-	symbols, total, best := 1, 0.0, 0.0
+	symbols := 1
+	total := 0.0
+	best := 0.0
 	for back := 2; back <= int(ardop.LongestLeader/preambleSymbol) && total > best-3 && gain != 0; back++ {
 		z := leader(back)
 		total += min(max(real(z/gain), -1), 1) - 0.5
@@ -42,7 +45,8 @@ func (s *search) measureLeader(p *preamble) time.Duration {
 // The time before the leader gives the better figure, unless another signal or our own was there.
 func (s *search) bandNoise(p *preamble, leader time.Duration) float64 {
 	symbols := int(leader / preambleSymbol)
-	within, before := s.noiseWithin(p, symbols), s.noiseBefore(p, symbols)
+	within := s.noiseWithin(p, symbols)
+	before := s.noiseBefore(p, symbols)
 	if before > 0 && (within == 0 || before < 5*within) {
 		return before
 	}

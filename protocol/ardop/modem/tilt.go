@@ -85,6 +85,8 @@ func (t tilt) fit(explained float64) (g gainFit) {
 			g.gains[i][v] = t.at(i, v)
 		}
 	}
-	g.explained, g.variance, g.steady = explained, leastGainVariance, t[1] == 0
+	g.explained = explained
+	g.variance = leastGainVariance
+	g.steady = t[1] == 0
 	return g
 }

@@ -38,7 +38,8 @@ var alphabets = map[ardop.Modulation]*phy.Alphabet{ardop.PSK4: phy.PSK4, ardop.P
 func waveformOf(l ardop.Layout) phy.Waveform {
 	w := phy.Waveform{Length: l.SymbolSamples(), Symbols: l.Symbols(), Alphabet: alphabets[l.Modulation]}
 	if w.Alphabet == nil {
-		w.Tones, w.Carriers = 1<<l.Modulation.Bits(), phy.Spread(l.Carriers(), groupSpacing)
+		w.Tones = 1 << l.Modulation.Bits()
+		w.Carriers = phy.Spread(l.Carriers(), groupSpacing)
 		return w
 	}
 	w.Carriers = phy.Spread(l.Carriers(), carrierSpacing)

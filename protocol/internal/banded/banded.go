@@ -82,7 +82,9 @@ func (m *Matrix) Backward(x []complex128) {
 // InverseDiagonal is that of the matrix before Factor, by Takahashi's recursion, which needs only the band of the inverse.
 func (m *Matrix) InverseDiagonal() []float64 {
 	// Each row of the inverse is kept on both sides of the diagonal, in a ring, so that every sum runs along memory.
-	span, diagonal, column := 2*m.width-1, make([]float64, m.size), make([]complex128, m.width)
+	span := 2*m.width - 1
+	diagonal := make([]float64, m.size)
+	column := make([]complex128, m.width)
 	m.inverse = zeros(m.inverse, m.width*span)
 	centre := func(i int) int { return i%m.width*span + m.width - 1 }
 	for i := m.size - 1; i >= 0; i-- {
@@ -94,7 +96,8 @@ func (m *Matrix) InverseDiagonal() []float64 {
 		for k := range below {
 			at := centre(i+1+k) - k
 			z := cmplxs.Dot(below, m.inverse[at:][:len(below)])
-			m.inverse[at-1], m.inverse[centre(i)+1+k] = z, cmplx.Conj(z)
+			m.inverse[at-1] = z
+			m.inverse[centre(i)+1+k] = cmplx.Conj(z)
 			diagonal[i] += real(z * below[k])
 		}
 		m.inverse[centre(i)] = complex(diagonal[i], 0)

@@ -65,7 +65,8 @@ func (c Commands[T]) DueIDs() (due []outbox.DueID) {
 
 // ScheduleID implements outbox.Holder.
 func (c Commands[T]) ScheduleID(due outbox.DueID) {
-	id, at := c.core.IDs.Start(due.Call, c.core.Now), c.core.Now.Add(due.In)
+	id := c.core.IDs.Start(due.Call, c.core.Now)
+	at := c.core.Now.Add(due.In)
 	id.Deadline, id.Soon = at, at
 }
 

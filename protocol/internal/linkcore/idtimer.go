@@ -35,7 +35,8 @@ func (t *IDTimer) Start(call protocol.CallSign, now protocol.Time) *PendingID {
 	at := slices.IndexFunc(t.pending, func(id PendingID) bool { return id.Call == call })
 	if at < 0 {
 		deadline := now.Add(IDInterval)
-		at, t.pending = len(t.pending), append(t.pending, PendingID{Call: call, Deadline: deadline, Soon: deadline})
+		at = len(t.pending)
+		t.pending = append(t.pending, PendingID{Call: call, Deadline: deadline, Soon: deadline})
 	}
 	return &t.pending[at]
 }
@@ -55,7 +56,8 @@ func (t *IDTimer) Postpone(until protocol.Time) {
 // Relax lets every ID wait for its deadline.
 func (t *IDTimer) Relax() {
 	for i, id := range t.pending {
-		t.pending[i].Soon, t.pending[i].Demanded = id.Deadline, false
+		t.pending[i].Soon = id.Deadline
+		t.pending[i].Demanded = false
 	}
 }
 

@@ -55,7 +55,9 @@ var TwoTone = protocol.FrameSent{Name: "Two-tone test"}
 
 // Begin notes that the transmitter is on. owner is nil for a transmission that belongs to no task.
 func (c *Core[T]) Begin(owner Task, what protocol.FrameSent) {
-	c.transmitting, c.sender, c.cancelled = true, owner, false
+	c.transmitting = true
+	c.sender = owner
+	c.cancelled = false
 	c.Emit(what)
 }
 

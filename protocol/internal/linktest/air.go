@@ -94,7 +94,9 @@ func (w *Air[T]) Step() {
 	for _, s := range w.Stations {
 		s.Layer.Advance(w.Now, w.Busy)
 		if f := s.Sending; f != nil && (w.Now >= f.End || s.Layer.Cancelled()) {
-			f.Lost, s.Sending, s.deafUntil = f.Lost || w.Now < f.End, nil, w.Now
+			f.Lost = f.Lost || w.Now < f.End
+			s.Sending = nil
+			s.deafUntil = w.Now
 			if f.echo != nil {
 				f.echo.Lost = f.Lost
 			}
@@ -129,9 +131,12 @@ func (w *Air[T]) launch(s *Station[T], t T) {
 			f.Lost, other.Lost = true, true
 		}
 	}
-	s.Sending, w.Log, w.flying = f, append(w.Log, f), append(w.flying, f)
+	s.Sending = f
+	w.Log = append(w.Log, f)
+	w.flying = append(w.flying, f)
 	if echo := *f; f.Echo > 0 {
-		echo.Delay, echo.isEcho = f.Delay+f.Echo, true
+		echo.Delay = f.Delay + f.Echo
+		echo.isEcho = true
 		f.echo, w.flying = &echo, append(w.flying, &echo)
 	}
 }
@@ -142,7 +147,8 @@ func (f *Flight[T]) audibleAt(s *Station[T]) bool {
 
 // carry reports whether the frame has landed.
 func (w *Air[T]) carry(f *Flight[T]) bool {
-	announce, landed := !f.announced && w.Now >= f.Start.Add(f.Delay+f.timing.Header), w.Now >= f.End.Add(f.Delay)
+	announce := !f.announced && w.Now >= f.Start.Add(f.Delay+f.timing.Header)
+	landed := w.Now >= f.End.Add(f.Delay)
 	f.announced = f.announced || announce
 	for _, s := range w.Stations {
 		if announce && f.audibleAt(s) {

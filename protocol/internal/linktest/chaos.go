@@ -66,7 +66,8 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 		problem = "the link did not end"
 	}
 	for i, h := range hosts {
-		got, ended := hosts[1-i].Received, EventsOf[protocol.Ended](h.Seen)
+		got := hosts[1-i].Received
+		ended := EventsOf[protocol.Ended](h.Seen)
 		delivered += len(got)
 		switch {
 		case !bytes.HasPrefix(h.written, got):
@@ -85,7 +86,9 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 }
 
 func (c Chaos[T]) roughen(random *rand.Rand) {
-	loss, damage, delay := 0.3*random.Float64(), 0.5*random.Float64(), 0.2*random.Float64()
+	loss := 0.3 * random.Float64()
+	damage := 0.5 * random.Float64()
+	delay := 0.2 * random.Float64()
 	c.Collides = func() bool { return random.IntN(3) == 0 }
 	c.FateOf = func(flight *Flight[T]) Fate {
 		c.Level = dsp.DB(min(max(float64(c.Level)+2*random.NormFloat64(), -8), 30))

@@ -25,7 +25,8 @@ type spell struct{ from, until protocol.Time }
 // Note takes the busy detector's verdict.
 func (c *Log) Note(now protocol.Time, busy bool) {
 	if busy && !c.busy {
-		c.before, c.last = c.last, spell{from: now}
+		c.before = c.last
+		c.last = spell{from: now}
 	}
 	c.busy = busy
 	if busy {

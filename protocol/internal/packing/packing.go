@@ -40,7 +40,8 @@ func Call(call protocol.CallSign) []byte {
 // ReadCall undoes Call, and reports whether the bytes begin with a call sign.
 func ReadCall(packed []byte) (protocol.CallSign, bool) {
 	text := unpack(packed)
-	base, ssid := strings.TrimRight(text[:7], " "), text[7:]
+	base := strings.TrimRight(text[:7], " ")
+	ssid := text[7:]
 	if c := ssid[0]; c >= '0' && c <= '?' {
 		ssid = strconv.Itoa(int(c - '0'))
 	}
@@ -67,7 +68,8 @@ func regroup(in []uint8, from, to int) []uint8 {
 	out := make([]uint8, 0, len(in)*from/to)
 	pool, count := 0, 0
 	for _, value := range in {
-		pool, count = pool<<from|int(value), count+from
+		pool = pool<<from | int(value)
+		count += from
 		for count >= to {
 			count -= to
 			out = append(out, uint8(pool>>count))

@@ -90,7 +90,8 @@ func fadingCost(blocks ...[]float64) dsp.DB {
 	for _, levels := range blocks {
 		mean += stat.Mean(levels, nil) / float64(len(blocks))
 		low := dsp.Decibels(dsp.Quantile(levels, fadedShare))
-		usual, worst = usual+low/dsp.DB(len(blocks)), min(worst, low)
+		usual += low / dsp.DB(len(blocks))
+		worst = min(worst, low)
 	}
 	return dsp.Decibels(mean) - (usual+worst)/2
 }

@@ -62,14 +62,18 @@ func (b *Burst) addTrain(w Waveform, rows [][]uint8, level float64, trim dsp.Hz)
 		}
 		for n := 0; n < w.Length; n += buildStride {
 			carrier := dsp.Phasor(w.Carriers[c].Step()*float64(n) + w.phase(c))
-			form, filter = append(form, dsp.Scale(carrier, w.envelope(n))), append(filter, dsp.Scale(cmplx.Conj(carrier), w.window(n)/gain))
+			form = append(form, dsp.Scale(carrier, w.envelope(n)))
+			filter = append(filter, dsp.Scale(cmplx.Conj(carrier), w.window(n)/gain))
 		}
-		points, point := []complex128{complex(level, 0)}, 0
+		points := []complex128{complex(level, 0)}
+		point := 0
 		for k, value := range values {
 			point = w.Alphabet.next(point, int(value))
 			points = append(points, dsp.Scale(w.Alphabet.points[point], level)*dsp.Phasor(trim.Step()*float64((k+1)*w.Length)))
 		}
-		train.forms, train.filters, train.points = append(train.forms, form), append(train.filters, filter), append(train.points, points)
+		train.forms = append(train.forms, form)
+		train.filters = append(train.filters, filter)
+		train.points = append(train.points, points)
 	}
 	b.signal = append(b.signal, make([]complex128, len(train.points[0])*len(train.forms[0]))...)
 	train.restore(b.signal)

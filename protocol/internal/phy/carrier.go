@@ -32,9 +32,11 @@ func newCarrier(w Waveform, symbols []complex128, noises []float64) *carrier {
 	c := &carrier{Alphabet: w.Alphabet, symbols: symbols, noises: noises, baud: w.baud()}
 	var total, weight float64
 	for k, z := range symbols {
-		total, weight = total+dsp.Power(z)/noises[k], weight+1/noises[k]
+		total += dsp.Power(z) / noises[k]
+		weight += 1 / noises[k]
 	}
-	total, usual := max(total/weight, Tiniest), float64(len(symbols))/weight
+	total = max(total/weight, Tiniest)
+	usual := float64(len(symbols)) / weight
 	c.noise = max(c.roughNoise(), total*cleanest/usual)
 	c.power = max(total-c.noise*usual, total/4) / MeanPower(c.points)
 	return c
@@ -49,7 +51,8 @@ func (c *carrier) roughNoise() (noise float64) {
 		if c.hasRings() {
 			step = min(step, square(min(size, before)-innerRing*max(size, before))*2/(1+square(innerRing)))
 		}
-		noise, before = noise+2*step/(c.noises[k]+c.noises[k+1])/float64(len(c.symbols)-1), size
+		noise += 2 * step / (c.noises[k] + c.noises[k+1]) / float64(len(c.symbols)-1)
+		before = size
 	}
 	return noise
 }
@@ -65,13 +68,15 @@ func (c *carrier) sequenceAt(doppler dsp.Hz) sequence {
 
 // read refines the first decisions and returns the probabilities of each symbol's values. It keeps what the first demodulation finds.
 func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
-	p, noise := c.sequenceAt(doppler), c.noise
+	p := c.sequenceAt(doppler)
+	noise := c.noise
 	model := newFadingModel(p.doppler, c.baud, c.power)
 	sent := make([]softPoint, len(c.symbols))
 	for k, point := range p.points {
 		sent[k] = softPoint{c.points[point], dsp.Power(c.points[point])}
 	}
-	observations, probabilities := make([]observation, len(c.symbols)), NewSoft(len(c.symbols), len(c.points))
+	observations := make([]observation, len(c.symbols))
+	probabilities := NewSoft(len(c.symbols), len(c.points))
 	var gains []Estimate
 	for range refinements {
 		for k, z := range c.symbols {
@@ -83,7 +88,8 @@ func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
 	if first && c.levels == nil {
 		c.noise, c.equalised = noise, equalise(c.symbols, gains)
 		for k, gain := range gains {
-			c.levels, c.gains = append(c.levels, dsp.Power(gain.Mean)/noise), append(c.gains, gain.Mean)
+			c.levels = append(c.levels, dsp.Power(gain.Mean)/noise)
+			c.gains = append(c.gains, gain.Mean)
 			c.expected = append(c.expected, gain.Mean*sent[k].mean)
 		}
 	}
@@ -100,7 +106,8 @@ type softPoint struct {
 func (c *carrier) infer(symbols []complex128, gains []Estimate, noise float64, probabilities Soft, sent []softPoint) float64 {
 	var residual, ofGain float64
 	for k, z := range symbols {
-		row, gain := probabilities.Symbol(k), gains[k]
+		row := probabilities.Symbol(k)
+		gain := gains[k]
 		for ring := 0; ring < len(row); ring += c.phases {
 			variance := noise*c.noises[k] + gain.Variance*dsp.Power(c.points[ring])
 			spread := math.Log(variance)

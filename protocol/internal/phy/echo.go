@@ -117,11 +117,14 @@ func newTwoRays(w Waveform, start, delay int, heard []toneVector) *twoRays {
 		late := dsp.Phasor(-w.tone(0, sent).Step() * float64(delay))
 		for v := range fourTones {
 			// The sum of a beat between two tones over the first part of a symbol. Over all of it, it is 1 or 0.
-			part, whole := complex(float64(delay)/float64(w.Length), 0), complex(1, 0)
+			part := complex(float64(delay)/float64(w.Length), 0)
+			whole := complex(1, 0)
 			if beat := (w.tone(0, sent) - w.tone(0, v)).Step(); v != sent {
-				part, whole = dsp.Scale((dsp.Phasor(beat*float64(delay))-1)/(dsp.Phasor(beat)-1), 1/float64(w.Length)), 0
+				part = dsp.Scale((dsp.Phasor(beat*float64(delay))-1)/(dsp.Phasor(beat)-1), 1/float64(w.Length))
+				whole = 0
 			}
-			r.spill[sent][v], r.within[sent][v] = late*part, late*(whole-part)
+			r.spill[sent][v] = late * part
+			r.within[sent][v] = late * (whole - part)
 		}
 	}
 	return r
@@ -161,12 +164,14 @@ func (r *twoRays) distance(k, value int, echo *toneVector) (distance float64) {
 // fitGains solves the normal equations of each symbol's neighbours. A running sum, taken twice, weighs them by a triangle.
 func (r *twoRays) fitGains(symbolLength int) {
 	type equations [5]complex128 // the rays' two energies and their overlap, and what each has heard
-	own, echoes := make([]equations, len(r.heard)), make([]toneVector, len(r.heard))
+	own := make([]equations, len(r.heard))
+	echoes := make([]toneVector, len(r.heard))
 	for k, v := range r.values {
 		echoes[k] = r.echo(r.values[max(k-1, 0)], v)
 		own[k] = equations{1, echoes[k].dot(&echoes[k]), echoes[k][v], r.heard[k][v], echoes[k].dot(&r.heard[k])}
 	}
-	half, sums := echoSpan/symbolLength/2, own
+	half := echoSpan / symbolLength / 2
+	sums := own
 	for range 2 {
 		running := make([]equations, len(own)+1)
 		for k := range own {
@@ -182,16 +187,20 @@ func (r *twoRays) fitGains(symbolLength int) {
 		}
 	}
 	const ridge = 1.01 // keeps the gains small where a run of one tone cannot tell the rays apart
-	r.gains, r.explained, r.noise = make([][2]complex128, len(own)), 0, Tiniest
+	r.gains = make([][2]complex128, len(own))
+	r.explained = 0
+	r.noise = Tiniest
 	for k, e := range sums {
 		for i := range e {
 			e[i] -= dsp.Scale(own[k][i], float64(min(k+half+1, len(own))-max(k-half, 0)))
 		}
-		first, second := ridge*real(e[0]), ridge*real(e[1])
+		first := ridge * real(e[0])
+		second := ridge * real(e[1])
 		scale := 1 / (first*second - dsp.Power(e[2]))
 		r.gains[k] = [2]complex128{dsp.Scale(dsp.Scale(e[3], second)-e[2]*e[4], scale), dsp.Scale(dsp.Scale(e[4], first)-cmplx.Conj(e[2])*e[3], scale)}
 		residual := r.distance(k, r.values[k], &echoes[k])
-		r.explained, r.noise = r.explained+real(r.heard[k].dot(&r.heard[k]))-residual, r.noise+residual/float64(fourTones*len(own))
+		r.explained = r.explained + real(r.heard[k].dot(&r.heard[k])) - residual
+		r.noise += residual / float64(fourTones*len(own))
 	}
 }
 
@@ -202,10 +211,12 @@ func (r *twoRays) detect() {
 	for i := range echoes {
 		echoes[i] = r.echo(i/fourTones, i%fourTones)
 	}
-	branches, forward := NewSoft(len(r.heard), pairs), NewSoft(len(r.heard), fourTones)
+	branches := NewSoft(len(r.heard), pairs)
+	forward := NewSoft(len(r.heard), fourTones)
 	before := Unknown(1, fourTones).Symbol(0)
 	for k := range r.heard {
-		branch, now := branches.Symbol(k), forward.Symbol(k)
+		branch := branches.Symbol(k)
+		now := forward.Symbol(k)
 		for i := range branch {
 			branch[i] = -r.distance(k, i%fourTones, &echoes[i]) / r.noise
 		}
@@ -217,7 +228,8 @@ func (r *twoRays) detect() {
 		rescale(now)
 		before = now
 	}
-	r.probabilities, r.values = forward, make([]int, len(r.heard))
+	r.probabilities = forward
+	r.values = make([]int, len(r.heard))
 	after := [fourTones]float64{1, 1, 1, 1}
 	for k := len(r.heard) - 1; k >= 0; k-- {
 		var earlier [fourTones]float64
@@ -229,7 +241,8 @@ func (r *twoRays) detect() {
 		}
 		rescale(forward.Symbol(k))
 		rescale(earlier[:])
-		r.values[k], after = ArgMax(forward.Symbol(k)), earlier
+		r.values[k] = ArgMax(forward.Symbol(k))
+		after = earlier
 	}
 }
 
@@ -238,11 +251,14 @@ func (equalisedBody) Hypotheses() int { return 1 }
 func (b equalisedBody) Read(int, int) SoftRow { return SoftRow{Values: b.probabilities} }
 
 func (b equalisedBody) Measure() Measures {
-	m, levels := b.Body.Measure(), make([]float64, len(b.gains))
+	m := b.Body.Measure()
+	levels := make([]float64, len(b.gains))
 	for k, gains := range b.gains {
 		levels[k] = dsp.Power(gains[0]) + dsp.Power(gains[1])
 	}
 	// PSK gets no equaliser, so the noise that is reported lies halfway to what the echo would make of it.
-	m.NoiseDensity, m.Fading, m.Clock = math.Sqrt(m.NoiseDensity*b.noise/2/b.baud), fadingCost(levels), 0
+	m.NoiseDensity = math.Sqrt(m.NoiseDensity * b.noise / 2 / b.baud)
+	m.Fading = fadingCost(levels)
+	m.Clock = 0
 	return m
 }

@@ -30,12 +30,14 @@ type filterBank struct {
 
 // newFilterBank moves the fix's offset to zero.
 func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBank {
-	first, due := int64(fix.Start)-bankMargin, Due(fix.Start, w.Symbols*w.Length)
+	first := int64(fix.Start) - bankMargin
+	due := Due(fix.Start, w.Symbols*w.Length)
 	audio := make([]float32, due-first+bankMargin)
 	history.Read(audio[:due-first], first)
 	b := &filterBank{Waveform: w, baseband: make([]complex128, len(audio)), start: fix.Start - float64(first), timingError: fix.TimingError}
 	// The matched filters are all the low-pass filtering that the mixer needs.
-	mixer, turn := complex(2, 0), dsp.Phasor(-(dsp.Centre + fix.Offset).Step())
+	mixer := complex(2, 0)
+	turn := dsp.Phasor(-(dsp.Centre + fix.Offset).Step())
 	for n, x := range audio {
 		b.baseband[n] = dsp.Scale(mixer, float64(x))
 		mixer *= turn
@@ -54,7 +56,8 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 
 // mistuned returns a bank on the same signal, whose filters are all moved by so much.
 func (b filterBank) mistuned(by dsp.Hz) *filterBank {
-	b.filters, b.symbolTone = nil, nil
+	b.filters = nil
+	b.symbolTone = nil
 	for _, f := range b.offsets {
 		filter := make([]complex128, b.Length)
 		for n := range filter {
@@ -67,7 +70,8 @@ func (b filterBank) mistuned(by dsp.Hz) *filterBank {
 
 // on returns a bank with the same filters on another signal.
 func (b filterBank) on(baseband []complex128) *filterBank {
-	b.baseband, b.symbolTone = baseband, nil
+	b.baseband = baseband
+	b.symbolTone = nil
 	return &b
 }
 

@@ -62,9 +62,13 @@ func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequ
 
 	binWidth := baud / float64(len(spectrum)*order)
 	duration := float64(len(rows[0])) / baud
-	offsetStep, driftStep := binWidth/2, binWidth/2/duration
-	offsets, drifts := int(frequencyRange/offsetStep), int(DriftRange/driftStep)
-	bestMetric, bestDrift, bestOffset := math.Inf(-1), 0, 0
+	offsetStep := binWidth / 2
+	driftStep := binWidth / 2 / duration
+	offsets := int(frequencyRange / offsetStep)
+	drifts := int(DriftRange / driftStep)
+	bestMetric := math.Inf(-1)
+	bestDrift := 0
+	bestOffset := 0
 	try := func(d, o int) {
 		t := frequencyError{drift: float64(d) * driftStep}
 		t.offset = float64(o)*offsetStep + t.drift*preambleCentre
@@ -72,11 +76,15 @@ func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequ
 		for s, power := range spectrogram {
 			seconds := (float64(s) + 0.5) * float64(length) / baud
 			bin := (t.offset+t.drift*seconds)/binWidth + float64(len(power))
-			low, mask := int(bin), len(power)-1
+			low := int(bin)
+			mask := len(power) - 1
 			metric += power[low&mask] + (bin-float64(low))*(power[(low+1)&mask]-power[low&mask])
 		}
 		if metric > bestMetric {
-			best, bestMetric, bestDrift, bestOffset = t, metric, d, o
+			best = t
+			bestMetric = metric
+			bestDrift = d
+			bestOffset = o
 		}
 	}
 	const coarse = 4 // steps, which is still a quarter of the resolution or less

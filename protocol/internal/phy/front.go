@@ -18,7 +18,8 @@ func NewFront(slot, kept int) *Front {
 func (f *Front) Process(audio []float32, step func(slot []float32)) {
 	for len(audio) > 0 {
 		n := min(len(audio), cap(f.partial)-len(f.partial))
-		f.partial, audio = append(f.partial, audio[:n]...), audio[n:]
+		f.partial = append(f.partial, audio[:n]...)
+		audio = audio[n:]
 		if len(f.partial) == cap(f.partial) {
 			step(f.partial)
 			f.partial = f.partial[:0]

@@ -75,7 +75,8 @@ func (b *fskBody) polish(f frequencyError, timingError float64) (timing, frequen
 	const shared = 4
 	spreads := append([]float64{preambleFrequencyError, 2*usualDrift + math.Abs(f.drift)/3, timingError * baud, usualClock + math.Abs(t.clock)/3},
 		slices.Repeat([]float64{math.Pi}, len(b.groups))...)
-	normal, pull := mat.NewSymDense(len(spreads), nil), mat.NewVecDense(len(spreads), nil)
+	normal := mat.NewSymDense(len(spreads), nil)
+	pull := mat.NewVecDense(len(spreads), nil)
 	for c, g := range b.groups {
 		var gain complex128
 		for _, z := range g.chosen(g.rough) {
@@ -85,7 +86,8 @@ func (b *fskBody) polish(f frequencyError, timingError float64) (timing, frequen
 		turns.SetVec(shared+c, 2*math.Pi*spreads[shared+c])
 		for k := range b.Symbols {
 			v := ArgMax(g.rough.Symbol(k))
-			seconds, cycles := float64(k)/baud, float64(b.tone(c, v))/baud
+			seconds := float64(k) / baud
+			cycles := float64(b.tone(c, v)) / baud
 			for i, slope := range [shared]float64{seconds, seconds * seconds / 2, -cycles, cycles * float64(k)} {
 				turns.SetVec(i, 2*math.Pi*slope*spreads[i])
 			}
@@ -133,13 +135,17 @@ func (b *fskBody) copyGains(rows [][]complex128) {
 }
 
 func (b *fskBody) Measure() Measures {
-	all, count := Measures{Clock: b.timing.ppm()}, float64(len(b.groups))
+	all := Measures{Clock: b.timing.ppm()}
+	count := float64(len(b.groups))
 	var quality float64
 	var levels [][]float64
 	for _, g := range b.groups {
 		m := MeasureTones(g.rows, b.baud(), g.noise*dsp.Quantile(slices.Concat(g.noises...), 1-fadedShare))
-		all.Received, all.NoiseWidth, all.NoiseDensity = all.Received+m.Received, all.NoiseWidth+m.NoiseWidth, all.NoiseDensity+m.NoiseDensity/count
-		all.Constellation, levels = append(all.Constellation, m.Constellation...), append(levels, g.fits[0].levels)
+		all.Received += m.Received
+		all.NoiseWidth += m.NoiseWidth
+		all.NoiseDensity += m.NoiseDensity / count
+		all.Constellation = append(all.Constellation, m.Constellation...)
+		levels = append(levels, g.fits[0].levels)
 		quality += float64(m.Quality) / count
 	}
 	all.Quality = protocol.Quality(math.Round(quality))
@@ -149,7 +155,8 @@ func (b *fskBody) Measure() Measures {
 
 // MeasureTones sums up a row of FSK symbols for each tone, given the noise in each tone's filter.
 func MeasureTones(rows [][]complex128, baud, noise float64) Measures {
-	tones, count := float64(len(rows)), float64(len(rows[0]))
+	tones := float64(len(rows))
+	count := float64(len(rows[0]))
 	m := Measures{NoiseDensity: noise / 2 / baud, NoiseWidth: tones * baud}
 	var distortion float64
 	for k := range rows[0] {
@@ -157,7 +164,8 @@ func MeasureTones(rows [][]complex128, baud, noise float64) Measures {
 		strongest, total := 0.0, Tiniest
 		for v, row := range rows {
 			power := dsp.Power(row[k])
-			strongest, total = max(strongest, power), total+power
+			strongest = max(strongest, power)
+			total += power
 			point += cmplx.Rect(power, 2*math.Pi*float64(v)/tones) // each tone pulls the point its own way
 		}
 		m.Received += total / 2 / count

@@ -44,7 +44,8 @@ func (s Soft) ExpectedErrors() float64 { return floats.Sum(s.errorProbabilities(
 // It returns the first code word that accepts takes, or nil.
 func (s Soft) Correct(code fec.ReedSolomon, accepts func(block []byte) bool) []byte {
 	received := s.Hard()
-	errorProbabilities, order := s.errorProbabilities(), make([]int, len(received))
+	errorProbabilities := s.errorProbabilities()
+	order := make([]int, len(received))
 	if floats.Sum(errorProbabilities) > float64(code)+3 {
 		return nil
 	}

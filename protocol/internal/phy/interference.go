@@ -88,7 +88,8 @@ func newCanceller(bank *filterBank, t timing) *canceller {
 func (c *canceller) clean(expected [][]complex128, span int, floor float64) *cleaned {
 	residual := append([]complex128(nil), c.signal...)
 	for i, form := range c.forms {
-		phase, turn := complex(1, 0), dsp.Phasor(c.advance)
+		phase := complex(1, 0)
+		turn := dsp.Phasor(c.advance)
 		for k, z := range expected[i] {
 			symbol := residual[k*c.perSymbol:]
 			for n, unit := range form {
@@ -100,22 +101,27 @@ func (c *canceller) clean(expected [][]complex128, span int, floor float64) *cle
 	s := newSpectrogram(residual, span*c.perSymbol)
 	s.estimateDensity(floor)
 	weighted := s.whitenTwice()
-	rows, noises := make([][]complex128, len(c.forms)), newTable(len(c.forms), c.Symbols)
+	rows := make([][]complex128, len(c.forms))
+	noises := newTable(len(c.forms), c.Symbols)
 	var gain, total float64
 	for i, form := range c.forms {
 		precisions, plain := s.precisionsOf(form, c.Symbols)
 		rows[i] = make([]complex128, c.Symbols)
-		phase, turn := complex(1, 0), dsp.Phasor(c.advance)
+		phase := complex(1, 0)
+		turn := dsp.Phasor(c.advance)
 		var sum float64
 		for k, precision := range precisions {
 			var match complex128
 			for n, unit := range form {
 				match += weighted[k*c.perSymbol+n] * cmplx.Conj(unit)
 			}
-			rows[i][k], noises[i][k] = expected[i][k]+dsp.Scale(match*cmplx.Conj(phase), 1/precision), 1/precision
-			sum, phase = sum+precision/float64(c.Symbols), phase*turn
+			rows[i][k] = expected[i][k] + dsp.Scale(match*cmplx.Conj(phase), 1/precision)
+			noises[i][k] = 1 / precision
+			sum += precision / float64(c.Symbols)
+			phase *= turn
 		}
-		gain, total = max(gain, sum*plain), total+sum/float64(len(c.forms))
+		gain = max(gain, sum*plain)
+		total += sum / float64(len(c.forms))
 	}
 	for _, row := range noises {
 		for k := range row {

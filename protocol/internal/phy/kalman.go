@@ -52,7 +52,8 @@ func newFadingModel(doppler dsp.Hz, baud float64, power float64) fadingModel {
 func (m *fadingModel) advance(b kalmanState, o observation) kalmanState {
 	trust := o.weight / (1 + o.weight*b.gg)
 	surprise := dsp.Scale(o.value-b.gain, trust)
-	gain, slope := b.gain+dsp.Scale(surprise, b.gg), b.slope+dsp.Scale(surprise, b.gs)
+	gain := b.gain + dsp.Scale(surprise, b.gg)
+	slope := b.slope + dsp.Scale(surprise, b.gs)
 	gg, gs, ss := b.gg-trust*b.gg*b.gg, b.gs-trust*b.gg*b.gs, b.ss-trust*b.gs*b.gs
 	p := m.pole
 	return kalmanState{
@@ -67,7 +68,8 @@ func (m *fadingModel) smooth(observations []observation) []Estimate {
 	predicted := make([]kalmanState, len(observations))
 	b := m.prior
 	for k, o := range observations {
-		predicted[k], b = b, m.advance(b, o)
+		predicted[k] = b
+		b = m.advance(b, o)
 	}
 	// The backward pass gathers what later symbols say, as information about gain and slope.
 	estimates := make([]Estimate, len(observations))
@@ -84,8 +86,11 @@ func (m *fadingModel) smooth(observations []observation) []Estimate {
 // retreat carries information one symbol back.
 func (m *fadingModel) retreat(i kalmanState) kalmanState {
 	lost := m.noise / (1 + m.noise*i.ss)
-	gain, slope := i.gain-dsp.Scale(i.slope, lost*i.gs), i.slope-dsp.Scale(i.slope, lost*i.ss)
-	gg, gs, ss := i.gg-lost*i.gs*i.gs, i.gs-lost*i.gs*i.ss, i.ss-lost*i.ss*i.ss
+	gain := i.gain - dsp.Scale(i.slope, lost*i.gs)
+	slope := i.slope - dsp.Scale(i.slope, lost*i.ss)
+	gg := i.gg - lost*i.gs*i.gs
+	gs := i.gs - lost*i.gs*i.ss
+	ss := i.ss - lost*i.ss*i.ss
 	p := m.pole
 	return kalmanState{
 		gain: dsp.Scale(gain, p), slope: gain + dsp.Scale(slope, p),
@@ -95,8 +100,10 @@ func (m *fadingModel) retreat(i kalmanState) kalmanState {
 
 // combine joins a prediction with information: the first row of (1 + PI)⁻¹ weighs them.
 func combine(p, i kalmanState) Estimate {
-	a, b := 1+p.gg*i.gg+p.gs*i.gs, p.gg*i.gs+p.gs*i.ss
-	c, d := p.gs*i.gg+p.ss*i.gs, 1+p.gs*i.gs+p.ss*i.ss
+	a := 1 + p.gg*i.gg + p.gs*i.gs
+	b := p.gg*i.gs + p.gs*i.ss
+	c := p.gs*i.gg + p.ss*i.gs
+	d := 1 + p.gs*i.gs + p.ss*i.ss
 	gain := p.gain + dsp.Scale(i.gain, p.gg) + dsp.Scale(i.slope, p.gs)
 	slope := p.slope + dsp.Scale(i.gain, p.gs) + dsp.Scale(i.slope, p.ss)
 	det := a*d - b*c

@@ -72,14 +72,18 @@ func (c *carrier) detect(doppler dsp.Hz) sequence {
 	var states [mostSurvivors]kalmanState
 	states[0] = model.advance(model.prior, observation{c.symbols[0], 1 / (c.noise * c.noises[0])})
 	for k := 1; k < len(c.symbols); k++ {
-		z, noise, last, next := c.symbols[k], c.noise*c.noises[k], &stages[k-1], &stages[k]
+		z := c.symbols[k]
+		noise := c.noise * c.noises[k]
+		last := &stages[k-1]
+		next := &stages[k]
 		for parent, from := range last.extensions[:last.size] {
 			b := &states[parent]
 			for ring := 0; ring < len(c.points); ring += c.phases {
 				radius := dsp.Power(c.points[ring])
 				variance := noise + b.gg*radius
 				// The squared distance to each point is a constant, less twice its projection.
-				base, pull := from.cost+math.Log(variance)+(dsp.Power(z)+dsp.Power(b.gain)*radius)/variance, dsp.Scale(z*cmplx.Conj(b.gain), 2/variance)
+				base := from.cost + math.Log(variance) + (dsp.Power(z)+dsp.Power(b.gain)*radius)/variance
+				pull := dsp.Scale(z*cmplx.Conj(b.gain), 2/variance)
 				for i, point := range c.points[ring:][:c.phases] {
 					if cost := base - real(pull)*real(point) - imag(pull)*imag(point); next.size == 0 || cost < next.bar() {
 						next.offer(extension{uint8(parent), uint8(ring + i), (from.recent<<4 | uint16(ring+i)) & mergeMask, cost})
@@ -96,7 +100,8 @@ func (c *carrier) detect(doppler dsp.Hz) sequence {
 	}
 	p := sequence{doppler, make([]uint8, len(stages)), -stages[len(stages)-1].extensions[0].cost}
 	for k, at := len(stages)-1, uint8(0); k >= 0; k-- {
-		p.points[k], at = stages[k].extensions[at].point, stages[k].extensions[at].parent
+		p.points[k] = stages[k].extensions[at].point
+		at = stages[k].extensions[at].parent
 	}
 	return p
 }

@@ -96,11 +96,14 @@ func (b *modulusBody) match(row, k int) (sum complex128) {
 }
 
 func (b *modulusBody) nearest(c, k int) (best int) {
-	matched, z, most := -1, complex(0, 0), math.Inf(-1)
+	matched := -1
+	z := complex(0, 0)
+	most := math.Inf(-1)
 	for point := range b.values {
 		row, amplitude := b.pulse(c, k, point)
 		if row != matched {
-			matched, z = row, b.match(row, k)
+			matched = row
+			z = b.match(row, k)
 		}
 		if nearness := dsp.Power(z) - dsp.Power(z-amplitude); nearness > most {
 			best, most = point, nearness
@@ -151,12 +154,15 @@ func (b *modulusBody) decide(powers []float64, ripple float64) {
 func (b *modulusBody) refitGains() {
 	each := len(b.forms) / len(b.Carriers)
 	for c := range b.Carriers {
-		pulls, weights := make([]complex128, b.Symbols), make([]complex128, b.Symbols)
+		pulls := make([]complex128, b.Symbols)
+		weights := make([]complex128, b.Symbols)
 		for k := range pulls {
 			row, amplitude := b.pulse(c, k, b.points[c][k])
-			pulls[k], weights[k] = b.match(row, k)*cmplx.Conj(amplitude), complex(dsp.Power(amplitude)+Tiniest, 0)
+			pulls[k] = b.match(row, k) * cmplx.Conj(amplitude)
+			weights[k] = complex(dsp.Power(amplitude)+Tiniest, 0)
 		}
-		pulls, weights = movingMean(pulls, modulusSpan), movingMean(weights, modulusSpan)
+		pulls = movingMean(pulls, modulusSpan)
+		weights = movingMean(weights, modulusSpan)
 		for k := range pulls {
 			b.add(c, k, 1)
 			for _, row := range b.gains[c*each:][:each] {
@@ -168,12 +174,14 @@ func (b *modulusBody) refitGains() {
 }
 
 func movingMean(values []complex128, side int) []complex128 {
-	running, means := make([]complex128, len(values)+1), make([]complex128, len(values))
+	running := make([]complex128, len(values)+1)
+	means := make([]complex128, len(values))
 	for k, z := range values {
 		running[k+1] = running[k] + z
 	}
 	for k := range means {
-		from, to := max(k-side, 0), min(k+side+1, len(values))
+		from := max(k-side, 0)
+		to := min(k+side+1, len(values))
 		means[k] = dsp.Scale(running[to]-running[from], 1/float64(to-from))
 	}
 	return means

@@ -42,7 +42,8 @@ func Morse(call protocol.CallSign, keying protocol.Keying) []float32 {
 		mark := (1 - math.Cos(math.Pi*key)) / 2
 		tone, level := markTone, mark
 		if keying == protocol.ShiftKeyed {
-			tone, level = spaceTone+dsp.Hz(mark)*(markTone-spaceTone), ramp(n, len(audio))
+			tone = spaceTone + dsp.Hz(mark)*(markTone-spaceTone)
+			level = ramp(n, len(audio))
 		}
 		phase += tone.Step()
 		audio[n] = float32(peakLevel * level * math.Sin(phase))

@@ -70,7 +70,8 @@ func decimate(signal []complex128, first, stride float64, count int) []complex12
 	out := make([]complex128, count)
 	for i := range out {
 		at := int(math.Round((first + float64(i)*stride) * phases))
-		from, row := at/phases-halfLength, taps[at&(phases-1)]
+		from := at/phases - halfLength
+		row := taps[at&(phases-1)]
 		for n := max(-from, 0); n < min(len(row), len(signal)-from); n++ {
 			out[i] += dsp.Scale(signal[from+n], row[n])
 		}

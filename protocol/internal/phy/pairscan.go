@@ -46,15 +46,19 @@ func (s *PairScan) Scan(signal []complex128, limit dsp.Hz, threshold float64) (p
 		return pairs, 0
 	}
 	binWidth := s.Rate / scanBins
-	bins, half := int(limit/binWidth)+3, int(s.Apart/2/binWidth)
+	bins := int(limit/binWidth) + 3
+	half := int(s.Apart / 2 / binWidth)
 	strengths := s.scratch[:2*bins+1]
 	for i := range strengths {
-		low, high := dsp.Power(at(i-bins-half)), dsp.Power(at(i-bins+half))
+		low := dsp.Power(at(i - bins - half))
+		high := dsp.Power(at(i - bins + half))
 		// The tones' relative phase is unknown until the timing is. One tone alone must not do.
 		strengths[i] = min((low+high)/2+math.Sqrt(low*high), 6*min(low, high)) / floor
 	}
 	for i := 1; i < 2*bins; i++ {
-		before, here, after := strengths[i-1], strengths[i], strengths[i+1]
+		before := strengths[i-1]
+		here := strengths[i]
+		after := strengths[i+1]
 		if here < threshold || here <= before || here < after {
 			continue
 		}
@@ -78,7 +82,10 @@ func Vertex(before, here, after float64) float64 {
 
 // Climb returns the nearest peak of f to zero, within about limit.
 func Climb(f func(float64) float64, limit float64) float64 {
-	at, before, here, after := 0.0, f(-1), f(0), f(1)
+	at := 0.0
+	before := f(-1)
+	here := f(0)
+	after := f(1)
 	for math.Abs(at) < limit-1 && max(before, after) > here {
 		if after > before {
 			at, before, here, after = at+1, here, after, f(at+2)

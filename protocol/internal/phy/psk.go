@@ -51,7 +51,8 @@ const mostVoters = 4
 
 // chooseFading ranks the usual rates by their likelihood, and then the faster ones for as long as each beats the last.
 func (b *pskBody) chooseFading(usual, faster []dsp.Hz) {
-	support, every := map[dsp.Hz]float64{}, max(len(b.carriers)/mostVoters, 1)
+	support := map[dsp.Hz]float64{}
+	every := max(len(b.carriers)/mostVoters, 1)
 	b.rates = nil
 	for i, rate := range slices.Concat(usual, faster) {
 		if i >= len(usual) && b.rates[0] != slices.Max(b.rates) {
@@ -104,9 +105,12 @@ func (b *pskBody) copyUntuned(rows [][]complex128, of func(*carrier) []complex12
 
 func (b *pskBody) Measure() Measures {
 	// A half-sine pulse has half the power of a steady tone, and its filter is twice the symbol rate wide.
-	m, duty, filterWidth := Measures{Clock: b.timing.ppm()}, 0.5, 2*b.baud()
+	m := Measures{Clock: b.timing.ppm()}
+	duty := 0.5
+	filterWidth := 2 * b.baud()
 	if b.Prefix > 0 {
-		duty, filterWidth = 1, dsp.SampleRate/float64(b.Length-b.Prefix)
+		duty = 1
+		filterWidth = dsp.SampleRate / float64(b.Length-b.Prefix)
 	}
 	var phaseError, radiusError float64
 	var levels [][]float64
@@ -135,6 +139,8 @@ func (differentialBody) Hypotheses() int { return 1 }
 
 func (b differentialBody) Read(index, _ int) SoftRow {
 	c := *b.carriers[index]
-	c.noise, c.levels, c.equalised = max(c.noise, c.roughNoise()), nil, nil
+	c.noise = max(c.noise, c.roughNoise())
+	c.levels = nil
+	c.equalised = nil
 	return SoftRow{Values: c.compareNeighbours()}
 }

@@ -43,7 +43,8 @@ func (s Soft) Resync(code fec.ReedSolomon, most int, accepts func(block []byte, 
 			var erasures []int
 			for k, value := range values {
 				if value == unknown {
-					values[k], erasures = 0, append(erasures, k*s.Bits()/8, (k*s.Bits()+s.Bits()-1)/8)
+					values[k] = 0
+					erasures = append(erasures, k*s.Bits()/8, (k*s.Bits()+s.Bits()-1)/8)
 				}
 			}
 			if block := packing.Join(values, s.Bits()); code.Correct(block, slices.Compact(erasures)) {
@@ -65,7 +66,9 @@ func (s Soft) locate(block []byte, lost int) Slip {
 		}
 		return s.Part(heard, 1).SymbolLLR(values[sent:][:1], 0)
 	}
-	best, most, total := Slip{Lost: lost}, math.Inf(-1), 0.0
+	best := Slip{Lost: lost}
+	most := math.Inf(-1)
+	total := 0.0
 	for at := range len(values) {
 		if at%slipScar == 0 && total > most {
 			best.At, most = at, total

@@ -25,19 +25,23 @@ func (b *filterBank) retimed() *filterBank {
 	if size == 0 {
 		return nil
 	}
-	likelihoods, turn := newTable(len(tone), timingPhases), dsp.Phasor(2*math.Pi/timingPhases)
+	likelihoods := newTable(len(tone), timingPhases)
+	turn := dsp.Phasor(2 * math.Pi / timingPhases)
 	for k, z := range tone {
 		z = dsp.Scale(z, 1/max(size, cmplx.Abs(z)/2))
 		for s := range timingPhases {
-			likelihoods[k][s], z = real(z), z*turn
+			likelihoods[k][s] = real(z)
+			z *= turn
 		}
 	}
 	track, _ := likeliestTrack(likelihoods, timingJumpCost, timingJumpCost)
-	joined, span := slices.Clone(b.baseband), b.timingGroup()*b.Length
+	joined := slices.Clone(b.baseband)
+	span := b.timingGroup() * b.Length
 	var shift, greatest float64 // in symbols
 	for k := 1; k < len(track); k++ {
 		jump := math.Remainder(float64(track[k]-track[k-1])/timingPhases, 1)
-		shift, greatest = shift+jump, max(greatest, math.Abs(jump))
+		shift += jump
+		greatest = max(greatest, math.Abs(jump))
 		if jump != 0 {
 			at := int(b.start) + k*span
 			from := min(max(at+int(math.Round(shift*float64(b.Length))), 0), len(joined))

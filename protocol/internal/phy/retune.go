@@ -23,9 +23,11 @@ func (b *filterBank) retuned() *filterBank {
 		return nil
 	}
 	t := b.findTiming()
-	step, likelihoodsOf := dsp.Hz(b.baud()/16), b.toneLikelihoods
+	step := dsp.Hz(b.baud() / 16)
+	likelihoodsOf := b.toneLikelihoods
 	if b.Alphabet != nil {
-		step, likelihoodsOf = dsp.Hz(b.baud()/25/float64(b.Alphabet.phases)), b.pulseLikelihoods
+		step = dsp.Hz(b.baud() / 25 / float64(b.Alphabet.phases))
+		likelihoodsOf = b.pulseLikelihoods
 	}
 	side := int(wanderRange / step)
 	offsets := Spread(2*side+1, step)
@@ -43,12 +45,14 @@ func (b *filterBank) retuned() *filterBank {
 			return nil
 		}
 	}
-	steadied, mixer := slices.Clone(b.baseband), complex(1, 0)
+	steadied := slices.Clone(b.baseband)
+	mixer := complex(1, 0)
 	for n := 0; n < len(steadied); {
 		// A PSK symbol's likelihood is that of the frequency since the middle of the symbol before.
 		turn := dsp.Phasor(-offsets[track[min(max((n-int(b.start)+b.Length/2)/b.Length, 0), len(track)-1)]].Step())
 		for end := min(n+b.Length/2, len(steadied)); n < end; n++ {
-			steadied[n], mixer = steadied[n]*mixer, mixer*turn
+			steadied[n] *= mixer
+			mixer *= turn
 		}
 	}
 	return b.on(steadied)
@@ -86,22 +90,31 @@ func (b *filterBank) toneLikelihoods(t timing, offsets []dsp.Hz) [][]float64 {
 // offset that turns by a whole step more. A discriminator, from filters to each side of the carrier, tells those apart.
 func (b *filterBank) pulseLikelihoods(t timing, offsets []dsp.Hz) [][]float64 {
 	const turnWeight, discriminatorWeight = 1.5, 10
-	rows, below, above := b.symbols(t), b.mistuned(-wanderRange).symbols(t), b.mistuned(wanderRange).symbols(t)
-	order, share := float64(b.Alphabet.phases), 1/math.Sqrt(float64(len(rows)))
-	turns, slopes, bends := make([]complex128, b.Symbols), make([]float64, b.Symbols), make([]float64, b.Symbols)
+	rows := b.symbols(t)
+	below := b.mistuned(-wanderRange).symbols(t)
+	above := b.mistuned(wanderRange).symbols(t)
+	order := float64(b.Alphabet.phases)
+	share := 1 / math.Sqrt(float64(len(rows)))
+	turns := make([]complex128, b.Symbols)
+	slopes := make([]float64, b.Symbols)
+	bends := make([]float64, b.Symbols)
 	for c, row := range rows {
 		mean := max(MeanPower(row), Tiniest)
 		for k := 1; k < len(row); k++ {
 			turn := row[k] * cmplx.Conj(row[k-1])
 			turns[k] += cmplx.Rect(share*turnWeight*min(cmplx.Abs(turn)/mean, 1), order*cmplx.Phase(turn))
-			low, here, high := dsp.Power(below[c][k]), dsp.Power(row[k]), dsp.Power(above[c][k])
+			low := dsp.Power(below[c][k])
+			here := dsp.Power(row[k])
+			high := dsp.Power(above[c][k])
 			weight := share * discriminatorWeight / max(mean, here) / 2
-			slopes[k], bends[k] = slopes[k]+weight*(high-low), bends[k]+weight*(high+low-2*here)
+			slopes[k] += weight * (high - low)
+			bends[k] += weight * (high + low - 2*here)
 		}
 	}
 	likelihoods := newTable(b.Symbols, len(offsets))
 	for s, f := range offsets {
-		undo, x := dsp.Phasor(-order*f.Step()*float64(b.Length)), float64(f/wanderRange)
+		undo := dsp.Phasor(-order * f.Step() * float64(b.Length))
+		x := float64(f / wanderRange)
 		for k, row := range likelihoods {
 			row[s] = real(turns[k]*undo) + x*(slopes[k]+x*bends[k])
 		}

@@ -63,7 +63,8 @@ func limitWidth(spectrum []complex128, width dsp.Hz) {
 // upconvert moves baseband to the centre frequency at the full rate.
 func upconvert(baseband []complex128, length int) []float32 {
 	spectrum := fourier.CoefficientsRadix2(baseband)
-	wide, half := make([]complex128, len(spectrum)*buildStride), len(spectrum)/2
+	wide := make([]complex128, len(spectrum)*buildStride)
+	half := len(spectrum) / 2
 	centre := len(wide) * int(dsp.Centre) / dsp.SampleRate
 	copy(wide[centre:], spectrum[:half])
 	copy(wide[centre-half:], spectrum[half:])
@@ -72,7 +73,8 @@ func upconvert(baseband []complex128, length int) []float32 {
 	for _, z := range analytic {
 		peak = max(peak, dsp.Power(z))
 	}
-	audio, scale := make([]float32, length), peakLevel/math.Sqrt(peak)
+	audio := make([]float32, length)
+	scale := peakLevel / math.Sqrt(peak)
 	for n, z := range analytic {
 		audio[n] = float32(imag(z) * scale * ramp(n, length))
 	}

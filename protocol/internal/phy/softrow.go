@@ -14,7 +14,8 @@ type SoftRow struct {
 func (a *Alphabet) differences(points Soft) SoftRow {
 	values := NewSoft(points.Symbols()-1, len(a.points))
 	for k := range values.Symbols() {
-		row, after := values.Symbol(k), points.Symbol(k+1)
+		row := values.Symbol(k)
+		after := points.Symbol(k + 1)
 		for before, probability := range points.Symbol(k) {
 			if probability < leastProbability {
 				continue
@@ -43,14 +44,16 @@ const logSlipPrior = -6
 // a whole step, which may change in a fade, so a Viterbi search finds the turn at each symbol.
 func (a *Alphabet) turnToMatch(points, other Soft) Soft {
 	turn := func(point, by int) int { return a.next(by, point) }
-	metric, came := make([]float64, a.phases), make([]uint8, points.Symbols()*a.phases)
+	metric := make([]float64, a.phases)
+	came := make([]uint8, points.Symbols()*a.phases)
 	for k := range points.Symbols() {
 		best := ArgMax(metric)
 		slipped := metric[best] + logSlipPrior
 		for by := range metric {
 			came[k*a.phases+by] = uint8(by)
 			if metric[by] < slipped {
-				metric[by], came[k*a.phases+by] = slipped, uint8(best)
+				metric[by] = slipped
+				came[k*a.phases+by] = uint8(best)
 			}
 			same := 0.01
 			for point, probability := range points.Symbol(k) {

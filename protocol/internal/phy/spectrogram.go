@@ -47,7 +47,8 @@ const quietShare, quietLevel, burstLevel = 0.3, 0.7, 2.0
 
 // estimateDensity takes each frequency's usual level, and adds whatever stands clear of that for a while.
 func (s *spectrogram) estimateDensity(floor float64) {
-	size, last := len(s.window), len(s.frames)-1
+	size := len(s.window)
+	last := len(s.frames) - 1
 	across := newTable(len(s.frames), size)
 	for t, frame := range s.frames {
 		for f := range frame {
@@ -55,7 +56,8 @@ func (s *spectrogram) estimateDensity(floor float64) {
 		}
 	}
 	s.density = newTable(len(s.frames), size)
-	levels, sorted := make([]float64, len(s.frames)), make([]float64, len(s.frames))
+	levels := make([]float64, len(s.frames))
+	sorted := make([]float64, len(s.frames))
 	for f := range size {
 		for t := range levels {
 			levels[t] = (across[max(t-1, 0)][f] + 2*across[t][f] + across[min(t+1, last)][f]) / 4
@@ -70,7 +72,8 @@ func (s *spectrogram) estimateDensity(floor float64) {
 
 // whitenTwice divides each cell by its density, and returns the signal by overlap-add. It uses up the frames.
 func (s *spectrogram) whitenTwice() []complex128 {
-	signal, size := make([]complex128, s.length), len(s.window)
+	signal := make([]complex128, s.length)
+	size := len(s.window)
 	for t, frame := range s.frames {
 		for f, z := range frame {
 			frame[f] = dsp.Scale(cmplx.Conj(z), 2/(overlap*float64(size)*s.density[t][f]))
@@ -88,7 +91,8 @@ func (s *spectrogram) whitenTwice() []complex128 {
 // That is one over the variance of its estimate. plain is the mean variance with a matched filter alone.
 func (s *spectrogram) precisionsOf(pulse []complex128, count int) (precisions []float64, plain float64) {
 	size := len(s.window)
-	spectrum, energies := make([]complex128, size), make([]float64, size)
+	spectrum := make([]complex128, size)
+	energies := make([]float64, size)
 	copy(spectrum, pulse)
 	var energy float64
 	for f, z := range fourier.CoefficientsRadix2(spectrum) {
@@ -99,7 +103,8 @@ func (s *spectrogram) precisionsOf(pulse []complex128, count int) (precisions []
 	for t, densities := range s.density {
 		var precision float64
 		for f, density := range densities {
-			precision, plain = precision+energies[f]/density, plain+energies[f]*density
+			precision += energies[f] / density
+			plain += energies[f] * density
 		}
 		start := s.startOf(t)
 		for n := max(-start, 0) + len(pulse)/2; n < min(size, count*len(pulse)-start); n += len(pulse) {

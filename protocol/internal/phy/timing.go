@@ -35,7 +35,9 @@ func (b *filterBank) timingTone() []complex128 {
 	if b.symbolTone != nil {
 		return b.symbolTone
 	}
-	group, length, origin := b.timingGroup(), float64(b.Length), math.Round(b.start)
+	group := b.timingGroup()
+	length := float64(b.Length)
+	origin := math.Round(b.start)
 	tone := make([]complex128, b.Symbols/group)
 	observations := 4 // at each symbol
 	if b.Prefix > 0 {
@@ -53,13 +55,18 @@ func (b *filterBank) timingTone() []complex128 {
 
 // findTiming fits a straight line through the whole body.
 func (b *filterBank) findTiming() timing {
-	baud, length, origin := b.baud(), float64(b.Length), math.Round(b.start)
-	tone, group := b.timingTone(), b.timingGroup()
+	baud := b.baud()
+	length := float64(b.Length)
+	origin := math.Round(b.start)
+	tone := b.timingTone()
+	group := b.timingGroup()
 	step := 1 / (64 * float64(b.Symbols))
 	steps := int(clockRange / step)
-	lines, strongest := make([]complex128, 2*steps+1), 0.0
+	lines := make([]complex128, 2*steps+1)
+	strongest := 0.0
 	for i := range lines {
-		turn, phase := dsp.Phasor(-2*math.Pi*float64((i-steps)*group)*step), complex(1, 0)
+		turn := dsp.Phasor(-2 * math.Pi * float64((i-steps)*group) * step)
+		phase := complex(1, 0)
 		for _, z := range tone {
 			lines[i] += z * phase
 			phase *= turn
@@ -69,7 +76,8 @@ func (b *filterBank) findTiming() timing {
 	if strongest == 0 {
 		return timing{}
 	}
-	amplitude, power := strongest/float64(len(tone)), MeanPower(tone)
+	amplitude := strongest / float64(len(tone))
+	power := MeanPower(tone)
 	toMetric := 2 * amplitude / max(power-amplitude*amplitude, power/100)
 
 	var best timing
@@ -79,7 +87,8 @@ func (b *filterBank) findTiming() timing {
 		promised := (b.start-origin)/length - t.clock*preambleCentre*baud
 		slip := math.Remainder(-cmplx.Phase(line)/(2*math.Pi)-promised, 1)
 		// Weigh the body's likelihood against the preamble's.
-		llr, prior := toMetric*cmplx.Abs(line), 1/square(b.timingError*baud)
+		llr := toMetric * cmplx.Abs(line)
+		prior := 1 / square(b.timingError*baud)
 		curvature := llr * square(2*math.Pi)
 		taken := slip * curvature / (curvature + prior)
 		t.delay = promised + taken - (b.start-origin)/length

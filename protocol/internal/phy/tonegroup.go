@@ -39,7 +39,8 @@ func newToneGroup(rows [][]complex128, noises [][]float64) *toneGroup {
 				top = v
 			}
 		}
-		strongest, weight = strongest+dsp.Power(rows[top][k])/noises[top][k], weight+1/noises[top][k]
+		strongest += dsp.Power(rows[top][k]) / noises[top][k]
+		weight += 1 / noises[top][k]
 	}
 	count := float64(len(rows[0]))
 	total = max(total, Tiniest)

@@ -51,7 +51,8 @@ func DemodulateTrellis(w Waveform, audio *dsp.History[float32], fix Fix) ([]Trel
 
 // compareNeighbours is differential detection.
 func (c *carrier) compareNeighbours() Soft {
-	steps, toMetric := NewSoft(len(c.symbols)-1, c.phases), 2*c.power/(c.noise*(2*c.power+c.noise))
+	steps := NewSoft(len(c.symbols)-1, c.phases)
+	toMetric := 2 * c.power / (c.noise * (2*c.power + c.noise))
 	for k, z := range c.symbols[1:] {
 		turn := z * cmplx.Conj(c.symbols[k])
 		for step, point := range c.points {
@@ -77,7 +78,8 @@ func (t Trellis) Decode(copies []TrellisRow, doppler dsp.Hz) []uint8 {
 	for i, row := range copies {
 		c := row.carrier
 		model := newFadingModel(doppler, c.baud, c.power)
-		path.carriers, path.models = append(path.carriers, c), append(path.models, model)
+		path.carriers = append(path.carriers, c)
+		path.models = append(path.models, model)
 		start.states[i] = model.prior
 	}
 	path.hear(&start, &start, 0)

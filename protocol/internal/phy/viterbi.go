@@ -5,20 +5,24 @@ package phy
 func likeliestTrack(likelihoods [][]float64, creep, jump float64) (track []int, total float64) {
 	states := len(likelihoods[0])
 	came := make([]uint8, len(likelihoods)*states)
-	totals, next := make([]float64, states), make([]float64, states)
+	totals := make([]float64, states)
+	next := make([]float64, states)
 	for k, row := range likelihoods {
 		best := ArgMax(totals)
 		for s, likelihood := range row {
 			from, total := s, totals[s]
 			if totals[best]-jump > total {
-				from, total = best, totals[best]-jump
+				from = best
+				total = totals[best] - jump
 			}
 			for _, neighbour := range [...]int{max(s-1, 0), min(s+1, states-1)} {
 				if totals[neighbour]-creep > total {
-					from, total = neighbour, totals[neighbour]-creep
+					from = neighbour
+					total = totals[neighbour] - creep
 				}
 			}
-			next[s], came[k*states+s] = total+likelihood, uint8(from)
+			next[s] = total + likelihood
+			came[k*states+s] = uint8(from)
 		}
 		totals, next = next, totals
 	}
@@ -30,7 +34,8 @@ func likeliestTrack(likelihoods [][]float64, creep, jump float64) (track []int, 
 }
 
 func newTable(rows, columns int) [][]float64 {
-	table, cells := make([][]float64, rows), make([]float64, rows*columns)
+	table := make([][]float64, rows)
+	cells := make([]float64, rows*columns)
 	for i := range table {
 		table[i] = cells[i*columns:][:columns]
 	}

@@ -77,7 +77,8 @@ func goldenStride(size int) int {
 
 // spreadInterleaver is an S-random interleaver: bits that are near each other at one encoder are far apart at the other.
 func spreadInterleaver(size int) []int32 {
-	order, spread := interleaverStream.Permutation(size), int(math.Sqrt(float64(size))/2)
+	order := interleaverStream.Permutation(size)
+	spread := int(math.Sqrt(float64(size)) / 2)
 	blocked := make([]int16, size+2*spread) // by how many of the last choices
 	mark := func(value int32, by int16) {
 		for i := range blocked[value:][:2*spread+1] {
@@ -121,12 +122,18 @@ func (c *Code) Encode(message []uint8) []uint8 {
 	for encoder := range 2 {
 		var state uint8
 		for step := range c.bits {
-			b, at := trellis[state][message[c.input(encoder, step)]], c.parityAt(encoder, step)
-			state, word[at], word[at+2*c.bits] = b.next, b.first, b.second
+			b := trellis[state][message[c.input(encoder, step)]]
+			at := c.parityAt(encoder, step)
+			state = b.next
+			word[at] = b.first
+			word[at+2*c.bits] = b.second
 		}
 		for step := range tailSteps {
-			bit, at := (state>>1^state)&1, c.tailAt(encoder, step)
-			word[at], word[at+1], state = bit, trellis[state][bit].first, trellis[state][bit].next
+			bit := (state>>1 ^ state) & 1
+			at := c.tailAt(encoder, step)
+			word[at] = bit
+			word[at+1] = trellis[state][bit].first
+			state = trellis[state][bit].next
 		}
 	}
 	return word

@@ -61,9 +61,11 @@ func (d *Decoder) Iterate(odds []float64) (message []uint8, errors float64) {
 		}
 		both *= d.channel[i]
 		if both > 1 {
-			d.message[i], errors = 1, errors+1/(1+both)
+			d.message[i] = 1
+			errors += 1 / (1 + both)
 		} else {
-			d.message[i], errors = 0, errors+both/(1+both)
+			d.message[i] = 0
+			errors += both / (1 + both)
 		}
 	}
 	return d.message, errors
@@ -74,8 +76,11 @@ func (d *Decoder) Iterate(odds []float64) (message []uint8, errors float64) {
 type weights struct{ w0, w1, w2, w3, w4, w5, w6, w7 float64 }
 
 func (d *Decoder) weightsAt(encoder, step int) weights {
-	bit, at := d.input(encoder, step), d.parityAt(encoder, step)
-	in, first, second := d.channel[bit]*d.extrinsic[1-encoder][bit], d.channel[at], d.channel[at+2*d.bits]
+	bit := d.input(encoder, step)
+	at := d.parityAt(encoder, step)
+	in := d.channel[bit] * d.extrinsic[1-encoder][bit]
+	first := d.channel[at]
+	second := d.channel[at+2*d.bits]
 	both := first * second
 	return weights{1, second, first, both, in, in * second, in * first, in * both}
 }
@@ -99,7 +104,8 @@ func (d *Decoder) run(encoder int, odds []float64) {
 	}
 	b := d.tail(encoder, odds)
 	for step := d.bits - 1; step >= 0; step-- {
-		w, a := d.weightsAt(encoder, step), &d.forward[step]
+		w := d.weightsAt(encoder, step)
+		a := &d.forward[step]
 		// The sums over the paths through each pattern of bits, without the step's own weights.
 		p0 := a[0]*b[0] + a[1]*b[4]
 		p1 := a[6]*b[7] + a[7]*b[3]
@@ -134,7 +140,8 @@ func (d *Decoder) tail(encoder int, odds []float64) (b [states]float64) {
 	for start := range b {
 		b[start] = 1
 		for step, state := 0, uint8(start); step < tailSteps; step++ {
-			bit, at := (state>>1^state)&1, d.tailAt(encoder, step)
+			bit := (state>>1 ^ state) & 1
+			at := d.tailAt(encoder, step)
 			if bit == 1 {
 				b[start] *= d.channel[at]
 			}

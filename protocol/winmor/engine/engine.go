@@ -34,7 +34,9 @@ func New(seed uint64) protocol.Engine {
 func (e *engine) Configure(s protocol.Settings) {
 	e.link.Configure(s)
 	e.framing = modem.Framing{Extension: s.Leader - usualLeader, Trailer: s.Trailer}
-	e.receiver.TuningRange, e.receiver.Squelch, e.receiver.SlowCPU = s.TuningRange, s.Squelch, s.SlowCPU
+	e.receiver.TuningRange = s.TuningRange
+	e.receiver.Squelch = s.Squelch
+	e.receiver.SlowCPU = s.SlowCPU
 	e.Input.Watch(dsp.Hz(s.Winmor.Bandwidth), s.BusyThreshold)
 }
 
@@ -52,7 +54,8 @@ func (e *engine) Arriving(t winmor.Type) {
 
 // Heard implements modem.Listener.
 func (e *engine) Heard(r winmor.Reception) {
-	m, name := r.Measured, r.Type.String()
+	m := r.Measured
+	name := r.Type.String()
 	if r.OK {
 		name = r.Name()
 	} else if failed := r.Failures(); failed < len(r.Packets) {

@@ -132,7 +132,8 @@ func (g *gearbox) success(mode *winmor.Mode) (share float64) {
 		for i, posterior := range g.posterior[s] {
 			sends, left := 0.0, 1.0
 			for tries := range horizon {
-				sends, left = sends+left, left*(1-probability(mode, tries, fading, g.level+dsp.DB(lowestBias+i)))
+				sends += left
+				left *= 1 - probability(mode, tries, fading, g.level+dsp.DB(lowestBias+i))
 			}
 			share += posterior * (1 - left) / sends
 		}
@@ -148,7 +149,8 @@ const foresight = 8
 // Every message starts as a long one would, unless a surer mode can finish it within that one frame. A wrong guess
 // costs a frame and a shift, so guesses that turned on the size would leave some messages slower than larger ones.
 func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wasted int) *winmor.Mode {
-	successes, most := map[*winmor.Mode]float64{}, 0.0
+	successes := map[*winmor.Mode]float64{}
+	most := 0.0
 	for _, mode := range modes {
 		successes[mode] = g.success(mode) + 1e-9
 		most = max(most, successes[mode]*float64(mode.Capacity()))

@@ -14,7 +14,9 @@ const hostPause = 500 * time.Millisecond
 func (l *Link) call(target protocol.CallSign, tries int) {
 	l.core.ReportSetAside(l.core.Queue.Open(target))
 	s := l.openSession(l.core.Settings.MyCall, target, protocol.Connecting, turn{At: l.core.Now})
-	s.own, s.peer, s.tries = l.core.Settings.MyCall, target, tries
+	s.own = l.core.Settings.MyCall
+	s.peer = target
+	s.tries = tries
 	s.ask(winmor.Frame{Type: winmor.ConReq, Caller: s.own, Target: target})
 }
 
@@ -40,7 +42,9 @@ func (l *Link) heardCall(r winmor.Reception) bool {
 	l.core.OpenQueueForCaller(r.Caller)
 	l.core.Emit(protocol.Called{Target: r.Target})
 	s := l.openSession(r.Caller, r.Target, protocol.IRS, turn{})
-	s.own, s.peer, s.untouched = r.Target, r.Caller, true
+	s.own = r.Target
+	s.peer = r.Caller
+	s.untouched = true
 	s.connect(width, r)
 	s.acknowledge(r, winmor.WidthCodes[width])
 	return true
@@ -74,7 +78,9 @@ func (s *session) heardWhileCalling(r winmor.Reception) {
 }
 
 func (s *session) connect(width protocol.Bandwidth, r winmor.Reception) {
-	s.width, s.progress, s.sender.gears = width, s.link.core.Now, newGearbox(r.Measured.SNR)
+	s.width = width
+	s.progress = s.link.core.Now
+	s.sender.gears = newGearbox(r.Measured.SNR)
 	s.link.core.Queue.Address(s.peer)
 	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: width, Outgoing: s.phase == protocol.Connecting})
 }

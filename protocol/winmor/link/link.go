@@ -173,7 +173,9 @@ func (l *Link) session() *session {
 
 // start makes a task the station's.
 func (l *Link) start(t task, first turn) {
-	l.core.Task, l.next, l.monitor.state = t, first, protocol.Disc
+	l.core.Task = t
+	l.next = first
+	l.monitor.state = protocol.Disc
 }
 
 // after is the turn that follows a frame by at least delay.

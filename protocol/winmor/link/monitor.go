@@ -29,10 +29,12 @@ func (l *Link) Arriving(t winmor.Type) {
 	switch m := &l.monitor; {
 	case l.core.Task != nil || l.core.Transmitting():
 	case t == winmor.ConReq && l.listening():
-		m.state, m.until = protocol.ConnectPending, l.core.Now.Add(t.Layout().Duration()+linkcore.VerdictTime)
+		m.state = protocol.ConnectPending
+		m.until = l.core.Now.Add(t.Layout().Duration() + linkcore.VerdictTime)
 		l.core.Emit(protocol.Pending{})
 	case t.Broadcast() && l.core.Monitoring():
-		m.state, m.until = protocol.FECReceive, l.core.Now.Add(t.Layout().Duration()+linkcore.VerdictTime)
+		m.state = protocol.FECReceive
+		m.until = l.core.Now.Add(t.Layout().Duration() + linkcore.VerdictTime)
 	}
 	l.core.Publish()
 }
@@ -73,11 +75,13 @@ func (l *Link) expireMonitor() {
 
 // heardBroadcast passes each packet on once and in order. One that has had its last try goes as damaged (rule 11.4).
 func (l *Link) heardBroadcast(r winmor.Reception) {
-	m, half := &l.monitor, len(r.Packets)/2
+	m := &l.monitor
+	half := len(r.Packets) / 2
 	good := slices.IndexFunc(r.Packets, func(p winmor.Packet) bool { return !p.Failed })
 	if good >= 0 && !m.continues(r.Packets[good]) {
 		l.endBroadcastHeard()
-		m.next, m.packets = r.Packets[good].PSN.Add(-good%half), map[winmor.PSN]winmor.Packet{}
+		m.next = r.Packets[good].PSN.Add(-good % half)
+		m.packets = map[winmor.PSN]winmor.Packet{}
 	}
 	if m.next == 0 {
 		return

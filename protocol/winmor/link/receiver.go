@@ -93,7 +93,8 @@ func (in *inbox) inOrder() (data []byte) {
 			return data
 		}
 		delete(in.early, in.next)
-		data, in.next = append(data, more...), in.next.Add(1)
+		data = append(data, more...)
+		in.next = in.next.Add(1)
 	}
 }
 

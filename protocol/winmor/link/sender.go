@@ -143,7 +143,8 @@ func (s *session) onLastPSN(r winmor.Reception) {
 	s.confirm(bytes)
 	s.link.core.Queue.PutBack()
 	o.gears.onControl(r.Measured.SNR)
-	o.shifting, o.flowing = false, false
+	o.shifting = false
+	o.flowing = false
 	s.answered(r)
 	s.enter(protocol.ISS)
 }
@@ -151,7 +152,10 @@ func (s *session) onLastPSN(r winmor.Reception) {
 // giveTurn answers a BREAK. What has not been acknowledged waits for our next turn.
 func (s *session) giveTurn(r winmor.Reception) {
 	s.link.core.Emit(protocol.TurnGiven{From: s.phase})
-	s.question, s.asked, s.turnOffered, s.sender.flowing = nil, 0, false, false
+	s.question = nil
+	s.asked = 0
+	s.turnOffered = false
+	s.sender.flowing = false
 	s.enter(protocol.IRS)
 	s.acknowledge(r, 0)
 }

@@ -44,7 +44,8 @@ type session struct {
 
 func (l *Link) openSession(caller, target protocol.CallSign, phase protocol.State, first turn) *session {
 	s := &session{link: l, id: winmor.SessionOf(caller, target), phase: phase, progress: l.core.Now}
-	s.sender.window.first, s.inbox.next = winmor.FirstPSN, winmor.FirstPSN
+	s.sender.window.first = winmor.FirstPSN
+	s.inbox.next = winmor.FirstPSN
 	l.start(s, first)
 	return s
 }
@@ -73,7 +74,8 @@ func (s *session) ask(question winmor.Frame) {
 	if s.asked > 0 {
 		s.expectDuplicates()
 	}
-	s.question, s.asked = &question, 0
+	s.question = &question
+	s.asked = 0
 }
 
 func (s *session) expectDuplicates() {
@@ -105,7 +107,8 @@ func (s *session) act() (Transmission, bool) {
 	}
 	switch {
 	case s.closing && s.phase != protocol.Closing:
-		s.phase, s.tries = protocol.Closing, disconnectTries
+		s.phase = protocol.Closing
+		s.tries = disconnectTries
 		s.ask(s.control(winmor.Disconnect))
 	case s.phase == protocol.Connecting && s.asked == s.tries: // rule 3.3
 		s.end(protocol.Unanswered, 0)
@@ -168,7 +171,8 @@ func (s *session) heard(r winmor.Reception) {
 func (s *session) onFrequency(r winmor.Reception) bool {
 	const scatter, drift = 8, 0.6 // in hertz, and hertz a second
 	near := s.heardAt == 0 || math.Abs(float64(r.Measured.Offset-s.offset)) < scatter+drift*r.End.Sub(s.heardAt).Seconds()
-	s.offset, s.heardAt = r.Measured.Offset, r.End
+	s.offset = r.Measured.Offset
+	s.heardAt = r.End
 	return near || r.Type != winmor.ACK && r.Type != winmor.Control
 }
 

@@ -77,7 +77,8 @@ func (w *window) neediest() (neediest *packet, fewest int) {
 			}
 		}
 		if !p.acknowledged && (neediest == nil || workingCarriers < fewest) {
-			neediest, fewest = p, workingCarriers
+			neediest = p
+			fewest = workingCarriers
 		}
 	}
 	return neediest, fewest
@@ -121,7 +122,8 @@ func (w *window) release(count int) (bytes int) {
 	for _, p := range w.pending[:count] {
 		bytes += len(p.Data)
 	}
-	w.first, w.pending = w.first.Add(count), w.pending[count:]
+	w.first = w.first.Add(count)
+	w.pending = w.pending[count:]
 	return bytes
 }
 

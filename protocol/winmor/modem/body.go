@@ -127,7 +127,8 @@ func (r estimate) correct(code fec.ReedSolomon, valid func(word []byte) bool) []
 		return r.probabilities.Correct(code, func(word []byte) bool { return valid(word) && r.probabilities.Proves(word, 8*int(code)+crcBits, 1) })
 	}
 	// With at least six bytes of parity to spare, one try passes a wrong word and its CRC under once in 10⁷.
-	word, erasures := slices.Clone(r.bytes), make([]int, r.unknown)
+	word := slices.Clone(r.bytes)
+	erasures := make([]int, r.unknown)
 	for i := range erasures {
 		erasures[i] = i
 	}

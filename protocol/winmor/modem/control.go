@@ -48,7 +48,8 @@ func readCode(f *winmor.Frame, copies []*blockCopy, session winmor.Session) bool
 	for code := range 256 {
 		for check := range 256 {
 			if e := llr(code, byte(check)); e > best {
-				best, f.Code = e, winmor.Code(code)
+				best = e
+				f.Code = winmor.Code(code)
 			}
 		}
 	}
@@ -61,7 +62,8 @@ func readCode(f *winmor.Frame, copies []*blockCopy, session winmor.Session) bool
 		shown := ours[code]
 		ours[code] = math.Inf(-1)
 		if shown > max(ourLLR, slices.Max(ours[:])+codeMargin, best-strangerMargin) {
-			f.Session, f.Code = session, winmor.Code(code)
+			f.Session = session
+			f.Code = winmor.Code(code)
 			return true
 		}
 	}

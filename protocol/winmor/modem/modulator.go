@@ -20,7 +20,8 @@ type Framing struct {
 // Modulate returns a frame's audio.
 func Modulate(frame winmor.Frame, framing Framing) []float32 {
 	extension := min(max(dsp.Samples(framing.Extension)/winmor.PulseSamples, 0), winmor.MostExtension)
-	burst, word := pilot(winmor.PilotSymbols+extension), frame.Type.Symbols()
+	burst := pilot(winmor.PilotSymbols + extension)
+	word := frame.Type.Symbols()
 	burst.Add(winmor.TypeSymbols*winmor.ToneSamples, func(n int) complex128 {
 		return dsp.Phasor(winmor.ToneSpacing.Step() * float64(winmor.TypeTones[word[n/winmor.ToneSamples]]*n))
 	})

@@ -103,7 +103,8 @@ func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
 			return own.bytes
 		}
 	}
-	d.session, d.packet = winmor.NoSession, winmor.Packet{Failed: true}
+	d.session = winmor.NoSession
+	d.packet = winmor.Packet{Failed: true}
 	if d.Type.Broadcast() {
 		_, d.packet = d.ReadPacket(own.bytes)
 		d.packet.Failed = true
@@ -152,6 +153,7 @@ func (d *packetDecoder) vouched() bool {
 	if d.packet.Strong {
 		first = winmor.SessionSize
 	}
-	values, size := d.Values(d.Block(d.session, d.packet)), d.Modulation.Bits()
+	values := d.Values(d.Block(d.session, d.packet))
+	size := d.Modulation.Bits()
 	return d.newest.symbols.SymbolLLR(values[:8*d.BlockSize/size], (8*first+size-1)/size) > phy.SafetyMargin
 }

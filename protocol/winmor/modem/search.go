@@ -133,7 +133,8 @@ var typeTones = func() (tones [winmor.Types][winmor.TypeSymbols]int) {
 // examine returns the preamble at offset whose type starts within half a slot of windowType.
 // Echoes give each tone a gain of its own, so no phase between tones is counted on.
 func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble {
-	turn, mixer := dsp.Phasor(-offset.Step()*narrowing), complex(1, 0)
+	turn := dsp.Phasor(-offset.Step() * narrowing)
+	mixer := complex(1, 0)
 	for n, z := range window {
 		z, mixer = z*mixer, mixer*turn
 		for tone, undo := range &toneCycle[n%slot] {
@@ -166,7 +167,8 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 	if min(low+high, ofType) < max(10*noise, energies[i]/10) {
 		return preamble{} // the two should be about equal
 	}
-	p.score, p.best = energies[i]/noise, winmor.Type(phy.ArgMax(types[:]))
+	p.score = energies[i] / noise
+	p.best = winmor.Type(phy.ArgMax(types[:]))
 	types[p.best] = 0
 	p.rival = winmor.Type(phy.ArgMax(types[:]))
 	p.margin = (ofType - types[p.rival]) / noise

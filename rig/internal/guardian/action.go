@@ -77,7 +77,8 @@ func (Action[Detail]) Amend(d *Duty, detail Detail, lender Lender) {
 	s := d.supervisor
 	s.lock()
 	defer s.unlock()
-	d.order.Detail, d.lender = encode(detail), lender
+	d.order.Detail = encode(detail)
+	d.lender = lender
 	s.give(d)
 }
 

@@ -78,7 +78,8 @@ func (s *Supervisor) Dismiss() {
 		s.makeSureOfOne()
 	}
 	last := s.child
-	s.dismissed, s.child = true, nil
+	s.dismissed = true
+	s.child = nil
 	if last == nil {
 		return
 	}
@@ -244,7 +245,8 @@ func (s *Supervisor) checkPulse() {
 	}
 	c.pingsMissed++
 	if c.takePong() {
-		c.hasAnswered, c.pingsMissed = true, 0
+		c.hasAnswered = true
+		c.pingsMissed = 0
 	}
 	if c.pingsMissed >= mostPingsMissedAtStart || c.hasAnswered && c.pingsMissed >= mostPingsMissed {
 		s.discard("has hung")

@@ -58,7 +58,9 @@ func Find(ctx context.Context, t Transmitter, watch func(level int, m rig.Meters
 	} else if m.ALC == nil {
 		return 0, noALC(m)
 	}
-	still, limit, step := 0, 101, coarse
+	still := 0
+	limit := 101
+	step := coarse
 	var power *float64 // at that level
 	for level := first; level < limit; {
 		m, err := try(ctx, t, level, watch)

@@ -41,7 +41,9 @@ type Link struct {
 type spread struct{ count, sum, squares float64 }
 
 func (s *spread) add(x dsp.DB) {
-	s.count, s.sum, s.squares = s.count+1, s.sum+float64(x), s.squares+float64(x*x)
+	s.count++
+	s.sum += float64(x)
+	s.squares += float64(x * x)
 }
 
 func (s *spread) mean() dsp.DB { return dsp.DB(s.sum / max(s.count, 1)) }
@@ -55,7 +57,8 @@ func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer
 	if l.connected && l.state == protocol.ISS {
 		l.sending += now - l.since
 	}
-	l.since, l.after = now, computer
+	l.since = now
+	l.after = computer
 	if l.connected {
 		l.Length = max(now-l.began, 1)
 	}
@@ -63,9 +66,13 @@ func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer
 	case protocol.StateChanged:
 		l.state = e.State
 	case protocol.Connected:
-		l.connected, l.began, l.width, l.before = true, now, e.Width, computer
+		l.connected = true
+		l.began = now
+		l.width = e.Width
+		l.before = computer
 	case protocol.WaveformChanged:
-		l.fast, l.width = e.Fast, e.Width
+		l.fast = e.Fast
+		l.width = e.Width
 	case protocol.Timed:
 		l.turnaround = e.Lost
 	case protocol.InputClipped:
@@ -87,9 +94,11 @@ func (l *Link) hear(f protocol.FrameReport) {
 	switch burst := f.BandSNR != nil; {
 	case !f.Linked || f.Burst.Blocks > 0: // some of a burst's blocks are meant to fail
 	case !f.OK:
-		l.heard, l.failed = l.heard+1, l.failed+1
+		l.heard++
+		l.failed++
 	case f.Bytes > 0:
-		l.heard, l.offset = l.heard+1, f.Offset
+		l.heard++
+		l.offset = f.Offset
 	case burst:
 		l.burstSNR.add(f.SNR)
 	default:

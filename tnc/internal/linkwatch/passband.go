@@ -17,7 +17,9 @@ type Passband struct {
 func (p *Passband) Hear(audio *dsp.History[float32]) {
 	const size, memory = 512, 0.8
 	if p.spectrum == nil {
-		p.spectrum, p.audio, p.power = dsp.NewSpectrum(size), make([]float32, size), make([]float64, size/2+1)
+		p.spectrum = dsp.NewSpectrum(size)
+		p.audio = make([]float32, size)
+		p.power = make([]float64, size/2+1)
 	}
 	audio.Read(p.audio, audio.End()-size)
 	for bin, power := range p.spectrum.Power(p.audio) {

@@ -18,7 +18,9 @@ func best[T any](candidates []T, score func(T) int) (winner T, found bool) {
 	highest := 0
 	for _, c := range candidates {
 		if s := score(c); s > highest {
-			winner, highest, found = c, s, true
+			winner = c
+			highest = s
+			found = true
 		} else if s == highest {
 			found = false
 		}

@@ -61,7 +61,8 @@ func (s *Snapshot) Gauges() Gauges {
 	status := &s.Status
 	g := Gauges{SNR: unknown, Offset: unknown, Clock: unknown, Turnaround: unknown, Queue: s.queue(), Sent: "Nothing sent yet", Fast: fastGauges(&status.Fast)}
 	if frame := &status.Heard; status.Frames > 0 {
-		g.SNR, g.Offset = fmt.Sprintf("%.1f dB", frame.SNR), fmt.Sprintf("%+.1f Hz", frame.Offset)
+		g.SNR = fmt.Sprintf("%.1f dB", frame.SNR)
+		g.Offset = fmt.Sprintf("%+.1f Hz", frame.Offset)
 		g.Quality = Meter{float64(frame.Quality) / 100, strconv.Itoa(int(frame.Quality))}
 	}
 	if clock := s.Journal.clock; clock != nil {
@@ -114,7 +115,8 @@ func fastGauges(fast *tnc.FastStatus) *FastGauges {
 	}
 	if len(fast.BandSNR) > 0 {
 		const shown dsp.DB = 25 // below the strongest part
-		low, high := slices.Min(fast.BandSNR), slices.Max(fast.BandSNR)
+		low := slices.Min(fast.BandSNR)
+		high := slices.Max(fast.BandSNR)
 		for bar := range g.Band.Bars {
 			g.Band.Bars[bar] = float64(max(fast.BandSNR[bar*len(fast.BandSNR)/BandBars]-high+shown, 0))
 		}

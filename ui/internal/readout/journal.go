@@ -165,7 +165,8 @@ func (j *Journal) Say(from, text string) {
 	lines := slices.Clone(j.Lines)
 	for part := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)) {
 		if last := len(lines) - 1; last >= 0 && lines[last].open && lines[last].From == from {
-			part, lines = lines[last].Text+part, lines[:last]
+			part = lines[last].Text + part
+			lines = lines[:last]
 		}
 		part, ended := strings.CutSuffix(part, "\n")
 		lines = append(lines, Line{from, part, !ended && len(part) < longestLine})

@@ -69,7 +69,8 @@ func ClockTime(t time.Time) string { return t.UTC().Format(time.TimeOnly) }
 
 // Cells are the time, the verdict, the name, what it holds, the SNR and the quality.
 func (r FrameRow) Cells() []string {
-	verdict, holds := "Failed", r.From.String()
+	verdict := "Failed"
+	holds := r.From.String()
 	if r.Bytes > 0 && (r.OK || r.Sent || r.Burst.Blocks > 0) {
 		holds = fmt.Sprintf("%d bytes", r.Bytes)
 		if !r.Linked && !r.From.IsZero() {

@@ -42,7 +42,10 @@ func (w *Watcher) Start(station *tnc.Station) {
 func (w *Watcher) Renew(s *Snapshot, station *tnc.Station) {
 	audio := station.Shown()
 	w.Journal.advance(dsp.Duration(audio.End()))
-	s.Status, s.Settings, s.Company, s.Journal = station.Status(), station.Settings(), w.Hub.Company(), w.Journal
+	s.Status = station.Status()
+	s.Settings = station.Settings()
+	s.Company = w.Hub.Company()
+	s.Journal = w.Journal
 	s.Drawn = max(s.Drawn, audio.End()-mostRows*spectrogram.RowStep)
 	for s.Fresh = 0; s.Drawn+spectrogram.RowStep <= audio.End(); s.Fresh++ {
 		s.Drawn += spectrogram.RowStep

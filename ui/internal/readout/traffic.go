@@ -31,18 +31,25 @@ func (t *traffic) rate() float64 {
 func (t *traffic) advance(clock time.Duration) (moved bool) {
 	for t.clock, t.barEnds = clock, max(t.barEnds, clock-TrafficBars*trafficStep); t.barEnds <= clock; t.barEnds += trafficStep {
 		copy(t.bars[:], t.bars[1:])
-		t.bars[TrafficBars-1], moved = t.rate(), true
+		t.bars[TrafficBars-1] = t.rate()
+		moved = true
 	}
 	return moved
 }
 
 // begin marks the start of a link or a broadcast.
-func (t *traffic) begin() { t.last, t.bytes, t.minutes = t.clock, 0, 0 }
+func (t *traffic) begin() {
+	t.last = t.clock
+	t.bytes = 0
+	t.minutes = 0
+}
 
 func (t *traffic) add(bytes int) {
 	const memory = 15 * time.Second
 	since := min(t.clock-t.last, longestCycle)
 	kept := math.Exp(-since.Seconds() / memory.Seconds())
-	t.last, t.bytes, t.minutes = t.clock, kept*t.bytes+float64(bytes), kept*t.minutes+since.Minutes()
+	t.last = t.clock
+	t.bytes = kept*t.bytes + float64(bytes)
+	t.minutes = kept*t.minutes + since.Minutes()
 	t.bars[TrafficBars-1] = t.rate()
 }

@@ -21,7 +21,8 @@ var stateWords = map[protocol.State]string{
 
 // State is a word for the lamp.
 func (s *Snapshot) State() string {
-	state, linked := s.Status.State, !s.Status.Peer.IsZero()
+	state := s.Status.State
+	linked := !s.Status.Peer.IsZero()
 	switch {
 	case state == protocol.ISS && !linked:
 		return "Calling"
@@ -78,7 +79,10 @@ func SoundAdvice(status *tnc.Status, settings *tnc.Settings) string {
 
 // Advice is the one thing that most needs the operator's attention, if any does.
 func (s *Snapshot) Advice() string {
-	status, settings, company, failure := &s.Status, &s.Settings, s.Company, s.Journal.Failure
+	status := &s.Status
+	settings := &s.Settings
+	company := s.Company
+	failure := s.Journal.Failure
 	switch sound := SoundAdvice(status, settings); {
 	case status.Stuck != nil:
 		return Sentence(status.Stuck)

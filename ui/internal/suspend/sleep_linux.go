@@ -26,7 +26,8 @@ func watchSleep(ctx context.Context, hooks Hooks) {
 	if bus.AddMatchSignal(dbus.WithMatchSender(login1), dbus.WithMatchInterface(login1Manager), dbus.WithMatchMember("PrepareForSleep")) != nil {
 		return
 	}
-	unlock, resume := delaySleep(bus), func() {}
+	unlock := delaySleep(bus)
+	resume := func() {}
 	defer func() { unlock() }()
 	for signal := range signals {
 		var sleeping bool
@@ -35,9 +36,11 @@ func watchSleep(ctx context.Context, hooks Hooks) {
 		}
 		letGo, carryOn := unlock, resume
 		if sleeping {
-			unlock, resume = func() {}, hooks.Hold()
+			unlock = func() {}
+			resume = hooks.Hold()
 		} else {
-			unlock, resume = delaySleep(bus), func() {}
+			unlock = delaySleep(bus)
+			resume = func() {}
 		}
 		letGo()
 		carryOn()

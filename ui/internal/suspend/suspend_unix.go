@@ -12,7 +12,8 @@ import (
 // Watch calls the hooks until ctx ends.
 func Watch(ctx context.Context, hooks Hooks) {
 	go watchSleep(ctx, hooks)
-	stops, continues := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	stops := make(chan os.Signal, 1)
+	continues := make(chan os.Signal, 1)
 	signal.Notify(stops, syscall.SIGTSTP)
 	defer signal.Stop(stops)
 	signal.Notify(continues, syscall.SIGCONT)
@@ -24,7 +25,8 @@ func Watch(ctx context.Context, hooks Hooks) {
 			return
 		case <-stops:
 			if !held {
-				resume, held = hooks.Hold(), true
+				resume = hooks.Hold()
+				held = true
 			}
 			_ = syscall.Kill(os.Getpid(), syscall.SIGSTOP) // a process can always signal itself
 		case <-continues:

@@ -55,7 +55,8 @@ func (g *gate) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		share, stranger := g.friends, !g.allowed.Admit(addressOf(conn.RemoteAddr()), addressOf(conn.LocalAddr()))
+		share := g.friends
+		stranger := !g.allowed.Admit(addressOf(conn.RemoteAddr()), addressOf(conn.LocalAddr()))
 		if stranger {
 			share = g.strangers
 		}

@@ -35,7 +35,8 @@ var (
 func objection(r *http.Request, names []string) error {
 	name := strings.TrimSuffix(strings.ToLower((&url.URL{Host: r.Host}).Hostname()), ".")
 	_, notAddress := netip.ParseAddr(name)
-	site, origin := r.Header.Get("Sec-Fetch-Site"), r.Header.Get("Origin")
+	site := r.Header.Get("Sec-Fetch-Site")
+	origin := r.Header.Get("Origin")
 	// http.CrossOriginProtection lets every GET by, and ours would take up a viewer's place.
 	followsLink := r.Method == http.MethodGet && r.URL.Path == "/" && r.Header.Get("Sec-Fetch-Dest") == "document"
 	// Behind a proxy that adds TLS, the browser's scheme is not ours.

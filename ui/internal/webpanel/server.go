@@ -70,7 +70,8 @@ func (s *Server) Follow(settings *tnc.Settings) error {
 		s.address = address
 		return nil
 	}
-	s.address, s.allowed = address, settings.HostAllow
+	s.address = address
+	s.allowed = settings.HostAllow
 	network := "tcp"
 	if address.Addr().Is4() {
 		network = "tcp4" // or 0.0.0.0 would take IPv6 too, which the allow-list then turns away

@@ -24,7 +24,9 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 	}
 	defer s.viewers.release()
 	w.Header().Set("Content-Type", "text/event-stream")
-	v, control, ticker := newViewer(), http.NewResponseController(w), time.NewTicker(updateEvery)
+	v := newViewer()
+	control := http.NewResponseController(w)
+	ticker := time.NewTicker(updateEvery)
 	defer ticker.Stop()
 	for s.loop.Do(func(station *tnc.Station) { s.watcher.Renew(&v.snapshot, station) }) {
 		u := v.update()

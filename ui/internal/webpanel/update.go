@@ -90,7 +90,8 @@ func paletteBytes(p *spectrogram.Palette) (raw []byte) {
 }
 
 func headOf(s *readout.Snapshot) head {
-	status, half := &s.Status, dsp.Hz(s.Status.Width)/2
+	status := &s.Status
+	half := dsp.Hz(s.Status.Width) / 2
 	h := head{
 		State: s.State(), Parties: s.Parties().String(), Advice: s.Advice(), Drive: s.Settings.Drive,
 		Online: status.State != protocol.Offline, Keyed: status.Keyed, Sending: status.Sending, Busy: status.Busy, Host: s.Company.Hosts > 0,
@@ -117,7 +118,8 @@ func (v *viewer) detail() *detail {
 		d.Lines = append(d.Lines, readout.Plain(line.Text))
 	}
 	if frame := &journal.Plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != v.plotted {
-		v.plotted, d.Plot = &frame.Constellation[0], &plot{plotPoints(frame.Constellation), frame.OK}
+		v.plotted = &frame.Constellation[0]
+		d.Plot = &plot{plotPoints(frame.Constellation), frame.OK}
 	}
 	return d
 }

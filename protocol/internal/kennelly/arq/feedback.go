@@ -47,14 +47,17 @@ func dataLevel(r wire.Report) (mean, scatter dsp.DB) {
 		if !v.OK && s.Start == 0 && v.Held > 1.07*informationNeeded(s.MessageBits, s.Order) { // the equaliser was sure, and wrong
 			v.SINR = min(v.SINR, wire.RateTable[r.Rate].NeededSINR) / 2
 		}
-		sinrs, capacities = append(sinrs, float64(max(v.SINR, lowest))), append(capacities, capacity(v.SINR))
+		sinrs = append(sinrs, float64(max(v.SINR, lowest)))
+		capacities = append(capacities, capacity(v.SINR))
 		weights = append(weights, float64(s.Symbols))
 	}
 	// If the path has changed within the burst, it is the end that tells of the next.
 	if third := len(sinrs) / 3; third > 0 {
 		const step = 11 // dB
 		if last := len(sinrs) - third; math.Abs(stat.Mean(sinrs[:third], nil)-stat.Mean(sinrs[last:], nil)) > step {
-			sinrs, capacities, weights = sinrs[last:], capacities[last:], weights[last:]
+			sinrs = sinrs[last:]
+			capacities = capacities[last:]
+			weights = weights[last:]
 		}
 	}
 	sinr := max(dsp.Decibels(math.Exp2(stat.Mean(capacities, weights))-1), lowest)

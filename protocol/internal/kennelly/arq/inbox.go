@@ -39,6 +39,7 @@ func (in *Inbox) Accept(r wire.Report) (fresh [][]byte) {
 			return fresh
 		}
 		data := in.early[at].Data[in.Received.Past(in.early[at].Offset.Mark()):]
-		fresh, in.Received = append(fresh, data), in.Received.Plus(len(data))
+		fresh = append(fresh, data)
+		in.Received = in.Received.Plus(len(data))
 	}
 }

@@ -49,7 +49,8 @@ func (m *Monitor) Stations(link wire.LinkID) (from, to protocol.CallSign, known 
 func (m *Monitor) Fresh(r wire.Report) (data [][]byte) {
 	for _, v := range r.Verdicts {
 		if block := (seenBlock{r.Link, v.Offset, len(v.Data)}); v.OK && !slices.Contains(m.seen, block) {
-			data, m.seen = append(data, v.Data), append(m.seen[max(len(m.seen)-2*wire.Numbers, 0):], block)
+			data = append(data, v.Data)
+			m.seen = append(m.seen[max(len(m.seen)-2*wire.Numbers, 0):], block)
 		}
 	}
 	return data

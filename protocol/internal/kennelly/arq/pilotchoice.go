@@ -51,11 +51,13 @@ func (c *rateControl) move(r wire.Rate, step dsp.DB) {
 		c.shortfall = max(min(c.shortfall-step, max(c.shortfall, suspected)), 0)
 		c.snr = probes + c.shortfall
 	case c.shortfall > 0 && !c.hadDensePilots:
-		c.snr, c.shortfall = c.snr+step, max(c.shortfall+step, 0)
+		c.snr += step
+		c.shortfall = max(c.shortfall+step, 0)
 		if !c.doubted {
 			c.shortfall = min(c.shortfall, suspected) // the probes did not fail, so it is the path that has risen
 		}
 	default:
-		c.snr, c.shortfall = c.snr+step, max(c.shortfall-forgiven, 0)
+		c.snr += step
+		c.shortfall = max(c.shortfall-forgiven, 0)
 	}
 }

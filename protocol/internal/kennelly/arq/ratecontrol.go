@@ -197,7 +197,8 @@ func (c *rateControl) Longest() time.Duration {
 
 // Missed takes the level that the receiver gives after a burst which it never heard.
 func (c *rateControl) Missed(level dsp.DB) {
-	c.lost, c.scatter = c.lost+1, max(c.scatter, 1)
+	c.lost++
+	c.scatter = max(c.scatter, 1)
 	c.snr = max(c.snr-dsp.DB(c.lost-1), wire.Rate(0).Needs(wire.Widths[0]))
 	c.Doubt(level)
 }
@@ -207,7 +208,10 @@ func (c *rateControl) Doubt(level dsp.DB) {
 	// Below the floor a control burst is as long as a short one of data, and as good a guide.
 	const fade, floor = 6, -10 // dB
 	if level < c.snr-c.shortfall-fade || level < min(floor, c.snr) {
-		c.snr, c.shortfall, c.reports, c.scatter = level, 0, 0, min(c.scatter, 1)
+		c.snr = level
+		c.shortfall = 0
+		c.reports = 0
+		c.scatter = min(c.scatter, 1)
 	}
 }
 
@@ -222,7 +226,9 @@ func (c *rateControl) update(sent wire.Burst, heard wire.Status, decodedSome boo
 	if change < 0 && isNearCeiling(sent.Rate, sent.Width, heard.Level) {
 		change, weight = 0, 0 // it says only that this rate was too careful
 	}
-	variance, gain, unknown := square(float64(heard.Scatter)), 1.0, c.guesswork()
+	variance := square(float64(heard.Scatter))
+	gain := 1.0
+	unknown := c.guesswork()
 	c.climbing = c.climbing && change > 1 && heard.AllDecoded()
 	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
 		c.climbing = change > 0
@@ -251,11 +257,14 @@ func (c *rateControl) update(sent wire.Burst, heard wire.Status, decodedSome boo
 		misled = c.reviewProbes(heard, dsp.DB(change), unknown, decodedSome)
 	}
 	if c.densePilotsDidWorse(sent.Rate, heard) {
-		c.snr, c.shortfall, c.banned = c.snr-c.shortfall, 0, 0
+		c.snr -= c.shortfall
+		c.shortfall = 0
+		c.banned = 0
 	} else {
 		c.move(sent.Rate, dsp.DB(change*gain))
 	}
-	c.lost, c.hadDensePilots = 0, sent.Rate.HasDensePilots()
+	c.lost = 0
+	c.hadDensePilots = sent.Rate.HasDensePilots()
 	c.flutter = heard.Flutter && (c.hadDensePilots || !heard.AllDecoded()) // probes that have served are kept
 	return misled
 }

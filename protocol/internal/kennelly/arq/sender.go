@@ -50,7 +50,11 @@ func NewSender(w wire.Width, link wire.LinkID, snr dsp.DB, source Source) *Sende
 
 // Restart forgets what is in hand, and goes on from a mark.
 func (s *Sender) Restart(e wire.Epoch, from wire.Mark) {
-	s.epoch, s.confirmed, s.inHand, s.cut, s.unconfirmed = e, from, nil, 0, nil
+	s.epoch = e
+	s.confirmed = from
+	s.inHand = nil
+	s.cut = 0
+	s.unconfirmed = nil
 }
 
 // uncut is the bytes that are in no block yet.
@@ -73,7 +77,9 @@ func (s *Sender) Next(limit, lead time.Duration) (b wire.Burst, repeats int, mor
 	}
 	repeats = len(b.Blocks)
 	if repeats == 0 && more { // not even the least increment of any block fits
-		s.cut, s.unconfirmed, more = 0, nil, false
+		s.cut = 0
+		s.unconfirmed = nil
+		more = false
 	}
 	s.addNewBlocks(&b, limit)
 	return b, repeats, more || s.uncut() > 0
@@ -92,7 +98,8 @@ func (s *Sender) bitsLeft() float64 {
 
 // cutAgainIfTooLarge gives up blocks that were cut for a far better path, and would now take several bursts each.
 func (s *Sender) cutAgainIfTooLarge(limit time.Duration) {
-	s.caution, s.denseOnly = 0, false
+	s.caution = 0
+	s.denseOnly = false
 	w, r := s.choose()
 	room := 2 * r.BitsPerSecond(w) * min(limit, wire.LongestBurst/2).Seconds()
 	if slices.ContainsFunc(s.unconfirmed, func(o *outstanding) bool { return !o.arrived && (1.1-o.held)*float64(8*len(o.Data)) > room }) {
@@ -116,7 +123,8 @@ func (s *Sender) addIncrement(b *wire.Burst, o *outstanding, limit time.Duration
 // addNewBlocks fills what room is left with blocks of one size, so that few runs describe them.
 func (s *Sender) addNewBlocks(b *wire.Burst, limit time.Duration) {
 	const directoryGrowth = 3 // runs
-	share, seconds := s.firstShare(b.Rate), (limit-b.Duration()).Seconds()*0.995
+	share := s.firstShare(b.Rate)
+	seconds := (limit - b.Duration()).Seconds() * 0.995
 	if len(b.Runs) > 0 || seconds*b.Rate.BitsPerSecond(b.Width) > 8*wire.LongestRun*float64(b.Rate.LargestBlock()) {
 		seconds -= float64(8*wire.DirectoryBytes(directoryGrowth)) / min(b.Rate.BitsPerSymbol()/4, 1) / b.Width.Baud()
 	}
@@ -188,7 +196,9 @@ func (s *Sender) Confirm(received wire.Mark) (bytes int, ok bool) {
 		return 0, false
 	}
 	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, func(o *outstanding) bool { return o.Offset.Mark().Plus(len(o.Data)).Past(s.confirmed) <= bytes })
-	s.confirmed, s.inHand, s.cut = received, s.inHand[bytes:], max(s.cut-bytes, 0)
+	s.confirmed = received
+	s.inHand = s.inHand[bytes:]
+	s.cut = max(s.cut-bytes, 0)
 	return bytes, true
 }
 
@@ -202,8 +212,10 @@ func (s *Sender) Learn(sent wire.Burst, heard wire.Status) (again int) {
 			fresh++
 		}
 		if at := slices.IndexFunc(s.unconfirmed, func(o *outstanding) bool { return o.number == segment.Number }); at >= 0 {
-			o, grade := s.unconfirmed[at], heard.GradeOf(i, len(sent.Blocks))
-			o.arrived, o.held = grade == wire.GradeDecoded, wire.GradeHolds[grade%wire.GradeDecoded]
+			o := s.unconfirmed[at]
+			grade := heard.GradeOf(i, len(sent.Blocks))
+			o.arrived = grade == wire.GradeDecoded
+			o.held = wire.GradeHolds[grade%wire.GradeDecoded]
 			if !o.arrived && segment.Start == 0 {
 				failed++
 			}

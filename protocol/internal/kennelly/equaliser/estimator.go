@@ -199,10 +199,13 @@ func (m *Model) addRays(w *Window, residual []complex128, precision float64) boo
 		return false
 	}
 	const span = 3 // of a pulse, in symbols to each side
-	echo, margin := echoSymbols(w.Width), Margin(w.Width)
+	echo := echoSymbols(w.Width)
+	margin := Margin(w.Width)
 	// The correlation is coherent for as long as the gain holds.
 	groups := min(max(int(float64(len(residual))/w.Width.Baud()*5*float64(DopplerSpreads[m.Doppler])), 1), w.slots())
-	scores, taps, variances := make([]float64, 2*echo*StepsPerSymbol), make([]complex128, 2*(echo+span)+1), make([]float64, 2*(echo+span)+1)
+	scores := make([]float64, 2*echo*StepsPerSymbol)
+	taps := make([]complex128, 2*(echo+span)+1)
+	variances := make([]float64, 2*(echo+span)+1)
 	for g := range groups {
 		clear(taps)
 		clear(variances)
@@ -210,14 +213,16 @@ func (m *Model) addRays(w *Window, residual []complex128, precision float64) boo
 			if mean := cmplx.Conj(w.symbols[margin+k].Mean); mean != 0 {
 				for l, z := range residual[k-echo-span:][:len(taps)] {
 					z *= mean
-					taps[l], variances[l] = taps[l]+z, variances[l]+dsp.Power(z)
+					taps[l] += z
+					variances[l] += dsp.Power(z)
 				}
 			}
 		}
 		for i := range scores {
 			sum, variance := complex(0, 0), 1e-300
 			for l, tap := range pulseTaps[i&3][PulseTail-span : PulseTail+span+1] {
-				sum, variance = sum+dsp.Scale(taps[i>>2+l], tap), variance+variances[i>>2+l]*tap*tap
+				sum += dsp.Scale(taps[i>>2+l], tap)
+				variance += variances[i>>2+l] * tap * tap
 			}
 			scores[i] += dsp.Power(sum) / variance
 		}
@@ -226,7 +231,8 @@ func (m *Model) addRays(w *Window, residual []complex128, precision float64) boo
 		scores[r.Delay+echo*StepsPerSymbol] = 0
 	}
 	const mostAdded = 4
-	before, count := len(m.Rays), float64(groups)
+	before := len(m.Rays)
+	count := float64(groups)
 	for len(m.Rays) < min(before+mostAdded, m.mostRaysIn(w)) {
 		best := phy.ArgMax(scores)
 		if scores[best] < count+3.2*math.Sqrt(count)+2.5 { // in noise each group adds about 1

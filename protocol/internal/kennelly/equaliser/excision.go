@@ -27,7 +27,8 @@ func excise(w wire.Width, heard, expected []complex128) (cleaned []complex128, f
 	if w < 2000 {
 		size = 64
 	}
-	hop, taper := size/overlap, make([]float64, size)
+	hop := size / overlap
+	taper := make([]float64, size)
 	for n := range taper {
 		taper[n] = square(math.Sin(math.Pi * (float64(n) + 0.5) / float64(size)))
 	}
@@ -44,7 +45,9 @@ func excise(w wire.Width, heard, expected []complex128) (cleaned []complex128, f
 		frames = append(frames, fourier.CoefficientsRadix2(frame))
 	}
 	cleaned = slices.Clone(heard)
-	powers, sorted, taken := make([]float64, size), make([]float64, size), make([]complex128, size)
+	powers := make([]float64, size)
+	sorted := make([]float64, size)
+	taken := make([]complex128, size)
 	for t, frame := range frames {
 		before, after := frames[max(t-2, 0)], frames[min(t+2, len(frames)-1)]
 		for f, z := range frame {

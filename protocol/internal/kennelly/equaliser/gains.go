@@ -78,7 +78,8 @@ func newRegression(w *Window, rays []Ray, c *whitener, heard []complex128) *regr
 		}
 		return sums
 	}
-	white, regressors := c.whiten(heard), make([][]complex128, len(rays))
+	white := c.whiten(heard)
+	regressors := make([][]complex128, len(rays))
 	for i, ray := range rays {
 		regressors[i] = c.whiten(w.regressor(ray.Delay))
 		r.matches = append(r.matches, bySlot(regressors[i], white))
@@ -140,7 +141,8 @@ func (r *regression) fit(doppler dsp.Hz, normal *banded.Matrix) gainFit {
 	normal.Factor()
 	normal.Forward(f.weights)
 	for at, z := range f.weights {
-		f.evidence, f.freedom = f.evidence+dsp.Power(z)-2*math.Log(normal.Pivot(at)), f.freedom+1-1/square(normal.Pivot(at))
+		f.evidence = f.evidence + dsp.Power(z) - 2*math.Log(normal.Pivot(at))
+		f.freedom = f.freedom + 1 - 1/square(normal.Pivot(at))
 	}
 	normal.Backward(f.weights)
 	for at, size := range sizes {

@@ -27,7 +27,8 @@ type whitener struct{ banded.Matrix }
 func (c *whitener) byPower(w *Window, rays []Ray, noise float64) {
 	const span = 4 // symbols to each side; what lies beyond is spread evenly
 	margin := Margin(w.Width)
-	powers, spread := make([]float64, 2*margin+1), 0.0
+	powers := make([]float64, 2*margin+1)
+	spread := 0.0
 	for _, r := range rays {
 		spread += r.Power * 0.01 * float64(r.Delay&3*(StepsPerSymbol-r.Delay&3))
 		for tap := r.Delay>>2 - span; tap <= r.Delay>>2+span; tap++ {
@@ -62,7 +63,8 @@ func (c *whitener) byResponse(w *Window, r *response, noise float64) {
 		unknown := false
 		for l, tap := range r.At(n / w.SlotLength) {
 			variance := w.symbols[Margin(w.Width)+n-r.first-l].Variance
-			weighted[l], unknown = dsp.Scale(tap, variance), unknown || variance > 0
+			weighted[l] = dsp.Scale(tap, variance)
+			unknown = unknown || variance > 0
 		}
 		for back := 0; back < len(row) && unknown; back++ {
 			row[len(row)-1-back] += cmplxs.Dot(r.At((n - back) / w.SlotLength)[:r.Length-back], weighted[back:])
@@ -84,7 +86,9 @@ func (c *whitener) updateNoise(residual []complex128, noise, freedom float64) fl
 	var found, expected, clean float64
 	for n, z := range residual {
 		share := noise / square(c.Pivot(n))
-		found, expected, clean = found+share*share*dsp.Power(z), expected+share*share, clean+share
+		found += share * share * dsp.Power(z)
+		expected += share * share
+		clean += share
 	}
 	return noise * (found + prior) / (expected*max(1-freedom/clean, 0.3) + prior)
 }

@@ -117,8 +117,10 @@ const mostTaps = 40
 
 // newResponse keeps the fewest taps that leave out little of the signal, and add little to the noise.
 func newResponse(w *Window, rays []Ray, gains [][]complex128, noise float64) response {
-	margin, slots := Margin(w.Width)-1, w.slots()
-	whole, powers := make([]complex128, slots*(2*margin+1)), make([]float64, 2*margin+1)
+	margin := Margin(w.Width) - 1
+	slots := w.slots()
+	whole := make([]complex128, slots*(2*margin+1))
+	powers := make([]float64, 2*margin+1)
 	for s := range slots {
 		taps := whole[s*len(powers):][:len(powers)]
 		for i, r := range rays {
@@ -141,7 +143,8 @@ func newResponse(w *Window, rays []Ray, gains [][]complex128, noise float64) res
 			high--
 		}
 	}
-	r.first, r.Length = low-margin, high-low+1
+	r.first = low - margin
+	r.Length = high - low + 1
 	for taps := range slices.Chunk(whole, len(powers)) {
 		r.Taps = append(r.Taps, taps[low:high+1]...)
 	}

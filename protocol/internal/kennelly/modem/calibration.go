@@ -25,9 +25,11 @@ func (b *incomingBurst) calibrate(s wire.Segment) {
 	if s.Order == 2 {
 		return // QPSK needs no gain, and at its SNRs the pilots show the noise well
 	}
-	axis, stride := wire.NewAxis(s.Order), wire.DivideUp(s.Symbols, mostSamples)
+	axis := wire.NewAxis(s.Order)
+	stride := wire.DivideUp(s.Symbols, mostSamples)
 	metric := func(gainSteps, noiseSteps float64) float64 {
-		gain, noise := math.Exp(gainSteps*gainStep), math.Exp(noiseSteps*noiseStep)
+		gain := math.Exp(gainSteps * gainStep)
+		noise := math.Exp(noiseSteps * noiseStep)
 		total := -square(gainSteps/gainPrior)/2 - square(noiseSteps/noisePrior)/2
 		for n := 0; n < s.Symbols; n += stride {
 			if heard := b.equalised[b.Place(s.First+n)]; heard.Variance < 1 {

@@ -32,12 +32,14 @@ func newPaddedFFT(size int) *paddedFFT {
 func (t *paddedFFT) transform(signal []complex128) []complex128 {
 	clear(t.out)
 	for n, z := range signal { // the first stage adds only zeros
-		t.out[t.reversed[n]], t.out[t.reversed[n]+1] = z, z
+		t.out[t.reversed[n]] = z
+		t.out[t.reversed[n]+1] = z
 	}
 	for half := 2; half < len(t.out); half *= 2 {
 		twiddles := t.twiddles[half : 2*half]
 		for first := 0; first < len(t.out); first += 2 * half {
-			low, high := t.out[first:][:len(twiddles)], t.out[first+half:][:len(twiddles)]
+			low := t.out[first:][:len(twiddles)]
+			high := t.out[first+half:][:len(twiddles)]
 			for k, twiddle := range twiddles {
 				turned := high[k] * twiddle
 				low[k], high[k] = low[k]+turned, low[k]-turned

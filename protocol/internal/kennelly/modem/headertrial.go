@@ -25,7 +25,8 @@ type headerTrial struct {
 }
 
 func newHeaderTrial(size, symbols int) *headerTrial {
-	bytes, code := wire.HeaderBytes+wire.SupplementSizes[size], headerCodes[size]
+	bytes := wire.HeaderBytes + wire.SupplementSizes[size]
+	code := headerCodes[size]
 	return &headerTrial{wire.HeaderMapping(symbols, bytes), code, float64(8 * bytes), make([]turbo.LLR, code.Length()), make([]float64, code.Length()), 1}
 }
 
@@ -39,7 +40,8 @@ func (t *headerTrial) decode(w wire.Width) (raw []byte, word []uint8) {
 	decoder.Hear(t.llrs)
 	for range iterations {
 		message, errors := decoder.Iterate(t.odds)
-		raw, t.errorRate = packing.Join(message, 1), errors/t.bits
+		raw = packing.Join(message, 1)
+		t.errorRate = errors / t.bits
 		// Most candidates are false, so only a message that the decoder believes is given a chance at the check.
 		if _, _, ok := wire.ParseHeader(w, raw); ok && t.errorRate < 0.1 {
 			return raw, t.code.Encode(message)

@@ -58,7 +58,11 @@ func (b *incomingBurst) window(band *dsp.History[complex128], from, to int) *equ
 
 // begin returns nil for a header that announces more than a burst may hold.
 func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equaliser.Channel) *incomingBurst {
-	b.Header, b.raw, b.unreadRuns, b.sinceSlip, b.leastNoise = h, raw, more, -b.headerLength, b.model.Noise
+	b.Header = h
+	b.raw = raw
+	b.unreadRuns = more
+	b.sinceSlip = -b.headerLength
+	b.leastNoise = b.model.Noise
 	b.report = wire.Report{Header: h, Start: instant(b.sampleOf(-b.headerLength))}
 	b.levels.addChannel(channel, b.headerLength)
 	if !h.Rate.HasDensePilots() {
@@ -85,7 +89,8 @@ func (b *incomingBurst) setLayout(l wire.Layout) bool {
 		if b.unreadRuns > 0 {
 			room = b.Width.SymbolsIn(wire.LongestBurst)
 		}
-		b.symbols, b.equalised = append(b.symbols, make([]wire.SoftSymbol, room)...), make([]wire.SoftSymbol, 0, room)
+		b.symbols = append(b.symbols, make([]wire.SoftSymbol, room)...)
+		b.equalised = make([]wire.SoftSymbol, 0, room)
 	}
 	for place := range l.Length + equaliser.Margin(b.Width) {
 		switch {
@@ -216,10 +221,13 @@ func (b *incomingBurst) dropSteps(before int) {
 // finish sums up.
 func (b *incomingBurst) finish() wire.Report {
 	report := b.report
-	report.Header, report.End = b.Header, instant(b.sampleOf(b.Length+wire.RampSymbols))
-	report.Offset, report.Clock = b.about(b.Length).offset, dsp.PPM((basebandRate/b.Width.Baud()/b.spacing-1)*1e6)
+	report.Header = b.Header
+	report.End = instant(b.sampleOf(b.Length + wire.RampSymbols))
+	report.Offset = b.about(b.Length).offset
+	report.Clock = dsp.PPM((basebandRate/b.Width.Baud()/b.spacing - 1) * 1e6)
 	report.Spread = 2 * equaliser.DopplerSpreads[b.model.Doppler]
 	report.SNR = dsp.Decibels(b.levels.signal/max(b.levels.noise, 1e-30)) - b.Width.SNRGain()
-	report.BandSNR, report.Constellation = b.levels.bandSNR(), b.constellation()
+	report.BandSNR = b.levels.bandSNR()
+	report.Constellation = b.constellation()
 	return report
 }

@@ -18,7 +18,8 @@ type levels struct {
 }
 
 func (l *levels) addChannel(h *equaliser.Channel, symbols int) {
-	l.signal, l.noise = l.signal+h.Power()*float64(symbols), l.noise+h.Noise*float64(symbols)
+	l.signal += h.Power() * float64(symbols)
+	l.noise += h.Noise * float64(symbols)
 	taps := h.At(len(h.Taps) / h.Length / 2)
 	for part := range l.parts {
 		var response complex128
@@ -44,7 +45,8 @@ func (b *incomingBurst) constellation() (points []complex64) {
 	if len(b.Blocks) == 0 {
 		return nil
 	}
-	first, end := b.Blocks[0].First, b.Blocks[len(b.Blocks)-1].End()
+	first := b.Blocks[0].First
+	end := b.Blocks[len(b.Blocks)-1].End()
 	amplitudes := wire.NewAxis(b.Blocks[0].Order).Amplitudes
 	scale := 1 / (math.Sqrt2 * amplitudes[len(amplitudes)-1])
 	for n := first; n < end && b.Place(n) < len(b.equalised); n += wire.DivideUp(end-first, most) {

@@ -65,16 +65,19 @@ func newMatchedFilter(w wire.Width, span float64) *matchedFilter {
 
 // sample fills out with the filter's output from a symbol on, at so many instants a symbol.
 func (f *matchedFilter) sample(out []complex128, band *dsp.History[complex128], s synchronisation, from, perSymbol int) {
-	start, step := s.sampleOf(from), s.spacing/float64(perSymbol)
+	start := s.sampleOf(from)
+	step := s.spacing / float64(perSymbol)
 	first := int64(math.Floor(start)) - int64(f.half)
 	f.tuned = append(f.tuned[:0], make([]complex128, int(step*float64(len(out)))+2*f.half+3)...)
 	band.Read(f.tuned, first)
 	t := (float64(first) - s.at) / basebandRate
 	mixer := dsp.Phasor(-2 * math.Pi * t * (float64(s.offset) + float64(s.drift)*t/2))
-	turn, bend := dsp.Phasor(-(s.offset+s.drift*dsp.Hz(t)).Step()*decimation), dsp.Phasor(-s.drift.Step()*decimation/basebandRate)
+	turn := dsp.Phasor(-(s.offset + s.drift*dsp.Hz(t)).Step() * decimation)
+	bend := dsp.Phasor(-s.drift.Step() * decimation / basebandRate)
 	for n := range f.tuned {
 		f.tuned[n] *= mixer
-		mixer, turn = mixer*turn, turn*bend
+		mixer *= turn
+		turn *= bend
 	}
 	const crashBlock = basebandRate / 100
 	dsp.Blank(f.tuned, crashBlock)
@@ -83,7 +86,8 @@ func (f *matchedFilter) sample(out []complex128, band *dsp.History[complex128], 
 		taps := f.phases[at%filterPhases]
 		var re, im float64
 		for n, z := range f.tuned[at/filterPhases:][:len(taps)] {
-			re, im = re+real(z)*taps[n], im+imag(z)*taps[n]
+			re += real(z) * taps[n]
+			im += imag(z) * taps[n]
 		}
 		out[i] = complex(re, im)
 	}

@@ -38,10 +38,12 @@ func Modulate(b wire.Burst) ([]float32, error) {
 func limitPeaks(symbols []complex128, clip dsp.DB) []complex128 {
 	const ringing = 24 // symbols, which keep the tails from wrapping round the transform
 	size := dsp.PowerOfTwo(len(symbols) + 2*wire.RampSymbols + ringing)
-	spectrum, signal := make([]complex128, size), make([]complex128, size*oversampling)
+	spectrum := make([]complex128, size)
+	signal := make([]complex128, size*oversampling)
 	copy(spectrum[wire.RampSymbols:], symbols)
 	fourier.CoefficientsRadix2(spectrum)
-	edge, gain := int(float64(size)*(1+wire.RollOff)/2), 1/math.Sqrt(clip.Ratio())/float64(size)
+	edge := int(float64(size) * (1 + wire.RollOff) / 2)
+	gain := 1 / math.Sqrt(clip.Ratio()) / float64(size)
 	for f := -edge; f <= edge; f++ {
 		into := (math.Abs(float64(f))/float64(size) - (1-wire.RollOff)/2) / wire.RollOff
 		signal[f&(len(signal)-1)] = dsp.Scale(spectrum[f&(size-1)], gain*math.Cos(math.Pi/2*max(into, 0)))
@@ -72,7 +74,8 @@ func upconvert(signal []complex128, w wire.Width) []float32 {
 	}
 	for n := range audio {
 		at := float64(n) * step
-		i, t := int(at), at-math.Floor(at)
+		i := int(at)
+		t := at - math.Floor(at)
 		var z complex128
 		for k, weight := range [...]float64{-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2, -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6} {
 			z += dsp.Scale(signal[min(max(i+k-1, 0), len(signal)-1)], weight)

@@ -64,7 +64,8 @@ func NewReceiver(o Options, report func(wire.Report)) *Receiver {
 		band: dsp.NewHistory[complex128](kept), filters: map[wire.Width]*matchedFilter{},
 	}
 	for _, w := range o.Widths {
-		r.searches, r.filters[w] = append(r.searches, newSearch(w, o.Centre, o.TuningRange)), newMatchedFilter(w, equaliser.PulseTail+4)
+		r.searches = append(r.searches, newSearch(w, o.Centre, o.TuningRange))
+		r.filters[w] = newMatchedFilter(w, equaliser.PulseTail+4)
 	}
 	return r
 }

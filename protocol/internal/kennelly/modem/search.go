@@ -119,7 +119,8 @@ func (s *search) step(band *dsp.History[complex128]) (best candidate) {
 	for _, b := range s.bands {
 		s.filter.sample(s.filtered, band, s.grid(b.centre), first, searchPhases)
 		if strength, at := s.accumulate(b.sums); strength > best.strength {
-			timing, bin := at/len(s.floors), at%len(s.floors)-s.bins
+			timing := at / len(s.floors)
+			bin := at%len(s.floors) - s.bins
 			grid := s.grid(b.centre + dsp.Hz(bin)*s.binWidth())
 			grid.at = grid.sampleOf(first+unit+1) + float64(timing)/searchPhases*grid.spacing
 			best = candidate{grid, strength}
@@ -148,12 +149,15 @@ func (s *search) accumulate(sums [][2]float32) (strength float64, place int) {
 		longThreshold = narrowThreshold
 	}
 	for first := 0; first < len(sums); first += bins {
-		row, powers := sums[first:][:bins], s.powers[first:][:bins]
+		row := sums[first:][:bins]
+		powers := s.powers[first:][:bins]
 		for bin, scale := range s.floors {
-			short, long := row[bin][0]*shortMemory+powers[bin]*scale, row[bin][1]*longMemory+powers[bin]*scale
+			short := row[bin][0]*shortMemory + powers[bin]*scale
+			long := row[bin][1]*longMemory + powers[bin]*scale
 			row[bin] = [2]float32{short, long}
 			if short > best*shortThreshold || long > best*longThreshold {
-				best, place = max(short/shortThreshold, long/longThreshold), first+bin
+				best = max(short/shortThreshold, long/longThreshold)
+				place = first + bin
 			}
 		}
 	}
@@ -165,9 +169,11 @@ func (s *search) correlate(filtered []complex128, powers []float32) {
 	var energy float64
 	for i, p := range s.pilots {
 		z := filtered[i*searchPhases*wire.HeaderPilotEvery]
-		s.products[i], energy = z*p, energy+dsp.Power(z)
+		s.products[i] = z * p
+		energy += dsp.Power(z)
 	}
-	spectrum, scale := s.fft.transform(s.products), 1/(energy+1e-30)
+	spectrum := s.fft.transform(s.products)
+	scale := 1 / (energy + 1e-30)
 	for i := range powers {
 		powers[i] = float32(dsp.Power(spectrum[(i-s.bins)&(len(spectrum)-1)])*scale) + 1e-6 // which keeps silence clear of denormal numbers
 		s.floors[i] += powers[i]

@@ -32,7 +32,8 @@ func (b *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip
 	if b.Rate.HasDensePilots() {
 		group *= max(b.Width.SymbolsIn(50*time.Millisecond)/b.Period, 12)
 	}
-	from, limit := max(len(b.equalised)-2*group, b.sinceSlip, 0)/group*group, b.Width.SymbolsIn(longestSlip)
+	from := max(len(b.equalised)-2*group, b.sinceSlip, 0) / group * group
+	limit := b.Width.SymbolsIn(longestSlip)
 	groups := (end - from) / group
 	if groups < 2 {
 		return s, false
@@ -42,12 +43,14 @@ func (b *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip
 	// The scores are normalised, so that each is about 1 at a wrong timing.
 	scores := make([][]float64, groups)
 	for g := range scores {
-		sums, energies := make([]complex128, 2*phases*limit+1), make([]float64, 2*phases*limit+1)
+		sums := make([]complex128, 2*phases*limit+1)
+		energies := make([]float64, 2*phases*limit+1)
 		for place := from + g*group; place < from+(g+1)*group; place++ {
 			if b.Pattern.IsPilot(place) {
 				known := cmplx.Conj(b.symbol(place).Mean)
 				for lag, z := range heard[phases*(place-from):][:len(sums)] {
-					sums[lag], energies[lag] = sums[lag]+z*known, energies[lag]+dsp.Power(z)
+					sums[lag] += z * known
+					energies[lag] += dsp.Power(z)
 				}
 			}
 		}

@@ -36,9 +36,11 @@ func (f *rampFilter) predict(seconds, valueWander, slopeWander float64) {
 func (f *rampFilter) correct(measured, variance float64) (value, slope float64) {
 	const beyondBelief = 12 // variances, or about 3.5 standard deviations
 	if square(measured) > beyondBelief*(f.value+variance) {
-		f.value, f.cross = square(measured), 0
+		f.value = square(measured)
+		f.cross = 0
 	}
-	valueGain, slopeGain := f.value/(f.value+variance), f.cross/(f.value+variance)
+	valueGain := f.value / (f.value + variance)
+	slopeGain := f.cross / (f.value + variance)
 	f.value, f.cross, f.slope = f.value*(1-valueGain), f.cross*(1-valueGain), f.slope-slopeGain*f.cross
 	return valueGain * measured, slopeGain * measured
 }
@@ -64,9 +66,12 @@ func newTracker(w wire.Width, s synchronisation) tracker {
 
 // resume takes over the clock and the drift that an earlier burst of the same link has shown.
 func (t *tracker) resume(earlier tracker) {
-	t.spacing, t.drift = earlier.spacing, earlier.drift
-	t.timing.slope, t.timing.cross = min(2*earlier.timing.slope, t.timing.slope), 0
-	t.frequency.slope, t.frequency.cross = min(2*earlier.frequency.slope, t.frequency.slope), 0
+	t.spacing = earlier.spacing
+	t.drift = earlier.drift
+	t.timing.slope = min(2*earlier.timing.slope, t.timing.slope)
+	t.timing.cross = 0
+	t.frequency.slope = min(2*earlier.frequency.slope, t.frequency.slope)
+	t.frequency.cross = 0
 }
 
 // The variances that each random walk gains in a second. They suit a crystal oscillator that has warmed up.

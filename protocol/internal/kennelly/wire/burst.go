@@ -111,9 +111,11 @@ func encode(message []byte) []uint8 {
 // Symbols is the burst before its pulses are shaped.
 func (b Burst) Symbols() []complex128 {
 	header, directory := b.pack()
-	l, lead := b.Layout(), b.HeaderSymbols()
+	l := b.Layout()
+	lead := b.HeaderSymbols()
 	symbols := make([]complex128, lead+l.Length)
-	word, m := encode(header), HeaderMapping(lead, len(header))
+	word := encode(header)
+	m := HeaderMapping(lead, len(header))
 	for back := range lead {
 		if back%HeaderPilotEvery == 0 {
 			symbols[lead-1-back] = b.Width.HeaderPilot(back)
@@ -128,7 +130,8 @@ func (b Burst) Symbols() []complex128 {
 		}
 	}
 	fill := func(s Segment, message []byte) {
-		word, m := encode(message), s.Mapping()
+		word := encode(message)
+		m := s.Mapping()
 		for n := range s.Symbols {
 			body[l.Place(s.First+n)] = m.Symbol(word, n)
 		}

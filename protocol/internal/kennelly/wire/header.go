@@ -140,11 +140,13 @@ func ParseHeader(w Width, raw []byte) (h Header, more int, ok bool) {
 	bits := binary.BigEndian.Uint64(raw)
 	h = Header{Width: w, Link: LinkID(bits >> 48), Rate: Rate(bits >> MessageBits & controlRate)}
 	if h.Rate == controlRate {
-		h.Rate, h.Message = 0, Message(bits&(1<<MessageBits-1))
+		h.Rate = 0
+		h.Message = Message(bits & (1<<MessageBits - 1))
 		h.Supplement = append(h.Supplement, raw[fieldBytes:len(raw)-crcBytes]...)
 		return h, 0, true
 	}
-	h.Runs, h.Tag = []Run{unpackRun(uint32(bits >> tagBits))}, Tag(bits)
+	h.Runs = []Run{unpackRun(uint32(bits >> tagBits))}
+	h.Tag = Tag(bits)
 	return h, int(bits >> (runBits + tagBits) % MostRuns), h.Rate.check() == nil && len(raw) == HeaderBytes
 }
 

@@ -60,7 +60,8 @@ func NewLayout(h Header, more int) Layout {
 				Start:       run.Start * turbo.Length(bits) / Starts,
 				Number:      (run.First + BlockNumber(i)) % Numbers,
 			}
-			l.Blocks, next = append(l.Blocks, s), s.End()
+			l.Blocks = append(l.Blocks, s)
+			next = s.End()
 		}
 	}
 	l.LastData = l.Place(next - 1)

@@ -15,7 +15,8 @@ type Mapping struct {
 // Mapping gives the code word's first bits to the symbols' best protected ones, and shuffles each rank over the whole segment.
 func (s Segment) Mapping() Mapping {
 	m := Mapping{NewAxis(s.Order), make([]int32, s.Symbols*s.Order), make([]uint8, s.Symbols*s.Order)}
-	length, axes := turbo.Length(s.MessageBits), 2*s.Symbols
+	length := turbo.Length(s.MessageBits)
+	axes := 2 * s.Symbols
 	for rank := range m.bits {
 		for i, place := range (interleaverStream + 1<<8*prng.Stream(rank)).Permutation(axes) {
 			m.source[int(place)*m.bits+rank] = int32((s.Start + rank*axes + i) % length)
@@ -31,7 +32,8 @@ func (s Segment) Mapping() Mapping {
 func HeaderMapping(symbols, bytes int) Mapping {
 	m := Mapping{NewAxis(2), make([]int32, 2*symbols), make([]uint8, 2*symbols)}
 	for i := range m.source {
-		m.source[i], m.inverted[i] = int32(i%turbo.Length(8*bytes)), headerScramblerStream.Bit(i)
+		m.source[i] = int32(i % turbo.Length(8*bytes))
+		m.inverted[i] = headerScramblerStream.Bit(i)
 	}
 	return m
 }

@@ -61,7 +61,8 @@ func (a Axis) demodulate(x, variance float64, priors []float64, llrs []turbo.LLR
 	}
 	// Beyond the two levels around x, those more than five standard deviations away add nothing.
 	above, _ := slices.BinarySearch(a.Amplitudes, x)
-	low, high := max(above-2, 0), min(above+1, len(a.Amplitudes)-1)
+	low := max(above-2, 0)
+	high := min(above+1, len(a.Amplitudes)-1)
 	for low > 0 && square(x-a.Amplitudes[low-1]) < 25*variance {
 		low--
 	}
@@ -106,7 +107,8 @@ func (a Axis) moments(odds []float64) (mean, variance float64) {
 	}
 	var meanSquare float64
 	for level, amplitude := range a.Amplitudes {
-		mean, meanSquare = mean+weights[level]*amplitude, meanSquare+weights[level]*amplitude*amplitude
+		mean += weights[level] * amplitude
+		meanSquare += weights[level] * amplitude * amplitude
 	}
 	return mean, max(meanSquare-mean*mean, 0)
 }
