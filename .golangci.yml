@@ -65,6 +65,12 @@ linters:
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (*os.File).Close, (net.Conn).Close]
     exhaustive:
       default-signifies-exhaustive: true
+    gocritic:
+      enabled-checks: [ruleguard]
+      settings:
+        ruleguard:
+          rules: ${base-path}/.ci/rules.go
+          failOn: all
     gocyclo:
       min-complexity: 25
     nolintlint:
@@ -74,6 +80,11 @@ linters:
 formatters:
   enable:
     - gofmt
+    - golines
+  settings:
+    golines:
+      max-len: 120
+      reformat-tags: false
 
 issues:
   max-issues-per-linter: 0

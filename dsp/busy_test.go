@@ -15,7 +15,8 @@ func bandNoise(random *rand.Rand, width Hz, sigma float64, seconds int) []float3
 		n := float64(i - halfLength)
 		taps[i] = float32(2 * lowPass(n, float64(width)/2/SampleRate, halfLength) * math.Cos(Centre.Step()*n))
 	}
-	white, audio := whiteNoise(random, sigma, seconds*SampleRate+len(taps)), whiteNoise(random, 1e-4, seconds*SampleRate)
+	white, audio := whiteNoise(random, sigma, seconds*SampleRate+len(taps)), whiteNoise(random, 1e-4,
+		seconds*SampleRate)
 	for n := range audio {
 		audio[n] += dot(taps, white[n:])
 	}

@@ -12,7 +12,8 @@ const (
 	mostNotches = 3
 
 	notchLowest, notchHighest Hz = 250, 2750
-	// notchFlank is the bins to each side that a carrier is compared with, and notchHeight by how much it must stand out.
+	// notchFlank is the bins to each side that a carrier is compared with,
+	// and notchHeight by how much it must stand out.
 	notchFlank  = 30
 	notchHeight = 40
 	// notchMemory, in samples, makes each notch about half a hertz wide.
@@ -40,7 +41,11 @@ type carrier struct {
 
 // NewNotch returns one that knows of no carrier.
 func NewNotch() *Notch {
-	return &Notch{carriers: make([]carrier, 0, mostNotches), past: NewHistory[float32](notchWindow), spectrum: NewSpectrum(notchWindow)}
+	return &Notch{
+		carriers: make([]carrier, 0, mostNotches),
+		past:     NewHistory[float32](notchWindow),
+		spectrum: NewSpectrum(notchWindow),
+	}
 }
 
 // Process cleans a block in place. It takes on a new carrier only if idle is set, since

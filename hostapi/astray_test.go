@@ -157,7 +157,8 @@ func (p *play) act() {
 		return
 	}
 	a := present[p.random.IntN(len(present))]
-	p.script = append(p.script, fmt.Sprintf("%v: host %d rolls %d for %v", p.elapsed, slices.Index(p.actors, a), roll, station))
+	p.script = append(p.script,
+		fmt.Sprintf("%v: host %d rolls %d for %v", p.elapsed, slices.Index(p.actors, a), roll, station))
 	switch {
 	case roll < 35 && a.data == nil:
 		for _, lacking := range present { // a data socket goes to the newest host that has none
@@ -210,11 +211,16 @@ func (p *play) settle() {
 	for i, a := range p.actors {
 		taken = append(taken, a.mail...)
 		if !a.gone && a.gave > a.sent+a.purged+a.reported() {
-			p.faults = append(p.faults, fmt.Sprintf("host %d gave %d bytes: %d went, %d it purged, and it was told of %d", i, a.gave, a.sent, a.purged, a.reported()))
+			p.faults = append(
+				p.faults,
+				fmt.Sprintf("host %d gave %d bytes: %d went, %d it purged, and it was told of %d",
+					i, a.gave, a.sent, a.purged, a.reported()),
+			)
 		}
 	}
 	if len(taken) < p.acknowledged || len(taken) > p.mail {
-		p.faults = append(p.faults, fmt.Sprintf("of %d bytes of mail, %d were acknowledged and %d taken", p.mail, p.acknowledged, len(taken)))
+		p.faults = append(p.faults,
+			fmt.Sprintf("of %d bytes of mail, %d were acknowledged and %d taken", p.mail, p.acknowledged, len(taken)))
 	}
 }
 

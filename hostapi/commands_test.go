@@ -103,7 +103,8 @@ func FuzzCommands(f *testing.F) {
 			t.Fatalf("%q gives %v", line, err)
 		}
 		// Pat waits for a line that starts with the command's own name.
-		if name := hub.ParseRequest(line).Name; err == nil && reply != "" && name != "DD" && !strings.HasPrefix(strings.ToUpper(reply), name) {
+		if name := hub.ParseRequest(line).Name; err == nil && reply != "" && name != "DD" &&
+			!strings.HasPrefix(strings.ToUpper(reply), name) {
 			t.Errorf("%q gets %q", line, reply)
 		}
 	})

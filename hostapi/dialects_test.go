@@ -43,7 +43,8 @@ func TestEachHostStartsUpAndMakesALink(t *testing.T) {
 			host.say("DISCONNECT")
 			host.await("DISCONNECTED")
 			host.await("NEWSTATE DISC")
-			if got, all := called.block(), strings.Join(host.lines, "|"); got != "ARQHello" || strings.Contains(all, "FAULT") {
+			if got, all := called.block(), strings.Join(host.lines, "|"); got != "ARQHello" ||
+				strings.Contains(all, "FAULT") {
 				t.Error(got, all)
 			}
 		})
@@ -89,7 +90,8 @@ func TestThePrefixedDialectIsToldByItsFirstBytes(t *testing.T) {
 	host, called := a.attach(t), b.attach(t, "MYCALL K0TEST", "LISTEN TRUE")
 	host.say("C:MYCALL N0CALL\rC:BREAK\rC:c:\rC:ARQCALL K0TEST 5")
 	host.await("c:CONNECTED K0TEST 2000")
-	host.wantInOrder("c:MYCALL NOW N0CALL", "c:BREAK", "c:FAULT CMD C; not recognized", "c:ARQCALL K0TEST 5", "c:NEWSTATE ISS")
+	host.wantInOrder("c:MYCALL NOW N0CALL",
+		"c:BREAK", "c:FAULT CMD C; not recognized", "c:ARQCALL K0TEST 5", "c:NEWSTATE ISS")
 	_, err := io.WriteString(host.data, "D:\x00\x05HELLO")
 	ardoptest.Must(t, err)
 	called.send([]byte("73"))
@@ -103,7 +105,9 @@ func TestTheRDYDialects(t *testing.T) {
 	for dialect, checked := range map[string]bool{"2016": false, "2016CRC": true} {
 		a, b := twoStations(t)
 		a.set(t, "HOSTDIALECT", dialect)
-		called, conn, framer := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), a.dial(t, 0), &rdyhost.Host{Checked: checked}
+		called, conn, framer := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), a.dial(t, 0), &rdyhost.Host{
+			Checked: checked,
+		}
 		in := bufio.NewReader(conn)
 		write := func(frame []byte) { _, err := conn.Write(frame); ardoptest.Must(t, err) }
 		say := func(line string) { write(framer.Frame("C:", []byte(line+"\r"))) }

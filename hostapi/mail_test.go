@@ -45,7 +45,9 @@ func (c *clerk) hangUp() {
 
 func (o *office) wantDelivered(t *testing.T, first, second string) {
 	t.Helper()
-	if got := [...]string{string(o.delivered[farCalls[0]]), string(o.delivered[farCalls[1]])}; got != [...]string{first, second} {
+	if got := [...]string{string(o.delivered[farCalls[0]]), string(o.delivered[farCalls[1]])}; got != [...]string{
+		first, second,
+	} {
 		t.Errorf("the two stations got %q", got)
 	}
 }
@@ -113,7 +115,10 @@ func TestDataWrittenAsALinkDiesGoesToNoOtherStationAndIsRestoredWithTheRest(t *t
 		c.write([]byte("late"))
 		o.run(time.Minute)
 		c.connect(t, farCalls[1])
-		if refusal := c.say("RESTOREBUFFER"); !strings.Contains(refusal, "FAULT the 12 bytes that were purged are for K0TEST") || c.reported() != 12 {
+		if refusal := c.say(
+			"RESTOREBUFFER",
+		); !strings.Contains(refusal, "FAULT the 12 bytes that were purged are for K0TEST") ||
+			c.reported() != 12 {
 			t.Errorf("it was told %q", c.lines)
 		}
 		o.run(10 * time.Second)
@@ -217,7 +222,9 @@ func TestAHostThatStopsReadingHoldsTheSenderBackAndLosesNothing(t *testing.T) {
 		data := o.dial(o.server.ServeData)
 		c.connect(t, farCalls[0])
 		o.far(func(s *tnc.Station) { _ = s.Enqueue(parcel) })
-		if o.until(200*time.Second, func() bool { return o.acknowledged == len(parcel) }) || o.acknowledged < hub.MostBehind*9/10 || !o.status().State.Linked() {
+		if o.until(200*time.Second, func() bool { return o.acknowledged == len(parcel) }) ||
+			o.acknowledged < hub.MostBehind*9/10 ||
+			!o.status().State.Linked() {
 			t.Fatalf("%d bytes were acknowledged, and the station is in %v", o.acknowledged, o.status().State)
 		}
 		var mail []byte

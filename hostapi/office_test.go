@@ -46,7 +46,12 @@ var (
 
 // newOffice keeps its log in folder. The station runs until closeDown.
 func newOffice(air protocol.Air, folder string) (o *office, closeDown func()) {
-	config := sim.Config{Path: channel.Conditions{Noise: 1e-3}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings(), LogA: tnc.NewLog(io.Discard, folder, "test")}
+	config := sim.Config{
+		Path: channel.Conditions{Noise: 1e-3},
+		A:    tnc.DefaultSettings(),
+		B:    tnc.DefaultSettings(),
+		LogA: tnc.NewLog(io.Discard, folder, "test"),
+	}
 	config.A.Air, config.A.MyCall, config.A.DebugLog, config.A.Winmor.CallTries = air, nearCall, false, 4
 	config.B.Air, config.B.MyCall, config.B.AuxCalls = air, farCalls[0], farCalls
 	pair := sim.NewPair(config)

@@ -42,7 +42,8 @@ func TestPatsLibraryTalksThroughTwoStations(t *testing.T) {
 			return
 		}
 		in, got := bufio.NewReader(conn), make([]byte, len(message))
-		if _, err := io.ReadFull(in, got); err == nil && bytes.Equal(got, message) && conn.RemoteAddr().String() == "N0CALL" {
+		if _, err := io.ReadFull(in, got); err == nil && bytes.Equal(got, message) &&
+			conn.RemoteAddr().String() == "N0CALL" {
 			_, _ = conn.Write(reply)
 			last, _ := io.ReadAll(in)
 			rest <- last
@@ -65,7 +66,8 @@ func TestPatsLibraryTalksThroughTwoStations(t *testing.T) {
 
 func TestPatsLibraryLearnsOfAFailedCall(t *testing.T) {
 	a, _ := twoStations(t)
-	if _, err := openPat(t, a, "N0CALL", "FN42").DialBandwidth("K0TEST", pat.Bandwidth500Max, 2); !errors.Is(err, pat.ErrConnectTimeout) {
+	if _, err := openPat(t, a, "N0CALL", "FN42").DialBandwidth("K0TEST", pat.Bandwidth500Max, 2); !errors.Is(err,
+		pat.ErrConnectTimeout) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -36,7 +36,9 @@ func TestPatsFormerWinmorClientTalksThroughTwoStations(t *testing.T) {
 	defer cancel()
 	out, err := exec.CommandContext(ctx, client, a.address.String(), b.address.String()).CombinedOutput()
 	a.Loop.Do(func(*tnc.Station) {
-		if err != nil || string(out) != strings.Repeat("600 bytes from N0CALL and 300 back arrived whole\n", 2) || len(widths) != 2 || widths[0] != 500 {
+		if err != nil || string(out) != strings.Repeat("600 bytes from N0CALL and 300 back arrived whole\n", 2) ||
+			len(widths) != 2 ||
+			widths[0] != 500 {
 			t.Errorf("%v, at %v Hz:\n%s", err, widths, out)
 		}
 	})

@@ -43,7 +43,8 @@ func (p *Ports) open(address netip.AddrPort) error {
 	return nil
 }
 
-// networkOf keeps an IPv4 address to IPv4. Under "tcp", 0.0.0.0 would take IPv6 too, which the allow-list then turns away.
+// networkOf keeps an IPv4 address to IPv4.
+// Under "tcp", 0.0.0.0 would take IPv6 too, which the allow-list then turns away.
 func networkOf(address netip.AddrPort) string {
 	if address.Addr().Is4() {
 		return "tcp4"
@@ -57,7 +58,8 @@ func (p *Ports) accept() {
 		log := t.Hub.Loop.Log()
 		log.Info("listening for hosts", "commands", p.address, "data", p.address.Port()+1)
 		if !p.address.Addr().IsLoopback() {
-			log.Warn("listening beyond this computer: whoever HOSTALLOW lets in can key the transmitter", "address", p.address)
+			log.Warn("listening beyond this computer: whoever HOSTALLOW lets in can key the transmitter",
+				"address", p.address)
 		}
 	}
 }

@@ -18,7 +18,8 @@ func TestAFailedKeyingAbortsTheCallAndTellsTheHost(t *testing.T) {
 	host.await("STATUS TROUBLE: cannot key the radio: rigctld reports: the radio refused")
 	host.await("NEWSTATE DISC")
 	host.ask("RADIOFREQ 7101500")
-	if told := radio.Told(); slices.Index(told, "T 3") != 0 || slices.Contains(told[2:], "T 3") || strings.Contains(strings.Join(host.lines, "|"), "|PTT") {
+	if told := radio.Told(); slices.Index(told, "T 3") != 0 || slices.Contains(told[2:], "T 3") ||
+		strings.Contains(strings.Join(host.lines, "|"), "|PTT") {
 		t.Errorf("the radio was told %q, and the host %q", told, host.lines)
 	}
 }

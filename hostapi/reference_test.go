@@ -29,15 +29,22 @@ func reference() string {
 	for _, c := range hub.Commands {
 		fmt.Fprintf(&page, "| %s | %s | %s |\n", names(c.Name, c.Alias), c.Argument, c.Help)
 	}
-	page.WriteString("\n## Under WINMOR\n\nOver TCP, [WINMOR's dialect](winmor.md#the-host-interface) has these, every setting, and `" +
-		strings.Join(winmorhost.UsualCommands, "`, `") + "`.\n\n| Command | Takes | Does |\n|---|---|---|\n")
+	page.WriteString(
+		"\n## Under WINMOR\n\nOver TCP, [WINMOR's dialect](winmor.md#the-host-interface) has these, every setting, and `" +
+			strings.Join(
+				winmorhost.UsualCommands,
+				"`, `",
+			) + "`.\n\n| Command | Takes | Does |\n|---|---|---|\n",
+	)
 	for _, c := range winmorhost.Commands {
 		fmt.Fprintf(&page, "| `%s` | %s | %s |\n", c.Name, c.Argument, c.Help)
 	}
 	for _, name := range slices.Sorted(maps.Keys(winmorhost.Spellings)) {
 		fmt.Fprintf(&page, "| `%s` | [a value] | The setting %s. |\n", name, winmorhost.Spellings[name])
 	}
-	page.WriteString("\n## Settings\n\nThe same names are the keys of the settings file. Hosts cannot change those marked local.\n")
+	page.WriteString(
+		"\n## Settings\n\nThe same names are the keys of the settings file. Hosts cannot change those marked local.\n",
+	)
 	for _, group := range tnc.Groups {
 		fmt.Fprintf(&page, "\n### %s\n\n| Setting | Values | Default | Meaning |\n|---|---|---|---|\n", group.Title)
 		for _, s := range group.Settings {

@@ -36,7 +36,9 @@ func (c *client) received(count int) (got string) {
 func TestAMessageCrossesFromANoisySerialLineToTCPAndBack(t *testing.T) {
 	a, b := twoStations(t)
 	called, h := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), openHost(t, a.offerPort(t))
-	h.start("", "\x1BARDOP", "INITIALIZE", "VERSION", "CWID False", "PROTOCOLMODE ARQ", "ARQTIMEOUT 600", "MYCALL N0CALL") // as BPQ32 does
+	h.start("",
+		"\x1BARDOP", "INITIALIZE", "VERSION", "CWID False", "PROTOCOLMODE ARQ", "ARQTIMEOUT 600",
+		"MYCALL N0CALL") // as BPQ32 does
 	h.noise = rand.New(rand.NewPCG(1, 2))
 	h.want(32, serialhost.ResetBit, "STATE\r", serialhost.ReplyText, "STATE DISC")
 	h.want(32, 0, "ARQCALL K0", serialhost.ReplyEmpty, "")
@@ -68,7 +70,8 @@ func TestTheNativeChannels(t *testing.T) {
 	h.want(255, serialhost.CommandBit, "G", serialhost.ReplyText, "\x21")
 	h.want(32, serialhost.CommandBit, "G", serialhost.ReplyData, "BUFFER 0\rPURGEBUFFER\r")
 	h.want(32, 0, "BREAK\r", serialhost.ReplyEmpty, "")
-	h.want(33, 0, "\x00\x09short", serialhost.ReplyFailure, "FAULT nothing was queued: the count is not that of the data")
+	h.want(33, 0, "\x00\x09short", serialhost.ReplyFailure,
+		"FAULT nothing was queued: the count is not that of the data")
 	h.want(34, serialhost.CommandBit, "G", serialhost.ReplyEmpty, "")
 	h.want(254, serialhost.CommandBit, "G3", serialhost.ReplyData, "\x87\x00\x00\x80")
 	h.want(7, serialhost.CommandBit, "Z", serialhost.ReplyFailure, "INVALID COMMAND on channel 7")
@@ -77,7 +80,8 @@ func TestTheNativeChannels(t *testing.T) {
 	// Back in text mode, a stray frame's contents are no commands.
 	h.exchange(string(serialhost.Seal(hostFrame(33, 0, "\rMYCALL K0TEST\r")))+"myc\r\n", "Mycall: >N0CALL<\r\n\rcmd: ")
 	h.exchange("JHOST1\r\x20\x00\x05STATE\r", "\x20\x01STATE DISC\x00")
-	h.exchange("\x01\x01\x01\x01\x01", "\x01\x02INVALID COMMAND on channel 1\x00") // how such hosts find their place again
+	h.exchange("\x01\x01\x01\x01\x01",
+		"\x01\x02INVALID COMMAND on channel 1\x00") // how such hosts find their place again
 	h.exchange("\x00\x01\x05JHOST0PAC\r", "\x00\x00\rpac: ")
 }
 
@@ -176,7 +180,11 @@ func TestNoFileIsReplacedOrWritten(t *testing.T) {
 func TestBPQsPactorDriverTakesACall(t *testing.T) {
 	a, b := twoStations(t)
 	caller, h := b.attach(t, "MYCALL N0CALL"), openHost(t, a.offerPort(t))
-	h.start(strings.Split(",\x1BRESTART,QUIT,TONES 4,MAXERR 30,CWID 0 2,PTCC 0,VER,MYLEVEL 2,LISTEN 0,PAC CMSG 0,PTCHN 31,MYCALL K0TEST", ",")...)
+	h.start(
+		strings.Split(
+			",\x1BRESTART,QUIT,TONES 4,MAXERR 30,CWID 0 2,PTCC 0,VER,MYLEVEL 2,LISTEN 0,PAC CMSG 0,PTCHN 31,MYCALL K0TEST",
+			",",
+		)...)
 	h.want(31, serialhost.CommandBit|serialhost.ResetBit, "L", serialhost.ReplyText, "0 0 0 0 0 0")
 	h.want(31, serialhost.CommandBit, "%W0", serialhost.ReplyText, "1")
 	caller.say("ARQCALL K0TEST 5")
@@ -227,7 +235,8 @@ func FuzzSerialLine(f *testing.F) {
 	f.Add("\x1E\x1BMYC\r\xAA\xAAJHOST4\r\xAA\xAA\xFF\x01\x00G\x6B\x55")
 	a, _ := twoStations(f)
 	f.Fuzz(func(t *testing.T, stream string) {
-		if words := strings.ToUpper(strings.ReplaceAll(stream, "\x00", "")); strings.Contains(words, "RADIO") || strings.Contains(words, "FECSEND") {
+		if words := strings.ToUpper(strings.ReplaceAll(stream, "\x00", "")); strings.Contains(words, "RADIO") ||
+			strings.Contains(words, "FECSEND") {
 			return // the one would open ports that the fuzzer made up, and the other waits
 		}
 		line := hub.NewSocket(struct {

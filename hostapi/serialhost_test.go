@@ -112,7 +112,8 @@ func (h *serialHost) ask(c serialhost.HostChannel, code byte, body string) (seri
 		ardoptest.Must(h.t, err)
 		sealed := h.damage(h.settle())
 		reply := bytes.ReplaceAll(sealed, []byte{serialhost.Mark, 0}, []byte{serialhost.Mark})
-		if len(reply) < 6 || !bytes.Equal(serialhost.Seal(reply[2:len(reply)-2]), sealed) || reply[2] != byte(c) || c > 31 && c < 253 && reply[3]&serialhost.ToggleBit != h.toggle {
+		if len(reply) < 6 || !bytes.Equal(serialhost.Seal(reply[2:len(reply)-2]), sealed) || reply[2] != byte(c) ||
+			c > 31 && c < 253 && reply[3]&serialhost.ToggleBit != h.toggle {
 			continue
 		}
 		h.toggle ^= serialhost.ToggleBit

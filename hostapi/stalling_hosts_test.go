@@ -143,7 +143,9 @@ func attachByRDY(checked bool) func(*reader) {
 
 func attachByLine(greeting string) func(*reader) {
 	return func(r *reader) {
-		r.commands = r.dial(func(s *hub.Socket) error { return serialhost.ServeLine(r.server.Hub, s, tnc.UsualDialect) })
+		r.commands = r.dial(func(s *hub.Socket) error {
+			return serialhost.ServeLine(r.server.Hub, s, tnc.UsualDialect)
+		})
 		r.commands.hostWrites(greeting)
 		r.commands.hostReads()
 	}

@@ -62,14 +62,16 @@ func (e *postman) Events() (events []protocol.Event) {
 func (e *postman) answer() {
 	if e.listens && !e.state.Linked() {
 		e.links, e.state = e.links+1, protocol.IRS
-		e.events = append(e.events, protocol.Called{Target: nearCall}, protocol.StateChanged{State: e.state}, protocol.Connected{Peer: callerOf(e.links)})
+		e.events = append(e.events, protocol.Called{Target: nearCall}, protocol.StateChanged{State: e.state},
+			protocol.Connected{Peer: callerOf(e.links)})
 	}
 }
 
 func (e *postman) receive(size int) {
 	if which := e.links % len(marks); e.state.Linked() && !e.heldBack {
 		e.acknowledged[which] += size
-		e.events = append(e.events, protocol.Received{Origin: protocol.FromLink, Data: bytes.Repeat([]byte{marks[which]}, size)})
+		e.events = append(e.events,
+			protocol.Received{Origin: protocol.FromLink, Data: bytes.Repeat([]byte{marks[which]}, size)})
 	}
 }
 
@@ -173,7 +175,10 @@ func (r *reader) noteMail(mail []byte) {
 
 func (r *reader) stall(length time.Duration, onlyMail bool) {
 	if time.Now().After(r.stalledUntil.Add(time.Second)) {
-		r.stalledUntil, r.onlyMail, r.longestStall = time.Now().Add(length), onlyMail && r.twoStreams, max(r.longestStall, length)
+		r.stalledUntil, r.onlyMail, r.longestStall = time.Now().
+			Add(length),
+			onlyMail &&
+				r.twoStreams, max(r.longestStall, length)
 		r.stalledLines = r.stalledLines || !r.onlyMail
 	}
 }
@@ -248,7 +253,8 @@ func (d *delivery) settle(t *testing.T) (acknowledged, saved int) {
 		}
 		acknowledged += due
 		if accounted < due {
-			t.Errorf("%d bytes of %v's were acknowledged, and only %d read or saved, after %q", due, callerOf(which), accounted, d.script)
+			t.Errorf("%d bytes of %v's were acknowledged, and only %d read or saved, after %q",
+				due, callerOf(which), accounted, d.script)
 		}
 	}
 	for _, host := range d.hosts {
@@ -264,7 +270,9 @@ func deliver(t *testing.T, how dialect, seed uint64) (acknowledged, saved int) {
 	d := &delivery{office: &office{folder: t.TempDir()}, random: rand.New(rand.NewPCG(seed, 1)), postman: &postman{}}
 	settings, log := tnc.DefaultSettings(), tnc.NewLog(io.Discard, d.folder, "test")
 	settings.Air, settings.MyCall, settings.DebugLog = how.air, nearCall, false
-	d.loop = tnc.NewLoop(tnc.NewStation(tnc.Parts{Engine: d.postman, Sound: steppedCard{}, Settings: settings, Log: log}))
+	d.loop = tnc.NewLoop(
+		tnc.NewStation(tnc.Parts{Engine: d.postman, Sound: steppedCard{}, Settings: settings, Log: log}),
+	)
 	ctx, stop := context.WithCancel(context.Background())
 	var station sync.WaitGroup
 	station.Go(func() { d.loop.Run(ctx) })
@@ -282,8 +290,9 @@ func deliver(t *testing.T, how dialect, seed uint64) (acknowledged, saved int) {
 	return d.settle(t)
 }
 
-// In every dialect, a byte that we acknowledge is read by a host or saved, wherever it lay when the host went. A host gets its
-// mail in blocks that each have a read to themselves, and between the CONNECTED and the DISCONNECTED of their own link.
+// In every dialect, a byte that we acknowledge is read by a host or saved, wherever it lay when the host went. A host
+// gets its mail in blocks that each have a read to themselves, and between the CONNECTED and the DISCONNECTED of their
+// own link.
 func TestNoMailIsLostOrOutOfOrderWhenHostsStallAndClose(t *testing.T) {
 	for name, how := range dialects {
 		t.Run(name, func(t *testing.T) {

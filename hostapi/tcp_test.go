@@ -20,7 +20,8 @@ import (
 func TestMain(m *testing.M) {
 	// Pat's library leaves its own goroutines behind.
 	const pat = "github.com/la5nta/wl2k-go/transport/ardop."
-	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(pat+"decodeTNCStream"), goleak.IgnoreAnyFunction(pat+"(*TNC).Listen.func1"))
+	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(pat+"decodeTNCStream"),
+		goleak.IgnoreAnyFunction(pat+"(*TNC).Listen.func1"))
 }
 
 func TestAFastLinkAsHostsSeeIt(t *testing.T) {
@@ -36,9 +37,11 @@ func TestAFastLinkAsHostsSeeIt(t *testing.T) {
 	caller.say("DISCONNECT")
 	caller.await("NEWSTATE DISC")
 	called.await("NEWSTATE DISC")
-	caller.wantInOrder("CONNECTED K0TEST-10 2000", "BUFFER 5", "NEWSTATE ISS ", "BUFFER 0", "NEWSTATE IDLE ", "NEWSTATE IRS ",
-		"STATUS INITIATING ARQ DISCONNECT", "DISCONNECTED", "STATUS ARQ CONNECTION ENDED WITH K0TEST-10", "NEWSTATE DISC ")
-	called.wantInOrder("CONNECTED N0CALL 2000", "BUFFER 2", "NEWSTATE ISS ", "BUFFER 0", "DISCONNECTED", "NEWSTATE DISC ")
+	caller.wantInOrder("CONNECTED K0TEST-10 2000",
+		"BUFFER 5", "NEWSTATE ISS ", "BUFFER 0", "NEWSTATE IDLE ", "NEWSTATE IRS ", "STATUS INITIATING ARQ DISCONNECT",
+		"DISCONNECTED", "STATUS ARQ CONNECTION ENDED WITH K0TEST-10", "NEWSTATE DISC ")
+	called.wantInOrder("CONNECTED N0CALL 2000",
+		"BUFFER 2", "NEWSTATE ISS ", "BUFFER 0", "DISCONNECTED", "NEWSTATE DISC ")
 	b.Loop.Do(func(s *tnc.Station) {
 		if s.Status().Fast.Good == 0 {
 			t.Errorf("Kennelly's part was %+v", s.Status().Fast)
@@ -65,11 +68,13 @@ func TestALinkAsHostsSeeIt(t *testing.T) {
 	}
 	caller.await("NEWSTATE DISC")
 	called.await("NEWSTATE DISC")
-	caller.wantInOrder("ARQCALL K0TEST-10 5", "NEWSTATE ISS ", "PTT TRUE", "PTT FALSE", "CONNECTED K0TEST-10 2000",
-		"STATUS ARQ CONNECTION ESTABLISHED WITH K0TEST-10, SESSION BW = 2000 HZ", "NEWSTATE IDLE ", "BUFFER 0", "BUFFER 5",
-		"NEWSTATE ISS ", "BUFFER 0", "NEWSTATE IDLE ", "BUFFER 0", "STATUS BREAK received from Protocol State IDLE, new state IRS",
-		"NEWSTATE IRS ", "DISCONNECT NOW TRUE", "STATUS INITIATING ARQ DISCONNECT", "DISCONNECTED",
-		"STATUS ARQ CONNECTION ENDED WITH K0TEST-10", "BUFFER 0", "NEWSTATE DISC ")
+	caller.wantInOrder("ARQCALL K0TEST-10 5",
+		"NEWSTATE ISS ", "PTT TRUE", "PTT FALSE", "CONNECTED K0TEST-10 2000",
+		"STATUS ARQ CONNECTION ESTABLISHED WITH K0TEST-10, SESSION BW = 2000 HZ", "NEWSTATE IDLE ", "BUFFER 0",
+		"BUFFER 5", "NEWSTATE ISS ", "BUFFER 0", "NEWSTATE IDLE ", "BUFFER 0",
+		"STATUS BREAK received from Protocol State IDLE, new state IRS", "NEWSTATE IRS ", "DISCONNECT NOW TRUE",
+		"STATUS INITIATING ARQ DISCONNECT", "DISCONNECTED", "STATUS ARQ CONNECTION ENDED WITH K0TEST-10", "BUFFER 0",
+		"NEWSTATE DISC ")
 	called.wantInOrder("PENDING", "TARGET K0TEST-10", "NEWSTATE IRS ", "PTT TRUE", "PTT FALSE", "CONNECTED N0CALL 2000",
 		"STATUS ARQ CONNECTION FROM N0CALL: SESSION BW = 2000 HZ", "BUFFER 2", "NEWSTATE IRStoISS ",
 		"STATUS QUEUE BREAK new Protocol State IRStoISS", "NEWSTATE ISS ", "BUFFER 0", "DISCONNECTED", "NEWSTATE DISC ")
@@ -86,21 +91,24 @@ func TestFailedCallsTellPatAndBPQ(t *testing.T) {
 	}
 	caller.say("ARQCALL K0TEST 3")
 	caller.await("NEWSTATE DISC")
-	caller.wantInOrder("REJECTEDBW K0TEST", "STATUS ARQ CONNECTION REJECTED BY K0TEST, INCOMPATIBLE BW.", "NEWSTATE DISC ")
+	caller.wantInOrder("REJECTEDBW K0TEST",
+		"STATUS ARQ CONNECTION REJECTED BY K0TEST, INCOMPATIBLE BW.", "NEWSTATE DISC ")
 	other.await("REJECTEDBW N0CALL")
 	other.wantInOrder("PENDING", "CANCELPENDING", "PENDING")
 }
 
 func TestPingAndBroadcast(t *testing.T) {
 	a, b := twoStations(t)
-	sender, listener := a.attach(t, "MYCALL N0CALL", "PROTOCOLMODE FEC"), b.attach(t, "MYCALL K0TEST", "PROTOCOLMODE FEC")
+	sender, listener := a.attach(t, "MYCALL N0CALL", "PROTOCOLMODE FEC"), b.attach(t, "MYCALL K0TEST",
+		"PROTOCOLMODE FEC")
 	sender.say("FECSEND TRUE") // ARIM's command can overtake its data
 	sender.send([]byte("CQ CQ"))
 	if got := listener.block(); got != "FECCQ CQ" {
 		t.Errorf("got %q", got)
 	}
 	sender.await("NEWSTATE DISC")
-	sender.wantInOrder("BUFFER 5", "NEWSTATE FECSEND ", "FECSEND now TRUE", "PTT TRUE", "PTT FALSE", "BUFFER 0", "NEWSTATE DISC ")
+	sender.wantInOrder("BUFFER 5",
+		"NEWSTATE FECSEND ", "FECSEND now TRUE", "PTT TRUE", "PTT FALSE", "BUFFER 0", "NEWSTATE DISC ")
 	sender.say("PING K0TEST 2")
 	sender.await("PINGACK 21 ")
 	listener.await("PING N0CALL>K0TEST 21 ")

@@ -87,20 +87,25 @@ func TestBPQsWinmorStartUpComesInOneWrite(t *testing.T) {
 	a, _ := twoWinmorStations(t)
 	a.dial(t, 1)
 	c := a.attachWinmor(t)
-	lines := []string{"DebugLog True", "CWID False", "BW 1600", "ROBUST False", "MODE AUTO", "FECRCV True", "AUTOBREAK True",
-		"MYC N0CALL", "CODEC TRUE", "LISTEN TRUE", "MYC", "PROCESSID", "MYAUX K0TEST,", "MYAUX"}
+	lines := []string{
+		"DebugLog True", "CWID False", "BW 1600", "ROBUST False", "MODE AUTO", "FECRCV True", "AUTOBREAK True",
+		"MYC N0CALL", "CODEC TRUE", "LISTEN TRUE", "MYC", "PROCESSID", "MYAUX K0TEST,", "MYAUX",
+	}
 	write(t, c.commands, strings.Join(lines, "\r\n\x00")+"\r\n")
 	for range lines {
 		c.await("CMD")
 	}
-	if said := strings.ReplaceAll(strings.Join(c.lines, "|"), "CMD|", ""); said != fmt.Sprintf("MYC N0CALL|PROCESSID %d|MYAUX K0TEST|CMD", os.Getpid()) {
+	if said := strings.ReplaceAll(strings.Join(c.lines, "|"), "CMD|", ""); said != fmt.Sprintf(
+		"MYC N0CALL|PROCESSID %d|MYAUX K0TEST|CMD", os.Getpid(),
+	) {
 		t.Error(said)
 	}
 }
 
 func TestAWinmorLinkAsItsHostsSeeIt(t *testing.T) {
 	a, b := twoWinmorStations(t)
-	caller, called := a.attachWinmor(t, "MYC N0CALL", "GRIDSQUARE FN42"), b.attachWinmor(t, "MYC K0TEST", "MYAUX K0TEST-10", "LISTEN True")
+	caller, called := a.attachWinmor(t, "MYC N0CALL", "GRIDSQUARE FN42"), b.attachWinmor(t, "MYC K0TEST",
+		"MYAUX K0TEST-10", "LISTEN True")
 	if said, _ := io.ReadAll(a.dial(t, 0)); len(said) > 0 {
 		t.Errorf("a second host got %q", said)
 	}
@@ -117,10 +122,12 @@ func TestAWinmorLinkAsItsHostsSeeIt(t *testing.T) {
 	caller.say("DISCONNECT")
 	caller.await("DISCONNECTED")
 	called.await("DISCONNECTED")
-	caller.wantInOrder("NEWSTATE CONNECTING", "PTT True", "PTT False", "CONNECTED K0TEST-10", "NEWSTATE ISS", "NEWSTATE IRS",
-		"DISCONNECT", "CMD", "NEWSTATE DISCONNECTING", "NEWSTATE SENDID", "NEWSTATE DISCONNECTED", "DISCONNECTED")
-	called.wantInOrder("NEWSTATE CONNECTPENDING", "TARGET K0TEST-10", "CONNECTED N0CALL", "NEWSTATE IRS", "OFFSET 30", "NEWSTATE IRSTOISS",
-		"NEWSTATE SENDID", "MONCALL N0CALL (FN42)", "NEWSTATE DISCONNECTED", "DISCONNECTED")
+	caller.wantInOrder("NEWSTATE CONNECTING",
+		"PTT True", "PTT False", "CONNECTED K0TEST-10", "NEWSTATE ISS", "NEWSTATE IRS", "DISCONNECT", "CMD",
+		"NEWSTATE DISCONNECTING", "NEWSTATE SENDID", "NEWSTATE DISCONNECTED", "DISCONNECTED")
+	called.wantInOrder("NEWSTATE CONNECTPENDING",
+		"TARGET K0TEST-10", "CONNECTED N0CALL", "NEWSTATE IRS", "OFFSET 30", "NEWSTATE IRSTOISS", "NEWSTATE SENDID",
+		"MONCALL N0CALL (FN42)", "NEWSTATE DISCONNECTED", "DISCONNECTED")
 }
 
 func TestEveryFailedWinmorCallEndsWithDisconnected(t *testing.T) {
@@ -130,7 +137,9 @@ func TestEveryFailedWinmorCallEndsWithDisconnected(t *testing.T) {
 		c.say(line)
 		c.await("DISCONNECTED")
 	}
-	c.wantInOrder("FAULT MYCALL not set", "DISCONNECTED", "DISCONNECTED", "FAULT Connect Failure", "NEWSTATE DISCONNECTED", "DISCONNECTED", "DISCONNECTED")
+	c.wantInOrder("FAULT MYCALL not set",
+		"DISCONNECTED", "DISCONNECTED", "FAULT Connect Failure", "NEWSTATE DISCONNECTED", "DISCONNECTED",
+		"DISCONNECTED")
 }
 
 func TestAWinmorBroadcastCannotForgeTheMarksOfDamage(t *testing.T) {

@@ -80,7 +80,8 @@ type (
 	QueueChanged struct{ Bytes int }
 	// Delivered counts bytes that have been acknowledged, or broadcast.
 	Delivered struct{ Bytes int }
-	// SetAside counts queued bytes that were purged unasked, other than by a link's end or a BREAK. Restore brings them back.
+	// SetAside counts queued bytes that were purged unasked, other than by a link's end or a BREAK.
+	// Restore brings them back.
 	SetAside struct{ Bytes int }
 	// SettingChanged gives a setting's new value, whoever changed it.
 	SettingChanged struct{ Name, Value string }

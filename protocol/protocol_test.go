@@ -55,13 +55,15 @@ func FuzzParsersKeepWhatTheyAccept(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if call, err := ParseCallSign(text); err == nil && !strings.EqualFold(call.String(), strings.TrimSuffix(text, "-0")) {
+		if call, err := ParseCallSign(text); err == nil &&
+			!strings.EqualFold(call.String(), strings.TrimSuffix(text, "-0")) {
 			t.Errorf("%q became %v", text, call)
 		}
 		if locator, err := ParseLocator(text); err == nil && !strings.EqualFold(locator.String(), text) {
 			t.Errorf("%q became %v", text, locator)
 		}
-		if offer, err := ParseBandwidthOffer(text); err == nil && !strings.HasPrefix(offer.String(), strings.ToUpper(text)) {
+		if offer, err := ParseBandwidthOffer(text); err == nil &&
+			!strings.HasPrefix(offer.String(), strings.ToUpper(text)) {
 			t.Errorf("%q became %v", text, offer)
 		}
 	})

@@ -28,6 +28,9 @@ func bluetoothPortAmong(ports []string, class, device string) (string, error) {
 			}
 		}
 	}
-	return "", fmt.Errorf(`no serial port belongs to a Bluetooth device called %.60q. Pair it first; on Linux, bind it with "rfcomm bind" `+
-		`and give its address, and on Windows give its COM port. "heaviside devices" lists the ports`, device)
+	return "", fmt.Errorf(
+		`no serial port belongs to a Bluetooth device called %.60q. Pair it first; on Linux, bind it with "rfcomm bind" `+
+			`and give its address, and on Windows give its COM port. "heaviside devices" lists the ports`,
+		device,
+	)
 }

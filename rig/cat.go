@@ -45,7 +45,8 @@ func (r *serialRadio) write(command []byte) error {
 	return nil
 }
 
-// exchange repeats a command that is refused or gets no answer. Every command that we send can be repeated without harm.
+// exchange repeats a command that is refused or gets no answer.
+// Every command that we send can be repeated without harm.
 func (r *serialRadio) exchange(ctx context.Context, try func(context.Context) error) error {
 	for range commandTries - 1 {
 		err := r.tryWithin(ctx, answerTime, try)
@@ -71,7 +72,9 @@ func (r *serialRadio) tryWithin(ctx context.Context, limit time.Duration, try fu
 
 func (r *serialRadio) setAll(ctx context.Context, commands ...string) error {
 	for _, command := range commands {
-		if err := r.exchange(ctx, func(ctx context.Context) error { return r.model.family.set(ctx, r, command) }); err != nil {
+		if err := r.exchange(ctx, func(ctx context.Context) error {
+			return r.model.family.set(ctx, r, command)
+		}); err != nil {
 			return err
 		}
 	}
@@ -83,7 +86,8 @@ func (r *serialRadio) explain(err error) error {
 	case !errors.Is(err, errSilent):
 		return err
 	case r.model.handshake && r.lines.rts:
-		return fmt.Errorf("%w; check that it is on, and since RTS keys it, that its menu has the RTS handshake off", err)
+		return fmt.Errorf("%w; check that it is on, and since RTS keys it, that its menu has the RTS handshake off",
+			err)
 	case r.config.Baud == 0 && r.model.rates != nil:
 		return fmt.Errorf("%w at any of its rates; check that it is on, and the port", err)
 	default:
@@ -108,7 +112,8 @@ func (r *serialRadio) transmitting(ctx context.Context) (transmitting bool, err 
 	return transmitting, err
 }
 
-// readyToKey sees that the radio answers. Otherwise a wrong port or model would be keyed, and could never be known to be unkeyed.
+// readyToKey sees that the radio answers.
+// Otherwise a wrong port or model would be keyed, and could never be known to be unkeyed.
 func (r *serialRadio) readyToKey(ctx context.Context) error {
 	if !r.keysByModel() {
 		return nil
@@ -144,7 +149,9 @@ func (r *serialRadio) keyByCommand(ctx context.Context) error {
 
 // unkeyByCommand tries once, since the radio is asked next whatever comes of it.
 func (r *serialRadio) unkeyByCommand(ctx context.Context) error {
-	return r.tryWithin(ctx, answerTime, func(ctx context.Context) error { return r.model.family.set(ctx, r, r.model.keyOff) })
+	return r.tryWithin(ctx, answerTime, func(ctx context.Context) error {
+		return r.model.family.set(ctx, r, r.model.keyOff)
+	})
 }
 
 func (r *serialRadio) apply(ctx context.Context, c Change, s state) error {

@@ -46,7 +46,9 @@ var gpioWithEquals = regexp.MustCompile(`^((?i)GPIO)=`)
 func ParseKeying(text string) (Keying, error) {
 	word, where, _ := strings.Cut(gpioWithEquals.ReplaceAllString(text, "$1:"), ":")
 	method := Method(strings.ToUpper(word))
-	method = cmp.Or(map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}[method], method)
+	method = cmp.Or(
+		map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}[method], method,
+	)
 	switch {
 	case strings.HasPrefix(text, "/dev/hidraw"), usbID.MatchString(text):
 		return Keying{ByCM108, text}, nil
@@ -126,7 +128,8 @@ func (c Config) keyer() endpoint {
 	}
 }
 
-// controller is the zero endpoint without radio control. A server that keys the radio controls it too, unless something else does.
+// controller is the zero endpoint without radio control.
+// A server that keys the radio controls it too, unless something else does.
 func (c Config) controller() endpoint {
 	keyer := c.keyer()
 	switch {

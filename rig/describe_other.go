@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// describePorts goes by macOS's names, which hold the driver's or the serial number. Each port has a second that waits for a carrier.
+// describePorts goes by macOS's names, which hold the driver's or the serial number.
+// Each port has a second that waits for a carrier.
 func describePorts() (ports []Port, err error) {
 	names, err := SerialPorts()
 	for _, name := range names {

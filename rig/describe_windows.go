@@ -16,7 +16,9 @@ func describePorts() (ports []Port, err error) {
 		ports = append(ports, Port{Name: d.Name, Short: d.Name})
 		if d.IsUSB {
 			product := strings.TrimSuffix(d.Product, " ("+d.Name+")")
-			ports[len(ports)-1].Description = strings.TrimSpace(product + " " + strings.ReplaceAll(d.SerialNumber, "_", " "))
+			ports[len(ports)-1].Description = strings.TrimSpace(
+				product + " " + strings.ReplaceAll(d.SerialNumber, "_", " "),
+			)
 		}
 	}
 	return ports, nil

@@ -138,8 +138,12 @@ func (f *flrig) transmitting(ctx context.Context) (bool, error) {
 
 // flrigModes are the names that a mode has on one radio or another, with those that say which sideband first.
 var flrigModes = map[Mode][]string{
-	USB: {"USB"}, FM: {"FM"},
-	USBData: {"USB-D", "USB-D1", "DATA-U", "DATA-USB", "D-USB", "PKT-U", "PKT(U)", "DIGU", "DIGI-U", "USER-U", "DATA", "DIG", "DIGI", "PKT"},
+	USB: {"USB"},
+	FM:  {"FM"},
+	USBData: {
+		"USB-D", "USB-D1", "DATA-U", "DATA-USB", "D-USB", "PKT-U", "PKT(U)", "DIGU", "DIGI-U", "USER-U", "DATA", "DIG",
+		"DIGI", "PKT",
+	},
 }
 
 func (f *flrig) apply(ctx context.Context, c Change, _ state) error {
@@ -170,7 +174,8 @@ func (f *flrig) apply(ctx context.Context, c Change, _ state) error {
 	return err
 }
 
-// widthFor is the narrowest of the radio's listed filters that is wide enough. flrig itself would take the next narrower.
+// widthFor is the narrowest of the radio's listed filters that is wide enough.
+// flrig itself would take the next narrower.
 func (f *flrig) widthFor(ctx context.Context, needed int) int {
 	listed, _ := f.call(ctx, "rig.get_bws", "", "") // without a list, flrig is given what is needed
 	var enough []int

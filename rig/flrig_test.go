@@ -17,7 +17,12 @@ func newFlrig(t *testing.T, fixed map[string]string) (radio *Radio, done func() 
 	t.Helper()
 	var mu sync.Mutex
 	var calls []string
-	values := map[string]string{"ptt": "<i4>0</i4>", "vfo": "14070000", "xcvr": "FT-991A", "modes": list("USB", "DATA-U")}
+	values := map[string]string{
+		"ptt":   "<i4>0</i4>",
+		"vfo":   "14070000",
+		"xcvr":  "FT-991A",
+		"modes": list("USB", "DATA-U"),
+	}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var call struct {
 			Method string `xml:"methodName"`
@@ -34,7 +39,8 @@ func newFlrig(t *testing.T, fixed map[string]string) (radio *Radio, done func() 
 			calls, values[name] = append(calls, name+call.Value.XML), call.Value.XML
 		}
 		maps.Copy(values, fixed)
-		_, _ = fmt.Fprintf(w, "<methodResponse><params><param><value>%s</value></param></params></methodResponse>", values[strings.TrimPrefix(call.Method, "rig.get_")])
+		_, _ = fmt.Fprintf(w, "<methodResponse><params><param><value>%s</value></param></params></methodResponse>",
+			values[strings.TrimPrefix(call.Method, "rig.get_")])
 	}))
 	t.Cleanup(server.Close)
 	radio = &Radio{}
@@ -77,7 +83,8 @@ func TestFlrigWithItsRadioOffFailsBothTests(t *testing.T) {
 }
 
 func TestFlrigKeysThoughItNeverReadsThePTTBack(t *testing.T) {
-	radio, done := newFlrig(t, map[string]string{"ptt": "<i4>0</i4>", "system.listMethods": list("rig.set_ptt", "rig.set_ptt_fast")})
+	radio, done := newFlrig(t,
+		map[string]string{"ptt": "<i4>0</i4>", "system.listMethods": list("rig.set_ptt", "rig.set_ptt_fast")})
 	must(t, radio.TestKeying(time.Minute))
 	radio.Unkey()
 	if f, err := radio.Frequency(); f != 14070000 {
@@ -104,7 +111,8 @@ func FuzzServerAnswers(f *testing.F) {
 	f.Add("<methodResponse><fault><value>no\r\nsuch method</value></fault></methodResponse>")
 	f.Add("NaN")
 	f.Fuzz(func(t *testing.T, answer string) {
-		if scalars, err := readScalars(strings.NewReader(answer)); err != nil && scalars != nil || err == nil && !strings.Contains(answer, "methodResponse") {
+		if scalars, err := readScalars(strings.NewReader(answer)); err != nil && scalars != nil ||
+			err == nil && !strings.Contains(answer, "methodResponse") {
 			t.Error(scalars, err)
 		}
 		if hertz, err := parseHertz(answer); hertz < 0 || err != nil && strings.ContainsAny(err.Error(), "\r\n") {

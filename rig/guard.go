@@ -23,7 +23,8 @@ type unkeyingOrder struct {
 	Hamlib hamlibLaunch
 }
 
-// unkeyingOrder lends the connection that matters most: one in which a command to key may be waiting, or else the present one.
+// unkeyingOrder lends the connection that matters most:
+// one in which a command to key may be waiting, or else the present one.
 func (w *worker) unkeyingOrder() (unkeyingOrder, guardian.Lender) {
 	o := unkeyingOrder{Config: w.config, Known: w.known, Hamlib: w.server.launch()}
 	open, canLend := w.driver.(lendable)

@@ -73,7 +73,8 @@ func parseHamlibList(list string) (radios []HamlibRadio) {
 			version = strings.Index(line, "Version")
 		} else if len(line) > version {
 			if m, found := hamlibModel("HAMLIB:" + strings.TrimSpace(line[:maker])); found {
-				radios = append(radios, HamlibRadio{m, strings.TrimSpace(line[maker:model]), strings.TrimSpace(line[model:version])})
+				radios = append(radios,
+					HamlibRadio{m, strings.TrimSpace(line[maker:model]), strings.TrimSpace(line[model:version])})
 			}
 		}
 	}

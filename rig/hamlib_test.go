@@ -17,7 +17,8 @@ const someOfHamlibsList = ` Rig #  Mfg                    Model                 
 `
 
 func FuzzHamlibList(f *testing.F) {
-	if radios := parseHamlibList(someOfHamlibsList); len(radios) != 2 || radios[1].Name != "MARK-V FT-1000MP" || radios[1].Model.Name != "HAMLIB:1004" {
+	if radios := parseHamlibList(someOfHamlibsList); len(radios) != 2 || radios[1].Name != "MARK-V FT-1000MP" ||
+		radios[1].Model.Name != "HAMLIB:1004" {
 		f.Errorf("got %+v", radios)
 	}
 	f.Add(someOfHamlibsList)
@@ -57,7 +58,10 @@ func TestWithoutHamlibItsRadiosSayHowToGetIt(t *testing.T) {
 	var radio Radio
 	defer radio.Close()
 	radio.Configure(Config{Model: m, Control: true}, nil)
-	radio.awaitNews(t, "its absence", func(n News) bool { health, _ := n.(Health); return errors.Is(health.Err, ErrNoHamlib) })
+	radio.awaitNews(t, "its absence", func(n News) bool {
+		health, _ := n.(Health)
+		return errors.Is(health.Err, ErrNoHamlib)
+	})
 }
 
 func TestOurOwnRigctldIsStartedWatchedAndStopped(t *testing.T) {

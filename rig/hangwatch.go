@@ -11,8 +11,8 @@ const (
 	urgent // to unkey
 )
 
-// A rigctld has hung once it has neither answered nor written to the radio for so many ticks. Ticks are counted
-// and not timed, so that a stall of our own is not held against it. Hamlib repeats a command to most radios each second.
+// A rigctld has hung once it has neither answered nor written to the radio for so many ticks. Ticks are counted and not
+// timed, so that a stall of our own is not held against it. Hamlib repeats a command to most radios each second.
 const (
 	hangTick                  = 100 * time.Millisecond
 	urgentTicks, routineTicks = 13, 80
@@ -24,7 +24,8 @@ type hangWatch struct {
 	writes      uint64
 	quietTicks  int
 	hasAnswered bool
-	// doublings counts the processes in a row that were given up before they had, so that a slow computer's get time to start.
+	// doublings counts the processes in a row that were given up before they had,
+	// so that a slow computer's get time to start.
 	doublings int
 }
 

@@ -15,10 +15,19 @@ func icomModels() []*Model {
 	// The oldest set the mode and then data mode, each in its own way.
 	older := func(name string, address byte, dataMode, widthCommand string) *Model {
 		return &Model{
-			Name: name, family: civ{}, baud: 19200, rates: ratesUpTo(19200), address: address, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"), meters: icomMeter,
+			Name:         name,
+			family:       civ{},
+			baud:         19200,
+			rates:        ratesUpTo(19200),
+			address:      address,
+			keyOn:        "1C 00 01",
+			keyOff:       "1C 00 00",
+			tune:         civTune("05"),
+			meters:       icomMeter,
 			transmitting: civ{}.transmitting,
-			fixed:        commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").tuner("1C 01 00", "1C 01 01"),
-			width:        func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
+			fixed: commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").
+				tuner("1C 01 00", "1C 01 01"),
+			width: func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
 			filter: func(mode Mode, number int) string {
 				return fmt.Sprintf(map[Mode]string{USB: "06 01 %02d", USBData: dataMode + " 01 %02d"}[mode], number)
 			},
@@ -56,11 +65,18 @@ func icomModels() []*Model {
 	return []*Model{ic705, ic7100, ic7200, ic7300, ic7410, ic7600, ic7610, ic9100, ic9700}
 }
 
-// xieguModels speak a loose CI-V. Hamlib finds the G90 unreliable at the commands of the newer Icoms, so both get the older.
+// xieguModels speak a loose CI-V.
+// Hamlib finds the G90 unreliable at the commands of the newer Icoms, so both get the older.
 func xieguModels() []*Model {
 	model := func(name, usb, data string) *Model {
 		return &Model{
-			Name: name, family: civ{loose: true}, baud: 19200, address: 0xA4, keyOn: "1C 00 01", keyOff: "1C 00 00", tune: civTune("05"),
+			Name:         name,
+			family:       civ{loose: true},
+			baud:         19200,
+			address:      0xA4,
+			keyOn:        "1C 00 01",
+			keyOff:       "1C 00 00",
+			tune:         civTune("05"),
 			transmitting: civ{loose: true}.transmitting,
 			fixed:        commands{}.modes(usb, data, "06 05").tuner(unconfirmed, unconfirmed),
 		}

@@ -12,7 +12,13 @@ import (
 func kenwoodModels() []*Model {
 	model := func(name string, baud int, data string) *Model {
 		return &Model{
-			Name: name, family: semicolons{}, baud: baud, rates: ratesUpTo(115200), keyOn: "TX;", keyOff: "RX;", tune: digitsTune(11),
+			Name:         name,
+			family:       semicolons{},
+			baud:         baud,
+			rates:        ratesUpTo(115200),
+			keyOn:        "TX;",
+			keyOff:       "RX;",
+			tune:         digitsTune(11),
 			transmitting: semicolons{}.flag("IF;", `IF[^;]{26}(\d)[^;]*$`),
 			fixed:        commands{}.modes("MD2;", data, "MD4;"),
 		}
@@ -109,7 +115,9 @@ func (s semicolons) flag(query, reply string) func(context.Context, *serialRadio
 
 // unlessImitated spares the programs that play a TS-2000, since Hamlib 4.5.4's rigctlcom crashes on IF.
 // A real one gives its type when asked, and they pass on to the next question.
-func unlessImitated(ask func(context.Context, *serialRadio) (bool, error)) func(context.Context, *serialRadio) (bool, error) {
+func unlessImitated(
+	ask func(context.Context, *serialRadio) (bool, error),
+) func(context.Context, *serialRadio) (bool, error) {
 	typeOrFrequency := regexp.MustCompile(`(TY|FA)[ \d]+$`)
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
 		if r.known.ReportsPTT {

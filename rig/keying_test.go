@@ -74,7 +74,9 @@ func TestUnconfirmedKeyingFailsAndIsUndoneUntilTheRadioAnswers(t *testing.T) {
 			s.wantNews("Keyed{the radio does not answer")
 			s.with(func() { s.answer = textAnswer })
 			pass(time.Minute)
-			if sent := s.sent(); !strings.HasPrefix(sent, "TX1;, TX1;, TX1;, RX;, RX;, RX;, RX;") || !strings.HasSuffix(sent, "RX;") || strings.Count(sent, "RX;") > 12 {
+			if sent := s.sent(); !strings.HasPrefix(sent, "TX1;, TX1;, TX1;, RX;, RX;, RX;, RX;") ||
+				!strings.HasSuffix(sent, "RX;") ||
+				strings.Count(sent, "RX;") > 12 {
 				t.Error(sent)
 			}
 			s.wantNews("Health{<nil>}")
@@ -135,7 +137,11 @@ func TestACM108IsFoundByItsUSBIdentity(t *testing.T) {
 	usual := listHID
 	defer func() { listHID = usual }()
 	listHID = func() []hid.Device {
-		return []hid.Device{{ID: "0D8C:0012", Path: "one"}, {ID: "1209:7388", Path: "two"}, {ID: "1209:7388", Path: "three"}}
+		return []hid.Device{
+			{ID: "0D8C:0012", Path: "one"},
+			{ID: "1209:7388", Path: "two"},
+			{ID: "1209:7388", Path: "three"},
+		}
 	}
 	for name, want := range map[string]string{"0d8c:0012": "one<nil>", "0x0D8C:0x0012": "one<nil>", "1209:7388": "two, three", "0D8C:013C": "plugged in", "/dev/hidraw4": "/dev/hidraw4<nil>"} {
 		if path, err := findHID(name); !strings.Contains(fmt.Sprint(path, err), want) {
@@ -255,7 +261,9 @@ func TestAMissedUnkeyingIsFoundAndRepeated(t *testing.T) {
 				})
 				must(t, s.TestKeying(time.Second))
 				pass(time.Minute)
-				if news := s.News(); told != missed+1 || strings.Contains(fmt.Sprint(news), "still transmitting") != (missed > unkeyRounds) || lastHealth(news) != nil {
+				if news := s.News(); told != missed+1 ||
+					strings.Contains(fmt.Sprint(news), "still transmitting") != (missed > unkeyRounds) ||
+					lastHealth(news) != nil {
 					t.Errorf("the %s missed %d and was told %d times; the news is %v", model, missed, told, news)
 				}
 			})

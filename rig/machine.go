@@ -11,7 +11,8 @@ import (
 	"heaviside/rig/internal/guardian"
 )
 
-// machine is the ports, sockets and processes of the computer. A test simulates one, whose processes it can kill and freeze.
+// machine is the ports, sockets and processes of the computer.
+// A test simulates one, whose processes it can kill and freeze.
 type machine interface {
 	dial(ctx context.Context, address string) (socket, error)
 	openPort(name string, mode *serial.Mode) (serialPort, error)

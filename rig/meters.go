@@ -88,7 +88,8 @@ func (r *rigctld) meter(ctx context.Context, which meter) (float64, error) {
 	if r.owner.known.ReportsSWR && which == swrMeter {
 		ask = r.ask
 	}
-	answer, err := ask(ctx, r.line("l", [...]string{swrMeter: "SWR", alcMeter: "ALC", powerMeter: "RFPOWER_METER"}[which]))
+	answer, err := ask(ctx,
+		r.line("l", [...]string{swrMeter: "SWR", alcMeter: "ALC", powerMeter: "RFPOWER_METER"}[which]))
 	if err != nil {
 		return 0, err
 	}

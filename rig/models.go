@@ -55,16 +55,20 @@ func (c commands) with(feature Feature, first int64, values ...string) commands 
 }
 
 // Models lists all that are known. None has been tried on a real radio.
-var Models = slices.Concat([]*Model{rigctldModel, {Name: string(ByFlrig), server: ByFlrig}}, icomModels(), kenwoodModels(), yaesuModels(), xieguModels())
+var Models = slices.Concat([]*Model{rigctldModel, {Name: string(ByFlrig), server: ByFlrig}}, icomModels(),
+	kenwoodModels(), yaesuModels(), xieguModels())
 
 var rigctldModel = &Model{Name: string(ByRigctld), server: ByRigctld}
 
 // ratesUpTo lists the usual rates from 4800 baud, which factories like best.
 func ratesUpTo(highest int) []int {
-	return slices.DeleteFunc([]int{4800, 9600, 19200, 38400, 57600, 115200}, func(rate int) bool { return rate > highest })
+	return slices.DeleteFunc([]int{4800, 9600, 19200, 38400, 57600, 115200}, func(rate int) bool {
+		return rate > highest
+	})
 }
 
-// SingleTone reports whether the radio can send only one tone at a time, and so no PSK or QAM. A nil model can send all.
+// SingleTone reports whether the radio can send only one tone at a time, and so no PSK or QAM.
+// A nil model can send all.
 func (m *Model) SingleTone() bool { return m != nil && m.singleTone }
 
 // MayNeedRTS reports whether the radio may stay silent unless RTS is high.
@@ -86,7 +90,10 @@ func FindModel(name string) (*Model, error) {
 			return m, nil
 		}
 	}
-	return nil, fmt.Errorf("%.40q is not among RADIOMODELS; any radio that Hamlib knows will work as HAMLIB:number, or through RIGCTLD", name)
+	return nil, fmt.Errorf(
+		"%.40q is not among RADIOMODELS; any radio that Hamlib knows will work as HAMLIB:number, or through RIGCTLD",
+		name,
+	)
 }
 
 // commandsFor returns what makes a change, or why the model cannot.
@@ -111,7 +118,8 @@ func (m *Model) commandsFor(c Change, s state) ([]string, error) {
 	case "":
 		return nil, refusef("the %s has no %v that can be set", m.Name, c)
 	case unconfirmed:
-		return nil, refusef("the %s's command for its %v is unconfirmed, so it is not sent; set it on the radio", m.Name, c)
+		return nil, refusef("the %s's command for its %v is unconfirmed, so it is not sent; set it on the radio",
+			m.Name, c)
 	}
 	return strings.Split(command, ","), nil
 }

@@ -11,12 +11,18 @@ import (
 // The commands are each radio's own for 7101.5 kHz, data mode, a 2400 Hz filter, and PTT on and off.
 func TestEachModelSendsWhatWasCaptured(t *testing.T) {
 	icom := func(address, bodies string) string {
-		return "FE FE " + address + " E0 " + strings.ReplaceAll(bodies+", 1C 00 01, 1C 00 00", ", ", " FD, FE FE "+address+" E0 ") + " FD"
+		return "FE FE " + address + " E0 " + strings.ReplaceAll(bodies+", 1C 00 01, 1C 00 00", ", ",
+			" FD, FE FE "+address+" E0 ") + " FD"
 	}
 	const newer, older = "25 00 00 15 10 07 00, 26 00 01 01 01, 1A 03 28", "05 00 15 10 07 00, 06 01, 1A 06 01 01, 1A 03 28"
 	captures := map[string]string{
-		"IC-7300": icom("94", newer), "IC-705": icom("A4", newer), "IC-7610": icom("98", newer), "IC-9700": icom("A2", newer),
-		"IC-7100": icom("88", older), "IC-7600": icom("7A", older), "IC-9100": icom("7C", older),
+		"IC-7300":                     icom("94", newer),
+		"IC-705":                      icom("A4", newer),
+		"IC-7610":                     icom("98", newer),
+		"IC-9700":                     icom("A2", newer),
+		"IC-7100":                     icom("88", older),
+		"IC-7600":                     icom("7A", older),
+		"IC-9100":                     icom("7C", older),
 		"IC-7200":                     icom("76", "05 00 15 10 07 00, 06 01, 1A 04 01 01, 1A 02 28"),
 		"IC-7410":                     icom("80", "05 00 15 10 07 00"),
 		"TS-590S TS-590SG":            "FA00007101500;, MD2;, DA1;, TX1;, RX;",

@@ -45,7 +45,9 @@ var wirings = map[string]func(*rig.Simulation) []string{
 }
 
 func byCAT(model string) []string {
-	return []string{"RADIOCTRLBAUD 9600", "RADIOHANDSHAKE FALSE", "RADIOMODEL " + model, "RADIOCTRLPORT COM3", "RADIOPTT CAT"}
+	return []string{
+		"RADIOCTRLBAUD 9600", "RADIOHANDSHAKE FALSE", "RADIOMODEL " + model, "RADIOCTRLPORT COM3", "RADIOPTT CAT",
+	}
 }
 
 // ordeal is a station to which things happen at random. Its fields need the simulation's lock.
@@ -111,7 +113,9 @@ func (o *ordeal) follow(station *tnc.Station, event protocol.Event) {
 }
 
 func (o *ordeal) anyWasFrozenOrLate() bool {
-	return slices.ContainsFunc(o.script, func(line string) bool { return strings.Contains(line, "freez") || strings.Contains(line, "late") })
+	return slices.ContainsFunc(o.script, func(line string) bool {
+		return strings.Contains(line, "freez") || strings.Contains(line, "late")
+	})
 }
 
 func (o *ordeal) endTransmission() {
@@ -157,7 +161,8 @@ func (o *ordeal) asHost(name, value string) {
 	o.meanwhile(func() {
 		var before string
 		o.loop.Do(func(s *tnc.Station) { before = setting.Get(new(s.Settings())) })
-		if before != value && o.loop.Set(tnc.Change{Assignments: []tnc.Assignment{{Setting: setting, Value: value}}}) == nil {
+		if before != value &&
+			o.loop.Set(tnc.Change{Assignments: []tnc.Assignment{{Setting: setting, Value: value}}}) == nil {
 			time.Sleep(4 * time.Second)
 			_ = o.loop.Set(tnc.Change{Assignments: []tnc.Assignment{{Setting: setting, Value: before}}})
 		}
@@ -366,9 +371,10 @@ func (o *ordeal) run(t *testing.T) (keyings int) {
 	return keyings
 }
 
-// Whatever is lost, late, refused, killed or frozen, and whatever the operator and hosts do: so long as Heaviside or its guardian
-// runs, the radio is unkeyed within 3 s of being able to hear. Until then the lamp is lit, and it is neither retuned
-// nor polled. No command to key goes out late or behind another, no healthy program is killed, and nothing is left running.
+// Whatever is lost, late, refused, killed or frozen, and whatever the operator and hosts do: so long as Heaviside or
+// its guardian runs, the radio is unkeyed within 3 s of being able to hear. Until then the lamp is lit, and it is
+// neither retuned nor polled. No command to key goes out late or behind another, no healthy program is killed, and
+// nothing is left running.
 func TestTheRadioIsNeverLeftKeyed(t *testing.T) {
 	for name, wiring := range wirings {
 		t.Run(name, func(t *testing.T) {

@@ -12,7 +12,12 @@ import (
 
 func TestOnePortUnderTwoNamesIsOpenedOnce(t *testing.T) {
 	device, link := filepath.Join(t.TempDir(), "ttyUSB0"), filepath.Join(t.TempDir(), "by-id")
-	pairs := [][2]string{{"COM4", "com4"}, {`\\.\COM14`, "COM14"}, {"COM4:9600", "RTS:com4:19200"}, {"/dev/cu.usbserial-1", "/dev/tty.usbserial-1"}}
+	pairs := [][2]string{
+		{"COM4", "com4"},
+		{`\\.\COM14`, "COM14"},
+		{"COM4:9600", "RTS:com4:19200"},
+		{"/dev/cu.usbserial-1", "/dev/tty.usbserial-1"},
+	}
 	if os.WriteFile(device, nil, 0o600) == nil && os.Symlink(device, link) == nil {
 		pairs = append(pairs, [2]string{link, "RTS:" + device})
 	}
@@ -42,7 +47,9 @@ func TestCustomBytesGoToATCPPort(t *testing.T) {
 	_, number, _ := net.SplitHostPort(listener.Addr().String())
 	for _, port := range []string{"TCP:" + number, "tcp:127.0.0.1:" + number} {
 		var radio Radio
-		radio.Configure(Config{Keying: Keying{Method: ByCAT}, Control: true, Port: port, KeyOn: "T 1\n", KeyOff: "T 0\n"}, nil)
+		radio.Configure(
+			Config{Keying: Keying{Method: ByCAT}, Control: true, Port: port, KeyOn: "T 1\n", KeyOff: "T 0\n"}, nil,
+		)
 		must(t, radio.TestKeying(time.Minute))
 		radio.Close()
 		conn, err := listener.Accept()

@@ -9,7 +9,8 @@ import (
 	"strings"
 )
 
-// SerialPorts lists the serial ports by name. It opens none: the serial library's own list does, and that can key a radio.
+// SerialPorts lists the serial ports by name. It opens none:
+// the serial library's own list does, and that can key a radio.
 func SerialPorts() ([]string, error) { return serialPortsIn("/sys/class/tty") }
 
 func describePorts() ([]Port, error) {
@@ -49,7 +50,9 @@ func serialPortsIn(class string) (ports []string, err error) {
 	}
 	for _, entry := range entries {
 		_, noDevice := os.Stat(filepath.Join(class, entry.Name(), "device"))
-		uart, _ := os.ReadFile(filepath.Join(class, entry.Name(), "type")) // USB ports have no such file; 0 is a socket with no chip
+		uart, _ := os.ReadFile(
+			filepath.Join(class, entry.Name(), "type"),
+		) // USB ports have no such file; 0 is a socket with no chip
 		if noDevice == nil && strings.TrimSpace(string(uart)) != "0" || strings.HasPrefix(entry.Name(), "rfcomm") {
 			ports = append(ports, "/dev/"+entry.Name())
 		}

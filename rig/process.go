@@ -16,7 +16,8 @@ type processID int
 // process is a rigctld that we or our parent have started.
 type process interface {
 	id() processID
-	// writes grows as it works, whether it answers or only repeats a command to the radio. It stays zero where the system does not say.
+	// writes grows as it works, whether it answers or only repeats a command to the radio.
+	// It stays zero where the system does not say.
 	writes() uint64
 	// kill returns once its port is free.
 	kill()
@@ -68,7 +69,13 @@ func (c computer) startRigctld(arguments []string) (process, error) {
 // adopt takes hold of the process now, since its number may be given to another once it has ended.
 func (computer) adopt(id processID) process {
 	handle, _ := os.FindProcess(int(id)) // it may have ended already
-	return &systemProcess{number: id, handle: handle, over: make(chan struct{}), why: errors.New("it was ended"), adopted: true}
+	return &systemProcess{
+		number:  id,
+		handle:  handle,
+		over:    make(chan struct{}),
+		why:     errors.New("it was ended"),
+		adopted: true,
+	}
 }
 
 func (p *systemProcess) id() processID          { return p.number }

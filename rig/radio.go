@@ -188,7 +188,9 @@ const testPatience = 4 * replyTime
 // TestKeying keys the radio for a moment, and says whether that worked. Unkey cuts it short.
 func (r *Radio) TestKeying(length time.Duration) error {
 	outcome := make(chan error, 1)
-	id, err := r.orderTest(order{until: time.Now().Add(testPatience), testLength: length, outcome: func(err error) { outcome <- err }})
+	id, err := r.orderTest(
+		order{until: time.Now().Add(testPatience), testLength: length, outcome: func(err error) { outcome <- err }},
+	)
 	if err != nil {
 		return err
 	}

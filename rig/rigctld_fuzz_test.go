@@ -38,7 +38,9 @@ func (s babblerSocket) Write(line []byte) (int, error) {
 
 // Whatever a server sends, every call returns, and no reading is negative.
 func FuzzRigctldAnswers(f *testing.F) {
-	f.Add("0\n|1\n2028\n0\nptt_type=0x5\nrigctld_version=Hamlib 4.5.4\ndone\n|500\n|7100000\n|1.5\n|RPRT 0\n|RPRT 0\n|RPRT 0\n0\nRPRT 0\n")
+	f.Add(
+		"0\n|1\n2028\n0\nptt_type=0x5\nrigctld_version=Hamlib 4.5.4\ndone\n|500\n|7100000\n|1.5\n|RPRT 0\n|RPRT 0\n|RPRT 0\n0\nRPRT 0\n",
+	)
 	f.Add("|7100000\n|RPRT 1\n|\n\n-1\n|nan\n")
 	f.Fuzz(func(t *testing.T, script string) {
 		synctest.Test(t, func(t *testing.T) {

@@ -25,7 +25,8 @@ func TestRigctldIsAskedForTheDataInputWhereThatKeys(t *testing.T) {
 		radio.Configure(c, nil)
 		err := radio.TestKeying(time.Minute)
 		radio.Close()
-		if commands, _, _ := strings.Cut(want, " ("); strings.Join(server.Told(), ", ") != commands || (err != nil) != strings.Contains(want, "busy") {
+		if commands, _, _ := strings.Cut(want, " ("); strings.Join(server.Told(), ", ") != commands ||
+			(err != nil) != strings.Contains(want, "busy") {
 			t.Errorf("%s: it was told %q, %v", want, server.Told(), err)
 		}
 	}

@@ -213,8 +213,13 @@ func asReport(answer string, err error) (string, error) {
 type hamlibError string
 
 var hamlibErrors = map[hamlibError]string{
-	"-1": "bad argument, or no PTT is set up", "-4": "not implemented for this radio", "-5": "the radio does not answer",
-	"-6": "I/O error", "-8": "protocol error", "-9": "the radio refused", "-11": "not available on this radio",
+	"-1":  "bad argument, or no PTT is set up",
+	"-4":  "not implemented for this radio",
+	"-5":  "the radio does not answer",
+	"-6":  "I/O error",
+	"-8":  "protocol error",
+	"-9":  "the radio refused",
+	"-11": "not available on this radio",
 }
 
 func (e hamlibError) Error() string {

@@ -19,16 +19,24 @@ type edit struct{ file, code, instead string }
 const guardianSource = "internal/guardian/"
 
 var removals = map[string][]edit{
-	"asking the radio":            {{"unkeying.go", "if !canAsk || !stillInStep {", "if !canAsk || !stillInStep || commandErr == nil {"}},
+	"asking the radio": {
+		{"unkeying.go", "if !canAsk || !stillInStep {", "if !canAsk || !stillInStep || commandErr == nil {"},
+	},
 	"turning Hamlib's cache off":  {{"rigctld.go", "`\\set_cache 0`", "`\\set_cache 500`"}},
 	"waiting out the other cache": {{"unkeying.go", "radio.staleFor()", "0"}},
 	"repeating a failed unkeying": {{"worker.go", "case !w.current.keys() && w.owesUnkeying():", "case false:"}},
 	"the warning":                 {{"keying.go", "w.radio.noteStuck(err)", "_ = err"}},
-	"the lamp":                    {{"../tnc/station_status.go", "transmitter.PTT != rig.Receiving", "transmitter.PTT == rig.Transmitting"}},
-	"the exit status":             {{"radio.go", "r.noteStuck(errSilent)", "r.noteReceiving()"}},
+	"the lamp": {
+		{"../tnc/station_status.go", "transmitter.PTT != rig.Receiving", "transmitter.PTT == rig.Transmitting"},
+	},
+	"the exit status": {{"radio.go", "r.noteStuck(errSilent)", "r.noteReceiving()"}},
 	"no poll while keyed": {
 		{"worker.go", "case w.radio.ownTransmitter().PTT == Receiving:", "case true:"},
-		{"worker.go", "if w.current.keys() {\n\t\tdue", "if w.current.keys() && w.current.until.Before(due) {\n\t\tdue"},
+		{
+			"worker.go",
+			"if w.current.keys() {\n\t\tdue",
+			"if w.current.keys() && w.current.until.Before(due) {\n\t\tdue",
+		},
 	},
 	"no retuning while keyed": {
 		{"transmitter.go", "case Transmitting:\n\t\treturn errTransmitting", "case Transmitting:\n\t\treturn nil"},
@@ -45,16 +53,24 @@ var removals = map[string][]edit{
 	"lending a late key's socket": {{"guard.go", "w.lateKeys.mayTakeEffect() && w.lateKeySocket != nil", "false"}},
 	"lending the connection":      {{"guard.go", "case canLend:", "case canLend && false:"}},
 	"the guardian's duty":         {{"guard.go", "Post(w.machine.guardian(), o", "Post(nil, o"}},
-	"holding the guardian off":    {{"keying.go", "outcome := w.duty.Reclaim()\n\tdefer w.duty.HoldOff()()", "outcome := guardian.NotDue"}},
-	"ending a hung parent":        {{"guard.go", "if isHeld(err) {", "if false {"}},
-	"replacing the guardian":      {{guardianSource + "supervisor.go", "if s.child != nil || s.dismissed {", "if s.watching {"}},
-	"the new guardian's duties":   {{guardianSource + "supervisor.go", "err = errors.Join(err, c.give(s.duties[id]))", "_ = id"}},
-	"the guardian's long tries":   {{guardianSource + "keeper.go", "time.AfterFunc(LastTries,", "time.AfterFunc(10*time.Second,"}},
-	"the guardian's own rigctld":  {{"guard.go", `if o.Hamlib.Address != "" {`, "if false {"}},
-	"stopping rigctld last":       {{"guard.go", "return p.kill", "return func() {}"}},
-	"replacing a hung rigctld":    {{"hamlibserver.go", "if s.tickHangWatch(p) {", "if false {"}},
-	"sparing a busy rigctld":      {{"hangwatch.go", "if writes != h.writes {", "if false {"}},
-	"restarting it at once":       {{"hamlibserver.go", "if !s.hasFound() || !s.mayBeKeyed() {", "if true {"}},
+	"holding the guardian off": {
+		{"keying.go", "outcome := w.duty.Reclaim()\n\tdefer w.duty.HoldOff()()", "outcome := guardian.NotDue"},
+	},
+	"ending a hung parent": {{"guard.go", "if isHeld(err) {", "if false {"}},
+	"replacing the guardian": {
+		{guardianSource + "supervisor.go", "if s.child != nil || s.dismissed {", "if s.watching {"},
+	},
+	"the new guardian's duties": {
+		{guardianSource + "supervisor.go", "err = errors.Join(err, c.give(s.duties[id]))", "_ = id"},
+	},
+	"the guardian's long tries": {
+		{guardianSource + "keeper.go", "time.AfterFunc(LastTries,", "time.AfterFunc(10*time.Second,"},
+	},
+	"the guardian's own rigctld": {{"guard.go", `if o.Hamlib.Address != "" {`, "if false {"}},
+	"stopping rigctld last":      {{"guard.go", "return p.kill", "return func() {}"}},
+	"replacing a hung rigctld":   {{"hamlibserver.go", "if s.tickHangWatch(p) {", "if false {"}},
+	"sparing a busy rigctld":     {{"hangwatch.go", "if writes != h.writes {", "if false {"}},
+	"restarting it at once":      {{"hamlibserver.go", "if !s.hasFound() || !s.mayBeKeyed() {", "if true {"}},
 }
 
 var breach = regexp.MustCompile(`\d\d:\d\d\.\d+ (.*), after:`)

@@ -36,7 +36,9 @@ func newPortSearch(c Config, m *Model, rtsKeys bool) portSearch {
 	rates := []int{cmp.Or(c.Baud, m.baud)}
 	rts := c.RTS && !rtsKeys
 	if c.Baud == 0 {
-		rates = append(rates, slices.DeleteFunc(slices.Clone(m.rates), func(rate int) bool { return rate == m.baud })...)
+		rates = append(
+			rates, slices.DeleteFunc(slices.Clone(m.rates), func(rate int) bool { return rate == m.baud })...,
+		)
 	}
 	s := portSearch{mayRaiseRTS: true}
 	for _, rate := range rates {

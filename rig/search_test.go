@@ -34,8 +34,12 @@ func TestEveryRateAndHandshakeOfEveryModelIsFound(t *testing.T) {
 						pass(searchTime)
 						began := time.Now()
 						err := s.TestKeying(time.Second)
-						if trouble := lastHealth(s.News()); err != nil || trouble != nil || s.setting != menu || len(s.modes) != 1 || time.Since(began) > probeTime {
-							t.Errorf("the %s at %v: %v, %v; the port is at %v after %d openings", m.Name, menu, err, trouble, s.setting, len(s.modes))
+						if trouble := lastHealth(
+							s.News(),
+						); err != nil || trouble != nil || s.setting != menu || len(s.modes) != 1 ||
+							time.Since(began) > probeTime {
+							t.Errorf("the %s at %v: %v, %v; the port is at %v after %d openings",
+								m.Name, menu, err, trouble, s.setting, len(s.modes))
 						}
 					})
 				}
@@ -107,7 +111,9 @@ func TestARadioSwitchedOnDuringTheSearchDoesNotLeaveRTSHigh(t *testing.T) {
 
 func TestRTSIsNeverTriedIfTheOperatorHasNotAllowedIt(t *testing.T) {
 	for _, m := range Models {
-		if slices.ContainsFunc(newPortSearch(Config{NoRTSProbe: true}, m, false).candidates, func(s portSetting) bool { return s.rts }) {
+		if slices.ContainsFunc(newPortSearch(Config{NoRTSProbe: true}, m, false).candidates, func(s portSetting) bool {
+			return s.rts
+		}) {
 			t.Errorf("it is with the %s", m.Name)
 		}
 	}

@@ -26,7 +26,8 @@ var (
 
 // OpenSerial opens a serial port, or a pseudo-terminal that stands for one.
 func OpenSerial(name string, mode *serial.Mode) (serial.Port, error) {
-	if target, _ := filepath.EvalSymlinks(name); strings.HasPrefix(target, "/dev/pts/") || strings.HasPrefix(target, "/dev/ttys") {
+	if target, _ := filepath.EvalSymlinks(name); strings.HasPrefix(target, "/dev/pts/") ||
+		strings.HasPrefix(target, "/dev/ttys") {
 		mode.InitialStatusBits = nil // or opening it would fail
 	}
 	port, err := serial.Open(name, mode)

@@ -195,8 +195,12 @@ func (s *shack) sent() (log string) {
 	synctest.Wait()
 	s.with(func() {
 		log, s.log = strings.Join(slices.DeleteFunc(s.log, func(line string) bool {
-			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TQ;" || line == "TX;" && s.yaesu || line == "00 00 00 00 F7" || line == "00 00 00 00 03" || strings.HasSuffix(line, "E0 03 FD") ||
-				strings.HasSuffix(line, "E0 1C 00 FD") || line == "TY;FA;"
+			return line == "ID;" || line == "FA;" || line == "IF;" || line == "TQ;" || line == "TX;" && s.yaesu ||
+				line == "00 00 00 00 F7" ||
+				line == "00 00 00 00 03" ||
+				strings.HasSuffix(line, "E0 03 FD") ||
+				strings.HasSuffix(line, "E0 1C 00 FD") ||
+				line == "TY;FA;"
 		}), ", "), nil
 	})
 	return log
@@ -236,7 +240,9 @@ func icomAnswer(command []byte) string {
 		body = "\x1C\x00\x00"
 	}
 	from := string(command[2:3])
-	return string(command) + "\xFE\xFE\x00" + from + "\x00\x00\x00\x07\x14\x00\xFD" + "\xFE\xFE\xE0\x01\xFA\xFD" + "\xFE\xFE\xFE\xE0" + from + body + "\xFD"
+	return string(
+		command,
+	) + "\xFE\xFE\x00" + from + "\x00\x00\x00\x07\x14\x00\xFD" + "\xFE\xFE\xE0\x01\xFA\xFD" + "\xFE\xFE\xFE\xE0" + from + body + "\xFD"
 }
 
 func kenwoodStatus(transmitting bool) string {

@@ -375,7 +375,8 @@ func (l simGuardianLink) GiveBack(h guardian.Handle) {
 	_ = l.owner.Call(func() error { l.owner.sim.descriptors[h].release(); return nil })
 }
 
-// Kill holds nothing against a killer that has itself been frozen, since its timers ran on meanwhile, as real ones do not.
+// Kill holds nothing against a killer that has itself been frozen, since its timers ran on meanwhile,
+// as real ones do not.
 func (l simGuardianLink) Kill() {
 	_ = l.owner.Call(func() error {
 		if !l.other.Dead && !l.other.EverFrozen && !l.owner.EverFrozen {

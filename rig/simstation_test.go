@@ -82,12 +82,17 @@ func newQuietCard(ctx context.Context, process *rig.SimProcess) *quietCard {
 func (c *quietCard) Devices(audio.Direction) ([]audio.Device, error) { return nil, nil }
 func (c *quietCard) Open(audio.Wiring) (audio.Card, error)           { return c, nil }
 func (c *quietCard) Wake() <-chan struct{}                           { return c.wake }
-func (c *quietCard) Play(signal []float32)                           { c.endsAt = time.Now().Add(dsp.Duration(len(signal))) }
-func (c *quietCard) Playing() bool                                   { return time.Now().Before(c.endsAt) }
-func (c *quietCard) Supplied() int64                                 { return time.Now().UnixMilli() }
-func (c *quietCard) Underruns() int                                  { return 0 }
-func (c *quietCard) SetLevel(float32)                                {}
-func (c *quietCard) Close()                                          {}
+
+func (c *quietCard) Play(
+	signal []float32,
+) {
+	c.endsAt = time.Now().Add(dsp.Duration(len(signal)))
+}
+func (c *quietCard) Playing() bool    { return time.Now().Before(c.endsAt) }
+func (c *quietCard) Supplied() int64  { return time.Now().UnixMilli() }
+func (c *quietCard) Underruns() int   { return 0 }
+func (c *quietCard) SetLevel(float32) {}
+func (c *quietCard) Close()           {}
 
 func (c *quietCard) Read(into []float32) []float32 {
 	_ = c.process.Call(func() error { return nil })

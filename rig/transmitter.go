@@ -44,7 +44,8 @@ type transmitter struct {
 	keyedBy     Keying // while it is unconfirmed
 	trouble     error
 	changes     int // of frequency, mode and the like, that are under way
-	// orphan is a keying that was never undone, and that the present way of keying cannot undo. It is nil if there is none.
+	// orphan is a keying that was never undone, and that the present way of keying cannot undo.
+	// It is nil if there is none.
 	orphan *Keying
 }
 

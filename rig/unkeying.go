@@ -36,7 +36,8 @@ var (
 // waiter is rest, or something that may be cut short sooner.
 type waiter func(context.Context, time.Duration) error
 
-// unkeyOnce is one attempt. It returns nil only on the radio's word, if it can be asked, and if nothing can key it later.
+// unkeyOnce is one attempt.
+// It returns nil only on the radio's word, if it can be asked, and if nothing can key it later.
 func (c *connection) unkeyOnce(ctx context.Context, wait waiter) error {
 	c.unkeying = true
 	defer func() { c.unkeying = false }()

@@ -73,7 +73,9 @@ func TestAProgramThatWeStartDoesNotInheritThePort(t *testing.T) {
 	port, err := OpenSerial(terminal.Name(), &serial.Mode{})
 	must(t, err)
 	defer func() { must(t, port.Close()) }()
-	files, _ := exec.Command("ls", "-l", "/dev/fd/").CombinedOutput() // one of them has closed by the time that it is looked at
+	files, _ := exec.Command("ls", "-l", "/dev/fd/").
+		CombinedOutput()
+		// one of them has closed by the time that it is looked at
 	if strings.Contains(string(files), terminal.Name()) || len(files) == 0 {
 		t.Errorf("it has %s", files)
 	}

@@ -65,7 +65,11 @@ type worker struct {
 // newWorker needs the Radio's lock.
 func (r *Radio) newWorker(at endpoint) *worker {
 	w := &worker{
-		radio: r, orders: make(chan order, 1), jobs: make(chan job), nudges: make(chan struct{}, 1), done: make(chan struct{}),
+		radio:      r,
+		orders:     make(chan order, 1),
+		jobs:       make(chan job),
+		nudges:     make(chan struct{}, 1),
+		done:       make(chan struct{}),
 		connection: connection{machine: r.machine, config: r.config, at: at},
 	}
 	if r.server != nil && at.where == r.server.address {

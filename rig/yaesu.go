@@ -9,9 +9,22 @@ import (
 func yaesuModels() []*Model {
 	text := func(name string, pause time.Duration, width func(Mode, int) string, meters scales) *Model {
 		return &Model{
-			Name: name, family: semicolons{}, baud: 38400, rates: ratesUpTo(38400), twoStopBits: true, handshake: true, pause: pause * time.Millisecond,
-			keyOn: "TX1;", keyOff: "TX0;", tune: digitsTune(9), meters: meters.yaesuMeter, width: width, transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
-			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").tuner("AC000;", "AC001;").soundCard(unconfirmed, unconfirmed),
+			Name:         name,
+			family:       semicolons{},
+			baud:         38400,
+			rates:        ratesUpTo(38400),
+			twoStopBits:  true,
+			handshake:    true,
+			pause:        pause * time.Millisecond,
+			keyOn:        "TX1;",
+			keyOff:       "TX0;",
+			tune:         digitsTune(9),
+			meters:       meters.yaesuMeter,
+			width:        width,
+			transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
+			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").
+				tuner("AC000;", "AC001;").
+				soundCard(unconfirmed, unconfirmed),
 		}
 	}
 	ft710 := text("FT-710", 20, ftdxWidth, ftdx10Scales)
@@ -24,9 +37,15 @@ func yaesuModels() []*Model {
 	for i, name := range []string{"FT-817", "FT-818", "FT-857", "FT-897"} {
 		receiving := [...]byte{0xFF, 0x80}[i/2]
 		models = append(models, &Model{
-			Name: name, family: fiveBytes{}, baud: 4800, twoStopBits: true, keyOn: "00 00 00 00 08", keyOff: "00 00 00 00 88",
-			tune:  func(f Hertz) (string, bool) { return fmt.Sprintf("%08d 01", (f+5)/10), f+5 < 1e9 },
-			fixed: commands{}.modes("01 00 00 00 07", "0A 00 00 00 07", "08 00 00 00 07"), transmitting: fiveBytes{}.status(receiving),
+			Name:         name,
+			family:       fiveBytes{},
+			baud:         4800,
+			twoStopBits:  true,
+			keyOn:        "00 00 00 00 08",
+			keyOff:       "00 00 00 00 88",
+			tune:         func(f Hertz) (string, bool) { return fmt.Sprintf("%08d 01", (f+5)/10), f+5 < 1e9 },
+			fixed:        commands{}.modes("01 00 00 00 07", "0A 00 00 00 07", "08 00 00 00 07"),
+			transmitting: fiveBytes{}.status(receiving),
 		})
 	}
 	return models

@@ -160,7 +160,8 @@ func (l *Loop) awaitUnkeying() {
 	}
 }
 
-// Set is the part of Loop.Set that runs on the station's goroutine. It is enough for a setting that has nothing slow to it.
+// Set is the part of Loop.Set that runs on the station's goroutine.
+// It is enough for a setting that has nothing slow to it.
 func (s *Station) Set(c Change) error {
 	settings, err := c.wanted(s)
 	if err == nil {

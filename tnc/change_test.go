@@ -44,7 +44,11 @@ func TestAChangeIsMadeWholeOrNotAtAllAndEachSettingIsAnnouncedOnce(t *testing.T)
 			}
 		}
 	})
-	if want := []protocol.SettingChanged{{Name: "DRIVELEVEL", Value: "40"}, {Name: "HOSTPORT", Value: "8600"}}; !slices.Equal(announced, want) || port != 8600 {
+	if want := []protocol.SettingChanged{
+		{Name: "DRIVELEVEL", Value: "40"},
+		{Name: "HOSTPORT", Value: "8600"},
+	}; !slices.Equal(announced, want) ||
+		port != 8600 {
 		t.Error(announced, port)
 	}
 }

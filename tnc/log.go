@@ -13,7 +13,8 @@ import (
 	"heaviside/protocol"
 )
 
-// Verbosity is a log level as hosts give it: 1 is everything, 2 debug, 3 information, 4 warnings, 5 errors and 6 nothing.
+// Verbosity is a log level as hosts give it:
+// 1 is everything, 2 debug, 3 information, 4 warnings, 5 errors and 6 nothing.
 type Verbosity int
 
 const quietest Verbosity = 6
@@ -47,7 +48,11 @@ func NewLog(console io.Writer, folder, name string) *Log {
 	l.toConsole = l.newDestination("the terminal", console)
 	handlers := []slog.Handler{slog.NewTextHandler(l.toConsole, &slog.HandlerOptions{Level: &l.console})}
 	if folder != "" {
-		file := &lumberjack.Logger{Filename: filepath.Join(folder, name+".log"), MaxSize: logMegabytes, MaxBackups: logBackups}
+		file := &lumberjack.Logger{
+			Filename:   filepath.Join(folder, name+".log"),
+			MaxSize:    logMegabytes,
+			MaxBackups: logBackups,
+		}
 		l.toFile = l.newDestination(file.Filename, file)
 		l.closer = file
 		l.path = file.Filename
@@ -58,7 +63,11 @@ func NewLog(console io.Writer, folder, name string) *Log {
 }
 
 func (l *Log) newDestination(name string, to io.Writer) *destination {
-	return &destination{spool: newSpool(), to: to, complain: func(err error) { l.Warn("cannot write the log", "to", name, "cause", err) }}
+	return &destination{
+		spool:    newSpool(),
+		to:       to,
+		complain: func(err error) { l.Warn("cannot write the log", "to", name, "cause", err) },
+	}
 }
 
 // Close writes out what is waiting.
@@ -123,7 +132,9 @@ func (l *Log) record(event protocol.Event) {
 	case protocol.FrameSent:
 		l.Debug("sending", "frame", e.Name)
 	case protocol.FrameHeard:
-		l.Debug("heard", "frame", e.Name, "ok", e.OK, "quality", e.Quality, "signal", fmt.Sprintf("%.1f dB, %+.1f Hz", e.SNR, e.Offset))
+		l.Debug("heard",
+			"frame", e.Name, "ok", e.OK, "quality", e.Quality, "signal",
+			fmt.Sprintf("%.1f dB, %+.1f Hz", e.SNR, e.Offset))
 	case protocol.InputClipped:
 		l.Warn("the input is clipping: turn the receive level down")
 	case protocol.Trouble:

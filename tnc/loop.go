@@ -21,7 +21,13 @@ type Loop struct {
 
 // NewLoop takes a station over. Nothing happens until Run.
 func NewLoop(station *Station) *Loop {
-	return &Loop{station: station, requests: make(chan func(*Station)), finished: make(chan struct{}), done: make(chan struct{}), bound: &bindings{}}
+	return &Loop{
+		station:  station,
+		requests: make(chan func(*Station)),
+		finished: make(chan struct{}),
+		done:     make(chan struct{}),
+		bound:    &bindings{},
+	}
 }
 
 // Run works the station until ctx ends. However it returns, a panic included,

@@ -14,8 +14,8 @@ import (
 // HighSWR is where any two-tone test is stopped at once.
 const HighSWR = drive.HighSWR
 
-// FindDrive transmits the two-tone test, and raises the drive from low until the radio's ALC begins to move. It returns the
-// level before that, and leaves the station unkeyed and its settings as they were. watch is shown each reading.
+// FindDrive transmits the two-tone test, and raises the drive from low until the radio's ALC begins to move. It returns
+// the level before that, and leaves the station unkeyed and its settings as they were. watch is shown each reading.
 func (l *Loop) FindDrive(ctx context.Context, watch func(Percent, rig.Meters)) (Percent, error) {
 	t := &toneTest{loop: l}
 	defer l.Do(func(s *Station) {

@@ -200,7 +200,9 @@ func TestARecordingThatFailsTurnsItsSettingOff(t *testing.T) {
 
 func TestTwoProgramsThatSaveAtOnceLoseNoSetting(t *testing.T) {
 	file := SettingsFile(filepath.Join(t.TempDir(), "heaviside.ini"))
-	names := []string{"DRIVELEVEL", "SQUELCH", "BUSYDET", "FECREPEATS", "MAXCONREQ", "TUNINGRANGE", "EXTRADELAY", "RESPONSEDLY"}
+	names := []string{
+		"DRIVELEVEL", "SQUELCH", "BUSYDET", "FECREPEATS", "MAXCONREQ", "TUNINGRANGE", "EXTRADELAY", "RESPONSEDLY",
+	}
 	var saving sync.WaitGroup
 	for _, name := range names {
 		saving.Go(func() {

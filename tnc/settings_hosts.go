@@ -31,7 +31,8 @@ type Networks []netip.Prefix
 func (n Networks) Admit(remote, local netip.Addr) bool {
 	remote = remote.Unmap().WithZone("")
 	local = local.Unmap().WithZone("")
-	return remote.IsLoopback() || remote == local || slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(remote) })
+	return remote.IsLoopback() || remote == local ||
+		slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(remote) })
 }
 
 func networks(at field[Networks]) Kind {

@@ -145,13 +145,18 @@ func address(at field[netip.Addr]) Kind {
 }
 
 func ownCall(at field[protocol.CallSign]) Kind {
-	return newKind(at, "2 to 7 letters and digits, then -0 to -15 or -A to -Z if wanted", func(text string) (protocol.CallSign, error) {
-		call, err := protocol.ParseCallSign(text)
-		if call == protocol.CQ {
-			err = errors.New("CQ is not a station's call sign")
-		}
-		return call, err
-	}, protocol.CallSign.String)
+	return newKind(
+		at,
+		"2 to 7 letters and digits, then -0 to -15 or -A to -Z if wanted",
+		func(text string) (protocol.CallSign, error) {
+			call, err := protocol.ParseCallSign(text)
+			if call == protocol.CQ {
+				err = errors.New("CQ is not a station's call sign")
+			}
+			return call, err
+		},
+		protocol.CallSign.String,
+	)
 }
 
 func callList(at field[[]protocol.CallSign]) Kind {

@@ -24,7 +24,8 @@ func broadcastMode() Kind {
 	withdrawn := modeNames(ardop.WithdrawnModes)
 	all := slices.Concat(current, withdrawn)
 	return Kind{
-		Range: strings.Join(current, ", ") + "; with WITHDRAWNMODES also " + strings.Join(withdrawn, ", "), Choices: current,
+		Range:   strings.Join(current, ", ") + "; with WITHDRAWNMODES also " + strings.Join(withdrawn, ", "),
+		Choices: current,
 		Offer: func(s *Settings) []string {
 			if s.WithdrawnModes {
 				return all
@@ -48,7 +49,8 @@ func withdrawnModes() Kind {
 	kind := flag(func(s *Settings) *bool { return &s.WithdrawnModes })
 	set := kind.Set
 	kind.Set = func(s *Settings, text string) error {
-		if _, err := ardop.ParseMode(string(s.FECMode)); errors.Is(err, ardop.ErrWithdrawn) && strings.EqualFold(text, "FALSE") {
+		if _, err := ardop.ParseMode(string(s.FECMode)); errors.Is(err, ardop.ErrWithdrawn) &&
+			strings.EqualFold(text, "FALSE") {
 			return fmt.Errorf("FECMODE is %s: choose a current mode first", s.FECMode)
 		}
 		return set(s, text)

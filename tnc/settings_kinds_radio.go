@@ -21,17 +21,22 @@ func model(at field[*rig.Model]) Kind {
 	for _, m := range rig.Models {
 		choices = append(choices, m.Name)
 	}
-	return newKind(at, strings.Join(choices, ", ")+"; or HAMLIB:number, as in rigctld --list", func(text string) (*rig.Model, error) {
-		if strings.EqualFold(text, "NONE") {
-			return nil, nil
-		}
-		return rig.FindModel(text)
-	}, func(m *rig.Model) string {
-		if m == nil {
-			return "NONE"
-		}
-		return m.Name
-	}).among(choices)
+	return newKind(
+		at,
+		strings.Join(choices, ", ")+"; or HAMLIB:number, as in rigctld --list",
+		func(text string) (*rig.Model, error) {
+			if strings.EqualFold(text, "NONE") {
+				return nil, nil
+			}
+			return rig.FindModel(text)
+		},
+		func(m *rig.Model) string {
+			if m == nil {
+				return "NONE"
+			}
+			return m.Name
+		},
+	).among(choices)
 }
 
 // negated is a flag that is kept the other way round, so that the zero value is the default.
@@ -89,7 +94,9 @@ func ParseBytes(text string) (rig.Bytes, error) {
 }
 
 func rawBytes(at field[rig.Bytes]) Kind {
-	return newKind(at, "hex digits, or ASCII:text", ParseBytes, func(b rig.Bytes) string { return fmt.Sprintf("%X", string(b)) }).clearable()
+	return newKind(at, "hex digits, or ASCII:text", ParseBytes, func(b rig.Bytes) string {
+		return fmt.Sprintf("%X", string(b))
+	}).clearable()
 }
 
 // transmitAudio names the radio's two inputs.

@@ -23,7 +23,8 @@ func TestAWithdrawnModeNeedsItsSettingInWhicheverOrderAFileHasThem(t *testing.T)
 	settings := DefaultSettings()
 	mode, _ := FindSetting("FECMODE")
 	allow, _ := FindSetting("WITHDRAWNMODES")
-	if err := mode.Set(&settings, "8fsk.200.25"); err == nil || !strings.Contains(err.Error(), "withdrawn") || !strings.Contains(err.Error(), "WITHDRAWNMODES TRUE") {
+	if err := mode.Set(&settings, "8fsk.200.25"); err == nil || !strings.Contains(err.Error(), "withdrawn") ||
+		!strings.Contains(err.Error(), "WITHDRAWNMODES TRUE") {
 		t.Errorf("with the setting off: %v", err)
 	}
 	problems, err := fileWith(t, "FECMODE = 8FSK.200.25\nWITHDRAWNMODES = TRUE\n").Load(&settings)

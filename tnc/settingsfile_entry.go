@@ -42,7 +42,10 @@ func parseLine(line string) entry {
 	}
 	if unknown == nil {
 		words := strings.FieldsFunc(line, func(r rune) bool { return inifile.IsBlank(r) || r == ':' })
-		unknown = &entry{key: inifile.PlainKey(append(words, "")[0]), fault: fmt.Errorf("%.60q is not of the form NAME = value", strings.TrimSpace(line))}
+		unknown = &entry{
+			key:   inifile.PlainKey(append(words, "")[0]),
+			fault: fmt.Errorf("%.60q is not of the form NAME = value", strings.TrimSpace(line)),
+		}
 	}
 	if meant := nearestSetting(unknown.key); meant != "" && meant != unknown.key {
 		unknown.key, unknown.fault = meant, fmt.Errorf("%w; was %s meant?", unknown.fault, meant)
@@ -50,7 +53,8 @@ func parseLine(line string) entry {
 	return *unknown
 }
 
-// nearestSetting finds the name that a slip of the hand has changed, by Levenshtein distance, or that a likely guess stands for.
+// nearestSetting finds the name that a slip of the hand has changed, by Levenshtein distance,
+// or that a likely guess stands for.
 func nearestSetting(key string) (name string) {
 	const longest = 30
 	if len(key) > longest {

@@ -65,7 +65,8 @@ func TestWhatCannotBeReadNeverLeavesTheTransmitterFreer(t *testing.T) {
 		"RADIOPTTOFF = FEFE94E01C0000F", "RADIOPTTRTS = flase",
 	} {
 		settings, problems := load(t, "TXENABLED = yes\n"+line)
-		if settings.TransmitEnabled || !strings.Contains(fmt.Sprint(problems), "line 2") || !strings.Contains(fmt.Sprint(problems), "transmitting is turned off") {
+		if settings.TransmitEnabled || !strings.Contains(fmt.Sprint(problems), "line 2") ||
+			!strings.Contains(fmt.Sprint(problems), "transmitting is turned off") {
 			t.Errorf("%q gives %v", line, problems)
 		}
 	}
@@ -77,7 +78,8 @@ func TestWhatCannotBeReadNeverLeavesTheTransmitterFreer(t *testing.T) {
 }
 
 func TestAKeyGivenTwiceIsReported(t *testing.T) {
-	if settings, problems := load(t, "DRIVELEVEL = 40\n\ndrivelevel = 60"); settings.Drive != 60 || !strings.Contains(fmt.Sprint(problems), "line 3: DRIVELEVEL is on line 1 too") {
+	if settings, problems := load(t, "DRIVELEVEL = 40\n\ndrivelevel = 60"); settings.Drive != 60 ||
+		!strings.Contains(fmt.Sprint(problems), "line 3: DRIVELEVEL is on line 1 too") {
 		t.Error(settings.Drive, problems)
 	}
 }
@@ -99,7 +101,9 @@ func TestAnySpacesQuotesAndNotesLeaveAValueAsItIs(t *testing.T) {
 		space := func() string { return rapid.StringMatching("[ \t\u00A0\u2009\u200B\u3000]{0,2}").Draw(t, "space") }
 		quotes := rapid.SampledFrom([][2]string{{}, {`"`, `"`}, {"'", "'"}, {"“", "”"}, {"«", "»"}}).Draw(t, "quotes")
 		note := rapid.StringMatching(`( (;|#|//) [ -~]*)?`).Draw(t, "note")
-		line := space() + strings.ToLower(setting.Name) + space() + "=" + space() + quotes[0] + value + quotes[1] + space() + note
+		line := space() + strings.ToLower(
+			setting.Name,
+		) + space() + "=" + space() + quotes[0] + value + quotes[1] + space() + note
 		if settings, problems := load(t, line); problems != nil || setting.Get(&settings) != value {
 			t.Errorf("%q gives %q, %v", line, setting.Get(&settings), problems)
 		}

@@ -30,7 +30,8 @@ func (d document) apply(settings *Settings) (problems []error) {
 		}
 		if e.key != "" && (err != nil || e.value != "") {
 			if before, seen := last[e.key]; seen && err == nil && !strings.EqualFold(entries[before].value, e.value) {
-				problems = append(problems, fmt.Errorf("line %d: %s is on line %d too; this later one counts", i+1, e.key, before+1))
+				problems = append(problems,
+					fmt.Errorf("line %d: %s is on line %d too; this later one counts", i+1, e.key, before+1))
 			}
 			last[e.key] = i
 			doubtful[e.key] = err != nil && limitsTransmitter(e.key)
@@ -39,8 +40,11 @@ func (d document) apply(settings *Settings) (problems []error) {
 	maps.DeleteFunc(doubtful, func(_ string, is bool) bool { return !is })
 	if len(doubtful) > 0 && settings.TransmitEnabled {
 		settings.TransmitEnabled = false
-		problems = append(problems, fmt.Errorf("transmitting is turned off, since it is not clear what was meant for %s",
-			strings.Join(slices.Sorted(maps.Keys(doubtful)), ", ")))
+		problems = append(
+			problems,
+			fmt.Errorf("transmitting is turned off, since it is not clear what was meant for %s",
+				strings.Join(slices.Sorted(maps.Keys(doubtful)), ", ")),
+		)
 	}
 	return problems
 }
@@ -51,7 +55,10 @@ func limitsTransmitter(name string) bool {
 	for _, group := range Groups {
 		if slices.ContainsFunc(group.Settings, func(s Setting) bool { return s.Name == name }) {
 			return !slices.Contains([]string{"Host", "Modem", "Panel", "Logs"}, group.Title) &&
-				!slices.Contains([]string{"MYCALL", "MYAUX", "GRIDSQUARE", "MONITOR", "CAPTURE", "CAPTURECHANNEL", "WINMORPORT"}, name)
+				!slices.Contains(
+					[]string{"MYCALL", "MYAUX", "GRIDSQUARE", "MONITOR", "CAPTURE", "CAPTURECHANNEL", "WINMORPORT"},
+					name,
+				)
 		}
 	}
 	return false
@@ -59,7 +66,8 @@ func limitsTransmitter(name string) bool {
 
 func checkFormat(value string) error {
 	if value != strconv.Itoa(currentFormat) {
-		return fmt.Errorf("%s = %.20q is not one that this version knows, so it will not change the file", formatKey, value)
+		return fmt.Errorf("%s = %.20q is not one that this version knows, so it will not change the file",
+			formatKey, value)
 	}
 	return nil
 }

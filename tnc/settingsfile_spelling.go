@@ -12,10 +12,23 @@ import (
 
 // settingUnits has each setting whose number has a unit.
 var settingUnits = map[string]quantity.Unit{
-	"DRIVELEVEL": quantity.Percent, "SERIALBAUD": quantity.BitRate, "RADIOCTRLBAUD": quantity.BitRate, "ARQTIMEOUT": quantity.Second,
-	"LEADER": quantity.Millisecond, "TRAILER": quantity.Millisecond, "EXTRADELAY": quantity.Millisecond, "RESPONSEDLY": quantity.Millisecond,
-	"ARQBW": quantity.Hertz, "CALLBW": quantity.Hertz, "WINMORBW": quantity.Hertz, "WINMORFECBW": quantity.Hertz, "TUNINGRANGE": quantity.Hertz, "RADIOFILTERBW": quantity.Hertz,
-	"DISPLAY": quantity.Kilohertz, "FECREPEATS": quantity.Times, "MAXCONREQ": quantity.Times,
+	"DRIVELEVEL":    quantity.Percent,
+	"SERIALBAUD":    quantity.BitRate,
+	"RADIOCTRLBAUD": quantity.BitRate,
+	"ARQTIMEOUT":    quantity.Second,
+	"LEADER":        quantity.Millisecond,
+	"TRAILER":       quantity.Millisecond,
+	"EXTRADELAY":    quantity.Millisecond,
+	"RESPONSEDLY":   quantity.Millisecond,
+	"ARQBW":         quantity.Hertz,
+	"CALLBW":        quantity.Hertz,
+	"WINMORBW":      quantity.Hertz,
+	"WINMORFECBW":   quantity.Hertz,
+	"TUNINGRANGE":   quantity.Hertz,
+	"RADIOFILTERBW": quantity.Hertz,
+	"DISPLAY":       quantity.Kilohertz,
+	"FECREPEATS":    quantity.Times,
+	"MAXCONREQ":     quantity.Times,
 }
 
 var (
@@ -24,7 +37,8 @@ var (
 	hexNumber = regexp.MustCompile(`^(?:0X|\$)([\dA-F]+)$|^([\dA-F]+)H$`)
 )
 
-// spellings lists what a value that a person has typed may stand for, as the setting would write it. The value itself comes first.
+// spellings lists what a value that a person has typed may stand for, as the setting would write it.
+// The value itself comes first.
 func spellings(setting Setting, value string) []string {
 	spaced := strings.Join(strings.FieldsFunc(norm.NFKC.String(value), inifile.IsBlank), " ")
 	spaced = strings.TrimRight(spaced, ".,")

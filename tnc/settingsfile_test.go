@@ -23,7 +23,9 @@ var asSaved = map[string]func(string) string{
 	"BOM":   func(text string) string { return "\uFEFF" + text },
 	"CRLF":  func(text string) string { return strings.ReplaceAll(text, "\n", "\r\n") },
 	"UTF-16": func(text string) string {
-		wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))
+		wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).
+			NewEncoder().
+			String(strings.ReplaceAll(text, "\n", "\r\n"))
 		return wide
 	},
 }
@@ -47,7 +49,8 @@ func TestSettingsFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 		for _, text := range []string{sampleFile, strings.ReplaceAll(sampleFile, "\n", " \t\n  ")} {
 			settings := DefaultSettings()
 			problems, err := fileWith(t, saved(text)).Load(&settings)
-			if err != nil || problems != nil || settings.MyCall.String() != "N0CALL-7" || settings.Leader != 300*time.Millisecond ||
+			if err != nil || problems != nil || settings.MyCall.String() != "N0CALL-7" ||
+				settings.Leader != 300*time.Millisecond ||
 				settings.Wiring.Capture.Device != "USB Audio #2: Line (€)" {
 				t.Errorf("%s: %v, %v, %+v", name, err, problems, settings)
 			}
@@ -57,7 +60,8 @@ func TestSettingsFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 
 func TestABadValueIsReportedAndTheRestStillLoads(t *testing.T) {
 	settings := DefaultSettings()
-	problems, err := fileWith(t, "SQUELCH=eleven\nCOLOUR=red\nLISTEN\nPLAYBACK=Ger\xE4t\nDRIVELEVEL=80\n").Load(&settings)
+	problems, err := fileWith(t,
+		"SQUELCH=eleven\nCOLOUR=red\nLISTEN\nPLAYBACK=Ger\xE4t\nDRIVELEVEL=80\n").Load(&settings)
 	if err != nil || len(problems) != 5 || settings.Drive != 80 || settings.Squelch != 5 {
 		t.Fatalf("%v, %v, %+v", err, problems, settings)
 	}
@@ -74,7 +78,8 @@ func TestSavingLeavesAllElseAsItWas(t *testing.T) {
 		file := fileWith(t, saved(sampleFile+strange))
 		ardoptest.Must(t, file.Save("LEADER", "400"))
 		ardoptest.Must(t, file.Save("PLAYBACK", "Out ; 2"))
-		want := strings.Replace(sampleFile, "leader=300", "LEADER = 400", 1) + strange + "\nFORMAT = 1\nPLAYBACK = `Out ; 2`\n"
+		want := strings.Replace(sampleFile, "leader=300", "LEADER = 400",
+			1) + strange + "\nFORMAT = 1\nPLAYBACK = `Out ; 2`\n"
 		if got := file.text(t); got != saved(want) {
 			t.Errorf("%s: the file is now\n%q", name, got)
 		}
@@ -135,7 +140,8 @@ func FuzzSettingsFile(f *testing.F) {
 func TestAReadOnlyFileIsNotReplaced(t *testing.T) {
 	file := fileWith(t, sampleFile)
 	ardoptest.Must(t, os.Chmod(string(file), 0o444))
-	if err := file.Save("LEADER", "400"); err == nil || !strings.Contains(err.Error(), "read-only") || file.text(t) != sampleFile {
+	if err := file.Save("LEADER", "400"); err == nil || !strings.Contains(err.Error(), "read-only") ||
+		file.text(t) != sampleFile {
 		t.Error(err, file.text(t))
 	}
 }

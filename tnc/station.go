@@ -85,7 +85,9 @@ func NewStation(parts Parts) *Station {
 func (s *Station) Observe(f func(protocol.Event)) (stop func()) {
 	s.observers = append(s.observers, &f)
 	return func() {
-		s.observers = slices.DeleteFunc(slices.Clone(s.observers), func(other *func(protocol.Event)) bool { return other == &f })
+		s.observers = slices.DeleteFunc(slices.Clone(s.observers), func(other *func(protocol.Event)) bool {
+			return other == &f
+		})
 	}
 }
 
@@ -98,7 +100,8 @@ func (s *Station) SetAttended(attended bool) {
 	s.configure()
 }
 
-// HoldBackWhile has the other station wait while full reports that the host has stopped reading. Only Kennelly can ask that.
+// HoldBackWhile has the other station wait while full reports that the host has stopped reading.
+// Only Kennelly can ask that.
 func (s *Station) HoldBackWhile(full func() bool) { s.hostFull = full }
 
 func (s *Station) configure() {

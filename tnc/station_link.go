@@ -36,7 +36,9 @@ func (s *Station) watchLink(event protocol.Event) {
 		if l.Length > 0 {
 			r := LinkRecord{l.Length, l.Sent, l.Received, l.Advice(ended.Why, &s.linkWatch.passband)}
 			s.status.LastLink = r
-			s.log.Info("the link's record", "peer", ended.Peer, "length", r.Length.Round(time.Second), "sent", r.Sent, "received", r.Received, "bytes a minute", int(r.BytesPerMinute()), "advice", r.Advice)
+			s.log.Info("the link's record",
+				"peer", ended.Peer, "length", r.Length.Round(time.Second), "sent", r.Sent, "received", r.Received,
+				"bytes a minute", int(r.BytesPerMinute()), "advice", r.Advice)
 		}
 		*l = linkwatch.Link{}
 	}

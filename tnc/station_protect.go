@@ -9,7 +9,8 @@ import (
 	"heaviside/tnc/internal/drive"
 )
 
-// These are the rules that protect the transmitter. They are here so that the window, the web page and hosts all get them.
+// These are the rules that protect the transmitter.
+// They are here so that the window, the web page and hosts all get them.
 
 // The names under which both protocols report these transmissions.
 const (

@@ -19,7 +19,8 @@ type Status struct {
 	Underruns    int           // gaps in transmissions, since the card was opened
 	LostAudio    time.Duration // received audio that has been dropped, since then too
 	Muted        error         // why the computer's mixer keeps our sound from the radio
-	// Keyed lasts from the order to key until the radio is known to be receiving. Sending is the part of that with audio.
+	// Keyed lasts from the order to key until the radio is known to be receiving.
+	// Sending is the part of that with audio.
 	Keyed, Sending bool
 	Testing        bool      // what is being sent is the two-tone test
 	Stuck          error     // why the radio is not known to be receiving, though it should be. It is the RadioTrouble too.

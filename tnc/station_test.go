@@ -77,7 +77,9 @@ func (c benchCard) Read(out []float32) []float32 {
 func newBench(t *testing.T, log *Log) *bench {
 	t.Helper()
 	b, settings := &bench{}, DefaultSettings()
-	settings.MyCall, settings.Wiring.Capture.Device, settings.Wiring.Playback.Device = protocol.MustCallSign("N0CALL"), "Radio", "Radio"
+	settings.MyCall, settings.Wiring.Capture.Device, settings.Wiring.Playback.Device = protocol.MustCallSign(
+		"N0CALL",
+	), "Radio", "Radio"
 	b.Station = NewStation(Parts{Engine: engine.New(1), Sound: b, Settings: settings, Log: log})
 	b.Observe(func(event protocol.Event) {
 		if ptt, ok := event.(protocol.PTTChanged); ok {
@@ -154,7 +156,8 @@ func TestADeviceThatCannotBeUsedLeavesTheOldOne(t *testing.T) {
 		b := newBench(t, nil)
 		settings := b.Settings()
 		settings.Wiring.Capture.Device = device
-		if err := b.Apply(settings); err == nil || b.State() != protocol.Disc || b.Settings().Wiring.Capture.Device != "Radio" {
+		if err := b.Apply(settings); err == nil || b.State() != protocol.Disc ||
+			b.Settings().Wiring.Capture.Device != "Radio" {
 			t.Errorf("%s: got %v, in %v on %q", device, err, b.State(), b.Settings().Wiring.Capture.Device)
 		}
 	}
@@ -217,8 +220,11 @@ func TestLogAndRecordings(t *testing.T) {
 
 	file, err := os.ReadFile(filepath.Join(folder, "test.log"))
 	ardoptest.Must(t, err)
-	if text := string(file); !strings.Contains(text, `line="one\nlevel=ERROR two"`) || strings.Contains(text, "DEBUGLOG") ||
-		strings.Contains(console.String(), "from host") || !strings.Contains(console.String(), "DEBUGLOG") {
+	if text := string(
+		file,
+	); !strings.Contains(text, `line="one\nlevel=ERROR two"`) || strings.Contains(text, "DEBUGLOG") ||
+		strings.Contains(console.String(), "from host") ||
+		!strings.Contains(console.String(), "DEBUGLOG") {
 		t.Errorf("the file has\n%s\nand the console\n%s", file, &console)
 	}
 	for pattern, seconds := range map[string]int{"received-*.wav": 8, "sent-*.wav": 5} {
@@ -257,7 +263,8 @@ func TestAHeldLinkRepeatsItsFrameAndAHeldBroadcastIsReportedAsUnsent(t *testing.
 		b.wantPTT(t, true, false)
 		b.holds--
 		b.run(time.Second)
-		if b.Status().Keyed == broadcast || slices.Contains(b.events, protocol.Event(protocol.SetAside{Bytes: 4})) != broadcast {
+		if b.Status().Keyed == broadcast ||
+			slices.Contains(b.events, protocol.Event(protocol.SetAside{Bytes: 4})) != broadcast {
 			t.Errorf("broadcast %v: %v", broadcast, b.events)
 		}
 	}

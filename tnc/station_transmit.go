@@ -74,7 +74,8 @@ func (s *Station) key() {
 	s.recorders.sent.write(signal)
 }
 
-// guardVOX has the guardian end us if we hang in mid-frame. Nothing less closes a card that repeats its buffer for ever.
+// guardVOX has the guardian end us if we hang in mid-frame.
+// Nothing less closes a card that repeats its buffer for ever.
 func (s *Station) guardVOX() {
 	card, tells := s.card.(interface{ RepeatsIfStarved() bool })
 	if tells && card.RepeatsIfStarved() && s.settings.Radio.Keying.Method == rig.ByVOX {
@@ -106,7 +107,8 @@ func (s *Station) unkey() {
 	s.engine.Sent()
 }
 
-// cutShort ends a transmission early. A link will repeat the frame. A broadcast cannot, so it ends, and the rest is reported as unsent.
+// cutShort ends a transmission early. A link will repeat the frame.
+// A broadcast cannot, so it ends, and the rest is reported as unsent.
 func (s *Station) cutShort() {
 	if s.keyed {
 		s.engine.StopBroadcast()
@@ -122,7 +124,8 @@ func (s *Station) onOverrun() {
 	}
 }
 
-// Hold unkeys the radio and keeps it so until resume is called, as the program is about to be frozen. A link goes on afterwards.
+// Hold unkeys the radio and keeps it so until resume is called, as the program is about to be frozen.
+// A link goes on afterwards.
 func (l *Loop) Hold() (resume func()) {
 	const hostTime = 100 * time.Millisecond // to write PTT FALSE, and for the card to fall silent
 	l.Do(func(s *Station) {

@@ -36,7 +36,8 @@ type checkRow struct {
 
 func newCheckRow(title string, button *widget.Button, check func() (verdict, string)) *checkRow {
 	r := &checkRow{icon: widget.NewIcon(theme.RadioButtonIcon()), text: paragraph(""), check: check}
-	head := container.NewHBox(r.icon, container.NewGridWrap(fyne.NewSize(96, 27), &widget.Label{Text: title, TextStyle: fyne.TextStyle{Bold: true}}))
+	head := container.NewHBox(r.icon,
+		container.NewGridWrap(fyne.NewSize(96, 27), &widget.Label{Text: title, TextStyle: fyne.TextStyle{Bold: true}}))
 	var action fyne.CanvasObject
 	if button != nil {
 		action = container.NewVBox(button)
@@ -72,16 +73,22 @@ func (w *walk) showCheck() {
 	if w.settings.Radio.Keying.Method != rig.ByHost {
 		test = widget.NewButton("Test keying", k.run)
 	}
-	rows = append(rows, newCheckRow("Keying", test, k.outcome),
-		newCheckRow("Drive level", widget.NewButton("Set the level", func() { w.showDriveThen(w.showCheck) }), w.checkDrive),
-		newCheckRow("Mail program", nil, w.checkHost))
+	rows = append(
+		rows,
+		newCheckRow("Keying", test, k.outcome),
+		newCheckRow("Drive level",
+			widget.NewButton("Set the level", func() { w.showDriveThen(w.showCheck) }), w.checkDrive),
+		newCheckRow("Mail program", nil, w.checkHost),
+	)
 	content := container.NewVBox()
 	for _, r := range rows {
 		content.Add(r.content)
 	}
 	content.Add(widget.NewSeparator())
 	for _, lines := range readout.HostLines(&w.settings) {
-		copyButton := widget.NewButtonWithIcon("Copy", theme.ContentCopyIcon(), func() { w.app.Clipboard().SetContent(lines.Text) })
+		copyButton := widget.NewButtonWithIcon("Copy", theme.ContentCopyIcon(), func() {
+			w.app.Clipboard().SetContent(lines.Text)
+		})
 		text := &widget.Label{Text: lines.Text, Wrapping: fyne.TextWrapWord}
 		content.Add(labelled(lines.Program, container.NewBorder(nil, nil, nil, container.NewVBox(copyButton), text)))
 	}

@@ -51,8 +51,15 @@ func (w *walk) showConnection() {
 	if item.Place != equipment.Nowhere {
 		content.Add(c.placeRow())
 	}
-	c.tryRTS = container.NewBorder(nil, nil, nil, container.NewCenter(widget.NewButton("Try with RTS", c.raiseRTS)),
-		note("This radio may answer only while RTS is raised. If your cable keys the transmitter by RTS, that will key it."))
+	c.tryRTS = container.NewBorder(
+		nil,
+		nil,
+		nil,
+		container.NewCenter(widget.NewButton("Try with RTS", c.raiseRTS)),
+		note(
+			"This radio may answer only while RTS is raised. If your cable keys the transmitter by RTS, that will key it.",
+		),
+	)
 	c.more = s.folded("RADIOPTT", "RADIOPTTINPUT", "RADIOCTRLBAUD", "RADIOCTRLRTS", "RADIOICOMADD", "RADIOMODE")
 	content.Add(c.proof)
 	content.Add(c.tryRTS)

@@ -34,14 +34,23 @@ type console struct {
 }
 
 func newConsole(p *panel) *console {
-	c := &console{panel: p, target: widget.NewEntry(), message: widget.NewEntry(), transcript: &widget.RichText{Wrapping: fyne.TextWrapWord, Scroll: container.ScrollNone}}
-	c.transcript.Segments = []widget.RichTextSegment{remark("Ping, call or broadcast from here. No host program is needed.")}
+	c := &console{
+		panel:      p,
+		target:     widget.NewEntry(),
+		message:    widget.NewEntry(),
+		transcript: &widget.RichText{Wrapping: fyne.TextWrapWord, Scroll: container.ScrollNone},
+	}
+	c.transcript.Segments = []widget.RichTextSegment{
+		remark("Ping, call or broadcast from here. No host program is needed."),
+	}
 	c.target.PlaceHolder = "Call sign"
 	c.ping = widget.NewButton("Ping", func() { c.address("PING", pingTries, "Pinging") })
 	c.call = widget.NewButton("Call", func() { c.address("ARQCALL", callTries, "Calling") })
 	c.disconnect = widget.NewButton("Disconnect", func() { p.run("DISCONNECT", c.report) })
 	c.send = widget.NewButtonWithIcon("Broadcast", theme.MailSendIcon(), c.submit)
-	c.answer = widget.NewCheck("Answer calls", func(on bool) { p.later(func() error { p.view.Hub.Answer(on); return nil }, c.report) })
+	c.answer = widget.NewCheck("Answer calls", func(on bool) {
+		p.later(func() error { p.view.Hub.Answer(on); return nil }, c.report)
+	})
 	c.message.OnSubmitted = func(string) { c.submit() }
 	c.scroll = container.NewVScroll(c.transcript)
 	c.scroll.OnScrolled = func(at fyne.Position) {
@@ -114,7 +123,8 @@ func (c *console) draw(s *readout.Snapshot) {
 		c.send.SetText(action)
 		c.message.SetPlaceHolder(hint)
 	}
-	if lines := s.Journal.Lines; len(lines) > 0 && (len(c.lines) == 0 || &lines[0] != &c.lines[0]) && c.content.Visible() {
+	if lines := s.Journal.Lines; len(lines) > 0 && (len(c.lines) == 0 || &lines[0] != &c.lines[0]) &&
+		c.content.Visible() {
 		c.show(lines)
 	}
 }

@@ -51,7 +51,11 @@ func freeAddress(t *testing.T) (netip.AddrPort, *hostapi.Ports) {
 func newDesk(t *testing.T, change func(*tnc.Settings, *cli.View)) *desk {
 	t.Helper()
 	address, ports := freeAddress(t)
-	config := sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 20}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
+	config := sim.Config{
+		Path: channel.Conditions{Noise: 1e-3, Offset: 20},
+		A:    tnc.DefaultSettings(),
+		B:    tnc.DefaultSettings(),
+	}
 	config.A.MyCall, config.A.HostPort, config.B.MyCall = sim.DemoCall, tnc.Port(address.Port()), sim.PracticeCall
 	view := cli.View{Ports: ports, File: tnc.SettingsFile(filepath.Join(t.TempDir(), "heaviside.ini"))}
 	if change != nil {

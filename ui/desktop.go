@@ -39,7 +39,8 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	p.window.SetContent(container.NewStack(container.NewWithoutLayout(p.nativeHook()), p.window.Content()))
 	if tray, ok := a.(desktop.App); ok && view.Hidden && hasTray(ctx) {
 		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
-			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort), quitItem(p)))
+			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort),
+			quitItem(p)))
 	}
 	if !view.Hidden {
 		p.reveal(true)
@@ -118,9 +119,15 @@ func (Desktop) Alert(ctx context.Context, problem error) {
 	a := newApp()
 	a.Settings().SetTheme(newLook(tnc.SystemTheme))
 	window := a.NewWindow("Heaviside cannot start")
-	icon := container.NewVBox(container.NewGridWrap(fyne.NewSquareSize(32), widget.NewIcon(theme.NewErrorThemedResource(theme.ErrorIcon()))))
+	icon := container.NewVBox(
+		container.NewGridWrap(fyne.NewSquareSize(32), widget.NewIcon(theme.NewErrorThemedResource(theme.ErrorIcon()))),
+	)
 	footer := container.NewBorder(nil, nil, nil, mainButton("Close", a.Quit))
-	window.SetContent(container.NewPadded(container.NewBorder(nil, footer, icon, nil, scrolling(paragraph(readout.Sentence(problem))))))
+	window.SetContent(
+		container.NewPadded(
+			container.NewBorder(nil, footer, icon, nil, scrolling(paragraph(readout.Sentence(problem)))),
+		),
+	)
 	window.Resize(fyne.NewSize(440, 130))
 	a.Lifecycle().SetOnStarted(func() { context.AfterFunc(ctx, func() { fyne.Do(a.Quit) }) })
 	window.ShowAndRun()

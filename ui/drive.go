@@ -53,8 +53,14 @@ func (p *panel) showDrive() { p.showDriveThen(func() {}) }
 
 func (p *panel) showDriveThen(after func()) {
 	d := &driveSheet{
-		sheet: p.newSheet(), slider: widget.NewSlider(0, 100), reading: widget.NewLabel(""), outcome: paragraph(""), advice: paragraph(""),
-		alc: waterfall.NewMeter("ALC"), power: waterfall.NewMeter("Power"), swr: waterfall.NewMeter("SWR"),
+		sheet:   p.newSheet(),
+		slider:  widget.NewSlider(0, 100),
+		reading: widget.NewLabel(""),
+		outcome: paragraph(""),
+		advice:  paragraph(""),
+		alc:     waterfall.NewMeter("ALC"),
+		power:   waterfall.NewMeter("Power"),
+		swr:     waterfall.NewMeter("SWR"),
 	}
 	d.slider.Value = float64(p.settings.Drive)
 	d.slider.OnChanged = func(level float64) { p.run("DRIVELEVEL "+strconv.Itoa(int(level)), d.report) }
@@ -73,10 +79,21 @@ func (p *panel) showDriveThen(after func()) {
 	d.advice.Hide()
 	d.tick = d.follow
 	d.closed = d.stopSearch
-	buttons := container.NewHBox(d.automatic, d.twoTone, widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), d.report) }))
-	content := container.NewVBox(paragraph(driveAdvice), d.advice, container.NewBorder(nil, nil, nil, d.reading, d.slider),
-		container.NewPadded(container.NewGridWithColumns(3, container.NewPadded(d.alc), container.NewPadded(d.power), container.NewPadded(d.swr))), buttons, d.outcome)
-	d.show("Drive level", d.scrolling(content), fyne.NewSize(500, 390), widget.NewButton("Done", func() { d.close(); after() }))
+	buttons := container.NewHBox(d.automatic, d.twoTone,
+		widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), d.report) }))
+	content := container.NewVBox(
+		paragraph(driveAdvice),
+		d.advice,
+		container.NewBorder(nil, nil, nil, d.reading, d.slider),
+		container.NewPadded(
+			container.NewGridWithColumns(3, container.NewPadded(d.alc), container.NewPadded(d.power),
+				container.NewPadded(d.swr)),
+		),
+		buttons,
+		d.outcome,
+	)
+	d.show("Drive level",
+		d.scrolling(content), fyne.NewSize(500, 390), widget.NewButton("Done", func() { d.close(); after() }))
 	p.window.Canvas().Focus(d.slider)
 }
 

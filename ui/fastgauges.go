@@ -21,10 +21,20 @@ type fastGauges struct {
 
 func newFastGauges() *fastGauges {
 	g := &fastGauges{
-		rate: waterfall.NewReading("Kennelly's rate"), good: waterfall.NewReading("Blocks good"), repeated: waterfall.NewReading("Repeated"),
-		band: waterfall.NewFlatGraph("SNR across the band", readout.BandBars),
+		rate:     waterfall.NewReading("Kennelly's rate"),
+		good:     waterfall.NewReading("Blocks good"),
+		repeated: waterfall.NewReading("Repeated"),
+		band:     waterfall.NewFlatGraph("SNR across the band", readout.BandBars),
 	}
-	g.content = container.NewBorder(nil, nil, nil, g.band, container.NewPadded(container.NewGridWithColumns(2, g.rate, container.NewGridWithColumns(2, g.good, g.repeated))))
+	g.content = container.NewBorder(
+		nil,
+		nil,
+		nil,
+		g.band,
+		container.NewPadded(
+			container.NewGridWithColumns(2, g.rate, container.NewGridWithColumns(2, g.good, g.repeated)),
+		),
+	)
 	g.content.Hide()
 	return g
 }

@@ -55,8 +55,11 @@ func newField(p *panel, setting tnc.Setting) *field {
 		input = f.entry
 		f.show = f.entry.SetText
 		if limits := numberRange.FindString(setting.Range); limits != "" && setting.Default != "" {
-			f.wording.Hint += " From " + strings.TrimSpace(limits+" "+f.wording.Unit) + "; usually " + setting.Default + "."
-			input = container.NewHBox(container.NewGridWrap(fyne.NewSize(90, f.entry.MinSize().Height), f.entry), widget.NewLabel(f.wording.Unit))
+			f.wording.Hint += " From " + strings.TrimSpace(
+				limits+" "+f.wording.Unit,
+			) + "; usually " + setting.Default + "."
+			input = container.NewHBox(container.NewGridWrap(fyne.NewSize(90, f.entry.MinSize().Height), f.entry),
+				widget.NewLabel(f.wording.Unit))
 		} else if f.wording.Unit != "" {
 			input = container.NewBorder(nil, nil, nil, widget.NewLabel(f.wording.Unit), f.entry)
 		}
@@ -70,7 +73,8 @@ func newField(p *panel, setting tnc.Setting) *field {
 }
 
 func labelled(label string, input fyne.CanvasObject) *fyne.Container {
-	return container.NewBorder(nil, nil, container.NewGridWrap(fyne.NewSize(labelWidth, 28), widget.NewLabel(label)), nil, input)
+	return container.NewBorder(nil, nil, container.NewGridWrap(fyne.NewSize(labelWidth, 28), widget.NewLabel(label)),
+		nil, input)
 }
 
 func (f *field) labelOf(value string) string {
@@ -128,7 +132,8 @@ func (f *field) report(err error) {
 	f.hint.SetText(text)
 }
 
-// follow shows the station's value when that changes, as it may by a host's doing. It reports whether the field has come or gone.
+// follow shows the station's value when that changes, as it may by a host's doing.
+// It reports whether the field has come or gone.
 func (f *field) follow() (moved bool) {
 	settings := &f.panel.settings
 	if f.picker != nil {

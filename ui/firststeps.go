@@ -51,14 +51,19 @@ func (w *walk) title(page int, title string) string {
 func (w *walk) showStation() {
 	s := w.newSheet()
 	content := container.NewVBox(
-		paragraph("Heaviside is a modem: it turns your mail program's data into sound for the radio, and back. It never transmits without a call sign."),
+		paragraph(
+			"Heaviside is a modem: it turns your mail program's data into sound for the radio, and back. It never transmits without a call sign.",
+		),
 		s.form("MYCALL", "GRIDSQUARE"),
-		container.NewBorder(nil, nil, nil, widget.NewButton("Try the demo", w.startDemo), paragraph("No radio at hand? Watch a link with a practice station.")))
+		container.NewBorder(nil, nil, nil, widget.NewButton("Try the demo", w.startDemo),
+			paragraph("No radio at hand? Watch a link with a practice station.")),
+	)
 	next := s.then(w.showChoice)
 	for _, f := range s.fields {
 		f.entry.OnSubmitted = func(string) { next() }
 	}
-	s.show(w.title(stationPage, "Your station"), s.scrolling(content), fyne.NewSize(pageSize.Width, 330), widget.NewButton("Skip", s.close), mainButton("Next", next))
+	s.show(w.title(stationPage, "Your station"), s.scrolling(content), fyne.NewSize(pageSize.Width, 330),
+		widget.NewButton("Skip", s.close), mainButton("Next", next))
 	w.window.Canvas().Focus(s.fields[0].entry)
 }
 

@@ -46,7 +46,8 @@ const bridgeChip = " USB to UART Bridge Controller"
 
 func (h *hardware) portOptions(prefix, labelPrefix string) (options []option) {
 	for _, port := range h.ports {
-		options = append(options, option{prefix + port.Name, labelPrefix + strings.Replace(port.String(), bridgeChip, "", 1)})
+		options = append(options,
+			option{prefix + port.Name, labelPrefix + strings.Replace(port.String(), bridgeChip, "", 1)})
 	}
 	return options
 }
@@ -58,7 +59,8 @@ func (h *hardware) keyerOptions(prefix string) (options []option) {
 	return options
 }
 
-// optionsFor returns a setting's list, and an example of what may be typed besides. Both are empty for a setting that is only typed.
+// optionsFor returns a setting's list, and an example of what may be typed besides.
+// Both are empty for a setting that is only typed.
 func (h *hardware) optionsFor(setting tnc.Setting, s *tnc.Settings) (options []option, example string) {
 	values := setting.Choices
 	none := []option{{"NONE", "None"}}
@@ -77,7 +79,8 @@ func (h *hardware) optionsFor(setting tnc.Setting, s *tnc.Settings) (options []o
 		for _, method := range []rig.Method{rig.ByHost, rig.ByVOX, rig.ByCAT, rig.ByRigctld, rig.ByFlrig} {
 			options = append(options, option{string(method), keyingLabel(rig.Keying{Method: method})})
 		}
-		return slices.Concat(options, h.portOptions("RTS:", "RTS of "), h.portOptions("DTR:", "DTR of "), h.keyerOptions("CM108:")), "Such as RTS:COM4 or GPIO:17"
+		return slices.Concat(options, h.portOptions("RTS:", "RTS of "), h.portOptions("DTR:", "DTR of "),
+			h.keyerOptions("CM108:")), "Such as RTS:COM4 or GPIO:17"
 	case setting.Name == "RADIOCTRLBAUD":
 		values = []string{"0", "4800", "9600", "19200", "38400", "57600", "115200"}
 		example = "1200 to 230400"

@@ -31,9 +31,12 @@ func newHeader(abort func()) *header {
 		advice:  &widget.Label{Importance: widget.WarningImportance, Wrapping: fyne.TextWrapWord},
 		abort:   widget.NewButtonWithIcon("Abort", theme.MediaStopIcon(), abort),
 	}
-	h.banner = container.NewBorder(nil, nil, widget.NewIcon(theme.NewWarningThemedResource(theme.WarningIcon())), nil, h.advice)
+	h.banner = container.NewBorder(nil, nil, widget.NewIcon(theme.NewWarningThemedResource(theme.WarningIcon())), nil,
+		h.advice)
 	h.banner.Hide()
-	h.content = container.NewVBox(container.NewBorder(nil, nil, h.state, container.NewHBox(h.ptt, h.busy, h.host, h.abort), h.parties), h.banner)
+	h.content = container.NewVBox(
+		container.NewBorder(nil, nil, h.state, container.NewHBox(h.ptt, h.busy, h.host, h.abort), h.parties), h.banner,
+	)
 	return h
 }
 

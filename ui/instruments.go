@@ -36,10 +36,12 @@ func newInstruments() *instruments {
 		quality: waterfall.NewMeter("Quality"), input: waterfall.NewMeter("Input"), queue: waterfall.NewMeter("Queue"),
 		heard: line(), sent: line(), verdict: widget.NewIcon(nil), fast: newFastGauges(),
 	}
-	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.turnaround), i.quality, i.input, i.queue)
+	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.turnaround), i.quality,
+		i.input, i.queue)
 	frames := container.NewGridWithColumns(2, container.NewBorder(nil, nil, i.verdict, nil, i.heard),
 		container.NewBorder(nil, nil, widget.NewIcon(theme.UploadIcon()), nil, i.sent))
-	i.content = container.NewBorder(frames, i.fast.content, i.constellation, i.traffic, container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
+	i.content = container.NewBorder(frames, i.fast.content, i.constellation, i.traffic,
+		container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
 	return i
 }
 

@@ -68,7 +68,8 @@ func newList[T any](layout columns, cells func(T) []string) *list[T] {
 		})
 	l.view.HideSeparators = true
 	l.view.OnSelected = func(widget.ListItemID) { l.view.UnselectAll() }
-	l.content = container.NewBorder(container.NewPadded(layout.newRow(true)), nil, nil, nil, container.NewPadded(l.view))
+	l.content = container.NewBorder(container.NewPadded(layout.newRow(true)), nil, nil, nil,
+		container.NewPadded(l.view))
 	return l
 }
 
@@ -80,13 +81,21 @@ func (l *list[T]) set(rows []T) {
 }
 
 func newFrameList() *list[readout.FrameRow] {
-	return newList(columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}}, readout.FrameRow.Cells)
+	return newList(
+		columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}},
+		readout.FrameRow.Cells,
+	)
 }
 
 func newStationList(picked func(readout.StationRow)) *list[readout.StationRow] {
 	layout := columns{{"Call sign", 0.27}, {"Locator", 0.23}, {"SNR", 0.18}, {"Last heard, UTC", 0.32}}
 	l := newList(layout, func(r readout.StationRow) []string {
-		return []string{r.Call.String(), r.Locator.String(), fmt.Sprintf("%.1f dB", r.SNR), r.At.UTC().Format("Jan 2, ") + readout.ClockTime(r.At)}
+		return []string{
+			r.Call.String(),
+			r.Locator.String(),
+			fmt.Sprintf("%.1f dB", r.SNR),
+			r.At.UTC().Format("Jan 2, ") + readout.ClockTime(r.At),
+		}
 	})
 	l.view.OnSelected = func(i widget.ListItemID) {
 		l.view.UnselectAll()

@@ -34,24 +34,37 @@ func newMenus(p *panel) *menus {
 	record.Action = func() { p.command("RECRX " + tnc.FormatBool(!p.settings.RecordReceived)) } // for this run only
 	file := fyne.NewMenu("File", record, fyne.NewMenuItemSeparator(), quitItem(p))
 	view := fyne.NewMenu("View",
-		m.choice("Waterfall", "VIEW", "WATERFALL"), m.choice("Spectrum", "VIEW", "SPECTRUM"), m.choice("Both", "VIEW", "BOTH"),
-		fyne.NewMenuItemSeparator(),
-		m.choice("Light", "THEME", "LIGHT"), m.choice("Dark", "THEME", "DARK"), m.choice("Like the system", "THEME", "SYSTEM"))
+		m.choice("Waterfall", "VIEW", "WATERFALL"), m.choice("Spectrum", "VIEW", "SPECTRUM"),
+		m.choice("Both", "VIEW", "BOTH"), fyne.NewMenuItemSeparator(), m.choice("Light", "THEME", "LIGHT"),
+		m.choice("Dark", "THEME", "DARK"), m.choice("Like the system", "THEME", "SYSTEM"))
 	view.Items = append(view.Items, fyne.NewMenuItemSeparator())
 	for i, tab := range p.tabs.Items {
-		view.Items = append(view.Items, keyed(tab.Text, fyne.KeyName(fmt.Sprint(i+1)), func() { p.tabs.SelectIndex(i) }))
+		view.Items = append(view.Items,
+			keyed(tab.Text, fyne.KeyName(fmt.Sprint(i+1)), func() { p.tabs.SelectIndex(i) }))
 	}
 	m.setup = fyne.NewMenu("Setup", keyed("Settings", fyne.KeyComma, p.showSettings),
 		keyed("Drive level", fyne.KeyD, p.showDrive), fyne.NewMenuItem("First steps", p.showFirstSteps))
-	m.radio = fyne.NewMenu("Radio", keyed("Choose the radio", fyne.KeyR, p.showRadioChoice), fyne.NewMenuItem("Its connection", p.showPresentConnection),
-		keyed("Check the station", fyne.KeyT, p.showStationCheck), fyne.NewMenuItem("All radio settings", p.showRadioSettings))
-	help := fyne.NewMenu("Help", fyne.NewMenuItem("Try the demo", p.startDemo), fyne.NewMenuItem("Save a report", p.showReport), fyne.NewMenuItem("About", func() {
-		about := []string{"A sound-card modem for ARDOP, Kennelly and WINMOR, under the MIT licence.", "Logs and recordings: " + p.view.Loop.Log().Folder(), "Settings: " + string(p.view.File)}
-		if p.view.Demo {
-			about = about[:1]
-		}
-		p.open(dialog.NewInformation("Heaviside "+tnc.Version, strings.Join(about, "\n"), p.window))
-	}))
+	m.radio = fyne.NewMenu("Radio",
+		keyed("Choose the radio", fyne.KeyR, p.showRadioChoice),
+		fyne.NewMenuItem("Its connection", p.showPresentConnection),
+		keyed("Check the station", fyne.KeyT, p.showStationCheck),
+		fyne.NewMenuItem("All radio settings", p.showRadioSettings))
+	help := fyne.NewMenu(
+		"Help",
+		fyne.NewMenuItem("Try the demo", p.startDemo),
+		fyne.NewMenuItem("Save a report", p.showReport),
+		fyne.NewMenuItem("About", func() {
+			about := []string{
+				"A sound-card modem for ARDOP, Kennelly and WINMOR, under the MIT licence.",
+				"Logs and recordings: " + p.view.Loop.Log().Folder(),
+				"Settings: " + string(p.view.File),
+			}
+			if p.view.Demo {
+				about = about[:1]
+			}
+			p.open(dialog.NewInformation("Heaviside "+tnc.Version, strings.Join(about, "\n"), p.window))
+		}),
+	)
 	m.bar = fyne.NewMainMenu(file, view, m.setup, m.radio, help)
 	p.window.SetMainMenu(m.bar)
 	return m
@@ -59,7 +72,10 @@ func newMenus(p *panel) *menus {
 
 // keyed is an item that Ctrl and a key choose too.
 func keyed(label string, key fyne.KeyName, action func()) *fyne.MenuItem {
-	item := &fyne.MenuItem{Label: label, Shortcut: &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}}
+	item := &fyne.MenuItem{
+		Label:    label,
+		Shortcut: &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault},
+	}
 	item.Action = func() {
 		if !item.Disabled {
 			action()

@@ -27,12 +27,14 @@ func (p *panel) nativeHook() fyne.CanvasObject {
 
 func (p *panel) hook(window *glfw.Window) {
 	var keyed glfw.KeyCallback
-	keyed = window.SetKeyCallback(func(w *glfw.Window, key glfw.Key, code int, action glfw.Action, modifiers glfw.ModifierKey) {
-		if key == glfw.KeyEscape && action == glfw.Press && p.escape() {
-			return
-		}
-		keyed(w, key, code, action, modifiers)
-	})
+	keyed = window.SetKeyCallback(
+		func(w *glfw.Window, key glfw.Key, code int, action glfw.Action, modifiers glfw.ModifierKey) {
+			if key == glfw.KeyEscape && action == glfw.Press && p.escape() {
+				return
+			}
+			keyed(w, key, code, action, modifiers)
+		},
+	)
 	window.SetIconifyCallback(func(_ *glfw.Window, minimised bool) { p.minimised.Store(minimised) })
 	if monitor := glfw.GetPrimaryMonitor(); monitor != nil {
 		const frame = 30 // the title bar's share

@@ -12,7 +12,8 @@ const (
 	listeningBudget, linkBudget = 0.12, 0.3
 )
 
-// pace spaces the panel's frames. Fyne paints the whole window for each, which is dear without a graphics card, as over VNC.
+// pace spaces the panel's frames.
+// Fyne paints the whole window for each, which is dear without a graphics card, as over VNC.
 type pace struct {
 	interval time.Duration
 	since    time.Time

@@ -26,7 +26,8 @@ import (
 // jobRunner runs work away from the window, in order, and then done on Fyne's goroutine.
 type jobRunner func(work func() error, done func(error))
 
-// panel is the main window. But for shown, minimised, engaged, aborts, watcher, snapshot and take, it belongs to Fyne's goroutine.
+// panel is the main window.
+// But for shown, minimised, engaged, aborts, watcher, snapshot and take, it belongs to Fyne's goroutine.
 type panel struct {
 	view   cli.View
 	app    fyne.App
@@ -65,7 +66,17 @@ type panel struct {
 }
 
 func newPanel(app fyne.App, view cli.View, later, now jobRunner) *panel {
-	p := &panel{view: view, app: app, later: later, now: now, watcher: readout.Watcher{Hub: view.Hub}, edition: -1, listPorts: rig.Ports, listHamlib: rig.HamlibRadios, onAbort: func() {}}
+	p := &panel{
+		view:       view,
+		app:        app,
+		later:      later,
+		now:        now,
+		watcher:    readout.Watcher{Hub: view.Hub},
+		edition:    -1,
+		listPorts:  rig.Ports,
+		listHamlib: rig.HamlibRadios,
+		onAbort:    func() {},
+	}
 	p.take = func(s *tnc.Station) { p.watcher.Renew(&p.snapshot, s) }
 	view.Loop.Do(func(s *tnc.Station) {
 		p.watcher.Start(s)
@@ -145,11 +156,16 @@ func (p *panel) quit() {
 			return
 		}
 		p.reveal(true)
-		question := dialog.NewConfirm("Quit during a link?", "The link will be closed, and data\nthat has not been sent will not arrive.", func(sure bool) {
-			if sure {
-				p.command("CLOSE")
-			}
-		}, p.window)
+		question := dialog.NewConfirm(
+			"Quit during a link?",
+			"The link will be closed, and data\nthat has not been sent will not arrive.",
+			func(sure bool) {
+				if sure {
+					p.command("CLOSE")
+				}
+			},
+			p.window,
+		)
 		question.SetConfirmText("Quit")
 		question.SetDismissText("Stay")
 		p.open(question)
@@ -202,7 +218,9 @@ func (p *panel) complain(err error) {
 // open shows a dialog that Escape can close.
 func (p *panel) open(d dialog.Dialog) {
 	p.notices = append(p.notices, d)
-	d.SetOnClosed(func() { p.notices = slices.DeleteFunc(p.notices, func(other dialog.Dialog) bool { return other == d }) })
+	d.SetOnClosed(func() {
+		p.notices = slices.DeleteFunc(p.notices, func(other dialog.Dialog) bool { return other == d })
+	})
 	d.Show()
 }
 
@@ -222,7 +240,8 @@ func (p *panel) escape() bool {
 	return true
 }
 
-// fetch renews the snapshot, and reports whether there is anything to draw. It may block, so it is not for Fyne's goroutine.
+// fetch renews the snapshot, and reports whether there is anything to draw.
+// It may block, so it is not for Fyne's goroutine.
 func (p *panel) fetch() bool { return p.shown.Load() && !p.minimised.Load() && p.view.Loop.Do(p.take) }
 
 // draw shows the latest snapshot.

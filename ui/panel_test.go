@@ -37,7 +37,8 @@ func (d *desk) say(text, button string) {
 
 func TestAWholeContactFromTheConsole(t *testing.T) {
 	d := newDesk(t, nil)
-	if lit := d.pixels(d.waterfall, bright) + d.pixels(d.instruments.constellation, bright); lit > 0 || d.header.state.Lit() != "Ready" {
+	if lit := d.pixels(d.waterfall, bright) + d.pixels(d.instruments.constellation, bright); lit > 0 ||
+		d.header.state.Lit() != "Ready" {
 		t.Errorf("%d pixels are lit before anything is heard, in the state %q", lit, d.header.state.Lit())
 	}
 	d.console.target.SetText("k0test")
@@ -55,14 +56,23 @@ func TestAWholeContactFromTheConsole(t *testing.T) {
 
 	d.wantWords("N0CALL – K0TEST  ·  Kennelly 2000 Hz", "Good: ")
 	i := d.instruments
-	if got := []string{i.offset.Text(), i.turnaround.Text(), i.queue.Reading(), i.traffic.Reading()}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" || got[3] == "0 B/min" {
+	if got := []string{
+		i.offset.Text(), i.turnaround.Text(), i.queue.Reading(), i.traffic.Reading(),
+	}; strings.Join(got[:3], "|") != "-20.0 Hz|0 ms|481 bytes sent" ||
+		got[3] == "0 B/min" {
 		t.Errorf("the instruments read %q", got)
 	}
-	if heard, sent, points := d.pixels(d.waterfall, bright), d.pixels(d.waterfall, orange), d.pixels(i.constellation, bright); heard < 1000 || sent < 300 || points < 50 {
-		t.Errorf("%d pixels are of what was heard, %d of what was sent, and %d of the constellation", heard, sent, points)
+	if heard, sent, points := d.pixels(d.waterfall, bright), d.pixels(d.waterfall,
+		orange), d.pixels(i.constellation, bright); heard < 1000 || sent < 300 ||
+		points < 50 {
+		t.Errorf("%d pixels are of what was heard, %d of what was sent, and %d of the constellation",
+			heard, sent, points)
 	}
-	if f := i.fast; !f.content.Visible() || !strings.Contains(f.rate.Text(), "bit/s") || f.good.Text() != "2" || f.repeated.Text() != "0" || !strings.HasSuffix(f.band.Reading(), " dB") {
-		t.Errorf("Kennelly's instruments read %q, %q, %q and %q", f.rate.Text(), f.good.Text(), f.repeated.Text(), f.band.Reading())
+	if f := i.fast; !f.content.Visible() || !strings.Contains(f.rate.Text(), "bit/s") || f.good.Text() != "2" ||
+		f.repeated.Text() != "0" ||
+		!strings.HasSuffix(f.band.Reading(), " dB") {
+		t.Errorf("Kennelly's instruments read %q, %q, %q and %q",
+			f.rate.Text(), f.good.Text(), f.repeated.Text(), f.band.Reading())
 	}
 	d.press("Disconnect")
 	d.untilSaid("The link with K0TEST is closed. In ")
@@ -168,7 +178,8 @@ func TestAClickTunesAndTheScaleFollowsTheDial(t *testing.T) {
 	host("RADIOFREQ 7064000\rSTATE", "STATE")
 	d.wantWords("7064.00 kHz")
 	test.TapAt(d.waterfall, fyne.NewPos(d.waterfall.Size().Width*0.75, 40))
-	if offset, err := strconv.Atoi(strings.TrimPrefix(host("", "TUNE"), "TUNE ")); err != nil || math.Abs(float64(offset)-650) > 3 {
+	if offset, err := strconv.Atoi(strings.TrimPrefix(host("", "TUNE"), "TUNE ")); err != nil ||
+		math.Abs(float64(offset)-650) > 3 {
 		t.Errorf("the host was asked for %d Hz, %v", offset, err)
 	}
 }

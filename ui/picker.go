@@ -16,7 +16,8 @@ type option struct{ value, label string }
 
 const somethingElse = "Something else…"
 
-// picker is a list of labels that stand for values. Where a list cannot hold them all, its last line opens a box to type one in.
+// picker is a list of labels that stand for values.
+// Where a list cannot hold them all, its last line opens a box to type one in.
 type picker struct {
 	content *fyne.Container
 	list    *widget.Select

@@ -37,7 +37,13 @@ func newIcom(t *testing.T) *icom {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	ardoptest.Must(t, err)
 	t.Cleanup(func() { _ = listener.Close() })
-	r := &icom{port: rig.Port{Name: "TCP:" + listener.Addr().String(), Short: "ttyUSB0", Description: "Silicon Labs CP2102 USB to UART Bridge Controller IC-7300 03001234"}}
+	r := &icom{
+		port: rig.Port{
+			Name:        "TCP:" + listener.Addr().String(),
+			Short:       "ttyUSB0",
+			Description: "Silicon Labs CP2102 USB to UART Bridge Controller IC-7300 03001234",
+		},
+	}
 	go func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
 			r.opened.Store(true)
@@ -47,7 +53,9 @@ func newIcom(t *testing.T) *icom {
 					if err != nil {
 						return
 					}
-					reply, _ := hex.DecodeString("fefee094" + r.answer(hex.EncodeToString(frame[4:len(frame)-1])) + "fd")
+					reply, _ := hex.DecodeString(
+						"fefee094" + r.answer(hex.EncodeToString(frame[4:len(frame)-1])) + "fd",
+					)
 					_, _ = conn.Write(reply)
 				}
 			}()
@@ -115,7 +123,9 @@ func (d *desk) pickItem(search string) {
 func (d *desk) offered(label string) func() bool {
 	return func() bool {
 		time.Sleep(5 * time.Millisecond)
-		return slices.ContainsFunc(visible[*widget.Button](d), func(b *widget.Button) bool { return b.Text == label && !b.Disabled() })
+		return slices.ContainsFunc(visible[*widget.Button](d), func(b *widget.Button) bool {
+			return b.Text == label && !b.Disabled()
+		})
 	}
 }
 
@@ -124,13 +134,16 @@ func TestAnIC7300GoesFromTheFirstRunToTheAir(t *testing.T) {
 	d.wantWords("Icom IC-7300|Plugged in", "Hamlib")
 	d.pickItem("")
 	d.wantWords("DATA MOD: USB")
-	if radio.opened.Load() || visible[*widget.Select](d)[0].Selected != "Silicon Labs CP2102 IC-7300 03001234 (ttyUSB0)" {
-		t.Fatalf("%q is proposed, and it was opened unasked: %v", visible[*widget.Select](d)[0].Selected, radio.opened.Load())
+	if radio.opened.Load() ||
+		visible[*widget.Select](d)[0].Selected != "Silicon Labs CP2102 IC-7300 03001234 (ttyUSB0)" {
+		t.Fatalf("%q is proposed, and it was opened unasked: %v",
+			visible[*widget.Select](d)[0].Selected, radio.opened.Load())
 	}
 	d.press("Connect")
 	d.slowly("Its dial is at 7101.500 kHz")
 	d.press("Next")
-	d.wantWords("The radio's audio is arriving", "It answers, on 7101.500 kHz", "None is attached yet", fmt.Sprintf(`"addr": "%v"`, d.settings.Host()))
+	d.wantWords("The radio's audio is arriving",
+		"It answers, on 7101.500 kHz", "None is attached yet", fmt.Sprintf(`"addr": "%v"`, d.settings.Host()))
 	if radio.keyings.Load() != 0 || other.opened.Load() {
 		t.Fatal("it has transmitted unasked, or opened another port")
 	}
@@ -147,7 +160,8 @@ func TestAnIC7300GoesFromTheFirstRunToTheAir(t *testing.T) {
 	d.press("Copy")
 	d.press("Finish")
 	want := "MYCALL = N0CALL\nRADIOHANDSHAKE = FALSE\nRADIOMODEL = IC-7300\nRADIOCTRLPORT = " + radio.port.Name + "\nRADIOPTT = CAT\nDRIVELEVEL = 12\n"
-	if got := d.saved(); !strings.HasSuffix(got, want) || d.status.Keyed || !json.Valid([]byte("{"+d.app.Clipboard().Content()+"}")) {
+	if got := d.saved(); !strings.HasSuffix(got, want) || d.status.Keyed ||
+		!json.Valid([]byte("{"+d.app.Clipboard().Content()+"}")) {
 		t.Errorf("the file holds %q, and the clipboard %q", got, d.app.Clipboard().Content())
 	}
 }
@@ -184,7 +198,8 @@ func TestOnlyWhatAppliesFollowsFromAnInterface(t *testing.T) {
 	}
 	d.press("Next")
 	d.press("Test keying")
-	if d.status.Sent != "IDFrame" || strings.Contains(d.words(), "|Radio|") || !strings.HasSuffix(d.saved(), "RADIOPTT = VOX\n") {
+	if d.status.Sent != "IDFrame" || strings.Contains(d.words(), "|Radio|") ||
+		!strings.HasSuffix(d.saved(), "RADIOPTT = VOX\n") {
 		t.Errorf("it sent %q, and the file holds %q", d.status.Sent, d.saved())
 	}
 	d.press("Abort transmission")

@@ -35,7 +35,8 @@ func (w *walk) showChoice() {
 	hamlibNote := note("")
 	list := widget.NewList(func() int { return len(shown) },
 		func() fyne.CanvasObject {
-			return container.NewBorder(nil, nil, nil, &widget.Label{SizeName: theme.SizeNameCaptionText}, &widget.Label{Truncation: fyne.TextTruncateEllipsis})
+			return container.NewBorder(nil, nil, nil, &widget.Label{SizeName: theme.SizeNameCaptionText},
+				&widget.Label{Truncation: fyne.TextTruncateEllipsis})
 		},
 		func(i widget.ListItemID, row fyne.CanvasObject) {
 			cells := row.(*fyne.Container).Objects
@@ -65,7 +66,8 @@ func (w *walk) showChoice() {
 		leave = widget.NewButton("Back", w.showStation)
 	}
 	top := container.NewVBox(paragraph("What is the computer plugged into?"), search)
-	s.show(w.title(radioPage, "Your radio"), container.New(layout.NewBorderLayout(top, hamlibNote, nil, nil), top, list, hamlibNote), pageSize, leave)
+	s.show(w.title(radioPage, "Your radio"),
+		container.New(layout.NewBorderLayout(top, hamlibNote, nil, nil), top, list, hamlibNote), pageSize, leave)
 	w.window.Canvas().Focus(search)
 }
 
@@ -83,7 +85,9 @@ func (p *panel) chooseAll(choices []equipment.Choice, done func(error)) {
 		var changes []tnc.Assignment
 		for i, c := range choices {
 			setting, _ := tnc.FindSetting(c.Setting) // the equipment names no others
-			overruled := slices.ContainsFunc(choices[i+1:], func(later equipment.Choice) bool { return later.Setting == c.Setting })
+			overruled := slices.ContainsFunc(choices[i+1:], func(later equipment.Choice) bool {
+				return later.Setting == c.Setting
+			})
 			if !overruled && setting.Get(&now) != c.Value {
 				changes = append(changes, tnc.Assignment{Setting: setting, Value: c.Value})
 			}

@@ -32,12 +32,19 @@ func (p *panel) showReport() {
 		// The list is as wide as its longest line, so that all of that can be read too.
 		longest := slices.MaxFunc(lines, func(a, b string) int { return len(a) - len(b) })
 		width := canvas.NewRectangle(nil)
-		width.SetMinSize(fyne.NewSize(fyne.MeasureText(longest, theme.CaptionTextSize(), fyne.TextStyle{Monospace: true}).Width+30, 0))
+		width.SetMinSize(
+			fyne.NewSize(fyne.MeasureText(longest, theme.CaptionTextSize(), fyne.TextStyle{Monospace: true}).Width+30,
+				0),
+		)
 		s := p.newSheet()
 		s.allowed = new(true)
-		top := paragraph("This is all that the file will hold: your call sign, settings and devices, and the end of the log. Nothing is sent anywhere.")
-		s.show("Save a report", container.NewBorder(top, nil, nil, nil, container.NewHScroll(container.NewStack(width, list))), fyne.NewSize(900, 700),
-			widget.NewButton("Cancel", s.close), mainButton("Save…", func() { s.close(); p.saveReport(report) }))
+		top := paragraph(
+			"This is all that the file will hold: your call sign, settings and devices, and the end of the log. Nothing is sent anywhere.",
+		)
+		s.show("Save a report",
+			container.NewBorder(top, nil, nil, nil, container.NewHScroll(container.NewStack(width, list))),
+			fyne.NewSize(900, 700), widget.NewButton("Cancel", s.close),
+			mainButton("Save…", func() { s.close(); p.saveReport(report) }))
 		p.window.Canvas().Focus(list)
 	})
 }

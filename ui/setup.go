@@ -55,19 +55,22 @@ func (s *sheet) newTab(group tnc.Group) *tab {
 	return &tab{group.Title, scrolling(page), slices.Clone(s.fields[first:])}
 }
 
-// restoreDefaults leaves alone what has no default that anyone could use: who the station is, and what it is plugged into.
+// restoreDefaults leaves alone what has no default that anyone could use:
+// who the station is, and what it is plugged into.
 func (t *tab) restoreDefaults() {
 	defaults := tnc.DefaultSettings()
 	for _, f := range t.fields {
 		_, isDevice := deviceSettings[f.setting.Name]
 		f.show(f.shown)
-		if !isDevice && f.setting.Name != "MYCALL" && f.setting.Name != "GRIDSQUARE" && f.shown != f.setting.Get(&defaults) {
+		if !isDevice && f.setting.Name != "MYCALL" && f.setting.Name != "GRIDSQUARE" &&
+			f.shown != f.setting.Get(&defaults) {
 			f.apply(f.setting.Get(&defaults))
 		}
 	}
 }
 
-// showTabs has a list for its tabs, since Fyne's own cannot be reached by the keyboard. A tab shows only while something on it applies.
+// showTabs has a list for its tabs, since Fyne's own cannot be reached by the keyboard.
+// A tab shows only while something on it applies.
 func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 	var all, shown []*tab
 	var current *tab
@@ -77,11 +80,15 @@ func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 		}
 	}
 	page := container.NewStack()
-	list := widget.NewList(func() int { return len(shown) }, func() fyne.CanvasObject { return widget.NewLabel("Broadcasts") },
-		func(i widget.ListItemID, row fyne.CanvasObject) { row.(*widget.Label).SetText(shown[i].title) })
+	list := widget.NewList(
+		func() int { return len(shown) }, func() fyne.CanvasObject { return widget.NewLabel("Broadcasts") },
+		func(i widget.ListItemID, row fyne.CanvasObject) { row.(*widget.Label).SetText(shown[i].title) },
+	)
 	list.HideSeparators = true
 	list.OnSelected = func(i widget.ListItemID) {
-		current, s.scroll, page.Objects = shown[i], shown[i].page, []fyne.CanvasObject{shown[i].page}
+		current = shown[i]
+		s.scroll = shown[i].page
+		page.Objects = []fyne.CanvasObject{shown[i].page}
 		page.Refresh()
 	}
 	s.tick = func() {
@@ -104,7 +111,8 @@ func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 	})
 	defaults := widget.NewButton("Defaults for this tab", func() { current.restoreDefaults() })
 	// In this order, which is that of the Tab key.
-	s.show(title, container.New(layout.NewBorderLayout(nil, nil, list, nil), list, page), fyne.NewSize(610, 500), defaults, done)
+	s.show(title, container.New(layout.NewBorderLayout(nil, nil, list, nil), list, page), fyne.NewSize(610, 500),
+		defaults, done)
 	s.panel.window.Canvas().Focus(list)
 }
 

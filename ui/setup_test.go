@@ -68,7 +68,8 @@ func TestTheHostPortMovesWithoutARestart(t *testing.T) {
 	d.host()("STATE", "STATE")
 	taken.Close()
 	d.press("Done")
-	if got := d.host()("HOSTPORT", "HOSTPORT"); got != fmt.Sprint("HOSTPORT ", address.Port()) || !strings.Contains(d.window.Title(), got[9:]) {
+	if got := d.host()("HOSTPORT", "HOSTPORT"); got != fmt.Sprint("HOSTPORT ", address.Port()) ||
+		!strings.Contains(d.window.Title(), got[9:]) {
 		t.Errorf("got %q, under the title %q", got, d.window.Title())
 	}
 	attached("STATE", "STATE")
@@ -111,7 +112,8 @@ func TestATabGoesBackToItsDefaultsAndLeavesTheOthers(t *testing.T) {
 	})
 	d.pick("Settings")
 	d.press("Defaults for this tab")
-	if s := d.settings; s.MorseID != protocol.NoMorse || s.AuxCalls != nil || s.Squelch != 8 || s.MyCall.IsZero() || d.field("CWID").picker.list.Selected != "Off" {
+	if s := d.settings; s.MorseID != protocol.NoMorse || s.AuxCalls != nil || s.Squelch != 8 || s.MyCall.IsZero() ||
+		d.field("CWID").picker.list.Selected != "Off" {
 		t.Errorf("the settings are %+v", s.Settings)
 	}
 }
@@ -122,7 +124,8 @@ func TestEscapeClosesTheTopmostDialogAndKeepsWhatIsValid(t *testing.T) {
 	d.field("GRIDSQUARE").entry.SetText("fn42")
 	d.field("MYCALL").entry.SetText("?")
 	d.complain(errors.New("something has failed"))
-	if !d.escape() || d.sheet == nil || !d.escape() || d.escape() || d.window.Canvas().Overlays().Top() != nil || !strings.HasSuffix(d.saved(), "FORMAT = 1\nGRIDSQUARE = FN42\n") {
+	if !d.escape() || d.sheet == nil || !d.escape() || d.escape() || d.window.Canvas().Overlays().Top() != nil ||
+		!strings.HasSuffix(d.saved(), "FORMAT = 1\nGRIDSQUARE = FN42\n") {
 		t.Errorf("the file holds %q", d.saved())
 	}
 }
@@ -131,7 +134,9 @@ func TestAReportIsShownBeforeItIsSaved(t *testing.T) {
 	d := newDesk(t, func(s *tnc.Settings, _ *cli.View) { s.Squelch = 8 })
 	d.pick("Save a report")
 	d.wantWords("Heaviside "+tnc.Version, "* MYCALL = N0CALL")
-	if report := d.view.Report(); !strings.Contains(report, "* SQUELCH = 8\n") || !strings.Contains(report, `"Simulated path"`) || !strings.Contains(report, "The end of the log") {
+	if report := d.view.Report(); !strings.Contains(report, "* SQUELCH = 8\n") ||
+		!strings.Contains(report, `"Simulated path"`) ||
+		!strings.Contains(report, "The end of the log") {
 		t.Error(report)
 	}
 }
@@ -170,7 +175,8 @@ func TestTheDriveSliderActsOnTheTonesBeingPlayed(t *testing.T) {
 	d.press("Two-tone")
 	loud := heard()
 	visible[*widget.Slider](d)[0].SetValue(40)
-	if drop := loud - heard(); drop < 5 || drop > 9 || !d.status.Keyed || !strings.Contains(d.saved(), "DRIVELEVEL = 40") {
+	if drop := loud - heard(); drop < 5 || drop > 9 || !d.status.Keyed ||
+		!strings.Contains(d.saved(), "DRIVELEVEL = 40") {
 		t.Errorf("the tones fell by %.1f dB, and the file holds %q", drop, d.saved())
 	}
 	d.press("Stop")
@@ -218,7 +224,8 @@ func TestTheViewMenu(t *testing.T) {
 	d.pick("Waterfall")
 	history := d.pixels(d.waterfall, red)
 	d.pick("Spectrum")
-	if trace := d.pixels(d.waterfall, red); trace == 0 || history < 4*trace || !strings.Contains(d.saved(), "VIEW = SPECTRUM") {
+	if trace := d.pixels(d.waterfall, red); trace == 0 || history < 4*trace ||
+		!strings.Contains(d.saved(), "VIEW = SPECTRUM") {
 		t.Errorf("the tones fill %d pixels of the waterfall and %d of the spectrum", history, trace)
 	}
 	if least := d.window.Content().MinSize(); least.Width > 620 || least.Height > 480 {

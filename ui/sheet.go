@@ -164,13 +164,15 @@ func (s *sheet) followFocus() {
 	const margin = 30
 	position := s.panel.app.Driver().AbsolutePositionForObject
 	s.focused = focused
-	if at := position(object).Subtract(position(s.scroll.Content)); at.X >= 0 && at.Y >= 0 && holds(s.scroll.Content, object) {
+	if at := position(object).Subtract(position(s.scroll.Content)); at.X >= 0 && at.Y >= 0 &&
+		holds(s.scroll.Content, object) {
 		top := min(max(s.scroll.Offset.Y, at.Y+object.Size().Height+margin-s.scroll.Size().Height), max(at.Y-margin, 0))
 		s.scroll.ScrollToOffset(fyne.NewPos(0, top))
 	}
 }
 
-// holds reports whether an object lies within some containers and accordions. An accordion's own button counts as within.
+// holds reports whether an object lies within some containers and accordions.
+// An accordion's own button counts as within.
 func holds(parent, object fyne.CanvasObject) bool {
 	switch p := parent.(type) {
 	case *fyne.Container:

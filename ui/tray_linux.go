@@ -15,5 +15,8 @@ func hasTray(ctx context.Context) (found bool) {
 	defer cancel() // which closes the connection
 	bus, err := dbus.SessionBusPrivateNoAutoStartup(dbus.WithContext(ctx))
 	return err == nil && bus.Auth(nil) == nil && bus.Hello() == nil &&
-		bus.BusObject().Call("org.freedesktop.DBus.NameHasOwner", 0, "org.kde.StatusNotifierWatcher").Store(&found) == nil && found
+		bus.BusObject().
+			Call("org.freedesktop.DBus.NameHasOwner", 0, "org.kde.StatusNotifierWatcher").
+			Store(&found) ==
+			nil && found
 }

@@ -45,13 +45,20 @@ func (m *Meter) CreateRenderer() fyne.WidgetRenderer {
 	reading := &canvas.Text{TextSize: 12, Alignment: fyne.TextAlignTrailing}
 	track := &canvas.Rectangle{CornerRadius: 2}
 	bar := &canvas.Rectangle{CornerRadius: 2}
-	return &renderer{m, []fyne.CanvasObject{caption, reading, track, bar}, fyne.NewSize(120, line+thickness+2), func(size fyne.Size) {
-		caption.Color, reading.Color, reading.Text = theme.Color(theme.ColorNamePlaceHolder), theme.Color(theme.ColorNameForeground), m.reading
-		track.FillColor = theme.Color(theme.ColorNameInputBorder)
-		bar.FillColor = theme.Color(m.shade)
-		put(caption, 0, 0, size.Width, line)
-		put(reading, 0, 0, size.Width, line)
-		put(track, 0, line, size.Width, thickness)
-		put(bar, 0, line, size.Width*m.share, thickness)
-	}}
+	return &renderer{
+		m,
+		[]fyne.CanvasObject{caption, reading, track, bar},
+		fyne.NewSize(120, line+thickness+2),
+		func(size fyne.Size) {
+			caption.Color = theme.Color(theme.ColorNamePlaceHolder)
+			reading.Color = theme.Color(theme.ColorNameForeground)
+			reading.Text = m.reading
+			track.FillColor = theme.Color(theme.ColorNameInputBorder)
+			bar.FillColor = theme.Color(m.shade)
+			put(caption, 0, 0, size.Width, line)
+			put(reading, 0, 0, size.Width, line)
+			put(track, 0, line, size.Width, thickness)
+			put(bar, 0, line, size.Width*m.share, thickness)
+		},
+	}
 }

@@ -38,7 +38,9 @@ func (r *Reading) CreateRenderer() fyne.WidgetRenderer {
 	caption := &canvas.Text{Text: r.caption, TextSize: 11}
 	figure := &canvas.Text{TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
 	return &renderer{r, []fyne.CanvasObject{caption, figure}, fyne.NewSize(70, 33), func(size fyne.Size) {
-		caption.Color, figure.Color, figure.Text = theme.Color(theme.ColorNamePlaceHolder), theme.Color(theme.ColorNameForeground), r.text
+		caption.Color = theme.Color(theme.ColorNamePlaceHolder)
+		figure.Color = theme.Color(theme.ColorNameForeground)
+		figure.Text = r.text
 		put(caption, 0, 0, size.Width, 15)
 		put(figure, 0, 14, size.Width, 18)
 	}}

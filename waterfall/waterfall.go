@@ -56,7 +56,12 @@ func NewWaterfall() *Waterfall {
 	for i := range w.labels {
 		w.labels[i] = &canvas.Text{Color: labelColor, TextSize: 11, Alignment: fyne.TextAlignCenter}
 	}
-	w.sending = &canvas.Text{Text: "TX", Color: sentPalette.At(0.8), TextSize: 11, TextStyle: fyne.TextStyle{Bold: true}}
+	w.sending = &canvas.Text{
+		Text:      "TX",
+		Color:     sentPalette.At(0.8),
+		TextSize:  11,
+		TextStyle: fyne.TextStyle{Bold: true},
+	}
 	w.sending.Hide()
 	w.ExtendBaseWidget(w)
 	w.SetDial(0)

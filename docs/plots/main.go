@@ -30,9 +30,19 @@ var plots = []plot{
 	{sensitivities, "sensitivity.svg", "SNR in dB that a frame needs in steady noise; less is better",
 		[]series{{"Reference", "#999", 0}, {"Heaviside", ours, 1}, {"ardopcf", theirs, 2}},
 		[]float64{-15, -10, -5, 0, 5, 10, 15, 20, 25}, func(x float64) float64 { return x }},
-	{ardopLinks, "link.svg", "Net bytes a minute",
-		[]series{{"ardopcf pair", theirs, 0}, {"Heaviside pair", ours, 1}, {"To ardopcf", "#cc79a7", 2}, {"From ardopcf", "#009e73", 3}},
-		[]float64{250, 500, 1000, 2000, 4000, 8000, 16000}, math.Log},
+	{
+		ardopLinks,
+		"link.svg",
+		"Net bytes a minute",
+		[]series{
+			{"ardopcf pair", theirs, 0},
+			{"Heaviside pair", ours, 1},
+			{"To ardopcf", "#cc79a7", 2},
+			{"From ardopcf", "#009e73", 3},
+		},
+		[]float64{250, 500, 1000, 2000, 4000, 8000, 16000},
+		math.Log,
+	},
 	{kennellyLinks, "kennelly.svg", "Net bytes a minute",
 		[]series{{"Best published", theirs, 2}, {"Kennelly", ours, 0}, {"Shannon in noise", "#999", 4}},
 		[]float64{200, 500, 1000, 2000, 5000, 10000, 20000, 50000, 100000, 200000}, math.Log},
@@ -47,17 +57,24 @@ func (p plot) x(value float64) float64 {
 func (p plot) draw(rows []row) string {
 	var svg strings.Builder
 	bottom := 30 + rowHeight*len(rows)
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="740" height="%d" font-family="sans-serif" font-size="12">`+"\n", bottom+45)
-	fmt.Fprintf(&svg, `<rect width="100%%" height="100%%" fill="#fff"/><text x="%g" y="%d" text-anchor="middle">%s</text>`+"\n", left+width/2, bottom+36, p.axis)
+	fmt.Fprintf(&svg,
+		`<svg xmlns="http://www.w3.org/2000/svg" width="740" height="%d" font-family="sans-serif" font-size="12">`+"\n",
+		bottom+45)
+	fmt.Fprintf(&svg,
+		`<rect width="100%%" height="100%%" fill="#fff"/><text x="%g" y="%d" text-anchor="middle">%s</text>`+"\n",
+		left+width/2, bottom+36, p.axis)
 	for _, tick := range p.ticks {
-		fmt.Fprintf(&svg, `<path d="M%.0f 30V%d" stroke="#ddd"/><text x="%.0[1]f" y="%[3]d" text-anchor="middle">%g</text>`+"\n", p.x(tick), bottom, bottom+16, tick)
+		fmt.Fprintf(&svg,
+			`<path d="M%.0f 30V%d" stroke="#ddd"/><text x="%.0[1]f" y="%[3]d" text-anchor="middle">%g</text>`+"\n",
+			p.x(tick), bottom, bottom+16, tick)
 	}
 	for i, s := range p.series {
 		fmt.Fprintf(&svg, `<text x="%g" y="18" fill="%s">● %s</text>`+"\n", left+130*float64(i), s.colour, s.name)
 	}
 	for i, r := range rows {
 		y := 40 + rowHeight*i
-		fmt.Fprintf(&svg, `<text x="8" y="%d">%s</text><path d="M%g %dh%g" stroke="#eee"/>`, y+4, r.label, left, y, width)
+		fmt.Fprintf(&svg, `<text x="8" y="%d">%s</text><path d="M%g %dh%g" stroke="#eee"/>`, y+4, r.label, left, y,
+			width)
 		for _, s := range p.series {
 			if value := r.figures[s.nth]; !math.IsNaN(value) {
 				fmt.Fprintf(&svg, `<circle cx="%.0f" cy="%d" r="5" fill="%s" opacity=".85"/>`, p.x(value), y, s.colour)

@@ -41,7 +41,9 @@ func ParseProfile(name string) (Profile, error) {
 			return p, nil
 		}
 	}
-	return Profile{}, fmt.Errorf("no path is called %q: use awgn, good, moderate or poor, or the harsher nvis or flutter", name)
+	return Profile{}, fmt.Errorf(
+		"no path is called %q: use awgn, good, moderate or poor, or the harsher nvis or flutter", name,
+	)
 }
 
 // FullScalePower is the power of a full-scale sine: a transmitter's peak envelope power.

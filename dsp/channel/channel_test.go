@@ -94,7 +94,8 @@ func TestTheSecondRayComesLater(t *testing.T) {
 		profile[n%400] += float64(x * x)
 	}
 	first, second := profile[100], profile[124]
-	if others := slices.Max(slices.Concat(profile[:97], profile[104:121], profile[128:])); min(first, second) < 10*others {
+	if others := slices.Max(slices.Concat(profile[:97], profile[104:121], profile[128:])); min(first,
+		second) < 10*others {
 		t.Errorf("the rays have %.0f and %.0f, and other delays up to %.0f", first, second, others)
 	}
 }

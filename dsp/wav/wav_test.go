@@ -98,7 +98,8 @@ func FuzzReader(f *testing.F) {
 	f.Add(file(format{Tag: 3, Channels: 2, Rate: 48000, SampleBits: 32}, bytes.Repeat([]byte{0xFF}, 16)))
 	f.Fuzz(func(t *testing.T, encoded []byte) {
 		samples, _ := readAll(encoded)
-		if slices.ContainsFunc(samples, func(x float32) bool { return !(math.Abs(float64(x)) <= 1e6) }) || len(samples) > len(encoded) {
+		if slices.ContainsFunc(samples, func(x float32) bool { return !(math.Abs(float64(x)) <= 1e6) }) ||
+			len(samples) > len(encoded) {
 			t.Errorf("read %v", samples)
 		}
 	})

@@ -37,7 +37,8 @@ func TestKnownAnswers(t *testing.T) {
 
 func TestTheOtherSpellingOfNoLocator(t *testing.T) {
 	block, _ := hex.DecodeString("b908e1b2c010bcf027cc000000000000")
-	if frame := (ardop.Frame{Header: ardop.Header{Type: ardop.ID}}); !frame.ReadBlock(block) || frame.Locator != (protocol.Locator{}) {
+	if frame := (ardop.Frame{Header: ardop.Header{Type: ardop.ID}}); !frame.ReadBlock(block) ||
+		frame.Locator != (protocol.Locator{}) {
 		t.Errorf("read as %+v", frame)
 	}
 }
@@ -81,7 +82,8 @@ func TestQualitiesAndNames(t *testing.T) {
 		}
 	}
 	for _, known := range ardoptest.Types() {
-		if parsed, err := ardop.ParseType(strings.ToLower(known.String())); err != nil || parsed.String() != known.String() {
+		if parsed, err := ardop.ParseType(strings.ToLower(known.String())); err != nil ||
+			parsed.String() != known.String() {
 			t.Errorf("%v is parsed as %v, %v", known, parsed, err)
 		}
 	}

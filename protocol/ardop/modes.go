@@ -78,7 +78,13 @@ type Mode struct {
 // blockOverhead is a data block's count byte and CRC.
 const blockOverhead = 3
 
-func newMode(name protocol.ModeName, even Type, m Modulation, width protocol.Bandwidth, baud, blocks, data, parity int) *Mode {
+func newMode(
+	name protocol.ModeName,
+	even Type,
+	m Modulation,
+	width protocol.Bandwidth,
+	baud, blocks, data, parity int,
+) *Mode {
 	return &Mode{name, even, Layout{m, width, baud, blocks, data + blockOverhead + parity, fec.ReedSolomon(parity)}}
 }
 

@@ -10,7 +10,8 @@ import (
 	"heaviside/protocol/internal/packing"
 )
 
-// Type is the first byte of a frame's header, and for a withdrawn mode one more bit: four of their codes now mean 16QAM.
+// Type is the first byte of a frame's header, and for a withdrawn mode one more bit:
+// four of their codes now mean 16QAM.
 type Type uint16
 
 const withdrawn Type = 0x100
@@ -118,7 +119,8 @@ func ParseType(name string) (Type, error) { return FindType(name, false) }
 // FindType is ParseType, with the types of WithdrawnModes too if they are allowed.
 func FindType(name string, allowWithdrawn bool) (Type, error) {
 	for t := len(types) - 1; t >= 0; t-- {
-		if known := types[t].name; known != "" && (strings.EqualFold(name, known) || strings.EqualFold(name+".E", known)) {
+		if known := types[t].name; known != "" &&
+			(strings.EqualFold(name, known) || strings.EqualFold(name+".E", known)) {
 			if Type(t).Withdrawn() && !allowWithdrawn {
 				return 0, fmt.Errorf("%s %w", Type(t).Mode().Name, ErrWithdrawn)
 			}

@@ -26,7 +26,8 @@ type Channel[S any] interface {
 	Advance(to, from *S, step int, pair, uncoded uint8)
 }
 
-// Viterbi returns the likeliest path from state zero back to it: at each step the uncoded bits, above the bit that was coded.
+// Viterbi returns the likeliest path from state zero back to it:
+// at each step the uncoded bits, above the bit that was coded.
 func Viterbi[S any](c Convolutional, channel Channel[S], start S, steps int) []uint8 {
 	type branch struct{ from, pair, uncoded uint8 }
 	taken := make([][trellisStates]branch, steps)

@@ -99,11 +99,15 @@ func (q *Queue) PutBack() {
 func (q *Queue) Purge() {
 	if len(q.waiting) > 0 {
 		kept := q.aside
-		if kept.superseded || differ(kept.addressee, q.addressee) || len(kept.data)+len(q.waiting) > protocol.QueueLimit {
+		if kept.superseded || differ(kept.addressee, q.addressee) ||
+			len(kept.data)+len(q.waiting) > protocol.QueueLimit {
 			kept = Batch{}
 		}
 		before := max(q.older-len(q.inHand), 0)
-		q.aside = Batch{data: slices.Concat(q.waiting[:before], kept.data, q.waiting[before:]), addressee: cmp.Or(q.addressee, kept.addressee)}
+		q.aside = Batch{
+			data:      slices.Concat(q.waiting[:before], kept.data, q.waiting[before:]),
+			addressee: cmp.Or(q.addressee, kept.addressee),
+		}
 		q.waiting = nil
 		q.older = len(q.inHand)
 	}

@@ -22,7 +22,8 @@ const firstModeType Type = 3
 // They are tones of the two-carrier modes that the pilot's own, at ±1, leave free.
 var TypeTones = [4]int{-3, -2, 2, 3}
 
-// hammingParity is the parity of each bit of a type, highest first. In this order any two types differ in three of their four symbols.
+// hammingParity is the parity of each bit of a type, highest first.
+// In this order any two types differ in three of their four symbols.
 var hammingParity = [4]uint8{0b0111, 0b1101, 0b1011, 0b1110}
 
 // Symbols is the type on the air: its four bits and their parity, high bits first.
@@ -35,12 +36,21 @@ func (t Type) Symbols() [TypeSymbols]uint8 {
 }
 
 // Trellis is the Voyager code, with its pairs in Gray order.
-var Trellis = phy.Trellis{Code: fec.Convolutional{0x6D, 0x4F}, Steps: [4]uint8{0b00: 0, 0b01: 1, 0b11: 2, 0b10: 3}, Flush: flushSymbols}
+var Trellis = phy.Trellis{
+	Code:  fec.Convolutional{0x6D, 0x4F},
+	Steps: [4]uint8{0b00: 0, 0b01: 1, 0b11: 2, 0b10: 3},
+	Flush: flushSymbols,
+}
 
 // Waveform is a body's. Pulses are half a sine, the root of a raised cosine. A value picks the tone that many above
 // the lowest of its group. Each carrier starts in a phase of its own.
 func (l Layout) Waveform() phy.Waveform {
-	w := phy.Waveform{Length: l.symbolSamples(), Symbols: l.symbols(), Carriers: phy.Spread(l.Carriers, carrierSpacing), Staggered: true}
+	w := phy.Waveform{
+		Length:    l.symbolSamples(),
+		Symbols:   l.symbols(),
+		Carriers:  phy.Spread(l.Carriers, carrierSpacing),
+		Staggered: true,
+	}
 	if l.Modulation != FSK4 {
 		w.Alphabet = [...]*phy.Alphabet{PSK4: phy.PSK4, PSK8: phy.PSK8, PSK16: phy.PSK16}[l.Modulation]
 		return w
@@ -66,8 +76,10 @@ func splitBody(body []byte) [][]byte { return slices.Collect(slices.Chunk(body, 
 
 var crcTable = crc16.MakeTable(crc16.CRC16_CCITT_FALSE)
 
-// checksum covers the type, and all that comes before it in a block. The Reed-Solomon codes, which are ARDOP's, cover it too.
-// Without the type, the middle of an eight-carrier frame would pass for a two-carrier one, and the wrong packets be acknowledged.
+// checksum covers the type, and all that comes before it in a block.
+// The Reed-Solomon codes, which are ARDOP's, cover it too.
+// Without the type, the middle of an eight-carrier frame would pass for a two-carrier one,
+// and the wrong packets be acknowledged.
 func (t Type) checksum(message []byte) uint16 {
 	return crc16.Checksum(append([]byte{byte(t)}, message...), crcTable)
 }

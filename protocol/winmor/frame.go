@@ -90,7 +90,8 @@ func (t Type) passesChecksum(message []byte) bool {
 	return binary.BigEndian.Uint16(message[end:]) == t.checksum(message[:end])
 }
 
-// ReadCalls fills in a ConReq or an ID from its corrected body. It reports false, and changes nothing, if no station would send that.
+// ReadCalls fills in a ConReq or an ID from its corrected body.
+// It reports false, and changes nothing, if no station would send that.
 func (f *Frame) ReadCalls(body []byte) bool {
 	const size = 2*packing.Size + 2
 	if len(body) < size || !f.Type.passesChecksum(body[:size]) {
@@ -139,7 +140,8 @@ func (m *Mode) Block(session Session, p Packet) []byte {
 	return block
 }
 
-// ReadPacket reads the message with which a corrected code word begins. The packet is Failed if no station would send it.
+// ReadPacket reads the message with which a corrected code word begins.
+// The packet is Failed if no station would send it.
 func (m *Mode) ReadPacket(word []byte) (Session, Packet) {
 	if len(word) < m.MessageSize() {
 		return NoSession, Packet{Failed: true}
@@ -159,7 +161,8 @@ func (m *Mode) ReadPacket(word []byte) (Session, Packet) {
 
 // Reception is a frame as it was heard.
 type Reception struct {
-	// Frame has NoSession if it is not known whose it is. A control frame or an ACK shows only whether it is of the expected link.
+	// Frame has NoSession if it is not known whose it is.
+	// A control frame or an ACK shows only whether it is of the expected link.
 	Frame
 	OK         bool // all of it passed its checks
 	Start, End protocol.Time

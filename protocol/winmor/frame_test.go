@@ -35,7 +35,9 @@ func TestLengthsAreThoseOfTheFactSheet(t *testing.T) {
 			}
 		}
 		if err != nil || dsp.Samples(layout.Duration()) != want.symbols*layout.symbolSamples() || payload != want.payload ||
-			math.Abs(layout.Duration().Seconds()-want.seconds) > 0.0005 || len(f.Blocks()) != layout.Carriers || len(f.Blocks()[1]) != want.block {
+			math.Abs(layout.Duration().Seconds()-want.seconds) > 0.0005 ||
+			len(f.Blocks()) != layout.Carriers ||
+			len(f.Blocks()[1]) != want.block {
 			t.Errorf("%s lasts %v and holds %d bytes: %v", name, layout.Duration(), payload, err)
 		}
 	}
@@ -75,7 +77,10 @@ func TestTypesAreAnExtendedHammingCode(t *testing.T) {
 // These are our own results. They are here so that no release stops talking to the one before.
 func TestOurChoicesStayAsTheyAre(t *testing.T) {
 	caller, target := protocol.MustCallSign("N0CALL"), protocol.MustCallSign("K0TEST-10")
-	session, packets := SessionOf(caller, target), []Packet{{PSN: 1, Data: []byte("Hi")}, {PSN: 1, Data: []byte("Hi"), Strong: true}}
+	session, packets := SessionOf(caller, target), []Packet{
+		{PSN: 1, Data: []byte("Hi")},
+		{PSN: 1, Data: []byte("Hi"), Strong: true},
+	}
 	for want, f := range map[string]Frame{
 		"00000000 b908e1b2c010ad0d25cf401aa1fea304547f8e66eddd58e388a434e3": {Type: ConReq, Caller: caller, Target: target},
 		"00020203 a09c4b08cdf0": {Type: ACK, Session: session, Code: WidthCodes[Wide]},
@@ -95,14 +100,21 @@ func TestOurChoicesStayAsTheyAre(t *testing.T) {
 func TestBothFormsOfAPacketAreCodeWordsOfIt(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		mode, session := rapid.SampledFrom(Modes).Draw(t, "mode"), Session(rapid.Uint16Min(1).Draw(t, "session"))
-		sent := Packet{PSN: PSN(rapid.Uint8Min(1).Draw(t, "psn")), Data: rapid.SliceOfN(rapid.Byte(), 1, mode.PacketSize).Draw(t, "data")}
-		first, second := mode.Block(session, sent), mode.Block(session, Packet{PSN: sent.PSN, Data: sent.Data, Strong: true})
+		sent := Packet{
+			PSN:  PSN(rapid.Uint8Min(1).Draw(t, "psn")),
+			Data: rapid.SliceOfN(rapid.Byte(), 1, mode.PacketSize).Draw(t, "data"),
+		}
+		first, second := mode.Block(session, sent), mode.Block(session,
+			Packet{PSN: sent.PSN, Data: sent.Data, Strong: true})
 		word := slices.Concat(first[:mode.MessageSize()], second[SessionSize:][:mode.Strong])
 		for _, at := range rapid.SliceOfN(rapid.IntRange(0, len(word)-1), int(mode.Strong)/2, int(mode.Strong)/2).Draw(t, "errors") {
 			word[at] += 77
 		}
 		corrected := mode.Strong.Correct(word, nil)
-		if gotSession, got := mode.ReadPacket(word); !corrected || gotSession != session || !reflect.DeepEqual(got, sent) || first[0] != ^second[0] {
+		if gotSession, got := mode.ReadPacket(
+			word,
+		); !corrected || gotSession != session || !reflect.DeepEqual(got, sent) ||
+			first[0] != ^second[0] {
 			t.Fatalf("got %+v", got)
 		}
 	})
@@ -124,7 +136,8 @@ func FuzzReadWord(f *testing.F) {
 	f.Fuzz(func(t *testing.T, code uint8, word []byte) {
 		frame := Frame{Type: Type(code) % Types}
 		if mode := frame.Type.Mode(); mode != nil {
-			if session, p := mode.ReadPacket(word); !p.Failed && !bytes.HasPrefix(word, mode.Block(session, p)[:mode.MessageSize()]) {
+			if session, p := mode.ReadPacket(word); !p.Failed &&
+				!bytes.HasPrefix(word, mode.Block(session, p)[:mode.MessageSize()]) {
 				t.Errorf("% x was read as %+v", word, p)
 			}
 		} else if frame.ReadCalls(word) == frame.Caller.IsZero() {

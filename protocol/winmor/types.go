@@ -33,7 +33,12 @@ type typeInfo struct {
 var types = func() [Types]typeInfo {
 	calls := Layout{FSK4, 2, 14}
 	code := Layout{FSK4, 2, 3}
-	table := [Types]typeInfo{ConReq: {"ConReq", calls, nil}, Control: {"Control", code, nil}, ACK: {"ACK", code, nil}, ID: {"IDFrame", calls, nil}}
+	table := [Types]typeInfo{
+		ConReq:  {"ConReq", calls, nil},
+		Control: {"Control", code, nil},
+		ACK:     {"ACK", code, nil},
+		ID:      {"IDFrame", calls, nil},
+	}
 	for _, m := range append([]*Mode{BroadcastModes[Narrow], BroadcastModes[Wide]}, Modes...) {
 		table[m.Type] = typeInfo{string(m.Name), m.Layout, m}
 	}

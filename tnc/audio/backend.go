@@ -45,13 +45,16 @@ func startBackend(kinds ...malgo.Backend) (*backend, error) {
 // usualBackend is the sound server if one runs, and else the system's own interface.
 func usualBackend() (*backend, error) {
 	if serverBackend != nil {
-		if _, err := serverBackend.context.Devices(malgo.Playback); err != nil { // it has ended, and may have started again
+		if _, err := serverBackend.context.Devices(
+			malgo.Playback,
+		); err != nil { // it has ended, and may have started again
 			serverBackend.release()
 			serverBackend = nil
 			serverSought = false
 		}
 	}
-	if _, _, likely := pulseAddress(); serverBackend == nil && (likely || !serverSought) && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
+	if _, _, likely := pulseAddress(); serverBackend == nil && (likely || !serverSought) && runtime.GOOS != "windows" &&
+		runtime.GOOS != "darwin" {
 		serverBackend, _ = startBackend(malgo.BackendPulseaudio) // there need not be one
 		serverSought = true
 	}
@@ -73,7 +76,9 @@ func ownBackend() (_ *backend, err error) {
 // silentBackend keeps time, and has no device behind it.
 func silentBackend() (_ *backend, err error) {
 	if nullBackend == nil {
-		nullBackend, err = startBackend(malgo.BackendNull + 1) // malgo's list lacks miniaudio's custom backend, which comes before it
+		nullBackend, err = startBackend(
+			malgo.BackendNull + 1,
+		) // malgo's list lacks miniaudio's custom backend, which comes before it
 	}
 	return nullBackend, err
 }
@@ -101,7 +106,11 @@ func (b *backend) list(direction Direction) ([]Device, []malgo.DeviceInfo, error
 	}
 	devices := make([]Device, len(infos))
 	for i, info := range infos {
-		devices[i] = Device{ID: lastingID(readableID(info.ID)), Name: strings.TrimSpace(info.Name()), Default: info.IsDefault != 0}
+		devices[i] = Device{
+			ID:      lastingID(readableID(info.ID)),
+			Name:    strings.TrimSpace(info.Name()),
+			Default: info.IsDefault != 0,
+		}
 	}
 	return devices, infos, nil
 }
@@ -131,7 +140,13 @@ type device struct {
 }
 
 // open asks for a buffer of so much room.
-func (b *backend) open(direction Direction, id *malgo.DeviceID, side Channel, room time.Duration, callback func(frames []byte)) (*device, error) {
+func (b *backend) open(
+	direction Direction,
+	id *malgo.DeviceID,
+	side Channel,
+	room time.Duration,
+	callback func(frames []byte),
+) (*device, error) {
 	config := malgo.DefaultDeviceConfig(direction.kind())
 	config.PeriodSizeInMilliseconds = uint32(period.Milliseconds())
 	config.Periods = uint32(room / period)
@@ -149,18 +164,27 @@ func (b *backend) open(direction Direction, id *malgo.DeviceID, side Channel, ro
 	}
 	config.Capture = sub
 	config.Playback = sub
-	opened, err := malgo.InitDevice(b.context.Context, config, malgo.DeviceCallbacks{Data: func(out, in []byte, count uint32) {
-		if out != nil {
-			callback(out)
-		} else if int32(count) > 0 {
-			callback(in)
-		}
-	}})
+	opened, err := malgo.InitDevice(
+		b.context.Context,
+		config,
+		malgo.DeviceCallbacks{Data: func(out, in []byte, count uint32) {
+			if out != nil {
+				callback(out)
+			} else if int32(count) > 0 {
+				callback(in)
+			}
+		}},
+	)
 	if err != nil {
 		return nil, err
 	}
 	b.users++
-	f := format{rate: int(opened.SampleRate()), channels: int(opened.PlaybackChannels()), sample: opened.PlaybackFormat(), channel: side}
+	f := format{
+		rate:     int(opened.SampleRate()),
+		channels: int(opened.PlaybackChannels()),
+		sample:   opened.PlaybackFormat(),
+		channel:  side,
+	}
 	if direction == Capture {
 		f.channels = int(opened.CaptureChannels())
 		f.sample = opened.CaptureFormat()

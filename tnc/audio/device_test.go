@@ -10,7 +10,13 @@ import (
 )
 
 func TestPickNeverGuesses(t *testing.T) {
-	devices := []Device{{ID: "hw:1", Name: "USB Audio"}, {ID: "hw:2", Name: "USB Audio"}, {ID: "hw:0", Name: "Speakers"}, {ID: "hw:3", Name: "Speakers 2"}, {ID: "hw:4"}}
+	devices := []Device{
+		{ID: "hw:1", Name: "USB Audio"},
+		{ID: "hw:2", Name: "USB Audio"},
+		{ID: "hw:0", Name: "Speakers"},
+		{ID: "hw:3", Name: "Speakers 2"},
+		{ID: "hw:4"},
+	}
 	for selector, want := range map[Selector]int{"hw:2": 1, "speakers": 2, "ers 2": 3, "ers\u00A02": 3, "HW:4": 4} {
 		if got, err := selector.Pick(devices); err != nil || got != want {
 			t.Errorf("%q picks %d, %v", selector, got, err)

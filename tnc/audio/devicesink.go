@@ -10,7 +10,8 @@ import (
 // converterDelay covers what lies between a device's buffer and its socket.
 const converterDelay = 15 * time.Millisecond
 
-// outputDelay is what must still pass once a device has taken a sample. Core Audio asks for each buffer a period before it plays it.
+// outputDelay is what must still pass once a device has taken a sample.
+// Core Audio asks for each buffer a period before it plays it.
 func outputDelay(system string) time.Duration {
 	if system == "darwin" {
 		return converterDelay + period
@@ -104,7 +105,8 @@ func (f *feed) supply(frames []byte, now time.Time) {
 	f.last = now
 	f.supplied.Add(1)
 
-	// The wall clock alone would be early for a device that is slow to start, and the count alone if the depth was misjudged.
+	// The wall clock alone would be early for a device that is slow to start,
+	// and the count alone if the depth was misjudged.
 	played := min(now.Sub(f.began), f.duration(f.given-f.depth))
 	if rest := f.duration(len(f.samples)) + outputDelay(runtime.GOOS) - played; !f.over && rest < period {
 		f.over = true

@@ -37,7 +37,8 @@ func find(direction Direction, selector Selector) (place, error) {
 		return alsaPlace(Selector(name)) // as it is defined in ~/.asoundrc
 	}
 	// These mean ALSA's own device, even where one of the sound server's has the word in its name.
-	if (strings.Contains(string(selector), ":") || selector == "pulse" || selector == "pipewire") && isALSADevice(selector) {
+	if (strings.Contains(string(selector), ":") || selector == "pulse" || selector == "pipewire") &&
+		isALSADevice(selector) {
 		return alsaPlace(selector)
 	}
 	b, err := usualBackend()
@@ -48,7 +49,10 @@ func find(direction Direction, selector Selector) (place, error) {
 	if err != nil {
 		return place{}, err
 	}
-	if named := os.Getenv([...]string{Capture: "PULSE_SOURCE", Playback: "PULSE_SINK"}[direction]); selector.IsDefault() && b.server && named != "" {
+	if named := os.Getenv(
+		[...]string{Capture: "PULSE_SOURCE", Playback: "PULSE_SINK"}[direction],
+	); selector.IsDefault() && b.server &&
+		named != "" {
 		selector = Selector(named)
 	}
 	if selector.IsDefault() {

@@ -66,7 +66,9 @@ func (c *card) open() error {
 	if err != nil {
 		return err
 	}
-	capture, err := in.open(Capture, in.id, c.wiring.Capture.Channel, captureRoom, func(frames []byte) { c.accept(frames, time.Now()) })
+	capture, err := in.open(Capture, in.id, c.wiring.Capture.Channel, captureRoom, func(frames []byte) {
+		c.accept(frames, time.Now())
+	})
 	if err != nil {
 		return cannotOpen(Capture, c.wiring.Capture, err)
 	}
@@ -111,7 +113,9 @@ func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {
 		}
 	}
 	to := &deviceSink{}
-	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), func(frames []byte) { to.supply(frames, time.Now()) })
+	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), func(frames []byte) {
+		to.supply(frames, time.Now())
+	})
 	if err == nil {
 		to.format = opened.format
 		to.device = opened
@@ -122,7 +126,8 @@ func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {
 	return err
 }
 
-// RepeatsIfStarved reports whether the card plays its buffer over and over if we stop feeding it, as ALSA's do under miniaudio.
+// RepeatsIfStarved reports whether the card plays its buffer over and over if we stop feeding it,
+// as ALSA's do under miniaudio.
 func (c *card) RepeatsIfStarved() bool { return c.repeats }
 
 // Wiring is what was opened, with the devices that Default stood for.

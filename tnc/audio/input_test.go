@@ -45,14 +45,16 @@ func TestTheRingKeepsTheNewestAndCountsTheRest(t *testing.T) {
 				r.put(part)
 				all = append(all, part...)
 			}
-			if got, dropped := r.drain(nil); dropped != max(len(all)-len(r.samples), 0) || !slices.Equal(got, all[dropped:]) {
+			if got, dropped := r.drain(nil); dropped != max(len(all)-len(r.samples), 0) ||
+				!slices.Equal(got, all[dropped:]) {
 				t.Fatalf("of %v it keeps %v and counts %d", all, got, dropped)
 			}
 		}
 	})
 }
 
-// microphone delivers audio as a card does whose clock is 4000 ppm slow, through a sound system with room for two seconds.
+// microphone delivers audio as a card does whose clock is 4000 ppm slow,
+// through a sound system with room for two seconds.
 type microphone struct {
 	*input
 	now    time.Time
@@ -60,7 +62,11 @@ type microphone struct {
 }
 
 func newMicrophone() *microphone {
-	return &microphone{newInput(format{rate: dsp.SampleRate, channels: 1, sample: malgo.FormatS16}), time.Unix(1, 0), rand.New(rand.NewPCG(1, 1))}
+	return &microphone{
+		newInput(format{rate: dsp.SampleRate, channels: 1, sample: malgo.FormatS16}),
+		time.Unix(1, 0),
+		rand.New(rand.NewPCG(1, 1)),
+	}
 }
 
 func (m *microphone) deliver(length time.Duration) {

@@ -9,7 +9,8 @@ import (
 	"github.com/jfreymuth/pulse/proto"
 )
 
-// faintest is the gain, in decibels, below which a mixer counts as turned right down. Above it, it may be how the drive was set.
+// faintest is the gain, in decibels, below which a mixer counts as turned right down.
+// Above it, it may be how the drive was set.
 const faintest = -40
 
 // checkMixer says what keeps our sound from the radio, if the desktop's mixer does. It changes nothing there.
@@ -41,7 +42,9 @@ func checkMixer(streamMuted, cardMuted bool, streamGain, cardGain float64) error
 	case streamMuted:
 		return errors.New("the computer's mixer has muted Heaviside, so nothing that we send reaches the radio")
 	case cardMuted:
-		return errors.New("the computer's mixer has muted the playback device, so nothing that we send reaches the radio")
+		return errors.New(
+			"the computer's mixer has muted the playback device, so nothing that we send reaches the radio",
+		)
 	case streamGain+cardGain >= faintest:
 		return nil
 	case streamGain < cardGain:

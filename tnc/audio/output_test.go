@@ -138,8 +138,10 @@ func TestPTTDropsWhenTheLastSampleHasLeftWhateverTheDeviceDoes(t *testing.T) {
 					s.slowStart, s.stallAfter, s.stall = slowStart, time.Second, stall
 					tail, gaps := s.send(tone(4*dsp.SampleRate)), s.Underruns()
 					// A slow start can make a near miss count as a gap.
-					if tail < 0 || tail > converterDelay+period || stall > room && gaps != 1 || stall < room-slowStart && gaps != 0 {
-						t.Errorf("room %v, start %v, stall %v: a tail of %v, and %d gaps counted", room, slowStart, stall, tail, gaps)
+					if tail < 0 || tail > converterDelay+period || stall > room && gaps != 1 ||
+						stall < room-slowStart && gaps != 0 {
+						t.Errorf("room %v, start %v, stall %v: a tail of %v, and %d gaps counted",
+							room, slowStart, stall, tail, gaps)
 					}
 				})
 			}
@@ -188,7 +190,9 @@ func TestCallsToAHungSoundSystemGiveUpAndCostOneThread(t *testing.T) {
 		turn = make(chan struct{}, 1)
 		answer, undone, calls := make(chan int), make(chan int), 0
 		for range 10 {
-			if _, err := inTurn(func() (int, error) { calls++; return <-answer, nil }, func(n int) { undone <- n }); !errors.Is(err, errHung) {
+			if _, err := inTurn(func() (int, error) { calls++; return <-answer, nil }, func(n int) {
+				undone <- n
+			}); !errors.Is(err, errHung) {
 				t.Errorf("got %v", err)
 			}
 		}

@@ -53,7 +53,10 @@ func dialPulse() (*pulseServer, error) {
 	err = s.Request(&proto.Auth{Version: s.Version(), Cookie: pulseCookie()}, &accepted)
 	if err == nil {
 		s.SetVersion(accepted.Version)
-		err = s.Request(&proto.SetClientName{Props: proto.PropList{"application.name": proto.PropListString("Heaviside")}}, &proto.SetClientNameReply{})
+		err = s.Request(
+			&proto.SetClientName{Props: proto.PropList{"application.name": proto.PropListString("Heaviside")}},
+			&proto.SetClientNameReply{},
+		)
 	}
 	if err != nil {
 		return nil, errors.Join(err, conn.Close())

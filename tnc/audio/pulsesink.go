@@ -55,7 +55,12 @@ func (s *pulseSink) create(name string, side Channel) error {
 	if err := s.server.Request(&proto.GetSinkInfo{SinkIndex: proto.Undefined, SinkName: name}, &device); err != nil {
 		return err
 	}
-	s.format = format{rate: int(device.Rate), channels: min(len(device.ChannelMap), 2), sample: malgo.FormatF32, channel: side}
+	s.format = format{
+		rate:     int(device.Rate),
+		channels: min(len(device.ChannelMap), 2),
+		sample:   malgo.FormatF32,
+		channel:  side,
+	}
 	// The card's own names for its first channels, since the server plays nothing on those that it cannot match.
 	layout := device.ChannelMap[:s.channels]
 	volumes := slices.Repeat(proto.ChannelVolumes{uint32(proto.VolumeNorm)}, s.channels)
@@ -80,7 +85,8 @@ func (s *pulseSink) close() { _ = s.server.conn.Close() } // it is being given u
 func (s *pulseSink) timing() (*proto.GetPlaybackLatencyReply, error) {
 	for {
 		reply := &proto.GetPlaybackLatencyReply{}
-		if err := s.server.Request(&proto.GetPlaybackLatency{StreamIndex: s.stream}, reply); !errors.Is(err, context.DeadlineExceeded) {
+		if err := s.server.Request(&proto.GetPlaybackLatency{StreamIndex: s.stream}, reply); !errors.Is(err,
+			context.DeadlineExceeded) {
 			return reply, err
 		}
 	}
@@ -150,7 +156,8 @@ func (s *pulseSink) write(samples []float32, level float32, written, from, to in
 
 // flush throws away what has not been played, and finds where the next burst will start.
 func (s *pulseSink) flush() error {
-	if err := s.server.Request(&proto.FlushPlaybackStream{StreamIndex: s.stream}, nil); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+	if err := s.server.Request(&proto.FlushPlaybackStream{StreamIndex: s.stream}, nil); err != nil &&
+		!errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	timing, err := s.timing()

@@ -16,7 +16,8 @@ import (
 	"heaviside/protocol/ardop"
 )
 
-// lengthy skips a test under the race detector, which would take it past go test's time limit. The others run the same code.
+// lengthy skips a test under the race detector, which would take it past go test's time limit.
+// The others run the same code.
 func lengthy(t *testing.T) {
 	t.Helper()
 	if racing {
@@ -95,7 +96,9 @@ func TestReportedSNRIsWithinADecibel(t *testing.T) {
 
 func TestSquelchTradesDepth(t *testing.T) {
 	share := func(squelch int) float64 {
-		return newSeries(t.Context(), ardop.Idle, Plan{Trials: 60, Seed: 7}, expecting, func(x *trial) { x.options.Squelch = squelch }).share(t.Context(), -14)
+		return newSeries(t.Context(), ardop.Idle, Plan{Trials: 60, Seed: 7}, expecting, func(x *trial) {
+			x.options.Squelch = squelch
+		}).share(t.Context(), -14)
 	}
 	if low, usual, high := share(1), share(5), share(10); low < usual || usual < high+0.3 {
 		t.Errorf("at SQUELCH 1, 5 and 10: %.2f, %.2f and %.2f", low, usual, high)
@@ -121,7 +124,8 @@ func TestNothingElseIsTakenForOurACK(t *testing.T) {
 	if slices.Max(taken[:len(taken)-1]) > 0 {
 		t.Error("\n", table)
 	}
-	// The last differs from our peer in nothing but its session. One in 600 passes; with no check of the session, most would.
+	// The last differs from our peer in nothing but its session. One in 600 passes;
+	// with no check of the session, most would.
 	twin, passed := impostors[len(impostors)-1], 0
 	for link := range uint64(20) {
 		passed += twin.mistakes(rand.New(rand.NewPCG(7, link)), &sync.Map{})
@@ -177,7 +181,9 @@ func TestWeCopyDeeperThanArdopcfOnTheSameFrames(t *testing.T) {
 		t.Skip("ARDOPCF is not set")
 	}
 	ours := newSeries(t.Context(), fsk500, plan)
-	if lead := plan.Ardopcf.hearing(ours).threshold(t.Context(), -2) - ours.threshold(t.Context(), -8); !(lead > 4 && lead < 8) {
+	if lead := plan.Ardopcf.hearing(ours).
+		threshold(t.Context(), -2) -
+		ours.threshold(t.Context(), -8); !(lead > 4 && lead < 8) {
 		t.Errorf("our lead is %.1f dB", lead)
 	}
 }

@@ -32,7 +32,8 @@ func cpu(ctx context.Context, plan Plan) Table {
 		station := engine.New(1)
 		settings.SlowCPU = slow
 		station.Configure(settings)
-		noise := channel.New(channel.Conditions{Noise: benchNoise}).Process(nil, make([]float32, seconds*dsp.SampleRate))
+		noise := channel.New(channel.Conditions{Noise: benchNoise}).
+			Process(nil, make([]float32, seconds*dsp.SampleRate))
 		began := time.Now()
 		for block := range slices.Chunk(noise, 240) {
 			station.Hear(block)

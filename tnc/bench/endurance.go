@@ -58,7 +58,11 @@ func endurance(ctx context.Context, plan Plan) Table {
 		for range enduranceListen / time.Minute {
 			// Each minute brings a frame, which may be too weak to copy.
 			clear(minute)
-			copy(minute, modem.Modulate(fullFrame(random, ardop.Modes[random.IntN(len(ardop.Modes))].Even), modem.DefaultFraming))
+			copy(
+				minute,
+				modem.Modulate(fullFrame(random, ardop.Modes[random.IntN(len(ardop.Modes))].Even),
+					modem.DefaultFraming),
+			)
 			air = path.Process(air[:0], minute)
 			for block := range slices.Chunk(air, 240) {
 				station.Hear(block)

@@ -18,12 +18,16 @@ type impostor struct {
 	name   string
 	path   channel.Profile
 	rarity int // it gets one in so many of the plan's trials
-	// draw picks the frame, if any, how far from our peer's frequency it lies, and whether it comes just when the peer's would.
+	// draw picks the frame, if any, how far from our peer's frequency it lies,
+	// and whether it comes just when the peer's would.
 	draw func(*rand.Rand) (header ardop.Header, apart dsp.Hz, onTime bool)
 }
 
 func strangersACK(random *rand.Rand) ardop.Header {
-	return ardop.Header{Type: ardop.ACK(0) + ardop.Type(random.IntN(32)), Session: ourSession ^ ardop.Session(1+random.IntN(255))}
+	return ardop.Header{
+		Type:    ardop.ACK(0) + ardop.Type(random.IntN(32)),
+		Session: ourSession ^ ardop.Session(1+random.IntN(255)),
+	}
 }
 
 func peersNAK(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
@@ -40,9 +44,14 @@ var impostors = []impostor{
 		return strangersACK(random), dsp.Hz(within(random, 200)), false
 	}},
 	// Nothing but its session tells this one from our peer.
-	{"another link's ACK, on our peer's very frequency and latency", channel.AWGN, 50, func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
-		return strangersACK(random), 0, true
-	}},
+	{
+		"another link's ACK, on our peer's very frequency and latency",
+		channel.AWGN,
+		50,
+		func(random *rand.Rand) (ardop.Header, dsp.Hz, bool) {
+			return strangersACK(random), 0, true
+		},
+	},
 }
 
 const (
@@ -87,7 +96,8 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 		// Silence stands for most of the waiting, which holds nothing but noise and has a row of its own.
 		const lead, tail = dsp.SampleRate / 25, dsp.SampleRate / 15
 		sent = append(sent[:0], silence[:lead]...)
-		mixer := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), math.Sqrt(benchNoise*snr.Ratio()/channel.FullScalePower))
+		mixer := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()),
+			math.Sqrt(benchNoise*snr.Ratio()/channel.FullScalePower))
 		turn := dsp.Phasor(offset.Step())
 		for _, z := range analytic(frames, header) {
 			sent = append(sent, float32(real(complex128(z)*mixer)))
@@ -95,7 +105,8 @@ func (i impostor) mistakes(random *rand.Rand, frames *sync.Map) (taken int) {
 		}
 		sent = append(sent, silence[:tail]...)
 		if i.path.Spread > 0 {
-			sent = channel.New(channel.Conditions{Profile: i.path, Seed: random.Uint64()}).Process(make([]float32, 0, len(sent)), sent)
+			sent = channel.New(channel.Conditions{Profile: i.path, Seed: random.Uint64()}).
+				Process(make([]float32, 0, len(sent)), sent)
 		}
 		air = noise.Process(air[:0], sent)
 		receiver.Unkeyed()

@@ -29,7 +29,10 @@ func eachOver(mode impair.OtherMode, random *rand.Rand, hear func(air []float32)
 	for range time.Minute / overLength {
 		clear(over)
 		mode.Send(over[random.IntN(dsp.SampleRate):], random, dsp.Centre+dsp.Hz(within(random, 250)))
-		path := channel.Conditions{Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(10+within(random, 25))), Seed: random.Uint64()}
+		path := channel.Conditions{
+			Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(10+within(random, 25))),
+			Seed:  random.Uint64(),
+		}
 		if random.IntN(2) == 0 {
 			path.Profile = channel.Poor
 		}
@@ -78,9 +81,20 @@ func falseFrames(ctx context.Context, plan Plan) Table {
 		for _, seen := range inParallel(ctx, minutes, func(i int) falseAlarms {
 			return listenTo(mode, rand.New(rand.NewPCG(plan.Seed, uint64(i))), func(s *protocol.Settings) { s.Squelch = squelch })
 		}) {
-			total = falseAlarms{total.headers + seen.headers, total.contents + seen.contents, total.transmissions + seen.transmissions}
+			total = falseAlarms{
+				total.headers + seen.headers, total.contents + seen.contents, total.transmissions + seen.transmissions,
+			}
 		}
-		table = append(table, []string{name, fmt.Sprint(minutes), fmt.Sprint(total.headers), fmt.Sprint(total.contents), fmt.Sprint(total.transmissions)})
+		table = append(
+			table,
+			[]string{
+				name,
+				fmt.Sprint(minutes),
+				fmt.Sprint(total.headers),
+				fmt.Sprint(total.contents),
+				fmt.Sprint(total.transmissions),
+			},
+		)
 	}
 	for _, mode := range impair.OtherModes {
 		row(mode.Name, mode, tnc.DefaultSettings().Squelch)

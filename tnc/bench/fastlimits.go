@@ -15,9 +15,9 @@ import (
 
 func (l *link) setSNR(snr dsp.DB) { l.SetNoise(channel.NoiseFor(channel.FullScalePower, snr)) }
 
-// afterChange runs a transfer for some 20 s, changes the path, and lets some data bursts begin. It returns the bytes a minute
-// over the whole cycles from the next on, for at least some time; NaN for wrong data. A block counts when it is decoded,
-// since over so few bursts it would be chance how many were waiting behind one that had failed.
+// afterChange runs a transfer for some 20 s, changes the path, and lets some data bursts begin. It returns the bytes a
+// minute over the whole cycles from the next on, for at least some time; NaN for wrong data. A block counts when it is
+// decoded, since over so few bursts it would be chance how many were waiting behind one that had failed.
 func (c condition) afterChange(seed uint64, change func(*link), bursts int, length time.Duration) float64 {
 	l := c.connect(seed)
 	if l == nil {
@@ -67,24 +67,48 @@ func fastLimitRows() (all []limit) {
 	for _, width := range []protocol.Bandwidth{2000, 500} {
 		for _, deep := range []condition{fastLink(width, channel.AWGN, -14), fastLink(width, channel.Poor, -10)} {
 			start := fastLink(width, deep.path, 5)
-			all = append(all, limit{fmt.Sprintf("%v, once connected", deep), func(seed uint64) float64 { return start.afterChange(seed, stepTo(deep.snr), 0, bulkTime) }, nil})
+			all = append(
+				all,
+				limit{
+					fmt.Sprintf("%v, once connected", deep),
+					func(seed uint64) float64 { return start.afterChange(seed, stepTo(deep.snr), 0, bulkTime) },
+					nil,
+				},
+			)
 		}
 		for _, path := range []channel.Profile{channel.AWGN, channel.Poor} {
 			strong := fastLink(width, path, 25)
 			weak := fastLink(width, path, 5)
-			all = append(all,
+			all = append(
+				all,
 				limit{fmt.Sprintf("%v, after 30 s of outage", strong), func(seed uint64) float64 {
 					return strong.afterChange(seed, outage(30*time.Second, 25), recovery, measured)
 				}, &strong},
-				limit{fmt.Sprintf("%v, after 25 dB", weak), func(seed uint64) float64 { return strong.afterChange(seed, stepTo(5), recovery, measured) }, &weak},
-				limit{fmt.Sprintf("%v, after 5 dB", strong), func(seed uint64) float64 { return weak.afterChange(seed, stepTo(25), recovery, measured) }, &strong})
+				limit{
+					fmt.Sprintf("%v, after 25 dB", weak),
+					func(seed uint64) float64 { return strong.afterChange(seed, stepTo(5), recovery, measured) },
+					&weak,
+				},
+				limit{
+					fmt.Sprintf("%v, after 5 dB", strong),
+					func(seed uint64) float64 { return weak.afterChange(seed, stepTo(25), recovery, measured) },
+					&strong,
+				},
+			)
 		}
 	}
 	for _, slow := range []*trouble{withHang(500 * time.Millisecond), withLatency(300 * time.Millisecond)} {
 		quick := fastLink(2000, channel.AWGN, 20)
 		c := quick
 		c.trouble = slow
-		all = append(all, limit{fmt.Sprintf("%v, %s", c, slow.name), func(seed uint64) float64 { return c.afterChange(seed, func(*link) {}, 0, time.Minute) }, &quick})
+		all = append(
+			all,
+			limit{
+				fmt.Sprintf("%v, %s", c, slow.name),
+				func(seed uint64) float64 { return c.afterChange(seed, func(*link) {}, 0, time.Minute) },
+				&quick,
+			},
+		)
 	}
 	return all
 }
@@ -97,7 +121,10 @@ func fastLimits(ctx context.Context, plan Plan) Table {
 		row := []string{l.name, showMean("%.0f", rates), showCarried("%.0f", slices.Min(rates)), ""}
 		if c := l.steady; c != nil {
 			if _, known := steady[*c]; !known {
-				steady[*c] = stat.Mean(seeds(ctx, plan, 1, func(_ int, seed uint64) float64 { return c.afterChange(seed, func(*link) {}, 0, time.Minute) })[0], nil)
+				steady[*c] = stat.Mean(
+					seeds(ctx, plan, 1, func(_ int, seed uint64) float64 { return c.afterChange(seed, func(*link) {}, 0, time.Minute) })[0],
+					nil,
+				)
 			}
 			row[3] = showCarried("%.0f", 100*stat.Mean(rates, nil)/steady[*c])
 		}

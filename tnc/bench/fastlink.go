@@ -66,7 +66,9 @@ func (c condition) sustained(seed uint64, length time.Duration) float64 {
 
 // seeds returns f of each of the plan's seeds, for each of some cases. The cores share all of them.
 func seeds(ctx context.Context, plan Plan, cases int, f func(i int, seed uint64) float64) [][]float64 {
-	results := inParallel(ctx, cases*plan.Trials, func(n int) float64 { return f(n/plan.Trials, plan.Seed*1000+uint64(n%plan.Trials)) })
+	results := inParallel(ctx, cases*plan.Trials, func(n int) float64 {
+		return f(n/plan.Trials, plan.Seed*1000+uint64(n%plan.Trials))
+	})
 	return slices.Collect(slices.Chunk(results, plan.Trials))
 }
 
@@ -91,21 +93,35 @@ func fastLinkTable(ctx context.Context, plan Plan) Table {
 			}) {
 				ratios = append(ratios, stat.Mean(rates, nil)/row.best[i])
 				table = append(table, []string{
-					fmt.Sprintf("%d Hz, %s, %v dB", row.width, row.path.Name, publishedSNR(i)), showMean("%.0f", rates), showCarried("%.0f", slices.Min(rates)),
-					fmt.Sprint(row.best[i]), showCarried("%.2f", ratios[len(ratios)-1]), fmt.Sprintf("%.0f", bytesAMinutePerBitASecond*shannon(float64(row.width), publishedSNR(i))),
+					fmt.Sprintf("%d Hz, %s, %v dB", row.width, row.path.Name, publishedSNR(i)), showMean("%.0f", rates),
+					showCarried("%.0f", slices.Min(rates)), fmt.Sprint(row.best[i]),
+					showCarried("%.2f", ratios[len(ratios)-1]),
+					fmt.Sprintf("%.0f", bytesAMinutePerBitASecond*shannon(float64(row.width), publishedSNR(i))),
 				})
 			}
 		}
 		if ratios != nil {
-			table = append(table, []string{fmt.Sprintf("%d Hz, geometric mean", rows[0].width), "", "", "", showGeometricMean(ratios), ""})
+			table = append(
+				table,
+				[]string{
+					fmt.Sprintf("%d Hz, geometric mean", rows[0].width), "", "", "", showGeometricMean(ratios), "",
+				},
+			)
 		}
 	}
 	return table
 }
 
 // bothWays is seeds, with the fast mode on and then off.
-func bothWays(ctx context.Context, plan Plan, c condition, f func(c condition, seed uint64) float64) (fast, slow []float64) {
-	results := seeds(ctx, plan, 2, func(i int, seed uint64) float64 { return f([...]condition{c, c.inARDOP()}[i], seed) })
+func bothWays(
+	ctx context.Context,
+	plan Plan,
+	c condition,
+	f func(c condition, seed uint64) float64,
+) (fast, slow []float64) {
+	results := seeds(ctx, plan, 2, func(i int, seed uint64) float64 {
+		return f([...]condition{c, c.inARDOP()}[i], seed)
+	})
 	return results[0], results[1]
 }
 
@@ -115,9 +131,20 @@ func besideARDOP(ctx context.Context, plan Plan) Table {
 	for _, row := range published[0] {
 		for i := 0; i < len(row.best) && slices.Contains(plan.Paths, row.path); i++ {
 			c := fastLink(2000, row.path, publishedSNR(i))
-			fast, slow := bothWays(ctx, plan, c, func(c condition, seed uint64) float64 { return c.sustained(seed, bulkTime) })
+			fast, slow := bothWays(ctx, plan, c, func(c condition, seed uint64) float64 {
+				return c.sustained(seed, bulkTime)
+			})
 			ratios = append(ratios, stat.Mean(fast, nil)/stat.Mean(slow, nil))
-			table = append(table, []string{c.String(), showMean("%.0f", fast), showCarried("%.0f", slices.Min(fast)), showMean("%.0f", slow), showCarried("%.2f", ratios[len(ratios)-1])})
+			table = append(
+				table,
+				[]string{
+					c.String(),
+					showMean("%.0f", fast),
+					showCarried("%.0f", slices.Min(fast)),
+					showMean("%.0f", slow),
+					showCarried("%.2f", ratios[len(ratios)-1]),
+				},
+			)
 		}
 	}
 	return append(table, []string{"geometric mean", "", "", "", showGeometricMean(ratios)})
@@ -146,7 +173,9 @@ func fastMailTable(ctx context.Context, plan Plan) Table {
 	} {
 		row := []string{c.String()}
 		for _, size := range sizes {
-			fast, slow := bothWays(ctx, plan, c, func(c condition, seed uint64) float64 { return c.exchangeTime(size, seed) })
+			fast, slow := bothWays(ctx, plan, c, func(c condition, seed uint64) float64 {
+				return c.exchangeTime(size, seed)
+			})
 			row = append(row, showMean("%.1f", fast)+" / "+showMean("%.1f", slow))
 			all = append(all, stat.Mean(fast, nil)/stat.Mean(slow, nil))
 		}

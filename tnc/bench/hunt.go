@@ -15,7 +15,8 @@ import (
 	"heaviside/protocol"
 )
 
-// randomLink is one of the hunt's: a path, radios, some trouble, and a message that ARDOP carries in two minutes or less.
+// randomLink is one of the hunt's:
+// a path, radios, some trouble, and a message that ARDOP carries in two minutes or less.
 type randomLink struct {
 	condition
 	size int
@@ -25,19 +26,25 @@ func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.Int
 
 func newRandomLink(seed uint64) randomLink {
 	random := rand.New(rand.NewPCG(seed, 6))
-	path := oneOf(random, channel.AWGN, channel.Good, channel.Moderate, channel.Poor, channel.NVIS, channel.Flutter, channel.Profile{Name: "4 ms and 2 Hz", Delay: 4 * time.Millisecond, Spread: 2})
+	path := oneOf(random, channel.AWGN, channel.Good, channel.Moderate, channel.Poor, channel.NVIS, channel.Flutter,
+		channel.Profile{Name: "4 ms and 2 Hz", Delay: 4 * time.Millisecond, Spread: 2})
 	c := fastLink(oneOf[protocol.Bandwidth](random, 500, 1000, 2000, 2400), path, dsp.DB(random.IntN(36)-3))
 	c.trouble = &trouble{"ideal radios", withLatency(0).change}
 	switch kind := random.IntN(10); {
 	case kind < 3:
-		c.trouble = inEachTransmission(oneOf(random, dialStep(5), dialStep(15), chirp(20, 0.4), chirp(10, 1), wobble(5, 0.5), wobble(2, 1)))
+		c.trouble = inEachTransmission(
+			oneOf(random, dialStep(5), dialStep(15), chirp(20, 0.4), chirp(10, 1), wobble(5, 0.5), wobble(2, 1)),
+		)
 	case kind < 6:
 		c.trouble = withInterferer(oneOf(random, interferers...), dsp.DB(random.IntN(25)-20))
 	case kind < 8:
 		c.trouble = oneOf(random, withSlips(time.Second), withSlips(5*time.Second), withDrift(0.5))
 	}
 	if random.IntN(2) == 0 {
-		c.trouble = c.trouble.and(oneOf(random, withRadio(impair.DSPRadio), withRadio(impair.CrystalRadio), withHang(500*time.Millisecond), withLatency(300*time.Millisecond)))
+		c.trouble = c.trouble.and(
+			oneOf(random, withRadio(impair.DSPRadio), withRadio(impair.CrystalRadio), withHang(500*time.Millisecond),
+				withLatency(300*time.Millisecond)),
+		)
 	}
 	largest := min(1500*float64(c.width)/500*(c.snr/2).Ratio(), 12*float64(c.width))
 	return randomLink{c, int(math.Pow(largest, math.Sqrt(random.Float64())))}
@@ -48,14 +55,17 @@ func (l randomLink) String() string {
 	return fmt.Sprintf("%v%s, %s, %d bytes", l.condition, wide, l.trouble.name, l.size)
 }
 
-// deliveryTime is in seconds from the call until the message has been confirmed; infinite if it never is, and NaN for wrong data.
+// deliveryTime is in seconds from the call until the message has been confirmed;
+// infinite if it never is, and NaN for wrong data.
 func (l randomLink) deliveryTime(c condition, seed uint64) float64 {
 	const patience = 10 * time.Minute
 	made := c.connect(seed)
 	if made == nil {
 		return math.Inf(1)
 	}
-	if arrived := made.send(0, randomBytes(rand.New(rand.NewPCG(seed, 3)), l.size), patience); arrived != float64(l.size) {
+	if arrived := made.send(0, randomBytes(rand.New(rand.NewPCG(seed, 3)), l.size), patience); arrived != float64(
+		l.size,
+	) {
 		return arrived + math.Inf(1)
 	}
 	made.RunUntil(patience, func() bool { return made.A.Queued() == 0 })
@@ -94,12 +104,30 @@ func hunt(ctx context.Context, plan Plan) Table {
 	plan.Trials = seedsAgain
 	for _, o := range outcomes[:min(suspects, len(outcomes))] {
 		fast, slow := bothWays(ctx, plan, o.condition, o.deliveryTime)
-		table = append(table, []string{o.String(), showCarried("%.1f", o.fast), showCarried("%.1f", o.slow), showCarried("%.2f", ratio(o)), showCarried("%.2f", meanSpeed(slow)/meanSpeed(fast))})
+		table = append(
+			table,
+			[]string{
+				o.String(),
+				showCarried("%.1f", o.fast),
+				showCarried("%.1f", o.slow),
+				showCarried("%.2f", ratio(o)),
+				showCarried("%.2f", meanSpeed(slow)/meanSpeed(fast)),
+			},
+		)
 	}
 	slices.Sort(ratios)
 	if ratios != nil {
 		slower, _ := slices.BinarySearch(ratios, tolerance)
-		table = append(table, []string{fmt.Sprintf("the median of %d, of which %d are over 5%% slower", len(ratios), len(ratios)-slower), "", "", showCarried("%.2f", ratios[len(ratios)/2]), ""})
+		table = append(
+			table,
+			[]string{
+				fmt.Sprintf("the median of %d, of which %d are over 5%% slower", len(ratios), len(ratios)-slower),
+				"",
+				"",
+				showCarried("%.2f", ratios[len(ratios)/2]),
+				"",
+			},
+		)
 	}
 	return table
 }

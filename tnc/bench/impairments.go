@@ -37,7 +37,8 @@ var impairmentList = []impairment{
 		x.interfere = carrier(dsp.Centre+x.path.Offset+inside, 10)
 	}},
 	{"a static crash each second", func(x *trial) {
-		x.level, x.interfere = -15, func(air []float32, _ float64) {
+		x.level = -15
+		x.interfere = func(air []float32, _ float64) {
 			impair.AddCrashes(air, rand.New(rand.NewPCG(x.path.Seed, 9)), dsp.MeanPower(air))
 		}
 	}},
@@ -75,7 +76,8 @@ func impairments(ctx context.Context, plan Plan) Table {
 		clean := newSeries(ctx, t, plan, base).threshold(ctx, roughThreshold(t))
 		table[0], table[1] = append(table[0], name), append(table[1], showDB(clean))
 		for row, i := range impairmentList {
-			table[2+row] = append(table[2+row], showDB(newSeries(ctx, t, plan, base, i.apply).threshold(ctx, clean+0.5)-clean))
+			table[2+row] = append(table[2+row],
+				showDB(newSeries(ctx, t, plan, base, i.apply).threshold(ctx, clean+0.5)-clean))
 		}
 	}
 	column(ardop.Idle.String(), ardop.Idle, expecting)

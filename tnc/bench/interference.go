@@ -24,10 +24,12 @@ const interferenceSNR = 25
 func interferedBy(mode impair.OtherMode, ratio dsp.DB) setup {
 	return func(x *trial) {
 		seed := x.random.Uint64()
-		x.level, x.interfere = min(ratio, 0)-3, func(air []float32, signal float64) {
+		x.level = min(ratio, 0) - 3
+		x.interfere = func(air []float32, signal float64) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			other := make([]float32, len(air))
-			mode.Send(other, random, dsp.Centre+x.path.Offset+dsp.Hz(within(random, float64(x.frame.Type.Layout().Width)/2)))
+			mode.Send(other, random,
+				dsp.Centre+x.path.Offset+dsp.Hz(within(random, float64(x.frame.Type.Layout().Width)/2)))
 			gain := float32(math.Sqrt(signal / ratio.Ratio() / dsp.MeanPower(other)))
 			for n := range air {
 				air[n] += gain * other[n]

@@ -15,17 +15,41 @@ import (
 
 // KennellyMeasurements are the tables for the fast mode. All its SNRs are by peak power.
 var KennellyMeasurements = []Measurement{
-	{"link", "net bytes a minute between two stations, beside the best published figures; a trial is three minutes", 3, nil, fastLinkTable},
+	{
+		"link",
+		"net bytes a minute between two stations, beside the best published figures; a trial is three minutes",
+		3,
+		nil,
+		fastLinkTable,
+	},
 	{"ardop", "the same at 2000 Hz, beside our ARDOP", 3, nil, besideARDOP},
 	{"mail", "seconds for a Winlink exchange from call to disconnect, beside our ARDOP", 3, nil, fastMailTable},
-	{"limits", "links deep in the noise, through an outage and a change of 20 dB, and with slow radios", 3, nil, fastLimits},
+	{
+		"limits",
+		"links deep in the noise, through an outage and a change of 20 dB, and with slow radios",
+		3,
+		nil,
+		fastLimits,
+	},
 	{"hunt", "the random links in which Kennelly does worst beside our ARDOP; a trial is one", 200, nil, hunt},
 	{"losses", "the dB between Shannon's limit and the throughput in noise, by cause", 1, nil, kennellyLosses},
-	{"sensitivity", "SNR at which half of all blocks arrive at the first try, and each rate's PAPR and width", 4, nil, kennellySensitivity},
+	{
+		"sensitivity",
+		"SNR at which half of all blocks arrive at the first try, and each rate's PAPR and width",
+		4,
+		nil,
+		kennellySensitivity,
+	},
 	{"control", "the same for control bursts, beside the data that they answer", 40, nil, kennellyControl},
 	{"impairments", "dB lost to a late start, drift, clock error, mistuning and radios", 6, nil, kennellyImpairments},
 	{"radios", "dB lost to each modelled radio, by throughput; a trial is a minute", 2, nil, kennellyRadios},
-	{"rough", "net bytes a minute on rough paths and under interference, beside ARDOP's best mode; a trial is a burst", 8, nil, kennellyRough},
+	{
+		"rough",
+		"net bytes a minute on rough paths and under interference, beside ARDOP's best mode; a trial is a burst",
+		8,
+		nil,
+		kennellyRough,
+	},
 	{"false-bursts", "what is heard in noise, ARDOP and other modes; a trial is a minute", 600, nil, falseBursts},
 	{"cpu", "processor time for listening, receiving and the verdict", 3, nil, kennellyCPU},
 }
@@ -44,10 +68,20 @@ const trialTime = 5 * time.Second
 
 // withinLink is what a link has measured: the width, and the frequency to a few hertz.
 func withinLink(w fastmode.Width, offset dsp.Hz) fastmode.Options {
-	return fastmode.Options{Widths: slices.Compact([]fastmode.Width{fastmode.Widths[0], w}), Centre: dsp.Hz(math.Round(float64(offset)/5) * 5), TuningRange: 35}
+	return fastmode.Options{
+		Widths:      slices.Compact([]fastmode.Width{fastmode.Widths[0], w}),
+		Centre:      dsp.Hz(math.Round(float64(offset)/5) * 5),
+		TuningRange: 35,
+	}
 }
 
-func newBurstTrial(w fastmode.Width, r fastmode.Rate, seed uint64, number int, changes ...func(*burstTrial)) *burstTrial {
+func newBurstTrial(
+	w fastmode.Width,
+	r fastmode.Rate,
+	seed uint64,
+	number int,
+	changes ...func(*burstTrial),
+) *burstTrial {
 	x := &burstTrial{passage: newPassage(seed, uint8(r), number)}
 	data := randomBytes(x.random, int(r.BitsPerSecond(w)*trialTime.Seconds()/8))
 	x.burst = fastmode.NewBurst(fastmode.Header{Width: w, Link: kennellyLink, Rate: r}, 0, data)
@@ -78,7 +112,8 @@ func (x *burstTrial) run(snr dsp.DB) (t tally) {
 			t.arrived = 1
 		}
 		for i, v := range r.Verdicts {
-			if v.OK && i < len(x.burst.Blocks) && v.Offset == x.burst.Blocks[i].Offset && bytes.Equal(v.Data, x.burst.Blocks[i].Data) {
+			if v.OK && i < len(x.burst.Blocks) && v.Offset == x.burst.Blocks[i].Offset &&
+				bytes.Equal(v.Data, x.burst.Blocks[i].Data) {
 				t.arrived += 1 / float64(len(x.burst.Blocks))
 			} else if v.OK {
 				t.wrong++
@@ -90,7 +125,13 @@ func (x *burstTrial) run(snr dsp.DB) (t tally) {
 	return t
 }
 
-func newBurstSeries(ctx context.Context, w fastmode.Width, r fastmode.Rate, plan Plan, changes ...func(*burstTrial)) *series[*burstTrial] {
+func newBurstSeries(
+	ctx context.Context,
+	w fastmode.Width,
+	r fastmode.Rate,
+	plan Plan,
+	changes ...func(*burstTrial),
+) *series[*burstTrial] {
 	return seriesOf(ctx, plan, func(i int) *burstTrial { return newBurstTrial(w, r, plan.Seed, i, changes...) })
 }
 
@@ -124,7 +165,8 @@ func kennellySensitivity(ctx context.Context, plan Plan) Table {
 			audio := mustModulate(newBurstTrial(w, r, plan.Seed, 0).burst)
 			row[3] = showDB(dsp.Decibels(float64(dsp.Peak(audio)*dsp.Peak(audio)) / 2 / dsp.MeanPower(audio)))
 			row = append(row, fmt.Sprintf("%.0f", r.BitsPerSecond(w)), showDB(fineThreshold(ctx, s, r.Needs(w)+0.3)),
-				fmt.Sprintf("%.0f", occupiedWidth(audio)), fmt.Sprintf("%.0f", occupiedWidth(impair.DSPRadio.Transmit(audio))))
+				fmt.Sprintf("%.0f", occupiedWidth(audio)),
+				fmt.Sprintf("%.0f", occupiedWidth(impair.DSPRadio.Transmit(audio))))
 			wrong += s.wrong
 		}
 		table = append(table, append(row, fmt.Sprint(wrong)))
@@ -141,7 +183,8 @@ type sample struct {
 func (s sample) String() string { return fmt.Sprintf("K%v.%d", s.width, s.rate) }
 
 func asControl(x *burstTrial) {
-	x.burst = fastmode.NewControlBurst(x.burst.Width, x.burst.Link, fastmode.Message(x.random.Uint64N(1<<fastmode.MessageBits)), x.burst.Rate)
+	x.burst = fastmode.NewControlBurst(x.burst.Width, x.burst.Link,
+		fastmode.Message(x.random.Uint64N(1<<fastmode.MessageBits)), x.burst.Rate)
 }
 
 func kennellyControl(ctx context.Context, plan Plan) Table {

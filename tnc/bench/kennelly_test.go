@@ -42,14 +42,20 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 		least float64
 	}{
 		{"-14 dB", func() float64 { return weak.afterChange(7, stepTo(-14), 1, time.Minute) }, 50},
-		{"an outage", func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 5*time.Second) }, 50000},
+		{
+			"an outage",
+			func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 5*time.Second) },
+			50000,
+		},
 		{"an outage that a report tells of afterwards", func() float64 {
 			return fastLink(500, channel.AWGN, 25).afterChange(3, outage(30*time.Second, 25), 2, 20*time.Second)
 		}, 13000},
 		{"20 dB less", func() float64 { return strong.afterChange(7, stepTo(5), 2, 10*time.Second) }, 13000},
 		{"20 dB more", func() float64 { return weak.afterChange(7, stepTo(25), 2, 10*time.Second) }, 55000},
-		{"VOX", with(withHang(500 * time.Millisecond)), 35000}, {"delay", with(withLatency(300 * time.Millisecond)), 35000},
-		{"an old radio", with(withRadio(impair.CrystalRadio)), 28000}, {"a jumping dial", with(inEachTransmission(dialStep(5))), 13000},
+		{"VOX", with(withHang(500 * time.Millisecond)), 35000},
+		{"delay", with(withLatency(300 * time.Millisecond)), 35000},
+		{"an old radio", with(withRadio(impair.CrystalRadio)), 28000},
+		{"a jumping dial", with(inEachTransmission(dialStep(5))), 13000},
 	}
 	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].rate() }) {
 		if c := cases[i]; !(got >= c.least) {
@@ -82,7 +88,9 @@ func TestSomeRateOutrunsARDOPOnEveryRoughPath(t *testing.T) {
 func TestAControlBurstIsHeardWhereTheDataThatItAnswersIsNot(t *testing.T) {
 	for _, c := range []sample{{500, 0}, {500, 9}, {2400, 0}, {2400, 16}} {
 		s := newBurstSeries(t.Context(), c.width, c.rate, Plan{Trials: 10, Seed: 7}, asControl)
-		if share := s.share(t.Context(), c.rate.Needs(c.width)+dsp.DB(map[fastmode.Rate]float64{0: 0.5}[c.rate])); share < 0.5 || s.wrong > 0 {
+		if share := s.share(t.Context(),
+			c.rate.Needs(c.width)+dsp.DB(map[fastmode.Rate]float64{0: 0.5}[c.rate])); share < 0.5 ||
+			s.wrong > 0 {
 			t.Errorf("%v: %.0f%% arrive", c, 100*share)
 		}
 	}
@@ -97,7 +105,8 @@ func TestNoBurstIsFoundInOtherModes(t *testing.T) {
 
 func TestAWrongBlockIsAFailure(t *testing.T) {
 	result := stream{width: 500, snr: 10, change: onPath(channel.AWGN), longest: 3 * time.Second, length: 1}.run(1)
-	if table := (Table{{"", ""}, {"", showCarried("%v", deliveredOf([]byte("other data"), result.reports))}}); table.Err() == nil || !(result.bytesAMinute > 0) {
+	if table := (Table{{"", ""}, {"", showCarried("%v", deliveredOf([]byte("other data"), result.reports))}}); table.Err() == nil ||
+		!(result.bytesAMinute > 0) {
 		t.Errorf("it passes, at %v bytes a minute", result.bytesAMinute)
 	}
 }

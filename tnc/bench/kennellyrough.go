@@ -33,8 +33,20 @@ func morseAt(f dsp.Hz, over dsp.DB) roughness {
 // roughCases are one or two of each kind, with the near-vertical path and flutter among them.
 var roughCases = []roughness{
 	{"none", func(*passage) {}},
-	fading(1, 3), fading(0.5, 5), fading(0.5, 10), fading(4, 2), fading(7, 1), dialStep(5), dialStep(10), chirp(20, 0.4), wobble(5, 0.5), slip(10), slip(-21.3), slip(1),
-	morseAt(1610, 0), morseAt(1900, 10),
+	fading(1, 3),
+	fading(0.5, 5),
+	fading(0.5, 10),
+	fading(4, 2),
+	fading(7, 1),
+	dialStep(5),
+	dialStep(10),
+	chirp(20, 0.4),
+	wobble(5, 0.5),
+	slip(10),
+	slip(-21.3),
+	slip(1),
+	morseAt(1610, 0),
+	morseAt(1900, 10),
 	{"a steady carrier, 10 dB up", func(p *passage) {
 		p.level = -13
 		p.interfere = func(air []float32, signal float64) {
@@ -47,12 +59,17 @@ var roughCases = []roughness{
 
 const roughSNR = 25
 
-// ardopAtBest is the most that any one of ARDOP's modes carries at the first try, with the same share of the time for answers.
+// ardopAtBest is the most that any one of ARDOP's modes carries at the first try,
+// with the same share of the time for answers.
 func ardopAtBest(ctx context.Context, w fastmode.Width, r roughness, plan Plan) (most float64) {
 	ideal := func(m *ardop.Mode) float64 {
-		return float64(m.Capacity()) * (1 - answerShare) / (m.Duration() + 460*time.Millisecond).Minutes() // with its preamble and trailer
+		return float64(
+			m.Capacity(),
+		) * (1 - answerShare) / (m.Duration() + 460*time.Millisecond).Minutes() // with its preamble and trailer
 	}
-	modes := slices.DeleteFunc(slices.Clone(ardop.Modes), func(m *ardop.Mode) bool { return fastmode.Width(m.Width) > w || m.Baud > 100 })
+	modes := slices.DeleteFunc(slices.Clone(ardop.Modes), func(m *ardop.Mode) bool {
+		return fastmode.Width(m.Width) > w || m.Baud > 100
+	})
 	slices.SortFunc(modes, func(a, b *ardop.Mode) int { return int(ideal(b) - ideal(a)) })
 	for _, m := range modes {
 		if ideal(m) > most {
@@ -64,7 +81,13 @@ func ardopAtBest(ctx context.Context, w fastmode.Width, r roughness, plan Plan) 
 
 // roughStream has bursts as long as ARDOP's frames, so that each meets a step or a slip as often.
 func roughStream(w fastmode.Width, r roughness, bursts int) stream {
-	return stream{width: w, snr: roughSNR, change: r.change, longest: trialTime, length: time.Duration(bursts) * trialTime}
+	return stream{
+		width:   w,
+		snr:     roughSNR,
+		change:  r.change,
+		longest: trialTime,
+		length:  time.Duration(bursts) * trialTime,
+	}
 }
 
 func kennellyRough(ctx context.Context, plan Plan) Table {
@@ -79,7 +102,8 @@ func kennellyRough(ctx context.Context, plan Plan) Table {
 				}
 				return s.run(plan.Seed).bytesAMinute
 			})
-			row = append(row, showCarried("%.0f", rates[0]), showCarried("%.0f", slices.Max(rates[1:])), fmt.Sprintf("%.0f", ardopAtBest(ctx, w, r, plan)))
+			row = append(row, showCarried("%.0f", rates[0]), showCarried("%.0f", slices.Max(rates[1:])),
+				fmt.Sprintf("%.0f", ardopAtBest(ctx, w, r, plan)))
 		}
 		table = append(table, row)
 	}
@@ -119,7 +143,15 @@ func kennellyCPU(ctx context.Context, plan Plan) Table {
 	for i, options := range []fastmode.Options{fastmode.DefaultOptions, withinLink(2400, 0)} {
 		began := time.Now()
 		fastmode.NewReceiver(options, func(fastmode.Report) {}).Process(noise)
-		table = append(table, []string{[]string{"listening for any burst", "listening within a link"}[i], fmt.Sprintf("%.1f", 100*time.Since(began).Minutes()), "", ""})
+		table = append(
+			table,
+			[]string{
+				[]string{"listening for any burst", "listening within a link"}[i],
+				fmt.Sprintf("%.1f", 100*time.Since(began).Minutes()),
+				"",
+				"",
+			},
+		)
 	}
 	for _, c := range []struct {
 		sample
@@ -152,7 +184,9 @@ func kennellyCPU(ctx context.Context, plan Plan) Table {
 		}
 		table = append(table, []string{
 			fmt.Sprintf("%v, %s, %.0f dB", c.sample, c.path.Name, c.rate.Needs(c.width)+c.above),
-			fmt.Sprintf("%.1f", 100*busy.Seconds()/onAir.Seconds()), milliseconds(longest), fmt.Sprint(100 * failed / max(blocks, 1)),
+			fmt.Sprintf("%.1f", 100*busy.Seconds()/onAir.Seconds()),
+			milliseconds(longest),
+			fmt.Sprint(100 * failed / max(blocks, 1)),
 		})
 	}
 	return table

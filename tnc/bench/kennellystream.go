@@ -17,7 +17,8 @@ import (
 	"heaviside/protocol/outbox"
 )
 
-// stream is a transfer one way, with incremental redundancy. Each burst's report reaches the sender whole, in a time that is set aside for it.
+// stream is a transfer one way, with incremental redundancy.
+// Each burst's report reaches the sender whole, in a time that is set aside for it.
 type stream struct {
 	width   fastmode.Width
 	snr     dsp.DB
@@ -123,7 +124,8 @@ func shannon(band float64, snr dsp.DB) float64 {
 
 const bytesAMinutePerBitASecond = 60.0 / 8
 
-// kennellyLosses takes the causes away one by one, and states each rate as the SNR at which Shannon's limit would equal it.
+// kennellyLosses takes the causes away one by one, and states each rate as the SNR at which Shannon's limit would equal
+// it.
 func kennellyLosses(ctx context.Context, plan Plan) Table {
 	table := Table{{"dB lost in noise", "peaks", "roll-off", "estimation", "pilots", "header", "code", "in all"}}
 	snrs := []dsp.DB{-5, 5, 15, 25}

@@ -62,7 +62,12 @@ type link struct {
 // connect returns nil if the call fails.
 func (c condition) connect(seed uint64) *link {
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
-	config.Path = channel.Conditions{Profile: c.path, Noise: channel.NoiseFor(channel.FullScalePower, c.snr), Offset: 17, Seed: seed}
+	config.Path = channel.Conditions{
+		Profile: c.path,
+		Noise:   channel.NoiseFor(channel.FullScalePower, c.snr),
+		Offset:  17,
+		Seed:    seed,
+	}
 	config.A.MyCall = caller
 	config.B.MyCall = target
 	config.A.Bandwidth.Width = c.width
@@ -100,7 +105,9 @@ func (l *link) send(from int, data []byte, limit time.Duration) float64 {
 	if sender.Enqueue(data) != nil {
 		return 0
 	}
-	l.RunUntil(limit, func() bool { return arrived.Len() >= len(data) || sender.Queued() == 0 || !l.A.State().Linked() })
+	l.RunUntil(limit, func() bool {
+		return arrived.Len() >= len(data) || sender.Queued() == 0 || !l.A.State().Linked()
+	})
 	return l.verified(from, data)
 }
 
@@ -131,7 +138,8 @@ func (c condition) mailTime(seed uint64) float64 {
 	return (l.Elapsed - time.Second).Seconds()
 }
 
-// exchange has the stations send by turns, the called one first. Its outcome is 1 if all arrived, 0 if not, and NaN for wrong data.
+// exchange has the stations send by turns, the called one first.
+// Its outcome is 1 if all arrived, 0 if not, and NaN for wrong data.
 func (c condition) exchange(turns []int, seed uint64) (l *link, outcome float64) {
 	random := rand.New(rand.NewPCG(seed, 2))
 	l = c.connect(seed)
@@ -164,7 +172,11 @@ func measureLinks(ctx context.Context, plan Plan, rows []condition) Table {
 			meanTime = showCarried("%.0f", stat.Mean(times, nil))
 		}
 		table = append(table, []string{
-			c.String(), showCarried("%.0f", stat.Mean(rates, nil)), showCarried("%.0f", slices.Min(rates)), meanTime, fmt.Sprint(plan.Trials - len(times)),
+			c.String(),
+			showCarried("%.0f", stat.Mean(rates, nil)),
+			showCarried("%.0f", slices.Min(rates)),
+			meanTime,
+			fmt.Sprint(plan.Trials - len(times)),
 		})
 	}
 	return table

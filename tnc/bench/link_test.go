@@ -28,7 +28,9 @@ func TestThroughput(t *testing.T) {
 
 // With this seed one ACK is missed. Its repeats have longer leaders, and must not be doubted for coming later.
 func TestAWeakACKWithALongerLeaderIsStillOnTime(t *testing.T) {
-	if seconds := (condition{width: 2000, path: channel.AWGN, snr: -6}).mailTime(1002); !(seconds > 0 && seconds < 120) {
+	if seconds := (condition{width: 2000, path: channel.AWGN, snr: -6}).mailTime(
+		1002,
+	); !(seconds > 0 && seconds < 120) {
 		t.Errorf("the mail took %.0f s", seconds)
 	}
 }

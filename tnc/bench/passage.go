@@ -32,7 +32,11 @@ func newPassage(seed uint64, frameType uint8, number int) passage {
 }
 
 func (p *passage) drawPath() {
-	p.path = channel.Conditions{Offset: dsp.Hz(within(p.random, 50)), Clock: dsp.PPM(within(p.random, 100)), Seed: p.random.Uint64()}
+	p.path = channel.Conditions{
+		Offset: dsp.Hz(within(p.random, 50)),
+		Clock:  dsp.PPM(within(p.random, 100)),
+		Seed:   p.random.Uint64(),
+	}
 }
 
 // gap is the silence before each copy, in samples. It is not a whole number of any symbol.

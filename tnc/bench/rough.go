@@ -28,7 +28,8 @@ func fading(delay float64, spread dsp.Hz) roughness {
 	}}
 }
 
-// moving shifts the signal's frequency by so many hertz at each second from its start. draw sets each trial's own course.
+// moving shifts the signal's frequency by so many hertz at each second from its start.
+// draw sets each trial's own course.
 func moving(name string, draw func(*passage) func(seconds float64) dsp.Hz) roughness {
 	return roughness{name, func(x *passage) {
 		offsetAt := draw(x)
@@ -79,10 +80,11 @@ func slip(milliseconds float64) roughness {
 
 // roughSweeps run each kind of fault from slight to severe.
 var roughSweeps = []roughness{
-	fading(1, 2), fading(1, 3), fading(0.5, 5), fading(0.5, 7), fading(0.5, 10), fading(0.5, 15), fading(3, 1), fading(4, 2), fading(5, 1), fading(7, 1),
-	dialStep(2), dialStep(5), dialStep(10), dialStep(15), dialStep(20), dialStep(25),
-	chirp(10, 1), chirp(20, 0.4), chirp(30, 0.2), chirp(30, 1), wobble(2, 1), wobble(5, 0.5), wobble(5, 3), wobble(10, 1),
-	slip(1), slip(5), slip(10), slip(25), slip(40), slip(-1), slip(-5), slip(-10), slip(-21.3), slip(-40),
+	fading(1, 2), fading(1, 3), fading(0.5, 5), fading(0.5, 7), fading(0.5, 10), fading(0.5, 15), fading(3, 1),
+	fading(4, 2), fading(5, 1), fading(7, 1), dialStep(2), dialStep(5), dialStep(10), dialStep(15), dialStep(20),
+	dialStep(25), chirp(10, 1), chirp(20, 0.4), chirp(30, 0.2), chirp(30, 1), wobble(2, 1), wobble(5, 0.5),
+	wobble(5, 3), wobble(10, 1), slip(1), slip(5), slip(10), slip(25), slip(40), slip(-1), slip(-5), slip(-10),
+	slip(-21.3), slip(-40),
 }
 
 func rough(ctx context.Context, plan Plan) Table {

@@ -16,7 +16,9 @@ func TestTheRoughSweepsHaveNoHole(t *testing.T) {
 		switch {
 		case strings.HasSuffix(i.name, "15 Hz") && strings.HasPrefix(i.name, "fading"):
 			types = []ardop.Type{fsk500}
-		case strings.HasPrefix(i.name, "fading, 5 ms"), strings.HasPrefix(i.name, "fading, 7 ms"), strings.HasPrefix(i.name, "fading, 4 ms"):
+		case strings.HasPrefix(i.name, "fading, 5 ms"),
+			strings.HasPrefix(i.name, "fading, 7 ms"),
+			strings.HasPrefix(i.name, "fading, 4 ms"):
 			types = []ardop.Type{fsk200, fsk500} // PSK has no equaliser
 		}
 		for _, frameType := range types {

@@ -88,7 +88,8 @@ func repeats(ctx context.Context, plan Plan) Table {
 		twice := newSeries(ctx, t, plan, func(x *trial) { x.copies = 2 })
 		one := once.threshold(ctx, roughThreshold(t))
 		two := twice.threshold(ctx, one-2)
-		table = append(table, []string{t.String(), showDB(one), showDB(two), showDB(one - two), fmt.Sprint(once.wrong + twice.wrong)})
+		table = append(table,
+			[]string{t.String(), showDB(one), showDB(two), showDB(one - two), fmt.Sprint(once.wrong + twice.wrong)})
 	}
 	return table
 }

@@ -56,22 +56,42 @@ func (m Measurement) Run(ctx context.Context, plan Plan) Table {
 }
 
 // someModes are the slowest and the fastest, and one of each other kind.
-var someModes = []string{"4FSK.200.50S", "4FSK.500.100", "4PSK.200.100", "8PSK.500.100", "4PSK.2000.100", "16QAM.2000.100"}
+var someModes = []string{
+	"4FSK.200.50S", "4FSK.500.100", "4PSK.200.100", "8PSK.500.100", "4PSK.2000.100", "16QAM.2000.100",
+}
 
 // Measurements lists ARDOP's.
 var Measurements = []Measurement{
 	{"sensitivity", "SNR at which half of all frames arrive at the first try", 60, nil, sensitivity},
 	{"control", "the same for control frames, by peak power", 300, []string{"4FSK.200.50S"}, control},
 	{"impairments", "dB lost to mistuning, drift, clock error, interference and settings", 80, someModes, impairments},
-	{"rough", "strong frames in fast fading and echoes, and with the frequency moving or the sound card slipping", 20, roughModes, rough},
-	{"interference", "the signal over another mode within its width, in dB, at which half of all frames arrive", 20, roughModes, interference},
+	{
+		"rough",
+		"strong frames in fast fading and echoes, and with the frequency moving or the sound card slipping",
+		20,
+		roughModes,
+		rough,
+	},
+	{
+		"interference",
+		"the signal over another mode within its width, in dB, at which half of all frames arrive",
+		20,
+		roughModes,
+		interference,
+	},
 	{"repeats", "dB gained from a second copy", 80, nil, repeats},
 	{"margin", "frames lost 6 dB above the threshold, and the error of the reported SNR", 600, nil, margin},
 	{"false-acks", "how often something else is taken for our ACK", 20000, nil, falseACKs},
 	{"false-frames", "what is heard in noise and other modes; a trial is a minute", 600, nil, falseFrames},
 	{"link", "net bytes a minute between two stations, and the time for a small exchange of mail", 6, nil, linkTable},
 	{"sizes", sizesAbout, 40, nil, ardopSizes},
-	{"endurance", "memory over a long transfer and a long listen; a trial is 10 kB and a quarter of an hour", 100, nil, endurance},
+	{
+		"endurance",
+		"memory over a long transfer and a long listen; a trial is 10 kB and a quarter of an hour",
+		100,
+		nil,
+		endurance,
+	},
 	{"cpu", "processor time for listening and for deciding a frame", 10, nil, cpu},
 }
 

@@ -30,7 +30,11 @@ type trial struct {
 type setup func(*trial)
 
 func newTrial(t ardop.Type, seed uint64, number int, setups ...setup) *trial {
-	x := &trial{passage: newPassage(seed, t.Code(), number), framing: modem.DefaultFraming, options: modem.DefaultOptions}
+	x := &trial{
+		passage: newPassage(seed, t.Code(), number),
+		framing: modem.DefaultFraming,
+		options: modem.DefaultOptions,
+	}
 	x.frame = fullFrame(x.random, t)
 	x.options.Withdrawn = t.Withdrawn()
 	x.drawPath()

@@ -97,7 +97,9 @@ func withInterferer(mode impair.OtherMode, over dsp.DB) *trouble {
 	return &trouble{fmt.Sprintf("%s at %+.0f dB", mode.Name, over), func(c *sim.Config, random *rand.Rand) {
 		other := make([]float32, 47*dsp.SampleRate)
 		mode.Send(other, random, dsp.Centre+dsp.Hz(within(random, float64(c.A.Bandwidth.Width)/2)))
-		gain := float32(sim.SignalGain(c.Path.Noise) * math.Sqrt(over.Ratio()*channel.FullScalePower/dsp.MeanPower(other)))
+		gain := float32(
+			sim.SignalGain(c.Path.Noise) * math.Sqrt(over.Ratio()*channel.FullScalePower/dsp.MeanPower(other)),
+		)
 		for side := range c.Receiving {
 			at := 0
 			c.Receiving[side] = then(c.Receiving[side], func(audio []float32) []float32 {

@@ -21,8 +21,20 @@ var WinmorMeasurements = []Measurement{
 	{"sensitivity", "SNR at which half of all packets arrive at the first try", 40, nil, winmorSensitivity},
 	{"control", "the same by peak power, with the control frames", 40, nil, winmorControl},
 	{"impairments", "dB lost to mistuning, drift and clock error, and gained from repeats", 30, nil, winmorImpairments},
-	{"rates", "net bytes a minute in each mode on a clean path, beside the specification's worksheet; a trial is a frame", 20, nil, winmorRates},
-	{"link", "net bytes a minute between two stations, and the time for a small exchange of mail", 6, nil, winmorLinkTable},
+	{
+		"rates",
+		"net bytes a minute in each mode on a clean path, beside the specification's worksheet; a trial is a frame",
+		20,
+		nil,
+		winmorRates,
+	},
+	{
+		"link",
+		"net bytes a minute between two stations, and the time for a small exchange of mail",
+		6,
+		nil,
+		winmorLinkTable,
+	},
 	{"sizes", sizesAbout, 40, nil, winmorSizes},
 }
 
@@ -36,10 +48,17 @@ type winmorTrial struct {
 
 func newWinmorTrial(t winmor.Type, seed uint64, number int, change func(*passage)) *winmorTrial {
 	x := &winmorTrial{passage: newPassage(seed, uint8(t), number)}
-	x.frame = winmor.Frame{Type: t, Session: winmorSession, Code: winmor.Code(x.random.Uint32()), Caller: caller, Target: target}
+	x.frame = winmor.Frame{
+		Type:    t,
+		Session: winmorSession,
+		Code:    winmor.Code(x.random.Uint32()),
+		Caller:  caller,
+		Target:  target,
+	}
 	if mode := t.Mode(); mode != nil {
 		for i := range mode.Carriers {
-			x.frame.Packets = append(x.frame.Packets, winmor.Packet{PSN: winmor.FirstPSN.Add(number + i), Data: randomBytes(x.random, mode.PacketSize)})
+			x.frame.Packets = append(x.frame.Packets,
+				winmor.Packet{PSN: winmor.FirstPSN.Add(number + i), Data: randomBytes(x.random, mode.PacketSize)})
 		}
 	}
 	x.drawPath()
@@ -152,7 +171,9 @@ func winmorImpairments(ctx context.Context, plan Plan) Table {
 	mistune := func(x *passage) { x.path.Offset = dsp.Hz(100 * either(x)) }
 	drift := func(x *passage) { x.path.Drift = dsp.Hz(0.5 * either(x)) }
 	clock := func(x *passage) { x.path.Clock = dsp.PPM(1000 * either(x)) }
-	changes := []func(*passage){mistune, drift, clock, func(x *passage) { x.copies = 2 }, func(x *passage) { x.copies = 4 }}
+	changes := []func(*passage){
+		mistune, drift, clock, func(x *passage) { x.copies = 2 }, func(x *passage) { x.copies = 4 },
+	}
 	table := Table{{"Mode", "threshold", "100 Hz", "0.5 Hz/s", "1000 ppm", "2 tries", "4 tries", "wrong"}}
 	for _, t := range plan.winmorTypes() {
 		wrong := 0
@@ -168,12 +189,20 @@ func winmorImpairments(ctx context.Context, plan Plan) Table {
 
 // worksheetRate is appendix A's bytes a minute: a frame, an ACK and 0.3 s to turn round.
 func worksheetRate(mode *winmor.Mode) float64 {
-	return float64(mode.Capacity()) / (mode.Duration() + winmor.ACK.Layout().Duration() + 300*time.Millisecond).Minutes()
+	return float64(
+		mode.Capacity(),
+	) / (mode.Duration() + winmor.ACK.Layout().Duration() + 300*time.Millisecond).Minutes()
 }
 
 // steadyRate is in bytes a minute over so many frames, from the end of the first.
 func steadyRate(mode *winmor.Mode, frames int, seed uint64) float64 {
-	l := condition{width: mode.Width(), path: channel.AWGN, snr: 40, air: protocol.WINMOR, mode: mode.Name}.connect(seed)
+	l := condition{
+		width: mode.Width(),
+		path:  channel.AWGN,
+		snr:   40,
+		air:   protocol.WINMOR,
+		mode:  mode.Name,
+	}.connect(seed)
 	data := randomBytes(rand.New(rand.NewPCG(seed, 1)), (frames+1)*mode.Capacity())
 	if l == nil || l.A.Enqueue(data) != nil {
 		return 0
@@ -196,7 +225,12 @@ func winmorRates(ctx context.Context, plan Plan) Table {
 		mode := plan.WinmorModes[i]
 		rate := steadyRate(mode, plan.Trials, plan.Seed)
 		goal := worksheetRate(mode)
-		return []string{string(mode.Name), showCarried("%.0f", rate), fmt.Sprintf("%.0f", goal), showCarried("%.1f%%", 100*rate/goal)}
+		return []string{
+			string(mode.Name),
+			showCarried("%.0f", rate),
+			fmt.Sprintf("%.0f", goal),
+			showCarried("%.1f%%", 100*rate/goal),
+		}
 	})
 	return append(Table{{"Mode", "bytes a minute", "worksheet", "share"}}, rows...)
 }

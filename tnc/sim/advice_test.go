@@ -18,7 +18,8 @@ func recordOf(t *testing.T, snr dsp.DB, change func(*Config)) tnc.LinkRecord {
 	change(&c)
 	pair := NewPair(c)
 	pair.RunUntil(6*time.Second, func() bool { return false })
-	if pair.A.Enqueue(make([]byte, 100_000)) != nil || pair.A.Call(PracticeCall, 10) != nil || !pair.RunUntil(time.Minute, func() bool { return pair.A.Status().Peer == PracticeCall }) {
+	if pair.A.Enqueue(make([]byte, 100_000)) != nil || pair.A.Call(PracticeCall, 10) != nil ||
+		!pair.RunUntil(time.Minute, func() bool { return pair.A.Status().Peer == PracticeCall }) {
 		t.Fatal("there is no link")
 	}
 	pair.RunUntil(25*time.Second, func() bool { return false })
@@ -56,7 +57,9 @@ func TestALinkThatWentBadlySaysWhy(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			if r := recordOf(t, c.snr, c.change); !strings.Contains(r.Advice, c.want) || c.want == "" && (r.Advice != "" || r.Sent == 0) || r.Length < 25*time.Second {
+			if r := recordOf(t, c.snr,
+				c.change); !strings.Contains(r.Advice, c.want) || c.want == "" && (r.Advice != "" || r.Sent == 0) ||
+				r.Length < 25*time.Second {
 				t.Errorf("the record is %+v", r)
 			}
 		})

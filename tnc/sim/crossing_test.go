@@ -19,7 +19,8 @@ func TestStationsThatCallEachOtherInStepConnect(t *testing.T) {
 			pair, headStart := NewPair(c), time.Duration(seed/2%6)*Tick
 			pair.RunUntil(3*time.Second, func() bool { return false })
 			atA, atB := collect(pair.A, protocol.FromLink), collect(pair.B, protocol.FromLink)
-			ardoptest.Must(t, errors.Join(pair.A.Enqueue([]byte("to B")), pair.B.Enqueue([]byte("to A")), pair.A.Call(c.B.MyCall, 5)))
+			ardoptest.Must(t,
+				errors.Join(pair.A.Enqueue([]byte("to B")), pair.B.Enqueue([]byte("to A")), pair.A.Call(c.B.MyCall, 5)))
 			pair.RunUntil(headStart, func() bool { return false })
 			ardoptest.Must(t, pair.B.Call(c.A.MyCall, 5))
 			if !pair.RunUntil(time.Minute, func() bool { return atA.String() == "to A" && atB.String() == "to B" }) {

@@ -60,7 +60,10 @@ func NewPair(c Config) *Pair {
 }
 
 func newStation(parts tnc.Parts) *tnc.Station {
-	parts.Settings.Wiring = audio.Wiring{Capture: audio.Endpoint{Device: cardName}, Playback: audio.Endpoint{Device: cardName}}
+	parts.Settings.Wiring = audio.Wiring{
+		Capture:  audio.Endpoint{Device: cardName},
+		Playback: audio.Endpoint{Device: cardName},
+	}
 	s := tnc.NewStation(parts)
 	s.SetAttended(true)
 	_ = s.Start() // a simulated card always opens

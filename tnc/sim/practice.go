@@ -40,7 +40,8 @@ const Greeting = "Hello from Heaviside. This text has crossed a simulated HF pat
 	"and link that work on the air. The practice station will now send it back, word for word. " +
 	"The quick brown fox jumps over the lazy dog, 0123456789 times."
 
-// Exchange has a station ping the practice station if its protocol can, call it, send the greeting, wait for the echo and hang up.
+// Exchange has a station ping the practice station if its protocol can, call it, send the greeting,
+// wait for the echo and hang up.
 type Exchange struct {
 	station *tnc.Station
 	tell    func(string)

@@ -36,7 +36,15 @@ func collect(s *tnc.Station, origin protocol.Origin) *bytes.Buffer {
 func TestTheExchangeWorksAtEveryBandwidthOnEveryPath(t *testing.T) {
 	for i, profile := range []channel.Profile{channel.AWGN, channel.Good, channel.Moderate, channel.Poor} {
 		for _, width := range protocol.Bandwidths {
-			c := config(channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, 12), Offset: 150, Clock: 300, Seed: uint64(i + int(width))})
+			c := config(
+				channel.Conditions{
+					Profile: profile,
+					Noise:   channel.NoiseFor(channel.FullScalePower, 12),
+					Offset:  150,
+					Clock:   300,
+					Seed:    uint64(i + int(width)),
+				},
+			)
 			c.A.Bandwidth.Width = width
 			pair := NewPair(c)
 			Practise(pair.B)
@@ -76,26 +84,37 @@ func TestWinmorWorksOnThePoorPathAtTheLimitsOfItsSpecification(t *testing.T) {
 	for width, sign := range map[protocol.Bandwidth]dsp.Hz{winmor.Narrow: 1, winmor.Wide: -1} {
 		// The drift takes the offset from 100 Hz one way to 100 Hz the other in the time allowed.
 		c := winmorConfig(channel.Conditions{
-			Profile: channel.Poor, Noise: channel.NoiseFor(channel.FullScalePower, 14), Offset: 100 * sign, Drift: -0.5 * sign, Clock: dsp.PPM(1000 * sign), Seed: 3,
+			Profile: channel.Poor,
+			Noise:   channel.NoiseFor(channel.FullScalePower, 14),
+			Offset:  100 * sign,
+			Drift:   -0.5 * sign,
+			Clock:   dsp.PPM(1000 * sign),
+			Seed:    3,
 		})
 		c.B.Winmor.Bandwidth = width
 		pair := NewPair(c)
 		Practise(pair.B)
 		echo, message := collect(pair.A, protocol.FromLink), ardoptest.Bytes(rand.New(rand.NewPCG(1, 1)), 2000)
 		ardoptest.Must(t, errors.Join(pair.A.Enqueue(message), pair.A.Call(PracticeCall, 5)))
-		if !pair.RunUntil(400*time.Second, func() bool { return bytes.Equal(echo.Bytes(), message) }) || pair.A.Status().Width != width {
+		if !pair.RunUntil(400*time.Second, func() bool { return bytes.Equal(echo.Bytes(), message) }) ||
+			pair.A.Status().Width != width {
 			t.Errorf("%d Hz: %d bytes came back", width, echo.Len())
 		}
 	}
 }
 
 func TestWinmorBroadcastsAtBothWidths(t *testing.T) {
-	pair := NewPair(winmorConfig(channel.Conditions{Profile: channel.Poor, Noise: channel.NoiseFor(channel.FullScalePower, 13), Offset: -60}))
+	pair := NewPair(
+		winmorConfig(
+			channel.Conditions{Profile: channel.Poor, Noise: channel.NoiseFor(channel.FullScalePower, 13), Offset: -60},
+		),
+	)
 	heard := collect(pair.B, protocol.FromBroadcast)
 	for width := range winmor.BroadcastModes {
 		settings := pair.A.Settings()
 		settings.Winmor.BroadcastWidth = width
-		ardoptest.Must(t, errors.Join(pair.A.Apply(settings), pair.A.Enqueue([]byte(Greeting)), pair.A.StartBroadcast()))
+		ardoptest.Must(t,
+			errors.Join(pair.A.Apply(settings), pair.A.Enqueue([]byte(Greeting)), pair.A.StartBroadcast()))
 		pair.RunUntil(2*time.Minute, func() bool { return pair.A.State() == protocol.Disc })
 		if string(heard.Next(1<<20)) != Greeting {
 			t.Errorf("%d Hz did not arrive whole and once", width)
@@ -133,7 +152,8 @@ func TestThePracticeStationTakesOnAnyCallSign(t *testing.T) {
 	pair := NewPair(config(channel.Conditions{Noise: 1e-3}))
 	Practise(pair.B)
 	echo := collect(pair.A, protocol.FromLink)
-	ardoptest.Must(t, errors.Join(pair.A.Enqueue([]byte("anyone?")), pair.A.Call(protocol.MustCallSign("VK0TEST-3"), 3)))
+	ardoptest.Must(t,
+		errors.Join(pair.A.Enqueue([]byte("anyone?")), pair.A.Call(protocol.MustCallSign("VK0TEST-3"), 3)))
 	if !pair.RunUntil(time.Minute, func() bool { return echo.String() == "anyone?" }) {
 		t.Errorf("the echo was %q", echo)
 	}
@@ -176,7 +196,8 @@ func TestSlowRadiosWorkAndTheirDelayIsShown(t *testing.T) {
 			t.Errorf("%v: %d bytes came back", slow, echo.Len())
 		}
 		// The card's own latency covers some of it.
-		if shown := pair.A.Status().ChangeOver; shown == nil || (*shown-max(slow[0]-dsp.Duration(cardLatency), 0)).Abs() > 20*ms {
+		if shown := pair.A.Status().ChangeOver; shown == nil ||
+			(*shown-max(slow[0]-dsp.Duration(cardLatency), 0)).Abs() > 20*ms {
 			t.Errorf("%v: the delay shown is %v", slow, shown)
 		}
 	}

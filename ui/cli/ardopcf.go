@@ -27,7 +27,10 @@ func (l *ardopcfLaunch) declare(flags *pflag.FlagSet) {
 		{"sdft", "s", oneDemodulator}, {"sfdt", "", oneDemodulator}, // its guide has both spellings
 		{"ignorealsaerror", "A", "every card runs at its own sample rate"},
 	} {
-		flags.BoolFuncP(f.name, f.letter, "", func(string) error { l.notice("--" + f.name + " is ignored: " + f.why); return nil })
+		flags.BoolFuncP(f.name, f.letter, "", func(string) error {
+			l.notice("--" + f.name + " is ignored: " + f.why)
+			return nil
+		})
 	}
 	flags.VisitAll(func(f *pflag.Flag) { f.Hidden = f.Usage == "" })
 }

@@ -30,7 +30,8 @@ func TestArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
 		var l stationLaunch
 		flags, settings := Program{}.newFlags(""), tnc.DefaultSettings()
 		l.declare(flags)
-		err := errors.Join(parse(flags, asGetopt(strings.Split(line, "|"))), l.readWords(flags.Args()), override(&settings, l.overrides()))
+		err := errors.Join(parse(flags, asGetopt(strings.Split(line, "|"))), l.readWords(flags.Args()),
+			override(&settings, l.overrides()))
 		l.completeWiring(&settings, noSound{})
 		for pair := range strings.SplitSeq(want, "|") {
 			name, value, _ := strings.Cut(pair, " ")
@@ -42,7 +43,8 @@ func TestArdopcfsLaunchLinesMeanTheSameHere(t *testing.T) {
 }
 
 func TestWhatMeansNothingHereGetsOneNotice(t *testing.T) {
-	got := runOn(t, fakeDesktop{show: func(View) {}}, nil, freePort(), "in", "out", "-ss", "-A", "-H", "SDFTENABLED TRUE;SDFTENABLED FALSE;TXFRAME IDLE;")
+	got := runOn(t, fakeDesktop{show: func(View) {}}, nil, freePort(), "in", "out", "-ss", "-A", "-H",
+		"SDFTENABLED TRUE;SDFTENABLED FALSE;TXFRAME IDLE;")
 	for _, name := range []string{"--sdft", "--ignorealsaerror", "SDFTENABLED", "TXFRAME"} {
 		if got.status != 0 || strings.Count(got.err, name) != 1 {
 			t.Errorf("%s: %+v", name, got)

@@ -37,7 +37,8 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	seed := flags.Uint64("seed", 1, "the `SEED` of all that is random")
 	modes := flags.StringSlice("modes", nil, "the data `MODES` to measure, with commas")
 	paths := flags.StringSlice("paths", []string{"awgn", "good", "moderate", "poor"}, "the `PATHS` to measure on")
-	ardopcf := flags.String("ardopcf", "", "the `PATH` of an ardopcf, to measure on the same frames; cells then read ours / its")
+	ardopcf := flags.String("ardopcf",
+		"", "the `PATH` of an ardopcf, to measure on the same frames; cells then read ours / its")
 	if err := parse(flags, args); err != nil {
 		return err
 	}
@@ -45,7 +46,9 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	chosen, err := parseEach(flags.Args(), func(name string) (bench.Measurement, error) { return findMeasurement(air, name) })
+	chosen, err := parseEach(flags.Args(), func(name string) (bench.Measurement, error) {
+		return findMeasurement(air, name)
+	})
 	if len(chosen) == 0 {
 		chosen = measurements[air]
 	}
@@ -59,7 +62,9 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	case a.withdrawn && *modes == nil:
 		plan.Modes = ardop.WithdrawnModes
 	default:
-		plan.Modes, modeErr = parseEach(*modes, func(name string) (*ardop.Mode, error) { return ardop.FindMode(name, a.withdrawn) })
+		plan.Modes, modeErr = parseEach(*modes, func(name string) (*ardop.Mode, error) {
+			return ardop.FindMode(name, a.withdrawn)
+		})
 	}
 	plan.Paths, pathErr = parseEach(*paths, channel.ParseProfile)
 	if err := errors.Join(err, modeErr, pathErr, within("trials", *trials, 0, mostTrials)); err != nil {

@@ -63,7 +63,13 @@ func runOn(t *testing.T, desktop Desktop, stdin []byte, args ...string) outcome 
 	t.Helper()
 	isolate(t)
 	var out, err bytes.Buffer
-	status := Program{Stdin: bytes.NewReader(stdin), Stdout: &out, Stderr: &err, Sound: noSound{}, Desktop: desktop}.Run(t.Context(), args)
+	status := Program{
+		Stdin:   bytes.NewReader(stdin),
+		Stdout:  &out,
+		Stderr:  &err,
+		Sound:   noSound{},
+		Desktop: desktop,
+	}.Run(t.Context(), args)
 	return outcome{status, out.String(), err.String()}
 }
 
@@ -110,7 +116,8 @@ func TestWhatIsEncodedIsDecoded(t *testing.T) {
 
 func TestTextFromTheAirStaysText(t *testing.T) {
 	encoded := run(t, "encode", "-o", "-", "--frame", "4FSK.200.50S", "--text", "\x1b[2J\nforged")
-	if got := runOn(t, fakeDesktop{}, []byte(encoded.out), "decode", "-"); !strings.Contains(got.out, `"\x1b[2J\nforged"`) {
+	if got := runOn(t, fakeDesktop{}, []byte(encoded.out), "decode", "-"); !strings.Contains(got.out,
+		`"\x1b[2J\nforged"`) {
 		t.Errorf("%+v", got)
 	}
 }
@@ -140,7 +147,8 @@ func TestMistakesNameTheCause(t *testing.T) {
 		"encode --frame Ping -o -":                                  "needs --caller",
 		"encode --frame 4FSK.200.50S -o - --text 12345678901234567": "at most 16 bytes, not 17",
 	} {
-		if got := run(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.err, want) || got.out != "" {
+		if got := run(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.err, want) ||
+			got.out != "" {
 			t.Errorf("%s: %+v", line, got)
 		}
 	}
@@ -148,20 +156,25 @@ func TestMistakesNameTheCause(t *testing.T) {
 
 func TestHelpAndDevices(t *testing.T) {
 	for _, command := range []string{"", "decode", "encode", "demo", "devices", "bench"} {
-		if got := run(t, strings.Fields(command+" --help")...); got.status != 0 || !strings.Contains(got.out, "Example") {
+		if got := run(t, strings.Fields(command+" --help")...); got.status != 0 ||
+			!strings.Contains(got.out, "Example") {
 			t.Errorf("%s: %+v", command, got)
 		}
 	}
-	if got := run(t, "devices"); !strings.Contains(got.out, `"USB capture"`) || !strings.Contains(got.out, "Serial ports:") {
+	if got := run(t, "devices"); !strings.Contains(got.out, `"USB capture"`) ||
+		!strings.Contains(got.out, "Serial ports:") {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestHeadlessDemo(t *testing.T) {
-	if got := run(t, "demo", "--headless", "--path", "poor", "--snr", "10"); got.status != 0 || !strings.Contains(got.out, `the echo: "Hello`) {
+	if got := run(t, "demo", "--headless", "--path", "poor", "--snr", "10"); got.status != 0 ||
+		!strings.Contains(got.out, `the echo: "Hello`) {
 		t.Errorf("%+v", got)
 	}
-	if got := run(t, "demo", "--headless", "--protocol", "winmor"); got.status != 0 || !strings.Contains(got.out, "1600 Hz") || !strings.Contains(got.out, `the echo: "Hello`) {
+	if got := run(t, "demo", "--headless", "--protocol",
+		"winmor"); got.status != 0 || !strings.Contains(got.out, "1600 Hz") ||
+		!strings.Contains(got.out, `the echo: "Hello`) {
 		t.Errorf("WINMOR: %+v", got)
 	}
 	if got := run(t, "demo", "--headless", "--snr", "-30"); got.status != 1 || !strings.Contains(got.err, "--snr") {
@@ -214,7 +227,8 @@ func TestWinmorIsChosenInSetupAndThePracticeStationFollows(t *testing.T) {
 func TestEachProtocolHasItsOwnPort(t *testing.T) {
 	for air, want := range map[string]uint16{"ardop": 8515, "winmor": 8500} {
 		settings := tnc.DefaultSettings()
-		if err := override(&settings, (&launch{protocol: air}).overrides()); err != nil || settings.Host().Port() != want {
+		if err := override(&settings, (&launch{protocol: air}).overrides()); err != nil ||
+			settings.Host().Port() != want {
 			t.Errorf("%s is on %v: %v", air, settings.Host(), err)
 		}
 	}

@@ -79,11 +79,14 @@ func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver fu
 	if err != nil {
 		return err
 	}
-	// Each channel has a receiver of its own. Their sum would lose an inverted signal, and take in the other side's noise.
+	// Each channel has a receiver of its own.
+	// Their sum would lose an inverted signal, and take in the other side's noise.
 	raw := make([][]float32, recording.Channels())
 	tracks := make([]track, recording.Channels())
 	for i := range tracks {
-		raw[i], tracks[i] = make([]float32, recording.Rate()/8), track{newReceiver(i), dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate), nil}
+		raw[i] = make([]float32, recording.Rate()/8)
+		resampler := dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate)
+		tracks[i] = track{receiver: newReceiver(i), resampler: resampler}
 	}
 	var done time.Duration
 	for samples := 0.0; err == nil && ctx.Err() == nil && list.err == nil; {

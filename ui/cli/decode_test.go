@@ -46,13 +46,17 @@ func TestARecordedLinkYieldsBothPayloads(t *testing.T) {
 
 func TestDecodeCarriesOnPastABadFile(t *testing.T) {
 	folder := t.TempDir()
-	empty, silent, frame := filepath.Join(folder, "empty.wav"), filepath.Join(folder, "silent.wav"), filepath.Join(folder, "idle.wav")
-	ardoptest.Must(t, errors.Join(os.WriteFile(empty, nil, 0o600), os.WriteFile(silent, wav.Encode(make([]float32, 9000)), 0o600)))
+	empty, silent, frame := filepath.Join(folder, "empty.wav"), filepath.Join(folder,
+		"silent.wav"), filepath.Join(folder, "idle.wav")
+	ardoptest.Must(t,
+		errors.Join(os.WriteFile(empty, nil, 0o600), os.WriteFile(silent, wav.Encode(make([]float32, 9000)), 0o600)))
 	run(t, "encode", "--frame", "IDLE", "-o", frame)
 	if got := run(t, "decode", silent); got != (outcome{}) {
 		t.Errorf("silence: %+v", got)
 	}
-	if got := run(t, "decode", empty, frame); got.status != 1 || !strings.Contains(got.err, "empty.wav: the file is empty") || !strings.Contains(got.out, "IDLE") {
+	if got := run(t, "decode", empty,
+		frame); got.status != 1 || !strings.Contains(got.err, "empty.wav: the file is empty") ||
+		!strings.Contains(got.out, "IDLE") {
 		t.Errorf("%+v", got)
 	}
 }
@@ -71,7 +75,8 @@ func chunk(id string, fields ...any) []byte {
 	for _, field := range fields {
 		body, _ = binary.Append(body, binary.LittleEndian, field)
 	}
-	return slices.Concat(binary.LittleEndian.AppendUint32([]byte(id), uint32(len(body))), body, make([]byte, len(body)%2))
+	return slices.Concat(binary.LittleEndian.AppendUint32([]byte(id), uint32(len(body))), body,
+		make([]byte, len(body)%2))
 }
 
 func (r recording) of(signal []float32) []byte {
@@ -106,7 +111,8 @@ func (r recording) of(signal []float32) []byte {
 	if r.extensible {
 		format[0], format = uint16(0xFFFE), append(format, uint16(22), uint16(r.bits), uint32(3), tag, [14]byte{})
 	}
-	before, audio := slices.Concat([]byte("WAVE"), chunk("JUNK", [27]byte{}), chunk("fmt ", format...), chunk("bext", [602]byte{})), chunk("data", data)
+	before, audio := slices.Concat([]byte("WAVE"), chunk("JUNK", [27]byte{}), chunk("fmt ", format...),
+		chunk("bext", [602]byte{})), chunk("data", data)
 	if r.statedShare == 1 {
 		return chunk("RIFF", before, audio, chunk("cue ", [28]byte{}))
 	}
@@ -119,7 +125,8 @@ func contact(words ...string) (signal []float32) {
 	for _, word := range words {
 		frame := ardop.Frame{Header: ardop.Header{Type: 0x42, Session: 7}, Data: []byte(word)}
 		signal = slices.Concat(signal, make([]float32, 5000), modem.Modulate(frame, modem.DefaultFraming),
-			make([]float32, 3000), modem.Modulate(ardop.Frame{Header: ardop.Header{Type: ardop.Idle, Session: 7}}, modem.DefaultFraming))
+			make([]float32, 3000),
+			modem.Modulate(ardop.Frame{Header: ardop.Header{Type: ardop.Idle, Session: 7}}, modem.DefaultFraming))
 	}
 	return signal
 }
@@ -162,7 +169,8 @@ func TestTwoRadiosRecordedSideBySideAreBothListed(t *testing.T) {
 	for at := 44; at < len(left); at += 2 {
 		stereo = append(stereo, left[at], left[at+1], right[at], right[at+1])
 	}
-	if got := strings.Join(framesIn(t, stereo), ","); !strings.Contains(got, "6f6e65") || !strings.Contains(got, "74776f") {
+	if got := strings.Join(framesIn(t, stereo), ","); !strings.Contains(got, "6f6e65") ||
+		!strings.Contains(got, "74776f") {
 		t.Error(got)
 	}
 }
@@ -191,7 +199,11 @@ func (e *endless) Read(p []byte) (int, error) {
 
 func TestALongRecordingNeedsNoMoreMemory(t *testing.T) {
 	minute := contact("again")
-	in := &endless{minute: wav.Encode(append(minute, make([]float32, 60*dsp.SampleRate-len(minute))...))[44:], rest: wav.Encode(nil), minutes: 20}
+	in := &endless{
+		minute:  wav.Encode(append(minute, make([]float32, 60*dsp.SampleRate-len(minute))...))[44:],
+		rest:    wav.Encode(nil),
+		minutes: 20,
+	}
 	var out strings.Builder
 	status := Program{Stdin: in, Stdout: &out, Stderr: &out}.Run(t.Context(), []string{"decode", "-"})
 	if status != 0 || strings.Count(out.String(), "again") != 20 || in.heaps[19] > in.heaps[2]+500_000 {
@@ -205,7 +217,8 @@ func TestProgressIsErasedBeforeAFrameIsPrinted(t *testing.T) {
 	list.progress.show(90*time.Second, 0.25)
 	list.add(frameRecord{Frame: "IDLE"}, 0)
 	list.release(protocol.Time(time.Minute))
-	if want := "\rDecoding: 1m30s, 25%\r" + strings.Repeat(" ", 20) + "\ra.wav"; !strings.HasPrefix(screen.String(), want) {
+	if want := "\rDecoding: 1m30s, 25%\r" + strings.Repeat(" ", 20) + "\ra.wav"; !strings.HasPrefix(screen.String(),
+		want) {
 		t.Errorf("%q", &screen)
 	}
 }
@@ -217,7 +230,8 @@ func TestKennellysBurstsAreEncodedAndDecoded(t *testing.T) {
 		`"frame":"K500.control","type":0,"session":255,"ok":true,"kind":"report","message":99`: {"--frame", "K500.control", "--message", "99"},
 	} {
 		sent := run(t, append([]string{"encode", "--protocol", "kennelly", "-o", file}, args...)...)
-		if got := run(t, "decode", "--json", "--protocol", "kennelly", file); sent.status != 0 || !strings.Contains(got.out, want) {
+		if got := run(t, "decode", "--json", "--protocol", "kennelly", file); sent.status != 0 ||
+			!strings.Contains(got.out, want) {
 			t.Errorf("%v: %+v, and %+v", args, sent, got)
 		}
 	}
@@ -225,7 +239,10 @@ func TestKennellysBurstsAreEncodedAndDecoded(t *testing.T) {
 		"no burst is called": {"--frame", "K2400.39"}, "needs --hex or --text": {"--frame", "K500.3"}, "no room for --text": {"--frame", "K500.control", "--text", "x"},
 		"the limit is 12s": {"--frame", "K500.0", "--text", strings.Repeat("x", 50)}, "at most 42 bits": {"--frame", "K500.control", "--message", "99999999999999"},
 	} {
-		if got := run(t, append([]string{"encode", "--protocol", "kennelly", "-o", file}, args...)...); got.status != 2 || !strings.Contains(got.err, want) {
+		if got := run(
+			t, append([]string{"encode", "--protocol", "kennelly", "-o", file}, args...)...,
+		); got.status != 2 ||
+			!strings.Contains(got.err, want) {
 			t.Errorf("%v: %+v", args, got)
 		}
 	}

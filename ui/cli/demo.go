@@ -56,7 +56,12 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	config := sim.Config{A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
 	config.A.MyCall = sim.DemoCall
 	config.B.MyCall = sim.PracticeCall
-	config.Path = channel.Conditions{Profile: profile, Noise: channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)), Offset: demoOffset, Seed: 2}
+	config.Path = channel.Conditions{
+		Profile: profile,
+		Noise:   channel.NoiseFor(channel.FullScalePower, dsp.DB(*snr)),
+		Offset:  demoOffset,
+		Seed:    2,
+	}
 	config.A.Radio.Keying.Method = rig.ByVOX
 	if err := override(&config.A, l.overrides()); err != nil {
 		return err
@@ -71,8 +76,12 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	live := pair.Live()
 	show := &demoShow{live: live, own: pair.A, log: log}
 	return p.alerting(ctx, l, p.serve(ctx, l, service{
-		loop: live.A, host: config.A.Host(), demo: true, start: func() { live.A.Do(show.start) }, approach: show.giveWay,
-		run: func(ctx context.Context) { live.Run(ctx, 1) },
+		loop:     live.A,
+		host:     config.A.Host(),
+		demo:     true,
+		start:    func() { live.A.Do(show.start) },
+		approach: show.giveWay,
+		run:      func(ctx context.Context) { live.Run(ctx, 1) },
 	}))
 }
 

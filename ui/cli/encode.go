@@ -48,7 +48,8 @@ func (p Program) encode(_ context.Context, args []string) error {
 	r := encodeRequest{flags: flags}
 	flags.StringVar(&r.frame, "frame", "", "the frame's `NAME`")
 	r.declare(flags)
-	flags.IntVar(&r.session, "session", 255, "the session ID: `N` from 0 to 255, or for WINMOR and Kennelly up to 65535")
+	flags.IntVar(&r.session, "session", 255,
+		"the session ID: `N` from 0 to 255, or for WINMOR and Kennelly up to 65535")
 	flags.StringVar(&r.hex, "hex", "", "a data frame's payload, as hex `DIGITS`")
 	flags.StringVar(&r.text, "text", "", "a data frame's payload, as `TEXT`")
 	flags.StringVar(&r.caller, "caller", "", "the sender's `CALL`, for ConReq, Ping and IDFrame")

@@ -36,7 +36,8 @@ func (l *frameList) add(r frameRecord, channel int) {
 	}
 	// Two radios may have been recorded side by side, so good frames that differ both count.
 	at := slices.IndexFunc(l.waiting, func(other heardOn) bool {
-		differ := r.OK && other.OK && (r.Frame != other.Frame || r.summary != other.summary || r.Data != nil && *r.Data != *other.Data)
+		differ := r.OK && other.OK &&
+			(r.Frame != other.Frame || r.summary != other.summary || r.Data != nil && *r.Data != *other.Data)
 		return other.channel != channel && other.start < r.end && r.start < other.end && !differ
 	})
 	switch {

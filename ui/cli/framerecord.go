@@ -128,8 +128,12 @@ func (l *ardopListener) Arriving(ardop.Header) {}
 
 func (l *ardopListener) Heard(f ardop.Reception) {
 	r := frameRecord{
-		Frame: f.Type.String(), Type: f.Type.Code(), Session: uint16(f.Session), session: fmt.Sprintf("%02X", uint8(f.Session)),
-		OK: f.OK, RxQuality: f.Measured.Quality,
+		Frame:     f.Type.String(),
+		Type:      f.Type.Code(),
+		Session:   uint16(f.Session),
+		session:   fmt.Sprintf("%02X", uint8(f.Session)),
+		OK:        f.OK,
+		RxQuality: f.Measured.Quality,
 	}
 	r.place(f.Start, f.End, f.Measured.SNR, f.Measured.Offset)
 	l.bursts.note(f)
@@ -168,8 +172,12 @@ func (l *winmorListener) Arriving(winmor.Type) {}
 
 func (l *winmorListener) Heard(f winmor.Reception) {
 	r := frameRecord{
-		Frame: f.Type.String(), Type: uint8(f.Type), Session: uint16(f.Session), session: fmt.Sprintf("%04X", f.Session),
-		OK: f.OK, RxQuality: f.Measured.Quality,
+		Frame:     f.Type.String(),
+		Type:      uint8(f.Type),
+		Session:   uint16(f.Session),
+		session:   fmt.Sprintf("%04X", f.Session),
+		OK:        f.OK,
+		RxQuality: f.Measured.Quality,
 	}
 	r.place(f.Start, f.End, f.Measured.SNR, f.Measured.Offset)
 	switch {

@@ -25,7 +25,8 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 		}
 		return fastmode.Modulate(fastmode.NewControlBurst(h.Width, h.Link, fastmode.Message(r.message), 0))
 	}
-	data, err := r.payload(protocol.ModeName(r.frame), int(h.Rate.BitsPerSecond(h.Width)*fastmode.LongestBurst.Seconds()/8))
+	data, err := r.payload(protocol.ModeName(r.frame),
+		int(h.Rate.BitsPerSecond(h.Width)*fastmode.LongestBurst.Seconds()/8))
 	if err := cmp.Or(err, r.allowOnly(r.frame, "session", "hex", "text")); err != nil {
 		return nil, err
 	} else if len(data) == 0 {
@@ -34,7 +35,8 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 	return fastmode.Modulate(fastmode.NewBurst(h, 0, data))
 }
 
-// burstListener finds Kennelly's bursts beside ARDOP's frames. Its search is costly, so it waits for a link to be made, or to be told.
+// burstListener finds Kennelly's bursts beside ARDOP's frames.
+// Its search is costly, so it waits for a link to be made, or to be told.
 type burstListener struct {
 	report   func(frameRecord)
 	receiver *fastmode.Receiver
@@ -49,7 +51,9 @@ func (l *burstListener) wake() {
 			b.End += began
 			r := burstRecord(b)
 			if from, to, known := l.monitor.Stations(b.Link); known {
-				r.Sender, r.Receiver, r.summary = from.String(), to.String(), fmt.Sprint(from, " > ", to, ": ", r.summary)
+				r.Sender = from.String()
+				r.Receiver = to.String()
+				r.summary = fmt.Sprint(from, " > ", to, ": ", r.summary)
 			}
 			l.report(r)
 		})
@@ -81,14 +85,22 @@ type blockRecord struct {
 }
 
 func burstRecord(b fastmode.Report) frameRecord {
-	r := frameRecord{Frame: b.Name(), Type: uint8(b.Rate), Session: uint16(b.Link), session: fmt.Sprintf("%04X", b.Link)}
+	r := frameRecord{
+		Frame:   b.Name(),
+		Type:    uint8(b.Rate),
+		Session: uint16(b.Link),
+		session: fmt.Sprintf("%04X", b.Link),
+	}
 	r.place(b.Start, b.End, b.SNR, b.Offset)
 	var data []byte
 	failed := 0
 	for _, v := range b.Verdicts {
 		record := blockRecord{Number: uint8(v.Number)}
 		if v.OK {
-			record.OK, record.Offset, record.Data, data = true, new(uint32(v.Offset)), hex.EncodeToString(v.Data), append(data, v.Data...)
+			record.OK = true
+			record.Offset = new(uint32(v.Offset))
+			record.Data = hex.EncodeToString(v.Data)
+			data = append(data, v.Data...)
 		} else {
 			failed++
 		}
@@ -98,7 +110,9 @@ func burstRecord(b fastmode.Report) frameRecord {
 	switch {
 	case b.Runs == nil:
 		control, _ := fastmode.ParseControl(b.Message, b.Supplement)
-		r.Message, r.Kind, r.summary = new(uint64(b.Message)), control.Kind.String(), fmt.Sprintf("%v, message %#x", control.Kind, uint64(b.Message))
+		r.Message = new(uint64(b.Message))
+		r.Kind = control.Kind.String()
+		r.summary = fmt.Sprintf("%v, message %#x", control.Kind, uint64(b.Message))
 	case r.OK:
 		r.setData(data)
 	case b.Incomplete:

@@ -22,10 +22,12 @@ type launch struct {
 }
 
 func (l *launch) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&l.port, "port", "", "the host command `PORT`; data uses the next one (default 8515, or 8500 for WINMOR)")
+	flags.StringVar(&l.port, "port", "",
+		"the host command `PORT`; data uses the next one (default 8515, or 8500 for WINMOR)")
 	flags.StringVar(&l.protocol, "protocol", "", "the air `PROTOCOL`: ardop or winmor (default ardop)")
 	flags.StringVar(&l.listen, "listen", "", "the `ADDRESS` to take hosts on (default 127.0.0.1)")
-	flags.StringVar(&l.allow, "allow", "", "the `ADDRESSES` or networks of other computers that may connect, and so transmit")
+	flags.StringVar(&l.allow, "allow", "",
+		"the `ADDRESSES` or networks of other computers that may connect, and so transmit")
 	flags.StringVarP(&l.webPort, "webgui", "G", "", "serve the panel as a web page on this `PORT`, usually 8514")
 	flags.StringVar(&l.serial, "serial", "", "a serial `PORT` to take hosts on too; PTY:path makes a pseudo-terminal")
 	flags.StringArrayVarP(&l.commands, "hostcommands", "H", nil, "host `COMMANDS` to run at the start, with semicolons")
@@ -81,16 +83,21 @@ var switches = []struct{ name, letter, setting, value, help string }{
 }
 
 func (l *stationLaunch) declare(flags *pflag.FlagSet) {
-	flags.StringVarP(&l.capture, "capture", "i", "", "the `DEVICE` that hears the radio: an ID, a name, part of one, an ALSA name, or default")
+	flags.StringVarP(&l.capture, "capture", "i", "",
+		"the `DEVICE` that hears the radio: an ID, a name, part of one, an ALSA name, or default")
 	flags.StringVarP(&l.playback, "playback", "o", "", "the `DEVICE` that feeds the radio")
-	flags.StringVar(&l.config, "config", "", "the settings `FILE` (default: heaviside/heaviside.ini in your configuration folder)")
+	flags.StringVar(&l.config, "config", "",
+		"the settings `FILE` (default: heaviside/heaviside.ini in your configuration folder)")
 	l.launch.declare(flags)
 	flags.StringVarP(&l.ptt, "ptt", "p", "", "`HOW` the radio is keyed: "+rig.KeyingForms+"; or GPIO:pin")
-	flags.StringVarP(&l.cat, "cat", "c", "", "the radio's control `PORT`, with :BAUD if you know it; TCP:[ADDRESS:]PORT; or RIGCTLD")
+	flags.StringVarP(&l.cat, "cat", "c", "",
+		"the radio's control `PORT`, with :BAUD if you know it; TCP:[ADDRESS:]PORT; or RIGCTLD")
 	flags.StringVar(&l.model, "radio", "", "the radio's `MODEL`, such as IC-7300")
-	flags.StringVarP(&l.keyOn, "keystring", "k", "", "the `BYTES` that key the radio on its control port, as hex or text")
+	flags.StringVarP(&l.keyOn, "keystring", "k", "",
+		"the `BYTES` that key the radio on its control port, as hex or text")
 	flags.StringVarP(&l.keyOff, "unkeystring", "u", "", "the `BYTES` that unkey it")
-	flags.StringVarP(&l.logFolder, "logdir", "l", "", "the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
+	flags.StringVarP(&l.logFolder, "logdir", "l", "",
+		"the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
 	l.switched = map[string]string{}
 	for _, s := range switches {
 		flags.BoolFuncP(s.name, s.letter, s.help, func(string) error { l.switched[s.setting] = s.value; return nil })
@@ -134,7 +141,8 @@ func (l *stationLaunch) readWords(words []string) (err error) {
 		l.capture = words[1]
 		l.captureAlone = true
 	case len(words) > 3:
-		return usagef("unexpected argument %q after the port and the two devices; a name with spaces needs quotes", words[3])
+		return usagef("unexpected argument %q after the port and the two devices; a name with spaces needs quotes",
+			words[3])
 	}
 	l.port = words[0]
 	return nil

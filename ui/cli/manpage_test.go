@@ -40,13 +40,19 @@ func manualPage() string {
 	roff := strings.NewReplacer(`\`, `\e`, "-", `\-`).Replace
 	about, rest, _ := strings.Cut(stationHelp, "\n\nUsage:\n")
 	forms, example, _ := strings.Cut(rest, "\n\nExample:\n")
-	page.WriteString(".\\\" \"make docs\" writes this from the program's own help.\n.TH HEAVISIDE 1 \"\" Heaviside\n.nh\n.ad l\n" +
-		".SH NAME\nheaviside \\- sound\\-card modem for ARDOP and WINMOR\n.SH SYNOPSIS\n")
+	page.WriteString(
+		".\\\" \"make docs\" writes this from the program's own help.\n.TH HEAVISIDE 1 \"\" Heaviside\n.nh\n.ad l\n" +
+			".SH NAME\nheaviside \\- sound\\-card modem for ARDOP and WINMOR\n.SH SYNOPSIS\n",
+	)
 	for line := range strings.Lines(forms) {
 		form, does, _ := strings.Cut(strings.TrimSpace(line), "  ")
 		fmt.Fprintf(&page, ".TP\n.B %s\n%s\n", roff(form), roff(strings.TrimSpace(does)))
 	}
-	fmt.Fprintf(&page, ".SH DESCRIPTION\n%s\nHost programs such as Pat reach it on TCP port 8515.\nEach command lists its own flags with \\-\\-help.\n.SH OPTIONS\n", roff(about))
+	fmt.Fprintf(
+		&page,
+		".SH DESCRIPTION\n%s\nHost programs such as Pat reach it on TCP port 8515.\nEach command lists its own flags with \\-\\-help.\n.SH OPTIONS\n",
+		roff(about),
+	)
 	flags := Program{}.newFlags("")
 	new(stationLaunch).declare(flags)
 	flags.VisitAll(func(f *pflag.Flag) {

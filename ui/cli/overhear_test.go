@@ -23,7 +23,11 @@ var letter = strings.Repeat("The quick brown fox jumps over the lazy dog. ", 7)
 
 // overheard is a link that carries the letter there and back, as a third station would hear it.
 func overheard(t *testing.T) []float32 {
-	config := sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 60}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
+	config := sim.Config{
+		Path: channel.Conditions{Noise: 1e-3, Offset: 60},
+		A:    tnc.DefaultSettings(),
+		B:    tnc.DefaultSettings(),
+	}
 	config.A.MyCall, config.B.MyCall = sim.DemoCall, sim.PracticeCall
 	var tapes [2][]float32
 	for side := range tapes {

@@ -12,7 +12,8 @@ import (
 	"heaviside/tnc"
 )
 
-// Report is all that someone who helps with a fault would ask for: the version, the settings, the devices and the end of the log.
+// Report is all that someone who helps with a fault would ask for:
+// the version, the settings, the devices and the end of the log.
 func (v View) Report() string {
 	var text strings.Builder
 	var settings tnc.Settings
@@ -21,8 +22,10 @@ func (v View) Report() string {
 		settings = s.Settings()
 		status = s.Status()
 	})
-	fmt.Fprintf(&text, "Heaviside %s on %s/%s, %s\n", tnc.Version, runtime.GOOS, runtime.GOARCH, time.Now().UTC().Format(time.DateTime+" MST"))
-	fmt.Fprintf(&text, "State %v; input %.0f dB; %d gaps; %v of audio lost\n", status.State, status.Input.Peak, status.Underruns, status.LostAudio)
+	fmt.Fprintf(&text, "Heaviside %s on %s/%s, %s\n", tnc.Version, runtime.GOOS, runtime.GOARCH,
+		time.Now().UTC().Format(time.DateTime+" MST"))
+	fmt.Fprintf(&text, "State %v; input %.0f dB; %d gaps; %v of audio lost\n", status.State, status.Input.Peak,
+		status.Underruns, status.LostAudio)
 	for _, trouble := range append([]error{status.Trouble, status.RadioTrouble, status.LogTrouble}, v.Problems...) {
 		if trouble != nil {
 			fmt.Fprintln(&text, "Trouble:", trouble)

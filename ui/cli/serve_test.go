@@ -50,7 +50,8 @@ func TestAPanicReachesTheHostAsPTTFalseAndTheUserAsAFailure(t *testing.T) {
 		_, err = fmt.Fprint(conn, "TWOTONETEST\r")
 		ardoptest.Must(t, err)
 		said, _ := io.ReadAll(conn)
-		if <-status != exitFailed || !strings.Contains(string(said), "PTT TRUE\rPTT FALSE\r") || !strings.Contains(stderr.String(), "a bug") {
+		if <-status != exitFailed || !strings.Contains(string(said), "PTT TRUE\rPTT FALSE\r") ||
+			!strings.Contains(stderr.String(), "a bug") {
 			t.Fatalf("the host got %q, and the user %q", said, &stderr)
 		}
 		ardoptest.Must(t, conn.Close())
@@ -63,7 +64,9 @@ func TestTheWebPageIsServedOnlyWhereItIsAskedFor(t *testing.T) {
 		first, second = freePort(), freePort()
 	}
 	served := func(port string) bool {
-		reply, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}).Post("http://127.0.0.1:"+port+"/do/drive", "text/plain", strings.NewReader("35"))
+		reply, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}).Post(
+			"http://127.0.0.1:"+port+"/do/drive", "text/plain", strings.NewReader("35"),
+		)
 		return err == nil && reply.Body.Close() == nil && reply.StatusCode == http.StatusOK
 	}
 	setting, _ := tnc.FindSetting("WEBPORT")
@@ -82,7 +85,8 @@ func TestTheWebPageIsServedOnlyWhereItIsAskedFor(t *testing.T) {
 	if saved, _ := os.ReadFile(file); !strings.Contains(string(saved), "DRIVELEVEL = 35") {
 		t.Errorf("the file holds %q", saved)
 	}
-	if got := runOn(t, fakeDesktop{show: func(View) {}}, nil, "--port", hostPort, "-G", hostPort); got.status != 0 || !strings.Contains(got.err, "there is no web page") {
+	if got := runOn(t, fakeDesktop{show: func(View) {}}, nil, "--port", hostPort, "-G", hostPort); got.status != 0 ||
+		!strings.Contains(got.err, "there is no web page") {
 		t.Errorf("with its port taken: %+v", got)
 	}
 }

@@ -103,10 +103,18 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
 	return p.serve(ctx, l.launch, service{
-		loop: loop, run: loop.Run, host: settings.Host(), file: file, problems: problems, warning: warning, firstRun: firstRun,
+		loop:     loop,
+		run:      loop.Run,
+		host:     settings.Host(),
+		file:     file,
+		problems: problems,
+		warning:  warning,
+		firstRun: firstRun,
 		start: func() {
 			if err := loop.Start(); errors.Is(err, audio.ErrNotChosen) {
-				log.Warn(`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`)
+				log.Warn(
+					`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`,
+				)
 			} else if err != nil && ctx.Err() == nil {
 				log.Error("offline until the sound card can be opened", "cause", err)
 			}

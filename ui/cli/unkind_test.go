@@ -19,7 +19,8 @@ func TestTheDemoHasNoRadio(t *testing.T) {
 	runOn(t, fakeDesktop{show: func(v View) {
 		_, _ = v.Hub.Command("ABORT")
 		v.Loop.Do(func(s *tnc.Station) { s.Stop() }) // so that it is not refused only for transmitting
-		if err := v.Choose(keying, "RIGCTLD:"+radio.Address); err == nil || !strings.Contains(err.Error(), "has no radio") {
+		if err := v.Choose(keying, "RIGCTLD:"+radio.Address); err == nil ||
+			!strings.Contains(err.Error(), "has no radio") {
 			t.Error("it took a radio: ", err)
 		}
 	}}, nil, "demo", "--port", freePort())
@@ -47,7 +48,8 @@ func TestASecondCopyOnOneSettingsFileWarns(t *testing.T) {
 	}
 	var second outcome
 	first := start(func(View) { second = start(func(View) {}) })
-	if third := start(func(View) {}); !strings.Contains(second.err, warning) || strings.Contains(first.err+third.err, warning) {
+	if third := start(func(View) {}); !strings.Contains(second.err, warning) ||
+		strings.Contains(first.err+third.err, warning) {
 		t.Errorf("they said %q, %q and %q", first.err, second.err, third.err)
 	}
 }

@@ -17,8 +17,13 @@ type messageBoxer interface {
 // at the start and whenever the panel is wanted, and is given a way to quit.
 func (p Program) runUnseen(ctx context.Context, view View, host netip.AddrPort, why error) {
 	view.Loop.Log().Warn("running without a window", "cause", why)
-	question := fmt.Sprintf("Heaviside cannot open its window: %v.\n\nIt is running all the same, for mail programs on %v. "+
-		"Its settings are in %s.\n\nDo you want to quit it?", why, host, view.File)
+	question := fmt.Sprintf(
+		"Heaviside cannot open its window: %v.\n\nIt is running all the same, for mail programs on %v. "+
+			"Its settings are in %s.\n\nDo you want to quit it?",
+		why,
+		host,
+		view.File,
+	)
 	box, hasBox := p.Desktop.(messageBoxer)
 	for wanted := !view.Hidden && !isTerminal(p.Stderr); ctx.Err() == nil; {
 		if wanted && hasBox && box.Ask(ctx, question) {

@@ -44,7 +44,8 @@ func ParseRadio(name string) (Radio, error) {
 	return Radio{}, fmt.Errorf("no radio is called %q: use ideal, dsp or crystal", name)
 }
 
-// Transmit is one transmission after the key-up delay, the filter, the ALC and the amplifier. Full power is an envelope of 1.
+// Transmit is one transmission after the key-up delay, the filter, the ALC and the amplifier.
+// Full power is an envelope of 1.
 func (r Radio) Transmit(audio []float32) []float32 {
 	if r.Name == "" {
 		return audio
@@ -123,7 +124,8 @@ func (r Radio) filter(audio []float32) []complex128 {
 	return fourier.SequenceRadix2(signal)[:len(audio)+filterTaps]
 }
 
-// taps are those of a windowed sinc that is 6 dB down at the edges, or of an 8-pole Chebyshev filter with 1 dB of ripple.
+// taps are those of a windowed sinc that is 6 dB down at the edges,
+// or of an 8-pole Chebyshev filter with 1 dB of ripple.
 func (r Radio) taps() []complex128 {
 	centre := (r.Low + r.High) / 2
 	half := (r.High - r.Low) / 2
@@ -131,7 +133,8 @@ func (r Radio) taps() []complex128 {
 		taps := make([]complex128, filterTaps)
 		for i := range taps {
 			t := float64(i-filterTaps/2) + 1e-9
-			taps[i] = dsp.Scale(dsp.Phasor(centre.Step()*t), math.Sin(half.Step()*t)/(math.Pi*t)*(1+math.Cos(2*math.Pi*t/filterTaps))/2)
+			taps[i] = dsp.Scale(dsp.Phasor(centre.Step()*t),
+				math.Sin(half.Step()*t)/(math.Pi*t)*(1+math.Cos(2*math.Pi*t/filterTaps))/2)
 		}
 		return taps
 	}
@@ -150,7 +153,8 @@ func (r Radio) taps() []complex128 {
 	return fourier.SequenceRadix2(response)[:filterTaps]
 }
 
-// regulate is an ALC or AGC. It follows the peak, which rises within a millisecond or two and falls at a fixed rate, and brings it to a level.
+// regulate is an ALC or AGC.
+// It follows the peak, which rises within a millisecond or two and falls at a fixed rate, and brings it to a level.
 func regulate(signal []complex128, followed *float64, threshold float64, decay dsp.DB, level float64) {
 	const block, attack = dsp.SampleRate / 1000, 0.7
 	held := *followed

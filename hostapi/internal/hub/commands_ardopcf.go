@@ -44,7 +44,12 @@ func inertLevel(text string) (string, error) {
 }
 
 // restorable are the settings that take RESTORE, with the value of each that closes its device.
-var restorable = map[string]string{"CAPTURE": "NONE", "PLAYBACK": "NONE", "RADIOCTRLPORT": "NONE", "RADIOPTT": string(rig.ByHost)}
+var restorable = map[string]string{
+	"CAPTURE":       "NONE",
+	"PLAYBACK":      "NONE",
+	"RADIOCTRLPORT": "NONE",
+	"RADIOPTT":      string(rig.ByHost),
+}
 
 // remember keeps a setting's device for RESTORE, as the setting is about to change.
 func (h *Hub) remember(setting tnc.Setting, settings *tnc.Settings) {
@@ -91,7 +96,8 @@ func pttEnabled(r *Request) (string, error) {
 
 // impliedKeying is where setting both custom strings, or RIGCTLD for the port, is all that it takes to key by them.
 func impliedKeying(setting tnc.Setting, radio *rig.Config) {
-	byStrings := (setting.Name == "RADIOPTTON" || setting.Name == "RADIOPTTOFF") && radio.KeyOn != "" && radio.KeyOff != ""
+	byStrings := (setting.Name == "RADIOPTTON" || setting.Name == "RADIOPTTOFF") && radio.KeyOn != "" &&
+		radio.KeyOff != ""
 	byRigctld := setting.Name == "RADIOCTRLPORT" && strings.EqualFold(radio.Port, string(rig.ByRigctld))
 	if (byStrings || byRigctld) && radio.Keying.Method == rig.ByHost {
 		radio.Keying = rig.Keying{Method: rig.ByCAT}

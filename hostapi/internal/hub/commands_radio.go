@@ -37,7 +37,8 @@ func tuneRadio(r *Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if err := r.hub.Loop.Radio().Apply(rig.Change{Feature: rig.Frequency, Value: int64(f)}); !errors.Is(err, rig.ErrNoControl) {
+	if err := r.hub.Loop.Radio().
+		Apply(rig.Change{Feature: rig.Frequency, Value: int64(f)}); !errors.Is(err, rig.ErrNoControl) {
 		return "", r.cannotSet(err)
 	}
 	return "", nil

@@ -38,7 +38,8 @@ func ParseRequest(line string) Request {
 
 // SyntaxError names the line and what is wrong with it.
 func (r *Request) SyntaxError(cause error) error {
-	return fmt.Errorf("Syntax Err: %s %s: %w", r.Name, Shorten(r.Argument), cause) //nolint:staticcheck // hosts know this wording
+	return fmt.Errorf("Syntax Err: %s %s: %w",
+		r.Name, Shorten(r.Argument), cause) //nolint:staticcheck // hosts know this wording
 }
 
 // OnOrOff reads the argument.
@@ -90,7 +91,8 @@ func LongLineAnswer(line string) Answer {
 // ErrStopped is for a command that comes too late.
 var ErrStopped = errors.New("the station has stopped")
 
-// Execute runs a line. A host gets its reply on the station's goroutine, in order with the notifications that the command causes.
+// Execute runs a line.
+// A host gets its reply on the station's goroutine, in order with the notifications that the command causes.
 func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 	r := ParseRequest(line)
 	if r.Name == "" || r.Name == "RDY" { // a relic of the first host interface
@@ -212,7 +214,11 @@ func (notSupported) Unwrap() error { return errors.ErrUnsupported }
 var Unsupported = map[string]string{
 	"NEGOTIATEBW": "it belongs to ARDOP 2",
 	"TXFRAME":     `it is a test aid of ardopcf; "heaviside encode" writes any frame`,
-	"DATETIME":    forHardware, "EEPROM": forHardware, "PAC": forHardware, "RXLEVEL": forHardware, "TXLEVEL": forHardware,
+	"DATETIME":    forHardware,
+	"EEPROM":      forHardware,
+	"PAC":         forHardware,
+	"RXLEVEL":     forHardware,
+	"TXLEVEL":     forHardware,
 }
 
 const forHardware = "it is for hardware TNCs"

@@ -112,7 +112,13 @@ type Hub struct {
 
 // New needs the loop to be running.
 func New(loop *tnc.Loop, hooks Hooks) *Hub {
-	h := &Hub{Loop: loop, hooks: hooks, operator: &operator{log: loop.Log()}, menusAsked: map[string]bool{}, PollPatience: usualPollPatience}
+	h := &Hub{
+		Loop:         loop,
+		hooks:        hooks,
+		operator:     &operator{log: loop.Log()},
+		menusAsked:   map[string]bool{},
+		PollPatience: usualPollPatience,
+	}
 	h.inert = map[string]string{}
 	h.lastDevice = map[string]string{}
 	h.hosts = []Host{h.operator}

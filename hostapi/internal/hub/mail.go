@@ -42,11 +42,16 @@ func (m *HeldMail) Follow(h *Hub, to Host, event protocol.Event) {
 	}
 	if len(m.Data) > 0 && !m.given && h.Clock()-m.since > socketPatience && h.Station.Disconnect() {
 		m.given = true
-		h.Send(to, fmt.Sprintf("STATUS TROUBLE: closing the link, since no data port is open; %d bytes wait for one", len(m.Data)))
+		h.Send(
+			to,
+			fmt.Sprintf("STATUS TROUBLE: closing the link, since no data port is open; %d bytes wait for one",
+				len(m.Data)),
+		)
 	}
 }
 
-// SaveUndelivered keeps mail that was acknowledged on the air, but whose host never took it. It is not for the station's goroutine.
+// SaveUndelivered keeps mail that was acknowledged on the air, but whose host never took it.
+// It is not for the station's goroutine.
 func (h *Hub) SaveUndelivered(mail []byte) {
 	if len(mail) == 0 {
 		return

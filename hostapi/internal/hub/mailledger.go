@@ -15,7 +15,8 @@ type Buffered interface {
 	BytesReadAtEnd(written int64, giveUp <-chan struct{}) int64
 }
 
-// mostKept bounds the mail that is kept after it has been written. It is more than the buffers of a host that has stopped reading.
+// mostKept bounds the mail that is kept after it has been written.
+// It is more than the buffers of a host that has stopped reading.
 const mostKept = 1 << 20
 
 // mailLedger has a socket's mail from when it is posted until its host is known to have read it.

@@ -66,7 +66,10 @@ func describe(event protocol.Event) Notification {
 func describeData(event protocol.Event) Notification {
 	switch e := event.(type) {
 	case protocol.Received:
-		return Notification{block: Block{[...]tag{TagARQ, tagFEC, tagERR}[e.Origin], e.Data, e.Origin == protocol.FromLink}, private: e.Origin == protocol.FromLink}
+		return Notification{
+			block:   Block{[...]tag{TagARQ, tagFEC, tagERR}[e.Origin], e.Data, e.Origin == protocol.FromLink},
+			private: e.Origin == protocol.FromLink,
+		}
 	case protocol.CallHeard:
 		kind := "M"
 		if e.Offer.Forced {
@@ -135,7 +138,8 @@ func describeLink(event protocol.Event) Notification {
 // WithUnsent owns up to data that was taken off the queue.
 func WithUnsent(bytes int, lines ...string) Notification {
 	if bytes > 0 {
-		lines = append(lines, fmt.Sprintf("STATUS %d UNACKNOWLEDGED BYTES PURGED; RESTOREBUFFER QUEUES THEM AGAIN", bytes))
+		lines = append(lines,
+			fmt.Sprintf("STATUS %d UNACKNOWLEDGED BYTES PURGED; RESTOREBUFFER QUEUES THEM AGAIN", bytes))
 	}
 	return tellOwner(lines...)
 }

@@ -68,7 +68,8 @@ func (s *Socket) peek() (waiting bool) {
 	return s.next != nil
 }
 
-// cutBlock makes the largest block that it can from a message's mail and what follows, and leaves the rest to come next.
+// cutBlock makes the largest block that it can from a message's mail and what follows,
+// and leaves the rest to come next.
 func (s *Socket) cutBlock(m Message) Message {
 	for len(m.Mail) < LargestBlock && s.peek() && s.next.Frame != nil {
 		m.Mail = slices.Concat(m.Mail, s.next.Mail)

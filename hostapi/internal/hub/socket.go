@@ -60,7 +60,12 @@ const (
 
 // NewSocket wraps a connection.
 func NewSocket(conn io.ReadWriteCloser) *Socket {
-	s := &Socket{ReadWriteCloser: conn, Outbox: make(chan Message, backlog), Closing: make(chan struct{}), closed: make(chan struct{})}
+	s := &Socket{
+		ReadWriteCloser: conn,
+		Outbox:          make(chan Message, backlog),
+		Closing:         make(chan struct{}),
+		closed:          make(chan struct{}),
+	}
 	switch c := conn.(type) {
 	case Buffered:
 		s.buffers = c

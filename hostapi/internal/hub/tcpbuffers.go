@@ -75,7 +75,8 @@ func (b *tcpBuffers) BytesReadAtEnd(written int64, giveUp <-chan struct{}) int64
 func (b *tcpBuffers) endsInOrder(giveUp <-chan struct{}) bool {
 	select {
 	case <-b.ended:
-		// What was still on its way when the host closed brings a reset a little later, which even an empty write reports.
+		// What was still on its way when the host closed brings a reset a little later,
+		// which even an empty write reports.
 		if !errors.Is(b.endCause, io.EOF) || !Pause(resetTime, giveUp) {
 			return false
 		}

@@ -44,7 +44,9 @@ func bytesReadByPeer(conn *net.TCPConn) (count int64, seen bool) {
 	var reply diagReply
 	size, err := binary.Decode(answer, binary.NativeEndian, &reply)
 	// Without the connection it may describe a listener on that port. Without a node, the host has closed it.
-	if err != nil || reply.Header.Type != unix.SOCK_DIAG_BY_FAMILY || reply.ID.DestinationPort != request.ID.DestinationPort || reply.Node == 0 {
+	if err != nil || reply.Header.Type != unix.SOCK_DIAG_BY_FAMILY ||
+		reply.ID.DestinationPort != request.ID.DestinationPort ||
+		reply.Node == 0 {
 		return 0, false
 	}
 	const receivedAt = unsafe.Offsetof(unix.TCPInfo{}.Bytes_received)
@@ -72,7 +74,8 @@ func newDiagRequest(source, destination netip.AddrPort) diagRequest {
 
 // askKernel need not wait, since the answer is made as the question is sent.
 func askKernel(request diagRequest) ([]byte, error) {
-	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, unix.NETLINK_SOCK_DIAG)
+	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK,
+		unix.NETLINK_SOCK_DIAG)
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,8 @@ import (
 )
 
 const (
-	// rdyPatience is how long a host may take to confirm a frame. Silence gets no repeat, which could deliver data twice.
+	// rdyPatience is how long a host may take to confirm a frame.
+	// Silence gets no repeat, which could deliver data twice.
 	rdyPatience = 5 * time.Second
 	rdyRepeats  = 2
 )

@@ -60,7 +60,8 @@ func TestTheWorkedExamples(t *testing.T) {
 	}
 	in := reader(fromHex("43 3A 4D 59 43 41 4C 4C 20 4B 31 41 42 43 0D 99 CD 44 3A 00 05 48 45 4C 4C 4F C1 1F"))
 	line, err := rdyhost.ReadFrame(in, true)
-	if block, more := rdyhost.ReadFrame(in, true); line.Line != "MYCALL K1ABC" || string(block.Block) != "HELLO" || errors.Join(err, more) != nil {
+	if block, more := rdyhost.ReadFrame(in, true); line.Line != "MYCALL K1ABC" || string(block.Block) != "HELLO" ||
+		errors.Join(err, more) != nil {
 		t.Error(line, block, err, more)
 	}
 }
@@ -68,7 +69,9 @@ func TestTheWorkedExamples(t *testing.T) {
 func TestAFrameIsFoundAfterAnyPartOfAnother(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		body := rapid.SliceOfN(rapid.SampledFrom([]byte{Mark, 0, 0x55, 'G'}), 1, longestBody)
-		first, want := hostFrame{33, 0, string(body.Draw(t, "first"))}, hostFrame{33, ToggleBit, string(body.Draw(t, "second"))}
+		first, want := hostFrame{33, 0, string(body.Draw(t, "first"))}, hostFrame{
+			33, ToggleBit, string(body.Draw(t, "second")),
+		}
 		cut := Seal(first.bytes())
 		cut = cut[:rapid.IntRange(0, len(cut)-1).Draw(t, "cut")]
 		if got, err := readSealedFrame(reader(append(cut, Seal(want.bytes())...))); got != want {

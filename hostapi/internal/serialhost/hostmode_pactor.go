@@ -20,7 +20,8 @@ const (
 )
 
 const (
-	// framesInFlight count as sent but not acknowledged. Hosts hold back while any more are unsent, and this many keep our longest frames full.
+	// framesInFlight count as sent but not acknowledged.
+	// Hosts hold back while any more are unsent, and this many keep our longest frames full.
 	framesInFlight = 8
 	// pactorBuffer is the room that @B counts from.
 	pactorBuffer = 4096
@@ -154,7 +155,8 @@ func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
 		if p.unfetched.mail > 0 {
 			state = linkUp // Pat stops reading when the link ends
 		}
-		return say(p.unfetched.statuses(), framesOf(p.unfetched.mail), max(frames-framesInFlight, 0), min(frames, framesInFlight), 0, state)
+		return say(p.unfetched.statuses(), framesOf(p.unfetched.mail), max(frames-framesInFlight, 0),
+			min(frames, framesInFlight), 0, state)
 	case "I":
 		return say(s.Settings().MyCall)
 	case "@B":

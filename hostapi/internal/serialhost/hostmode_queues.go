@@ -110,5 +110,7 @@ func statusBytes(status tnc.Status) string {
 	if status.State == protocol.ISS || status.State == protocol.Idle {
 		phase = sending
 	}
-	return string([]byte{phase, byte(level + 1), []byte{1, 2, 3, 6}[level], byte(int8(min(max(status.Heard.Offset, -127), 127)))})
+	return string(
+		[]byte{phase, byte(level + 1), []byte{1, 2, 3, 6}[level], byte(int8(min(max(status.Heard.Offset, -127), 127)))},
+	)
 }

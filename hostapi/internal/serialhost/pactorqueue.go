@@ -2,7 +2,8 @@ package serialhost
 
 import "slices"
 
-// linkQueue is what a Pactor host has yet to fetch from its traffic channel: link status and data, in the order that they came.
+// linkQueue is what a Pactor host has yet to fetch from its traffic channel:
+// link status and data, in the order that they came.
 type linkQueue struct {
 	entries []*linkEntry
 	mail    int // bytes in all

@@ -158,7 +158,9 @@ func keepOpen(h *hub.Hub, settings tnc.SerialHost, over <-chan struct{}) {
 			wait = reopenEvery
 			continue
 		}
-		_ = h.RunSocket(hub.NewSocket(conn), over, func(s *hub.Socket) error { return ServeLine(h, s, settings.Dialect) }) // however it ended, start afresh
+		_ = h.RunSocket(hub.NewSocket(conn), over, func(s *hub.Socket) error {
+			return ServeLine(h, s, settings.Dialect)
+		}) // however it ended, start afresh
 	}
 }
 

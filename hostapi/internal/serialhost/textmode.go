@@ -149,7 +149,12 @@ var (
 		"PTCC": "PTC-II COMPATIBILITY MODE: 0", "PTCC 0": "PTC-II COMPATIBILITY MODE: 0",
 		"SYS SERN": "Serial number: 0000000000000000", "LICENSE": "LICENSE: MIT", "VER": "heaviside_" + tnc.Version,
 	}
-	prompts = map[string]string{"PAC": "\rpac: ", "QUIT": usualPrompt, "TERM 4": "\r\x04\rcmd: \x01", "T 0": usualPrompt}
+	prompts = map[string]string{
+		"PAC":    "\rpac: ",
+		"QUIT":   usualPrompt,
+		"TERM 4": "\r\x04\rcmd: \x01",
+		"T 0":    usualPrompt,
+	}
 )
 
 // command takes those of an SCS modem as well as ours.

@@ -1,4 +1,5 @@
-// Package tcphost takes hosts on a pair of TCP ports. It speaks today's dialect and the prefixed one of 2017, and hands the rest on.
+// Package tcphost takes hosts on a pair of TCP ports.
+// It speaks today's dialect and the prefixed one of 2017, and hands the rest on.
 package tcphost
 
 import (
@@ -27,7 +28,9 @@ type host struct {
 
 func (h *host) frame(line string) hub.Message {
 	if h.prefixed.Load() {
-		line = "c:" + strings.NewReplacer("c:", "c;", "C:", "C;").Replace(strings.TrimSpace(line)) // the prefixes may not recur
+		line = "c:" + strings.NewReplacer("c:", "c;", "C:", "C;").
+			Replace(strings.TrimSpace(line))
+		// the prefixes may not recur
 	}
 	return hub.Message{Bytes: []byte(line + "\r")}
 }

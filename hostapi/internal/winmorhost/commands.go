@@ -17,10 +17,16 @@ import (
 
 // Commands are those in which the WINMOR TNC's dialect differs from the usual one.
 var Commands = []hub.Command{
-	{Name: "BUFFERS", Run: func(r *hub.Request) (string, error) { return hostOf(r).buffers(r.Station.Queued()), nil },
-		Help: "Bytes held for the data port, received, not yet acknowledged and acknowledged; then those of the last minute."},
-	{Name: "BUSY", Run: func(r *hub.Request) (string, error) { return "BUSY " + winmorBool(r.Station.Status().Busy), nil },
-		Help: "Whether someone else is using the channel."},
+	{
+		Name: "BUFFERS",
+		Run:  func(r *hub.Request) (string, error) { return hostOf(r).buffers(r.Station.Queued()), nil },
+		Help: "Bytes held for the data port, received, not yet acknowledged and acknowledged; then those of the last minute.",
+	},
+	{
+		Name: "BUSY",
+		Run:  func(r *hub.Request) (string, error) { return "BUSY " + winmorBool(r.Station.Status().Busy), nil },
+		Help: "Whether someone else is using the channel.",
+	},
 	{Name: "CONNECT", Argument: "call", Run: winmorConnect,
 		Help: "Call a station, MAXCONREQ times."},
 	{Name: "DIRTYDISCONNECT", Access: hub.Steers, Run: hub.Silently((*tnc.Station).Abort),
@@ -39,8 +45,11 @@ var Commands = []hub.Command{
 		Help: "The program's process."},
 	{Name: "SENDID", Argument: "[0 to 15]", Access: hub.Claims, Run: winmorSendID,
 		Help: "Send an ID frame after so many seconds."},
-	{Name: "STATE", Run: func(r *hub.Request) (string, error) { return "STATE " + winmorState(r.Station, r.Station.State()), nil },
-		Help: "The state, as in NEWSTATE."},
+	{
+		Name: "STATE",
+		Run:  func(r *hub.Request) (string, error) { return "STATE " + winmorState(r.Station, r.Station.State()), nil },
+		Help: "The state, as in NEWSTATE.",
+	},
 	{Name: "TWOTONETEST", Argument: "[TRUE or FALSE]", Access: hub.Claims, Run: winmorTwoTone,
 		Help: "Start or stop five seconds of two tones."},
 	{Name: "VOX", Argument: "[TRUE or FALSE]", Run: winmorVOX,
@@ -51,7 +60,9 @@ var Commands = []hub.Command{
 var Spellings = map[string]string{"MYC": "MYCALL", "BW": "WINMORBW", "ROBUST": "WINMORROBUST"}
 
 // UsualCommands are the usual commands that the dialect has too.
-var UsualCommands = []string{"BREAK", "CAPTUREDEVICES", "CLOSE", "CODEC", "PLAYBACKDEVICES", "RADIOFREQ", "RESTOREBUFFER", "VERSION"}
+var UsualCommands = []string{
+	"BREAK", "CAPTUREDEVICES", "CLOSE", "CODEC", "PLAYBACKDEVICES", "RADIOFREQ", "RESTOREBUFFER", "VERSION",
+}
 
 func (*host) LookUp(name string) hub.Command {
 	if at := slices.IndexFunc(Commands, func(c hub.Command) bool { return c.Name == name }); at >= 0 {

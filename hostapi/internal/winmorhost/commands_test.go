@@ -25,7 +25,8 @@ func FuzzWinmorCommands(f *testing.F) {
 	h := &host{hub: a, commands: hub.NewSocket(nil), spoken: true}
 	f.Fuzz(func(t *testing.T, line string) {
 		name := hub.ParseRequest(line).Name
-		if name == "" || name == "RDY" || strings.HasPrefix(name, "RADIO") { // which would open whatever port or address the fuzzer made up
+		if name == "" || name == "RDY" ||
+			strings.HasPrefix(name, "RADIO") { // which would open whatever port or address the fuzzer made up
 			return
 		}
 		_, _ = a.Execute(h, line)

@@ -118,7 +118,8 @@ func (t *Server) ServeCommands(commands *hub.Socket) error {
 		case err != nil:
 			return err
 		default:
-			_, _ = t.Hub.Execute(h, strings.Trim(line, "\x00")) // BPQ32 sends a NUL after some lines. The host has had any fault.
+			_, _ = t.Hub.Execute(h,
+				strings.Trim(line, "\x00")) // BPQ32 sends a NUL after some lines. The host has had any fault.
 		}
 	}
 }

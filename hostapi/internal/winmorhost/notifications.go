@@ -126,7 +126,9 @@ func (h *host) deliver(data []byte) {
 // count notes some traffic, and returns that of the last minute.
 func (h *host) count(bytes int) (lastMinute int) {
 	now := h.hub.Clock()
-	h.recentTraffic = slices.DeleteFunc(append(h.recentTraffic, traffic{now, bytes}), func(t traffic) bool { return t.bytes == 0 || now-t.at > time.Minute })
+	h.recentTraffic = slices.DeleteFunc(append(h.recentTraffic, traffic{now, bytes}), func(t traffic) bool {
+		return t.bytes == 0 || now-t.at > time.Minute
+	})
 	for _, t := range h.recentTraffic {
 		lastMinute += t.bytes
 	}

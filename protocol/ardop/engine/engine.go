@@ -21,7 +21,8 @@ type engine struct {
 // New returns an ARDOP engine. Stations that share a channel need different seeds.
 func New(seed uint64) protocol.Engine {
 	e := &engine{link: link.New(seed)}
-	e.Engine, e.receiver = linkcore.NewEngine(e.link), modem.NewReceiver(modem.DefaultOptions, e)
+	e.Engine = linkcore.NewEngine(e.link)
+	e.receiver = modem.NewReceiver(modem.DefaultOptions, e)
 	return e
 }
 
@@ -52,8 +53,18 @@ func (e *engine) Arriving(h ardop.Header) {
 func (e *engine) Heard(r ardop.Reception) {
 	m := r.Measured
 	e.Emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
-		Name: r.Type.String(), Session: byte(r.Session), Linked: r.Session != ardop.NoSession && r.Session == e.link.Session(), OK: r.OK, From: r.Caller, Locator: r.Locator, Bytes: len(r.Data),
-		Clock: m.Clock, Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
+		Name:          r.Type.String(),
+		Session:       byte(r.Session),
+		Linked:        r.Session != ardop.NoSession && r.Session == e.link.Session(),
+		OK:            r.OK,
+		From:          r.Caller,
+		Locator:       r.Locator,
+		Bytes:         len(r.Data),
+		Clock:         m.Clock,
+		Quality:       m.Quality,
+		SNR:           m.SNR,
+		Offset:        m.Offset,
+		Constellation: m.Constellation,
 	}})
 	e.bursts.note(m.Offset, r.OK && !r.Doubtful && r.Session != ardop.NoSession && r.Session == e.link.Session())
 	e.link.Heard(r)
@@ -73,9 +84,13 @@ func (e *engine) Transmit() []float32 {
 			e.link.Sent()
 			return nil
 		}
-		return e.Key(append(audio, make([]float32, dsp.Samples(e.settings.Trailer))...), t.Frame.Caller, protocol.NoMorse)
+		return e.Key(append(audio, make([]float32, dsp.Samples(e.settings.Trailer))...), t.Frame.Caller,
+			protocol.NoMorse)
 	default:
-		return e.Key(modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim}), t.Frame.Caller, t.Morse)
+		return e.Key(
+			modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim}),
+			t.Frame.Caller, t.Morse,
+		)
 	}
 }
 

@@ -20,7 +20,8 @@ func listening() protocol.Engine {
 }
 
 func TestListeningDoesNotAllocate(t *testing.T) {
-	e, noise := listening(), channel.New(channel.Conditions{Noise: 1e-3}).Process(nil, make([]float32, 20*dsp.SampleRate))
+	e, noise := listening(), channel.New(channel.Conditions{Noise: 1e-3}).
+		Process(nil, make([]float32, 20*dsp.SampleRate))
 	if allocations := testing.AllocsPerRun(1, func() {
 		for block := range slices.Chunk(noise, 240) {
 			e.Hear(block)
@@ -40,7 +41,10 @@ func TestOurOwnSignalIsNotHeard(t *testing.T) {
 	e.Hear(e.Transmit())
 	e.Sent()
 	e.Hear(make([]float32, dsp.SampleRate))
-	want := []protocol.Event{protocol.Identified{Call: protocol.MustCallSign("N0CALL"), Own: true}, protocol.FrameSent{Name: "IDFrame"}}
+	want := []protocol.Event{
+		protocol.Identified{Call: protocol.MustCallSign("N0CALL"), Own: true},
+		protocol.FrameSent{Name: "IDFrame"},
+	}
 	if got := e.Events(); !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)
 	}

@@ -60,7 +60,11 @@ func (idealModem) Launch(f *flight) linktest.Timing {
 		return burstTiming(f.Sent.Bursts)
 	}
 	t, layout := f.Sent, f.Sent.Frame.Type.Layout()
-	timing := linktest.Timing{Lock: t.Leader / 2, Sensed: 100 * time.Millisecond, Header: t.Leader + 200*time.Millisecond}
+	timing := linktest.Timing{
+		Lock:   t.Leader / 2,
+		Sensed: 100 * time.Millisecond,
+		Header: t.Leader + 200*time.Millisecond,
+	}
 	timing.Length = timing.Header + layout.Duration()
 	if t.TwoTone {
 		timing.Length = 5 * time.Second

@@ -32,7 +32,10 @@ func (b *broadcast) act() (Transmission, bool) {
 			b.abort() // purged between frames
 			return Transmission{}, false
 		}
-		b.frame = ardop.Frame{Header: sessionless(b.mode.Type(l.broadcastOdd)), Data: l.core.Queue.Take(b.mode.Capacity())}
+		b.frame = ardop.Frame{
+			Header: sessionless(b.mode.Type(l.broadcastOdd)),
+			Data:   l.core.Queue.Take(b.mode.Capacity()),
+		}
 		b.copies = 1 + l.core.Settings.FECRepeats
 		l.broadcastOdd = !l.broadcastOdd
 	}

@@ -36,7 +36,8 @@ func burstTiming(bursts []wire.Burst) linktest.Timing {
 	return timing
 }
 
-// deliverBurst stands in for Kennelly's receiver. Damage loses a control burst, and those blocks whose carriers would have failed.
+// deliverBurst stands in for Kennelly's receiver.
+// Damage loses a control burst, and those blocks whose carriers would have failed.
 func deliverBurst(f *flight, index int, to *seat, level dsp.DB) {
 	b := f.Sent.Bursts[index]
 	l, ours := to.Layer.(*Link)

@@ -8,7 +8,8 @@ import (
 	"heaviside/protocol/internal/kennelly/wire"
 )
 
-// burstPath is what a link knows of sending Kennelly's bursts: their IDs and width, and how long their headers and pauses must be.
+// burstPath is what a link knows of sending Kennelly's bursts:
+// their IDs and width, and how long their headers and pauses must be.
 type burstPath struct {
 	*exchange
 	outbound, inbound wire.Stream
@@ -44,7 +45,8 @@ func (p *burstPath) control(c wire.Control, lead time.Duration) wire.Burst {
 	return b
 }
 
-// asymmetry is by how much the peer may hear us better than we hear it, before we take it that the path has changed both ways.
+// asymmetry is by how much the peer may hear us better than we hear it,
+// before we take it that the path has changed both ways.
 const asymmetry dsp.DB = 3
 
 // heard takes the measurements of any burst of the peer's.
@@ -75,7 +77,8 @@ func (p *burstPath) answeredBy(start protocol.Time) {
 func (p *burstPath) patience() time.Duration {
 	const verdict, growth = 500 * time.Millisecond, 400 * time.Millisecond
 	expected := p.control(wire.Control{}, 0).Duration()
-	return p.latency + verdict + min(max(p.answerLength, expected)*5/4+growth*time.Duration(min(p.silences, 5)), wire.LongestHeader+time.Second)
+	return p.latency + verdict + min(max(p.answerLength, expected)*5/4+growth*time.Duration(min(p.silences, 5)),
+		wire.LongestHeader+time.Second)
 }
 
 // ask has the repeat timer start once the bursts have gone.
@@ -101,7 +104,12 @@ func burstReport(h wire.Header, repeated int) protocol.BurstReport {
 	if h.Runs == nil {
 		return protocol.BurstReport{}
 	}
-	return protocol.BurstReport{Modulation: h.Rate.Modulation(), BitsPerSecond: h.Rate.BitsPerSecond(h.Width), Blocks: h.BlockCount(), Repeated: repeated}
+	return protocol.BurstReport{
+		Modulation:    h.Rate.Modulation(),
+		BitsPerSecond: h.Rate.BitsPerSecond(h.Width),
+		Blocks:        h.BlockCount(),
+		Repeated:      repeated,
+	}
 }
 
 // BurstArriving says that the body of a burst is on the air.
@@ -131,8 +139,17 @@ func (l *Link) HeardBurst(r wire.Report) {
 
 func (l *Link) reportBurst(r wire.Report, linked bool) {
 	frame := protocol.FrameReport{
-		Name: r.Describe(), Session: byte(r.Link), Linked: linked, OK: r.IsWhole(), Burst: burstReport(r.Header, r.BlockCount()), Quality: 100,
-		Clock: r.Clock, SNR: r.SNR, Offset: r.Offset, Constellation: r.Constellation, BandSNR: r.BandSNR,
+		Name:          r.Describe(),
+		Session:       byte(r.Link),
+		Linked:        linked,
+		OK:            r.IsWhole(),
+		Burst:         burstReport(r.Header, r.BlockCount()),
+		Quality:       100,
+		Clock:         r.Clock,
+		SNR:           r.SNR,
+		Offset:        r.Offset,
+		Constellation: r.Constellation,
+		BandSNR:       r.BandSNR,
 	}
 	frame.From, _, _ = l.others.Stations(r.Link)
 	for _, v := range r.Verdicts {

@@ -24,7 +24,8 @@ func (c ceiling) passes(mode *ardop.Mode) bool {
 	return densityOf(mode) <= c.density && mode.Width <= c.width
 }
 
-// ceilingPosterior is the probability of each ceiling. It lets the failures of one mode count against all that need more.
+// ceilingPosterior is the probability of each ceiling.
+// It lets the failures of one mode count against all that need more.
 type ceilingPosterior []weightedCeiling
 
 type weightedCeiling struct {
@@ -35,7 +36,8 @@ type weightedCeiling struct {
 func newCeilingPosterior() (p ceilingPosterior) {
 	for density, byDensity := range [...]float64{0.015, 0.025, 0.03, 0.03, 0.9} {
 		for i, byWidth := range [...]float64{0.01, 0.015, 0.025, 0.95} {
-			p = append(p, weightedCeiling{ceiling{density, protocol.Bandwidths[i]}, byDensity * byWidth, byDensity * byWidth})
+			p = append(p,
+				weightedCeiling{ceiling{density, protocol.Bandwidths[i]}, byDensity * byWidth, byDensity * byWidth})
 		}
 	}
 	return p

@@ -11,12 +11,13 @@ import (
 	"heaviside/protocol/internal/kennelly/wire"
 )
 
-// invitation is the quality in the ACK of a ConAck, an IDLE or a BREAK, from a station that would take an offer. Other stations
-// answer the last two with 100, and a ConAck with what they measured, which deep in the noise may be the same by chance.
+// invitation is the quality in the ACK of a ConAck, an IDLE or a BREAK, from a station that would take an offer. Other
+// stations answer the last two with 100, and a ConAck with what they measured, which deep in the noise may be the same
+// by chance.
 const invitation protocol.Quality = 40
 
-// changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data, the other
-// answers, and each says how much it has received. So both go on from an agreed offset, with nothing in hand.
+// changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data,
+// the other answers, and each says how much it has received. So both go on from an agreed offset, with nothing in hand.
 // docs/kennelly.md specifies it.
 type changeover struct {
 	*session
@@ -58,13 +59,24 @@ func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeo
 	if !s.outgoing {
 		streams[0], streams[1] = streams[1], streams[0]
 	}
-	c.path = burstPath{exchange: &s.exchange, outbound: streams[0], inbound: streams[1], width: wire.Width(s.width), heardAt: level, hearing: level, latency: usualLatency}
+	c.path = burstPath{
+		exchange: &s.exchange,
+		outbound: streams[0],
+		inbound:  streams[1],
+		width:    wire.Width(s.width),
+		heardAt:  level,
+		hearing:  level,
+		latency:  usualLatency,
+	}
 	c.path.widths = slices.Compact([]wire.Width{wire.Widths[0], c.path.width})
 	if settings.FastMode == protocol.FastWide && s.width == slices.Max(protocol.Bandwidths[:]) {
 		c.path.widths = append(c.path.widths, wideWidth)
 	}
 	slow.reserved = c.isChange
-	c.fast = &selectiveRepeat{burstPath: &c.path, sender: arq.NewSender(c.path.width, c.path.outbound.Link, level, &s.link.core.Queue)}
+	c.fast = &selectiveRepeat{
+		burstPath: &c.path,
+		sender:    arq.NewSender(c.path.width, c.path.outbound.Link, level, &s.link.core.Queue),
+	}
 	return c
 }
 

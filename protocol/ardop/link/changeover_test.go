@@ -173,7 +173,8 @@ func TestBurstsKeepWithinTheWidthThatBothAllow(t *testing.T) {
 	}
 }
 
-// thereAndBack takes a link to Kennelly, through a spell in which no burst is heard, and on until it has come back. One or two frames are lost besides.
+// thereAndBack takes a link to Kennelly, through a spell in which no burst is heard, and on until it has come back.
+// One or two frames are lost besides.
 func thereAndBack(t *testing.T, lost ...int) (frames int) {
 	w, a, b := newFastAir()
 	deaf := false
@@ -276,7 +277,8 @@ func TestALaterVersionIsAnsweredInOurs(t *testing.T) {
 	}
 	w.connect(t, a, b)
 	w.carry(t, a, b, text(1000))
-	if answer, _ := wire.ParseControl(w.Log[5].Sent.Bursts[0].Message, nil); answer.Kind != wire.KindAnswer || answer.Change.Version != wire.Version {
+	if answer, _ := wire.ParseControl(w.Log[5].Sent.Bursts[0].Message, nil); answer.Kind != wire.KindAnswer ||
+		answer.Change.Version != wire.Version {
 		t.Errorf("the answer is %+v", answer)
 	}
 }

@@ -14,7 +14,8 @@ func chaosBetween(random *rand.Rand, w *air, a, b *station) linktest.Chaos[Trans
 	for _, s := range []*station{a, b} {
 		if s.Link != nil {
 			s.set(func(s *protocol.Settings) {
-				s.Bandwidth.Width = max(protocol.Bandwidths[random.IntN(4)], 500*protocol.Bandwidth(s.FastMode)) // 200 Hz links stay ARDOP
+				s.Bandwidth.Width = max(protocol.Bandwidths[random.IntN(4)],
+					500*protocol.Bandwidth(s.FastMode)) // 200 Hz links stay ARDOP
 			})
 		}
 	}

@@ -57,7 +57,9 @@ func (s *session) sendDisc() (Transmission, bool) {
 		path := &s.change.path
 		path.silences = discTries - 1 - s.tries
 		s.awaiting = true
-		return path.ask(Transmission{Bursts: []wire.Burst{path.control(s.change.change(wire.KindClose, path.epoch), path.lead())}}), true
+		return path.ask(
+			Transmission{Bursts: []wire.Burst{path.control(s.change.change(wire.KindClose, path.epoch), path.lead())}},
+		), true
 	}
 	return s.transmit(s.frame(ardop.Disc)), true
 }
@@ -94,9 +96,18 @@ func (s *session) heardClosing(m wire.Control, r wire.Report) {
 
 func (l *Link) heardLateClose(r wire.Report) {
 	f := l.timeWait
-	if m, _ := wire.ParseControl(r.Message, nil); f.path != nil && r.Link == f.path.inbound.Link && m.Kind == wire.KindClose && l.core.Now < f.until {
+	if m, _ := wire.ParseControl(r.Message,
+		nil); f.path != nil && r.Link == f.path.inbound.Link && m.Kind == wire.KindClose &&
+		l.core.Now < f.until {
 		f.path.heard(r)
-		l.oneShots = append(l.oneShots, oneShot{Transmission{Bursts: []wire.Burst{f.path.control(f.closed, f.path.lead())}}, f.path.replyTurn(r), f.own})
+		l.oneShots = append(
+			l.oneShots,
+			oneShot{
+				Transmission{Bursts: []wire.Burst{f.path.control(f.closed, f.path.lead())}},
+				f.path.replyTurn(r),
+				f.own,
+			},
+		)
 		f.path.silences++
 		l.identifySoon(f.own)
 	}
@@ -112,7 +123,14 @@ func (s *session) breakOff(why protocol.Ending) {
 	l := s.link
 	s.end(why)
 	l.core.IDs.Demand(s.own, l.core.Now)
-	l.oneShots = append(l.oneShots, oneShot{Transmission{Frame: s.frame(ardop.Disc)}, turn{At: l.core.Now.Add(replyDelay), Reply: s.next.Reply}, s.own})
+	l.oneShots = append(
+		l.oneShots,
+		oneShot{
+			Transmission{Frame: s.frame(ardop.Disc)},
+			turn{At: l.core.Now.Add(replyDelay), Reply: s.next.Reply},
+			s.own,
+		},
+	)
 }
 
 // end sets aside whatever was not sent, where RESTOREBUFFER can find it.

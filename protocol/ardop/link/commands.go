@@ -31,7 +31,13 @@ func (l *Link) Call(target protocol.CallSign, tries int) error {
 func (l *Link) Ping(target protocol.CallSign, tries int) error {
 	err := l.mayStart()
 	if err == nil {
-		l.core.Task = &ping{link: l, own: l.core.Settings.MyCall, target: target, tries: tries, next: turn{At: l.core.Now}}
+		l.core.Task = &ping{
+			link:   l,
+			own:    l.core.Settings.MyCall,
+			target: target,
+			tries:  tries,
+			next:   turn{At: l.core.Now},
+		}
 	}
 	return err
 }

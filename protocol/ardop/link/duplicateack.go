@@ -12,13 +12,15 @@ import (
 // answerJitter is how much the delay of a steady path, with both sound cards, may seem to vary.
 const answerJitter = 200 * time.Millisecond
 
-// duplicateACKGuard keeps the answer to one frame from confirming the next, since an ACK does not say which frame it is for.
+// duplicateACKGuard keeps the answer to one frame from confirming the next,
+// since an ACK does not say which frame it is for.
 // After a repeat several may be on their way.
 type duplicateACKGuard struct {
 	tries []protocol.Time // when each ended, since the last answer
 	// No new data may end before quietUntil, which lets the answers of a path that is only a little slow drain.
 	quietUntil protocol.Time
-	// duplicates are when the other tries' answers would begin, whichever try the last answer was for and however long that took.
+	// duplicates are when the other tries' answers would begin,
+	// whichever try the last answer was for and however long that took.
 	duplicates []protocol.Time
 	latency    time.Duration // from our last try to the answer that was taken
 }
@@ -33,7 +35,9 @@ func (g *duplicateACKGuard) sent(now protocol.Time, extraDelay time.Duration) {
 
 // mayBeStale reports whether an answer may be for an earlier frame. Passing it over costs only a repeat.
 func (g *duplicateACKGuard) mayBeStale(answer ardop.Reception) bool {
-	g.duplicates = slices.DeleteFunc(g.duplicates, func(at protocol.Time) bool { return answer.Start.Sub(at) > answerJitter })
+	g.duplicates = slices.DeleteFunc(g.duplicates, func(at protocol.Time) bool {
+		return answer.Start.Sub(at) > answerJitter
+	})
 	return slices.ContainsFunc(g.duplicates, func(at protocol.Time) bool { return at.Sub(answer.Start) < answerJitter })
 }
 

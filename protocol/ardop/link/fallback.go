@@ -18,7 +18,8 @@ const (
 	trialTime = 24 * time.Second
 	// mostSilences is how many polls go unanswered before ARDOP is tried too.
 	mostSilences = 4
-	// firstStay is how long a link stays with an ARDOP that does better, before it tries Kennelly again. Each stay is twice the last.
+	// firstStay is how long a link stays with an ARDOP that does better, before it tries Kennelly again.
+	// Each stay is twice the last.
 	firstStay = time.Minute
 	// heldUp is longer than the wait for any answer.
 	heldUp = 8 * time.Second
@@ -53,7 +54,8 @@ func (g *goodput) take(enough time.Duration) (rate float64, ok bool) {
 	return rate, true
 }
 
-// fallback chooses the waveform by trial. No model foretells the interference or the radio that would make ARDOP the better.
+// fallback chooses the waveform by trial.
+// No model foretells the interference or the radio that would make ARDOP the better.
 type fallback struct {
 	fastRate, slowRate float64 // in bytes a second, as last measured
 	fellSilent         bool    // Kennelly's last trial ended in an outage, and so measured nothing
@@ -65,7 +67,8 @@ type fallback struct {
 	changedFrom        position
 }
 
-// isBlocked reports whether Kennelly has had its trial since the last change and carried nothing, on a path that ARDOP could use.
+// isBlocked reports whether Kennelly has had its trial since the last change and carried nothing,
+// on a path that ARDOP could use.
 // That is no outage, from which it would recover, but something that it cannot get through.
 func (c *changeover) isBlocked() bool {
 	const margin = 6 // dB
@@ -208,7 +211,10 @@ func (c *changeover) inARDOP(m wire.Control) Transmission {
 	message, _ := m.Pack()
 	frame := c.frame(ardop.Modes[0].Even)
 	frame.Data = packInARDOP(message, c.path.outbound)
-	return Transmission{Frame: frame, Leader: c.leader.usual + min(time.Duration(c.path.silences)*leaderBoost, mostBoost)}
+	return Transmission{
+		Frame:  frame,
+		Leader: c.leader.usual + min(time.Duration(c.path.silences)*leaderBoost, mostBoost),
+	}
 }
 
 func parseInARDOP(data []byte, from wire.Stream) (m wire.Control, ok bool) {
@@ -217,10 +223,12 @@ func parseInARDOP(data []byte, from wire.Stream) (m wire.Control, ok bool) {
 	}
 	message := wire.Message(binary.BigEndian.Uint64(data) & (1<<wire.MessageBits - 1))
 	m, ok = wire.ParseControl(message, nil)
-	return m, ok && (m.Kind == wire.KindRestart || m.Kind == wire.KindAnswer) && bytes.Equal(data, packInARDOP(message, from))
+	return m, ok && (m.Kind == wire.KindRestart || m.Kind == wire.KindAnswer) &&
+		bytes.Equal(data, packInARDOP(message, from))
 }
 
-// mayBeChange picks out a restart, or its answer, of a link that we are not in, or no longer. Of a failed frame only the form is known.
+// mayBeChange picks out a restart, or its answer, of a link that we are not in, or no longer.
+// Of a failed frame only the form is known.
 func mayBeChange(r ardop.Reception) bool {
 	if r.Session == ardop.NoSession || r.Type != ardop.Modes[0].Even || len(r.Data) != changeBytes {
 		return false

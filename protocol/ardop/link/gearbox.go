@@ -37,10 +37,15 @@ type gear struct {
 
 // newGearbox starts from the peer's ConAck. Paths are reciprocal, though power and noise need not be.
 func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ardop.Reception) *gearbox {
-	g := &gearbox{scale: newQualityScale(width, settings), ceiling: newCeilingPosterior(), heard: conAck.Measured.SNR + controlPAPR}
+	g := &gearbox{
+		scale:   newQualityScale(width, settings),
+		ceiling: newCeilingPosterior(),
+		heard:   conAck.Measured.SNR + controlPAPR,
+	}
 	fm := usesFM(width, settings)
 	for _, mode := range ardop.Modes {
-		if mode.Width <= width && (mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm) && (mode.Baud < 600 || fm) {
+		if mode.Width <= width && (mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm) &&
+			(mode.Baud < 600 || fm) {
 			g.modes = append(g.modes, &gear{Mode: mode, requiredSNR: requirements[mode.Even]})
 		}
 	}
@@ -113,7 +118,8 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 // onSilence takes a frame that got no answer. That says nothing of its mode, since all have the same header.
 func (g *gearbox) onSilence() { g.failures++ }
 
-// distrusted reports whether the models have been wrong for so long that the most robust mode must come, whatever they say.
+// distrusted reports whether the models have been wrong for so long that the most robust mode must come,
+// whatever they say.
 // If that keeps failing too, something may lie on its own tones, so now and then they choose again.
 func (g *gearbox) distrusted() bool {
 	const mostFailures, ownTurn = 5, 8
@@ -189,7 +195,8 @@ func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *a
 			first.Seconds = g.cost(m, refusals)
 		}
 		// A mode that is unlikely to work can promise much by its size alone, from the tail of the posterior.
-		hopeless := frames[i].Seconds > 8*(m.Duration()+cycleOverhead).Seconds() && i > 0 && m.Mode != refused && g.modes[0].Mode != shunned
+		hopeless := frames[i].Seconds > 8*(m.Duration()+cycleOverhead).Seconds() && i > 0 && m.Mode != refused &&
+			g.modes[0].Mode != shunned
 		if total := plan.After(first); total < soonest && m.Mode != shunned && !hopeless && !g.forbids(m) {
 			best, soonest = m, total
 		}

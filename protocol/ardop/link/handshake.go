@@ -93,7 +93,8 @@ func (s *session) heardCall(r ardop.Reception) {
 	}
 }
 
-// crossedBy reports whether the station that we are calling is calling us. That is answered even if we are not listening.
+// crossedBy reports whether the station that we are calling is calling us.
+// That is answered even if we are not listening.
 func (s *session) crossedBy(r ardop.Reception) bool {
 	return s.phase == calling && r.Caller == s.peer && r.Target == s.own
 }

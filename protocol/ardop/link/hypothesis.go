@@ -34,7 +34,8 @@ func (s hypothesis) repeatGain() dsp.DB {
 	return 2.5 + 2*dsp.DB(s.fading)
 }
 
-// probability is that of a frame being copied: a logistic curve in the SNR, whose softness is in dB. The figures are fits to `bench sensitivity`.
+// probability is that of a frame being copied: a logistic curve in the SNR, whose softness is in dB.
+// The figures are fits to `bench sensitivity`.
 func (s hypothesis) probability(r requiredSNR, level dsp.DB) float64 {
 	threshold := r.ours
 	softness := 0.3 + 0.9*s.fading
@@ -47,7 +48,8 @@ func (s hypothesis) probability(r requiredSNR, level dsp.DB) float64 {
 	return 0.002 + (ceiling-0.002)/(1+math.Exp(float64(threshold-level)/softness))
 }
 
-// reliability is how far probability can be held to. A legacy receiver's failures in fading come in runs, and prove no ceiling.
+// reliability is how far probability can be held to.
+// A legacy receiver's failures in fading come in runs, and prove no ceiling.
 func (s hypothesis) reliability() float64 {
 	if s.legacy {
 		return 1 - 0.6*s.fading

@@ -32,7 +32,8 @@ func (l *Link) nextID(ourTurn bool, onAir func() bool) (Transmission, bool) {
 		case id.Demanded:
 			return true
 		default:
-			quiet := l.core.Now >= l.core.IDs.MorseUntil && (!l.core.Channel.Busy() || l.core.Now.Sub(id.Soon) > linkcore.IDGrace)
+			quiet := l.core.Now >= l.core.IDs.MorseUntil &&
+				(!l.core.Channel.Busy() || l.core.Now.Sub(id.Soon) > linkcore.IDGrace)
 			return l.core.Now >= id.Soon && quiet && !onAir()
 		}
 	})

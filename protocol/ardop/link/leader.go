@@ -45,7 +45,8 @@ func newLeaderTimer(setting time.Duration) leaderTimer {
 }
 
 func (t *leaderTimer) next() time.Duration {
-	t.last = min(t.usual+min(time.Duration(t.unheard)*leaderBoost, mostBoost), max(ardop.LongestLeader.Truncate(leaderStep), t.usual))
+	t.last = min(t.usual+min(time.Duration(t.unheard)*leaderBoost, mostBoost),
+		max(ardop.LongestLeader.Truncate(leaderStep), t.usual))
 	return t.last
 }
 

@@ -223,7 +223,8 @@ func (p *legacyPeer) heardAsReceiver(r ardop.Reception) {
 	case p.phase == breaking && kind == ardop.KindACK:
 		p.odd = p.random.IntN(2) == 0
 		p.sendNext()
-	case p.phase == breaking && (kind == ardop.KindIdle || kind == ardop.KindData), kind == ardop.KindIdle && len(p.queue) > 0:
+	case p.phase == breaking && (kind == ardop.KindIdle || kind == ardop.KindData),
+		kind == ardop.KindIdle && len(p.queue) > 0:
 		p.phase = breaking
 		p.say(ardop.Break, forEver)
 	case p.phase == breaking:
@@ -265,7 +266,9 @@ func TestAFirstFrameMayHaveTheTypeOfTheLastOneBefore(t *testing.T) {
 			for range 4 {
 				sent = append(sent, "same"...)
 				ardoptest.Must(t, errors.Join(a.Enqueue([]byte("same")), b.Layer.Enqueue([]byte("same"))))
-				w.Must(t, time.Minute, "a turn each", func() bool { return bytes.Equal(a.Received, sent) && bytes.Equal(b.Received, sent) })
+				w.Must(t, time.Minute, "a turn each", func() bool {
+					return bytes.Equal(a.Received, sent) && bytes.Equal(b.Received, sent)
+				})
 			}
 			a.Disconnect()
 			w.Run(time.Minute)
@@ -292,8 +295,10 @@ func TestALegacySenderClimbsToWhatWeCopyAndNoFurther(t *testing.T) {
 			w.Run(time.Minute)
 			legacy := b.Layer.(*legacyPeer)
 			refused := slices.ContainsFunc(w.Log[settled:], func(f *flight) bool { return f.Damaged })
-			if refused || legacy.rung < len(legacy.ladder)-1 && copies(legacy.ladder[legacy.rung+1].even, climbMargin+1) {
-				t.Errorf("%d Hz at %v dB: it settles on %v, refused: %v", width, level, legacy.ladder[legacy.rung].even, refused)
+			if refused ||
+				legacy.rung < len(legacy.ladder)-1 && copies(legacy.ladder[legacy.rung+1].even, climbMargin+1) {
+				t.Errorf("%d Hz at %v dB: it settles on %v, refused: %v",
+					width, level, legacy.ladder[legacy.rung].even, refused)
 			}
 		}
 	}

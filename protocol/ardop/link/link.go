@@ -37,7 +37,7 @@ type Transmission struct {
 	TwoTone bool            // the test signal goes out in place of a frame
 
 	Bursts  []wire.Burst // or these do, back to back
-	repeats int              // the blocks in them that have been sent before
+	repeats int          // the blocks in them that have been sent before
 }
 
 // task is something that keeps the station occupied: a link, a broadcast or a ping.
@@ -213,5 +213,12 @@ func (l *Link) replyAfter(end protocol.Time) turn {
 
 // answer sends one frame in reply to another, outside any task.
 func (l *Link) answer(r ardop.Reception, station protocol.CallSign, frame ardop.Frame) {
-	l.oneShots = append(l.oneShots, oneShot{Transmission{Frame: frame}, linkcore.Reply(r.End.Add(strangerDelay + l.core.Settings.ExtraDelay)), station})
+	l.oneShots = append(
+		l.oneShots,
+		oneShot{
+			Transmission{Frame: frame},
+			linkcore.Reply(r.End.Add(strangerDelay + l.core.Settings.ExtraDelay)),
+			station,
+		},
+	)
 }

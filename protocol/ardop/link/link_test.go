@@ -66,10 +66,12 @@ func TestBroadcastRepeatsAreDeliveredOnceAndFailuresAsErrors(t *testing.T) {
 	if len(w.Log) != 11 || w.Log[0].Sent.Frame.Type != ardop.ID || a.State() != protocol.Disc || a.Queued() != 0 {
 		t.Errorf("the sender is in %v after %s", a.State(), w.Frames(0))
 	}
-	if got := bytes.Join(blocks(b, protocol.FromBroadcast), nil); !bytes.Equal(got, slices.Concat(message[:128], message[192:256])) {
+	if got := bytes.Join(blocks(b, protocol.FromBroadcast), nil); !bytes.Equal(got,
+		slices.Concat(message[:128], message[192:256])) {
 		t.Errorf("delivered %q", got)
 	}
-	if got := len(blocks(b, protocol.Damaged)); got != 2 || !slices.Contains(eventsOf[protocol.StateChanged](b), protocol.StateChanged{State: protocol.FECReceive}) {
+	if got := len(blocks(b, protocol.Damaged)); got != 2 ||
+		!slices.Contains(eventsOf[protocol.StateChanged](b), protocol.StateChanged{State: protocol.FECReceive}) {
 		t.Errorf("%d damaged blocks, and states %v", got, eventsOf[protocol.StateChanged](b))
 	}
 }
@@ -83,7 +85,8 @@ func TestEachNewBroadcastFrameIsDelivered(t *testing.T) {
 	w.Run(13 * time.Second)
 	ardoptest.Must(t, errors.Join(c.Enqueue([]byte("another even frame")), c.StartBroadcast()))
 	w.Run(time.Minute)
-	if got := bytes.Join(blocks(b, protocol.FromBroadcast), nil); !bytes.Equal(got, slices.Concat(message[:64], message[128:], []byte("another even frame"))) {
+	if got := bytes.Join(blocks(b, protocol.FromBroadcast), nil); !bytes.Equal(got,
+		slices.Concat(message[:64], message[128:], []byte("another even frame"))) {
 		t.Errorf("delivered %q", got)
 	}
 }
@@ -101,7 +104,8 @@ func TestMonitoringOthersAndKeepingThemOutOfOurLink(t *testing.T) {
 		a.Seen = nil
 		w.connect(t, a, c)
 		overheard := bytes.Join(blocks(c, protocol.FromBroadcast), nil)
-		if len(c.Received) > 0 || monitor != bytes.Equal(overheard, text(700)) || monitor != (len(eventsOf[protocol.Identified](c)) == 2) {
+		if len(c.Received) > 0 || monitor != bytes.Equal(overheard, text(700)) ||
+			monitor != (len(eventsOf[protocol.Identified](c)) == 2) {
 			t.Errorf("with MONITOR %v: %d bytes in the link, %d overheard", monitor, len(c.Received), len(overheard))
 		}
 	}
@@ -147,13 +151,18 @@ func TestTheSecondIDWaitsForTheFirstOnesMorse(t *testing.T) {
 	a.Disconnect()
 	w.Run(time.Minute)
 	first, second := w.Log[len(w.Log)-2], w.Log[len(w.Log)-1]
-	if first.Sent.Morse != protocol.ShiftKeyed || second.Sent.Morse != protocol.NoMorse || second.Start.Sub(first.End) < 6*time.Second {
+	if first.Sent.Morse != protocol.ShiftKeyed || second.Sent.Morse != protocol.NoMorse ||
+		second.Start.Sub(first.End) < 6*time.Second {
 		t.Errorf("%v lay between the IDs", second.Start.Sub(first.End))
 	}
 }
 
 func TestStoppingAtAnyMomentIsBounded(t *testing.T) {
-	stops := map[string]func(*station){"DISCONNECT": func(s *station) { s.Disconnect() }, "ABORT": (*station).Abort, "losing the host": (*station).Withdraw}
+	stops := map[string]func(*station){
+		"DISCONNECT":      func(s *station) { s.Disconnect() },
+		"ABORT":           (*station).Abort,
+		"losing the host": (*station).Withdraw,
+	}
 	for name, stop := range stops {
 		for moment := 100 * time.Millisecond; moment < 12*time.Second; moment += 130 * time.Millisecond {
 			for side := range 2 {
@@ -168,7 +177,9 @@ func TestStoppingAtAnyMomentIsBounded(t *testing.T) {
 				if !w.Until(20*time.Second, func() bool { return s.State() == protocol.Disc }) {
 					t.Fatalf("%s at %v: still %v after %s", name, moment, s.State(), w.Frames(0))
 				}
-				w.Must(t, 4*time.Minute, "both to stop", func() bool { return !a.State().Linked() && !b.State().Linked() })
+				w.Must(t, 4*time.Minute, "both to stop", func() bool {
+					return !a.State().Linked() && !b.State().Linked()
+				})
 			}
 		}
 	}

@@ -54,7 +54,8 @@ func (b *posterior) update(likelihood func(cell) float64) {
 	}
 }
 
-// age is the Bayes filter's prediction step. The SNR takes a random walk between frames, and now and then jumps anywhere.
+// age is the Bayes filter's prediction step.
+// The SNR takes a random walk between frames, and now and then jumps anywhere.
 func (b *posterior) age() {
 	const upheaval, newFading = 0.002, 0.01 // probabilities in each frame, set on `bench link`
 	for s := range b {

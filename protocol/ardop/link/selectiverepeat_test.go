@@ -52,7 +52,8 @@ func TestBreakPurgesExactlyWhatHasNotArrived(t *testing.T) {
 	b.Break()
 	w.carry(t, b, a, text(50))
 	given := eventsOf[protocol.TurnGiven](a)
-	if len(given) != 1 || !bytes.Equal(slices.Concat(b.Received, a.Outbox().Purged()), message) || given[0].Purged != len(message)-len(b.Received) {
+	if len(given) != 1 || !bytes.Equal(slices.Concat(b.Received, a.Outbox().Purged()), message) ||
+		given[0].Purged != len(message)-len(b.Received) {
 		t.Fatalf("%d bytes arrived, and the host was told %+v", len(b.Received), given)
 	}
 	w.Spoil(nil)
@@ -135,7 +136,9 @@ func TestTwoStationsThatStartTogetherBothGetThrough(t *testing.T) {
 		w.connect(t, a, b)
 		w.Run(5 * time.Second)
 		_, _ = a.Enqueue(text(size)), b.Enqueue(text(size))
-		w.Must(t, 25*time.Second+time.Duration(size)*6*time.Millisecond, "deliver", func() bool { return len(a.Received) == size && len(b.Received) == size })
+		w.Must(t, 25*time.Second+time.Duration(size)*6*time.Millisecond, "deliver", func() bool {
+			return len(a.Received) == size && len(b.Received) == size
+		})
 	}
 }
 
@@ -144,7 +147,9 @@ func TestALostReportCostsAPollAndNoData(t *testing.T) {
 	first := len(w.Log)
 	w.Spoil(map[int]fate{first: {Lost: true}})
 	w.Must(t, 5*time.Minute, "deliver", func() bool { return a.Queued() == 0 })
-	repeated := slices.ContainsFunc(eventsOf[protocol.FrameSent](a), func(f protocol.FrameSent) bool { return f.Burst.Repeated > 0 })
+	repeated := slices.ContainsFunc(eventsOf[protocol.FrameSent](a), func(f protocol.FrameSent) bool {
+		return f.Burst.Repeated > 0
+	})
 	if !strings.HasPrefix(w.Frames(first), "B:report A:poll B:report A:data") || repeated {
 		t.Error(w.Frames(first))
 	}
@@ -168,7 +173,8 @@ func TestAMonitorNamesTheSenderAndGivesItsHostTheDataOnce(t *testing.T) {
 			senders = append(senders, f.From)
 		}
 	}
-	if !bytes.Equal(heard, append(text(3000), "73"...)) || !slices.Equal(slices.Compact(senders), []protocol.CallSign{callA, callB}) {
+	if !bytes.Equal(heard, append(text(3000), "73"...)) ||
+		!slices.Equal(slices.Compact(senders), []protocol.CallSign{callA, callB}) {
 		t.Errorf("it heard %d bytes from %v", len(heard), senders)
 	}
 }

@@ -37,7 +37,14 @@ type session struct {
 }
 
 func (l *Link) openSession(caller, target protocol.CallSign) *session {
-	s := &session{exchange: exchange{link: l, id: ardop.SessionOf(caller, target), progress: l.core.Now, leader: newLeaderTimer(l.core.Settings.Leader)}}
+	s := &session{
+		exchange: exchange{
+			link:     l,
+			id:       ardop.SessionOf(caller, target),
+			progress: l.core.Now,
+			leader:   newLeaderTimer(l.core.Settings.Leader),
+		},
+	}
 	s.caller = caller
 	s.target = target
 	l.core.Task = s

@@ -58,7 +58,9 @@ func TestAnyOneOrTwoFramesMayBeLostOrDamaged(t *testing.T) {
 				w.Must(t, time.Minute, "connect", b.Connected)
 				ardoptest.Must(t, b.Enqueue(back))
 				what := fmt.Sprintf("both streams, with frames %d and %d %+v", first, second, harm)
-				w.Must(t, 5*time.Minute, what, func() bool { return bytes.Equal(b.Received, there) && bytes.Equal(a.Received, back) })
+				w.Must(t, 5*time.Minute, what, func() bool {
+					return bytes.Equal(b.Received, there) && bytes.Equal(a.Received, back)
+				})
 				a.Disconnect()
 				w.Run(time.Minute)
 				a.WantEnding(t, protocol.Closed)
@@ -78,7 +80,8 @@ func TestBandwidthIsNegotiatedAndKeptTo(t *testing.T) {
 		widest := slices.MaxFunc(w.Log, func(f, g *flight) int {
 			return int(f.Sent.Frame.Type.Layout().Width - g.Sent.Frame.Type.Layout().Width)
 		})
-		if got := eventsOf[protocol.Connected](b)[0].Width; got != width || widest.Sent.Frame.Type.Layout().Width != width {
+		if got := eventsOf[protocol.Connected](b)[0].Width; got != width ||
+			widest.Sent.Frame.Type.Layout().Width != width {
 			t.Errorf("a %d Hz call made a %d Hz link that used %v", width, got, widest.Sent.Frame.Type)
 		}
 	}
@@ -133,14 +136,16 @@ func TestWhoIsAnswered(t *testing.T) {
 			if c.identifiesAs.IsZero() {
 				w.wantFrames(t, "A:ConReq2000M A:ConReq2000M")
 				a.WantEnding(t, protocol.Unanswered)
-				if len(eventsOf[protocol.Pending](b)) != 2 || len(eventsOf[protocol.PendingCancelled](b)) != 2 || len(eventsOf[protocol.CallHeard](b)) != 2 {
+				if len(eventsOf[protocol.Pending](b)) != 2 || len(eventsOf[protocol.PendingCancelled](b)) != 2 ||
+					len(eventsOf[protocol.CallHeard](b)) != 2 {
 					t.Errorf("the scanner was told %+v", b.Seen)
 				}
 				return
 			}
 			a.Disconnect()
 			w.Run(time.Minute)
-			if last := w.Log[len(w.Log)-1]; last.From != b.seat || last.Sent.Frame.Caller != c.identifiesAs || eventsOf[protocol.Called](b)[0].Target != c.target {
+			if last := w.Log[len(w.Log)-1]; last.From != b.seat || last.Sent.Frame.Caller != c.identifiesAs ||
+				eventsOf[protocol.Called](b)[0].Target != c.target {
 				t.Errorf("the last frame was %+v", last.Sent.Frame)
 			}
 		})
@@ -276,7 +281,9 @@ func TestAnEndWithoutASessionClosesOnlyALinkThatIsClosing(t *testing.T) {
 	}
 	w.FateOf = func(*flight) fate { return fate{Lost: true} }
 	a.Disconnect()
-	w.Must(t, 5*time.Second, "a DISC", func() bool { return strings.HasSuffix(w.Frames(0), "A:DISC") && a.Sending == nil })
+	w.Must(t, 5*time.Second, "a DISC", func() bool {
+		return strings.HasSuffix(w.Frames(0), "A:DISC") && a.Sending == nil
+	})
 	a.Heard(end)
 	w.Step()
 	a.WantEnding(t, protocol.Closed)
@@ -308,7 +315,8 @@ func TestInboxSeesThroughAChangeOfModeAfterALostACK(t *testing.T) {
 			t.Fatalf("%q is out of step", f.data)
 		}
 	}
-	if _, inStep := in.accept(ardop.Frame{Header: ardop.Header{Type: 0x4B}, Data: []byte("z")}); inStep || string(got) != "abcdefghi" {
+	if _, inStep := in.accept(ardop.Frame{Header: ardop.Header{Type: 0x4B}, Data: []byte("z")}); inStep ||
+		string(got) != "abcdefghi" {
 		t.Errorf("got %q, and a frame after a gap was in step: %v", got, inStep)
 	}
 }
@@ -320,7 +328,8 @@ func TestAShortMessageGoesInAShortFrameAndANAKIsAnsweredAtOnce(t *testing.T) {
 	ardoptest.Must(t, errors.Join(a.Enqueue([]byte("FF\r")), a.Call(callB, 1)))
 	w.Must(t, 15*time.Second, "the message", func() bool { return len(b.Received) > 0 })
 	first, nak, repeat := w.Log[4], w.Log[5], w.Log[6]
-	if first.End.Sub(first.Start) > 1500*time.Millisecond || repeat.Start.Sub(nak.End) > 2*replyDelay || repeat.Sent.Leader != shortLeader {
+	if first.End.Sub(first.Start) > 1500*time.Millisecond || repeat.Start.Sub(nak.End) > 2*replyDelay ||
+		repeat.Sent.Leader != shortLeader {
 		t.Error(w.Transcript())
 	}
 }

@@ -31,7 +31,8 @@ func TestALinkLeavesKennellyWhenEitherStationIsToldTo(t *testing.T) {
 					map[string]*station{"A": a, "B": b}[told].set(c.change)
 					w.Must(t, time.Hour, "deliver", func() bool { return a.Queued() == 0 })
 					after := w.Frames(0)[before:]
-					if regexp.MustCompile(told+":"+c.forbidden).MatchString(after) || !bytes.Equal(b.Received, text(20_000)) {
+					if regexp.MustCompile(told+":"+c.forbidden).MatchString(after) ||
+						!bytes.Equal(b.Received, text(20_000)) {
 						t.Errorf("%d bytes came, after %.500s", len(b.Received), after)
 					}
 				})

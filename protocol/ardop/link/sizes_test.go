@@ -46,13 +46,16 @@ func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) t
 func TestNoMessageTakesLongerThanALargerOneByMoreThanAFrame(t *testing.T) {
 	oneFrame := (ardop.Modes[2].Duration() + cycleOverhead) // as long as any of the long modes'
 	rapid.Check(t, func(t *rapid.T) {
-		width, level := rapid.SampledFrom(protocol.Bandwidths[:]).Draw(t, "width"), dsp.DB(rapid.IntRange(-2, 35).Draw(t, "level"))
+		width, level := rapid.SampledFrom(protocol.Bandwidths[:]).
+			Draw(t, "width"),
+			dsp.DB(rapid.IntRange(-2, 35).Draw(t, "level"))
 		for slices.ContainsFunc(ardop.Modes, func(m *ardop.Mode) bool { return math.Abs(float64(level-requirements[m.Even].ours)) < 0.35 }) {
 			level += 0.25 // on a mode's very threshold, whether it pays is a matter of luck
 		}
 		size := 1 + int(rapid.Uint64().Draw(t, "size")*0x9E3779B97F4A7C15>>32%10_000) // spread evenly
 		larger := size + rapid.IntRange(1, 1024).Draw(t, "more")
-		if took, other := messageTime(t, width, level, size), messageTime(t, width, level, larger); took > other+oneFrame {
+		if took, other := messageTime(t, width, level, size), messageTime(t, width, level,
+			larger); took > other+oneFrame {
 			t.Fatalf("%d bytes take %v, and %d take %v", size, took, larger, other)
 		}
 	})

@@ -14,7 +14,8 @@ type position struct {
 	received  offset // our host has had all of the peer's before it
 }
 
-// transfer moves the data of a link. The session around it makes, times out and closes the link, and hosts see only that.
+// transfer moves the data of a link.
+// The session around it makes, times out and closes the link, and hosts see only that.
 type transfer interface {
 	// state is ISS, IDLE, IRS or IRStoISS.
 	state() protocol.State

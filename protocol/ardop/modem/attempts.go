@@ -12,7 +12,11 @@ import (
 // readBody returns the blocks that it can decode, with the attempt that came nearest and its rows.
 func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow, blocks [][]byte) {
 	layout := a.Type.Layout()
-	s := blockSearch{layout, slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks), make([][]byte, layout.Blocks)}
+	s := blockSearch{
+		layout,
+		slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks),
+		make([][]byte, layout.Blocks),
+	}
 	fix := phy.Fix{Start: a.body(), TimingError: headerTimingError, Offset: a.offset, Power: a.power}
 	if a.tilted {
 		fix.TimingError *= 2
@@ -40,7 +44,8 @@ func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow
 	return best, rows, s.blocks
 }
 
-// worthRepairs spares the many false preambles of a busy band, which would otherwise cost ten times what listening does.
+// worthRepairs spares the many false preambles of a busy band,
+// which would otherwise cost ten times what listening does.
 func (r *Receiver) worthRepairs(a *incomingFrame) bool {
 	const mostMisfit, leastBalance = 0.17, 0.35 // which nine in ten real frames under interference meet, and one in eight false ones
 	ours := a.Session == r.Session && r.Session != ardop.NoSession
@@ -68,10 +73,13 @@ func (s *blockSearch) read(b phy.Body, block, hypothesis int) phy.SoftRow {
 	if s.layout.Carriers() == s.layout.Blocks {
 		return b.Read(block, hypothesis)
 	}
-	return phy.SoftRow{Values: b.Read(0, hypothesis).Values.Part(block*s.layout.BlockSymbols(), s.layout.BlockSymbols())}
+	return phy.SoftRow{
+		Values: b.Read(0, hypothesis).Values.Part(block*s.layout.BlockSymbols(), s.layout.BlockSymbols()),
+	}
 }
 
-// try decodes what it can of the blocks that are lacking. It returns their soft values under the likeliest hypothesis, and the wrong bytes expected in those that are left.
+// try decodes what it can of the blocks that are lacking.
+// It returns their soft values under the likeliest hypothesis, and the wrong bytes expected in those that are left.
 func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left float64) {
 	rows = make([]phy.SoftRow, len(s.blocks))
 	errors := make([]float64, len(s.blocks))

@@ -61,7 +61,10 @@ func BenchmarkListenToASecondOfNoise(b *testing.B) {
 func BenchmarkAFailingFrame(b *testing.B) {
 	for frameType, snr := range map[ardop.Type]dsp.DB{0x74: 6, 0x7A: -2} {
 		b.Run(frameType.String(), func(b *testing.B) {
-			frame := ardop.Frame{Header: ardop.Header{Type: frameType}, Data: ardoptest.Bytes(rand.New(rand.NewPCG(1, 1)), frameType.Mode().Capacity())}
+			frame := ardop.Frame{
+				Header: ardop.Header{Type: frameType},
+				Data:   ardoptest.Bytes(rand.New(rand.NewPCG(1, 1)), frameType.Mode().Capacity()),
+			}
 			audio := overAir(channel.Conditions{}, snr, Modulate(frame, DefaultFraming))
 			for b.Loop() {
 				receive(DefaultOptions, audio)

@@ -21,7 +21,8 @@ type blockDecoder struct {
 	rows      int // in which it has been sought
 }
 
-// nextShare is the part of the bound on wrong blocks that the next row gets. The shares 1/n(n+1) add up to one, however many there are.
+// nextShare is the part of the bound on wrong blocks that the next row gets.
+// The shares 1/n(n+1) add up to one, however many there are.
 func (d *blockDecoder) nextShare() float64 {
 	d.rows++
 	return 1 / float64(d.rows*(d.rows+1))

@@ -55,7 +55,8 @@ func TestNoWrongBlockIsAccepted(t *testing.T) {
 			}
 		}
 		if right < trials/20 || unguarded < 10 {
-			t.Errorf("%v: with %d right and %d that the code alone gets wrong, this proves nothing", frameType, right, unguarded)
+			t.Errorf("%v: with %d right and %d that the code alone gets wrong, this proves nothing",
+				frameType, right, unguarded)
 		}
 	}
 }

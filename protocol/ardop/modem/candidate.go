@@ -27,15 +27,16 @@ func (c *candidate) offer(found preamble, least float64, o Options) (settled pre
 	return settled, true
 }
 
-// headerMisfit is by how much the noise would have to be greater for the tones to spell a header. Where a fade
-// hides the sync, an interpretation that is a slot out can score as well as the right one, but it breaks the header's parity.
+// headerMisfit is by how much the noise would have to be greater for the tones to spell a header. Where a fade hides
+// the sync, an interpretation that is a slot out can score as well as the right one, but it breaks the header's parity.
 func (p *preamble) headerMisfit(o Options) float64 {
 	const emptyCells = 30 // over which the noise was measured, in a header
 	best, _ := p.readHeader(o)
 	return (p.score - p.scoreAs(best)) / emptyCells
 }
 
-// beats sets two interpretations of one signal against each other by their scores, since a fade may have left both unbalanced.
+// beats sets two interpretations of one signal against each other by their scores,
+// since a fade may have left both unbalanced.
 func (p *preamble) beats(other *preamble) bool {
 	mine := p.merit()
 	theirs := other.merit()

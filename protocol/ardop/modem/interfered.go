@@ -14,9 +14,10 @@ const (
 	interferedScore = 28
 )
 
-// examineInterfered reads the preamble at the probe's tuning as if another signal lay over some of its tones, some of the
-// time. The gain comes from the leader alone, whose two steady tones stand out from most things. The noise is taken to have
-// a heavy tail (Student's t), so that the tones which are clear decide. Only a good body can prove such a preamble.
+// examineInterfered reads the preamble at the probe's tuning as if another signal lay over some of its tones, some of
+// the time. The gain comes from the leader alone, whose two steady tones stand out from most things. The noise is taken
+// to have a heavy tail (Student's t), so that the tones which are clear decide. Only a good body can prove such a
+// preamble.
 func (p *probe) examineInterfered(floor float64) preamble {
 	a := alignment{first: syncSlot - roughLeader}
 	strongest := 0.0
@@ -52,7 +53,14 @@ func (p *probe) examineInterfered(floor float64) preamble {
 func (p *probe) scoreInterfered(a alignment, floor float64) preamble {
 	s := p.slotsAt(a)
 	gain := dsp.Scale(s.leaderSum(a.first, headerSlot), 1/float64(headerSlot-a.first))
-	found := preamble{header: a.header, offset: a.offset, power: dsp.Power(gain), suspect: true, interfered: true, balance: 1}
+	found := preamble{
+		header:     a.header,
+		offset:     a.offset,
+		power:      dsp.Power(gain),
+		suspect:    true,
+		interfered: true,
+		balance:    1,
+	}
 	found.noise = 0.08*found.power + 2*floor
 	// The square of this is the likelihood ratio of a tone against none, with two degrees of freedom.
 	ratio := func(z, sent complex128) float64 {
@@ -63,7 +71,9 @@ func (p *probe) scoreInterfered(a alignment, floor float64) preamble {
 		half := dsp.Scale(gain, 0.5)
 		if i == syncSlot {
 			// Only the sync tells this slot from those before it.
-			found.score += 2 * math.Log(ratio(s[i][1], -half)*ratio(s[i][2], half)/ratio(s[i][1], half)/ratio(s[i][2], -half))
+			found.score += 2 * math.Log(
+				ratio(s[i][1], -half)*ratio(s[i][2], half)/ratio(s[i][1], half)/ratio(s[i][2], -half),
+			)
 			half = -half
 		}
 		leader *= ratio(s[i][1], half) * ratio(s[i][2], -half)

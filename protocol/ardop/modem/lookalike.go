@@ -18,7 +18,8 @@ func suspicion(s *slots, fit alignment, power, noise, floor, variance float64) f
 	if isMuddled(s, floor) && !isFadedLeader(s, power) {
 		return math.Inf(1)
 	}
-	return max(-3-syncLLR(s, fit, noise+variance*power), 4-leaderLLR(s, fit, noise), -1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
+	return max(-3-syncLLR(s, fit, noise+variance*power), 4-leaderLLR(s, fit, noise),
+		-1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
 }
 
 const hopeless = 3

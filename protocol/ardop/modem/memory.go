@@ -66,7 +66,8 @@ func (m *memory) complete(a *incomingFrame, d blockDecoder, copies []phy.SoftRow
 func (old rememberedBlock) combine(d blockDecoder, fresh phy.SoftRow) rememberedBlock {
 	// Copies of different blocks contradict each other, and would spoil every later sum.
 	const contradiction = -10
-	if from, _ := fresh.Values.SymbolsIn(d.firstCheckByte(), 0); old.Values.Agreement(fresh.Values, from) < contradiction {
+	if from, _ := fresh.Values.SymbolsIn(d.firstCheckByte(), 0); old.Values.Agreement(fresh.Values,
+		from) < contradiction {
 		return rememberedBlock{SoftRow: fresh}
 	}
 	combined := rememberedBlock{old.Combine(fresh), old.bytes}

@@ -32,7 +32,8 @@ func TestEveryFrameStaysWithinItsWidthAndPeak(t *testing.T) {
 }
 
 func TestFramingSetsTheLength(t *testing.T) {
-	audio := Modulate(ardop.Frame{Header: ardop.Header{Type: ardop.Idle}}, Framing{Leader: time.Second, Trailer: 50 * time.Millisecond})
+	audio := Modulate(ardop.Frame{Header: ardop.Header{Type: ardop.Idle}},
+		Framing{Leader: time.Second, Trailer: 50 * time.Millisecond})
 	if got := dsp.Duration(len(audio)); got != 1260*time.Millisecond {
 		t.Errorf("it lasts %v", got)
 	}
@@ -50,7 +51,9 @@ func strengthAt(audio []float32, f dsp.Hz) float64 {
 func TestTwoToneIsFiveSecondsOfTwoEqualTones(t *testing.T) {
 	audio := TwoTone()
 	low, high := strengthAt(audio, 1475), strengthAt(audio, 1525)
-	if len(audio) != 5*dsp.SampleRate || math.Abs(low-high) > 0.005 || (low*low+high*high)/2 < 0.97*dsp.MeanPower(audio) || low < 0.45 {
+	if len(audio) != 5*dsp.SampleRate || math.Abs(low-high) > 0.005 ||
+		(low*low+high*high)/2 < 0.97*dsp.MeanPower(audio) ||
+		low < 0.45 {
 		t.Errorf("%d samples, with tones of %.3f and %.3f", len(audio), low, high)
 	}
 }

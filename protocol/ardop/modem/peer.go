@@ -9,7 +9,8 @@ import (
 	"heaviside/protocol/internal/phy"
 )
 
-// The margins are log-likelihood ratios (LLRs), in nats. A margin of m keeps the probability of a mistake under Q(√2m), whatever the SNR.
+// The margins are log-likelihood ratios (LLRs), in nats.
+// A margin of m keeps the probability of a mistake under Q(√2m), whatever the SNR.
 const (
 	// ackMargin is over every other kind of frame, which differ in four symbols or more. A wrong ACK loses data.
 	ackMargin = 12
@@ -54,7 +55,8 @@ func (p *peer) compare(found *preamble) (apart float64, onTime bool) {
 	apart = min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
 	// A peer that has gone unheard lengthens its leader, and then it is the start of the leader that keeps its time.
 	late := found.header - p.unkeyed - p.delay
-	onTime = min(math.Abs(late), math.Abs(late-float64(dsp.Samples(found.leader)-dsp.Samples(p.leader)))) < familiarDelay
+	onTime = min(math.Abs(late),
+		math.Abs(late-float64(dsp.Samples(found.leader)-dsp.Samples(p.leader)))) < familiarDelay
 	return max(apart-float64(found.spread+p.spread), 0), onTime
 }
 
@@ -92,7 +94,8 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 	trusted := familiar || sessionMargin > strangeMargin
 	if g.Type.Kind() == ardop.KindACK {
 		// Tones that do not spell the header show that the model of the path is wrong, and its LLRs too sure.
-		return trusted && margin > ackMargin*(1+2*found.misfit) && apart < aliasOffset && found.powerMargin(g.Header) > ackPowerMargin
+		return trusted && margin > ackMargin*(1+2*found.misfit) && apart < aliasOffset &&
+			found.powerMargin(g.Header) > ackPowerMargin
 	}
 	return trusted
 }
@@ -111,8 +114,9 @@ func (p *preamble) sessionMargin(h ardop.Header) float64 {
 	return margin
 }
 
-// powerMargin needs no model of the path. It is by how much more power, over the noise, an ACK's tones hold than those of any
-// other answer in its session. An ACK can otherwise win where its rival's tones have faded, by what is not there.
+// powerMargin needs no model of the path. It is by how much more power, over the noise, an ACK's tones hold than those
+// of any other answer in its session. An ACK can otherwise win where its rival's tones have faded, by what is not
+// there.
 func (p *preamble) powerMargin(ack ardop.Header) float64 {
 	powerOf := func(h ardop.Header) (power float64) {
 		for i, v := range h.Symbols() {

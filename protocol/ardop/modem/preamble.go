@@ -78,7 +78,8 @@ func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble
 	return p
 }
 
-// merit ranks preambles. One tone of another mode can outscore a real frame beside it, but has no second tone in its leader.
+// merit ranks preambles.
+// One tone of another mode can outscore a real frame beside it, but has no second tone in its leader.
 func (p *preamble) merit() float64 {
 	if p.interfered {
 		return 4 * p.score // the heavy tail keeps its score low

@@ -73,13 +73,15 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 	aligned := p.slotsAt(fit)
 	fit.choose(&aligned, 0)
 	var found preamble
-	if rough := residualNoise(&aligned, fit); syncLLR(&aligned, fit, rough) > -4*hopeless && fit.explained(&aligned) > roughScore*rough {
+	if rough := residualNoise(&aligned, fit); syncLLR(&aligned, fit, rough) > -4*hopeless &&
+		fit.explained(&aligned) > roughScore*rough {
 		for _, step := range [...]float64{1, 0.4} {
 			p.refine(&fit, step)
 			aligned = p.slotsAt(fit)
 			fit.choose(&aligned, fit.sum(&aligned))
 		}
-		found = newPreamble(&aligned, fit, new(tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}.fit(fit.explained(&aligned))), noise)
+		found = newPreamble(&aligned, fit,
+			new(tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}.fit(fit.explained(&aligned))), noise)
 	}
 	if energy > tiltScore*noise {
 		// In a fade the phases lead the timing astray, so a strong preamble is also read without them.
@@ -127,7 +129,8 @@ func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
 	for n := range ardop.HeaderSymbols * slot {
 		from := &p.sums[firstStart+n]
 		to := &p.sums[firstStart+n+slot]
-		p.headerEnergies[n%slot] += max(dsp.Power(to[0]-from[0]), dsp.Power(to[1]-from[1]), dsp.Power(to[2]-from[2]), dsp.Power(to[3]-from[3]))
+		p.headerEnergies[n%slot] += max(dsp.Power(to[0]-from[0]), dsp.Power(to[1]-from[1]), dsp.Power(to[2]-from[2]),
+			dsp.Power(to[3]-from[3]))
 	}
 }
 
@@ -156,7 +159,9 @@ func (p *probe) leaderTones(at int) (low, high complex128) {
 	sync := &p.sums[at-slot]
 	end := &p.sums[at]
 	phase := &toneCycle[at%len(toneCycle)]
-	return (2*sync[1] - first[1] - end[1]) * cmplx.Conj(phase[1]), (2*sync[2] - first[2] - end[2]) * cmplx.Conj(phase[2])
+	return (2*sync[1] - first[1] - end[1]) * cmplx.Conj(phase[1]), (2*sync[2] - first[2] - end[2]) * cmplx.Conj(
+		phase[2],
+	)
 }
 
 // alignment is a guess at a preamble.

@@ -95,7 +95,8 @@ func (r *Receiver) Receiving() bool {
 }
 
 func (r *Receiver) step(audio []float32) {
-	idle := !r.likely(&r.settling.preamble) && !slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return r.likely(&a.preamble) })
+	idle := !r.likely(&r.settling.preamble) &&
+		!slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return r.likely(&a.preamble) })
 	r.front.Keep(audio, idle, preambleBaud)
 	found, interfered := r.search.step(audio, idle, r.Options)
 	if p, settled := r.settling.offer(found, r.trialScore(), r.Options); settled {
@@ -185,7 +186,8 @@ func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool 
 // has the wrong session, and could still decode the body by taking that for a slip.
 func (r *Receiver) putRivalsBehind(a *incomingFrame) {
 	for i, other := range r.incoming {
-		if other.Type.Code() == a.Type.Code() && math.Abs(a.header-other.header) < 2*settleSlots*slotSamples && (!other.sure || other.merit() < a.merit()) {
+		if other.Type.Code() == a.Type.Code() && math.Abs(a.header-other.header) < 2*settleSlots*slotSamples &&
+			(!other.sure || other.merit() < a.merit()) {
 			r.incoming[i].due = other.due + int64(a.header-other.header) + slotSamples
 			r.incoming[i].sure = false
 		}
@@ -234,7 +236,8 @@ func (r *Receiver) finish(a *incomingFrame) {
 	if heard.OK {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
 		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool {
-			return other.header < a.end() && (other.merit() < 2*a.merit() || other.interfered || other.Type.Code() == a.Type.Code())
+			return other.header < a.end() &&
+				(other.merit() < 2*a.merit() || other.interfered || other.Type.Code() == a.Type.Code())
 		})
 		r.decoded = a.end()
 	}

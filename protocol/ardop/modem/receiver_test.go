@@ -67,7 +67,11 @@ func TestEveryTypeCrossesANoisyMistunedPath(t *testing.T) {
 	for _, frameType := range ardoptest.Types() {
 		random := rand.New(rand.NewPCG(uint64(frameType), 1))
 		sent := ardoptest.RandomFrame(random, frameType)
-		c := channel.Conditions{Offset: dsp.Hz(400*random.Float64() - 200), Clock: dsp.PPM(2000*random.Float64() - 1000), Seed: random.Uint64()}
+		c := channel.Conditions{
+			Offset: dsp.Hz(400*random.Float64() - 200),
+			Clock:  dsp.PPM(2000*random.Float64() - 1000),
+			Seed:   random.Uint64(),
+		}
 		heard := receive(DefaultOptions, overAir(c, 18, Modulate(sent, DefaultFraming)))
 		if !isOnly(heard, sent) {
 			t.Errorf("%v at %+.0f Hz: heard %v", frameType, c.Offset, names(heard))
@@ -76,7 +80,8 @@ func TestEveryTypeCrossesANoisyMistunedPath(t *testing.T) {
 		m := heard[0].Measured
 		if offset := c.Offset + dsp.Centre*dsp.Hz(c.Clock.Speed()-1); math.Abs(float64(m.Offset-offset)) > 0.5 ||
 			m.Leader != DefaultFraming.Leader || (time.Duration(heard[0].Start)-time.Second).Abs() > 5*time.Millisecond {
-			t.Errorf("%v at %+.1f Hz: measured %+.1f Hz and %v of leader from %v", frameType, offset, m.Offset, m.Leader, time.Duration(heard[0].Start))
+			t.Errorf("%v at %+.1f Hz: measured %+.1f Hz and %v of leader from %v",
+				frameType, offset, m.Offset, m.Leader, time.Duration(heard[0].Start))
 		}
 	}
 }
@@ -120,14 +125,16 @@ func TestTuningRangeIsKept(t *testing.T) {
 	options := DefaultOptions
 	options.TuningRange = 50
 	for offset, want := range map[dsp.Hz]int{-50: 1, 50: 1, 90: 0} {
-		if heard := receive(options, overAir(channel.Conditions{Offset: offset}, 10, Modulate(sent, DefaultFraming))); len(heard) != want {
+		if heard := receive(options,
+			overAir(channel.Conditions{Offset: offset}, 10, Modulate(sent, DefaultFraming))); len(heard) != want {
 			t.Errorf("at %v Hz: heard %v", offset, names(heard))
 		}
 	}
 }
 
 func TestTwoToneAndMorseAreNoFrames(t *testing.T) {
-	audio := overAir(channel.Conditions{}, 30, TwoTone(), Morse(protocol.MustCallSign("N0CALL"), 1), Morse(protocol.MustCallSign("K0TEST"), 2))
+	audio := overAir(channel.Conditions{}, 30, TwoTone(), Morse(protocol.MustCallSign("N0CALL"), 1),
+		Morse(protocol.MustCallSign("K0TEST"), 2))
 	if heard := receive(DefaultOptions, audio); len(heard) > 0 {
 		t.Errorf("heard %v", names(heard))
 	}
@@ -162,7 +169,11 @@ func withoutCarrier(frame ardop.Frame, carrier int, seed uint64) []float32 {
 		if n%pulseSamples == 0 {
 			phase = 2 * math.Pi * random.Float64()
 		}
-		audio[body+n] += float32(0.8 * math.Sin(math.Pi*float64(n%pulseSamples)/(pulseSamples-1)) * math.Sin((dsp.Centre+phy.Spread(2, carrierSpacing)[carrier]).Step()*float64(n)+phase))
+		audio[body+n] += float32(
+			0.8 * math.Sin(math.Pi*float64(n%pulseSamples)/(pulseSamples-1)) * math.Sin(
+				(dsp.Centre+phy.Spread(2, carrierSpacing)[carrier]).Step()*float64(n)+phase,
+			),
+		)
 	}
 	return audio
 }
@@ -174,7 +185,8 @@ func TestMemoryJoinsRepeatsAndNeverSplicesOthers(t *testing.T) {
 	second.Data[3]++
 	second.Data[70]++
 	listen := func(then ardop.Frame) []ardop.Reception {
-		return receive(DefaultOptions, overAir(channel.Conditions{}, 25, withoutCarrier(first, 0, 1), withoutCarrier(then, 1, 2)))
+		return receive(DefaultOptions,
+			overAir(channel.Conditions{}, 25, withoutCarrier(first, 0, 1), withoutCarrier(then, 1, 2)))
 	}
 	if heard := listen(first); len(heard) != 2 || heard[0].OK || !isOnly(heard[1:], first) {
 		t.Errorf("a repeat: heard %v", names(heard))
@@ -213,7 +225,8 @@ func TestAFalseStartDoesNotCostTheRealFrame(t *testing.T) {
 		for _, length := range []time.Duration{150 * time.Millisecond, 240 * time.Millisecond, 440 * time.Millisecond} {
 			for _, gap := range []time.Duration{0, 70 * time.Millisecond, 500 * time.Millisecond} {
 				signal := slices.Concat(decoy[:dsp.Samples(length)], silence(gap), Modulate(sent, DefaultFraming))
-				heard := slices.DeleteFunc(receive(DefaultOptions, overAir(channel.Conditions{}, 10, signal)), func(r ardop.Reception) bool { return !r.OK })
+				heard := slices.DeleteFunc(receive(DefaultOptions, overAir(channel.Conditions{}, 10, signal)),
+					func(r ardop.Reception) bool { return !r.OK })
 				if !isOnly(heard, sent) {
 					t.Errorf("%v, %v after %v of another frame: heard %v", sent.Type, gap, length, names(heard))
 				}
@@ -225,7 +238,10 @@ func TestAFalseStartDoesNotCostTheRealFrame(t *testing.T) {
 func TestPaddingIsNotTakenForACarrier(t *testing.T) {
 	for _, mode := range ardop.Modes {
 		sent := ardop.Frame{Header: ardop.Header{Type: mode.Even, Session: ardop.NoSession}, Data: []byte("a")}
-		if heard := receive(DefaultOptions, overAir(channel.Conditions{Offset: 11}, 18, Modulate(sent, Framing{Leader: 2 * time.Second}))); !isOnly(heard, sent) {
+		if heard := receive(DefaultOptions,
+			overAir(channel.Conditions{Offset: 11}, 18, Modulate(sent, Framing{Leader: 2 * time.Second}))); !isOnly(
+			heard, sent,
+		) {
 			t.Errorf("%s: heard %v", mode.Name, names(heard))
 		}
 	}
@@ -235,7 +251,10 @@ func TestKnownPaddingLetsAShortMessageGoDeeper(t *testing.T) {
 	arrived := 0
 	for seed := range uint64(10) {
 		sent := ardop.Frame{Header: ardop.Header{Type: 0x44, Session: ardop.NoSession}, Data: []byte("FQ\r")}
-		if isOnly(receive(DefaultOptions, overAir(channel.Conditions{Seed: seed}, -4.5, Modulate(sent, DefaultFraming))), sent) {
+		if isOnly(
+			receive(DefaultOptions, overAir(channel.Conditions{Seed: seed}, -4.5, Modulate(sent, DefaultFraming))),
+			sent,
+		) {
 			arrived++
 		}
 	}

@@ -46,7 +46,8 @@ func newSearch() *search {
 	}
 }
 
-// step takes one slot of audio and returns the best preamble that has just ended, if any, and the best under interference.
+// step takes one slot of audio and returns the best preamble that has just ended, if any,
+// and the best under interference.
 // idle says that no frame is arriving, so that the band holds only noise.
 func (s *search) step(audio []float32, idle bool, options Options) (best, interfered preamble) {
 	s.narrow.Write(s.converter.Process(s.fresh, audio))

@@ -1,4 +1,5 @@
-// Package banded solves Hermitian positive definite systems whose entries lie near the diagonal. Gonum has these only for real numbers.
+// Package banded solves Hermitian positive definite systems whose entries lie near the diagonal.
+// Gonum has these only for real numbers.
 package banded
 
 import (
@@ -79,7 +80,8 @@ func (m *Matrix) Backward(x []complex128) {
 	}
 }
 
-// InverseDiagonal is that of the matrix before Factor, by Takahashi's recursion, which needs only the band of the inverse.
+// InverseDiagonal is that of the matrix before Factor, by Takahashi's recursion,
+// which needs only the band of the inverse.
 func (m *Matrix) InverseDiagonal() []float64 {
 	// Each row of the inverse is kept on both sides of the diagonal, in a ring, so that every sum runs along memory.
 	span := 2*m.width - 1

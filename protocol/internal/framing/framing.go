@@ -28,7 +28,10 @@ type Plan struct {
 
 // NewPlan needs at least one kind of frame.
 func NewPlan(frames []Frame, bytes int) Plan {
-	p := Plan{bytes: bytes, fastest: slices.MinFunc(frames, func(a, b Frame) int { return cmp.Compare(a.perByte(), b.perByte()) })}
+	p := Plan{
+		bytes:   bytes,
+		fastest: slices.MinFunc(frames, func(a, b Frame) int { return cmp.Compare(a.perByte(), b.perByte()) }),
+	}
 	for _, f := range frames {
 		p.unit = gcd(p.unit, f.Bytes)
 	}

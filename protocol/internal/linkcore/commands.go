@@ -5,7 +5,8 @@ import (
 	"heaviside/protocol/outbox"
 )
 
-// Commands are the public methods that all link layers have alike. A link layer embeds them, and keeps its Core private.
+// Commands are the public methods that all link layers have alike.
+// A link layer embeds them, and keeps its Core private.
 type Commands[T Task] struct{ core *Core[T] }
 
 // Commands returns them.

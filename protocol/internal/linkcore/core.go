@@ -100,7 +100,8 @@ func (c *Core[T]) MayStart(occupied bool) error {
 	return nil
 }
 
-// Withdraw closes any link, whose short last frames still go out. If there is none it calls stop, and sets the queue aside.
+// Withdraw closes any link, whose short last frames still go out.
+// If there is none it calls stop, and sets the queue aside.
 func (c *Core[T]) Withdraw(stop func()) {
 	if s := c.session(); s != nil {
 		c.Cancel()

@@ -72,7 +72,12 @@ type Air[T any] struct {
 
 // NewAir returns a perfect channel.
 func NewAir[T any](modem Modem[T], level dsp.DB) *Air[T] {
-	return &Air[T]{modem: modem, Level: level, FateOf: func(*Flight[T]) Fate { return Fate{} }, Collides: func() bool { return true }}
+	return &Air[T]{
+		modem:    modem,
+		Level:    level,
+		FateOf:   func(*Flight[T]) Fate { return Fate{} },
+		Collides: func() bool { return true },
+	}
 }
 
 // Join puts a station on the channel.

@@ -62,7 +62,9 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 		}
 	}
 	// The slowest mode could take this long over what is queued, and then the link must time out.
-	if !c.Until(6*time.Hour, func() bool { return !c.Caller.Layer.State().Linked() && !c.Called.Layer.State().Linked() }) {
+	if !c.Until(6*time.Hour, func() bool {
+		return !c.Caller.Layer.State().Linked() && !c.Called.Layer.State().Linked()
+	}) {
 		problem = "the link did not end"
 	}
 	for i, h := range hosts {
@@ -71,7 +73,8 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 		delivered += len(got)
 		switch {
 		case !bytes.HasPrefix(h.written, got):
-			problem = fmt.Sprintf("the %d bytes from side %d are not the start of the %d sent", len(got), i, len(h.written))
+			problem = fmt.Sprintf("the %d bytes from side %d are not the start of the %d sent",
+				len(got), i, len(h.written))
 		case h.confirmed > len(got):
 			problem = fmt.Sprintf("side %d was told that %d bytes had arrived, and %d did", i, h.confirmed, len(got))
 		case h.Connected():

@@ -58,7 +58,8 @@ func (s *Station[T]) Connected() bool {
 // WantEnding fails the test unless one link has ended so, and the station is free.
 func (s *Station[T]) WantEnding(tb testing.TB, want protocol.Ending) {
 	tb.Helper()
-	if ended := EventsOf[protocol.Ended](s.Seen); len(ended) != 1 || ended[0].Why != want || s.Layer.State() != protocol.Disc {
+	if ended := EventsOf[protocol.Ended](s.Seen); len(ended) != 1 || ended[0].Why != want ||
+		s.Layer.State() != protocol.Disc {
 		tb.Errorf("a station is in %v after %+v, want %q", s.Layer.State(), ended, want)
 	}
 }

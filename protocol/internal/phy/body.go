@@ -82,7 +82,8 @@ func demodulate(bank *filterBank, slowCPU bool) fittedBody {
 // fadedShare of a block can be lost to fades, so the level that counts is the one that the rest stays above.
 const fadedShare = 0.3
 
-// fadingCost takes the gain's power over the noise, at each symbol of each block. Every block must arrive, so the worst counts most.
+// fadingCost takes the gain's power over the noise, at each symbol of each block.
+// Every block must arrive, so the worst counts most.
 func fadingCost(blocks ...[]float64) dsp.DB {
 	var mean float64
 	var usual dsp.DB

@@ -41,7 +41,8 @@ func (b *Burst) AddPulses(w Waveform, rows [][]uint8, level float64, trim dsp.Hz
 // AddTrailer appends a pulse on the centre for each 10 ms, and one more, for radios that unkey early.
 func (b *Burst) AddTrailer(length time.Duration) {
 	const pulse = 10 * time.Millisecond
-	b.addTrain(Waveform{Length: dsp.Samples(pulse), Carriers: []dsp.Hz{0}, Alphabet: PSK2}, [][]uint8{make([]uint8, length/pulse)}, 1, 0)
+	b.addTrain(Waveform{Length: dsp.Samples(pulse), Carriers: []dsp.Hz{0}, Alphabet: PSK2},
+		[][]uint8{make([]uint8, length/pulse)}, 1, 0)
 }
 
 // pulseTrain is carriers of PSK or QAM pulses, somewhere in a signal.
@@ -69,7 +70,8 @@ func (b *Burst) addTrain(w Waveform, rows [][]uint8, level float64, trim dsp.Hz)
 		point := 0
 		for k, value := range values {
 			point = w.Alphabet.next(point, int(value))
-			points = append(points, dsp.Scale(w.Alphabet.points[point], level)*dsp.Phasor(trim.Step()*float64((k+1)*w.Length)))
+			points = append(points,
+				dsp.Scale(w.Alphabet.points[point], level)*dsp.Phasor(trim.Step()*float64((k+1)*w.Length)))
 		}
 		train.forms = append(train.forms, form)
 		train.filters = append(train.filters, filter)

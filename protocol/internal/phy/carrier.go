@@ -66,7 +66,8 @@ func (c *carrier) sequenceAt(doppler dsp.Hz) sequence {
 	return c.sequences[len(c.sequences)-1]
 }
 
-// read refines the first decisions and returns the probabilities of each symbol's values. It keeps what the first demodulation finds.
+// read refines the first decisions and returns the probabilities of each symbol's values.
+// It keeps what the first demodulation finds.
 func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
 	p := c.sequenceAt(doppler)
 	noise := c.noise
@@ -80,7 +81,9 @@ func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
 	var gains []Estimate
 	for range refinements {
 		for k, z := range c.symbols {
-			observations[k] = observation{dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / (noise * c.noises[k])}
+			observations[k] = observation{
+				dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / (noise * c.noises[k]),
+			}
 		}
 		gains = model.smooth(observations)
 		noise = c.infer(c.symbols, gains, noise, probabilities, sent)
@@ -103,7 +106,13 @@ type softPoint struct {
 }
 
 // infer works out the probability of each point at each symbol, and returns a better estimate of the noise.
-func (c *carrier) infer(symbols []complex128, gains []Estimate, noise float64, probabilities Soft, sent []softPoint) float64 {
+func (c *carrier) infer(
+	symbols []complex128,
+	gains []Estimate,
+	noise float64,
+	probabilities Soft,
+	sent []softPoint,
+) float64 {
 	var residual, ofGain float64
 	for k, z := range symbols {
 		row := probabilities.Symbol(k)
@@ -133,7 +142,9 @@ func (c *carrier) infer(symbols []complex128, gains []Estimate, noise float64, p
 func equalise(symbols []complex128, gains []Estimate) []complex64 {
 	points := make([]complex64, len(symbols))
 	for k, z := range symbols {
-		points[k] = complex64(dsp.Scale(z*cmplx.Conj(gains[k].Mean), 1/(dsp.Power(gains[k].Mean)+gains[k].Variance+Tiniest)))
+		points[k] = complex64(
+			dsp.Scale(z*cmplx.Conj(gains[k].Mean), 1/(dsp.Power(gains[k].Mean)+gains[k].Variance+Tiniest)),
+		)
 	}
 	return points
 }

@@ -161,7 +161,8 @@ func (r *twoRays) distance(k, value int, echo *toneVector) (distance float64) {
 	return distance
 }
 
-// fitGains solves the normal equations of each symbol's neighbours. A running sum, taken twice, weighs them by a triangle.
+// fitGains solves the normal equations of each symbol's neighbours.
+// A running sum, taken twice, weighs them by a triangle.
 func (r *twoRays) fitGains(symbolLength int) {
 	type equations [5]complex128 // the rays' two energies and their overlap, and what each has heard
 	own := make([]equations, len(r.heard))
@@ -197,7 +198,10 @@ func (r *twoRays) fitGains(symbolLength int) {
 		first := ridge * real(e[0])
 		second := ridge * real(e[1])
 		scale := 1 / (first*second - dsp.Power(e[2]))
-		r.gains[k] = [2]complex128{dsp.Scale(dsp.Scale(e[3], second)-e[2]*e[4], scale), dsp.Scale(dsp.Scale(e[4], first)-cmplx.Conj(e[2])*e[3], scale)}
+		r.gains[k] = [2]complex128{
+			dsp.Scale(dsp.Scale(e[3], second)-e[2]*e[4], scale),
+			dsp.Scale(dsp.Scale(e[4], first)-cmplx.Conj(e[2])*e[3], scale),
+		}
 		residual := r.distance(k, r.values[k], &echoes[k])
 		r.explained = r.explained + real(r.heard[k].dot(&r.heard[k])) - residual
 		r.noise += residual / float64(fourTones*len(own))

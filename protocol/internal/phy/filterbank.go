@@ -34,7 +34,12 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 	due := Due(fix.Start, w.Symbols*w.Length)
 	audio := make([]float32, due-first+bankMargin)
 	history.Read(audio[:due-first], first)
-	b := &filterBank{Waveform: w, baseband: make([]complex128, len(audio)), start: fix.Start - float64(first), timingError: fix.TimingError}
+	b := &filterBank{
+		Waveform:    w,
+		baseband:    make([]complex128, len(audio)),
+		start:       fix.Start - float64(first),
+		timingError: fix.TimingError,
+	}
 	// The matched filters are all the low-pass filtering that the mixer needs.
 	mixer := complex(2, 0)
 	turn := dsp.Phasor(-(dsp.Centre + fix.Offset).Step())

@@ -71,9 +71,16 @@ func (b *fskBody) group(rows [][]complex128, noises [][]float64) (groups []*tone
 // An error in timing turns each tone in proportion to its offset.
 func (b *fskBody) polish(f frequencyError, timingError float64) (timing, frequencyError) {
 	t, baud := b.timing, b.baud()
-	// The unknowns: offset, drift, delay, clock and each group's phase. Their spreads keep a short body from going astray.
+	// The unknowns: offset, drift, delay, clock and each group's phase.
+	// Their spreads keep a short body from going astray.
 	const shared = 4
-	spreads := append([]float64{preambleFrequencyError, 2*usualDrift + math.Abs(f.drift)/3, timingError * baud, usualClock + math.Abs(t.clock)/3},
+	spreads := append(
+		[]float64{
+			preambleFrequencyError,
+			2*usualDrift + math.Abs(f.drift)/3,
+			timingError * baud,
+			usualClock + math.Abs(t.clock)/3,
+		},
 		slices.Repeat([]float64{math.Pi}, len(b.groups))...)
 	normal := mat.NewSymDense(len(spreads), nil)
 	pull := mat.NewVecDense(len(spreads), nil)

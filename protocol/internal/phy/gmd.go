@@ -52,7 +52,9 @@ func (s Soft) Correct(code fec.ReedSolomon, accepts func(block []byte) bool) []b
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(errorProbabilities[b], errorProbabilities[a]) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(errorProbabilities[b], errorProbabilities[a])
+	})
 	block := make([]byte, len(received))
 	for erasures := 0; erasures <= int(code); erasures += 2 {
 		if erasures > 4 && errorProbabilities[order[erasures-2]] < leastProbability {

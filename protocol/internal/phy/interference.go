@@ -9,13 +9,16 @@ import (
 
 // These were set on `bench interference`.
 const (
-	// leastCancellation is the gain in signal-to-interference ratio, on some carrier, that is worth another demodulation.
+	// leastCancellation is the gain in signal-to-interference ratio, on some carrier,
+	// that is worth another demodulation.
 	leastCancellation = 1.5
-	// blindSpan is the symbols in a window while the signal is unknown. In a long one a steady interferer stands out from it.
+	// blindSpan is the symbols in a window while the signal is unknown.
+	// In a long one a steady interferer stands out from it.
 	blindSpan = 16
 	// blindFloor is how high the signal itself may stand there: its power, by the samples in a symbol.
 	blindFloor = 0.12
-	// distortionFloor is a share of the signal's power. Anything lower may be the sender's own distortion, and is no guide.
+	// distortionFloor is a share of the signal's power.
+	// Anything lower may be the sender's own distortion, and is no guide.
 	distortionFloor = 0.01
 )
 
@@ -25,7 +28,8 @@ var cancellingSpans = [...]int{4, 8, 4}
 // canceller takes other signals out of a body, by where they lie in time and frequency.
 type canceller struct{ oversampled }
 
-// cleaned is each filter's output for each symbol with the interference taken out, and the relative noise that is left in it.
+// cleaned is each filter's output for each symbol with the interference taken out,
+// and the relative noise that is left in it.
 type cleaned struct {
 	rows   [][]complex128
 	noises [][]float64
@@ -38,14 +42,15 @@ func (c *canceller) cleanBlind(power float64) *cleaned {
 	if c == nil {
 		return nil
 	}
-	if result := c.clean(c.newRows(), blindSpan, blindFloor*float64(c.perSymbol)*power/square(float64(len(c.Carriers)))); result.gain > leastCancellation {
+	if result := c.clean(c.newRows(), blindSpan,
+		blindFloor*float64(c.perSymbol)*power/square(float64(len(c.Carriers)))); result.gain > leastCancellation {
 		return result
 	}
 	return nil
 }
 
-// iterate yields a demodulation of start, if there is one, and then more. Each subtracts the signal as last read, and estimates
-// the interference from what remains, as a turbo equaliser does an echo. It reports whether yield wants more.
+// iterate yields a demodulation of start, if there is one, and then more. Each subtracts the signal as last read, and
+// estimates the interference from what remains, as a turbo equaliser does an echo. It reports whether yield wants more.
 func (c *canceller) iterate(body fittedBody, start *cleaned, yield func(Body) bool) bool {
 	if c == nil {
 		return true

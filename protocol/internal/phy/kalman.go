@@ -6,14 +6,16 @@ import (
 	"heaviside/dsp"
 )
 
-// dopplers are the Doppler spreads that the receiver tries, as the corner frequency of fadingModel, from a steady path to a poor one.
+// dopplers are the Doppler spreads that the receiver tries, as the corner frequency of fadingModel,
+// from a steady path to a poor one.
 // The slower a path fades, the more symbols can share in each estimate of its gain.
 var dopplers = [...]dsp.Hz{0.015, 0.1, 0.35}
 
 // poorPath is the one rate to use when there is no time to choose.
 var poorPath = dopplers[2:]
 
-// fastDopplers are for flutter, up to a spread of about 20 Hz. At the last the tracker is little more than a differential detector.
+// fastDopplers are for flutter, up to a spread of about 20 Hz.
+// At the last the tracker is little more than a differential detector.
 var fastDopplers = [...]dsp.Hz{1.2, 3.5, 9}
 
 // Estimate is a complex gain, and the variance of its error.
@@ -62,7 +64,8 @@ func (m *fadingModel) advance(b kalmanState, o observation) kalmanState {
 	}
 }
 
-// smooth is a two-filter Kalman smoother. It estimates the gain at each symbol from all the others, before it and after.
+// smooth is a two-filter Kalman smoother.
+// It estimates the gain at each symbol from all the others, before it and after.
 // Leaving the symbol itself out keeps a wrong decision from confirming itself.
 func (m *fadingModel) smooth(observations []observation) []Estimate {
 	predicted := make([]kalmanState, len(observations))

@@ -85,8 +85,13 @@ func (c *carrier) detect(doppler dsp.Hz) sequence {
 				base := from.cost + math.Log(variance) + (dsp.Power(z)+dsp.Power(b.gain)*radius)/variance
 				pull := dsp.Scale(z*cmplx.Conj(b.gain), 2/variance)
 				for i, point := range c.points[ring:][:c.phases] {
-					if cost := base - real(pull)*real(point) - imag(pull)*imag(point); next.size == 0 || cost < next.bar() {
-						next.offer(extension{uint8(parent), uint8(ring + i), (from.recent<<4 | uint16(ring+i)) & mergeMask, cost})
+					if cost := base - real(pull)*real(point) - imag(pull)*imag(point); next.size == 0 ||
+						cost < next.bar() {
+						next.offer(
+							extension{
+								uint8(parent), uint8(ring + i), (from.recent<<4 | uint16(ring+i)) & mergeMask, cost,
+							},
+						)
 					}
 				}
 			}
@@ -95,7 +100,8 @@ func (c *carrier) detect(doppler dsp.Hz) sequence {
 		for i, chosen := range next.extensions[:next.size] {
 			point := c.points[chosen.point]
 			power := dsp.Power(point)
-			states[i] = model.advance(before[chosen.parent], observation{dsp.Scale(z*cmplx.Conj(point), 1/power), power / noise})
+			states[i] = model.advance(before[chosen.parent],
+				observation{dsp.Scale(z*cmplx.Conj(point), 1/power), power / noise})
 		}
 	}
 	p := sequence{doppler, make([]uint8, len(stages)), -stages[len(stages)-1].extensions[0].cost}

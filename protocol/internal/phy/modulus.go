@@ -11,7 +11,8 @@ import (
 const (
 	// modulusMargin holds all of a packet or RTTY signal that overlaps ours, since a filter would ripple its envelope.
 	modulusMargin dsp.Hz = 450
-	// mostRipple is the variance of the interference's power, over its mean squared, for it to be worth a try. Noise has 1.
+	// mostRipple is the variance of the interference's power, over its mean squared, for it to be worth a try.
+	// Noise has 1.
 	mostRipple = 0.72
 	// modulusSpan is the symbols to each side over which the gain and the interference's power are averaged.
 	modulusSpan   = 24
@@ -48,7 +49,8 @@ func readByModulus(bank *filterBank, first fittedBody) Body {
 	}
 	b.residual = slices.Clone(b.signal)
 	for c := range b.Carriers {
-		b.points, b.probabilities = append(b.points, make([]int, b.Symbols)), append(b.probabilities, NewSoft(b.Symbols, b.values))
+		b.points = append(b.points, make([]int, b.Symbols))
+		b.probabilities = append(b.probabilities, NewSoft(b.Symbols, b.values))
 		for k := range b.Symbols {
 			b.points[c][k] = b.nearest(c, k)
 			b.add(c, k, -1)

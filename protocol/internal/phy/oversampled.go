@@ -24,9 +24,14 @@ type oversampled struct {
 func oversample(bank *filterBank, t timing, margin dsp.Hz) oversampled {
 	const filterEdge, most = 1.15, 32
 	width := 2 * filterEdge * float64(bank.offsets[len(bank.offsets)-1]+margin) / bank.baud()
-	o := oversampled{Waveform: bank.Waveform, timing: t, perSymbol: min(max(dsp.PowerOfTwo(int(width)), 8), most*max(bank.Length/120, 1))}
+	o := oversampled{
+		Waveform:  bank.Waveform,
+		timing:    t,
+		perSymbol: min(max(dsp.PowerOfTwo(int(width)), 8), most*max(bank.Length/120, 1)),
+	}
 	stride := float64(o.Length) / float64(o.perSymbol)
-	o.signal = decimate(bank.raw, bank.start+float64(o.Length)*t.delay+stride/2-0.5, stride*(1-t.clock), o.Symbols*o.perSymbol)
+	o.signal = decimate(bank.raw, bank.start+float64(o.Length)*t.delay+stride/2-0.5, stride*(1-t.clock),
+		o.Symbols*o.perSymbol)
 	for _, f := range bank.offsets {
 		form := make([]complex128, o.perSymbol)
 		for i := range form {

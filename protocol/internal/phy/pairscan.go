@@ -31,13 +31,15 @@ type Pair struct {
 	Strength float64 // energy over noise density; zero for no pair
 }
 
-// Scan returns the likeliest pairs within limit and above threshold, strongest first, and the noise power in one sample.
+// Scan returns the likeliest pairs within limit and above threshold, strongest first,
+// and the noise power in one sample.
 func (s *PairScan) Scan(signal []complex128, limit dsp.Hz, threshold float64) (pairs [scanPeaks]Pair, noise float64) {
 	clear(s.spectrum[copy(s.spectrum[:], signal):])
 	fourier.CoefficientsRadix4(s.spectrum[:])
 	at := func(bin int) complex128 { return s.spectrum[bin&(scanBins-1)] }
 	for i := range noiseBins {
-		// Neighbouring bins are not independent. Mixing in the next but one is a Hann window, which keeps strong signals out.
+		// Neighbouring bins are not independent.
+		// Mixing in the next but one is a Hann window, which keeps strong signals out.
 		bin := 2*i - noiseBins
 		s.scratch[i] = dsp.Power(at(bin)-dsp.Scale(at(bin-2)+at(bin+2), 0.5)) / 1.5
 	}

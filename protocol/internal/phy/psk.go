@@ -19,7 +19,8 @@ type pskBody struct {
 	rates          []dsp.Hz // of fading, likeliest first
 }
 
-// findCarriers finds the timing and the frequency offset, which is left as the preamble had it unless it is so prominent.
+// findCarriers finds the timing and the frequency offset,
+// which is left as the preamble had it unless it is so prominent.
 func findCarriers(bank *filterBank, least float64) *pskBody {
 	t := bank.findTiming()
 	return newPSKBody(bank.Waveform, t, bank.symbols(t), nil, least)
@@ -66,7 +67,8 @@ func (b *pskBody) chooseFading(usual, faster []dsp.Hz) {
 	}
 }
 
-// withoutData is the M-th power method: it multiplies each phase by the number of phases, which maps every point to one.
+// withoutData is the M-th power method:
+// it multiplies each phase by the number of phases, which maps every point to one.
 func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
 	stripped := make([][]complex128, len(rows))
 	for c, row := range rows {
@@ -120,7 +122,9 @@ func (b *pskBody) Measure() Measures {
 		}
 		levels = append(levels, c.levels)
 		m.Received += MeanPower(c.symbols) * duty / 2
-		m.NoiseDensity += c.noise * dsp.Quantile(slices.Clone(c.noises), 1-fadedShare) / 2 / filterWidth / float64(len(b.carriers))
+		m.NoiseDensity += c.noise * dsp.Quantile(slices.Clone(c.noises), 1-fadedShare) / 2 / filterWidth / float64(
+			len(b.carriers),
+		)
 		m.Constellation = append(m.Constellation, c.equalised...)
 		phase, radius := c.errors()
 		phaseError += phase / float64(len(b.carriers))

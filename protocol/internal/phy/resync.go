@@ -27,14 +27,20 @@ func (s Soft) Undo(slip Slip) Soft {
 }
 
 // Resync looks for one slip of up to most symbols, by trying the Reed-Solomon code at places along the row. For each
-// code word that it finds, it calls accepts with the slip that explains it best, and that slip's share of all that there are.
-func (s Soft) Resync(code fec.ReedSolomon, most int, accepts func(block []byte, slip Slip, share float64) bool) ([]byte, Slip) {
+// code word that it finds, it calls accepts with the slip that explains it best, and that slip's share of all that
+// there are.
+func (s Soft) Resync(
+	code fec.ReedSolomon,
+	most int,
+	accepts func(block []byte, slip Slip, share float64) bool,
+) ([]byte, Slip) {
 	const unknown = 0xFF
 	hard := make([]uint8, s.Symbols())
 	for k := range hard {
 		hard[k] = uint8(ArgMax(s.Symbol(k)))
 	}
-	// A slip between two places puts up to half of the bytes between them out of step, which takes up a third of the code.
+	// A slip between two places puts up to half of the bytes between them out of step,
+	// which takes up a third of the code.
 	stride := max(int(code)/3*8/s.Bits(), slipScar)
 	for i := range 2 * most {
 		lost := (i/2 + 1) * (1 - i%2*2)

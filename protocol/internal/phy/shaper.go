@@ -23,8 +23,8 @@ const (
 	ringingRoom = 400
 )
 
-// Audio finishes the burst by iterative clipping and filtering, which lowers its PAPR. It keeps the signal within width,
-// and its envelope, which is what limits a transmitter, within peakLevel.
+// Audio finishes the burst by iterative clipping and filtering, which lowers its PAPR.
+// It keeps the signal within width, and its envelope, which is what limits a transmitter, within peakLevel.
 // What the clipping adds to a body of pulses is pushed to where matched filters do not see it.
 func (b *Burst) Audio(width dsp.Hz) []float32 {
 	signal := b.signal

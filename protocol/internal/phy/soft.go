@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	// leastProbability limits how sure any one symbol can make us, to an LLR of 14. A click or a slip can always prove it wrong.
+	// leastProbability limits how sure any one symbol can make us, to an LLR of 14.
+	// A click or a slip can always prove it wrong.
 	leastProbability = 1e-6
 	// cleanest is the least noise that any signal is taken to have, as a share of its power.
 	cleanest = 1e-4
@@ -97,7 +98,8 @@ func (s Soft) Combine(other Soft) Soft {
 	return combined
 }
 
-// Agreement is the log-likelihood ratio that two copies hold the same symbols from the given one on, against unrelated ones.
+// Agreement is the log-likelihood ratio that two copies hold the same symbols from the given one on,
+// against unrelated ones.
 func (s Soft) Agreement(other Soft, from int) (metric float64) {
 	for k := from; k < s.Symbols(); k++ {
 		var same float64

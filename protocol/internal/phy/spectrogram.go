@@ -41,8 +41,8 @@ func newSpectrogram(signal []complex128, size int) *spectrogram {
 	return s
 }
 
-// Smoothed over its neighbours, a cell of noise has about four degrees of freedom. Three in ten lie below 0.7 of their mean,
-// and few above twice it.
+// Smoothed over its neighbours, a cell of noise has about four degrees of freedom.
+// Three in ten lie below 0.7 of their mean, and few above twice it.
 const quietShare, quietLevel, burstLevel = 0.3, 0.7, 2.0
 
 // estimateDensity takes each frequency's usual level, and adds whatever stands clear of that for a while.
@@ -52,7 +52,9 @@ func (s *spectrogram) estimateDensity(floor float64) {
 	across := newTable(len(s.frames), size)
 	for t, frame := range s.frames {
 		for f := range frame {
-			across[t][f] = (dsp.Power(frame[(f-1)&(size-1)]) + 2*dsp.Power(frame[f]) + dsp.Power(frame[(f+1)&(size-1)])) / float64(2*size)
+			across[t][f] = (dsp.Power(frame[(f-1)&(size-1)]) + 2*dsp.Power(frame[f]) + dsp.Power(frame[(f+1)&(size-1)])) / float64(
+				2*size,
+			)
 		}
 	}
 	s.density = newTable(len(s.frames), size)

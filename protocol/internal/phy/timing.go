@@ -46,7 +46,8 @@ func (b *filterBank) timingTone() []complex128 {
 	for look := -observations / 4; look < observations*3/4; look++ {
 		turn := dsp.Phasor(-2 * math.Pi * float64(look) / float64(observations))
 		for k := range len(tone) * group {
-			tone[k/group] += dsp.Scale(turn, b.strength(int(origin+length*float64(observations*k+look)/float64(observations))))
+			tone[k/group] += dsp.Scale(turn,
+				b.strength(int(origin+length*float64(observations*k+look)/float64(observations))))
 		}
 	}
 	b.symbolTone = tone

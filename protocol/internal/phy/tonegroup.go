@@ -107,7 +107,12 @@ func (g *toneGroup) fitNonCoherent() toneFit {
 // fit reads the group as if all tones shared one gain (flat), or as if echoes gave each its own.
 func (g *toneGroup) fit(doppler dsp.Hz, baud float64, flat bool) toneFit {
 	model := newFadingModel(doppler, baud, g.power)
-	f := toneFit{flat: flat, probabilities: g.rough.Clone(), levels: make([]float64, g.rough.Symbols()), gains: make([][]Estimate, len(g.rows))}
+	f := toneFit{
+		flat:          flat,
+		probabilities: g.rough.Clone(),
+		levels:        make([]float64, g.rough.Symbols()),
+		gains:         make([][]Estimate, len(g.rows)),
+	}
 	observations := make([]observation, len(f.levels))
 	for range refinements {
 		if flat {
@@ -141,7 +146,8 @@ func (g *toneGroup) fit(doppler dsp.Hz, baud float64, flat bool) toneFit {
 	return f
 }
 
-// modelPrior leans to the simpler models. The freer ones fit noise too, though each symbol is left out of its own estimate.
+// modelPrior leans to the simpler models.
+// The freer ones fit noise too, though each symbol is left out of its own estimate.
 func modelPrior(doppler dsp.Hz, flat bool) (metric float64) {
 	if !flat {
 		metric -= 5

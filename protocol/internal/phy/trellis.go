@@ -65,7 +65,8 @@ func (c *carrier) compareNeighbours() Soft {
 	return steps
 }
 
-// TrellisDopplers are the Doppler spreads to decode under, likeliest first. The faster ones also follow what the frequency offset missed.
+// TrellisDopplers are the Doppler spreads to decode under, likeliest first.
+// The faster ones also follow what the frequency offset missed.
 var TrellisDopplers = [...]dsp.Hz{0.5, 0.12, 1.5}
 
 // MostCopies is how many copies of a row Decode can combine.
@@ -87,8 +88,8 @@ func (t Trellis) Decode(copies []TrellisRow, doppler dsp.Hz) []uint8 {
 	return fec.Viterbi(t.Code, path, start, steps)[:steps-t.Flush]
 }
 
-// trackedPath gives each of the decoder's survivors a Kalman filter for each copy (per-survivor processing). Detection is then nearly
-// coherent, and the copies add up in proportion to their strength at each moment.
+// trackedPath gives each of the decoder's survivors a Kalman filter for each copy (per-survivor processing).
+// Detection is then nearly coherent, and the copies add up in proportion to their strength at each moment.
 type trackedPath struct {
 	Trellis
 	*Alphabet
@@ -125,7 +126,8 @@ func (p *trackedPath) hear(to, from *survivor, k int) {
 	to.base, to.pull = 0, 0
 	for i, c := range p.carriers {
 		b := &to.states[i]
-		*b = p.models[i].advance(from.states[i], observation{c.symbols[k] * cmplx.Conj(p.points[to.point]), 1 / c.noise})
+		*b = p.models[i].advance(from.states[i],
+			observation{c.symbols[k] * cmplx.Conj(p.points[to.point]), 1 / c.noise})
 		if k+1 < len(c.symbols) {
 			weight := 1 / (c.noise + b.gg)
 			to.base += dsp.Power(b.gain) * weight

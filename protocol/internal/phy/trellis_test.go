@@ -19,7 +19,8 @@ var (
 	byBits      = [...]*Alphabet{1: PSK2, 2: PSK4, 3: PSK8, 4: PSK16}
 )
 
-// throughNoise sends phase steps from a reference pulse of unknown phase, at an energy for each symbol over the noise density.
+// throughNoise sends phase steps from a reference pulse of unknown phase,
+// at an energy for each symbol over the noise density.
 func throughNoise(random *rand.Rand, a *Alphabet, steps []uint8, energy dsp.DB) *carrier {
 	gain, sigma, point := dsp.Phasor(2*math.Pi*random.Float64()), math.Sqrt(0.5/energy.Ratio()), 0
 	var row []complex128
@@ -54,7 +55,10 @@ const rowLength = 376
 type detector func(random *rand.Rand, values []uint8, size int, energy dsp.DB) []uint8
 
 func coded(random *rand.Rand, values []uint8, size int, energy dsp.DB) []uint8 {
-	return testTrellis.Decode([]TrellisRow{trellisRow(throughNoise(random, byBits[size+1], testTrellis.Encode(values), energy))}, TrellisDopplers[0])
+	return testTrellis.Decode(
+		[]TrellisRow{trellisRow(throughNoise(random, byBits[size+1], testTrellis.Encode(values), energy))},
+		TrellisDopplers[0],
+	)
 }
 
 // uncoded is Gray coded.
@@ -105,11 +109,19 @@ func needed(d detector, size int) dsp.DB {
 
 func TestTheTrellisCodesGainOverUncodedPSKOfTheSameBitRate(t *testing.T) {
 	for size := 1; size <= 3; size++ {
-		with, coherent, differential := needed(coded, size), needed(uncoded(coherently), size), needed(uncoded((*carrier).compareNeighbours), size)
-		t.Logf("%dPSK coded needs %.1f dB: %.1f dB less than uncoded %dPSK detected pulse against pulse, and %.1f dB less than it detected coherently",
-			2<<size, with, differential-with, 1<<size, coherent-with)
+		with, coherent, differential := needed(coded, size), needed(uncoded(coherently),
+			size), needed(uncoded((*carrier).compareNeighbours), size)
+		t.Logf(
+			"%dPSK coded needs %.1f dB: %.1f dB less than uncoded %dPSK detected pulse against pulse, and %.1f dB less than it detected coherently",
+			2<<size,
+			with,
+			differential-with,
+			1<<size,
+			coherent-with,
+		)
 		// Theory has it that 2PSK detected pulse against pulse errs once in 2·exp(E/N).
-		if theory := dsp.Decibels(-math.Log(2 * *errorRate)); size == 1 && math.Abs(float64(differential-theory)) > 0.4 {
+		if theory := dsp.Decibels(-math.Log(2 * *errorRate)); size == 1 &&
+			math.Abs(float64(differential-theory)) > 0.4 {
 			t.Errorf("uncoded 2PSK needs %.1f dB, not %.1f", differential, theory)
 		}
 		if differential-with < 2.7 || coherent-with < 1.1 {
@@ -126,7 +138,9 @@ func TestTwoCopiesGoNearlyThreeDecibelsDeeper(t *testing.T) {
 			values[k] = uint8(random.IntN(4))
 		}
 		steps := testTrellis.Encode(values)
-		one, two := trellisRow(throughNoise(random, PSK8, steps, 6.3)), trellisRow(throughNoise(random, PSK8, steps, 6.3))
+		one, two := trellisRow(throughNoise(random, PSK8, steps, 6.3)), trellisRow(
+			throughNoise(random, PSK8, steps, 6.3),
+		)
 		if slices.Equal(testTrellis.Decode([]TrellisRow{one}, TrellisDopplers[0]), values) {
 			alone++
 		}

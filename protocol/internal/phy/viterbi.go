@@ -1,7 +1,8 @@
 package phy
 
 // likeliestTrack is the Viterbi algorithm for a quantity that mostly stands still, such as a frequency. It takes the
-// log-likelihood of each of its values at each time, and the costs of creeping to a neighbouring value and of jumping to any.
+// log-likelihood of each of its values at each time, and the costs of creeping to a neighbouring value and of jumping
+// to any.
 func likeliestTrack(likelihoods [][]float64, creep, jump float64) (track []int, total float64) {
 	states := len(likelihoods[0])
 	came := make([]uint8, len(likelihoods)*states)

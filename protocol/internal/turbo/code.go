@@ -75,7 +75,8 @@ func goldenStride(size int) int {
 	return best
 }
 
-// spreadInterleaver is an S-random interleaver: bits that are near each other at one encoder are far apart at the other.
+// spreadInterleaver is an S-random interleaver:
+// bits that are near each other at one encoder are far apart at the other.
 func spreadInterleaver(size int) []int32 {
 	order := interleaverStream.Permutation(size)
 	spread := int(math.Sqrt(float64(size)) / 2)

@@ -29,7 +29,12 @@ type Decoder struct {
 
 // NewDecoder returns one that has heard nothing.
 func (c *Code) NewDecoder() *Decoder {
-	d := &Decoder{Code: c, channel: make([]float64, c.Length()), forward: make([][states]float64, c.bits), message: make([]uint8, c.bits)}
+	d := &Decoder{
+		Code:    c,
+		channel: make([]float64, c.Length()),
+		forward: make([][states]float64, c.bits),
+		message: make([]uint8, c.bits),
+	}
 	for e := range d.extrinsic {
 		d.extrinsic[e] = make([]float64, c.bits)
 		for i := range d.extrinsic[e] {
@@ -49,7 +54,8 @@ func (d *Decoder) Hear(word []LLR) {
 	}
 }
 
-// Iterate runs both encoders' trellises. It returns the likeliest message, and how many of its bits it expects to be wrong.
+// Iterate runs both encoders' trellises.
+// It returns the likeliest message, and how many of its bits it expects to be wrong.
 // If odds is not nil, it gets the extrinsic odds of every bit of the code word, for a turbo equaliser.
 func (d *Decoder) Iterate(odds []float64) (message []uint8, errors float64) {
 	d.run(0, odds)
@@ -71,8 +77,9 @@ func (d *Decoder) Iterate(odds []float64) (message []uint8, errors float64) {
 	return d.message, errors
 }
 
-// The trellis is four butterflies. In each, states 2n and 2n+1 lead to states n and n+4, and the branches that cross carry
-// opposite bits. A step's weights are indexed by its three bits: the input's, the first parity's and the second's.
+// The trellis is four butterflies. In each, states 2n and 2n+1 lead to states n and n+4, and the branches that cross
+// carry opposite bits. A step's weights are indexed by its three bits: the input's, the first parity's and the
+// second's.
 type weights struct{ w0, w1, w2, w3, w4, w5, w6, w7 float64 }
 
 func (d *Decoder) weightsAt(encoder, step int) weights {
@@ -115,7 +122,9 @@ func (d *Decoder) run(encoder int, odds []float64) {
 		p5 := a[2]*b[1] + a[3]*b[5]
 		p6 := a[6]*b[3] + a[7]*b[7]
 		p7 := a[0]*b[4] + a[1]*b[0]
-		d.extrinsic[encoder][d.input(encoder, step)] = limit((p4 + p5*w.w1 + p6*w.w2 + p7*w.w3) / (p0 + p1*w.w1 + p2*w.w2 + p3*w.w3))
+		d.extrinsic[encoder][d.input(encoder, step)] = limit(
+			(p4 + p5*w.w1 + p6*w.w2 + p7*w.w3) / (p0 + p1*w.w1 + p2*w.w2 + p3*w.w3),
+		)
 		if odds != nil {
 			at := d.parityAt(encoder, step)
 			odds[at] = limit((p2 + p3*w.w1 + p6*w.w4 + p7*w.w5) / (p0 + p1*w.w1 + p4*w.w4 + p5*w.w5))

@@ -56,7 +56,8 @@ func TestEveryLengthHasAnInterleaverAndAnOrderOfParity(t *testing.T) {
 
 func TestParityAloneGivesTheMessageAndTheOddsOfEveryBit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		random, bits := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), rapid.IntRange(56, 600).Draw(t, "bits")
+		random, bits := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), rapid.IntRange(56, 600).
+			Draw(t, "bits")
 		c, message := New(bits), randomBits(random, bits)
 		word, d, odds := c.Encode(message), c.NewDecoder(), make([]float64, c.Length())
 		d.Hear(hear(random, word, bits, len(word), 10))

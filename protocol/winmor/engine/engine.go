@@ -24,10 +24,13 @@ type engine struct {
 	framing  modem.Framing
 }
 
-// New returns a WINMOR engine, which also has protocol.WinmorCommands. Stations that share a channel need different seeds.
+// New returns a WINMOR engine, which also has protocol.WinmorCommands.
+// Stations that share a channel need different seeds.
 func New(seed uint64) protocol.Engine {
 	e := &engine{link: link.New(seed)}
-	e.Engine, e.WinmorCommands, e.receiver = linkcore.NewEngine(e.link), e.link, modem.NewReceiver(modem.DefaultOptions, e)
+	e.Engine = linkcore.NewEngine(e.link)
+	e.WinmorCommands = e.link
+	e.receiver = modem.NewReceiver(modem.DefaultOptions, e)
 	return e
 }
 
@@ -62,9 +65,18 @@ func (e *engine) Heard(r winmor.Reception) {
 		name += fmt.Sprintf(", %d of %d", failed, len(r.Packets))
 	}
 	e.Emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
-		Name: name, Session: byte(r.Session), Linked: r.Session != winmor.NoSession && r.Session == e.link.Session(), OK: r.OK,
-		From: r.Caller, Locator: r.Locator, Bytes: len(r.Data()),
-		Clock: m.Clock, Quality: m.Quality, SNR: m.SNR, Offset: m.Offset, Constellation: m.Constellation,
+		Name:          name,
+		Session:       byte(r.Session),
+		Linked:        r.Session != winmor.NoSession && r.Session == e.link.Session(),
+		OK:            r.OK,
+		From:          r.Caller,
+		Locator:       r.Locator,
+		Bytes:         len(r.Data()),
+		Clock:         m.Clock,
+		Quality:       m.Quality,
+		SNR:           m.SNR,
+		Offset:        m.Offset,
+		Constellation: m.Constellation,
 	}})
 	e.link.Heard(r)
 }

@@ -60,13 +60,23 @@ func (idealModem) Launch(f *flight) linktest.Timing {
 	const header = 300 * time.Millisecond
 	f.Lost = f.Lost || f.Sent.TwoTone
 	f.Failed &= 1<<max(len(f.Sent.Frame.Packets), 1) - 1
-	return linktest.Timing{Length: f.Sent.Frame.Type.Layout().Duration(), Lock: 100 * time.Millisecond, Sensed: header - 1, Header: header}
+	return linktest.Timing{
+		Length: f.Sent.Frame.Type.Layout().Duration(),
+		Lock:   100 * time.Millisecond,
+		Sensed: header - 1,
+		Header: header,
+	}
 }
 
 func (idealModem) Announce(f *flight, to *seat) { to.Layer.(*Link).Arriving(f.Sent.Frame.Type) }
 
 func (idealModem) Deliver(f *flight, to *seat, level dsp.DB) {
-	l, r := to.Layer.(*Link), winmor.Reception{Frame: f.Sent.Frame, OK: f.Failed == 0, Start: f.Start.Add(f.Delay), End: f.End.Add(f.Delay)}
+	l, r := to.Layer.(*Link), winmor.Reception{
+		Frame: f.Sent.Frame,
+		OK:    f.Failed == 0,
+		Start: f.Start.Add(f.Delay),
+		End:   f.End.Add(f.Delay),
+	}
 	r.Measured.SNR, r.Measured.Offset, r.Packets = level-controlPAPR, f.Offset, slices.Clone(r.Packets)
 	for i := range r.Packets {
 		if winmor.Code(f.Failed)&winmor.CarrierBit(i, len(r.Packets)) != 0 {

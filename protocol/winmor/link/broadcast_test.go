@@ -63,7 +63,9 @@ func TestAPacketThatFailsTwiceIsMarkedInItsPlace(t *testing.T) {
 	w.Spoil(map[int]fate{1: {Failed: 0b01}, 2: {Failed: 0b10}, 3: {Lost: true}, 4: {Lost: true}})
 	sent := text(5 * 22)
 	ardoptest.Must(t, w.broadcast(a, winmor.Narrow, sent))
-	if got, want := string(b.copied()), string(sent[:22])+"[garbage]"+string(sent[44:66])+"[]"+string(sent[88:]); got != want {
+	if got, want := string(b.copied()), string(sent[:22])+"[garbage]"+string(sent[44:66])+"[]"+string(
+		sent[88:],
+	); got != want {
 		t.Errorf("got  %q\nwant %q", got, want)
 	}
 }

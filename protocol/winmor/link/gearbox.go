@@ -14,8 +14,15 @@ import (
 // needs is the transmitter's peak power over the noise in 3 kHz at which half of a mode's packets
 // arrive at the first try: in steady noise, and on a poor path. docs/winmor.md says how they were measured.
 var needs = map[protocol.ModeName][2]dsp.DB{
-	"FSK4_2CarShort": {-5.6, -1.3}, "FSK4_2Car": {-6.2, -2.7}, "PSK4_2Car": {-4.6, 3.1}, "PSK8_2Car": {0.7, 8.5}, "PSK16_2Car": {6.7, 14.3},
-	"FSK4_8Car": {5.1, 8.8}, "PSK4_8Car": {5.7, 13.4}, "PSK8_8Car": {11.4, 19.2}, "PSK16_8Car": {17.2, 25.2},
+	"FSK4_2CarShort": {-5.6, -1.3},
+	"FSK4_2Car":      {-6.2, -2.7},
+	"PSK4_2Car":      {-4.6, 3.1},
+	"PSK8_2Car":      {0.7, 8.5},
+	"PSK16_2Car":     {6.7, 14.3},
+	"FSK4_8Car":      {5.1, 8.8},
+	"PSK4_8Car":      {5.7, 13.4},
+	"PSK8_8Car":      {11.4, 19.2},
+	"PSK16_8Car":     {17.2, 25.2},
 }
 
 const (
@@ -29,14 +36,15 @@ const (
 
 	// The peer may hear us from lowestBias to that plus biases decibels better than we hear it.
 	lowestBias, biases = -24, 40
-	// biasDrift is the share of the posterior that moves a decibel each way after a frame, and surprise the share that may go anywhere.
+	// biasDrift is the share of the posterior that moves a decibel each way after a frame,
+	// and surprise the share that may go anywhere.
 	biasDrift, surprise = 0.12, 0.002
 )
 
 var fadings = [...]float64{0, 0.5, 1}
 
-// gearbox chooses the mode that will clear the queue soonest. An ACK carries no quality, so it goes by how well
-// we hear the peer, and keeps a posterior over how far that misleads and how the path fades, which each ACK's bits correct.
+// gearbox chooses the mode that will clear the queue soonest. An ACK carries no quality, so it goes by how well we hear
+// the peer, and keeps a posterior over how far that misleads and how the path fades, which each ACK's bits correct.
 type gearbox struct {
 	level     dsp.DB // at which the peer's frames have been arriving
 	posterior [len(fadings)][biases]float64
@@ -50,7 +58,8 @@ func newGearbox(snr dsp.DB) *gearbox {
 
 func allowedModes(width protocol.Bandwidth, settings protocol.Settings) []*winmor.Mode {
 	modes := slices.DeleteFunc(slices.Clone(winmor.Modes), func(m *winmor.Mode) bool {
-		return !m.Fits(width) || settings.Winmor.Robust && !m.Robust() || settings.FSKOnly && m.Modulation != winmor.FSK4
+		return !m.Fits(width) || settings.Winmor.Robust && !m.Robust() ||
+			settings.FSKOnly && m.Modulation != winmor.FSK4
 	})
 	if at := slices.IndexFunc(modes, func(m *winmor.Mode) bool { return m.Name == settings.Winmor.Mode }); at >= 0 {
 		return modes[at:][:1]
@@ -84,7 +93,8 @@ func (g *gearbox) onControl(snr dsp.DB) {
 	})
 }
 
-// probability is that of a packet arriving after so many failed tries. The second form adds little, and a further copy of either more.
+// probability is that of a packet arriving after so many failed tries.
+// The second form adds little, and a further copy of either more.
 func probability(mode *winmor.Mode, tries int, fading float64, level dsp.DB) float64 {
 	need := needs[mode.Name]
 	threshold := need[0] + dsp.DB(fading)*(need[1]-need[0]) - dsp.DB(float64(min(tries, 3))*(1.1+1.2*fading))
@@ -175,7 +185,9 @@ func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wast
 		}
 		return next(min(bytes, inSight))
 	}
-	usual := quickest(modes, func(mode *winmor.Mode) float64 { return max(frames(mode, inSight), 1) / successes[mode] * cycle(mode) })
+	usual := quickest(modes, func(mode *winmor.Mode) float64 {
+		return max(frames(mode, inSight), 1) / successes[mode] * cycle(mode)
+	})
 	return quickest(modes, func(mode *winmor.Mode) float64 {
 		whole := math.Ceil(frames(mode, bytes)) * cycle(mode)
 		if mode != usual && (successes[mode] < successes[usual] || whole > 1.05*cycle(usual)) {

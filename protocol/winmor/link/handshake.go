@@ -25,7 +25,8 @@ func (l *Link) listening() bool {
 }
 
 func (l *Link) answersTo(target protocol.CallSign) bool {
-	return l.listening() && target != protocol.CQ && (target == l.core.Settings.MyCall || slices.Contains(l.core.Settings.AuxCalls, target))
+	return l.listening() && target != protocol.CQ &&
+		(target == l.core.Settings.MyCall || slices.Contains(l.core.Settings.AuxCalls, target))
 }
 
 // heardCall takes a good ConReq outside a link, and reports whether we answer it (rules 4.1 and 4.2).
@@ -33,7 +34,9 @@ func (l *Link) heardCall(r winmor.Reception) bool {
 	width := l.core.Settings.Winmor.Bandwidth
 	switch {
 	case l.session() == nil && !l.answersTo(r.Target):
-		l.core.Emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: protocol.BandwidthOffer{Width: winmor.Wide}})
+		l.core.Emit(
+			protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: protocol.BandwidthOffer{Width: winmor.Wide}},
+		)
 		return false
 	case l.core.Settings.BusyBlock && l.core.Channel.BusyBefore(r.Start):
 		l.core.Emit(protocol.Refused{Caller: r.Caller, Why: protocol.ChannelBusy}) // in silence: no frame can say so

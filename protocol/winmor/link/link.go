@@ -84,7 +84,8 @@ func (l *Link) Configure(settings protocol.Settings) {
 // Advance moves the clock on, and says whether the busy detector hears anyone.
 func (l *Link) Advance(now protocol.Time, busy bool) {
 	l.core.Advance(now, busy, l.expireMonitor)
-	if call, due := l.core.IDs.Overdue(l.core.Now); due && l.core.Task == nil && l.core.Settings.Service != protocol.ReceiveOnly {
+	if call, due := l.core.IDs.Overdue(l.core.Now); due && l.core.Task == nil &&
+		l.core.Settings.Service != protocol.ReceiveOnly {
 		l.signOff(call, 0)
 	}
 	l.core.Publish()

@@ -89,7 +89,8 @@ func (l *Link) heardBroadcast(r winmor.Reception) {
 	m.heard = l.core.Now
 	for _, p := range r.Packets {
 		ahead := p.PSN.Since(m.next)
-		if held, known := m.packets[p.PSN]; ahead >= 0 && p.PSN != 0 && (!p.Failed || ahead < 4*half && (!known || held.Failed)) {
+		if held, known := m.packets[p.PSN]; ahead >= 0 && p.PSN != 0 &&
+			(!p.Failed || ahead < 4*half && (!known || held.Failed)) {
 			m.packets[p.PSN] = p
 		}
 	}

@@ -16,7 +16,8 @@ type sender struct {
 	window window
 	gears  *gearbox
 	mode   *winmor.Mode // in which the window's packets were cut
-	// Once the last PSN has been asked for, the IRS may have dropped what it held out of order. Only its answer tells where to go on.
+	// Once the last PSN has been asked for, the IRS may have dropped what it held out of order.
+	// Only its answer tells where to go on.
 	shifting bool
 	flowing  bool // the last question was data
 }
@@ -50,7 +51,8 @@ func (s *session) prepareQuestion() {
 }
 
 func (s *session) bestMode(current *winmor.Mode) *winmor.Mode {
-	return s.sender.gears.choose(allowedModes(s.width, s.link.core.Settings), current, s.link.core.Queue.Size(), s.sender.window.heldBack())
+	return s.sender.gears.choose(allowedModes(s.width, s.link.core.Settings), current, s.link.core.Queue.Size(),
+		s.sender.window.heldBack())
 }
 
 func (s *session) shiftTo(mode *winmor.Mode) {

@@ -79,7 +79,9 @@ func (s *session) ask(question winmor.Frame) {
 }
 
 func (s *session) expectDuplicates() {
-	s.duplicatesUntil = s.link.core.Now.Add(linkcore.SlowestAnswer + s.link.core.Settings.Winmor.ResponseDelay + s.link.core.Settings.ExtraDelay)
+	s.duplicatesUntil = s.link.core.Now.Add(
+		linkcore.SlowestAnswer + s.link.core.Settings.Winmor.ResponseDelay + s.link.core.Settings.ExtraDelay,
+	)
 }
 
 // answered closes the question.
@@ -119,7 +121,8 @@ func (s *session) act() (Transmission, bool) {
 	case s.sending():
 		s.prepareQuestion()
 	}
-	if start := s.duplicatesUntil.Add(-s.question.Type.Layout().Duration()); s.sending() && s.asked == 0 && l.core.Now < start {
+	if start := s.duplicatesUntil.Add(-s.question.Type.Layout().Duration()); s.sending() && s.asked == 0 &&
+		l.core.Now < start {
 		l.next = turn{At: start}
 		return Transmission{}, false
 	}
@@ -170,7 +173,8 @@ func (s *session) heard(r winmor.Reception) {
 // If the peer has retuned, its first frame is doubted and the second believed.
 func (s *session) onFrequency(r winmor.Reception) bool {
 	const scatter, drift = 8, 0.6 // in hertz, and hertz a second
-	near := s.heardAt == 0 || math.Abs(float64(r.Measured.Offset-s.offset)) < scatter+drift*r.End.Sub(s.heardAt).Seconds()
+	near := s.heardAt == 0 ||
+		math.Abs(float64(r.Measured.Offset-s.offset)) < scatter+drift*r.End.Sub(s.heardAt).Seconds()
 	s.offset = r.Measured.Offset
 	s.heardAt = r.End
 	return near || r.Type != winmor.ACK && r.Type != winmor.Control

@@ -36,8 +36,12 @@ func TestTheForwardingSessionOfSection8(t *testing.T) {
 	w.mustDeliver(t, b, text(40))
 	a.Disconnect()
 	w.Run(time.Minute)
-	w.wantFrames(t, 0, "A:ConReq B:ACK(A0) A:IDLE B:BREAK A:ACK(00) B:PSK4_2Car(1 2) A:ACK(03) B:PSK4_2Car(3 3) A:ACK(03) B:IDLE "+
-		"A:BREAK B:ACK(00) A:FSK4_2Car(1 2) B:ACK(03) A:DISC B:ACK(FF) A:IDFrame B:IDFrame")
+	w.wantFrames(
+		t,
+		0,
+		"A:ConReq B:ACK(A0) A:IDLE B:BREAK A:ACK(00) B:PSK4_2Car(1 2) A:ACK(03) B:PSK4_2Car(3 3) A:ACK(03) B:IDLE "+
+			"A:BREAK B:ACK(00) A:FSK4_2Car(1 2) B:ACK(03) A:DISC B:ACK(FF) A:IDFrame B:IDFrame",
+	)
 	for s, want := range map[*station]string{
 		a: "CONNECTING, ISS, IRS, IRStoISS, ISS, DISCONNECTING, SENDID, DISC", b: "CONNECTPENDING, IRS, IRStoISS, ISS, IRS, SENDID, DISC",
 	} {
@@ -51,7 +55,8 @@ func TestTheForwardingSessionOfSection8(t *testing.T) {
 		t.Errorf("the second ID came %v after the ACK", wait)
 	}
 	for i, f := range w.Log {
-		if f.Sent.Frame.Type == winmor.ACK && (f.Start.Sub(w.Log[i-1].End) < 100*time.Millisecond || f.Start.Sub(w.Log[i-1].End) > 500*time.Millisecond) {
+		if f.Sent.Frame.Type == winmor.ACK &&
+			(f.Start.Sub(w.Log[i-1].End) < 100*time.Millisecond || f.Start.Sub(w.Log[i-1].End) > 500*time.Millisecond) {
 			t.Errorf("an ACK came %v after its frame", f.Start.Sub(w.Log[i-1].End))
 		}
 	}
@@ -63,7 +68,11 @@ func TestOnlyFailedPacketsAreRepeatedAndTheirFormsAlternate(t *testing.T) {
 	w.Spoil(map[int]fate{2: {Failed: 0b10}, 4: {Failed: 0b10}, 7: {Lost: true}})
 	w.send(t, a, text(6*22))
 	w.mustDeliver(t, b, text(6*22))
-	w.wantFrames(t, 2, "A:FSK4_2Car(1 2) B:ACK(01) A:FSK4_2Car(1* 3) B:ACK(01) A:FSK4_2Car(1 4) B:ACK(03) A:FSK4_2Car(1* 4*) B:ACK(03) A:FSK4_2Car(5 6)")
+	w.wantFrames(
+		t,
+		2,
+		"A:FSK4_2Car(1 2) B:ACK(01) A:FSK4_2Car(1* 3) B:ACK(01) A:FSK4_2Car(1 4) B:ACK(03) A:FSK4_2Car(1* 4*) B:ACK(03) A:FSK4_2Car(5 6)",
+	)
 	if interval := w.Log[8].Start.Sub(w.Log[6].Start); interval < 6800*time.Millisecond {
 		t.Errorf("the repeat came after %v, sooner than section 9 allows", interval)
 	}
@@ -89,7 +98,8 @@ func TestAShiftAsksForTheLastPSNAndCutsTheRestAfresh(t *testing.T) {
 	a.keepTo("FSK4_2Car")
 	w.mustDeliver(t, b, text(1000))
 	w.wantFrames(t, 3, "B:ACK(DF) A:ReqPSN B:ACK(02) A:ReqPSN B:ACK(02) A:FSK4_2Car(3 4)")
-	if !strings.Contains(a.states(), "ISS, ISS MODE SHIFT, ISS") || !strings.Contains(b.states(), "IRS, IRS MODE SHIFT, IRS") {
+	if !strings.Contains(a.states(), "ISS, ISS MODE SHIFT, ISS") ||
+		!strings.Contains(b.states(), "IRS, IRS MODE SHIFT, IRS") {
 		t.Errorf("the states were %s, and %s", a.states(), b.states())
 	}
 }
@@ -119,7 +129,9 @@ func TestTheModeFollowsThePathWhateverTheACKsStrengthSays(t *testing.T) {
 				t.Errorf("%d Hz at %v dB: %d bytes crossed, of a possible %d", width, level, got, best)
 			}
 		}
-		if slices.ContainsFunc(w.Log, func(f *flight) bool { return f.Sent.Frame.Type.Mode() != nil && !f.Sent.Frame.Type.Mode().Fits(width) }) {
+		if slices.ContainsFunc(w.Log, func(f *flight) bool {
+			return f.Sent.Frame.Type.Mode() != nil && !f.Sent.Frame.Type.Mode().Fits(width)
+		}) {
 			t.Errorf("a mode did not fit %d Hz", width)
 		}
 	}

@@ -34,10 +34,13 @@ func messageTime(t *rapid.T, width protocol.Bandwidth, level dsp.DB, size int) t
 func TestNoMessageTakesLongerThanALargerOneByMoreThanAFrame(t *testing.T) {
 	oneFrame := winmor.Modes[2].Duration() + cycleOverhead
 	rapid.Check(t, func(t *rapid.T) {
-		width, level := rapid.SampledFrom([]protocol.Bandwidth{winmor.Narrow, winmor.Wide}).Draw(t, "width"), dsp.DB(rapid.IntRange(-2, 35).Draw(t, "level"))
+		width, level := rapid.SampledFrom([]protocol.Bandwidth{winmor.Narrow, winmor.Wide}).
+			Draw(t, "width"),
+			dsp.DB(rapid.IntRange(-2, 35).Draw(t, "level"))
 		size := 1 + int(rapid.Uint64().Draw(t, "size")*0x9E3779B97F4A7C15>>32%10_000) // spread evenly
 		larger := size + rapid.IntRange(1, 1024).Draw(t, "more")
-		if took, other := messageTime(t, width, level, size), messageTime(t, width, level, larger); took > other+oneFrame {
+		if took, other := messageTime(t, width, level, size), messageTime(t, width, level,
+			larger); took > other+oneFrame {
 			t.Fatalf("%d bytes take %v, and %d take %v", size, took, larger, other)
 		}
 	})

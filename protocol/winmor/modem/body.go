@@ -20,7 +20,12 @@ type blockCopy struct {
 	slowCPU bool
 }
 
-func demodulate(layout winmor.Layout, audio *dsp.History[float32], fix phy.Fix, slowCPU bool) ([]*blockCopy, phy.Measures) {
+func demodulate(
+	layout winmor.Layout,
+	audio *dsp.History[float32],
+	fix phy.Fix,
+	slowCPU bool,
+) ([]*blockCopy, phy.Measures) {
 	copies := make([]*blockCopy, layout.Carriers)
 	if layout.Modulation != winmor.FSK4 {
 		rows, measures := phy.DemodulateTrellis(layout.Waveform(), audio, fix)
@@ -124,7 +129,9 @@ const crcBits = 16
 // correct returns the code word that the estimate came from, if valid takes it.
 func (r estimate) correct(code fec.ReedSolomon, valid func(word []byte) bool) []byte {
 	if r.probabilities != nil {
-		return r.probabilities.Correct(code, func(word []byte) bool { return valid(word) && r.probabilities.Proves(word, 8*int(code)+crcBits, 1) })
+		return r.probabilities.Correct(code, func(word []byte) bool {
+			return valid(word) && r.probabilities.Proves(word, 8*int(code)+crcBits, 1)
+		})
 	}
 	// With at least six bytes of parity to spare, one try passes a wrong word and its CRC under once in 10⁷.
 	word := slices.Clone(r.bytes)

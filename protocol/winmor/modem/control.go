@@ -13,7 +13,8 @@ import (
 func readCalls(f *winmor.Frame, copies []*blockCopy) bool {
 	for low := range copies[0].estimates() {
 		for high := range copies[1].estimates() {
-			if word := low.then(high).correct(winmor.CallParity, func(word []byte) bool { return new(*f).ReadCalls(word) }); word != nil {
+			if word := low.then(high).
+				correct(winmor.CallParity, func(word []byte) bool { return new(*f).ReadCalls(word) }); word != nil {
 				return f.ReadCalls(word)
 			}
 		}
@@ -24,8 +25,8 @@ func readCalls(f *winmor.Frame, copies []*blockCopy) bool {
 // A control frame is so short that every code word is tried. The margins are log-likelihood ratios (LLRs), in nats.
 const (
 	controlSize = 6
-	// ourLLR and anyLLR are what one of the 256 words of our session, and one of all 65536, must show
-	// against noise. By Markov's inequality noise reaches either for less than one in a thousand of the rare pilots that it fakes.
+	// ourLLR and anyLLR are what one of the 256 words of our session, and one of all 65536, must show against noise.
+	// By Markov's inequality noise reaches either for less than one in a thousand of the rare pilots that it fakes.
 	ourLLR, anyLLR = 13, 19
 	// codeMargin is over every other word of our session, and strangerMargin how far a stranger's may beat it.
 	codeMargin, strangerMargin = 12, 7

@@ -61,7 +61,13 @@ func randomFrame(random *rand.Rand, t winmor.Type) winmor.Frame {
 		f.Session, f.Code = ours, winmor.Code(random.Uint32())
 	default:
 		for i := range mode.Carriers {
-			f.Packets = append(f.Packets, winmor.Packet{PSN: winmor.PSN(250).Add(i), Data: ardoptest.Bytes(random, mode.PacketSize-i%2*random.IntN(mode.PacketSize))})
+			f.Packets = append(
+				f.Packets,
+				winmor.Packet{
+					PSN:  winmor.PSN(250).Add(i),
+					Data: ardoptest.Bytes(random, mode.PacketSize-i%2*random.IntN(mode.PacketSize)),
+				},
+			)
 		}
 		if !t.Broadcast() {
 			f.Session = ours
@@ -95,7 +101,12 @@ func TestEveryFrameCrossesAtTheLimitsOfSection5(t *testing.T) {
 		for _, sign := range []float64{-1, 1} {
 			random := rand.New(rand.NewPCG(uint64(frameType), uint64(sign+1)))
 			sent := inForm(randomFrame(random, frameType), sign > 0 && !frameType.Broadcast())
-			c := channel.Conditions{Offset: dsp.Hz(100 * sign), Drift: dsp.Hz(0.5 * sign), Clock: dsp.PPM(1000 * sign), Seed: random.Uint64()}
+			c := channel.Conditions{
+				Offset: dsp.Hz(100 * sign),
+				Drift:  dsp.Hz(0.5 * sign),
+				Clock:  dsp.PPM(1000 * sign),
+				Seed:   random.Uint64(),
+			}
 			heard := receive(overAir(c, 25, Modulate(sent, Framing{Extension: time.Duration(sign) * time.Second})))
 			if !isOnly(heard, sent) {
 				t.Errorf("%v at %+.0f Hz: heard %d frames", frameType, c.Offset, len(heard))
@@ -111,7 +122,8 @@ func TestEveryFrameHasItsLengthWidthAndPeak(t *testing.T) {
 		layout := frameType.Layout()
 		audio := Modulate(randomFrame(rand.New(rand.NewPCG(1, 1)), frameType), Framing{})
 		low, high := ardoptest.Occupied(audio)
-		if half := dsp.Hz(layout.Width()) / 2; low < dsp.Centre-half || high > dsp.Centre+half || len(audio) != dsp.Samples(layout.Duration()) {
+		if half := dsp.Hz(layout.Width()) / 2; low < dsp.Centre-half || high > dsp.Centre+half ||
+			len(audio) != dsp.Samples(layout.Duration()) {
 			t.Errorf("%v takes %.0f to %.0f Hz for %v", frameType, low, high, dsp.Duration(len(audio)))
 		}
 		if peak := dsp.Peak(dsp.NewResampler(dsp.SampleRate, 96000).Process(nil, audio)); peak > 1 || peak < 0.93 {
@@ -127,8 +139,11 @@ func TestEveryFrameHasItsLengthWidthAndPeak(t *testing.T) {
 func TestTheReportedSNRIsTrue(t *testing.T) {
 	for frameType := range types {
 		signal := Modulate(randomFrame(rand.New(rand.NewPCG(2, 1)), frameType), Framing{})
-		want := 12 + dsp.Decibels(dsp.MeanPower(signal[len(signal)-frameType.Layout().Samples():])/channel.FullScalePower)
-		if heard := receive(overAir(channel.Conditions{}, 12, signal)); len(heard) != 1 || math.Abs(float64(heard[0].Measured.SNR-want)) > 1 {
+		want := 12 + dsp.Decibels(
+			dsp.MeanPower(signal[len(signal)-frameType.Layout().Samples():])/channel.FullScalePower,
+		)
+		if heard := receive(overAir(channel.Conditions{}, 12, signal)); len(heard) != 1 ||
+			math.Abs(float64(heard[0].Measured.SNR-want)) > 1 {
 			t.Errorf("%v at %.1f dB: heard %d frames", frameType, want, len(heard))
 		}
 	}
@@ -137,7 +152,9 @@ func TestTheReportedSNRIsTrue(t *testing.T) {
 func TestAnotherLinksACKIsReadButNotTakenForOurs(t *testing.T) {
 	for session := range winmor.Session(20) {
 		sent := winmor.Frame{Type: winmor.ACK, Session: ours + 1 + session, Code: 0x5A}
-		if heard := receive(overAir(channel.Conditions{Seed: uint64(session)}, 0, Modulate(sent, Framing{}))); !isOnly(heard, winmor.Frame{Type: winmor.ACK, Code: 0x5A}) {
+		if heard := receive(overAir(channel.Conditions{Seed: uint64(session)}, 0, Modulate(sent, Framing{}))); !isOnly(
+			heard, winmor.Frame{Type: winmor.ACK, Code: 0x5A},
+		) {
 			t.Errorf("heard %+v", heard)
 		}
 	}
@@ -148,7 +165,10 @@ func TestAWrongTypeNeverPassesForTheFrame(t *testing.T) {
 	for sent, taken := range map[winmor.Type]winmor.Type{wide.Type: narrow.Type, narrow.Type: wide.Type, winmor.Control: winmor.ACK, winmor.ConReq: winmor.ID} {
 		audio, other := Modulate(randomFrame(random, sent), Framing{}), Modulate(randomFrame(random, taken), Framing{})
 		copy(audio, other[:len(other)-taken.Layout().Samples()])
-		if heard := receive(overAir(channel.Conditions{}, 25, audio)); len(heard) != 1 || heard[0].Data() != nil || heard[0].OK && heard[0].Session == ours || !heard[0].Caller.IsZero() {
+		if heard := receive(
+			overAir(channel.Conditions{}, 25, audio),
+		); len(heard) != 1 || heard[0].Data() != nil || heard[0].OK && heard[0].Session == ours ||
+			!heard[0].Caller.IsZero() {
 			t.Errorf("a %v was taken for a %v", sent, taken)
 		}
 	}
@@ -172,9 +192,13 @@ func TestTheSecondFormMendsTheFirstAndNeverAnother(t *testing.T) {
 			firstKept, secondLost = 0.45, 0.25
 		}
 		listen := func(then winmor.Frame) ear {
-			return receive(overAir(channel.Conditions{}, 25, drowned(first, firstKept, 1), drowned(inForm(then, true), 0.3, 0.3+secondLost)))
+			return receive(
+				overAir(channel.Conditions{}, 25, drowned(first, firstKept, 1),
+					drowned(inForm(then, true), 0.3, 0.3+secondLost)),
+			)
 		}
-		if heard := listen(first); len(heard) != 2 || heard[0].OK || heard[0].Session != ours || !isOnly(heard[1:], inForm(first, true)) {
+		if heard := listen(first); len(heard) != 2 || heard[0].OK || heard[0].Session != ours ||
+			!isOnly(heard[1:], inForm(first, true)) {
 			t.Errorf("%s, a repeat: heard %d frames", mode.Name, len(heard))
 		}
 		if heard := listen(other); len(heard) != 2 || bytes.Contains(heard[1].Data(), first.Packets[0].Data) {
@@ -195,8 +219,12 @@ func TestStaleCopiesAreNeverAcknowledged(t *testing.T) {
 			}
 			signal := Modulate(old, Framing{})
 			for _, last := range []winmor.Frame{old, fresh} {
-				heard := receive(overAir(channel.Conditions{Seed: seed}, snr, signal, signal, Modulate(last, Framing{})))
-				heard = slices.DeleteFunc(heard, func(r winmor.Reception) bool { return time.Duration(r.End) < 13*time.Second })
+				heard := receive(
+					overAir(channel.Conditions{Seed: seed}, snr, signal, signal, Modulate(last, Framing{})),
+				)
+				heard = slices.DeleteFunc(heard, func(r winmor.Reception) bool {
+					return time.Duration(r.End) < 13*time.Second
+				})
 				if len(heard) == 0 {
 					continue
 				}
@@ -237,7 +265,10 @@ func TestNoiseTonesAndMorseAreNoFramesAndListeningDoesNotAllocate(t *testing.T) 
 		t.Errorf("%v allocations in three minutes", allocations)
 	}
 	call := protocol.MustCallSign("N0CALL")
-	r.Process(overAir(channel.Conditions{}, 20, TwoTone(), phy.Morse(call, protocol.ShiftKeyed), phy.Morse(call, protocol.OnOffKeyed)))
+	r.Process(
+		overAir(channel.Conditions{}, 20, TwoTone(), phy.Morse(call, protocol.ShiftKeyed),
+			phy.Morse(call, protocol.OnOffKeyed)),
+	)
 	r.Flush()
 	if len(heard) > 0 {
 		t.Errorf("heard a %v", heard[0].Type)

@@ -131,7 +131,8 @@ func (d *packetDecoder) tryAlone(r estimate, remembered bool) bool {
 		d.Strong > 0 && d.tryStrong(r.unheard(d.MessageSize()), r, true, remembered)
 }
 
-// tryStrong joins the message of a first form with the parity of a second. strong says which of them the newest copy is.
+// tryStrong joins the message of a first form with the parity of a second.
+// strong says which of them the newest copy is.
 func (d *packetDecoder) tryStrong(first, second estimate, strong, remembered bool) bool {
 	word := first.part(0, d.MessageSize()).then(second.part(winmor.SessionSize, int(d.Strong)))
 	return word.correct(d.Strong, d.taking(strong, remembered)) != nil

@@ -101,7 +101,8 @@ func (r *Receiver) Flush() {
 func (r *Receiver) Receiving() bool { return r.occupied() || r.search.inPilot(r.TuningRange) }
 
 func (r *Receiver) occupied() bool {
-	return r.settling.score > r.sureScore() || slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
+	return r.settling.score > r.sureScore() ||
+		slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
 }
 
 func (r *Receiver) step(audio []float32) {
@@ -116,7 +117,9 @@ func (r *Receiver) step(audio []float32) {
 		r.settling = preamble{}
 	}
 	for {
-		i := slices.IndexFunc(r.incoming, func(a incomingFrame) bool { return phy.Due(a.body, a.Layout().Samples()) <= r.front.Audio.End() })
+		i := slices.IndexFunc(r.incoming, func(a incomingFrame) bool {
+			return phy.Due(a.body, a.Layout().Samples()) <= r.front.Audio.End()
+		})
 		if i < 0 {
 			return
 		}
@@ -128,7 +131,8 @@ func (r *Receiver) step(audio []float32) {
 
 // admit waits for each body that a preamble may announce.
 func (r *Receiver) admit(p preamble) {
-	overshadowed := p.score < plainScore && slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure && a.score > p.score })
+	overshadowed := p.score < plainScore &&
+		slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure && a.score > p.score })
 	if overshadowed || p.body-typeRange < r.decoded {
 		return
 	}
@@ -156,7 +160,8 @@ func (r *Receiver) finish(a *incomingFrame) {
 	if !proven && !a.sure {
 		return
 	}
-	// A body shows too little noise when weak, and its own distortion when strong. The band before it is the better guide.
+	// A body shows too little noise when weak, and its own distortion when strong.
+	// The band before it is the better guide.
 	noise := m.NoiseDensity
 	if a.floor > 0 && a.floor < 2*noise { // a higher floor was some other signal
 		noise = a.floor
@@ -169,7 +174,9 @@ func (r *Receiver) finish(a *incomingFrame) {
 	heard.Start = heard.End.Add(-a.Layout().Duration())
 	if proven {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
-		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool { return other.body-typeRange < a.end() && other.score < 2*a.score })
+		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool {
+			return other.body-typeRange < a.end() && other.score < 2*a.score
+		})
 		r.decoded = a.end()
 	}
 	r.listener.Heard(heard)
@@ -178,7 +185,8 @@ func (r *Receiver) finish(a *incomingFrame) {
 // decode makes what it can of a frame that has wholly arrived.
 func (r *Receiver) decode(a *incomingFrame) (winmor.Reception, phy.Measures) {
 	heard := winmor.Reception{Frame: winmor.Frame{Type: a.Type}}
-	copies, measures := demodulate(a.Layout(), r.front.Audio, phy.Fix{Start: a.body, TimingError: timingError, Offset: a.offset}, r.SlowCPU)
+	copies, measures := demodulate(a.Layout(), r.front.Audio,
+		phy.Fix{Start: a.body, TimingError: timingError, Offset: a.offset}, r.SlowCPU)
 	switch a.Type {
 	case winmor.ConReq, winmor.ID:
 		heard.OK = readCalls(&heard.Frame, copies)

@@ -150,7 +150,10 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 	}
 	i := 1 + phy.ArgMax(energies[1:][:slot])
 	at := first - 1 + i
-	p := preamble{body: float64(at+typeSize) - 0.5 + phy.Vertex(energies[i-1], energies[i], energies[i+1]), offset: offset}
+	p := preamble{
+		body:   float64(at+typeSize) - 0.5 + phy.Vertex(energies[i-1], energies[i], energies[i+1]),
+		offset: offset,
+	}
 
 	// Whatever the preamble leaves unexplained counts as noise, which keeps other signals from scoring.
 	var total float64

@@ -113,7 +113,12 @@ func (k *keeper) obey(o receivedOrder) {
 		k.answer(answer{})
 	case o.Verb == post:
 		k.drop(o.Duty) // it may be an amendment
-		k.duties[o.Duty] = &keptDuty{action: o.Action, perform: k.prepare(o.order), lent: o.lent, due: localTime(o.Deadline)}
+		k.duties[o.Duty] = &keptDuty{
+			action:  o.Action,
+			perform: k.prepare(o.order),
+			lent:    o.lent,
+			due:     localTime(o.Deadline),
+		}
 	case o.Verb == release:
 		k.drop(o.Duty)
 	case d != nil: // the parent is at work on it, and may key again even if we have succeeded

@@ -1,4 +1,5 @@
-// Package hid finds USB devices of the HID class and writes reports to them, which is how a CM108 sound chip keys a radio.
+// Package hid finds USB devices of the HID class and writes reports to them,
+// which is how a CM108 sound chip keys a radio.
 package hid
 
 import "regexp"

@@ -41,14 +41,19 @@ const (
 type SWRError float64
 
 func (e SWRError) Error() string {
-	return fmt.Sprintf("the SWR is %.1f, so the transmitter has been stopped. Check the antenna and the tuner", float64(e))
+	return fmt.Sprintf("the SWR is %.1f, so the transmitter has been stopped. Check the antenna and the tuner",
+		float64(e))
 }
 
 var (
 	errNoALC    = errors.New("this radio does not report its ALC")
 	errTooLoud  = errors.New("the ALC moves even at the lowest level. Turn the radio's own input gain down")
-	errFalseALC = errors.New("the ALC moves while the radio puts out almost no power. Check its power setting, or set the level by hand")
-	errNoPower  = errors.New("the radio puts out no power. Check that it is in data mode, and takes its audio from the computer")
+	errFalseALC = errors.New(
+		"the ALC moves while the radio puts out almost no power. Check its power setting, or set the level by hand",
+	)
+	errNoPower = errors.New(
+		"the radio puts out no power. Check that it is in data mode, and takes its audio from the computer",
+	)
 )
 
 // Find returns the highest level at which the ALC stays still, which may be 100. watch is shown each reading.

@@ -52,7 +52,10 @@ func find(r *radio) (int, error) { return Find(context.Background(), r, func(int
 
 func TestItEndsJustBelowTheALCWithoutEverDrivingFarPastIt(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		r := &radio{knee: rapid.IntRange(1, 130).Draw(rt, "knee"), lag: time.Duration(rapid.IntRange(0, 1100).Draw(rt, "lag, ms")) * time.Millisecond}
+		r := &radio{
+			knee: rapid.IntRange(1, 130).Draw(rt, "knee"),
+			lag:  time.Duration(rapid.IntRange(0, 1100).Draw(rt, "lag, ms")) * time.Millisecond,
+		}
 		var level int
 		var err error
 		synctest.Test(t, func(*testing.T) { level, err = find(r) })
@@ -100,7 +103,8 @@ func (r *powerAsALC) Meters() (rig.Meters, error) {
 
 func TestALevelThatGivesAlmostNoPowerIsRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		if level, err := Find(context.Background(), &powerAsALC{radio{knee: 60}}, func(int, rig.Meters) {}); err == nil {
+		if level, err := Find(context.Background(), &powerAsALC{radio{knee: 60}},
+			func(int, rig.Meters) {}); err == nil {
 			t.Error("it settled on ", level)
 		}
 	})

@@ -27,7 +27,8 @@ func Lock(name string) (unlock func()) {
 	return func() { _ = lock.Close() } // nothing was written to it
 }
 
-// Claim marks a file as in use until release is called, or the program ends. shared says that another program has claimed it.
+// Claim marks a file as in use until release is called, or the program ends.
+// shared says that another program has claimed it.
 func Claim(name string) (release func(), shared bool) {
 	name = resolve(name)
 	mark := flock.New(filepath.Join(filepath.Dir(name), "."+filepath.Base(name)+".in-use"))

@@ -19,7 +19,9 @@ var (
 		regexp.MustCompile(`(?s)^([^:;#]*):(.*)$`),
 		regexp.MustCompile(`(?s)^(` + blank + `*[\w-]+)(.*)$`),
 	}
-	quotedValue = regexp.MustCompile(`(?s)^` + blank + "*(?:`(.*?)`" + `|"([^"]*)"|'([^']*)'|[“„«]([^“”»]*)[“”»]|[‘‚]([^‘’]*)[‘’])(` + blank + `*(?:(?:[;#(]|//).*)?)$`)
+	quotedValue = regexp.MustCompile(
+		`(?s)^` + blank + "*(?:`(.*?)`" + `|"([^"]*)"|'([^']*)'|[“„«]([^“”»]*)[“”»]|[‘‚]([^‘’]*)[‘’])(` + blank + `*(?:(?:[;#(]|//).*)?)$`,
+	)
 	// bareValue spares names such as "USB Audio #2", and commands such as ASCII:TX;.
 	bareValue  = regexp.MustCompile(`(?s)^` + blank + `*?(.*?)(` + blank + `+(?:;|#(?:\D|$)).*|` + blank + `*)$`)
 	notedValue = regexp.MustCompile(`(?s)^(.*?)(` + blank + `*(?:[;#(]|//).*|\s+[-–—]+\s.*)$`)

@@ -1,4 +1,5 @@
-// Package inifile reads and rewrites an INI file as people really save it, and keeps every byte that it is not asked to change.
+// Package inifile reads and rewrites an INI file as people really save it,
+// and keeps every byte that it is not asked to change.
 // It knows the syntax, and nothing of what the keys mean.
 package inifile
 

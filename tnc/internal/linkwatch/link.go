@@ -137,7 +137,8 @@ func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
 		slowTurnaround = 200 * time.Millisecond
 		strong         = 17 // dB
 	)
-	broke := why != protocol.Closed && why != protocol.Aborted && why != protocol.TimedOut || why == protocol.TimedOut && l.state == protocol.ISS
+	broke := why != protocol.Closed && why != protocol.Aborted && why != protocol.TimedOut ||
+		why == protocol.TimedOut && l.state == protocol.ISS
 	switch lossy := l.failed > 2 && 3*l.failed > l.heard; {
 	case !broke && !lossy && !l.slow():
 		return ""
@@ -146,11 +147,14 @@ func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
 	case l.clipped:
 		return "The input was clipping. Turn the radio's audio or the input level down."
 	case passband.cuts(dsp.Hz(l.width)):
-		return fmt.Sprintf("The radio's filter is too narrow for a link of %d Hz. Open it, or choose a smaller bandwidth.", l.width)
+		return fmt.Sprintf(
+			"The radio's filter is too narrow for a link of %d Hz. Open it, or choose a smaller bandwidth.", l.width,
+		)
 	case math.Abs(float64(l.offset)) > mistuned:
 		return fmt.Sprintf("The other station was %+.0f Hz off. Move the dial by that much.", l.offset)
 	case l.turnaround >= slowTurnaround:
-		return fmt.Sprintf("The radios took %d ms to turn round. Shorten the VOX delay, or key by a cable.", l.turnaround.Milliseconds())
+		return fmt.Sprintf("The radios took %d ms to turn round. Shorten the VOX delay, or key by a cable.",
+			l.turnaround.Milliseconds())
 	case l.slow() && l.steady() && l.snr.mean() > strong:
 		return "The other station was strong and steady, but copied us badly. The likeliest cause is too much drive: set the drive level."
 	default:

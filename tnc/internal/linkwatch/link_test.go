@@ -20,7 +20,9 @@ func TestAFaultIsNamedOnlyIfTheLinkWentBadly(t *testing.T) {
 		var l Link
 		l.Follow(protocol.Connected{Width: 500}, time.Second, Computer{Underruns: 2})
 		l.Follow(c.event, 5*time.Second, Computer{Underruns: max(c.computer.Underruns, 2)})
-		if bad, good := l.Advice(protocol.Unconfirmed, &Passband{}), l.Advice(protocol.Closed, &Passband{}); !strings.Contains(bad, want) || good != "" {
+		if bad, good := l.Advice(protocol.Unconfirmed, &Passband{}), l.Advice(protocol.Closed,
+			&Passband{}); !strings.Contains(bad, want) ||
+			good != "" {
 			t.Errorf("want %q and nothing, got %q and %q", want, bad, good)
 		}
 	}

@@ -27,10 +27,29 @@ var (
 )
 
 var unitNames = map[string]Unit{
-	"%": Percent, "PERCENT": Percent, "BD": BitRate, "BAUD": BitRate, "BPS": BitRate, "BIT/S": BitRate,
-	"MS": Millisecond, "MSEC": Millisecond, "MILLISECONDS": Millisecond, "S": Second, "SEC": Second, "SECS": Second, "SECONDS": Second,
-	"MIN": minute, "MINS": minute, "MINUTE": minute, "MINUTES": minute, "HZ": Hertz, "KHZ": Kilohertz, "MHZ": megahertz,
-	"X": Times, "TIMES": Times, "TRIES": Times,
+	"%":            Percent,
+	"PERCENT":      Percent,
+	"BD":           BitRate,
+	"BAUD":         BitRate,
+	"BPS":          BitRate,
+	"BIT/S":        BitRate,
+	"MS":           Millisecond,
+	"MSEC":         Millisecond,
+	"MILLISECONDS": Millisecond,
+	"S":            Second,
+	"SEC":          Second,
+	"SECS":         Second,
+	"SECONDS":      Second,
+	"MIN":          minute,
+	"MINS":         minute,
+	"MINUTE":       minute,
+	"MINUTES":      minute,
+	"HZ":           Hertz,
+	"KHZ":          Kilohertz,
+	"MHZ":          megahertz,
+	"X":            Times,
+	"TIMES":        Times,
+	"TRIES":        Times,
 }
 
 var (

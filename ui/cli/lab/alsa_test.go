@@ -46,7 +46,11 @@ func newALSAShackBeside(t testing.TB, serverSocket, device string, options ...st
 		}`, folder), 0o600))
 	server := &soundServer{t: t, socket: serverSocket}
 	environment := []string{"ALSA_CONFIG_PATH=" + folder + "/alsa.conf", "CARD_FAULT=" + folder + "/fault"}
-	return server.shack(environment, append(options, "--headless", "--capture", device, "--playback", device)...), cardFault(folder + "/fault")
+	return server.shack(
+			environment, append(options, "--headless", "--capture", device, "--playback", device)...,
+		), cardFault(
+			folder + "/fault",
+		)
 }
 
 // processorTime is in the system's ticks, of 10 ms.

@@ -41,15 +41,20 @@ func TestADeviceThatIsRemovedInMidFrameUnkeysAndIsUsedAgainWhenItReturns(t *test
 	s.say("STATE", "STATE DISC")
 }
 
-// Without a sound server the list comes from ALSA, which the test can fill. A busy device is one more that cannot be opened.
+// Without a sound server the list comes from ALSA, which the test can fill.
+// A busy device is one more that cannot be opened.
 func TestDevicesThatCannotBeOpenedHideNoOthers(t *testing.T) {
 	program := command(t, self(t), "devices")
-	ardoptest.Must(t, os.WriteFile(program.Dir+"/alsa.conf", []byte(`defaults.namehint { showall on basic on extended on }
+	ardoptest.Must(
+		t,
+		os.WriteFile(program.Dir+"/alsa.conf", []byte(`defaults.namehint { showall on basic on extended on }
 		pcm.absent { type hw card 31 hint.description "Absent card" }
 		pcm.failing { type plug slave.pcm nowhere hint.description "Failing card" }
 		pcm.nameless { type null hint.description "" }
-		pcm.radio { type null hint.description "Radio card" }`), 0o600))
-	program.Env = append(program.Env, "ALSA_CONFIG_PATH="+program.Dir+"/alsa.conf", "PULSE_SERVER="+program.Dir+"/no-server")
+		pcm.radio { type null hint.description "Radio card" }`), 0o600),
+	)
+	program.Env = append(program.Env, "ALSA_CONFIG_PATH="+program.Dir+"/alsa.conf",
+		"PULSE_SERVER="+program.Dir+"/no-server")
 	if got := output(t, program); strings.Count(got, "Radio card") != 2 || !strings.Contains(got, "nameless") {
 		t.Error(got)
 	}
@@ -57,7 +62,8 @@ func TestDevicesThatCannotBeOpenedHideNoOthers(t *testing.T) {
 
 func TestTransmitAudioOutlastsAFreeze(t *testing.T) {
 	t.Parallel()
-	output(t, lab(t, "gaps", ours(t), "--busy", "0", "--freeze", "700", "--tones", "1", "--port", fmt.Sprint(freshPort())))
+	output(t,
+		lab(t, "gaps", ours(t), "--busy", "0", "--freeze", "700", "--tones", "1", "--port", fmt.Sprint(freshPort())))
 }
 
 // ear listens to what the radio's card plays.
@@ -69,7 +75,8 @@ type ear struct {
 }
 
 func (s *soundServer) listen() *ear {
-	recorder := command(s.t, "parec", "-s", s.socket, "--device=radio.monitor", "--raw", "--format=s16le", "--rate=12000", "--channels=1", "--latency-msec=5")
+	recorder := command(s.t, "parec", "-s", s.socket, "--device=radio.monitor", "--raw", "--format=s16le",
+		"--rate=12000", "--channels=1", "--latency-msec=5")
 	pipe, err := recorder.StdoutPipe()
 	ardoptest.Must(s.t, err)
 	start(s.t, recorder)
@@ -114,7 +121,8 @@ func (s *soundServer) throughALSA() shack {
 	ardoptest.Must(s.t, os.WriteFile(config, fmt.Appendf(nil, `defaults.namehint.showall on
 		pcm.radio { type pulse server "%s" device radio }
 		pcm.receiver { type pulse server "%[1]s" device radio.monitor }`, s.socket), 0o600))
-	return s.shack([]string{"ALSA_CONFIG_PATH=" + config, "PULSE_SERVER=" + config + ".none"}, "--headless", "--capture", "receiver")
+	return s.shack([]string{"ALSA_CONFIG_PATH=" + config, "PULSE_SERVER=" + config + ".none"}, "--headless",
+		"--capture", "receiver")
 }
 
 var soundSystems = map[string]func(*soundServer) shack{
@@ -185,7 +193,8 @@ func BenchmarkTurnaround(b *testing.B) {
 	}
 }
 
-var patient = flag.Bool("patient", false, "leave the program to find each replugging by itself, which takes a quarter of an hour")
+var patient = flag.Bool("patient",
+	false, "leave the program to find each replugging by itself, which takes a quarter of an hour")
 
 func TestAHundredRepluggingsLeakNothing(t *testing.T) {
 	t.Parallel()
@@ -213,7 +222,8 @@ func TestAHundredRepluggingsLeakNothing(t *testing.T) {
 	}
 	clients, descriptors, threads, kilobytes := replug(20)
 	moreClients, moreDescriptors, moreThreads, moreKilobytes := replug(100)
-	t.Logf("clients %d to %d, descriptors %d to %d, threads %d to %d, kB %d to %d", clients, moreClients, descriptors, moreDescriptors, threads, moreThreads, kilobytes, moreKilobytes)
+	t.Logf("clients %d to %d, descriptors %d to %d, threads %d to %d, kB %d to %d",
+		clients, moreClients, descriptors, moreDescriptors, threads, moreThreads, kilobytes, moreKilobytes)
 	const spareThreads = 6 // that Go may keep
 	if moreClients > clients || moreDescriptors > descriptors || moreThreads > threads+spareThreads {
 		t.Error("something leaks")

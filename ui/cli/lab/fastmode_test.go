@@ -24,7 +24,8 @@ func TestArdopcfPassesOverKennelly(t *testing.T) {
 	random, audio := rand.New(rand.NewPCG(1, 0)), make([]float32, 5*dsp.SampleRate)
 	for r := fastmode.Rate(0); int(r) < fastmode.Rates; r += 2 {
 		w := fastmode.Widths[r/2%4]
-		data := fastmode.NewBurst(fastmode.Header{Width: w, Link: 7, Rate: r}, 0, ardoptest.Bytes(random, int(r.BitsPerSecond(w)/8)))
+		data := fastmode.NewBurst(fastmode.Header{Width: w, Link: 7, Rate: r}, 0,
+			ardoptest.Bytes(random, int(r.BitsPerSecond(w)/8)))
 		for _, b := range []fastmode.Burst{data, fastmode.NewControlBurst(w, 8, fastmode.Message(random.Uint32()), r)} {
 			signal, err := fastmode.Modulate(b)
 			ardoptest.Must(t, err)

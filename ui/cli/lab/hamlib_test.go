@@ -48,7 +48,8 @@ func TestAnUnkeyingThatTheRadioMissesBehindRigctldIsRepeated(t *testing.T) {
 	})
 }
 
-// mishaps each happen in the middle of a transmission, and end with the moment from which the radio is due to be unkeyed.
+// mishaps each happen in the middle of a transmission,
+// and end with the moment from which the radio is due to be unkeyed.
 var mishaps = map[string]func(shack, *transceiver){
 	"all are asked to stop": func(s shack, _ *transceiver) {
 		s.signalHelpers(syscall.SIGTERM, "rigctld", "ptt-guardian")

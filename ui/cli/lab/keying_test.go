@@ -30,7 +30,9 @@ var keyings = map[string]keying{
 	},
 	"CAT": func(t *testing.T) ([]string, func(shack) func() bool) {
 		radio := newDummyRadio(t)
-		return []string{"--radio", "TS-2000", "--cat", radio.serialPort(), "--ptt", "CAT"}, func(shack) func() bool { return radio.keyed }
+		return []string{
+			"--radio", "TS-2000", "--cat", radio.serialPort(), "--ptt", "CAT",
+		}, func(shack) func() bool { return radio.keyed }
 	},
 	"host": func(*testing.T) ([]string, func(shack) func() bool) { return nil, shack.followPTT },
 }
@@ -220,10 +222,13 @@ func TestSleepWaitsUntilTheRadioIsUnkeyed(t *testing.T) {
 	defer bus.Close() //nolint:errcheck // the test is over
 	manager := logind{make(chan *os.File, 2)}
 	_, err := bus.RequestName("org.freedesktop.login1", 0)
-	ardoptest.Must(t, errors.Join(err, bus.Export(manager, "/org/freedesktop/login1", "org.freedesktop.login1.Manager")))
+	ardoptest.Must(t,
+		errors.Join(err, bus.Export(manager, "/org/freedesktop/login1", "org.freedesktop.login1.Manager")))
 
 	radio := newDummyRadio(t)
-	s := newSoundServer(t).shack([]string{"DBUS_SYSTEM_BUS_ADDRESS=" + address}, "--headless", "--ptt", "RIGCTLD:"+radio.address)
+	s := newSoundServer(
+		t,
+	).shack([]string{"DBUS_SYSTEM_BUS_ADDRESS=" + address}, "--headless", "--ptt", "RIGCTLD:"+radio.address)
 	for range 2 {
 		var lock *os.File
 		select {

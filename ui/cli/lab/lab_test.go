@@ -87,7 +87,8 @@ func command(t testing.TB, name string, args ...string) *exec.Cmd {
 	}
 	c := exec.Command(name, args...)
 	c.Dir = t.TempDir()
-	c.Env = append(os.Environ(), "DBUS_SYSTEM_BUS_ADDRESS=unix:path="+c.Dir+"/no-bus", "XDG_CONFIG_HOME="+c.Dir, "XDG_CACHE_HOME="+c.Dir)
+	c.Env = append(os.Environ(), "DBUS_SYSTEM_BUS_ADDRESS=unix:path="+c.Dir+"/no-bus", "XDG_CONFIG_HOME="+c.Dir,
+		"XDG_CACHE_HOME="+c.Dir)
 	return c
 }
 
@@ -135,7 +136,9 @@ func hold(t testing.TB, a, b string, args ...string) (portA, portB int) {
 // display starts an X server until the test ends, and returns the variable that names it.
 func display(t testing.TB, options ...string) (variable string, server *exec.Cmd) {
 	t.Helper()
-	server = command(t, "Xvfb", append(options, "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "1024x768x24")...)
+	server = command(
+		t, "Xvfb", append(options, "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "1024x768x24")...,
+	)
 	said, err := server.StdoutPipe()
 	ardoptest.Must(t, err)
 	start(t, server)

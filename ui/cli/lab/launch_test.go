@@ -32,7 +32,8 @@ func TestASerialLaunchWithNoDisplayTakesBothKindsOfHost(t *testing.T) {
 	ardoptest.Must(t, err)
 	said, _ := io.ReadAll(line)
 	ardoptest.Must(t, program.Wait())
-	if _, err := os.Lstat(name); err == nil || !strings.Contains(string(said), ">N0CALL<") || !strings.Contains(string(said), "CAPTURECHANNEL RIGHT") {
+	if _, err := os.Lstat(name); err == nil || !strings.Contains(string(said), ">N0CALL<") ||
+		!strings.Contains(string(said), "CAPTURECHANNEL RIGHT") {
 		t.Errorf("it said %q, and left its port: %v", said, err == nil)
 	}
 }
@@ -80,8 +81,10 @@ func TestWhereTheWindowCannotOpenItRunsOnAndSaysWhy(t *testing.T) {
 		port := freshPort()
 		program := command(t, self(t), "--port", fmt.Sprint(port))
 		said := filepath.Join(program.Dir, "said")
-		ardoptest.Must(t, os.WriteFile(program.Dir+"/zenity", fmt.Appendf(nil, "#!/bin/sh\necho \"$@\" >%s\nexit 1\n", said), 0o700))
-		program.Env = append(program.Env, screen, "PATH="+program.Dir, "DBUS_SESSION_BUS_ADDRESS=unix:path="+program.Dir+"/no-bus")
+		ardoptest.Must(t,
+			os.WriteFile(program.Dir+"/zenity", fmt.Appendf(nil, "#!/bin/sh\necho \"$@\" >%s\nexit 1\n", said), 0o700))
+		program.Env = append(program.Env, screen, "PATH="+program.Dir,
+			"DBUS_SESSION_BUS_ADDRESS=unix:path="+program.Dir+"/no-bus")
 		startListening(t, program)
 		eventually(t, "a message box says: "+want, func() bool {
 			text, _ := os.ReadFile(said)
@@ -96,11 +99,13 @@ func TestASecondDoubleClickShowsThePanelOfTheFirst(t *testing.T) {
 	screen, _ := display(t)
 	first, second := command(t, self(t), "--hidden"), command(t, self(t))
 	ardoptest.Must(t, os.Mkdir(first.Dir+"/heaviside", 0o700))
-	ardoptest.Must(t, os.WriteFile(first.Dir+"/heaviside/heaviside.ini", fmt.Append(nil, "HOSTPORT = ", freshPort()), 0o600))
+	ardoptest.Must(t,
+		os.WriteFile(first.Dir+"/heaviside/heaviside.ini", fmt.Append(nil, "HOSTPORT = ", freshPort()), 0o600))
 	cache, err := os.MkdirTemp("", "cache") //nolint:usetesting // a socket's path must be short
 	ardoptest.Must(t, err)
 	defer os.RemoveAll(cache) //nolint:errcheck // it is only temporary
-	first.Env = append(first.Env, screen, "DBUS_SESSION_BUS_ADDRESS=unix:path="+first.Dir+"/no-bus", "XDG_CACHE_HOME="+cache)
+	first.Env = append(first.Env, screen, "DBUS_SESSION_BUS_ADDRESS=unix:path="+first.Dir+"/no-bus",
+		"XDG_CACHE_HOME="+cache)
 	second.Env = first.Env
 	startListening(t, first)
 	time.Sleep(time.Second)

@@ -57,11 +57,16 @@ func TestTheProgramTypeChecksForWindowsAndMacOS(t *testing.T) {
 				ardoptest.Must(t, err)
 				syntax = append(syntax, file)
 			}
-			config := types.Config{Importer: known, FakeImportC: true, IgnoreFuncBodies: !p.Module.Main, Error: func(err error) {
-				if p.Module.Main && !strings.Contains(err.Error(), "invalid type") { // C's types are not known
-					t.Errorf("for %s: %v", system, err)
-				}
-			}}
+			config := types.Config{
+				Importer:         known,
+				FakeImportC:      true,
+				IgnoreFuncBodies: !p.Module.Main,
+				Error: func(err error) {
+					if p.Module.Main && !strings.Contains(err.Error(), "invalid type") { // C's types are not known
+						t.Errorf("for %s: %v", system, err)
+					}
+				},
+			}
 			known[p.ImportPath], _ = config.Check(p.ImportPath, files, syntax, nil) // its errors have been reported
 		}
 		if known["heaviside"] == nil {

@@ -88,12 +88,15 @@ type soundServer struct {
 
 func newSoundServer(t testing.TB) *soundServer {
 	t.Helper()
-	server := command(t, "pulseaudio", "-n", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no", "--load=module-null-sink sink_name=speakers")
+	server := command(t, "pulseaudio", "-n", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no",
+		"--load=module-null-sink sink_name=speakers")
 	s := &soundServer{t, server, server.Dir + "/socket"}
 	server.Args = append(server.Args, "--load=module-native-protocol-unix auth-anonymous=1 socket="+s.socket)
 	server.Env = append(server.Env, "XDG_RUNTIME_DIR="+server.Dir, "HOME="+server.Dir)
 	start(t, server)
-	eventually(t, "the sound server listens", func() bool { return command(t, "pactl", "-s", s.socket, "info").Run() == nil })
+	eventually(t, "the sound server listens", func() bool {
+		return command(t, "pactl", "-s", s.socket, "info").Run() == nil
+	})
 	s.plugIn()
 	return s
 }
@@ -129,8 +132,15 @@ func newShack(t testing.TB, options ...string) shack {
 func (s *soundServer) shack(environment []string, options ...string) shack {
 	s.t.Helper()
 	port := freshPort()
-	program := command(s.t, self(s.t), append([]string{"--port", fmt.Sprint(port), "--capture", "radio.monitor", "--playback", "radio"}, options...)...)
-	program.Env = slices.Concat(program.Env, []string{"PULSE_SERVER=" + s.socket, "DBUS_SESSION_BUS_ADDRESS=unix:path=" + program.Dir + "/no-bus"}, environment)
+	program := command(
+		s.t,
+		self(s.t),
+		append(
+			[]string{"--port", fmt.Sprint(port), "--capture", "radio.monitor", "--playback", "radio"}, options...,
+		)...)
+	program.Env = slices.Concat(program.Env,
+		[]string{"PULSE_SERVER=" + s.socket, "DBUS_SESSION_BUS_ADDRESS=unix:path=" + program.Dir + "/no-bus"},
+		environment)
 	startListening(s.t, program)
 	return shack{attach(s.t, port, "MYCALL N0CALL"), s, s.t, program}
 }

@@ -114,7 +114,8 @@ func (r *transceiver) obey(command string) {
 	}
 }
 
-// throughOurRigctld starts the program. A pseudo-terminal has no RTS or DTR, so rigctld is spared the options that set them.
+// throughOurRigctld starts the program.
+// A pseudo-terminal has no RTS or DTR, so rigctld is spared the options that set them.
 func (r *transceiver) throughOurRigctld(t testing.TB) shack {
 	t.Helper()
 	command(t, "rigctld")
@@ -137,13 +138,19 @@ func (r *transceiver) throughOurRigctld(t testing.TB) shack {
 func (r *transceiver) throughASharedRigctld(t testing.TB, options ...string) (shack, *exec.Cmd) {
 	t.Helper()
 	port := fmt.Sprint(freshPort())
-	server := command(t, "rigctld", append(options, "-m", fmt.Sprint(r.model), "-r", r.port, "-s", "9600", "-C", "serial_handshake=None", "-T", "127.0.0.1", "-t", port)...)
+	server := command(
+		t,
+		"rigctld",
+		append(options, "-m", fmt.Sprint(r.model), "-r", r.port, "-s", "9600", "-C", "serial_handshake=None", "-T",
+			"127.0.0.1", "-t", port)...)
 	start(t, server)
 	return newShack(t, "--ptt", "RIGCTLD:127.0.0.1:"+port).onceTuned(), server
 }
 
 func (s shack) onceTuned() shack {
-	eventually(s.t, "the radio is reached", func() bool { return s.say("RADIOFREQ", "RADIOFREQ") == "RADIOFREQ 7100000\r" })
+	eventually(s.t, "the radio is reached", func() bool {
+		return s.say("RADIOFREQ", "RADIOFREQ") == "RADIOFREQ 7100000\r"
+	})
 	return s
 }
 
@@ -153,7 +160,8 @@ func (s shack) processes(names ...string) (ids []int) {
 	for _, folder := range folders {
 		working, _ := os.Readlink(folder + "/cwd")
 		name, _ := os.ReadFile(folder + "/comm")
-		if working == s.program.Dir && (names == nil || strings.Contains(strings.Join(names, "\n")+"\n", string(name))) {
+		if working == s.program.Dir &&
+			(names == nil || strings.Contains(strings.Join(names, "\n")+"\n", string(name))) {
 			id, _ := strconv.Atoi(filepath.Base(folder))
 			ids = append(ids, id)
 		}

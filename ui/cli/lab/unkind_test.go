@@ -63,7 +63,8 @@ func TestACardWhoseChannelsHaveUnusualNamesPlays(t *testing.T) {
 	server.pactl("load-module", "module-null-sink", "sink_name=studio", "channels=2", "channel_map=aux0,aux1")
 	s := server.shack(nil, "--headless", "--playback", "studio")
 	var heard bytes.Buffer
-	ear := command(t, "parec", "-s", server.socket, "--raw", "--latency-msec=50", "--device=studio.monitor", "--channels=2", "--channel-map=aux0,aux1")
+	ear := command(t, "parec", "-s", server.socket, "--raw", "--latency-msec=50", "--device=studio.monitor",
+		"--channels=2", "--channel-map=aux0,aux1")
 	ear.Stdout = &heard
 	ardoptest.Must(t, ear.Start())
 	s.say("TWOTONETEST", "PTT FALSE")
@@ -96,7 +97,9 @@ func TestMailReachesAHostOneBlockToAReadOrIsSaved(t *testing.T) {
 	a, b := hold(t, ours(t), ours(t)+" --logdir "+logs)
 	sender, receiver := attach(t, a, "MYCALL N0CALL"), attach(t, b, "MYCALL K0TEST\rLISTEN TRUE")
 	send := func() {
-		_, err := sender.data.Write(append(binary.BigEndian.AppendUint16(nil, size), bytes.Repeat([]byte{0xAB}, size)...))
+		_, err := sender.data.Write(
+			append(binary.BigEndian.AppendUint16(nil, size), bytes.Repeat([]byte{0xAB}, size)...),
+		)
 		ardoptest.Must(t, err)
 		sender.say("RDY", fmt.Sprint("BUFFER ", size))
 		sender.say("RDY", "BUFFER 0")

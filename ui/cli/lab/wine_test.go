@@ -37,7 +37,12 @@ func windowsProgram(t *testing.T, to string) {
 func newWine(t *testing.T) *wine {
 	screen, _ := display(t)
 	w := &wine{t: t, folder: t.TempDir()}
-	w.environment = []string{screen, "WINEPREFIX=" + w.folder + "/prefix", "WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe="}
+	w.environment = []string{
+		screen,
+		"WINEPREFIX=" + w.folder + "/prefix",
+		"WINEDEBUG=-all",
+		"WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=",
+	}
 	sources, err := filepath.Abs("testdata")
 	ardoptest.Must(t, err)
 	windowsProgram(t, w.folder+"/heaviside.exe")
@@ -46,7 +51,11 @@ func newWine(t *testing.T) *wine {
 	t.Cleanup(func() { _, _ = w.command("wineserver", "--kill").Run(), w.command("wineserver", "--wait").Run() })
 	ardoptest.Must(t, w.command("wine", "wineboot", "--init").Run())
 	const compiler = "x86_64-w64-mingw32-gcc"
-	output(t, command(t, compiler, "-shared", "-o", w.folder+"/prefix/drive_c/windows/system32/bcryptprimitives.dll", sources+"/prng.c", "-ladvapi32"))
+	output(
+		t,
+		command(t, compiler, "-shared", "-o", w.folder+"/prefix/drive_c/windows/system32/bcryptprimitives.dll",
+			sources+"/prng.c", "-ladvapi32"),
+	)
 	output(t, command(t, compiler, "-o", w.folder+"/system.exe", sources+"/system.c"))
 	return w
 }
@@ -67,7 +76,10 @@ func (w *wine) comPort(terminal string) string {
 
 func (w *wine) shack(t *testing.T, options ...string) shack {
 	server, port := newSoundServer(t), freshPort()
-	program := w.command("wine", slices.Concat([]string{w.folder + "/heaviside.exe", "--headless", fmt.Sprint(port), "0", "0"}, options)...)
+	program := w.command(
+		"wine",
+		slices.Concat([]string{w.folder + "/heaviside.exe", "--headless", fmt.Sprint(port), "0", "0"}, options)...,
+	)
 	program.Env = append(program.Env, "PULSE_SERVER="+server.socket)
 	startListening(t, program)
 	s := shack{attach(t, port, "MYCALL N0CALL"), server, t, program}
@@ -79,16 +91,20 @@ func (w *wine) shack(t *testing.T, options ...string) shack {
 func TestWindowsProgramUnderWine(t *testing.T) {
 	w := newWine(t)
 	t.Run("Pat exchanges mail with Linux", func(t *testing.T) {
-		windows := "env " + strings.Join(w.environment, " ") + " wine " + w.folder + "/heaviside.exe --headless --nologfile {port} default default"
+		windows := "env " + strings.Join(w.environment,
+			" ") + " wine " + w.folder + "/heaviside.exe --headless --nologfile {port} default default"
 		a, b := hold(t, windows, ours(t))
 		time.Sleep(5 * time.Second) // Wine starts slowly
-		if got := output(t, lab(t, "pat-exchange", fmt.Sprint(a), fmt.Sprint(b))); !strings.Contains(got, "attachment arrived whole") {
+		if got := output(t, lab(t, "pat-exchange", fmt.Sprint(a), fmt.Sprint(b))); !strings.Contains(got,
+			"attachment arrived whole") {
 			t.Error(got)
 		}
 	})
 	overCOM := func(t *testing.T) ([]string, func(shack) func() bool) {
 		radio := newDummyRadio(t)
-		return []string{"--radio", "TS-2000", "--cat", w.comPort(radio.serialPort()), "--ptt", "CAT"}, func(shack) func() bool { return radio.keyed }
+		return []string{
+			"--radio", "TS-2000", "--cat", w.comPort(radio.serialPort()), "--ptt", "CAT",
+		}, func(shack) func() bool { return radio.keyed }
 	}
 	for name, how := range map[string]keying{"CAT": overCOM, "rigctld": keyings["rigctld"], "host": keyings["host"]} {
 		for _, event := range []string{"end of the frame", "kill", "taskkill", "logoff", "sleep", "hang"} {

@@ -42,18 +42,55 @@ func mustModel(name string) *rig.Model {
 }
 
 var others = []Item{
-	{Name: "SignaLink, or any interface with VOX", Note: "Interface", Keying: rig.ByVOX, soundHints: codec, Advice: []string{"Turn its delay (DLY) to the least."}},
+	{
+		Name:       "SignaLink, or any interface with VOX",
+		Note:       "Interface",
+		Keying:     rig.ByVOX,
+		soundHints: codec,
+		Advice:     []string{"Turn its delay (DLY) to the least."},
+	},
 	{Name: "Digirig Mobile", Note: "Interface", Place: SerialPort, Keying: rig.ByRTS, soundHints: cm108},
-	{Name: "Digirig Lite, AIOC or another CM108 board", Note: "Interface", Place: SoundChip, Keying: rig.ByCM108, soundHints: cm108},
+	{
+		Name:       "Digirig Lite, AIOC or another CM108 board",
+		Note:       "Interface",
+		Place:      SoundChip,
+		Keying:     rig.ByCM108,
+		soundHints: cm108,
+	},
 	{Name: "An interface that keys by RTS", Note: "Interface", Place: SerialPort, Keying: rig.ByRTS},
 	{Name: "An interface that keys by DTR", Note: "Interface", Place: SerialPort, Keying: rig.ByDTR},
-	{Name: "flrig", Note: "Program", Place: Server, Model: mustModel("FLRIG"), Keying: rig.ByCAT, Advice: []string{"Start flrig first, and keep it running."}},
-	{Name: "A rigctld that is running already", Note: "Program", Place: Server, Model: mustModel("RIGCTLD"), Keying: rig.ByCAT},
-	{Name: "My mail program keys it", Note: "Program", Keying: rig.ByHost, Advice: []string{"Turn PTT control on in the mail program."}},
+	{
+		Name:   "flrig",
+		Note:   "Program",
+		Place:  Server,
+		Model:  mustModel("FLRIG"),
+		Keying: rig.ByCAT,
+		Advice: []string{"Start flrig first, and keep it running."},
+	},
+	{
+		Name:   "A rigctld that is running already",
+		Note:   "Program",
+		Place:  Server,
+		Model:  mustModel("RIGCTLD"),
+		Keying: rig.ByCAT,
+	},
+	{
+		Name:   "My mail program keys it",
+		Note:   "Program",
+		Keying: rig.ByHost,
+		Advice: []string{"Turn PTT control on in the mail program."},
+	},
 }
 
 // makers goes by the start of a model's name.
-var makers = [][2]string{{"IC-", "Icom"}, {"TS-", "Kenwood"}, {"FT", "Yaesu"}, {"K", "Elecraft"}, {"Q", "QRP Labs"}, {"", "Xiegu"}}
+var makers = [][2]string{
+	{"IC-", "Icom"},
+	{"TS-", "Kenwood"},
+	{"FT", "Yaesu"},
+	{"K", "Elecraft"},
+	{"Q", "QRP Labs"},
+	{"", "Xiegu"},
+}
 
 const usbData = "Mode: USB-D (upper sideband, data), with the widest filter."
 
@@ -64,19 +101,35 @@ var menus = map[string][]string{
 	"IC-7610":  {usbData, "MOD Input, DATA1 MOD: USB."},
 	"TS-590S":  {"Mode: USB with DATA on.", "Menu 63, the audio input for data: USB."},
 	"TS-590SG": {"Mode: USB with DATA on.", "Menu 69, the audio input for data: USB."},
-	"FT-991":   ft991, "FT-991A": ft991,
-	"FT-891": {"Mode: DATA.", "08-01 DATA MODE: OTHERS.", "08-09 DATA IN SELECT: REAR.", "08-12 DATA BFO: USB."},
-	"FTDX10": {"Mode: DATA-U.", "MOD SOURCE: REAR, and REAR SELECT: USB.", "Of its two ports, choose the Enhanced one."},
+	"FT-991":   ft991,
+	"FT-991A":  ft991,
+	"FT-891":   {"Mode: DATA.", "08-01 DATA MODE: OTHERS.", "08-09 DATA IN SELECT: REAR.", "08-12 DATA BFO: USB."},
+	"FTDX10": {
+		"Mode: DATA-U.", "MOD SOURCE: REAR, and REAR SELECT: USB.", "Of its two ports, choose the Enhanced one.",
+	},
 }
 
-var ft991 = []string{"Mode: DATA-USB.", "062 DATA MODE: OTHERS.", "070, the input for data: REAR.", "072 DATA PORT SELECT: USB."}
+var ft991 = []string{
+	"Mode: DATA-USB.", "062 DATA MODE: OTHERS.", "070, the input for data: REAR.", "072 DATA PORT SELECT: USB.",
+}
 
 func radio(name, note string, m *rig.Model) Item {
 	advice := menus[m.Name]
 	if advice == nil {
-		advice = []string{"Mode: upper sideband for data, with the widest filter.", "Have it take its audio from the computer, with compression off."}
+		advice = []string{
+			"Mode: upper sideband for data, with the widest filter.",
+			"Have it take its audio from the computer, with compression off.",
+		}
 	}
-	return Item{Name: name, Note: note, Place: SerialPort, Model: m, Keying: rig.ByCAT, Advice: advice, soundHints: append([]string{strings.ToLower(m.Name)}, codec...)}
+	return Item{
+		Name:       name,
+		Note:       note,
+		Place:      SerialPort,
+		Model:      m,
+		Keying:     rig.ByCAT,
+		Advice:     advice,
+		soundHints: append([]string{strings.ToLower(m.Name)}, codec...),
+	}
 }
 
 // List has the radios that a port names first, then interfaces and programs, our own radios, and Hamlib's others.
@@ -105,7 +158,9 @@ func List(hamlib []rig.HamlibRadio, ports []rig.Port) []Item {
 			radios = append(radios, item)
 		}
 	}
-	slices.SortStableFunc(radios, func(a, b Item) int { return cmp.Or(cmp.Compare(a.Note, b.Note), cmp.Compare(a.Name, b.Name)) })
+	slices.SortStableFunc(radios, func(a, b Item) int {
+		return cmp.Or(cmp.Compare(a.Note, b.Note), cmp.Compare(a.Name, b.Name))
+	})
 	return slices.Concat(plugged, others, radios)
 }
 
@@ -117,7 +172,9 @@ func bare(text string) string {
 // Search keeps the items that have every word.
 func Search(items []Item, words string) []Item {
 	return slices.DeleteFunc(slices.Clone(items), func(item Item) bool {
-		return slices.ContainsFunc(strings.Fields(words), func(word string) bool { return !strings.Contains(bare(item.Name), bare(word)) })
+		return slices.ContainsFunc(strings.Fields(words), func(word string) bool {
+			return !strings.Contains(bare(item.Name), bare(word))
+		})
 	})
 }
 
@@ -148,8 +205,17 @@ func (i Item) Choices(present rig.Config, place string) []Choice {
 // RTS is not tried unasked, since it keys some interfaces.
 func Reset() []Choice {
 	return []Choice{
-		{"RADIOPTT", "HOST"}, {"RADIOCTRLPORT", "NONE"}, {"RADIOMODEL", "NONE"}, {"RADIOPTTON", ""}, {"RADIOPTTOFF", ""}, {"RADIOCTRL", "TRUE"},
-		{"RADIOCTRLBAUD", "0"}, {"RADIOCTRLRTS", "FALSE"}, {"RADIOCTRLDTR", "FALSE"}, {"RADIOICOMADD", "00"}, {"RADIOHANDSHAKE", "FALSE"},
+		{"RADIOPTT", "HOST"},
+		{"RADIOCTRLPORT", "NONE"},
+		{"RADIOMODEL", "NONE"},
+		{"RADIOPTTON", ""},
+		{"RADIOPTTOFF", ""},
+		{"RADIOCTRL", "TRUE"},
+		{"RADIOCTRLBAUD", "0"},
+		{"RADIOCTRLRTS", "FALSE"},
+		{"RADIOCTRLDTR", "FALSE"},
+		{"RADIOICOMADD", "00"},
+		{"RADIOHANDSHAKE", "FALSE"},
 	}
 }
 
@@ -158,7 +224,11 @@ func (i Item) Settings(place string) []Choice {
 	if i.Model == nil {
 		return []Choice{{"RADIOPTT", rig.Keying{Method: i.Keying, Where: place}.String()}}
 	}
-	return []Choice{{"RADIOMODEL", i.Model.Name}, {"RADIOCTRLPORT", cmp.Or(place, "NONE")}, {"RADIOPTT", string(i.Keying)}}
+	return []Choice{
+		{"RADIOMODEL", i.Model.Name},
+		{"RADIOCTRLPORT", cmp.Or(place, "NONE")},
+		{"RADIOPTT", string(i.Keying)},
+	}
 }
 
 // PlaceIn is where some settings have the item.

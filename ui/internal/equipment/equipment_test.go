@@ -21,7 +21,13 @@ func find(t *testing.T, words string) Item {
 func TestEveryItemsSettingsAreValidAndLeadBackToItsKind(t *testing.T) {
 	dummy, _ := rig.FindModel("hamlib:1")
 	again, _ := rig.FindModel("HAMLIB:3073")
-	items := List([]rig.HamlibRadio{{Model: dummy, Maker: "Hamlib", Name: "Dummy"}, {Model: again, Maker: "Icom", Name: "IC-7300"}}, nil)
+	items := List(
+		[]rig.HamlibRadio{
+			{Model: dummy, Maker: "Hamlib", Name: "Dummy"},
+			{Model: again, Maker: "Icom", Name: "IC-7300"},
+		},
+		nil,
+	)
 	if len(Search(items, "ic 7300")) != 1 || len(Search(items, "dummy")) != 1 {
 		t.Error("Hamlib's radios should be listed once, where we have none of our own")
 	}
@@ -32,7 +38,11 @@ func TestEveryItemsSettingsAreValidAndLeadBackToItsKind(t *testing.T) {
 				t.Fatalf("%s gives %+v", item.Name, c)
 			}
 		}
-		if back, _ := InUse(items, settings.Radio); back.Keying != item.Keying || back.Model != item.Model || item.PlaceIn(settings.Radio) != place || !settings.Radio.NoRTSProbe {
+		if back, _ := InUse(
+			items,
+			settings.Radio,
+		); back.Keying != item.Keying || back.Model != item.Model || item.PlaceIn(settings.Radio) != place ||
+			!settings.Radio.NoRTSProbe {
 			t.Errorf("%s comes back as %q", item.Name, back.Name)
 		}
 	}
@@ -58,7 +68,8 @@ func TestAPortIsProposedOnlyIfOneStandsOut(t *testing.T) {
 
 func TestTheRadiosSoundCardIsProposedAndNeverTheComputers(t *testing.T) {
 	own := []audio.Device{{Name: "Built-in Audio", Default: true}, {Name: "Webcam C270 (USB Audio Device)"}}
-	all := slices.Concat(own, []audio.Device{{Name: "Monitor of USB Audio CODEC"}, {Name: "USB Audio CODEC"}, {Name: "USB PnP Sound Device"}})
+	all := slices.Concat(own,
+		[]audio.Device{{Name: "Monitor of USB Audio CODEC"}, {Name: "USB Audio CODEC"}, {Name: "USB PnP Sound Device"}})
 	for item, want := range map[string]string{"7300": "USB Audio CODEC", "digirig": "USB PnP Sound Device"} {
 		if device, found := find(t, item).LikelyDevice(all); !found || device.Name != want {
 			t.Errorf("%s: got %q", item, device.Name)

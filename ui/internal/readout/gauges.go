@@ -59,7 +59,15 @@ const (
 // Gauges reads them.
 func (s *Snapshot) Gauges() Gauges {
 	status := &s.Status
-	g := Gauges{SNR: unknown, Offset: unknown, Clock: unknown, Turnaround: unknown, Queue: s.queue(), Sent: "Nothing sent yet", Fast: fastGauges(&status.Fast)}
+	g := Gauges{
+		SNR:        unknown,
+		Offset:     unknown,
+		Clock:      unknown,
+		Turnaround: unknown,
+		Queue:      s.queue(),
+		Sent:       "Nothing sent yet",
+		Fast:       fastGauges(&status.Fast),
+	}
 	if frame := &status.Heard; status.Frames > 0 {
 		g.SNR = fmt.Sprintf("%.1f dB", frame.SNR)
 		g.Offset = fmt.Sprintf("%+.1f Hz", frame.Offset)
@@ -109,7 +117,12 @@ func fastGauges(fast *tnc.FastStatus) *FastGauges {
 	if fast.BandSNR == nil && !fast.InUse {
 		return nil
 	}
-	g := &FastGauges{Rate: unknown, Good: strconv.Itoa(fast.Good), Repeated: strconv.Itoa(fast.Repeated), Band: Graph{Bars: make([]float64, BandBars)}}
+	g := &FastGauges{
+		Rate:     unknown,
+		Good:     strconv.Itoa(fast.Good),
+		Repeated: strconv.Itoa(fast.Repeated),
+		Band:     Graph{Bars: make([]float64, BandBars)},
+	}
 	if fast.Burst.Blocks > 0 {
 		g.Rate = fmt.Sprintf("%.0f bit/s, %s", fast.Burst.BitsPerSecond, fast.Burst.Modulation)
 	}

@@ -18,7 +18,9 @@ func HostLines(s *tnc.Settings) []Snippet {
 	if address.Addr().IsUnspecified() {
 		address = netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), address.Port())
 	}
-	bpq := Snippet{"For BPQ's port", fmt.Sprintf("DRIVER=%v\nCONFIG\nADDR %v %d", s.Air, address.Addr(), address.Port())}
+	bpq := Snippet{
+		"For BPQ's port", fmt.Sprintf("DRIVER=%v\nCONFIG\nADDR %v %d", s.Air, address.Addr(), address.Port()),
+	}
 	if s.Air == protocol.WINMOR {
 		return []Snippet{bpq}
 	}

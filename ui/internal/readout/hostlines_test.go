@@ -58,7 +58,8 @@ func connectWithPat(t *testing.T, method rig.Method, morse protocol.Keying) {
 
 	folder, line := t.TempDir(), strings.ReplaceAll(HostLines(&config.A)[0].Text, "localhost:4532", radio.Address)
 	file := filepath.Join(folder, "config.json")
-	ardoptest.Must(t, os.WriteFile(file, []byte(`{"mycall": "N0CALL", "version_reporting_disabled": true, `+line+"}"), 0o600))
+	ardoptest.Must(t,
+		os.WriteFile(file, []byte(`{"mycall": "N0CALL", "version_reporting_disabled": true, `+line+"}"), 0o600))
 	pat := exec.CommandContext(ctx, "pat-winlink", "--config", file, "--mbox", folder, "connect", "ardop:///K0TEST")
 	pat.Env = []string{"HOME=" + folder, "HTTP_PROXY=http://127.0.0.1:9", "HTTPS_PROXY=http://127.0.0.1:9"}
 	var said strings.Builder

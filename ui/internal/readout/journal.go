@@ -75,7 +75,8 @@ func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
 	j.Edition++
 	switch e := event.(type) {
 	case protocol.FrameSent:
-		j.Frames = prepend(j.Frames, FrameRow{time.Now(), true, protocol.FrameReport{Name: e.Name, Bytes: e.Bytes}}, mostFrames)
+		j.Frames = prepend(j.Frames, FrameRow{time.Now(), true, protocol.FrameReport{Name: e.Name, Bytes: e.Bytes}},
+			mostFrames)
 	case protocol.FrameHeard:
 		j.heard(e.FrameReport, peer)
 	case protocol.QueueChanged:
@@ -183,7 +184,8 @@ func (j *Journal) ended(e protocol.Ended, record tnc.LinkRecord) {
 		j.Failure = story
 	}
 	if record.Length > 0 {
-		story += fmt.Sprintf(" In %s it sent %d bytes and received %d: %.0f bytes a minute.", minutesAndSeconds(record.Length), record.Sent, record.Received, record.BytesPerMinute())
+		story += fmt.Sprintf(" In %s it sent %d bytes and received %d: %.0f bytes a minute.",
+			minutesAndSeconds(record.Length), record.Sent, record.Received, record.BytesPerMinute())
 	}
 	j.remark("%s", story)
 	if record.Advice != "" {

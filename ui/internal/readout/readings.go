@@ -39,7 +39,9 @@ func (p Parties) String() string {
 
 // Parties are the station, its peer and how they are linked.
 func (s *Snapshot) Parties() Parties {
-	return Parties{s.Settings.MyCall, s.Status.Peer, s.Status.Width, s.Settings.Dial, s.Settings.Air, s.Status.Fast.InUse}
+	return Parties{
+		s.Settings.MyCall, s.Status.Peer, s.Status.Width, s.Settings.Dial, s.Settings.Air, s.Status.Fast.InUse,
+	}
 }
 
 // The input meter runs from meterFloor to full scale. Its readings are made once, since it moves on every tick.
@@ -61,7 +63,9 @@ func Input(status *tnc.Status) (share float64, reading string, fine bool) {
 		return 0, "No sound card", false
 	}
 	below := min(max(int(-max(status.Input.Peak, -meterFloor)), 0), meterFloor)
-	return 1 - float64(below)/meterFloor, inputReadings[status.Input.Condition][below], status.Input.Condition == tnc.InputFine
+	return 1 - float64(
+		below,
+	)/meterFloor, inputReadings[status.Input.Condition][below], status.Input.Condition == tnc.InputFine
 }
 
 // ClockTime is in UTC.

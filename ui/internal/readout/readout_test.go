@@ -31,17 +31,23 @@ func TestAdvice(t *testing.T) {
 func TestTheJournalIsBounded(t *testing.T) {
 	var j Journal
 	for i := range 5000 {
-		j.follow(protocol.FrameHeard{FrameReport: protocol.FrameReport{From: protocol.MustCallSign("N" + strconv.Itoa(i))}}, &tnc.Status{Peer: protocol.CQ}, true)
+		j.follow(
+			protocol.FrameHeard{FrameReport: protocol.FrameReport{From: protocol.MustCallSign("N" + strconv.Itoa(i))}},
+			&tnc.Status{Peer: protocol.CQ}, true,
+		)
 		j.follow(protocol.Received{Data: []byte(strings.Repeat("x", 100))}, &tnc.Status{Peer: protocol.CQ}, true)
 	}
-	if len(j.Frames) != mostFrames || len(j.Stations) != mostStations || len(j.Lines) != mostLines || len(j.Lines[0].Text) > 1000 {
-		t.Errorf("%d frames, %d stations, and %d lines of %d bytes", len(j.Frames), len(j.Stations), len(j.Lines), len(j.Lines[0].Text))
+	if len(j.Frames) != mostFrames || len(j.Stations) != mostStations || len(j.Lines) != mostLines ||
+		len(j.Lines[0].Text) > 1000 {
+		t.Errorf("%d frames, %d stations, and %d lines of %d bytes",
+			len(j.Frames), len(j.Stations), len(j.Lines), len(j.Lines[0].Text))
 	}
 }
 
 func TestEveryEndingIsExplained(t *testing.T) {
 	for why := protocol.Closed; why <= protocol.NoBandwidthFits; why++ {
-		if story := explain(protocol.Ended{Peer: protocol.CQ, Why: why}); !strings.Contains(story, "CQ") || strings.Contains(story, "%") {
+		if story := explain(protocol.Ended{Peer: protocol.CQ, Why: why}); !strings.Contains(story, "CQ") ||
+			strings.Contains(story, "%") {
 			t.Errorf("%v is told as %q", why, story)
 		}
 	}

@@ -13,7 +13,8 @@ const (
 	longestCycle = 20 * time.Second
 )
 
-// traffic is the throughput, as an exponential average in which each delivery counts over the time since the one before.
+// traffic is the throughput, as an exponential average in which each delivery counts over the time since the one
+// before.
 type traffic struct {
 	bars                 [TrafficBars]float64 // in bytes a minute, newest last
 	clock, barEnds, last time.Duration

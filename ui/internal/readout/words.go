@@ -13,10 +13,20 @@ import (
 )
 
 var stateWords = map[protocol.State]string{
-	protocol.Disc: "Ready", protocol.Offline: "Offline", protocol.ISS: "Sender", protocol.Idle: "Linked",
-	protocol.IRS: "Receiver", protocol.IRSToISS: "Turning", protocol.FECSend: "Broadcast", protocol.FECReceive: "Hearing",
-	protocol.Connecting: "Calling", protocol.ConnectPending: "Call heard", protocol.ISSShift: "Shifting", protocol.IRSShift: "Shifting",
-	protocol.Closing: "Closing", protocol.SendingID: "Identifying",
+	protocol.Disc:           "Ready",
+	protocol.Offline:        "Offline",
+	protocol.ISS:            "Sender",
+	protocol.Idle:           "Linked",
+	protocol.IRS:            "Receiver",
+	protocol.IRSToISS:       "Turning",
+	protocol.FECSend:        "Broadcast",
+	protocol.FECReceive:     "Hearing",
+	protocol.Connecting:     "Calling",
+	protocol.ConnectPending: "Call heard",
+	protocol.ISSShift:       "Shifting",
+	protocol.IRSShift:       "Shifting",
+	protocol.Closing:        "Closing",
+	protocol.SendingID:      "Identifying",
 }
 
 // State is a word for the lamp.
@@ -105,9 +115,11 @@ func (s *Snapshot) Advice() string {
 	case status.Sending && settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0:
 		return "No host program is here to key the radio. Choose another way in the Radio menu."
 	case status.Underruns > 0 && status.State.Linked():
-		return fmt.Sprintf("Transmissions have had gaps (%d so far), because the computer was too busy.", status.Underruns)
+		return fmt.Sprintf("Transmissions have had gaps (%d so far), because the computer was too busy.",
+			status.Underruns)
 	case status.LostAudio > 0 && status.State.Linked():
-		return fmt.Sprintf("%.1f s of received audio were lost, because the computer was too busy.", status.LostAudio.Seconds())
+		return fmt.Sprintf("%.1f s of received audio were lost, because the computer was too busy.",
+			status.LostAudio.Seconds())
 	case settings.Air == protocol.WINMOR && settings.Radio.Model.SingleTone():
 		return "This radio sends one tone at a time, and every WINMOR mode needs two or more."
 	case !settings.TransmitEnabled:
@@ -149,7 +161,8 @@ func Fault(err error) string {
 	case errors.As(err, &state):
 		return "Not during a link or a broadcast."
 	case errors.As(err, &service):
-		return fmt.Sprintf("Not while the service is “%s”. Change it in Setup, under Calls.", ChoiceLabel("PROTOCOLMODE", service.Service.String()))
+		return fmt.Sprintf("Not while the service is “%s”. Change it in Setup, under Calls.",
+			ChoiceLabel("PROTOCOLMODE", service.Service.String()))
 	default:
 		return strings.TrimSuffix(Sentence(err), ".") + "."
 	}

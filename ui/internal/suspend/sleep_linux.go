@@ -23,7 +23,8 @@ func watchSleep(ctx context.Context, hooks Hooks) {
 	defer bus.Close() //nolint:errcheck // it is being given up
 	signals := make(chan *dbus.Signal, 4)
 	bus.Signal(signals)
-	if bus.AddMatchSignal(dbus.WithMatchSender(login1), dbus.WithMatchInterface(login1Manager), dbus.WithMatchMember("PrepareForSleep")) != nil {
+	if bus.AddMatchSignal(dbus.WithMatchSender(login1), dbus.WithMatchInterface(login1Manager),
+		dbus.WithMatchMember("PrepareForSleep")) != nil {
 		return
 	}
 	unlock := delaySleep(bus)
@@ -49,7 +50,8 @@ func watchSleep(ctx context.Context, hooks Hooks) {
 
 func delaySleep(bus *dbus.Conn) (unlock func()) {
 	var lock dbus.UnixFD
-	call := bus.Object(login1, login1Path).Call(login1Manager+".Inhibit", 0, "sleep", "Heaviside", "The radio must be unkeyed first", "delay")
+	call := bus.Object(login1, login1Path).
+		Call(login1Manager+".Inhibit", 0, "sleep", "Heaviside", "The radio must be unkeyed first", "delay")
 	if call.Store(&lock) != nil {
 		return func() {}
 	}

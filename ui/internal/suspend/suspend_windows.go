@@ -34,10 +34,14 @@ type windowClass struct {
 func Watch(ctx context.Context, hooks Hooks) {
 	refuseThrottling()
 	runtime.LockOSThread() // a window's messages go to the thread that made it, which ends with this goroutine
-	class := windowClass{procedure: windows.NewCallback(procedure(hooks)), name: windows.StringToUTF16Ptr("HeavisidePower")}
+	class := windowClass{
+		procedure: windows.NewCallback(procedure(hooks)),
+		name:      windows.StringToUTF16Ptr("HeavisidePower"),
+	}
 	_ = windows.GetModuleHandleEx(0, nil, &class.instance) // zero stands for this program too
 	_, _, _ = user32.NewProc("RegisterClassW").Call(uintptr(unsafe.Pointer(&class)))
-	window, _, _ := user32.NewProc("CreateWindowExW").Call(0, uintptr(unsafe.Pointer(class.name)), 0, 0, 0, 0, 0, 0, 0, 0, uintptr(class.instance), 0)
+	window, _, _ := user32.NewProc("CreateWindowExW").
+		Call(0, uintptr(unsafe.Pointer(class.name)), 0, 0, 0, 0, 0, 0, 0, 0, uintptr(class.instance), 0)
 	if window == 0 {
 		return
 	}

@@ -13,6 +13,7 @@ func refuseThrottling() {
 	state := struct{ version, named, set uint32 }{version: currentVersion, named: executionSpeed}
 	set := windows.NewLazySystemDLL("kernel32.dll").NewProc("SetProcessInformation")
 	if set.Find() == nil { // an older Windows, which lacks the call or refuses it, does not throttle
-		_, _, _ = set.Call(uintptr(windows.CurrentProcess()), powerThrottling, uintptr(unsafe.Pointer(&state)), unsafe.Sizeof(state))
+		_, _, _ = set.Call(uintptr(windows.CurrentProcess()), powerThrottling, uintptr(unsafe.Pointer(&state)),
+			unsafe.Sizeof(state))
 	}
 }

@@ -38,7 +38,8 @@ func newBrowser(s *site) *browser {
 		ardoptest.Lacking(s.t, "chromium")
 	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU,
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP elsewhere.example 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), options...)
 	s.t.Cleanup(stop)
@@ -57,7 +58,8 @@ func (b *browser) run(actions ...chromedp.Action[chromedp.Void]) {
 
 func (b *browser) holds(expression string) bool {
 	b.t.Helper()
-	holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("{ const $ = id => document.getElementById(id); Boolean("+expression+") }"))
+	holds, err := chromedp.Run(b.ctx,
+		chromedp.Evaluate[bool]("{ const $ = id => document.getElementById(id); Boolean("+expression+") }"))
 	ardoptest.Must(b.t, err)
 	return holds
 }
@@ -86,7 +88,8 @@ func TestThePageInChromium(t *testing.T) {
 	for _, step := range []func(*browser){showsALink, keepsTextAsText, drivesTheStation, takesOnlyADragForTheDrive, reconnects, restsWhileHidden} {
 		step(b)
 	}
-	if c := complaint.Load(); c != nil || !b.holds(`performance.getEntriesByType("resource").every(r => r.name.startsWith(origin))`) {
+	if c := complaint.Load(); c != nil ||
+		!b.holds(`performance.getEntriesByType("resource").every(r => r.name.startsWith(origin))`) {
 		t.Errorf("it loaded something from elsewhere, or complained: %v", c)
 	}
 	refusesOtherSites(b)
@@ -100,7 +103,9 @@ func showsALink(b *browser) {
 		b.untilShown(id, text)
 	}
 	b.until(`new Set($("waterfall").getContext("2d").getImageData(0, 100, 256, 1).data).size > 20`)
-	b.until(`$("plot").getContext("2d").getImageData(0, 0, 256, 256).data.some((value, i) => i % 4 == 1 && value > 200)`) // green
+	b.until(
+		`$("plot").getContext("2d").getImageData(0, 0, 256, 256).data.some((value, i) => i % 4 == 1 && value > 200)`,
+	) // green
 }
 
 func keepsTextAsText(b *browser) {
@@ -153,14 +158,23 @@ func reconnects(b *browser) {
 
 func restsWhileHidden(b *browser) {
 	for viewers, hidden := range []bool{true, false} {
-		b.holds(fmt.Sprintf(`Object.defineProperty(document, "hidden", {value: %t, configurable: true}).dispatchEvent(new Event("visibilitychange"))`, hidden))
+		b.holds(
+			fmt.Sprintf(
+				`Object.defineProperty(document, "hidden", {value: %t, configurable: true}).dispatchEvent(new Event("visibilitychange"))`,
+				hidden,
+			),
+		)
 		b.eventually(fmt.Sprint(viewers, " viewers"), func() bool { return len(b.viewers) == viewers })
 	}
 }
 
 func refusesOtherSites(b *browser) {
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprintf(w, `<html><script>fetch("%s/do/drive", {method: "POST", body: "1", mode: "no-cors"}).finally(() => window.tried = true)</script>`, b.url)
+		fmt.Fprintf(
+			w,
+			`<html><script>fetch("%s/do/drive", {method: "POST", body: "1", mode: "no-cors"}).finally(() => window.tried = true)</script>`,
+			b.url,
+		)
 	}))
 	defer other.Close()
 	b.run(chromedp.Navigate(other.URL))
@@ -179,7 +193,8 @@ func (b *browser) touch(across, down float64, end input.DispatchTouchEventType) 
 	at, err := chromedp.Run(b.ctx, chromedp.Evaluate[[2]float64](place))
 	ardoptest.Must(b.t, err)
 	send := func(kind input.DispatchTouchEventType, points ...*input.TouchPoint) {
-		_, err := chromedp.Call(b.ctx, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
+		_, err := chromedp.Call(b.ctx, input.DispatchTouchEvent,
+			input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
 		ardoptest.Must(b.t, err)
 		time.Sleep(50 * time.Millisecond)
 	}
@@ -192,14 +207,18 @@ func (b *browser) touch(across, down float64, end input.DispatchTouchEventType) 
 }
 
 func takesOnlyADragForTheDrive(b *browser) {
-	_, err := chromedp.Call(b.ctx, emulation.SetTouchEmulationEnabled, emulation.SetTouchEmulationEnabledParams{Enabled: true})
+	_, err := chromedp.Call(b.ctx, emulation.SetTouchEmulationEnabled,
+		emulation.SetTouchEmulationEnabledParams{Enabled: true})
 	ardoptest.Must(b.t, err)
 	level := b.drive()
 	b.touch(2, -100, input.DispatchTouchEventTypeTouchEnd)
 	b.touch(60, 0, input.DispatchTouchEventTypeTouchCancel)
 	if b.drive() != level || len(b.saved) > 0 || !b.holds(fmt.Sprint(`$("drive").value == `, level)) {
-		b.t.Errorf("after a scroll and a cancelled touch the level is %d, not %d, and %d were saved", b.drive(), level, len(b.saved))
+		b.t.Errorf("after a scroll and a cancelled touch the level is %d, not %d, and %d were saved",
+			b.drive(), level, len(b.saved))
 	}
 	b.touch(60, 0, input.DispatchTouchEventTypeTouchEnd)
-	b.eventually("a drag is saved", func() bool { return len(b.saved) > 0 && <-b.saved == fmt.Sprint(b.drive()) && b.drive() != level })
+	b.eventually("a drag is saved", func() bool {
+		return len(b.saved) > 0 && <-b.saved == fmt.Sprint(b.drive()) && b.drive() != level
+	})
 }

@@ -34,7 +34,8 @@ func (s *Server) isStale(r *http.Request) bool {
 func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, mostBodyBytes))
 	if err != nil {
-		http.Error(w, fmt.Sprintf("A command may hold no more than %d bytes.", mostBodyBytes), http.StatusRequestEntityTooLarge)
+		http.Error(w, fmt.Sprintf("A command may hold no more than %d bytes.", mostBodyBytes),
+			http.StatusRequestEntityTooLarge)
 		return
 	}
 	drive, _ := tnc.FindSetting("DRIVELEVEL")

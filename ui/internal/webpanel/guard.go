@@ -20,13 +20,16 @@ func ownNames() []string {
 	names := []string{"localhost"}
 	if full, err := os.Hostname(); err == nil {
 		short, _, _ := strings.Cut(strings.ToLower(full), ".")
-		names = append(names, strings.ToLower(full), short, short+".local", short+".lan", short+".home.arpa", short+".internal")
+		names = append(names, strings.ToLower(full), short, short+".local", short+".lan", short+".home.arpa",
+			short+".internal")
 	}
 	return names
 }
 
 var (
-	errStranger    = errors.New("your address is not among the other computers that may connect (--allow, or HOSTALLOW)")
+	errStranger = errors.New(
+		"your address is not among the other computers that may connect (--allow, or HOSTALLOW)",
+	)
 	errForeignName = errors.New("that is not this computer's own name. Open the page by its IP address")
 	errForeignPage = errors.New("the request comes from another site's page")
 )

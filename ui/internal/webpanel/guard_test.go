@@ -24,7 +24,9 @@ func TestOtherSitesPagesAndNamesAreRefused(t *testing.T) {
 		{"Host", own[len(own)-1] + ".example"}, {"Host", "127.0.0.1.example:8514"},
 	} {
 		for _, request := range [][2]string{{"GET", "/"}, {"GET", "/events"}, {"POST", "/do/two-tone"}} {
-			if status, _ := s.ask(request[0], request[1], "", append(headers, "Accept", "text/event-stream")...); status != http.StatusForbidden {
+			if status, _ := s.ask(
+				request[0], request[1], "", append(headers, "Accept", "text/event-stream")...,
+			); status != http.StatusForbidden {
 				t.Errorf("%v with %q gets %d", request, headers, status)
 			}
 		}
@@ -40,7 +42,9 @@ func TestOtherSitesPagesAndNamesAreRefused(t *testing.T) {
 			t.Errorf("the page with %q gets %d %s", headers, status, text)
 		}
 	}
-	if status := s.open("GET", "/", "", "Cookie", strings.Repeat("x", mostHeaderBytes+5000)).StatusCode; status != http.StatusRequestHeaderFieldsTooLarge {
+	if status := s.open("GET",
+		"/", "", "Cookie",
+		strings.Repeat("x", mostHeaderBytes+5000)).StatusCode; status != http.StatusRequestHeaderFieldsTooLarge {
 		t.Errorf("long headers get %d", status)
 	}
 }
@@ -70,7 +74,8 @@ func TestOnlyComputersOnTheAllowListAreServed(t *testing.T) {
 		s.shut()
 		s.allowed, s.url = tnc.Networks{netip.MustParsePrefix("192.0.2.0/24")}, "http://"+listener.Addr().String()
 		s.serve(disguising{listener, from})
-		if status, text := s.ask("POST", "/do/abort", ""); status != want || want != http.StatusOK && !strings.Contains(text, "--allow") {
+		if status, text := s.ask("POST", "/do/abort", ""); status != want ||
+			want != http.StatusOK && !strings.Contains(text, "--allow") {
 			t.Errorf("%s gets %d %q", from, status, text)
 		}
 	}
@@ -109,7 +114,9 @@ func FuzzOnlyAnAddressOrOurOwnNameGetsBy(f *testing.F) {
 	f.Add("GET http://pi.local.example/ HTTP/1.1\r\nHost: [::1]\r\n\r\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		r, err := http.ReadRequest(bufio.NewReader(strings.NewReader(text)))
-		if err != nil || objection(r.WithContext(context.WithValue(t.Context(), strangerKey{}, false)), []string{"pi.local"}) != nil {
+		if err != nil ||
+			objection(r.WithContext(context.WithValue(t.Context(), strangerKey{}, false)),
+				[]string{"pi.local"}) != nil {
 			return
 		}
 		name, _, _ := strings.Cut(strings.ToLower(r.Host), "%") // an address's zone

@@ -53,7 +53,14 @@ type Server struct {
 
 // New takes choose, which applies and saves a setting.
 func New(loop *tnc.Loop, hub *hostapi.Hub, choose func(tnc.Setting, string) error) *Server {
-	return &Server{loop: loop, hub: hub, choose: choose, watcher: readout.Watcher{Hub: hub}, viewers: make(quota, mostViewers), began: time.Now()}
+	return &Server{
+		loop:    loop,
+		hub:     hub,
+		choose:  choose,
+		watcher: readout.Watcher{Hub: hub},
+		viewers: make(quota, mostViewers),
+		began:   time.Now(),
+	}
 }
 
 // Follow listens where the settings say, and drops every browser if that or the allow-list has changed.
@@ -96,8 +103,13 @@ func (s *Server) serve(listener net.Listener) {
 	routes.HandleFunc("POST /do/{what}", s.command)
 	log := s.loop.Log()
 	s.http = &http.Server{
-		Handler: guard(routes, ownNames(), log), ConnContext: markStranger, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
-		MaxHeaderBytes: mostHeaderBytes, ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: patience,
+		Handler:        guard(routes, ownNames(), log),
+		ConnContext:    markStranger,
+		ErrorLog:       slog.NewLogLogger(log.Handler(), slog.LevelDebug),
+		MaxHeaderBytes: mostHeaderBytes,
+		ReadTimeout:    patience,
+		WriteTimeout:   patience,
+		IdleTimeout:    patience,
 	}
 	go s.http.Serve(newGate(listener, s.allowed)) //nolint:errcheck // it ends only when it is closed
 }

@@ -36,7 +36,11 @@ func newSite(t *testing.T) *site { return newSiteAt(t, 0) }
 // newSiteAt runs the air at some multiple of real time.
 func newSiteAt(t *testing.T, speed int) *site {
 	t.Helper()
-	config := sim.Config{Path: channel.Conditions{Noise: 1e-3, Offset: 20}, A: tnc.DefaultSettings(), B: tnc.DefaultSettings()}
+	config := sim.Config{
+		Path: channel.Conditions{Noise: 1e-3, Offset: 20},
+		A:    tnc.DefaultSettings(),
+		B:    tnc.DefaultSettings(),
+	}
 	config.A.MyCall, config.B.MyCall, config.A.Radio.Keying.Method = sim.DemoCall, sim.PracticeCall, rig.ByVOX
 	pair := sim.NewPair(config)
 	sim.Practise(pair.B)

@@ -17,7 +17,8 @@ func TestATapThatHasWaitedTransmitsNothingButCanStillAbort(t *testing.T) {
 
 func TestThePageWorksBehindAProxyThatAddsTLS(t *testing.T) {
 	s := newSite(t)
-	if status, text := s.ask("POST", "/do/abort", "", "Origin", strings.Replace(s.url, "http", "https", 1)); status != http.StatusOK {
+	if status, text := s.ask("POST",
+		"/do/abort", "", "Origin", strings.Replace(s.url, "http", "https", 1)); status != http.StatusOK {
 		t.Error(status, text)
 	}
 }

@@ -13,13 +13,15 @@ const updateEvery = 100 * time.Millisecond
 
 // stream sends updates until the browser leaves or stops taking them. Nothing else in this package runs by itself.
 func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
-	// A browser sends Sec-Fetch-Site only to loopback, and no Origin for another site's image. But no image asks for this.
+	// A browser sends Sec-Fetch-Site only to loopback, and no Origin for another site's image.
+	// But no image asks for this.
 	if r.Header.Get("Accept") != "text/event-stream" {
 		http.Error(w, "This is for the page's script.", http.StatusNotAcceptable)
 		return
 	}
 	if !s.viewers.take() {
-		http.Error(w, fmt.Sprintf("%d browsers are watching already, which is the most.", mostViewers), http.StatusServiceUnavailable)
+		http.Error(w, fmt.Sprintf("%d browsers are watching already, which is the most.", mostViewers),
+			http.StatusServiceUnavailable)
 		return
 	}
 	defer s.viewers.release()

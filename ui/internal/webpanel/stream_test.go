@@ -13,7 +13,9 @@ func TestWhoeverLooksLaterSeesTheLastLinkAndThenOnlyWhatChanges(t *testing.T) {
 	next := s.updates()
 	first := next()
 	if d := first.Detail; first.Palettes == nil || len(first.Rows) == 0 || !strings.HasPrefix(first.Head.Parties, "N0CALL") ||
-		d.Fast == nil || len(d.Plot.Points) == 0 || len(d.Frames) == 0 || !strings.Contains(d.Lines[len(d.Lines)-1], "K0TEST is closed") {
+		d.Fast == nil || len(d.Plot.Points) == 0 ||
+		len(d.Frames) == 0 ||
+		!strings.Contains(d.Lines[len(d.Lines)-1], "K0TEST is closed") {
 		t.Errorf("the first update is %+v, with %+v", first.Head, d)
 	}
 	if second := next(); second.Palettes != nil || second.Head != nil || second.Detail != nil || second.Rows != nil {
@@ -52,7 +54,8 @@ func TestViewersAreLimitedAndNoneIsServedOnceItHasLeft(t *testing.T) {
 	for range mostViewers {
 		replies = append(replies, s.watchEvents())
 	}
-	if last, extra := replies[mostViewers-1], s.watchEvents(); last.StatusCode != http.StatusOK || extra.StatusCode != http.StatusServiceUnavailable {
+	if last, extra := replies[mostViewers-1], s.watchEvents(); last.StatusCode != http.StatusOK ||
+		extra.StatusCode != http.StatusServiceUnavailable {
 		t.Errorf("the last gets %s, and one more %s", last.Status, extra.Status)
 	}
 	if status, text := s.ask("POST", "/do/abort", ""); status != http.StatusOK {

@@ -8,7 +8,8 @@ import (
 	"heaviside/waterfall/spectrogram"
 )
 
-// update is one message to the page. Parts that have not changed are left out. All wording and scaling is done here, so the page only draws.
+// update is one message to the page. Parts that have not changed are left out.
+// All wording and scaling is done here, so the page only draws.
 type update struct {
 	Palettes *palettes `json:",omitempty"`
 	Head     *head     `json:",omitempty"`
@@ -93,9 +94,16 @@ func headOf(s *readout.Snapshot) head {
 	status := &s.Status
 	half := dsp.Hz(s.Status.Width) / 2
 	h := head{
-		State: s.State(), Parties: s.Parties().String(), Advice: s.Advice(), Drive: s.Settings.Drive,
-		Online: status.State != protocol.Offline, Keyed: status.Keyed, Sending: status.Sending, Busy: status.Busy, Host: s.Company.Hosts > 0,
-		Edges: [2]float64{spectrogram.Across(dsp.Centre - half), spectrogram.Across(dsp.Centre + half)},
+		State:   s.State(),
+		Parties: s.Parties().String(),
+		Advice:  s.Advice(),
+		Drive:   s.Settings.Drive,
+		Online:  status.State != protocol.Offline,
+		Keyed:   status.Keyed,
+		Sending: status.Sending,
+		Busy:    status.Busy,
+		Host:    s.Company.Hosts > 0,
+		Edges:   [2]float64{spectrogram.Across(dsp.Centre - half), spectrogram.Across(dsp.Centre + half)},
 	}
 	for i := range h.Scale {
 		f := spectrogram.Tick(i)

@@ -44,7 +44,8 @@ func dataLevel(r wire.Report) (mean, scatter dsp.DB) {
 	var sinrs, capacities, weights []float64
 	for i, s := range wire.NewLayout(r.Header, len(r.Runs)-1).Blocks[:len(r.Verdicts)] {
 		v := r.Verdicts[i]
-		if !v.OK && s.Start == 0 && v.Held > 1.07*informationNeeded(s.MessageBits, s.Order) { // the equaliser was sure, and wrong
+		if !v.OK && s.Start == 0 &&
+			v.Held > 1.07*informationNeeded(s.MessageBits, s.Order) { // the equaliser was sure, and wrong
 			v.SINR = min(v.SINR, wire.RateTable[r.Rate].NeededSINR) / 2
 		}
 		sinrs = append(sinrs, float64(max(v.SINR, lowest)))
@@ -70,7 +71,8 @@ func isNearCeiling(r wire.Rate, w wire.Width, level dsp.DB) bool {
 	return level > levelFor(r, w, wire.RateTable[r].CeilingSINR-near)
 }
 
-// levelFor is the peak SNR that gives an SINR, with the distortion of clipping taken out. Near that ceiling it is a lower bound.
+// levelFor is the peak SNR that gives an SINR, with the distortion of clipping taken out.
+// Near that ceiling it is a lower bound.
 func levelFor(r wire.Rate, w wire.Width, sinr dsp.DB) dsp.DB {
 	const leastNoise = 0.16 // against the distortion
 	distortion := 1 / wire.RateTable[r].CeilingSINR.Ratio()

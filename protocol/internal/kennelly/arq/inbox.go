@@ -34,7 +34,9 @@ func (in *Inbox) Accept(r wire.Report) (fresh [][]byte) {
 	}
 	for {
 		in.early = slices.DeleteFunc(in.early, in.has)
-		at := slices.IndexFunc(in.early, func(b wire.Block) bool { return in.Received.Past(b.Offset.Mark()) < len(b.Data) })
+		at := slices.IndexFunc(in.early, func(b wire.Block) bool {
+			return in.Received.Past(b.Offset.Mark()) < len(b.Data)
+		})
 		if at < 0 {
 			return fresh
 		}

@@ -22,7 +22,8 @@ func TestEveryBlockBeyondTheMarkGetsItsOwnGrade(t *testing.T) {
 		heard, _ := wire.ParseControl(wire.Control{Status: in.Assess(r)}.Pack())
 		brief, _ := wire.ParseControl(wire.Control{Status: in.Assess(r).Abridged()}.Pack())
 		for i := int(in.Received); i < len(r.Verdicts); i++ {
-			if want := r.Verdicts[i].Grade(); heard.Status.GradeOf(i, len(r.Verdicts)) != want || brief.Status.GradeOf(i, len(r.Verdicts)) > want {
+			if want := r.Verdicts[i].Grade(); heard.Status.GradeOf(i, len(r.Verdicts)) != want ||
+				brief.Status.GradeOf(i, len(r.Verdicts)) > want {
 				t.Fatalf("block %d has grade %d, and the report %v", i, want, heard.Status.Grades)
 			}
 		}

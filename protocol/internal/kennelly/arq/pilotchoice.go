@@ -43,7 +43,8 @@ func (c *rateControl) densePilotsDidWorse(r wire.Rate, heard wire.Status) bool {
 	return inPlaceOfProbes && weaker && !heard.Flutter
 }
 
-// move lays a fall on the probes as far as it takes to have dense pilots tried, which then show whether the path itself is worse.
+// move lays a fall on the probes as far as it takes to have dense pilots tried,
+// which then show whether the path itself is worse.
 func (c *rateControl) move(r wire.Rate, step dsp.DB) {
 	const forgiven = 0.7 // dB after each burst with dense pilots
 	switch probes := c.snr - c.shortfall + step; {

@@ -171,7 +171,8 @@ func (c *rateControl) firstShare(r wire.Rate) int {
 func (c *rateControl) expectedGain(r wire.Rate) float64 {
 	w, _ := c.choose()
 	sinr := c.sinr(w, r) - dsp.DB(0.2*c.scatter) - c.caution
-	return min(1.13*r.BitsPerSymbol()*capacity(sinr)/capacity(wire.RateTable[r].NeededSINR), float64(wire.RateTable[r].Order))
+	return min(1.13*r.BitsPerSymbol()*capacity(sinr)/capacity(wire.RateTable[r].NeededSINR),
+		float64(wire.RateTable[r].Order))
 }
 
 func capacity(sinr dsp.DB) float64 { return math.Log2(1 + sinr.Ratio()) }
@@ -180,7 +181,8 @@ func (c *rateControl) headerTime(w wire.Width, r wire.Rate) time.Duration {
 	return w.HeaderTimeWithin(c.sinr(w, r)-dsp.DB(2*c.lost), dsp.DB(3+min(2.5*c.scatter, 9)), 0)
 }
 
-// Longest is the burst that is worth its risk. While the level or the probes are in doubt, a short one finds it out sooner.
+// Longest is the burst that is worth its risk.
+// While the level or the probes are in doubt, a short one finds it out sooner.
 func (c *rateControl) Longest() time.Duration {
 	const trial = 3 * time.Second
 	plain := *c // without the last burst's caution

@@ -11,7 +11,8 @@ import (
 func (c *rateControl) hear(level dsp.DB, grade wire.Grade, flutter bool) wire.Rate {
 	w, r := c.choose()
 	fourSeconds := make([]byte, int(4*r.BitsPerSecond(w)/8))
-	c.update(wire.NewBurst(wire.Header{Width: w, Rate: r}, 0, fourSeconds), wire.Status{Level: level, Grades: []wire.Grade{grade}, Flutter: flutter}, grade == wire.GradeDecoded)
+	c.update(wire.NewBurst(wire.Header{Width: w, Rate: r}, 0, fourSeconds),
+		wire.Status{Level: level, Grades: []wire.Grade{grade}, Flutter: flutter}, grade == wire.GradeDecoded)
 	_, r = c.choose()
 	return r
 }

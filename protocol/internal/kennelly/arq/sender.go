@@ -19,7 +19,8 @@ type Source interface {
 // Sender fills bursts from a stream: more redundancy for each block that has failed, and then new blocks
 // (selective-repeat hybrid ARQ). It chooses the rate by what the receiver reports.
 //
-// Only a report's mark lets go of data. Its grades only steer what is sent next, so a wrong one costs no more than time.
+// Only a report's mark lets go of data.
+// Its grades only steer what is sent next, so a wrong one costs no more than time.
 type Sender struct {
 	link   wire.LinkID
 	source Source
@@ -60,8 +61,9 @@ func (s *Sender) Restart(e wire.Epoch, from wire.Mark) {
 // uncut is the bytes that are in no block yet.
 func (s *Sender) uncut() int { return len(s.inHand) - s.cut + s.source.Waiting() }
 
-// Next returns a burst that lasts no longer than a limit, of which lead is more header than the path needs. It has no blocks
-// if there is nothing to send. repeats is how many of them have been sent before, and more whether anything was left out.
+// Next returns a burst that lasts no longer than a limit, of which lead is more header than the path needs. It has no
+// blocks if there is nothing to send. repeats is how many of them have been sent before, and more whether anything was
+// left out.
 func (s *Sender) Next(limit, lead time.Duration) (b wire.Burst, repeats int, more bool) {
 	if len(s.unconfirmed) > 0 {
 		s.unconfirmed[0].arrived = false // or the mark would have passed it
@@ -102,7 +104,9 @@ func (s *Sender) cutAgainIfTooLarge(limit time.Duration) {
 	s.denseOnly = false
 	w, r := s.choose()
 	room := 2 * r.BitsPerSecond(w) * min(limit, wire.LongestBurst/2).Seconds()
-	if slices.ContainsFunc(s.unconfirmed, func(o *outstanding) bool { return !o.arrived && (1.1-o.held)*float64(8*len(o.Data)) > room }) {
+	if slices.ContainsFunc(s.unconfirmed, func(o *outstanding) bool {
+		return !o.arrived && (1.1-o.held)*float64(8*len(o.Data)) > room
+	}) {
 		s.cut, s.unconfirmed = 0, nil
 	}
 }
@@ -170,12 +174,15 @@ func (o *outstanding) increment(r wire.Rate, gain float64, firstShare int) (star
 	if o.held == 0 || o.held > poisoned*informationNeeded(wire.BlockBits(len(o.Data)), 2) {
 		return 0, firstShare
 	}
-	lacking := math.Abs(informationNeeded(wire.BlockBits(len(o.Data)), wire.RateTable[r].Order)-o.held) + 0.04*float64(o.tries*o.tries)
+	lacking := math.Abs(informationNeeded(wire.BlockBits(len(o.Data)), wire.RateTable[r].Order)-o.held) + 0.04*float64(
+		o.tries*o.tries,
+	)
 	share = min(max(int(math.Ceil(wire.FullShare*lacking*r.BitsPerSymbol()/gain)), 1), wire.LargestShare)
 	return max(int(math.Ceil(o.sent*wire.Starts))%wire.Starts, 1), share
 }
 
-// informationNeeded is the information that decodes a block, as a share of its own. A short one needs more, and so do low code rates.
+// informationNeeded is the information that decodes a block, as a share of its own.
+// A short one needs more, and so do low code rates.
 func informationNeeded(bits, order int) float64 {
 	return 1.07 + 0.12/float64(order) + 2.2/math.Sqrt(float64(bits))
 }
@@ -186,16 +193,21 @@ func (o *outstanding) note(r wire.Rate, start, share int) {
 	if start == 0 {
 		o.held, o.tries = 0, 1
 	}
-	o.sent = float64(start)/wire.Starts + float64(r.SegmentSymbols(bits, share)*wire.RateTable[r].Order)/float64(turbo.Length(bits))
+	o.sent = float64(start)/wire.Starts + float64(
+		r.SegmentSymbols(bits, share)*wire.RateTable[r].Order,
+	)/float64(turbo.Length(bits))
 }
 
-// Confirm lets go of all before a mark, and returns how many bytes that is. It refuses a mark that is stale, or lies beyond what was sent.
+// Confirm lets go of all before a mark, and returns how many bytes that is.
+// It refuses a mark that is stale, or lies beyond what was sent.
 func (s *Sender) Confirm(received wire.Mark) (bytes int, ok bool) {
 	bytes = received.Past(s.confirmed)
 	if bytes > len(s.inHand) {
 		return 0, false
 	}
-	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, func(o *outstanding) bool { return o.Offset.Mark().Plus(len(o.Data)).Past(s.confirmed) <= bytes })
+	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, func(o *outstanding) bool {
+		return o.Offset.Mark().Plus(len(o.Data)).Past(s.confirmed) <= bytes
+	})
 	s.confirmed = received
 	s.inHand = s.inHand[bytes:]
 	s.cut = max(s.cut-bytes, 0)
@@ -205,13 +217,20 @@ func (s *Sender) Confirm(received wire.Mark) (bytes int, ok bool) {
 // Learn takes the receiver's word on a burst, after Confirm has had its mark. It returns how many blocks must go again.
 func (s *Sender) Learn(sent wire.Burst, heard wire.Status) (again int) {
 	first := sent.Blocks[0]
-	misled := s.update(sent, heard, slices.Contains(heard.Grades, wire.GradeDecoded) || s.confirmed.Past(first.Offset.Mark().Plus(len(first.Data))) <= mostInHand)
+	misled := s.update(
+		sent,
+		heard,
+		slices.Contains(heard.Grades, wire.GradeDecoded) ||
+			s.confirmed.Past(first.Offset.Mark().Plus(len(first.Data))) <= mostInHand,
+	)
 	failed, fresh := 0, 0
 	for i, segment := range sent.Layout().Blocks {
 		if segment.Start == 0 {
 			fresh++
 		}
-		if at := slices.IndexFunc(s.unconfirmed, func(o *outstanding) bool { return o.number == segment.Number }); at >= 0 {
+		if at := slices.IndexFunc(s.unconfirmed, func(o *outstanding) bool {
+			return o.number == segment.Number
+		}); at >= 0 {
 			o := s.unconfirmed[at]
 			grade := heard.GradeOf(i, len(sent.Blocks))
 			o.arrived = grade == wire.GradeDecoded

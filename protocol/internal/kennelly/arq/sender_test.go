@@ -16,11 +16,17 @@ import (
 
 func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		data, random := randomData(rapid.IntRange(1, 6000).Draw(t, "size")), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		data, random := randomData(rapid.IntRange(1, 6000).Draw(t, "size")), rand.New(
+			rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0),
+		)
 		var queue outbox.Queue
 		_ = queue.Add(data)
-		s := NewSender(rapid.SampledFrom(wire.Widths[:]).Draw(t, "width"), 1, dsp.DB(rapid.IntRange(-20, 40).Draw(t, "snr")), &queue)
-		in := Inbox{Received: wire.Mark(0).Plus(-rapid.IntRange(0, 6000).Draw(t, "bytes before the marks go round")), Epoch: wire.Epoch(random.Uint32())}
+		s := NewSender(rapid.SampledFrom(wire.Widths[:]).Draw(t, "width"), 1,
+			dsp.DB(rapid.IntRange(-20, 40).Draw(t, "snr")), &queue)
+		in := Inbox{
+			Received: wire.Mark(0).Plus(-rapid.IntRange(0, 6000).Draw(t, "bytes before the marks go round")),
+			Epoch:    wire.Epoch(random.Uint32()),
+		}
 		s.Restart(in.Epoch, in.Received)
 		var got []byte
 		for bursts := 0; queue.Size() > 0; bursts++ {
@@ -35,7 +41,15 @@ func TestAStreamArrivesWhateverIsLostAndHoweverWrongTheGrades(t *testing.T) {
 			}
 			r := wire.Report{Header: b.Header}
 			for _, block := range b.Blocks {
-				r.Verdicts = append(r.Verdicts, wire.Verdict{Block: block, OK: random.IntN(2) == 0, Held: 2 * random.Float64(), SINR: dsp.DB(40*random.Float64() - 10)})
+				r.Verdicts = append(
+					r.Verdicts,
+					wire.Verdict{
+						Block: block,
+						OK:    random.IntN(2) == 0,
+						Held:  2 * random.Float64(),
+						SINR:  dsp.DB(40*random.Float64() - 10),
+					},
+				)
 			}
 			got = slices.Concat(got, bytes.Join(in.Accept(r), nil))
 			status := in.Assess(r)
@@ -78,7 +92,13 @@ func TestAMarkBeyondWhatWasSentConfirmsNothing(t *testing.T) {
 func TestABlockFromBeforeARestartIsPassedOver(t *testing.T) {
 	in := Inbox{Received: 10, Epoch: 2}
 	for e, want := range []int{1: 0, 2: 1} {
-		if fresh := in.Accept(wire.Report{Verdicts: []wire.Verdict{{OK: true, Block: wire.Block{Offset: wire.Mark(10).InEpoch(wire.Epoch(e)), Data: []byte("x")}}}}); len(fresh) != want {
+		if fresh := in.Accept(
+			wire.Report{
+				Verdicts: []wire.Verdict{
+					{OK: true, Block: wire.Block{Offset: wire.Mark(10).InEpoch(wire.Epoch(e)), Data: []byte("x")}},
+				},
+			},
+		); len(fresh) != want {
 			t.Errorf("epoch %d gives %q", e, fresh)
 		}
 	}

@@ -4,8 +4,8 @@
 //
 //	Σ = (HᴴH/N₀ + V⁻¹)⁻¹,   μ = Σ·(Hᴴy/N₀ + V⁻¹m)
 //
-// The matrix is banded, so a Cholesky factorisation solves it in time proportional to the symbols. Taking a symbol's own
-// prior out again leaves its extrinsic estimate:
+// The matrix is banded, so a Cholesky factorisation solves it in time proportional to the symbols.
+// Taking a symbol's own prior out again leaves its extrinsic estimate:
 //
 //	1/variance = 1/Σₖₖ − 1/Vₖₖ,   mean = variance · (μₖ/Σₖₖ − mₖ/Vₖₖ)
 //

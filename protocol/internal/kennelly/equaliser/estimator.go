@@ -24,7 +24,8 @@ import (
 	"heaviside/protocol/internal/phy"
 )
 
-// Model is what lasts from one window to the next: the prior of the channel, which is learned as it goes (empirical Bayes).
+// Model is what lasts from one window to the next:
+// the prior of the channel, which is learned as it goes (empirical Bayes).
 type Model struct {
 	Rays    []Ray
 	Noise   float64
@@ -172,7 +173,8 @@ func (m *Model) updatePowers(r *regression, gains [][]complex128) {
 	m.Rays[0].Power = max(m.Rays[0].Power, 3/(r.precision()+1e-30))
 }
 
-// spreadToNeighbours gives each ray's neighbours some of its power, since a real ray lies between two delays and moves with the clock.
+// spreadToNeighbours gives each ray's neighbours some of its power,
+// since a real ray lies between two delays and moves with the clock.
 func (m *Model) spreadToNeighbours(w wire.Width, precision float64) {
 	const share, leastEnergy = 0.12, 8 // the second as E/N0
 	for _, r := range slices.Clone(m.Rays) {
@@ -192,7 +194,8 @@ func (m *Model) mostRaysIn(w *Window) int {
 
 func (m *Model) limitRays(w *Window) { m.Rays = m.Rays[:min(len(m.Rays), m.mostRaysIn(w))] }
 
-// addRays is a step of matching pursuit: it adds the few delays at which the residual still correlates with the symbols, if any do.
+// addRays is a step of matching pursuit:
+// it adds the few delays at which the residual still correlates with the symbols, if any do.
 // The residual has been weighted by the inverse of its covariance.
 func (m *Model) addRays(w *Window, residual []complex128, precision float64) bool {
 	if len(m.Rays) >= m.mostRaysIn(w) {

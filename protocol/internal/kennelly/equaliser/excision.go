@@ -17,10 +17,12 @@ import (
 )
 
 // excise takes narrow interference, such as Morse, out of the samples, and reports whether it found any. It is whatever
-// stands far above the rest of its frame in the short-time spectrum of what the expected signal leaves, which may be nil.
+// stands far above the rest of its frame in the short-time spectrum of what the expected signal leaves, which may be
+// nil.
 // The more of the signal is known, the less of it goes with the interference.
 func excise(w wire.Width, heard, expected []complex128) (cleaned []complex128, found bool) {
-	// Smoothed over two frames, our own signal passes the first ratio to the median in about one cell of 10,000, even through two equal rays.
+	// Smoothed over two frames, our own signal passes the first ratio to the median in about one cell of 10,000,
+	// even through two equal rays.
 	// Beside such a cell, the skirts of the interference are followed down to the second.
 	const peakRatio, skirtRatio, overlap = 14, 3.5, 4
 	size := 128
@@ -63,7 +65,8 @@ func excise(w wire.Width, heard, expected []complex128) (cleaned []complex128, f
 		for f, power := range powers {
 			for _, way := range [...]int{1, -1} {
 				for at := f; power > peakRatio*median && powers[at] > skirtRatio*median; at = (at + way) & (size - 1) {
-					taken[at] = dsp.Scale(frame[at], (1-median/powers[at])/(1.5*float64(size))) // a Wiener filter; the tapers' squares add up to 1.5
+					taken[at] = dsp.Scale(frame[at],
+						(1-median/powers[at])/(1.5*float64(size))) // a Wiener filter; the tapers' squares add up to 1.5
 				}
 			}
 		}

@@ -22,7 +22,8 @@ import (
 	"heaviside/protocol/internal/banded"
 )
 
-// DopplerSpreads are the standard deviations of the Doppler spectrum that are tried. The good path has 0.05 Hz, the poor 0.5 and flutter 5.
+// DopplerSpreads are the standard deviations of the Doppler spectrum that are tried.
+// The good path has 0.05 Hz, the poor 0.5 and flutter 5.
 var DopplerSpreads = [...]dsp.Hz{0.012, 0.05, 0.18, 0.5, 1.2, 2.6, 5, 8}
 
 // Places in DopplerSpreads.
@@ -32,7 +33,8 @@ const (
 	JumpDoppler     = 6 // follows a step of up to 15 Hz or so in the frequency
 )
 
-// basis is a Gaussian process as a Fourier series. Its period outlasts the window by the time in which the gain forgets.
+// basis is a Gaussian process as a Fourier series.
+// Its period outlasts the window by the time in which the gain forgets.
 type basis struct {
 	terms  int          // from the most negative frequency to the most positive
 	sizes  []float64    // the standard deviation of each, for a gain of unit power

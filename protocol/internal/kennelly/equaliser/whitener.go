@@ -18,8 +18,8 @@ import (
 	"heaviside/protocol/internal/banded"
 )
 
-// whitener holds the Cholesky factor of the covariance of all that the symbols' means do not explain: the noise, and the
-// unknown data through the channel. Whitening by it turns least squares into generalised least squares, which finds
+// whitener holds the Cholesky factor of the covariance of all that the symbols' means do not explain: the noise, and
+// the unknown data through the channel. Whitening by it turns least squares into generalised least squares, which finds
 // what is clean in a short probe even where data echoes through all of it.
 type whitener struct{ banded.Matrix }
 

@@ -11,7 +11,12 @@ func (r *Receiver) acquire(s *search, c candidate) *incomingBurst {
 	w, filter := s.width, r.filters[s.width]
 	meter := headerMeter{search: s, filter: filter, band: r.band}
 	sync, length := meter.measure(c.synchronisation, r.lastEnd)
-	b := &incomingBurst{Header: wire.Header{Width: w}, headerLength: length, tracker: newTracker(w, sync), filter: filter}
+	b := &incomingBurst{
+		Header:       wire.Header{Width: w},
+		headerLength: length,
+		tracker:      newTracker(w, sync),
+		filter:       filter,
+	}
 	b.symbols = make([]wire.SoftSymbol, length+2*equaliser.Margin(w))
 	for back := -equaliser.Margin(w); back < length+equaliser.Margin(w); back++ {
 		*b.symbol(-1 - back) = equaliser.Unknown
@@ -24,7 +29,12 @@ func (r *Receiver) acquire(s *search, c candidate) *incomingBurst {
 	if power == 0 {
 		return nil
 	}
-	b.model = equaliser.Model{Rays: []equaliser.Ray{{Delay: 0, Power: power / 2}}, Noise: power / 2, Doppler: equaliser.UsualDoppler, Fastest: len(equaliser.DopplerSpreads) - 1}
+	b.model = equaliser.Model{
+		Rays:    []equaliser.Ray{{Delay: 0, Power: power / 2}},
+		Noise:   power / 2,
+		Doppler: equaliser.UsualDoppler,
+		Fastest: len(equaliser.DopplerSpreads) - 1,
+	}
 
 	heard := make([]wire.SoftSymbol, length)
 	eachDataSymbol := func(f func(symbol *wire.SoftSymbol, heard wire.SoftSymbol, n int)) {
@@ -42,7 +52,9 @@ func (r *Receiver) acquire(s *search, c candidate) *incomingBurst {
 		var likeliest *headerTrial
 		for i := range headerCodes {
 			trial := newHeaderTrial(i, wire.HeaderDataIndex(length-1)+1)
-			eachDataSymbol(func(_ *wire.SoftSymbol, heard wire.SoftSymbol, n int) { trial.AddLLRs(trial.llrs, heard, nil, n) })
+			eachDataSymbol(func(_ *wire.SoftSymbol, heard wire.SoftSymbol, n int) {
+				trial.AddLLRs(trial.llrs, heard, nil, n)
+			})
 			if raw, word := trial.decode(w); raw != nil {
 				eachDataSymbol(func(symbol *wire.SoftSymbol, _ wire.SoftSymbol, n int) {
 					*symbol = wire.SoftSymbol{Mean: trial.Symbol(word, n)}

@@ -14,7 +14,8 @@ import (
 	"heaviside/protocol/internal/phy"
 )
 
-// calibrate corrects the gain and the noise of a segment's equalised symbols by how they cluster on its constellation (maximum likelihood).
+// calibrate corrects the gain and the noise of a segment's equalised symbols by how they cluster on its constellation
+// (maximum likelihood).
 // The estimator has both from a few pilots, and a receiver's AGC treats those differently from data.
 func (b *incomingBurst) calibrate(s wire.Segment) {
 	const (
@@ -34,7 +35,10 @@ func (b *incomingBurst) calibrate(s wire.Segment) {
 		for n := 0; n < s.Symbols; n += stride {
 			if heard := b.equalised[b.Place(s.First+n)]; heard.Variance < 1 {
 				variance := heard.Variance * noise / 2
-				total += math.Log(axis.Density(real(heard.Mean)/gain, variance) * axis.Density(imag(heard.Mean)/gain, variance) / square(gain))
+				total += math.Log(
+					axis.Density(real(heard.Mean)/gain, variance) * axis.Density(imag(heard.Mean)/gain,
+						variance) / square(gain),
+				)
 			}
 		}
 		return total
@@ -43,6 +47,9 @@ func (b *incomingBurst) calibrate(s wire.Segment) {
 	noise := math.Exp(noiseStep * phy.Climb(func(steps float64) float64 { return metric(gainSteps, steps) }, 6))
 	for n := range s.Symbols {
 		heard := &b.equalised[b.Place(s.First+n)]
-		*heard = wire.SoftSymbol{Mean: dsp.Scale(heard.Mean, math.Exp(-gainSteps*gainStep)), Variance: heard.Variance * noise}
+		*heard = wire.SoftSymbol{
+			Mean:     dsp.Scale(heard.Mean, math.Exp(-gainSteps*gainStep)),
+			Variance: heard.Variance * noise,
+		}
 	}
 }

@@ -8,7 +8,8 @@ import (
 )
 
 // paddedFFT is a planned radix-2 transform of a short signal, which is padded with zeros to twice its length or more.
-// The search runs ten thousand a second, and gonum's, which works out its twiddle factors each time, would double its cost.
+// The search runs ten thousand a second, and gonum's, which works out its twiddle factors each time,
+// would double its cost.
 type paddedFFT struct {
 	twiddles []complex128 // those of each stage, from the place that is its half-length on
 	reversed []int

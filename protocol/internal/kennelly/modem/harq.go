@@ -115,7 +115,8 @@ func (b *incomingBurst) sinr(s wire.Segment) dsp.DB {
 }
 
 const (
-	// A segment is equalised up to mostPasses times, while the work lasts, and each is followed by some iterations of the decoder.
+	// A segment is equalised up to mostPasses times, while the work lasts,
+	// and each is followed by some iterations of the decoder.
 	mostPasses, mostIterations = 4, 8
 	refinementWork             = 5_000_000 // multiplications
 	// hopeless is the information, as a share of a block's, below which no pass would decode it.
@@ -124,7 +125,12 @@ const (
 
 // decode returns the LLRs of the code word with the segment's added, and whether a message passed the check.
 // The check is tried at most mostPasses × mostIterations times, which bounds the probability of a wrong block.
-func (b *incomingBurst) decode(r *Receiver, s wire.Segment, earlier []turbo.LLR, check messageCheck) ([]turbo.LLR, bool) {
+func (b *incomingBurst) decode(
+	r *Receiver,
+	s wire.Segment,
+	earlier []turbo.LLR,
+	check messageCheck,
+) ([]turbo.LLR, bool) {
 	const leastProgress = 0.9 // a pass that leaves more than this share of the errors is the last
 	m := s.Mapping()
 	demodulate := func(odds []float64) []turbo.LLR {

@@ -27,7 +27,10 @@ type headerTrial struct {
 func newHeaderTrial(size, symbols int) *headerTrial {
 	bytes := wire.HeaderBytes + wire.SupplementSizes[size]
 	code := headerCodes[size]
-	return &headerTrial{wire.HeaderMapping(symbols, bytes), code, float64(8 * bytes), make([]turbo.LLR, code.Length()), make([]float64, code.Length()), 1}
+	return &headerTrial{
+		wire.HeaderMapping(symbols, bytes), code, float64(8 * bytes), make([]turbo.LLR, code.Length()),
+		make([]float64, code.Length()), 1,
+	}
 }
 
 // decode returns the header's bytes and its code word, or nil.

@@ -53,7 +53,8 @@ func (b *incomingBurst) symbol(number int) *wire.SoftSymbol {
 func (b *incomingBurst) window(band *dsp.History[complex128], from, to int) *equaliser.Window {
 	heard := make([]complex128, to-from)
 	b.filter.sample(heard, band, b.about(from), from, 1)
-	return equaliser.NewWindow(b.Width, from, heard, b.symbols[b.headerLength+from:b.headerLength+to+2*equaliser.Margin(b.Width)])
+	return equaliser.NewWindow(b.Width, from, heard,
+		b.symbols[b.headerLength+from:b.headerLength+to+2*equaliser.Margin(b.Width)])
 }
 
 // begin returns nil for a header that announces more than a burst may hold.
@@ -69,7 +70,8 @@ func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equa
 		b.model.Fastest = equaliser.FastestByProbes
 		b.model.Doppler = min(b.model.Doppler, equaliser.FastestByProbes)
 	}
-	// A header is too short to tell a steady path from a slow fade, and the first windows have errors in frequency to follow.
+	// A header is too short to tell a steady path from a slow fade,
+	// and the first windows have errors in frequency to follow.
 	b.model.Doppler = max(b.model.Doppler, equaliser.UsualDoppler-1)
 	if !b.setLayout(wire.NewLayout(h, more)) {
 		return nil
@@ -190,7 +192,11 @@ func (b *incomingBurst) equaliseUpTo(r *Receiver, to, end, rounds int) {
 }
 
 // estimate fits a model to the window of the next step.
-func (b *incomingBurst) estimate(r *Receiver, m *equaliser.Model, end, rounds int) (*equaliser.Window, equaliser.Channel) {
+func (b *incomingBurst) estimate(
+	r *Receiver,
+	m *equaliser.Model,
+	end, rounds int,
+) (*equaliser.Window, equaliser.Channel) {
 	past := b.Width.SymbolsIn(pastTime)
 	if equaliser.DopplerSpreads[m.Doppler] > 2 {
 		past /= 3 // the past is soon forgotten, and each second of it takes many unknowns
@@ -199,7 +205,8 @@ func (b *incomingBurst) estimate(r *Receiver, m *equaliser.Model, end, rounds in
 	return w, r.Estimate(w, m, rounds)
 }
 
-// refine equalises a segment again with what the decoder now knows (turbo equalisation). It returns the work that that took.
+// refine equalises a segment again with what the decoder now knows (turbo equalisation).
+// It returns the work that that took.
 func (b *incomingBurst) refine(r *Receiver, s wire.Segment) (work int) {
 	for i := range b.steps {
 		st := &b.steps[i]

@@ -64,7 +64,12 @@ func newMatchedFilter(w wire.Width, span float64) *matchedFilter {
 }
 
 // sample fills out with the filter's output from a symbol on, at so many instants a symbol.
-func (f *matchedFilter) sample(out []complex128, band *dsp.History[complex128], s synchronisation, from, perSymbol int) {
+func (f *matchedFilter) sample(
+	out []complex128,
+	band *dsp.History[complex128],
+	s synchronisation,
+	from, perSymbol int,
+) {
 	start := s.sampleOf(from)
 	step := s.spacing / float64(perSymbol)
 	first := int64(math.Floor(start)) - int64(f.half)

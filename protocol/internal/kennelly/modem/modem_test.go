@@ -24,7 +24,8 @@ func randomData(seed uint64, n int) []byte {
 }
 
 func burstOf(w wire.Width, r wire.Rate, length time.Duration) wire.Burst {
-	return wire.NewBurst(wire.Header{Width: w, Link: 7, Rate: r}, 1000, randomData(uint64(r), max(int(r.BitsPerSecond(w)*length.Seconds()/8), 1)))
+	return wire.NewBurst(wire.Header{Width: w, Link: 7, Rate: r}, 1000,
+		randomData(uint64(r), max(int(r.BitsPerSecond(w)*length.Seconds()/8), 1)))
 }
 
 func audioOf(t rapid.TB, b wire.Burst) []float32 {
@@ -69,21 +70,33 @@ func blocksOf(reports []wire.Report) (blocks []wire.Block) {
 
 func TestAnyBurstIsFoundAndReadByAMonitor(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		w, r := rapid.SampledFrom(wire.Widths[:]).Draw(t, "width"), wire.Rate(rapid.IntRange(3, wire.Rates-1).Draw(t, "rate"))
+		w, r := rapid.SampledFrom(wire.Widths[:]).
+			Draw(t, "width"),
+			wire.Rate(rapid.IntRange(3, wire.Rates-1).Draw(t, "rate"))
 		b := wire.Burst{Header: wire.Header{Width: w, Link: wire.LinkID(rapid.Uint16().Draw(t, "link")), Rate: r}}
 		for i := range rapid.IntRange(0, 4).Draw(t, "blocks") {
 			size := rapid.IntRange(1, 1+int(r.BitsPerSecond(w)/30)).Draw(t, "size")
-			b.Add(wire.BlockNumber(i*rapid.IntRange(1, 2).Draw(t, "skip")), wire.Block{Offset: wire.Offset(i), Data: randomData(uint64(i), size)}, 0, 3*wire.FullShare/2) // tiny blocks need a margin
+			b.Add(wire.BlockNumber(i*rapid.IntRange(1, 2).Draw(t, "skip")),
+				wire.Block{Offset: wire.Offset(i), Data: randomData(uint64(i), size)}, 0,
+				3*wire.FullShare/2) // tiny blocks need a margin
 		}
 		if b.Blocks == nil {
 			b.Rate, b.Message = 0, wire.Message(rapid.Uint64Range(0, 1<<wire.MessageBits-1).Draw(t, "message"))
-			b.Supplement = append(b.Supplement, randomData(1, rapid.SampledFrom(wire.SupplementSizes[:]).Draw(t, "supplement"))...)
+			b.Supplement = append(
+				b.Supplement, randomData(1, rapid.SampledFrom(wire.SupplementSizes[:]).Draw(t, "supplement"))...,
+			)
 			b.HeaderTime = w.HeaderTime(wire.RateTable[r].NeededSINR, len(b.Supplement))
 		}
-		path := channel.Conditions{Offset: dsp.Hz(rapid.IntRange(-200, 200).Draw(t, "offset")), Clock: dsp.PPM(rapid.IntRange(-100, 100).Draw(t, "ppm")), Seed: rapid.Uint64().Draw(t, "seed")}
-		reports := receive(DefaultOptions, overAir(path, max(r.Needs(w)+9, 5), audioOf(t, b)), rapid.IntRange(100, 5000).Draw(t, "piece"))
+		path := channel.Conditions{
+			Offset: dsp.Hz(rapid.IntRange(-200, 200).Draw(t, "offset")),
+			Clock:  dsp.PPM(rapid.IntRange(-100, 100).Draw(t, "ppm")),
+			Seed:   rapid.Uint64().Draw(t, "seed"),
+		}
+		reports := receive(DefaultOptions, overAir(path, max(r.Needs(w)+9, 5), audioOf(t, b)),
+			rapid.IntRange(100, 5000).Draw(t, "piece"))
 		// The densest constellations need a burst long enough to learn the clock from.
-		if len(reports) != 1 || !reflect.DeepEqual(reports[0].Header, b.Header) || wire.RateTable[r].Order <= 8 && !reflect.DeepEqual(blocksOf(reports), b.Blocks) {
+		if len(reports) != 1 || !reflect.DeepEqual(reports[0].Header, b.Header) ||
+			wire.RateTable[r].Order <= 8 && !reflect.DeepEqual(blocksOf(reports), b.Blocks) {
 			t.Fatalf("%+v was heard as %+v", b.Header, reports)
 		}
 		if math.Abs(float64(reports[0].Offset-path.Offset)) > 1 {
@@ -98,7 +111,8 @@ func TestEveryRateIsAsSensitiveAsItsTableSays(t *testing.T) {
 		failed := 0
 		for r := range wire.Rate(wire.Rates) {
 			b := burstOf(w, r, map[wire.Width]time.Duration{500: 6 * time.Second, 2400: 3 * time.Second}[w])
-			reports := receive(only(w), overAir(channel.Conditions{Offset: 7.7, Seed: uint64(r)}, r.Needs(w)+0.9, audioOf(t, b)), 240)
+			reports := receive(only(w),
+				overAir(channel.Conditions{Offset: 7.7, Seed: uint64(r)}, r.Needs(w)+0.9, audioOf(t, b)), 240)
 			if got := len(blocksOf(reports)); 2*got < len(b.Blocks) {
 				t.Logf("%s: %d of %d blocks", b.Name(), got, len(b.Blocks))
 				failed++
@@ -112,7 +126,8 @@ func TestEveryRateIsAsSensitiveAsItsTableSays(t *testing.T) {
 
 func TestTheLadderHasNoGap(t *testing.T) {
 	for r := range wire.Fastest {
-		if step := (r + 1).Needs(500) - r.Needs(500); step <= 0 || step > 2 || (r+1).BitsPerSecond(500) <= r.BitsPerSecond(500) {
+		if step := (r + 1).Needs(500) - r.Needs(500); step <= 0 || step > 2 ||
+			(r+1).BitsPerSecond(500) <= r.BitsPerSecond(500) {
 			t.Errorf("rate %d is %.1f dB above the one before", r+1, step)
 		}
 	}
@@ -126,7 +141,10 @@ func TestEveryBurstStaysWithinItsWidthAndItsPeak(t *testing.T) {
 		for r := range wire.Rate(wire.Rates) {
 			for _, b := range []wire.Burst{burstOf(w, r, time.Second), wire.NewControlBurst(w, 0, 0, r)} {
 				audio := audioOf(t, b)
-				if low, high := dsp.OccupiedBand(audio); low < dsp.Centre-dsp.Hz(w)/2 || high > dsp.Centre+dsp.Hz(w)/2 || dsp.Peak(audio) > peakLevel {
+				if low, high := dsp.OccupiedBand(
+					audio,
+				); low < dsp.Centre-dsp.Hz(w)/2 || high > dsp.Centre+dsp.Hz(w)/2 ||
+					dsp.Peak(audio) > peakLevel {
 					t.Errorf("%s takes %.0f to %.0f Hz, and peaks at %v", b.Name(), low, high, dsp.Peak(audio))
 				}
 				if (dsp.Duration(len(audio)) - b.Duration()).Abs() > time.Millisecond {
@@ -154,7 +172,8 @@ func TestRedundancyAddsUpAndAStaleBlockOnlyFails(t *testing.T) {
 		"another block's second": {[][]float32{first, transmission(other, 12, wire.FullShare/2)}, false},
 	} {
 		reports := receive(only(w), overAir(channel.Conditions{Seed: 3}, rate.Needs(w)-3, c.bursts...), 240)
-		if got := blocksOf(reports); len(reports) != len(c.bursts) || c.want != (got != nil) || c.want && !bytes.Equal(got[0].Data, data) {
+		if got := blocksOf(reports); len(reports) != len(c.bursts) || c.want != (got != nil) ||
+			c.want && !bytes.Equal(got[0].Data, data) {
 			t.Errorf("%s: %+v", name, reports)
 		}
 	}
@@ -167,7 +186,11 @@ func TestASlipCostsOnlyTheBlocksThatItTouches(t *testing.T) {
 		at := len(audio) * (20 + 7*i) / 100
 		slipped := slices.Concat(audio[:at], make([]float32, max(-lost, 0)), audio[at+max(lost, 0):])
 		// It may fall between two blocks.
-		if got := len(blocksOf(receive(only(2400), overAir(channel.Conditions{Seed: uint64(i)}, b.Rate.Needs(2400)+3, slipped), 240))); got < len(b.Blocks)-2 {
+		if got := len(
+			blocksOf(
+				receive(only(2400), overAir(channel.Conditions{Seed: uint64(i)}, b.Rate.Needs(2400)+3, slipped), 240),
+			),
+		); got < len(b.Blocks)-2 {
 			t.Errorf("%d samples: %d of %d blocks arrive", lost, got, len(b.Blocks))
 		}
 	}
@@ -179,7 +202,14 @@ func TestDataIsHeardRightBehindAControlBurst(t *testing.T) {
 		for i := range 96 {
 			control, data := wire.Control{}.Burst(w, 7, 15), burstOf(w, wire.Rate(14+i%8), time.Second/4)
 			control.HeaderTime, data.HeaderTime = control.HeaderTime+w.Duration(i/2), w.HeaderTime(20, 0)+w.Duration(i)
-			if len(receive(only(w), overAir(channel.Conditions{Seed: uint64(i)}, 22, slices.Concat(audioOf(t, control), audioOf(t, data))), 240)) != 2 {
+			if len(
+				receive(
+					only(w),
+					overAir(channel.Conditions{Seed: uint64(i)}, 22,
+						slices.Concat(audioOf(t, control), audioOf(t, data))),
+					240,
+				),
+			) != 2 {
 				t.Logf("%v Hz: a header of %d symbols is lost", w, data.HeaderSymbols())
 				lost++
 			}
@@ -225,7 +255,8 @@ func BenchmarkModulate(b *testing.B) {
 }
 
 func BenchmarkReceiveOnAPoorPath(b *testing.B) {
-	air := overAir(channel.Conditions{Profile: channel.Poor, Seed: 1}, 33, audioOf(b, burstOf(2400, 25, 11*time.Second)))
+	air := overAir(channel.Conditions{Profile: channel.Poor, Seed: 1}, 33,
+		audioOf(b, burstOf(2400, 25, 11*time.Second)))
 	for b.Loop() {
 		receive(only(2400), air, 240)
 	}

@@ -60,8 +60,12 @@ const slotSamples = dsp.SampleRate / 50
 func NewReceiver(o Options, report func(wire.Report)) *Receiver {
 	const kept = int((wire.LongestHeader + time.Second) * basebandRate / time.Second)
 	r := &Receiver{
-		report: report, wanted: o.Wanted, front: phy.NewFront(slotSamples, slotSamples), converter: dsp.NewDownconverter(decimation),
-		band: dsp.NewHistory[complex128](kept), filters: map[wire.Width]*matchedFilter{},
+		report:    report,
+		wanted:    o.Wanted,
+		front:     phy.NewFront(slotSamples, slotSamples),
+		converter: dsp.NewDownconverter(decimation),
+		band:      dsp.NewHistory[complex128](kept),
+		filters:   map[wire.Width]*matchedFilter{},
 	}
 	for _, w := range o.Widths {
 		r.searches = append(r.searches, newSearch(w, o.Centre, o.TuningRange))

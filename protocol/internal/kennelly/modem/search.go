@@ -19,12 +19,15 @@ import (
 // The search tries two timings in each symbol.
 const searchPhases = 2
 
-// The pilots' correlation with each unit is summed without phase, in two leaky sums: one for a short header, and one for a long.
-// In noise a unit's normalised correlation is exponential with a mean of 1, and each threshold is passed about once in a million.
+// The pilots' correlation with each unit is summed without phase, in two leaky sums:
+// one for a short header, and one for a long.
+// In noise a unit's normalised correlation is exponential with a mean of 1,
+// and each threshold is passed about once in a million.
 const (
 	shortMemory, shortThreshold = 0.6, 15.8
 	longMemory, longThreshold   = 0.94, 35.5
-	// narrowThreshold serves the long sum at 500 Hz, whose few pilots give the noise a shorter tail, in far fewer cells.
+	// narrowThreshold serves the long sum at 500 Hz, whose few pilots give the noise a shorter tail,
+	// in far fewer cells.
 	narrowThreshold = 31
 	// sureStrength is how far past a threshold noise all but never comes.
 	sureStrength = 1.3
@@ -58,7 +61,11 @@ type candidate struct {
 
 func newSearch(w wire.Width, centre, tuningRange dsp.Hz) *search {
 	const span = 3 // symbols, which is enough for a correlation
-	s := &search{width: w, filter: newMatchedFilter(w, span), filtered: make([]complex128, 2*searchPhases*w.PilotPeriod())}
+	s := &search{
+		width:    w,
+		filter:   newMatchedFilter(w, span),
+		filtered: make([]complex128, 2*searchPhases*w.PilotPeriod()),
+	}
 	for back := w.PilotPeriod() - wire.HeaderPilotEvery; back >= 0; back -= wire.HeaderPilotEvery {
 		s.pilots = append(s.pilots, cmplx.Conj(w.HeaderPilot(back)))
 	}
@@ -70,7 +77,8 @@ func newSearch(w wire.Width, centre, tuningRange dsp.Hz) *search {
 	s.floors = make([]float32, 2*s.bins+1)
 	s.powers = make([]float32, searchPhases*w.PilotPeriod()*len(s.floors))
 	for i := range count {
-		s.bands = append(s.bands, searchBand{centre - tuningRange + half*dsp.Hz(2*i+1), make([][2]float32, len(s.powers))})
+		s.bands = append(s.bands,
+			searchBand{centre - tuningRange + half*dsp.Hz(2*i+1), make([][2]float32, len(s.powers))})
 	}
 	return s
 }
@@ -175,7 +183,9 @@ func (s *search) correlate(filtered []complex128, powers []float32) {
 	spectrum := s.fft.transform(s.products)
 	scale := 1 / (energy + 1e-30)
 	for i := range powers {
-		powers[i] = float32(dsp.Power(spectrum[(i-s.bins)&(len(spectrum)-1)])*scale) + 1e-6 // which keeps silence clear of denormal numbers
+		powers[i] = float32(
+			dsp.Power(spectrum[(i-s.bins)&(len(spectrum)-1)])*scale,
+		) + 1e-6 // which keeps silence clear of denormal numbers
 		s.floors[i] += powers[i]
 	}
 }

@@ -1,8 +1,8 @@
 // Finding a slip: samples that a sound card has lost or added in mid-burst.
 //
-// The body's pilots never repeat, so they correlate at only one timing. Each group of them is scored at every lag, as in
-// search.go, and the scores are summed back from the newest group. A change point is declared where another lag's sum is
-// far above both the noise and the lags at which the model has its rays.
+// The body's pilots never repeat, so they correlate at only one timing. Each group of them is scored at every lag, as
+// in search.go, and the scores are summed back from the newest group. A change point is declared where another lag's
+// sum is far above both the noise and the lags at which the model has its rays.
 
 package modem
 
@@ -25,7 +25,8 @@ type slip struct {
 	late                 float64 // symbols
 }
 
-// findSlip correlates the pilots up to end at every timing, and looks for a point after which another timing beats ours.
+// findSlip correlates the pilots up to end at every timing,
+// and looks for a point after which another timing beats ours.
 func (b *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip, found bool) {
 	const phases = 2
 	group := b.Period // the symbols over which a correlation is coherent

@@ -22,7 +22,8 @@ import (
 	"heaviside/protocol/internal/phy"
 )
 
-// rampFilter is the covariance of a Kalman filter for an error and its slope. Each correction is applied at once, so the state is always zero.
+// rampFilter is the covariance of a Kalman filter for an error and its slope.
+// Each correction is applied at once, so the state is always zero.
 type rampFilter struct{ value, cross, slope float64 }
 
 // predict lets time pass, in which the value and the slope each wander by some variance a second.
@@ -32,7 +33,8 @@ func (f *rampFilter) predict(seconds, valueWander, slopeWander float64) {
 	f.slope += math.Abs(seconds) * slopeWander
 }
 
-// correct returns the corrections for a measured error. One that is far beyond belief is a step, and leaves the slope alone.
+// correct returns the corrections for a measured error.
+// One that is far beyond belief is a step, and leaves the slope alone.
 func (f *rampFilter) correct(measured, variance float64) (value, slope float64) {
 	const beyondBelief = 12 // variances, or about 3.5 standard deviations
 	if square(measured) > beyondBelief*(f.value+variance) {
@@ -61,7 +63,11 @@ const (
 )
 
 func newTracker(w wire.Width, s synchronisation) tracker {
-	return tracker{s, rampFilter{value: square(firstOffsetError), slope: square(firstDrift)}, rampFilter{value: square(firstTimingError), slope: square(firstClockError * w.Baud())}}
+	return tracker{
+		s,
+		rampFilter{value: square(firstOffsetError), slope: square(firstDrift)},
+		rampFilter{value: square(firstTimingError), slope: square(firstClockError * w.Baud())},
+	}
 }
 
 // resume takes over the clock and the drift that an earlier burst of the same link has shown.
@@ -102,7 +108,8 @@ func (t *tracker) follow(w *equaliser.Window, h *equaliser.Channel, doppler dsp.
 	t.offset += dsp.Hz(offset)
 	t.drift += dsp.Hz(drift)
 
-	// In fading the strongest ray says little of the clock, and least where a symbol is too long to tell the rays apart.
+	// In fading the strongest ray says little of the clock,
+	// and least where a symbol is too long to tell the rays apart.
 	const widest wire.Width = 2400
 	scatter := min(0.01+1.2*square(spread), 0.3) * float64(widest/w.Width) // in symbols
 	late, slope := t.timing.correct(strongestRay(h), square(scatter)+1/h.Energy)
@@ -110,7 +117,8 @@ func (t *tracker) follow(w *equaliser.Window, h *equaliser.Channel, doppler dsp.
 	t.spacing *= 1 + slope/baud
 }
 
-// strongestRay is how far the strongest ray lies from the nearest sample, in symbols. At none, a steady path needs no equaliser.
+// strongestRay is how far the strongest ray lies from the nearest sample, in symbols.
+// At none, a steady path needs no equaliser.
 func strongestRay(h *equaliser.Channel) float64 {
 	delay := h.Rays[0].Delay + 2
 	powerAt := func(delay int) (power float64) {

@@ -68,13 +68,18 @@ func (c Control) Burst(w Width, link LinkID, level dsp.DB) Burst {
 		c.Status = c.Status.Abridged()
 		message, supplement = c.Pack()
 	}
-	return Burst{Header: Header{Width: w, Link: link, Message: message, Supplement: supplement}, HeaderTime: w.HeaderTimeWithin(sinr, fade, len(supplement))}
+	return Burst{
+		Header:     Header{Width: w, Link: link, Message: message, Supplement: supplement},
+		HeaderTime: w.HeaderTimeWithin(sinr, fade, len(supplement)),
+	}
 }
 
 // HeaderSymbols is the length of its header.
 func (b Burst) HeaderSymbols() int {
 	const usualMargin = 1 // dB
-	return b.Width.SymbolsIn(cmp.Or(b.HeaderTime, b.Width.HeaderTime(RateTable[b.Rate].NeededSINR-usualMargin, len(b.Supplement))))
+	return b.Width.SymbolsIn(
+		cmp.Or(b.HeaderTime, b.Width.HeaderTime(RateTable[b.Rate].NeededSINR-usualMargin, len(b.Supplement))),
+	)
 }
 
 // Layout is that of its body.

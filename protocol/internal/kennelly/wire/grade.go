@@ -12,7 +12,9 @@ type Grade uint8
 const GradeDecoded Grade = 15
 
 // GradeHolds is the share of a block's information that each grade stands for.
-var GradeHolds = [GradeDecoded]float64{0, 0.12, 0.27, 0.42, 0.56, 0.68, 0.78, 0.87, 0.95, 1.02, 1.09, 1.16, 1.24, 1.35, 1.55}
+var GradeHolds = [GradeDecoded]float64{
+	0, 0.12, 0.27, 0.42, 0.56, 0.68, 0.78, 0.87, 0.95, 1.02, 1.09, 1.16, 1.24, 1.35, 1.55,
+}
 
 // Grade is what a report says of the block.
 func (v Verdict) Grade() (nearest Grade) {

@@ -10,15 +10,28 @@ import (
 
 var anyRun = rapid.Custom(func(t *rapid.T) Run {
 	between := func(low, high int) int { return rapid.IntRange(low, high).Draw(t, "field") }
-	return Run{BlockNumber(between(0, Numbers-1)), between(1, LongestRun), between(1, LargestBlock), between(0, Starts-1), between(1, LargestShare)}
+	return Run{
+		BlockNumber(between(0, Numbers-1)),
+		between(1, LongestRun),
+		between(1, LargestBlock),
+		between(0, Starts-1),
+		between(1, LargestShare),
+	}
 })
 
 func TestAHeaderReadsBackAndAnyWrongBitIsCaught(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		h := Header{Width: 500, Link: LinkID(rapid.Uint16().Draw(t, "link")), Message: Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message"))}
+		h := Header{
+			Width:   500,
+			Link:    LinkID(rapid.Uint16().Draw(t, "link")),
+			Message: Message(rapid.Uint64Range(0, 1<<MessageBits-1).Draw(t, "message")),
+		}
 		if rapid.Bool().Draw(t, "data") {
 			h.Tag = Tag(h.Message)
-			h.Message, h.Rate, h.Runs = 0, Rate(rapid.IntRange(0, Rates-1).Draw(t, "rate")), rapid.SliceOfN(anyRun, 1, MostRuns).Draw(t, "runs")
+			h.Message, h.Rate, h.Runs = 0, Rate(
+				rapid.IntRange(0, Rates-1).Draw(t, "rate"),
+			), rapid.SliceOfN(anyRun, 1, MostRuns).
+				Draw(t, "runs")
 		}
 		raw, directory := h.pack()
 		got, more, ok := ParseHeader(500, raw)

@@ -43,10 +43,15 @@ func NewLayout(h Header, more int) Layout {
 		return l
 	}
 	if more > 0 {
-		// Everything else depends on it, so it goes at a third of the rate or less, and at a sixth while that is too short to outlast a fade.
+		// Everything else depends on it, so it goes at a third of the rate or less,
+		// and at a sixth while that is too short to outlast a fade.
 		bits := 8 * DirectoryBytes(more)
 		third := h.Rate.SegmentSymbols(bits, 3*FullShare)
-		l.Directory = Segment{Symbols: max(bits, third, min(2*third, int(h.Width.Baud())/2)), Order: 2, MessageBits: bits}
+		l.Directory = Segment{
+			Symbols:     max(bits, third, min(2*third, int(h.Width.Baud())/2)),
+			Order:       2,
+			MessageBits: bits,
+		}
 	}
 	next := l.Directory.End()
 	for _, run := range h.Runs {
@@ -102,10 +107,14 @@ func (w Width) HeaderTime(sinr dsp.DB, supplement int) time.Duration {
 		leastUnits = 1.5  // for the search to find it
 	)
 	bytes := float64(HeaderBytes + supplement)
-	return min(keyUpTime+w.Duration(int(max(bytes*(energy/sinr.Ratio()+strongest), leastUnits*float64(w.PilotPeriod())))), LongestHeader)
+	return min(
+		keyUpTime+w.Duration(int(max(bytes*(energy/sinr.Ratio()+strongest), leastUnits*float64(w.PilotPeriod())))),
+		LongestHeader,
+	)
 }
 
-// HeaderTimeWithin allows for a fade of some depth while that is cheap. A lost header loses the whole burst, but a long one loses part of each.
+// HeaderTimeWithin allows for a fade of some depth while that is cheap.
+// A lost header loses the whole burst, but a long one loses part of each.
 func (w Width) HeaderTimeWithin(sinr, fade dsp.DB, supplement int) time.Duration {
 	const cheap = 1200 * time.Millisecond
 	return max(w.HeaderTime(sinr-1.5, supplement), min(w.HeaderTime(sinr-fade, supplement), cheap))

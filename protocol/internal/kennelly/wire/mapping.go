@@ -12,7 +12,8 @@ type Mapping struct {
 	inverted []uint8
 }
 
-// Mapping gives the code word's first bits to the symbols' best protected ones, and shuffles each rank over the whole segment.
+// Mapping gives the code word's first bits to the symbols' best protected ones,
+// and shuffles each rank over the whole segment.
 func (s Segment) Mapping() Mapping {
 	m := Mapping{NewAxis(s.Order), make([]int32, s.Symbols*s.Order), make([]uint8, s.Symbols*s.Order)}
 	length := turbo.Length(s.MessageBits)

@@ -65,7 +65,8 @@ var (
 // Status is a receiver's word on the stream and on the last data burst that it heard.
 type Status struct {
 	Sequence Sequence // of that burst
-	// Level is the peak SNR that would serve as well in steady noise, and Scatter its standard deviation from block to block.
+	// Level is the peak SNR that would serve as well in steady noise,
+	// and Scatter its standard deviation from block to block.
 	Level, Scatter dsp.DB
 	Flutter        bool // probes come too seldom for this path
 	Full           bool // its host is not reading, so no more data should come

@@ -13,7 +13,8 @@ func FuzzControl(f *testing.F) {
 		m := Message(bits % (1 << MessageBits))
 		c, _ := ParseControl(m, supplement)
 		const reserved = 1 // the last bit of a change
-		if again, more := c.Pack(); again|reserved != m|reserved || c.Kind <= KindPoll && len(supplement) == len(more) && string(more) != string(supplement) {
+		if again, more := c.Pack(); again|reserved != m|reserved ||
+			c.Kind <= KindPoll && len(supplement) == len(more) && string(more) != string(supplement) {
 			t.Errorf("%X %X packs as %X %X", m, supplement, again, more)
 		}
 		if tag := Tag(bits); tag.Fields().Pack() != tag {

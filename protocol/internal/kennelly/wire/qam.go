@@ -52,7 +52,8 @@ func (a Axis) modulate(bits []uint8) float64 {
 // mostAxisBits is that of 4096QAM.
 const mostAxisBits = 6
 
-// demodulate writes each bit's extrinsic LLR, given an amplitude with its noise variance, and the odds of the other bits if they are known.
+// demodulate writes each bit's extrinsic LLR, given an amplitude with its noise variance,
+// and the odds of the other bits if they are known.
 func (a Axis) demodulate(x, variance float64, priors []float64, llrs []turbo.LLR) {
 	const mostLLR = 10 // since the channel's estimate can be wrong
 	if a.bits == 1 {

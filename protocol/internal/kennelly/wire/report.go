@@ -29,16 +29,19 @@ type Verdict struct {
 	Number BlockNumber
 	OK     bool
 	Block  // if OK
-	// Held is the information that all its transmissions have brought, as a share of the block's own. About 1.15 decodes it.
+	// Held is the information that all its transmissions have brought, as a share of the block's own.
+	// About 1.15 decodes it.
 	Held float64
-	// Gained is the information in each symbol of this one, in bits, and SINR the geometric mean of the equaliser's output.
+	// Gained is the information in each symbol of this one, in bits,
+	// and SINR the geometric mean of the equaliser's output.
 	Gained float64
 	SINR   dsp.DB
 }
 
 // IsWhole reports whether every block of the burst is good.
 func (r Report) IsWhole() bool {
-	return !r.Incomplete && len(r.Verdicts) == r.BlockCount() && !slices.ContainsFunc(r.Verdicts, func(v Verdict) bool { return !v.OK })
+	return !r.Incomplete && len(r.Verdicts) == r.BlockCount() &&
+		!slices.ContainsFunc(r.Verdicts, func(v Verdict) bool { return !v.OK })
 }
 
 // Level is the burst's peak SNR. The distortion of clipping hides how far above 15 dB or so a strong one lies.

@@ -69,7 +69,8 @@ func rateRows() (rows []string) {
 			pilots = fmt.Sprint("1 in ", RateTable[r].pilotEvery)
 		}
 		rows = append(rows, fmt.Sprintf("| %d | %s | %.2f | %s | %.1f | %.0f | %.1f | %.0f | %.1f |\n",
-			r, r.Modulation(), r.BitsPerSymbol(), pilots, RateTable[r].Clip, r.BitsPerSecond(500), r.Needs(500), r.BitsPerSecond(2400), r.Needs(2400)))
+			r, r.Modulation(), r.BitsPerSymbol(), pilots, RateTable[r].Clip, r.BitsPerSecond(500), r.Needs(500),
+			r.BitsPerSecond(2400), r.Needs(2400)))
 	}
 	return rows
 }

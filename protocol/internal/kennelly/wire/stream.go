@@ -16,7 +16,8 @@ func (m Mark) Past(other Mark) int { return int((m - other) % (1 << markBits)) }
 // Plus is the mark so many bytes on.
 func (m Mark) Plus(bytes int) Mark { return (m + Mark(bytes)) % (1 << markBits) }
 
-// InEpoch is a block's offset. The epoch in its top bits keeps out a block from before a restart, whose bytes may since have been purged.
+// InEpoch is a block's offset.
+// The epoch in its top bits keeps out a block from before a restart, whose bytes may since have been purged.
 func (m Mark) InEpoch(e Epoch) Offset { return (Offset(e)<<markBits | Offset(m)) % Offsets }
 
 // Mark leaves out the epoch.
@@ -25,7 +26,8 @@ func (o Offset) Mark() Mark { return Mark(o).Plus(0) }
 // Stream is one direction of a link. Anyone who knows the call signs can work it out.
 type Stream struct {
 	Link LinkID
-	// Origin differs from one pair of stations to another, so that two with the same ID still pass over each other's blocks and reports.
+	// Origin differs from one pair of stations to another,
+	// so that two with the same ID still pass over each other's blocks and reports.
 	Origin Mark
 }
 
