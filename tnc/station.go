@@ -7,6 +7,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/trace"
 	"heaviside/rig"
 	"heaviside/rig/guardian"
 	"heaviside/tnc/audio"
@@ -18,7 +19,8 @@ type Parts struct {
 	Seed     uint64          // for the engines that the station makes. Stations that share a channel need different ones.
 	Sound    audio.System
 	Settings Settings
-	Log      *Log // nil for none
+	Log      *Log         // nil for none
+	Tracer   trace.Tracer // nil for none
 }
 
 // Station is not safe for concurrent use. A Loop gives it the one goroutine that owns it.
@@ -45,10 +47,11 @@ type Station struct {
 	radio          rig.Radio
 	radioForbidden bool
 	stalls         stallWatch
-	stuck          bool          // the radio could not be unkeyed, when last looked at
-	waiting        []float32     // a transmission that waits for the radio to be retuned
-	keyed          bool          // a transmission is under way
-	identifying    bool          // SendID has asked for it, or for the next
+	stuck          bool      // the radio could not be unkeyed, when last looked at
+	waiting        []float32 // a transmission that waits for the radio to be retuned
+	keyed          bool      // a transmission is under way
+	identifying    bool      // SendID has asked for it, or for the next
+	tracer         trace.Tracer
 	silencer       guardian.Duty // while VOX is keyed by a card that would repeat itself if we hung
 	holds          int           // while there are any, nothing is sent
 	unplayed       []float32     // the transmission, while the radio is being keyed
@@ -73,6 +76,7 @@ func NewStation(parts Parts) *Station {
 		seed: parts.Seed, sound: parts.Sound, log: parts.Log, settings: parts.Settings, announced: parts.Settings,
 		shown: dsp.NewHistory[float32](dsp.SampleRate), status: Status{State: protocol.Offline},
 	}
+	s.tracer = parts.Tracer
 	s.install(parts.Engine)
 	if s.log == nil {
 		s.log = silentLog()

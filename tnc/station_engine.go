@@ -8,6 +8,7 @@ import (
 	"heaviside/protocol"
 	ardop "heaviside/protocol/ardop/engine"
 	"heaviside/protocol/outbox"
+	"heaviside/protocol/trace"
 	winmor "heaviside/protocol/winmor/engine"
 )
 
@@ -20,6 +21,9 @@ func (s *Station) install(engine protocol.Engine) {
 	}
 	s.Commands = engine
 	s.engine = engine
+	if traceable, is := engine.(trace.Traceable); is {
+		traceable.Trace(s.traceLink, s.tracer)
+	}
 }
 
 // maySwitch refuses a change of protocol that would lose anything.

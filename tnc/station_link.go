@@ -5,6 +5,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/trace"
 	"heaviside/tnc/internal/linkwatch"
 )
 
@@ -26,6 +27,14 @@ type linkWatch struct {
 	link     linkwatch.Link
 	passband linkwatch.Passband
 	nextLook time.Duration
+}
+
+// traceLink always runs, since the advice after a link rests on it.
+func (s *Station) traceLink(at protocol.Time, event trace.Event) {
+	if heard, is := event.(trace.PeerHeard); is {
+		s.linkWatch.link.Hear(heard)
+	}
+	trace.Emit(s.tracer, at, event)
 }
 
 func (s *Station) watchLink(event protocol.Event) {

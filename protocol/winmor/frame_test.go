@@ -34,7 +34,8 @@ func TestLengthsAreThoseOfTheFactSheet(t *testing.T) {
 				t.Errorf("%s: its forms do not fill the block", name)
 			}
 		}
-		if err != nil || dsp.Samples(layout.Duration()) != want.symbols*layout.symbolSamples() || payload != want.payload ||
+		if err != nil || dsp.Samples(layout.Duration()) != want.symbols*layout.symbolSamples() ||
+			payload != want.payload ||
 			math.Abs(layout.Duration().Seconds()-want.seconds) > 0.0005 ||
 			len(f.Blocks()) != layout.Carriers ||
 			len(f.Blocks()[1]) != want.block {

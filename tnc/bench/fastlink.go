@@ -89,7 +89,7 @@ func fastLinkTable(ctx context.Context, plan Plan) Table {
 				continue
 			}
 			for i, rates := range seeds(ctx, plan, len(row.best), func(i int, seed uint64) float64 {
-				return fastLink(row.width, row.path, publishedSNR(i)).sustained(seed, bulkTime)
+				return fastLink(row.width, row.path, publishedSNR(i)).traced(plan.Trace, "bulk").sustained(seed, bulkTime)
 			}) {
 				ratios = append(ratios, stat.Mean(rates, nil)/row.best[i])
 				table = append(table, []string{

@@ -14,6 +14,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
 	"heaviside/protocol"
+	"heaviside/protocol/trace"
 	"heaviside/tnc"
 	"heaviside/tnc/sim"
 )
@@ -28,6 +29,15 @@ type condition struct {
 	fast  protocol.FastMode
 	// trouble changes the path or the radios, if it is not nil.
 	trouble *trouble
+	// trace takes both stations' events, if it is not nil, under the name of the trial.
+	trace *trace.Writer
+	trial string
+}
+
+func (c condition) traced(w *trace.Writer, trial string) condition {
+	c.trace = w
+	c.trial = trial
+	return c
 }
 
 var conditions = slices.Concat(
@@ -79,6 +89,9 @@ func (c condition) connect(seed uint64) *link {
 	}
 	if c.trouble != nil {
 		c.trouble.change(&config, rand.New(rand.NewPCG(seed, 5)))
+	}
+	for side, name := range [...]string{"A", "B"} {
+		config.Tracers[side] = c.trace.Tracer(fmt.Sprintf("%v, %s, seed %d, %s", c, c.trial, seed, name))
 	}
 	l := &link{Pair: sim.NewPair(config)}
 	for side, s := range l.stations() {
@@ -164,8 +177,10 @@ func measureLinks(ctx context.Context, plan Plan, rows []condition) Table {
 	table := Table{{"Link", "bytes a minute", "worst seed", "mail, seconds", "mail failed"}}
 	for _, c := range rows {
 		seed := func(i int) uint64 { return plan.Seed*1000 + uint64(i) }
-		rates := inParallel(ctx, plan.Trials, func(i int) float64 { return c.throughput(seed(i)) })
-		times := inParallel(ctx, plan.Trials, func(i int) float64 { return c.mailTime(seed(i)) })
+		bulk := c.traced(plan.Trace, "bulk")
+		mail := c.traced(plan.Trace, "mail")
+		rates := inParallel(ctx, plan.Trials, func(i int) float64 { return bulk.throughput(seed(i)) })
+		times := inParallel(ctx, plan.Trials, func(i int) float64 { return mail.mailTime(seed(i)) })
 		times = slices.DeleteFunc(times, func(seconds float64) bool { return seconds == 0 })
 		meanTime := "never"
 		if len(times) > 0 {

@@ -17,6 +17,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/trace"
 	"heaviside/protocol/winmor"
 )
 
@@ -30,6 +31,8 @@ type Plan struct {
 	WinmorModes []*winmor.Mode
 	// Ardopcf, if it is set, stands beside us in the tables of sensitivity, rough paths and interference.
 	Ardopcf Ardopcf
+	// Trace, if it is set, takes the events of the link tables' stations.
+	Trace *trace.Writer
 }
 
 // Measurement is one table that can be made.

@@ -7,6 +7,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/protocol/trace"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
 )
@@ -36,6 +37,8 @@ type Config struct {
 	Path channel.Conditions
 	A, B tnc.Settings
 	LogA *tnc.Log
+	// Tracers are those of A and B. They may be nil.
+	Tracers [2]trace.Tracer
 	// Each radio takes KeyUp to start transmitting, and KeyDown to hear again.
 	KeyUp, KeyDown time.Duration
 	// Latency delays the audio each way, as a software radio does.
@@ -54,8 +57,10 @@ func NewPair(c Config) *Pair {
 		card.travelling = make([]float32, dsp.Samples(c.Latency))
 	}
 	p.SetPath(c.Path)
-	p.A = newStation(tnc.Parts{Seed: 2 * c.Path.Seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA})
-	p.B = newStation(tnc.Parts{Seed: 2*c.Path.Seed + 1, Sound: p.cards[1], Settings: c.B})
+	p.A = newStation(
+		tnc.Parts{Seed: 2 * c.Path.Seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA, Tracer: c.Tracers[0]},
+	)
+	p.B = newStation(tnc.Parts{Seed: 2*c.Path.Seed + 1, Sound: p.cards[1], Settings: c.B, Tracer: c.Tracers[1]})
 	return p
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"heaviside/dsp/channel"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/trace"
 	"heaviside/protocol/winmor"
 	"heaviside/tnc/bench"
 )
@@ -33,6 +34,8 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	var a airFlags
 	flags := p.newFlags(benchHelp())
 	a.declare(flags)
+	var traced traceFlag
+	traced.declare(flags)
 	trials := flags.Int("trials", 0, "`N` trials for each figure, in place of the table's own number")
 	seed := flags.Uint64("seed", 1, "the `SEED` of all that is random")
 	modes := flags.StringSlice("modes", nil, "the data `MODES` to measure, with commas")
@@ -75,6 +78,16 @@ func (p Program) bench(ctx context.Context, args []string) error {
 			return err
 		}
 	}
+	if traced.isSet() && !slices.Equal(flags.Args(), []string{"link"}) {
+		return usagef("--trace is for the link table alone")
+	}
+	return traced.during(p.Stderr, func(w *trace.Writer) error {
+		plan.Trace = w
+		return p.printTables(ctx, chosen, plan)
+	})
+}
+
+func (p Program) printTables(ctx context.Context, chosen []bench.Measurement, plan bench.Plan) (err error) {
 	for _, m := range chosen {
 		table := m.Run(ctx, plan)
 		if ctx.Err() != nil {

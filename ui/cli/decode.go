@@ -11,6 +11,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/dsp/wav"
 	"heaviside/protocol"
+	"heaviside/protocol/trace"
 )
 
 const decodeHelp = `Usage: heaviside decode [flags] FILE...
@@ -28,6 +29,8 @@ func (p Program) decode(ctx context.Context, args []string) error {
 	flags := p.newFlags(decodeHelp)
 	asJSON := flags.Bool("json", false, "print one JSON object for each frame")
 	a.declare(flags)
+	var traced traceFlag
+	traced.declare(flags)
 	if err := parse(flags, args); err != nil {
 		return err
 	}
@@ -38,13 +41,23 @@ func (p Program) decode(ctx context.Context, args []string) error {
 	if flags.NArg() == 0 {
 		return usagef("name at least one WAV file")
 	}
+	return traced.during(p.Stderr, func(w *trace.Writer) error {
+		return p.decodeFiles(ctx, flags.Args(), *asJSON, func(list *frameList, channel int) receiver {
+			tracer := w.Tracer(fmt.Sprintf("%s, channel %d", list.file, channel+1))
+			return a.newReceiver(air, tracer, func(r frameRecord) { list.add(r, channel) })
+		})
+	})
+}
+
+// receiverMaker makes the receiver for one channel of a recording.
+type receiverMaker func(list *frameList, channel int) receiver
+
+func (p Program) decodeFiles(ctx context.Context, names []string, asJSON bool, newReceiver receiverMaker) error {
 	failed := 0
 	line := newProgress(p.Stderr)
-	for _, name := range flags.Args() {
-		list := &frameList{out: p.Stdout, progress: line, file: name, asJSON: *asJSON}
-		err := p.decodeFile(ctx, list, func(channel int) receiver {
-			return a.newReceiver(air, func(r frameRecord) { list.add(r, channel) })
-		})
+	for _, name := range names {
+		list := &frameList{out: p.Stdout, progress: line, file: name, asJSON: asJSON}
+		err := p.decodeFile(ctx, list, newReceiver)
 		line.erase()
 		switch {
 		case ctx.Err() != nil:
@@ -57,12 +70,12 @@ func (p Program) decode(ctx context.Context, args []string) error {
 		}
 	}
 	if failed > 0 {
-		return fmt.Errorf("%d of %d files could not be read", failed, flags.NArg())
+		return fmt.Errorf("%d of %d files could not be read", failed, len(names))
 	}
 	return nil
 }
 
-func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver func(channel int) receiver) error {
+func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver receiverMaker) error {
 	in, size := p.Stdin, int64(0)
 	if list.file != "-" {
 		file, err := os.Open(list.file)
@@ -86,7 +99,7 @@ func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver fu
 	for i := range tracks {
 		raw[i] = make([]float32, recording.Rate()/8)
 		resampler := dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate)
-		tracks[i] = track{receiver: newReceiver(i), resampler: resampler}
+		tracks[i] = track{receiver: newReceiver(list, i), resampler: resampler}
 	}
 	var done time.Duration
 	for samples := 0.0; err == nil && ctx.Err() == nil && list.err == nil; {

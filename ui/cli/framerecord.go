@@ -10,6 +10,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	ardopmodem "heaviside/protocol/ardop/modem"
+	"heaviside/protocol/trace"
 	"heaviside/protocol/winmor"
 	winmormodem "heaviside/protocol/winmor/modem"
 )
@@ -90,15 +91,18 @@ type receiver interface {
 }
 
 // newReceiver returns one that reports each frame, and expects the link whose start it has heard.
-func (a airFlags) newReceiver(air waveform, report func(frameRecord)) receiver {
+func (a airFlags) newReceiver(air waveform, tracer trace.Tracer, report func(frameRecord)) receiver {
 	if air == winmorWaveform {
 		l := &winmorListener{report: report}
 		l.Receiver = winmormodem.NewReceiver(winmormodem.DefaultOptions, l)
+		l.Tracer = tracer
 		return l
 	}
 	l := &ardopListener{report: report}
 	l.Receiver = ardopmodem.NewReceiver(ardopmodem.DefaultOptions, l)
 	l.Withdrawn = a.withdrawn
+	l.Tracer = tracer
+	l.bursts.tracer = tracer
 	l.bursts.report = report
 	if air == kennellyWaveform {
 		l.bursts.wake()

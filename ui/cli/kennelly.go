@@ -11,6 +11,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/fastmode"
+	"heaviside/protocol/trace"
 )
 
 func (r encodeRequest) modulateKennelly() ([]float32, error) {
@@ -39,25 +40,29 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 // Its search is costly, so it waits for a link to be made, or to be told.
 type burstListener struct {
 	report   func(frameRecord)
+	tracer   trace.Tracer
 	receiver *fastmode.Receiver
 	monitor  fastmode.Monitor
 	samples  int64
 }
 
 func (l *burstListener) wake() {
-	if began := protocol.Time(dsp.Duration(l.samples)); l.receiver == nil {
-		l.receiver = fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) {
-			b.Start += began
-			b.End += began
-			r := burstRecord(b)
-			if from, to, known := l.monitor.Stations(b.Link); known {
-				r.Sender = from.String()
-				r.Receiver = to.String()
-				r.summary = fmt.Sprint(from, " > ", to, ": ", r.summary)
-			}
-			l.report(r)
-		})
+	if l.receiver != nil {
+		return
 	}
+	began := protocol.Time(dsp.Duration(l.samples))
+	l.receiver = fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) {
+		b.Start += began
+		b.End += began
+		r := burstRecord(b)
+		if from, to, known := l.monitor.Stations(b.Link); known {
+			r.Sender = from.String()
+			r.Receiver = to.String()
+			r.summary = fmt.Sprint(from, " > ", to, ": ", r.summary)
+		}
+		l.report(r)
+	})
+	l.receiver.Tracer = l.tracer.Since(began)
 }
 
 func (l *burstListener) process(audio []float32) {

@@ -55,6 +55,7 @@ func (e *engine) hearBursts(audio []float32) {
 		}
 		if widths != nil {
 			b.receiver = modem.NewReceiver(options, e.heardBurst)
+			b.receiver.Tracer = e.receiver.Tracer.Since(b.began)
 		}
 	}
 	b.samples += int64(len(audio))

@@ -8,6 +8,7 @@ import (
 	"heaviside/protocol/ardop/link"
 	"heaviside/protocol/ardop/modem"
 	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/trace"
 )
 
 type engine struct {
@@ -24,6 +25,12 @@ func New(seed uint64) protocol.Engine {
 	e.Engine = linkcore.NewEngine(e.link)
 	e.receiver = modem.NewReceiver(modem.DefaultOptions, e)
 	return e
+}
+
+// Trace implements trace.Traceable.
+func (e *engine) Trace(link, receivers trace.Tracer) {
+	e.link.SetTracer(link)
+	e.receiver.Tracer = receivers
 }
 
 func (e *engine) Configure(s protocol.Settings) {
@@ -52,10 +59,14 @@ func (e *engine) Arriving(h ardop.Header) {
 // Heard implements modem.Listener.
 func (e *engine) Heard(r ardop.Reception) {
 	m := r.Measured
+	linked := r.Session != ardop.NoSession && r.Session == e.link.Session()
+	if linked {
+		e.link.TracePeer(trace.PeerHeard{OK: r.OK, HasData: len(r.Data) > 0, SNR: m.SNR, Offset: m.Offset})
+	}
 	e.Emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
 		Name:          r.Type.String(),
 		Session:       byte(r.Session),
-		Linked:        r.Session != ardop.NoSession && r.Session == e.link.Session(),
+		Linked:        linked,
 		OK:            r.OK,
 		From:          r.Caller,
 		Locator:       r.Locator,
@@ -66,7 +77,7 @@ func (e *engine) Heard(r ardop.Reception) {
 		Offset:        m.Offset,
 		Constellation: m.Constellation,
 	}})
-	e.bursts.note(m.Offset, r.OK && !r.Doubtful && r.Session != ardop.NoSession && r.Session == e.link.Session())
+	e.bursts.note(m.Offset, linked && r.OK && !r.Doubtful)
 	e.link.Heard(r)
 }
 

@@ -6,6 +6,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/trace"
 )
 
 // burstPath is what a link knows of sending Kennelly's bursts:
@@ -131,6 +132,7 @@ func (l *Link) HeardBurst(r wire.Report) {
 	l.reportBurst(r, linked)
 	switch {
 	case linked:
+		l.TracePeer(trace.PeerHeard{Fast: true, OK: r.IsWhole(), HasData: r.Runs != nil, SNR: r.SNR, Offset: r.Offset})
 		s.heardBurst(r)
 	case s == nil:
 		l.heardBurstOutsideLink(r)

@@ -9,6 +9,7 @@ import (
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/kennelly/arq"
 	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/trace"
 )
 
 // invitation is the quality in the ACK of a ConAck, an IDLE or a BREAK, from a station that would take an offer. Other
@@ -125,7 +126,7 @@ func (c *changeover) act() (Transmission, bool) {
 	switch {
 	case c.mustLeaveKennelly() && c.proposal == nil:
 		c.answerDue = false // our restart has a later epoch, so it serves for an answer
-		c.restart(proposal{toARDOP: true})
+		c.fallBack(trace.Forbidden)
 	case c.answerDue:
 		return c.sendAnswer(), true
 	case c.proposal != nil:
@@ -135,11 +136,11 @@ func (c *changeover) act() (Transmission, bool) {
 		c.link.core.Emit(protocol.TurnRequested{})
 		c.restart(proposal{purge: true})
 	default:
-		fallBack := c.reviewKennelly()
-		if !fallBack {
+		why, due := c.reviewKennelly()
+		if !due {
 			return Transmission{}, false
 		}
-		c.restart(proposal{toARDOP: true})
+		c.fallBack(why)
 	}
 	return c.propose(), true
 }

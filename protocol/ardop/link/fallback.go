@@ -11,6 +11,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/trace"
 )
 
 const (
@@ -80,7 +81,7 @@ func (c *changeover) isBlocked() bool {
 
 // reviewKennelly brings its trial up to date, and reports whether to fall back:
 // it has fallen silent, or carries less than ARDOP has or should.
-func (c *changeover) reviewKennelly() (fallBack bool) {
+func (c *changeover) reviewKennelly() (why trace.Reason, fallBack bool) {
 	if c.link.core.Queue.InHand() == 0 {
 		c.triedSince = c.link.core.Now // time with nothing to send is no trial
 	}
@@ -88,15 +89,15 @@ func (c *changeover) reviewKennelly() (fallBack bool) {
 	case c.isBlocked():
 		c.fastRate = 0
 		c.fellSilent = false
-		return true
+		return trace.Blocked, true
 	case c.path.silences >= mostSilences && !c.next.Reply:
 		c.fastRate = 0
 		c.fellSilent = true
-		return c.path.heardAt > ardopFloor || c.path.silences >= 3*mostSilences
+		return trace.Silence, c.path.heardAt > ardopFloor || c.path.silences >= 3*mostSilences
 	case c.fast.unreported != nil || !c.fast.maySend():
-		return false
+		return "", false
 	default:
-		return c.reviewGoodput()
+		return trace.TooSlow, c.reviewGoodput()
 	}
 }
 
@@ -132,6 +133,11 @@ func (c *changeover) reviewGoodput() (fallBack bool) {
 	c.slowRate = 0
 	c.slowTried = true
 	return true
+}
+
+func (c *changeover) fallBack(why trace.Reason) {
+	trace.Emit(c.link.core.Tracer, c.link.core.Now, trace.FellBack{Why: why, Level: c.path.heardAt})
+	c.restart(proposal{toARDOP: true})
 }
 
 // triesARDOP picks the waveform of a restart whose last try went unanswered.

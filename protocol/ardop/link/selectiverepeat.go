@@ -9,6 +9,7 @@ import (
 	"heaviside/protocol/internal/kennelly/arq"
 	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/trace"
 )
 
 const (
@@ -126,6 +127,11 @@ func (k *selectiveRepeat) report(kind wire.Kind) wire.Control {
 }
 
 func (k *selectiveRepeat) poll() Transmission {
+	why := trace.NoReport
+	if k.unreported == nil {
+		why = trace.PeerFull
+	}
+	trace.Emit(k.link.core.Tracer, k.link.core.Now, trace.Polled{Why: why, Silences: k.silences})
 	k.awaiting = true
 	k.polled = true
 	return k.ask(Transmission{Bursts: []wire.Burst{k.control(k.report(wire.KindPoll), k.lead())}})
@@ -152,6 +158,9 @@ func (k *selectiveRepeat) sendData(before []wire.Burst) Transmission {
 	}
 	k.enter(protocol.ISS)
 	burst, repeats, more := k.sender.Next(limit, lead)
+	if core := k.link.core; core.Tracer != nil {
+		core.Tracer(core.Now, k.sender.Explain(burst, repeats))
+	}
 	k.sequence = (k.sequence + 1) % wire.Sequences
 	burst.Tag = wire.TagFields{Sequence: k.sequence, More: more, Level: k.hearing}.Pack()
 	k.unreported = &burst

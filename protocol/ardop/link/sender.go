@@ -6,6 +6,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/trace"
 )
 
 // idlePause is the rest between an IDLE's answer and the next IDLE.
@@ -71,6 +72,8 @@ func (w *stopAndWait) nextFromQueue() ardop.Frame {
 
 // cut takes the next frame from the queue.
 func (w *stopAndWait) cut(mode *ardop.Mode) {
+	core := w.link.core
+	trace.Emit(core.Tracer, core.Now, trace.ModeChosen{Mode: mode.Name, Queued: core.Queue.Size()})
 	w.inHand = w.frame(mode.Type(w.link.odd))
 	w.refusals = 0
 	w.link.unfinished = mode

@@ -7,6 +7,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/trace"
 )
 
 // Listener is told what a Receiver hears.
@@ -32,6 +33,9 @@ const (
 // arrives, and each frame is kept whole until its end, so a false start never costs a real frame.
 type Receiver struct {
 	Options
+	// Tracer may be set at any time.
+	Tracer trace.Tracer
+
 	listener Listener
 
 	front  *phy.Front
@@ -135,7 +139,12 @@ func (r *Receiver) admit(p *preamble) {
 		foundAlready := p.interfered && a.Type == best.Type && sameTime && sameFrequency
 		return outranked || foundAlready
 	})
-	if overshadowed || p.header < r.decoded || score < r.trialScore() {
+	if overshadowed || p.header < r.decoded {
+		r.reject(p, best.Type, trace.Overshadowed)
+		return
+	}
+	if score < r.trialScore() {
+		r.reject(p, best.Type, trace.WeakHeader)
 		return
 	}
 	p.leader = r.search.measureLeader(p)
@@ -206,7 +215,8 @@ func (r *Receiver) await(a incomingFrame) {
 		a.due = max(a.due, r.incoming[len(r.incoming)-1].due)
 	}
 	if !a.sure && layout.Code == 0 {
-		return // nothing in its body could confirm it
+		r.reject(&a.preamble, a.Type, trace.Unconfirmed)
+		return
 	}
 	if len(r.incoming) == mostArrivals {
 		weakest := 0
@@ -215,6 +225,7 @@ func (r *Receiver) await(a incomingFrame) {
 				weakest = i
 			}
 		}
+		r.reject(&r.incoming[weakest].preamble, r.incoming[weakest].Type, trace.CrowdedOut)
 		r.incoming = slices.Delete(r.incoming, weakest, weakest+1)
 	}
 	r.incoming = append(r.incoming, a)
@@ -225,10 +236,12 @@ func (r *Receiver) await(a incomingFrame) {
 
 func (r *Receiver) finish(a *incomingFrame) {
 	if a.score < r.sureScore() && !a.interfered && !r.search.holdsSignal(a) {
+		r.reject(&a.preamble, a.Type, trace.NoSignal)
 		return
 	}
 	heard := r.decode(a)
 	if !heard.OK && !a.sure {
+		r.reject(&a.preamble, a.Type, trace.BodyFailed)
 		return
 	}
 	heard.Start = phy.Instant(a.header).Add(-a.leader)
@@ -241,5 +254,23 @@ func (r *Receiver) finish(a *incomingFrame) {
 		})
 		r.decoded = a.end()
 	}
+	if r.Tracer != nil {
+		r.Tracer(heard.End, trace.FrameFound{
+			Frame:  heard.Type.String(),
+			OK:     heard.OK,
+			Score:  a.score,
+			SNR:    heard.Measured.SNR,
+			Offset: heard.Measured.Offset,
+		})
+	}
 	r.listener.Heard(heard)
+}
+
+func (r *Receiver) reject(p *preamble, t ardop.Type, why trace.Reason) {
+	if r.Tracer != nil {
+		r.Tracer(
+			phy.Instant(p.header),
+			trace.FrameRejected{Frame: t.String(), Why: why, Score: p.score, Offset: p.offset},
+		)
+	}
 }

@@ -3,6 +3,7 @@ package linkcore
 import (
 	"heaviside/protocol"
 	"heaviside/protocol/outbox"
+	"heaviside/protocol/trace"
 )
 
 // Commands are the public methods that all link layers have alike.
@@ -73,3 +74,9 @@ func (c Commands[T]) ScheduleID(due outbox.DueID) {
 
 // HoldBack asks the other station to send no more for now, where the protocol can.
 func (c Commands[T]) HoldBack(full bool) { c.core.HostIsFull = full }
+
+// SetTracer has the link's decisions traced.
+func (c Commands[T]) SetTracer(t trace.Tracer) { c.core.Tracer = t }
+
+// TracePeer records a frame of the link's, which the engine has measured.
+func (c Commands[T]) TracePeer(heard trace.PeerHeard) { trace.Emit(c.core.Tracer, c.core.Now, heard) }

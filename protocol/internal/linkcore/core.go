@@ -11,6 +11,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/internal/occupancy"
 	"heaviside/protocol/outbox"
+	"heaviside/protocol/trace"
 )
 
 // Task is something that keeps the station occupied, such as an ARQ link or a broadcast.
@@ -41,6 +42,7 @@ type Core[T Task] struct {
 	Channel  occupancy.Log
 	// HostIsFull says that the host has stopped reading what it is sent.
 	HostIsFull bool
+	Tracer     trace.Tracer
 
 	random     *rand.Rand
 	staleReply time.Duration

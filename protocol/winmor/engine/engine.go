@@ -8,6 +8,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/trace"
 	"heaviside/protocol/winmor"
 	"heaviside/protocol/winmor/link"
 	"heaviside/protocol/winmor/modem"
@@ -34,6 +35,12 @@ func New(seed uint64) protocol.Engine {
 	return e
 }
 
+// Trace implements trace.Traceable.
+func (e *engine) Trace(link, receivers trace.Tracer) {
+	e.link.SetTracer(link)
+	e.receiver.Tracer = receivers
+}
+
 func (e *engine) Configure(s protocol.Settings) {
 	e.link.Configure(s)
 	e.framing = modem.Framing{Extension: s.Leader - usualLeader, Trailer: s.Trailer}
@@ -58,6 +65,10 @@ func (e *engine) Arriving(t winmor.Type) {
 // Heard implements modem.Listener.
 func (e *engine) Heard(r winmor.Reception) {
 	m := r.Measured
+	linked := r.Session != winmor.NoSession && r.Session == e.link.Session()
+	if linked {
+		e.link.TracePeer(trace.PeerHeard{OK: r.OK, HasData: len(r.Data()) > 0, SNR: m.SNR, Offset: m.Offset})
+	}
 	name := r.Type.String()
 	if r.OK {
 		name = r.Name()
@@ -67,7 +78,7 @@ func (e *engine) Heard(r winmor.Reception) {
 	e.Emit(protocol.FrameHeard{FrameReport: protocol.FrameReport{
 		Name:          name,
 		Session:       byte(r.Session),
-		Linked:        r.Session != winmor.NoSession && r.Session == e.link.Session(),
+		Linked:        linked,
 		OK:            r.OK,
 		From:          r.Caller,
 		Locator:       r.Locator,

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/internal/linkcore"
+	"heaviside/protocol/trace"
 	"heaviside/protocol/winmor"
 )
 
@@ -58,7 +59,9 @@ func (s *session) bestMode(current *winmor.Mode) *winmor.Mode {
 func (s *session) shiftTo(mode *winmor.Mode) {
 	if mode != s.sender.mode {
 		s.sender.mode = mode
-		s.link.core.Emit(protocol.ModeChosen{Mode: mode.Name})
+		core := s.link.core
+		core.Emit(protocol.ModeChosen{Mode: mode.Name})
+		trace.Emit(core.Tracer, core.Now, trace.ModeChosen{Mode: mode.Name, Queued: core.Queue.Size()})
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/trace"
 	"heaviside/protocol/winmor"
 )
 
@@ -57,6 +58,9 @@ const (
 // Receiver finds and decodes frames in a stream of audio. It keeps searching while a frame arrives.
 type Receiver struct {
 	Options
+	// Tracer may be set at any time.
+	Tracer trace.Tracer
+
 	listener Listener
 
 	front    *phy.Front
@@ -134,6 +138,7 @@ func (r *Receiver) admit(p preamble) {
 	overshadowed := p.score < plainScore &&
 		slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure && a.score > p.score })
 	if overshadowed || p.body-typeRange < r.decoded {
+		r.reject(&p, p.best, trace.Overshadowed)
 		return
 	}
 	alone := p.margin > rivalMargin
@@ -158,6 +163,7 @@ func (r *Receiver) finish(a *incomingFrame) {
 	heard, m := r.decode(a)
 	proven := heard.OK || heard.Failures() < len(heard.Packets)
 	if !proven && !a.sure {
+		r.reject(&a.preamble, a.Type, trace.BodyFailed)
 		return
 	}
 	// A body shows too little noise when weak, and its own distortion when strong.
@@ -179,6 +185,15 @@ func (r *Receiver) finish(a *incomingFrame) {
 		})
 		r.decoded = a.end()
 	}
+	if r.Tracer != nil {
+		r.Tracer(heard.End, trace.FrameFound{
+			Frame:  heard.Type.String(),
+			OK:     heard.OK,
+			Score:  a.score,
+			SNR:    heard.Measured.SNR,
+			Offset: heard.Measured.Offset,
+		})
+	}
 	r.listener.Heard(heard)
 }
 
@@ -196,4 +211,13 @@ func (r *Receiver) decode(a *incomingFrame) (winmor.Reception, phy.Measures) {
 		heard.OK = r.readPackets(&heard.Frame, a, copies)
 	}
 	return heard, measures
+}
+
+func (r *Receiver) reject(p *preamble, t winmor.Type, why trace.Reason) {
+	if r.Tracer != nil {
+		r.Tracer(
+			phy.Instant(p.body),
+			trace.FrameRejected{Frame: t.String(), Why: why, Score: p.score, Offset: p.offset},
+		)
+	}
 }

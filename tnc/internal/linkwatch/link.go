@@ -8,6 +8,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/trace"
 )
 
 // Computer is the station's running count of its own faults.
@@ -85,22 +86,22 @@ func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer
 		if e.Origin == protocol.FromLink {
 			l.Received += len(e.Data)
 		}
-	case protocol.FrameHeard:
-		l.hear(e.FrameReport)
+
 	}
 }
 
-func (l *Link) hear(f protocol.FrameReport) {
-	switch burst := f.BandSNR != nil; {
-	case !f.Linked || f.Burst.Blocks > 0: // some of a burst's blocks are meant to fail
+// Hear takes each frame or burst of the other station's, from the link's trace.
+func (l *Link) Hear(f trace.PeerHeard) {
+	switch {
+	case f.Fast && f.HasData: // some of a burst's blocks are meant to fail
+	case f.Fast:
+		l.burstSNR.add(f.SNR)
 	case !f.OK:
 		l.heard++
 		l.failed++
-	case f.Bytes > 0:
+	case f.HasData:
 		l.heard++
 		l.offset = f.Offset
-	case burst:
-		l.burstSNR.add(f.SNR)
 	default:
 		l.offset = f.Offset
 		l.snr.add(f.SNR)

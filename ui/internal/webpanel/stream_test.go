@@ -13,7 +13,8 @@ func TestWhoeverLooksLaterSeesTheLastLinkAndThenOnlyWhatChanges(t *testing.T) {
 	next := s.updates()
 	first := next()
 	if d := first.Detail; first.Palettes == nil || len(first.Rows) == 0 || !strings.HasPrefix(first.Head.Parties, "N0CALL") ||
-		d.Fast == nil || len(d.Plot.Points) == 0 ||
+		d.Fast == nil ||
+		len(d.Plot.Points) == 0 ||
 		len(d.Frames) == 0 ||
 		!strings.Contains(d.Lines[len(d.Lines)-1], "K0TEST is closed") {
 		t.Errorf("the first update is %+v, with %+v", first.Head, d)

@@ -68,7 +68,7 @@ func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
 	}
 	const tolerance = 0.6 // dB: half of what firstShare can make up
 	above := tolerance + c.aim()
-	probesAllowed := !c.flutter && c.banned == 0 && !c.denseOnly
+
 	// Below a width's lowest rate the narrowest takes over, whose lowest rate is the most robust of all.
 	narrowest := wire.Widths[0]
 	tooWeak := c.snr+above < wire.Rate(0).Needs(c.width)
@@ -77,7 +77,7 @@ func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
 	for _, w := range wire.Widths {
 		widthAllowed := w == c.width || w == narrowest && tooWeak
 		for r := range wire.Rate(wire.Rates) {
-			allowed := widthAllowed && (r.HasDensePilots() || probesAllowed)
+			allowed := widthAllowed && (r.HasDensePilots() || c.allowsProbes())
 			strongEnough := r.Needs(w) <= c.snrFor(r)+above
 			if allowed && strongEnough && r.BitsPerSecond(w) > fastest {
 				best, rate = w, r
@@ -87,6 +87,8 @@ func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
 	}
 	return best, rate
 }
+
+func (c *rateControl) allowsProbes() bool { return !c.flutter && c.banned == 0 && !c.denseOnly }
 
 // aim is how far above the mean level to pitch a burst. On a steady path it is a margin instead.
 func (c *rateControl) aim() dsp.DB {

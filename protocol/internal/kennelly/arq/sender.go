@@ -8,6 +8,7 @@ import (
 	"heaviside/dsp"
 	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/turbo"
+	"heaviside/protocol/trace"
 )
 
 // Source is the data that has yet to be sent.
@@ -85,6 +86,19 @@ func (s *Sender) Next(limit, lead time.Duration) (b wire.Burst, repeats int, mor
 	}
 	s.addNewBlocks(&b, limit)
 	return b, repeats, more || s.uncut() > 0
+}
+
+// Explain gives the reasons for the burst that Next has just returned.
+func (s *Sender) Explain(b wire.Burst, repeats int) trace.RateChosen {
+	return trace.RateChosen{
+		Burst:         b.Name(),
+		Blocks:        len(b.Blocks),
+		Repeats:       repeats,
+		Level:         s.snr,
+		Scatter:       dsp.DB(s.scatter),
+		Aim:           s.aim(),
+		ProbesAllowed: s.allowsProbes(),
+	}
 }
 
 // bitsLeft is the information that the receiver lacks.

@@ -48,6 +48,7 @@ type Channel struct {
 	Rays    []Ray
 	Noise   float64 // with the error of the estimate
 	Energy  float64 // E/N0 of all that was known in the window
+	Excised bool    // narrow interference was cut out
 }
 
 // Estimator is the working memory of channel estimation and equalisation.
@@ -99,6 +100,7 @@ func (e *Estimator) Estimate(w *Window, m *Model, rounds int) (result Channel) {
 
 		fitError := min(fit.freedom/(r.precision()+1e-30), result.Power())
 		result.cleaned = cleaned
+		result.Excised = interfered
 		result.Energy = r.precision() * result.Power()
 		result.Noise = m.Noise + result.cut + fitError
 

@@ -4,10 +4,11 @@ import (
 	"heaviside/protocol/internal/kennelly/equaliser"
 	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/trace"
 )
 
 // acquire takes a candidate for the end of a header, and returns the burst if the header passes its check.
-func (r *Receiver) acquire(s *search, c candidate) *incomingBurst {
+func (r *Receiver) acquire(s *search, c candidate) (_ *incomingBurst, whyNot trace.Reason) {
 	w, filter := s.width, r.filters[s.width]
 	meter := headerMeter{search: s, filter: filter, band: r.band}
 	sync, length := meter.measure(c.synchronisation, r.lastEnd)
@@ -27,7 +28,7 @@ func (r *Receiver) acquire(s *search, c candidate) *incomingBurst {
 	win := b.window(r.band, -length, 0)
 	power := phy.MeanPower(win.Heard)
 	if power == 0 {
-		return nil
+		return nil, trace.NoSignal
 	}
 	b.model = equaliser.Model{
 		Rays:    []equaliser.Ray{{Delay: 0, Power: power / 2}},
@@ -72,14 +73,14 @@ func (r *Receiver) acquire(s *search, c candidate) *incomingBurst {
 			*symbol = likeliest.Expected(likeliest.odds, n)
 		})
 	}
-	return nil
+	return nil, trace.CheckFailed
 }
 
 // accept measures the channel again, now that all of the header's symbols are known.
-func (r *Receiver) accept(b *incomingBurst, win *equaliser.Window, raw []byte) *incomingBurst {
+func (r *Receiver) accept(b *incomingBurst, win *equaliser.Window, raw []byte) (_ *incomingBurst, whyNot trace.Reason) {
 	header, more, _ := wire.ParseHeader(b.Width, raw)
 	if r.wanted != nil && !r.wanted(header.Link) {
-		return nil // its body would keep us from hearing our own link
+		return nil, trace.OtherLink // its body would keep us from hearing our own link
 	}
 	h := r.Estimate(win, &b.model, firstRounds)
 	b.follow(win, &h, equaliser.DopplerSpreads[b.model.Doppler])
@@ -91,7 +92,11 @@ func (r *Receiver) accept(b *incomingBurst, win *equaliser.Window, raw []byte) *
 		b.resume(last.tracker)
 		b.model.Doppler = last.doppler
 	}
-	return b.begin(header, raw, more, &h)
+	withinLimit := b.begin(header, raw, more, &h)
+	if !withinLimit {
+		return nil, trace.TooLong
+	}
+	return b, ""
 }
 
 // firstRounds is the estimator's, when it starts from nothing.

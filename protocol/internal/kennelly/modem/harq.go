@@ -103,6 +103,7 @@ func (b *incomingBurst) decodeBlock(r *Receiver, s wire.Segment) wire.Verdict {
 	v.Held = mutualInformation(llrs) / float64(s.MessageBits)
 	v.Gained = (v.Held*float64(s.MessageBits) - mutualInformation(earlier)) / float64(s.Symbols)
 	v.SINR = b.sinr(s)
+	r.traceBlock(b, s, v)
 	return v
 }
 

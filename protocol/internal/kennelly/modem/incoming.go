@@ -57,8 +57,8 @@ func (b *incomingBurst) window(band *dsp.History[complex128], from, to int) *equ
 		b.symbols[b.headerLength+from:b.headerLength+to+2*equaliser.Margin(b.Width)])
 }
 
-// begin returns nil for a header that announces more than a burst may hold.
-func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equaliser.Channel) *incomingBurst {
+// begin reports false for a header that announces more than a burst may hold.
+func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equaliser.Channel) bool {
 	b.Header = h
 	b.raw = raw
 	b.unreadRuns = more
@@ -73,10 +73,7 @@ func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equa
 	// A header is too short to tell a steady path from a slow fade,
 	// and the first windows have errors in frequency to follow.
 	b.model.Doppler = max(b.model.Doppler, equaliser.UsualDoppler-1)
-	if !b.setLayout(wire.NewLayout(h, more)) {
-		return nil
-	}
-	return b
+	return b.setLayout(wire.NewLayout(h, more))
 }
 
 // setLayout reports whether the layout is within the limit.
@@ -136,6 +133,7 @@ func (b *incomingBurst) advance(r *Receiver) {
 	to, end := b.nextStep()
 	if s, slipped := b.findSlip(r.band, end); slipped {
 		b.equaliseUpTo(r, min(s.lastGood, to), s.lastGood, usualRounds)
+		r.traceSlip(b, s)
 		b.followSlip(s)
 		return
 	}
@@ -189,6 +187,7 @@ func (b *incomingBurst) equaliseUpTo(r *Receiver, to, end, rounds int) {
 	b.steps = append(b.steps, step{from: from, to: to, window: w, model: b.model.Clone(), work: work})
 	b.follow(w, &h, equaliser.DopplerSpreads[b.model.Doppler])
 	b.levels.addChannel(&h, to-from)
+	r.traceChannel(b, &h)
 }
 
 // estimate fits a model to the window of the next step.

@@ -8,6 +8,7 @@ import (
 	"heaviside/protocol/internal/kennelly/equaliser"
 	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/phy"
+	"heaviside/protocol/trace"
 )
 
 // Options steer a Receiver. A link that knows its width and its peer's frequency saves most of the search's work.
@@ -27,6 +28,9 @@ var DefaultOptions = Options{Widths: wire.Widths[:], TuningRange: widestTuning}
 
 // Receiver finds bursts in a stream of audio, and decodes each as it arrives.
 type Receiver struct {
+	// Tracer may be set at any time.
+	Tracer trace.Tracer
+
 	report func(wire.Report)
 	wanted func(wire.LinkID) bool
 
@@ -137,7 +141,9 @@ func (r *Receiver) searchForHeader(s *search) {
 			r.sensed = r.band.End() + sensedFor
 		}
 		if c.strength > 1 {
-			r.incoming = r.acquire(s, c)
+			incoming, whyNot := r.acquire(s, c)
+			r.incoming = incoming
+			r.traceHeader(s.width, c, whyNot)
 		}
 	}
 }
@@ -170,7 +176,9 @@ func (r *Receiver) endBurst(b *incomingBurst) {
 	}
 	r.lastEnd = b.sampleOf(len(b.equalised))
 	r.searchFrom(b.sampleOf(len(b.equalised) + b.Width.PilotPeriod()))
-	r.report(b.finish())
+	report := b.finish()
+	r.traceEnd(&report)
+	r.report(report)
 }
 
 func instant(sample float64) protocol.Time { return phy.Instant(sample * decimation) }

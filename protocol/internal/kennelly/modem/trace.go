@@ -1,0 +1,69 @@
+package modem
+
+import (
+	"time"
+
+	"heaviside/dsp"
+	"heaviside/protocol/internal/kennelly/equaliser"
+	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/trace"
+)
+
+// traceHeader tells what became of a candidate. If it was a header, that is the incoming burst.
+func (r *Receiver) traceHeader(w wire.Width, c candidate, whyNot trace.Reason) {
+	b := r.incoming
+	switch {
+	case r.Tracer == nil:
+	case b == nil:
+		r.Tracer(
+			instant(c.at),
+			trace.HeaderRejected{Width: dsp.Hz(w), Why: whyNot, Strength: c.strength, Offset: c.offset},
+		)
+	default:
+		r.Tracer(instant(c.at), trace.HeaderFound{
+			Burst:    b.Describe(),
+			Link:     uint16(b.Link),
+			Length:   w.Duration(b.headerLength),
+			Strength: c.strength,
+			Offset:   b.offset,
+		})
+	}
+}
+
+func (r *Receiver) traceChannel(b *incomingBurst, h *equaliser.Channel) {
+	if r.Tracer == nil {
+		return
+	}
+	r.Tracer(instant(b.sampleOf(len(b.equalised))), trace.ChannelEstimated{
+		Signal:  dsp.Decibels(h.Power()),
+		Noise:   dsp.Decibels(h.Noise),
+		Rays:    len(h.Rays),
+		Spread:  2 * equaliser.DopplerSpreads[b.model.Doppler],
+		Offset:  b.offset,
+		Excised: h.Excised,
+	})
+}
+
+func (r *Receiver) traceSlip(b *incomingBurst, s slip) {
+	trace.Emit(r.Tracer, instant(b.sampleOf(s.lastGood)), trace.SlipFound{
+		Late:   time.Duration(s.late / b.Width.Baud() * float64(time.Second)),
+		Erased: max(s.firstAfter-len(b.equalised), 0),
+	})
+}
+
+func (r *Receiver) traceBlock(b *incomingBurst, s wire.Segment, v wire.Verdict) {
+	end := instant(b.sampleOf(b.Place(s.End() - 1)))
+	trace.Emit(r.Tracer, end, trace.BlockDecoded{Number: uint8(v.Number), OK: v.OK, Held: v.Held, SINR: v.SINR})
+}
+
+func (r *Receiver) traceEnd(report *wire.Report) {
+	if r.Tracer == nil {
+		return
+	}
+	r.Tracer(report.End, trace.BurstEnded{
+		Burst:      report.Describe(),
+		Whole:      report.IsWhole(),
+		Incomplete: report.Incomplete,
+		SNR:        report.SNR,
+	})
+}
