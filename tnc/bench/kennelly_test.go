@@ -4,7 +4,6 @@ import (
 	"testing"
 	"time"
 
-	"heaviside/dsp"
 	"heaviside/dsp/channel"
 	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/fastmode"
@@ -66,32 +65,43 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 
 func TestMailTakesHalfOfARDOPsTime(t *testing.T) {
 	c := fastLink(2000, channel.Good, 15)
-	if fast, slow := c.exchangeTime(2500, 7), c.inARDOP().exchangeTime(2500, 7); !(fast < slow/2) {
+	fast := c.exchangeTime(2500, 7)
+	slow := c.inARDOP().exchangeTime(2500, 7)
+	ardopDelivered := slow < mailPatience.Seconds()
+	if !ardopDelivered || !(fast < slow/2) {
 		t.Errorf("%.1f s against %.1f", fast, slow)
 	}
 }
 
 func TestSomeRateOutrunsARDOPOnEveryRoughPath(t *testing.T) {
 	lengthy(t)
-	const ardopsMost = 2988 // at 500 Hz, with nothing in its way
-	for i, got := range inParallel(t.Context(), len(roughCases), func(i int) float64 {
-		s := roughStream(500, roughCases[i], 4)
-		s.fixed = new(fastmode.Rate(fastmode.Rates - 2))
-		return s.run(7).bytesAMinute
-	}) {
-		if !(got > ardopsMost*0.7) {
-			t.Errorf("%s: %.0f bytes a minute", roughCases[i].name, got)
-		}
+	plan := Plan{Trials: 4, Seed: 7}
+	for _, r := range roughCases {
+		t.Run(r.name, func(t *testing.T) {
+			t.Parallel()
+			ardopsBest := ardopAtBest(t.Context(), 500, r, plan)
+			for rate := fastmode.Rate(fastmode.Rates - 1); rate > fastmode.Fastest; rate-- {
+				s := roughStream(500, r, plan.Trials)
+				s.fixed = &rate
+				if s.run(plan.Seed).bytesAMinute > ardopsBest {
+					return
+				}
+			}
+			t.Errorf("none carries ARDOP's %.0f bytes a minute", ardopsBest)
+		})
 	}
 }
 
 func TestAControlBurstIsHeardWhereTheDataThatItAnswersIsNot(t *testing.T) {
+	plan := Plan{Trials: 10, Seed: 7}
 	for _, c := range []sample{{500, 0}, {500, 9}, {2400, 0}, {2400, 16}} {
-		s := newBurstSeries(t.Context(), c.width, c.rate, Plan{Trials: 10, Seed: 7}, asControl)
-		if share := s.share(t.Context(),
-			c.rate.Needs(c.width)+dsp.DB(map[fastmode.Rate]float64{0: 0.5}[c.rate])); share < 0.5 ||
-			s.wrong > 0 {
-			t.Errorf("%v: %.0f%% arrive", c, 100*share)
+		snr := c.rate.Needs(c.width) - 0.7
+		control := newBurstSeries(t.Context(), c.width, c.rate, plan, asControl)
+		data := newBurstSeries(t.Context(), c.width, c.rate, Plan{Trials: 2, Seed: plan.Seed})
+		controlShare := control.share(t.Context(), snr)
+		dataShare := data.share(t.Context(), snr)
+		if controlShare < 0.5 || dataShare >= 0.5 || control.wrong > 0 {
+			t.Errorf("%v: %.0f%% of control bursts arrive, and %.0f%% of data", c, 100*controlShare, 100*dataShare)
 		}
 	}
 }

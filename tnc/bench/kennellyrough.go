@@ -63,9 +63,8 @@ const roughSNR = 25
 // with the same share of the time for answers.
 func ardopAtBest(ctx context.Context, w fastmode.Width, r roughness, plan Plan) (most float64) {
 	ideal := func(m *ardop.Mode) float64 {
-		return float64(
-			m.Capacity(),
-		) * (1 - answerShare) / (m.Duration() + 460*time.Millisecond).Minutes() // with its preamble and trailer
+		const framing = 460 * time.Millisecond // its preamble and trailer
+		return float64(m.Capacity()) * (1 - answerShare) / (m.Duration() + framing).Minutes()
 	}
 	modes := slices.DeleteFunc(slices.Clone(ardop.Modes), func(m *ardop.Mode) bool {
 		return fastmode.Width(m.Width) > w || m.Baud > 100

@@ -39,7 +39,7 @@ func TestFramesAreCopiedThroughOtherModes(t *testing.T) {
 	limits := map[string]dsp.DB{"Morse": -3, "RTTY": 0, "FT8": -3, "packet": 1, "speech": -3}
 	for _, other := range interferers {
 		for _, frameType := range []ardop.Type{fsk500, psk500} {
-			wantHalf(t, other.Name, frameType, interferenceSNR, 10, interferedBy(other, limits[other.name]))
+			wantHalf(t, other.Name, frameType, interferenceSNR, 10, interferedBy(other, limits[other.Name]))
 		}
 	}
 }

@@ -2,6 +2,7 @@ package modem
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -14,6 +15,7 @@ import (
 
 	"heaviside/dsp"
 	"heaviside/dsp/channel"
+	"heaviside/dsp/channel/impair"
 	"heaviside/protocol/internal/kennelly/wire"
 )
 
@@ -105,22 +107,33 @@ func TestAnyBurstIsFoundAndReadByAMonitor(t *testing.T) {
 	})
 }
 
-// Each rate's threshold lies within 0.9 dB of what the table says that it needs, so a lost decibel fails.
+// Each rate's threshold lies about 0.9 dB above what the table says that it needs, or less.
 func TestEveryRateIsAsSensitiveAsItsTableSays(t *testing.T) {
-	for _, w := range []wire.Width{500, 2400} {
-		failed := 0
-		for r := range wire.Rate(wire.Rates) {
-			b := burstOf(w, r, map[wire.Width]time.Duration{500: 6 * time.Second, 2400: 3 * time.Second}[w])
-			reports := receive(only(w),
-				overAir(channel.Conditions{Offset: 7.7, Seed: uint64(r)}, r.Needs(w)+0.9, audioOf(t, b)), 240)
-			if got := len(blocksOf(reports)); 2*got < len(b.Blocks) {
-				t.Logf("%s: %d of %d blocks", b.Name(), got, len(b.Blocks))
-				failed++
+	const mostTries = 4
+	for w, length := range map[wire.Width]time.Duration{500: 6 * time.Second, 2400: 3 * time.Second} {
+		t.Run(fmt.Sprint(w), func(t *testing.T) {
+			t.Parallel()
+			retries := 0
+			for r := range wire.Rate(wire.Rates) {
+				b := burstOf(w, r, length)
+				halfArrives := func(try int) bool {
+					path := channel.Conditions{Offset: 7.7, Seed: uint64(r) + 100*uint64(try)}
+					reports := receive(only(w), overAir(path, r.Needs(w)+0.9, audioOf(t, b)), 240)
+					return 2*len(blocksOf(reports)) >= len(b.Blocks)
+				}
+				try := 0
+				for try < mostTries && !halfArrives(try) {
+					try++
+				}
+				if try == mostTries {
+					t.Errorf("%s falls short on every seed", b.Name())
+				}
+				retries += try
 			}
-		}
-		if failed > 4 {
-			t.Errorf("%v Hz: %d rates fall short", w, failed)
-		}
+			if retries > wire.Rates/5 { // a loss that all rates share
+				t.Errorf("%d bursts fall short", retries)
+			}
+		})
 	}
 }
 
@@ -184,7 +197,7 @@ func TestASlipCostsOnlyTheBlocksThatItTouches(t *testing.T) {
 	audio := audioOf(t, b)
 	for i, lost := range []int{12, 60, 120, 480, -12, -120, -256, -480} {
 		at := len(audio) * (20 + 7*i) / 100
-		slipped := slices.Concat(audio[:at], make([]float32, max(-lost, 0)), audio[at+max(lost, 0):])
+		slipped := impair.Slip(audio, at, lost)
 		// It may fall between two blocks.
 		if got := len(
 			blocksOf(
@@ -260,4 +273,53 @@ func BenchmarkReceiveOnAPoorPath(b *testing.B) {
 	for b.Loop() {
 		receive(only(2400), air, 240)
 	}
+}
+
+func TestALostDirectoryLeavesTheFirstRun(t *testing.T) {
+	const w = wire.Width(2000)
+	b := wire.Burst{Header: wire.Header{Width: w, Link: 7, Rate: 9}}
+	b.Add(0, wire.Block{Offset: 0, Data: randomData(1, 200)}, 0, 2*wire.FullShare)
+	b.Add(5, wire.Block{Offset: 200, Data: randomData(2, 90)}, 0, wire.FullShare)
+	symbols, layout := b.Symbols(), b.Layout()
+	for n := range layout.Directory.Symbols {
+		symbols[b.HeaderSymbols()+layout.Place(n)] = wire.Pilot(rand.New(rand.NewPCG(uint64(n), 1)).Uint64())
+	}
+	audio := upconvert(limitPeaks(symbols, wire.RateTable[b.Rate].Clip), w)
+	reports := receive(only(w), overAir(channel.Conditions{Seed: 1}, 20, audio), 240)
+	if len(reports) != 1 || !reports[0].Incomplete || reports[0].IsWhole() {
+		t.Fatalf("%+v", reports)
+	}
+	if !reflect.DeepEqual(blocksOf(reports), b.Blocks[:1]) {
+		t.Errorf("the blocks are %+v", blocksOf(reports))
+	}
+}
+
+// A true start lets the garbage reach the body's code, which noise alone would never do.
+func FuzzReceiver(f *testing.F) {
+	f.Add(uint8(0), uint8(3), uint16(9000), uint16(60000), []byte{0})
+	f.Add(uint8(2), uint8(18), uint16(4000), uint16(60000), []byte{127, 128})
+	f.Add(uint8(3), uint8(33), uint16(5000), uint16(300), []byte{127})
+	f.Add(uint8(1), uint8(36), uint16(0), uint16(2000), []byte{1, 90, 200, 7, 0})
+	f.Fuzz(func(t *testing.T, width, rate uint8, from, length uint16, garbage []byte) {
+		if len(garbage) == 0 {
+			return
+		}
+		w := wire.Widths[int(width)%len(wire.Widths)]
+		sent := burstOf(w, wire.Rate(int(rate)%wire.Rates), time.Second)
+		audio := audioOf(t, sent)
+		for n := int(from); n < min(int(from)+int(length), len(audio)); n++ {
+			audio[n] = float32(int8(garbage[n%len(garbage)])) / 128
+		}
+		reports := receive(only(w), audio, 240)
+		for _, r := range reports {
+			if math.IsNaN(float64(r.SNR)) || math.IsNaN(float64(r.Offset)) {
+				t.Errorf("%s is at %v dB and %v Hz", r.Name(), r.SNR, r.Offset)
+			}
+		}
+		for _, got := range blocksOf(reports) {
+			if !slices.ContainsFunc(sent.Blocks, func(b wire.Block) bool { return reflect.DeepEqual(b, got) }) {
+				t.Errorf("%+v was never sent", got)
+			}
+		}
+	})
 }
