@@ -5,9 +5,11 @@ ARGS ?=
 SEED ?= 1
 LINT := .tools/golangci-lint-v2.12.2/golangci-lint
 FYNE := .tools/fyne-v1.7.4/fyne
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+APIDIFF := .tools/apidiff-$(APIDIFF_VERSION)/apidiff
 DIST ?= linux arm64 windows
 
-.PHONY: build run demo test wine lint linter docs packages dist macos
+.PHONY: build run demo test wine lint linter apidiff docs packages dist macos
 
 build: packages
 	go build -tags "$(TAGS)" -o heaviside$(shell go env GOEXE) .
@@ -32,6 +34,9 @@ lint: packages linter
 	$(LINT) run --build-tags nogui ./ui/...
 	go vet -tags lab ./...
 
+apidiff: packages $(APIDIFF)
+	APIDIFF="$(CURDIR)/$(APIDIFF)" .ci/apidiff
+
 docs:
 	go test ./hostapi ./ui/cli -run IsUpToDate -update
 	go run ./docs/plots
@@ -54,3 +59,6 @@ $(LINT):
 
 $(FYNE):
 	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(dir $@)" go install fyne.io/tools/cmd/fyne@v1.7.4
+
+$(APIDIFF):
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(dir $@)" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
