@@ -12,6 +12,7 @@ import (
 	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/tnc/sim"
+	"heaviside/ui/internal/app"
 )
 
 const demoHelp = `Usage: heaviside demo [flags]
@@ -75,13 +76,13 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	pair := newDemoPair(config)
 	live := pair.Live()
 	show := &demoShow{live: live, own: pair.A, log: log}
-	return p.alerting(ctx, l, p.serve(ctx, l, service{
-		loop:     live.A,
-		host:     config.A.Host(),
-		demo:     true,
-		start:    func() { live.A.Do(show.start) },
-		approach: show.giveWay,
-		run:      func(ctx context.Context) { live.Run(ctx, 1) },
+	return p.alerting(ctx, l, p.serve(ctx, l, app.Service{
+		Loop:     live.A,
+		Host:     config.A.Host(),
+		Demo:     true,
+		Start:    func() { live.A.Do(show.start) },
+		Approach: show.giveWay,
+		Run:      func(ctx context.Context) { live.Run(ctx, 1) },
 	}))
 }
 

@@ -14,6 +14,7 @@ import (
 	"heaviside/rig/guardian"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
+	"heaviside/ui/internal/app"
 	"heaviside/ui/internal/instance"
 )
 
@@ -102,15 +103,15 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	}
 	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
 	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
-	return p.serve(ctx, l.launch, service{
-		loop:     loop,
-		run:      loop.Run,
-		host:     settings.Host(),
-		file:     file,
-		problems: problems,
-		warning:  warning,
-		firstRun: firstRun,
-		start: func() {
+	return p.serve(ctx, l.launch, app.Service{
+		Loop:     loop,
+		Run:      loop.Run,
+		Host:     settings.Host(),
+		File:     file,
+		Problems: problems,
+		Warning:  warning,
+		FirstRun: firstRun,
+		Start: func() {
 			if err := loop.Start(); errors.Is(err, audio.ErrNotChosen) {
 				log.Warn(
 					`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`,

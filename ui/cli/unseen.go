@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+
+	"heaviside/ui/internal/app"
 )
 
 // messageBoxer is a Desktop that can say something without a window of its own.
@@ -46,7 +48,7 @@ func (p Program) alerting(ctx context.Context, l launch, err error) error {
 	}
 	_, hasBox := p.Desktop.(messageBoxer)
 	warner, canWarn := p.Desktop.(interface{ Warn(context.Context, error) })
-	switch leftKeyed := errors.As(err, new(leftKeyedError)); {
+	switch leftKeyed := errors.As(err, new(app.LeftKeyedError)); {
 	case leftKeyed && canWarn:
 		warner.Warn(ctx, err)
 	case !leftKeyed && (hasBox || p.Desktop.Missing() == nil):

@@ -1,82 +1,49 @@
 package cli
 
 import (
+	"context"
 	"errors"
-	"fmt"
-	"sync"
+	"net/netip"
 
-	"heaviside/hostapi"
 	"heaviside/tnc"
-	"heaviside/ui/internal/webpanel"
+	"heaviside/ui/internal/app"
 )
 
 // View is what the panel shows and drives.
-type View struct {
-	Loop  *tnc.Loop
-	Hub   *hostapi.Hub
-	Ports *hostapi.Ports
-
-	File     tnc.SettingsFile // where the operator's choices are kept; empty for nowhere
-	Problems []error          // that were found in it
-	Warning  error            // about how it is used; nil for none
-	FirstRun bool             // it does not exist yet
-	Demo     bool
-
-	Hidden bool        // launched by a host program
-	Reveal <-chan bool // hosts' requests to show and hide the panel
-	// Summoned signals that the program has been started a second time, by someone who wants to see it.
-	Summoned <-chan struct{}
-}
-
-// serveWeb offers the web page whenever the settings ask for it. Hosts are served even if its port is taken.
-func (v View) serveWeb() (stop func()) {
-	web := webpanel.New(v.Loop, v.Hub, v.Choose)
-	var settings tnc.Settings
-	v.Loop.Do(func(s *tnc.Station) { settings = s.Settings() })
-	err := web.Follow(&settings)
-	if err != nil {
-		v.Loop.Log().Error("there is no web page", "cause", err)
-	}
-	unbind := v.Loop.Bind(func(from, to *tnc.Settings) error {
-		err := web.Follow(to)
-		if err != nil {
-			return errors.Join(err, web.Follow(from))
-		}
-		return nil
-	})
-	return func() {
-		unbind()
-		web.Close()
-	}
-}
-
-// choosing has the window's and the web page's choices reach the file in the order that they reach the station.
-var choosing sync.Mutex
+type View app.View
 
 // Choose applies the operator's choice of a setting, and saves it. What hosts set is never saved.
 func (v View) Choose(setting tnc.Setting, value string) error {
-	return v.ChooseAll(tnc.Assignment{Setting: setting, Value: value})
+	return app.View(v).Choose(setting, value)
 }
 
 // ChooseAll is Choose for settings that belong together. Nothing is applied or saved unless all are accepted.
-func (v View) ChooseAll(choices ...tnc.Assignment) error {
-	choosing.Lock()
-	defer choosing.Unlock()
-	var settings tnc.Settings
-	err := v.Loop.Set(tnc.Change{
-		Assignments: choices, ByOperator: true,
-		Then: func(s *tnc.Station, _ error) { settings = s.Settings() },
-	})
-	if err != nil || v.File == "" || len(choices) == 0 {
-		return err
+func (v View) ChooseAll(choices ...tnc.Assignment) error { return app.View(v).ChooseAll(choices...) }
+
+// serve runs a station as its command line has asked.
+func (p Program) serve(ctx context.Context, l launch, s app.Service) error {
+	how := app.Launch{Commands: l.commands, Hidden: l.hidden}
+	if !l.headless {
+		how.Show = func(ctx context.Context, view app.View) { p.show(ctx, View(view), s.Host) }
 	}
-	saved := make([]tnc.Assignment, len(choices))
-	for i, choice := range choices {
-		saved[i] = tnc.Assignment{Setting: choice.Setting, Value: choice.Setting.Get(&settings)}
+	err := app.Serve(ctx, how, s)
+	if errors.As(err, new(app.CommandError)) {
+		return usageError{err}
 	}
-	err = v.File.SaveAll(saved...)
-	if err != nil {
-		return fmt.Errorf("it applies for now, but could not be saved: %w", err)
+	return err
+}
+
+// show runs the panel, or what stands in for it where there is no display.
+func (p Program) show(ctx context.Context, view View, host netip.AddrPort) {
+	probed := make(chan error, 1)
+	go func() { probed <- p.Desktop.Missing() }() // a display that hangs must not hold up our end
+	select {
+	case <-ctx.Done():
+	case missing := <-probed:
+		if missing != nil {
+			p.runUnseen(ctx, view, host, missing)
+		} else {
+			p.Desktop.Show(ctx, view)
+		}
 	}
-	return nil
 }

@@ -38,8 +38,9 @@ func ParseRequest(line string) Request {
 
 // SyntaxError names the line and what is wrong with it.
 func (r *Request) SyntaxError(cause error) error {
+	//nolint:staticcheck // hosts know this wording
 	return fmt.Errorf("Syntax Err: %s %s: %w",
-		r.Name, Shorten(r.Argument), cause) //nolint:staticcheck // hosts know this wording
+		r.Name, Shorten(r.Argument), cause)
 }
 
 // OnOrOff reads the argument.

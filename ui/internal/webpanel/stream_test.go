@@ -12,7 +12,8 @@ func TestWhoeverLooksLaterSeesTheLastLinkAndThenOnlyWhatChanges(t *testing.T) {
 	s.exchange()
 	next := s.updates()
 	first := next()
-	if d := first.Detail; first.Palettes == nil || len(first.Rows) == 0 || !strings.HasPrefix(first.Head.Parties, "N0CALL") ||
+	if d := first.Detail; first.Palettes == nil || len(first.Rows) == 0 ||
+		!strings.HasPrefix(first.Head.Parties, "N0CALL") ||
 		d.Fast == nil ||
 		len(d.Plot.Points) == 0 ||
 		len(d.Frames) == 0 ||

@@ -95,7 +95,7 @@ func (b *incomingBurst) setLayout(l wire.Layout) bool {
 		switch {
 		case place >= l.Length && b.unreadRuns == 0:
 			*b.symbol(place) = wire.SoftSymbol{}
-		case l.Pattern.IsPilot(place) || place > l.LastData && b.unreadRuns == 0:
+		case l.IsPilot(place) || place > l.LastData && b.unreadRuns == 0:
 			*b.symbol(place) = wire.SoftSymbol{Mean: wire.Pilot(wire.PilotStream.At(place))}
 		case place > l.Place(l.Directory.End()-1) || len(b.equalised) == 0:
 			*b.symbol(place) = equaliser.Unknown

@@ -47,7 +47,7 @@ func (b *incomingBurst) findSlip(band *dsp.History[complex128], end int) (s slip
 		sums := make([]complex128, 2*phases*limit+1)
 		energies := make([]float64, 2*phases*limit+1)
 		for place := from + g*group; place < from+(g+1)*group; place++ {
-			if b.Pattern.IsPilot(place) {
+			if b.IsPilot(place) {
 				known := cmplx.Conj(b.symbol(place).Mean)
 				for lag, z := range heard[phases*(place-from):][:len(sums)] {
 					sums[lag] += z * known

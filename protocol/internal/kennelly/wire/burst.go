@@ -92,7 +92,7 @@ func (b Burst) Duration() time.Duration {
 
 // Check says why it cannot be sent, if it cannot.
 func (b Burst) Check() error {
-	if err := b.Header.check(); err != nil {
+	if err := b.checkFields(); err != nil {
 		return err
 	}
 	if b.HeaderTime < 0 || b.HeaderTime > LongestHeader {
@@ -130,7 +130,7 @@ func (b Burst) Symbols() []complex128 {
 	}
 	body := symbols[lead:]
 	for place := range body {
-		if l.isPilot(place) {
+		if l.isPilotOrTail(place) {
 			body[place] = Pilot(PilotStream.At(place))
 		}
 	}

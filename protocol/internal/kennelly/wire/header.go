@@ -95,7 +95,7 @@ func unpackRun(bits uint32) Run {
 	}
 }
 
-func (h Header) check() error {
+func (h Header) checkFields() error {
 	err := errors.Join(h.Width.check(), h.Rate.check())
 	hasMessage := h.Message != 0 || h.Supplement != nil
 	switch {

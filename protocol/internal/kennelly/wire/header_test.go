@@ -86,7 +86,7 @@ func FuzzHeader(f *testing.F) {
 			return
 		}
 		h.Runs = append(h.Runs, rest...)
-		if err := h.check(); err != nil {
+		if err := h.checkFields(); err != nil {
 			t.Fatal(err)
 		}
 		if again, _ := h.pack(); !bytes.Equal(again, raw) {

@@ -78,7 +78,7 @@ func NewLayout(h Header, more int) Layout {
 	return l
 }
 
-func (l *Layout) isPilot(place int) bool { return place > l.LastData || l.Pattern.IsPilot(place) }
+func (l *Layout) isPilotOrTail(place int) bool { return place > l.LastData || l.IsPilot(place) }
 
 // HeaderPilotEvery spaces the header's pilots. Its symbols are counted back from its end. So it may be of any length,
 // and a receiver uses as much of it as it has heard.
