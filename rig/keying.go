@@ -175,7 +175,7 @@ func (w *worker) attemptUnkeying() error {
 func (w *worker) restUnlessKeyed(ctx context.Context, d time.Duration) error {
 	const lookEvery = 10 * time.Millisecond
 	end := time.Now().Add(d)
-	for w.radio.ownTransmitter() != (Transmitter{PTT: Transmitting}) {
+	for !w.mustGiveWay() {
 		if !time.Now().Before(end) {
 			return nil
 		}
@@ -185,6 +185,11 @@ func (w *worker) restUnlessKeyed(ctx context.Context, d time.Duration) error {
 		}
 	}
 	return errPreempted
+}
+
+// mustGiveWay reports whether a transmission waits for this worker. Once it is stopped, any is for its successor.
+func (w *worker) mustGiveWay() bool {
+	return w.life.Err() == nil && w.radio.ownTransmitter() == Transmitter{PTT: Transmitting}
 }
 
 // standDown is for a radio that is known to be receiving.
