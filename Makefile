@@ -20,9 +20,9 @@ run: build
 demo: build
 	./heaviside demo $(ARGS)
 
-# TAGS=lab adds the real-time tests (see docs/architecture.md).
+# TAGS=sweeps adds the long measurements, and TAGS=lab the real-time tests (see docs/architecture.md).
 test: packages
-	RAPID_SEED=$(SEED) go test -tags "$(TAGS)" ./...
+	RAPID_SEED=$(SEED) go test -tags "$(TAGS)" -timeout 20m ./...
 
 # The Windows program under Wine. It needs Debian or Ubuntu, and is too slow for CI.
 wine:
@@ -30,7 +30,7 @@ wine:
 	go test -tags lab,wine ./ui/cli/lab -run UnderWine -timeout 30m -v
 
 lint: packages linter
-	$(LINT) run --build-tags lab,wine,safeguards
+	$(LINT) run --build-tags lab,wine,safeguards,sweeps
 	$(LINT) run --build-tags nogui ./ui/...
 	go vet -tags lab ./...
 

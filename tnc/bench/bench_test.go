@@ -16,15 +16,6 @@ import (
 	"heaviside/protocol/ardop"
 )
 
-// lengthy skips a test under the race detector, which would take it past go test's time limit.
-// The others run the same code.
-func lengthy(t *testing.T) {
-	t.Helper()
-	if racing {
-		t.Skip("too long for the race detector")
-	}
-}
-
 // wantHalf fails unless half of the frames arrive at snr. Each limit lies about half a decibel
 // above the threshold, so that a lost decibel fails.
 func wantHalf(t *testing.T, name string, frameType ardop.Type, snr dsp.DB, trials int, setups ...setup) {
@@ -44,18 +35,21 @@ var limits = map[protocol.ModeName]dsp.DB{
 }
 
 func TestSensitivityInNoise(t *testing.T) {
+	lengthy(t)
 	for _, mode := range ardop.Modes {
 		wantHalf(t, "in noise", mode.Even, limits[mode.Name], 24)
 	}
 }
 
 func TestSensitivityOnAPoorPath(t *testing.T) {
+	lengthy(t)
 	for frameType, snr := range map[ardop.Type]dsp.DB{0x48: -2.8, 0x4A: -1, 0x50: 1.5, 0x62: 13, 0x74: 17} {
 		wantHalf(t, "on a poor path", frameType, snr, 24, on(channel.Poor))
 	}
 }
 
 func TestImpairmentsCostLittle(t *testing.T) {
+	lengthy(t)
 	for _, i := range impairmentList {
 		for _, frameType := range []ardop.Type{0x48, 0x52} {
 			wantHalf(t, i.name, frameType, limits[frameType.Mode().Name]+0.8, 12, i.apply)
@@ -64,6 +58,7 @@ func TestImpairmentsCostLittle(t *testing.T) {
 }
 
 func TestASecondCopyGainsTwoDecibels(t *testing.T) {
+	lengthy(t)
 	twice := func(x *trial) { x.copies = 2 }
 	for _, frameType := range []ardop.Type{0x48, 0x4A, 0x40, 0x54} {
 		wantHalf(t, "twice", frameType, limits[frameType.Mode().Name]-2.3, 24, twice)
@@ -84,6 +79,7 @@ func TestControlFramesAreHeardAsDeepAsTheSlowestMode(t *testing.T) {
 }
 
 func TestReportedSNRIsWithinADecibel(t *testing.T) {
+	lengthy(t)
 	for _, frameType := range []ardop.Type{0x48, 0x40, 0x4A, 0x54, 0x72} {
 		s := newSeries(t.Context(), frameType, Plan{Trials: 8, Seed: 7})
 		for _, above := range []dsp.DB{2, 12, 25} {
@@ -119,6 +115,7 @@ func column(t *testing.T, table Table, index int) (numbers []int) {
 }
 
 func TestNothingElseIsTakenForOurACK(t *testing.T) {
+	lengthy(t)
 	table := falseACKs(t.Context(), Plan{Trials: 1500, Seed: 7})
 	taken := column(t, table, 2)
 	if slices.Max(taken[:len(taken)-1]) > 0 {

@@ -11,6 +11,7 @@ import (
 const fsk200, fsk500, psk500, psk2000, qam500 ardop.Type = 0x48, 0x4A, 0x50, 0x70, 0x54
 
 func TestTheRoughSweepsHaveNoHole(t *testing.T) {
+	lengthy(t)
 	for _, i := range roughSweeps {
 		types := []ardop.Type{fsk200, fsk500, psk500}
 		switch {

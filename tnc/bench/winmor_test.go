@@ -45,6 +45,7 @@ func TestWinmorSensitivity(t *testing.T) {
 }
 
 func TestWinmorThroughput(t *testing.T) {
+	lengthy(t)
 	for c, least := range map[condition]float64{
 		{width: 1600, path: channel.AWGN, snr: 10}: 2600, {width: 1600, path: channel.Poor, snr: 20}: 3200, {width: 500, path: channel.Poor, snr: 10}: 850,
 	} {

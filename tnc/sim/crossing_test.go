@@ -12,6 +12,7 @@ import (
 
 // Two stations that call each other in step are each deaf to the start of the other's call.
 func TestStationsThatCallEachOtherInStepConnect(t *testing.T) {
+	lengthy(t)
 	for _, air := range []protocol.Air{protocol.ARDOP, protocol.WINMOR} {
 		for seed := range uint64(20) {
 			c := config(channel.Conditions{Noise: []float64{1e-3, 0.3}[seed%2], Seed: seed})

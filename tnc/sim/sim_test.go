@@ -34,6 +34,7 @@ func collect(s *tnc.Station, origin protocol.Origin) *bytes.Buffer {
 }
 
 func TestTheExchangeWorksAtEveryBandwidthOnEveryPath(t *testing.T) {
+	lengthy(t)
 	for i, profile := range []channel.Profile{channel.AWGN, channel.Good, channel.Moderate, channel.Poor} {
 		for _, width := range protocol.Bandwidths {
 			c := config(
@@ -57,6 +58,7 @@ func TestTheExchangeWorksAtEveryBandwidthOnEveryPath(t *testing.T) {
 }
 
 func TestBroadcastsInEveryMode(t *testing.T) {
+	lengthy(t)
 	pair := NewPair(config(channel.Conditions{Noise: channel.NoiseFor(channel.FullScalePower, 25), Offset: -60}))
 	heard, random := collect(pair.B, protocol.FromBroadcast), rand.New(rand.NewPCG(1, 1))
 	listener := pair.B.Settings()
@@ -81,6 +83,7 @@ func winmorConfig(path channel.Conditions) Config {
 }
 
 func TestWinmorWorksOnThePoorPathAtTheLimitsOfItsSpecification(t *testing.T) {
+	lengthy(t)
 	for width, sign := range map[protocol.Bandwidth]dsp.Hz{winmor.Narrow: 1, winmor.Wide: -1} {
 		// The drift takes the offset from 100 Hz one way to 100 Hz the other in the time allowed.
 		c := winmorConfig(channel.Conditions{

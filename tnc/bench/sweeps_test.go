@@ -1,0 +1,7 @@
+//go:build sweeps
+
+package bench
+
+import "testing"
+
+func lengthy(*testing.T) {}

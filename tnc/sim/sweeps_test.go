@@ -1,0 +1,7 @@
+//go:build sweeps
+
+package sim
+
+import "testing"
+
+func lengthy(*testing.T) {}
