@@ -69,7 +69,7 @@ linters:
       enabled-checks: [ruleguard]
       settings:
         ruleguard:
-          rules: ${base-path}/.ci/rules.go
+          rules: ${base-path}/docs/style/rules.go
           failOn: all
     gocyclo:
       min-complexity: 25

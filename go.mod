@@ -16,6 +16,7 @@ require (
 	github.com/jfreymuth/pulse v0.1.1
 	github.com/la5nta/wl2k-go v0.13.0
 	github.com/mjibson/go-dsp v0.0.0-20180508042940-11479a337f12
+	github.com/quasilyte/go-ruleguard/dsl v0.3.23
 	github.com/sigurn/crc16 v0.0.0-20211026045750-20ab5afb07e3
 	github.com/spf13/pflag v1.0.10
 	github.com/warthog618/go-gpiocdev v0.10.0

@@ -1,7 +1,7 @@
 //go:build ruleguard
 
-// Package rules has the linter's rules against two ways of putting two ideas on a line.
-package rules
+// Package style has the linter's rules against two ways of putting two ideas on a line.
+package style
 
 import "github.com/quasilyte/go-ruleguard/dsl"
 
