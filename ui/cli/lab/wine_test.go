@@ -18,6 +18,7 @@ import (
 
 // wine is a Windows of the test's own, with the program in it.
 type wine struct {
+	comPorts    int // that have been mapped
 	t           *testing.T
 	folder      string
 	environment []string
@@ -66,12 +67,13 @@ func (w *wine) command(name string, args ...string) *exec.Cmd {
 	return c
 }
 
-// comPort maps a pseudo-terminal.
+// comPort maps a pseudo-terminal to a new name, since the last test's guardian may still be trying the old one.
 func (w *wine) comPort(terminal string) string {
-	link := w.folder + "/prefix/dosdevices/com9"
-	_ = os.Remove(link) // there is none at first
-	ardoptest.Must(w.t, os.Symlink(terminal, link))
-	return "COM9"
+	const first = 40 // above any that Wine maps by itself
+	name := fmt.Sprint("com", first+w.comPorts)
+	w.comPorts++
+	ardoptest.Must(w.t, os.Symlink(terminal, w.folder+"/prefix/dosdevices/"+name))
+	return strings.ToUpper(name)
 }
 
 func (w *wine) shack(t *testing.T, options ...string) shack {
@@ -123,7 +125,11 @@ func TestWindowsProgramUnderWine(t *testing.T) {
 					s.signal(syscall.SIGSTOP)
 				case "taskkill": // which ends every process that runs from a file of that name
 					from = time.Now()
-					ardoptest.Must(t, w.command("wine", "taskkill", "/F", "/IM", "heaviside.exe").Run())
+					// It fails if any such process was ending already. Had it missed ours, the tone would go on.
+					err := w.command("wine", "taskkill", "/F", "/IM", "heaviside.exe").Run()
+					if err != nil {
+						t.Log("taskkill:", err)
+					}
 				default:
 					from = time.Now()
 					ardoptest.Must(t, w.command("wine", w.folder+"/system.exe", event).Run())
