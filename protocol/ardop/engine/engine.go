@@ -95,13 +95,11 @@ func (e *engine) Transmit() []float32 {
 			e.link.Sent()
 			return nil
 		}
-		return e.Key(append(audio, make([]float32, dsp.Samples(e.settings.Trailer))...), t.Frame.Caller,
-			protocol.NoMorse)
+		trailer := make([]float32, dsp.Samples(e.settings.Trailer))
+		return e.Key(append(audio, trailer...), t.Frame.Caller, protocol.NoMorse)
 	default:
-		return e.Key(
-			modem.Modulate(t.Frame, modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim}),
-			t.Frame.Caller, t.Morse,
-		)
+		framing := modem.Framing{Leader: t.Leader, Trailer: e.settings.Trailer, Trim: t.Trim}
+		return e.Key(modem.Modulate(t.Frame, framing), t.Frame.Caller, t.Morse)
 	}
 }
 

@@ -1,95 +1,11 @@
 package link
 
 import (
-	"time"
-
-	"heaviside/dsp"
 	"heaviside/protocol"
+	"heaviside/protocol/internal/kennelly/arq"
 	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/trace"
 )
-
-// burstPath is what a link knows of sending Kennelly's bursts:
-// their IDs and width, and how long their headers and pauses must be.
-type burstPath struct {
-	*exchange
-	outbound, inbound wire.Stream
-	epoch             wire.Epoch   // of the last change that was agreed
-	width             wire.Width   // of ours
-	widths            []wire.Width // that the peer may use
-
-	heardAt  dsp.DB // the peak SNR at which the peer hears us
-	hearing  dsp.DB // and we it
-	weakest  dsp.DB // of that, since the fallback last looked
-	fading   dsp.DB // allowed for in our control bursts, since some have been lost
-	silences int    // our transmissions in a row that have had no answer
-
-	latency      time.Duration // from the end of our transmission to the start of its answer
-	answerLength time.Duration // of the peer's last control burst
-	lastEnd      protocol.Time // of our last transmission
-}
-
-// lead is the header that the radios' turnaround will eat, as the ARDOP handshake measured it.
-func (p *burstPath) lead() time.Duration {
-	return max(p.leader.usual-shortLeader, 0) + min(time.Duration(p.silences)*leaderBoost, mostBoost)
-}
-
-// control returns a burst that is made longer with each silence.
-func (p *burstPath) control(c wire.Control, lead time.Duration) wire.Burst {
-	const perSilence = 6 // dB
-	width := p.width
-	if p.silences >= 3 && p.silences%3 == 0 { // something may lie on the rest of the band
-		width = wire.Widths[0]
-	}
-	b := c.Burst(width, p.outbound.Link, min(p.heardAt, p.hearing+asymmetry)-p.fading-dsp.DB(perSilence*p.silences))
-	b.HeaderTime = min(b.HeaderTime+lead, wire.LongestHeader)
-	return b
-}
-
-// asymmetry is by how much the peer may hear us better than we hear it,
-// before we take it that the path has changed both ways.
-const asymmetry dsp.DB = 3
-
-// heard takes the measurements of any burst of the peer's.
-func (p *burstPath) heard(r wire.Report) {
-	if r.Runs == nil {
-		p.answerLength = r.End.Sub(r.Start)
-	}
-	// A fall is believed at once, and a rise by halves.
-	p.hearing = min(r.Level(), (p.hearing+r.Level())/2+2)
-	p.weakest = min(p.weakest, p.hearing)
-}
-
-// noteLoss lengthens our control bursts, one of which seems to have been lost.
-func (p *burstPath) noteLoss() {
-	const perLoss, most = 3, 9 // dB
-	p.fading = min(p.fading+perLoss, most)
-}
-
-// answeredBy times the round trip. After a repeat it is not known which try an answer is for (Karn's rule).
-func (p *burstPath) answeredBy(start protocol.Time) {
-	if p.silences == 0 {
-		p.latency = max(start.Sub(p.lastEnd), p.latency*3/4)
-	}
-	p.silences = 0
-}
-
-// patience is how long after our transmission its answer should have been sensed, or heard.
-func (p *burstPath) patience() time.Duration {
-	const verdict, growth = 500 * time.Millisecond, 400 * time.Millisecond
-	expected := p.control(wire.Control{}, 0).Duration()
-	return p.latency + verdict + min(max(p.answerLength, expected)*5/4+growth*time.Duration(min(p.silences, 5)),
-		wire.LongestHeader+time.Second)
-}
-
-// ask has the repeat timer start once the bursts have gone.
-func (p *burstPath) ask(t Transmission) Transmission {
-	p.onSent = func() { p.lastEnd, p.next = p.link.core.Now, p.link.core.RepeatTurn(p.patience()) }
-	return t
-}
-
-// replyTurn is the turn in which to answer a burst.
-func (p *burstPath) replyTurn(r wire.Report) turn { return p.link.replyAfter(r.End) }
 
 // describe is what hosts and the panel are told of a transmission of bursts.
 func (t Transmission) describe() protocol.FrameSent {
@@ -115,7 +31,7 @@ func burstReport(h wire.Header, repeated int) protocol.BurstReport {
 
 // BurstArriving says that the body of a burst is on the air.
 func (l *Link) BurstArriving(h wire.Header) {
-	if s := l.session(); s != nil && s.change != nil && h.Link == s.change.path.inbound.Link {
+	if s := l.session(); s != nil && s.change != nil && h.Link == s.change.path.Inbound.Link {
 		l.burstUntil = l.core.Now.Add(wire.LongestBurst)
 	}
 }
@@ -128,7 +44,7 @@ func (l *Link) HeardBurst(r wire.Report) {
 	}
 	defer l.core.Publish()
 	s := l.session()
-	linked := s != nil && s.change != nil && r.Link == s.change.path.inbound.Link
+	linked := s != nil && s.change != nil && r.Link == s.change.path.Inbound.Link
 	l.reportBurst(r, linked)
 	switch {
 	case linked:
@@ -168,7 +84,7 @@ func (l *Link) reportBurst(r wire.Report, linked bool) {
 
 // BurstSearch says which bursts are of use now: none if it has no widths, and all if the link is not known.
 func (l *Link) BurstSearch() (widths []wire.Width, link wire.LinkID, known bool) {
-	var path *burstPath
+	var path *arq.Path
 	switch s := l.session(); {
 	case s != nil && s.change != nil:
 		path = &s.change.path
@@ -179,5 +95,5 @@ func (l *Link) BurstSearch() (widths []wire.Width, link wire.LinkID, known bool)
 	default:
 		return nil, 0, false
 	}
-	return path.widths, path.inbound.Link, true
+	return path.Widths, path.Inbound.Link, true
 }

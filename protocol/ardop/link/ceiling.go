@@ -36,8 +36,8 @@ type weightedCeiling struct {
 func newCeilingPosterior() (p ceilingPosterior) {
 	for density, byDensity := range [...]float64{0.015, 0.025, 0.03, 0.03, 0.9} {
 		for i, byWidth := range [...]float64{0.01, 0.015, 0.025, 0.95} {
-			p = append(p,
-				weightedCeiling{ceiling{density, protocol.Bandwidths[i]}, byDensity * byWidth, byDensity * byWidth})
+			prior := byDensity * byWidth
+			p = append(p, weightedCeiling{ceiling{density, protocol.Bandwidths[i]}, prior, prior})
 		}
 	}
 	return p

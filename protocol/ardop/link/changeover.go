@@ -19,12 +19,12 @@ const invitation protocol.Quality = 40
 
 // changeover moves a link between ARDOP's transfer and Kennelly's. One station proposes and stops moving data,
 // the other answers, and each says how much it has received. So both go on from an agreed offset, with nothing in hand.
-// docs/kennelly.md specifies it.
+// docs/kennelly-link.md specifies it.
 type changeover struct {
 	*session
-	path burstPath
+	path arq.Path
 	slow *stopAndWait
-	fast *selectiveRepeat
+	fast selectiveRepeat
 	fallback
 
 	latest    wire.Epoch // that either station has proposed
@@ -60,24 +60,23 @@ func newChangeover(s *session, slow *stopAndWait, last ardop.Reception) *changeo
 	if !s.outgoing {
 		streams[0], streams[1] = streams[1], streams[0]
 	}
-	c.path = burstPath{
-		exchange: &s.exchange,
-		outbound: streams[0],
-		inbound:  streams[1],
-		width:    wire.Width(s.width),
-		heardAt:  level,
-		hearing:  level,
-		latency:  usualLatency,
+	c.path = arq.Path{
+		Turnaround: &s.exchange,
+		Station:    &s.link.core.Station,
+		Exchange:   &s.Exchange,
+		Outbound:   streams[0],
+		Inbound:    streams[1],
+		Width:      wire.Width(s.width),
+		HeardAt:    level,
+		Hearing:    level,
+		Latency:    usualLatency,
 	}
-	c.path.widths = slices.Compact([]wire.Width{wire.Widths[0], c.path.width})
+	c.path.Widths = slices.Compact([]wire.Width{wire.Widths[0], c.path.Width})
 	if settings.FastMode == protocol.FastWide && s.width == slices.Max(protocol.Bandwidths[:]) {
-		c.path.widths = append(c.path.widths, wideWidth)
+		c.path.Widths = append(c.path.Widths, wideWidth)
 	}
 	slow.reserved = c.isChange
-	c.fast = &selectiveRepeat{
-		burstPath: &c.path,
-		sender:    arq.NewSender(c.path.width, c.path.outbound.Link, level, &s.link.core.Queue),
-	}
+	c.fast = selectiveRepeat{arq.NewTransfer(&c.path)}
 	return c
 }
 
@@ -88,7 +87,7 @@ const (
 
 // allowsWide needs the setting both now and when the link was made, since that fixed the widths that we listen for.
 func (c *changeover) allowsWide() bool {
-	return c.link.core.Settings.FastMode == protocol.FastWide && slices.Contains(c.path.widths, wideWidth)
+	return c.link.core.Settings.FastMode == protocol.FastWide && slices.Contains(c.path.Widths, wideWidth)
 }
 
 // allowsKennelly follows the settings, which may change during the link.
@@ -98,30 +97,35 @@ func (c *changeover) allowsKennelly() bool {
 }
 
 func (c *changeover) mustLeaveKennelly() bool {
-	return c.isFast() && (!c.allowsKennelly() || c.path.width == wideWidth && !c.allowsWide())
+	tooWide := c.path.Width == wideWidth && !c.allowsWide()
+	return c.isFast() && (!c.allowsKennelly() || tooWide)
 }
 
 func (c *changeover) isFast() bool { return c.data == transfer(c.fast) }
 
 func (c *changeover) at() position {
 	if c.isFast() {
-		return c.fast.position
+		return c.fast.Position
 	}
-	return c.slow.position
+	return c.slow.Position
+}
+
+func (c *changeover) proposalTimedOut() bool {
+	return c.proposal != nil && c.proposal.tries > 0 && !c.Next.Reply
 }
 
 // act returns what to send in our turn, if the transfer is not to have it.
 func (c *changeover) act() (Transmission, bool) {
-	if p := c.proposal; p != nil && p.tries > 0 && !c.next.Reply {
-		c.path.silences++
-		if p.kind == wire.KindOffer {
+	if c.proposalTimedOut() {
+		c.path.Silences++
+		if c.proposal.kind == wire.KindOffer {
 			c.proposal = nil
 			c.offerFailed()
 		}
 	}
 	c.slow.invites = c.allowsKennelly()
 	if !c.isFast() && !c.allowsWide() {
-		c.path.width = wire.Width(c.width) // for the next offer
+		c.path.Width = wire.Width(c.width) // for the next offer
 	}
 	switch {
 	case c.mustLeaveKennelly() && c.proposal == nil:
@@ -132,7 +136,7 @@ func (c *changeover) act() (Transmission, bool) {
 	case c.proposal != nil:
 	case !c.isFast():
 		return c.offer()
-	case c.fast.breakAsked && c.fast.reportDue && c.fast.peerHasMore:
+	case c.fast.MustInterrupt():
 		c.link.core.Emit(protocol.TurnRequested{})
 		c.restart(proposal{purge: true})
 	default:
@@ -149,7 +153,7 @@ func (c *changeover) act() (Transmission, bool) {
 // It needs an ISS with nothing in hand, which loses nothing by going on with ARDOP.
 func (c *changeover) prepareOffer() (due bool) {
 	worthTrying := c.allowsKennelly() && (c.mayAsk || c.capable)
-	betweenFrames := c.slow.isSender() && !c.awaiting && c.slow.inHand.Data == nil
+	betweenFrames := c.slow.isSender() && !c.Awaiting && c.slow.inHand.Data == nil
 	if !worthTrying || !betweenFrames {
 		return false
 	}
@@ -162,17 +166,18 @@ func (c *changeover) offer() (Transmission, bool) {
 	if !due {
 		return Transmission{}, false
 	}
-	c.path.latency = c.guard.latency
-	c.path.hearing = c.slow.gears.heard
-	c.path.heardAt = c.path.hearing
+	c.path.Latency = c.guard.latency
+	c.path.Hearing = c.slow.gears.heard
+	c.path.HeardAt = c.path.Hearing
 	offer := c.change(wire.KindOffer, c.latest+1)
 	size := c.link.core.Queue.Size()
 	offer.DataFollows = size > 0
-	b := c.path.control(offer, c.path.lead())
+	b := c.path.Control(offer)
 	if size > 0 && c.goesFirstInARDOP(size, b) {
 		return Transmission{}, false
 	}
-	if !c.capable && (!c.mayOffer || b.Duration() > longestUninvited) {
+	worthTheRisk := c.mayOffer && b.Duration() <= longestUninvited
+	if !c.capable && !worthTheRisk {
 		c.mayOffer = false
 		c.mayAsk = false
 		return c.transmit(c.frame(ardop.Idle)), true
@@ -180,17 +185,22 @@ func (c *changeover) offer() (Transmission, bool) {
 	c.latest++
 	c.proposal = &proposal{kind: wire.KindOffer, tries: 1}
 	c.mayOffer = false
-	return c.path.ask(Transmission{Bursts: []wire.Burst{b}}), true
+	return inKennelly(c.path.Ask(b)), true
 }
 
 // goesFirstInARDOP is for a message that one frame will carry. A link's first may be its only one, and if that is
 // short, the little that Kennelly could save is not worth the risk of an offer lost to interference.
 func (c *changeover) goesFirstInARDOP(size int, offer wire.Burst) bool {
-	const short, burstsInAll, turnarounds = 256, 4, 2
+	const (
+		short       = 256 // bytes
+		bursts      = 4   // the offer, its answer, the data and its report
+		turnarounds = 2
+	)
 	mode := c.slow.gears.choose(size, nil, 0, c.link.unfinished)
-	quicker := mode.Duration()+cycleOverhead/2 < burstsInAll*offer.Duration()+turnarounds*c.path.latency
+	ardopTakes := mode.Duration() + cycleOverhead/2
+	kennellyTakes := bursts*offer.Duration() + turnarounds*c.path.Latency
 	shortAndFirst := size <= short && c.outgoing && c.at() == position{}
-	return size <= mode.Capacity() && (quicker || shortAndFirst)
+	return size <= mode.Capacity() && (ardopTakes < kennellyTakes || shortAndFirst)
 }
 
 // longestUninvited keeps what a wrong hint costs, with the wait and the IDLE that follow, under three seconds.
@@ -206,77 +216,80 @@ func (c *changeover) restart(p proposal) {
 // If one waveform gets no answer the other is tried.
 func (c *changeover) propose() Transmission {
 	p := c.proposal
-	if p.tries > 0 && !c.next.Reply {
+	if c.proposalTimedOut() {
 		p.toARDOP = c.triesARDOP(p)
 	}
 	p.toARDOP = p.toARDOP || c.mustLeaveKennelly() || !c.allowsKennelly()
 	c.latest++
 	p.tries++
-	c.awaiting = true
+	c.Awaiting = true
 	restart := c.change(wire.KindRestart, c.latest)
 	restart.DataFollows = c.link.core.Queue.Size() > 0
 	restart.Change.Break = p.purge
 	if p.toARDOP {
-		c.onSent = func() { c.next = c.link.core.RepeatTurn(answerTime + c.path.latency) }
+		c.OnSent = func() { c.Next = c.link.core.RepeatTurn(answerTime + c.path.Latency) }
 		return c.inARDOP(restart)
 	}
-	return c.path.ask(Transmission{Bursts: []wire.Burst{c.path.control(restart, c.path.lead())}})
+	return inKennelly(c.path.Ask(c.path.Control(restart)))
 }
 
 func (c *changeover) change(kind wire.Kind, e wire.Epoch) wire.Control {
 	return wire.Control{
-		Kind: kind, Received: c.path.inbound.Origin.Plus(int(c.at().received)),
-		Change: wire.Change{Epoch: e, Version: wire.Version, Level: c.path.hearing, Wide: c.allowsWide()},
+		Kind: kind, Received: c.path.Inbound.Origin.Plus(int(c.at().Received)),
+		Change: wire.Change{Epoch: e, Version: wire.Version, Level: c.path.Hearing, Wide: c.allowsWide()},
 	}
 }
 
 func (c *changeover) sendAnswer() Transmission {
-	answer := c.change(wire.KindAnswer, c.path.epoch)
+	answer := c.change(wire.KindAnswer, c.path.Epoch)
 	c.answerDue = false
 	if c.isFast() {
-		return c.fast.sendAfter(answer)
+		return inKennelly(c.fast.SendAfter(answer))
 	}
-	c.onSent = func() {} // the station that asked sends next
+	c.OnSent = func() {} // the station that asked sends next
 	return c.inARDOP(answer)
 }
 
 // heardChange takes an offer, a restart or an answer, in either waveform. It ended at a time.
 func (c *changeover) heardChange(m wire.Control, start, end protocol.Time, inARDOP bool) {
-	arrived := m.Received.Past(c.path.outbound.Origin.Plus(int(c.at().confirmed)))
-	if arrived > c.link.core.Queue.InHand() || m.Change.Version < wire.Version || !c.accepts(m, inARDOP) {
+	arrived := m.Received.Past(c.path.Outbound.Origin.Plus(int(c.at().Confirmed)))
+	markIsPossible := arrived <= c.link.core.Queue.InHand()
+	if !markIsPossible || m.Change.Version < wire.Version || !c.accepts(m, inARDOP) {
 		return
 	}
 	asked := m.Kind != wire.KindAnswer
 	if !asked {
-		c.path.answeredBy(start)
+		c.path.AnsweredAt(start)
 	} else if c.isFast() {
-		c.path.noteLoss() // it asks because it has not heard us
+		c.path.NoteLoss() // it asks because it has not heard us
 	}
 	was := c.State()
 	wasFast := c.isFast()
 	c.latest = m.Change.Epoch
-	c.path.epoch = m.Change.Epoch
+	c.path.Epoch = m.Change.Epoch
 	c.proposal = nil
 	c.answerDue = asked
-	c.path.silences = 0
+	c.path.Silences = 0
 	interrupted := m.Change.Break && c.link.core.Queue.InHand() > 0
 	// An answer that brings data has taken the turn.
-	c.changeTransfer(c.transferFor(m, inARDOP), c.at().confirmed+offset(arrived), !asked && !m.DataFollows)
+	weSend := !asked && !m.DataFollows
+	next := c.prepareTransfer(m, inARDOP)
+	c.changeTransfer(next, c.at().Confirmed+offset(arrived), weSend)
 	if arrived > 0 {
-		c.progress = c.link.core.Now
+		c.Progress = c.link.core.Now
 	}
 	if interrupted {
 		c.link.core.Emit(protocol.TurnGiven{From: was, Purged: c.link.core.Queue.Abandon()})
 		c.link.core.PublishQueue()
 	}
-	c.next = c.link.replyAfter(end)
+	c.Next = c.link.replyAfter(end)
 	if c.isFast() != wasFast {
 		c.changed(!asked)
 	}
 	if !inARDOP {
-		c.fast.peerHasMore = m.DataFollows
+		c.fast.NoteDataFollows(m.DataFollows)
 		if m.DataFollows && !asked {
-			c.fast.rest()
+			c.fast.Rest()
 		}
 	}
 }
@@ -297,21 +310,22 @@ func (c *changeover) accepts(m wire.Control, inARDOP bool) bool {
 	return epoch.After(c.latest) || weYield
 }
 
-func (c *changeover) transferFor(m wire.Control, inARDOP bool) transfer {
+// prepareTransfer gives Kennelly the levels of a change that has been agreed, and returns the transfer to go on with.
+func (c *changeover) prepareTransfer(m wire.Control, inARDOP bool) transfer {
 	if inARDOP {
 		return c.slow
 	}
-	c.path.heardAt = m.Change.Level
-	if c.isFast() && m.Change.Level < unclipped {
-		c.fast.sender.Doubt(m.Change.Level)
+	c.path.HeardAt = m.Change.Level
+	if c.isFast() && m.Change.Level < arq.Unclipped {
+		c.fast.Sender.Doubt(m.Change.Level)
 	} else if !c.isFast() {
 		const margin dsp.DB = 2 // for a level that was measured on another waveform
-		c.path.width = wire.Width(c.width)
+		c.path.Width = wire.Width(c.width)
 		if m.Change.Wide && c.allowsWide() {
-			c.path.width = wideWidth
+			c.path.Width = wideWidth
 		}
-		c.fast.sender.Guess(c.path.width, m.Change.Level-margin)
-		c.fast.breakAsked = c.slow.breakAsked
+		c.fast.Sender.Guess(c.path.Width, m.Change.Level-margin)
+		c.fast.BreakAsked = c.slow.breakAsked
 		c.slow.breakAsked = false
 	}
 	return c.fast
@@ -320,30 +334,33 @@ func (c *changeover) transferFor(m wire.Control, inARDOP bool) transfer {
 // heardFrame takes an ARDOP frame of the link's, and reports whether the transfer is to have it too.
 func (c *changeover) heardFrame(r ardop.Reception) (passOn bool) {
 	kind := r.Type.Kind()
-	if m, ok := parseInARDOP(r.Data, c.path.inbound); ok && r.OK {
+	if m, ok := parseInARDOP(r.Data, c.path.Inbound); ok && r.OK {
 		// What the gearbox knew is stale.
 		r.Leader = c.conAck.Leader
 		c.capable = true
-		c.path.hearing = r.Measured.SNR + controlPAPR
+		c.path.Hearing = r.Measured.SNR + controlPAPR
 		c.slow.gears = newGearbox(c.width, c.link.core.Settings, r).following(&c.link.core.Settings)
 		c.heardChange(m, r.Start, r.End, true)
 		return false
 	}
-	if r.Type == ardop.ACK(invitation) && c.awaiting && !c.isFast() && c.slow.inHand.Data == nil {
+	answersControl := c.Awaiting && !c.isFast() && c.slow.inHand.Data == nil
+	if answersControl && r.Type == ardop.ACK(invitation) {
 		c.capable = true
 	}
+	offering := c.proposal != nil && c.proposal.kind == wire.KindOffer
+	peerIsInARDOP := kind == ardop.KindData || kind == ardop.KindIdle || kind == ardop.KindBreak
 	switch {
-	case c.proposal != nil && c.proposal.kind == wire.KindOffer && kind == ardop.KindBreak:
+	case offering && kind == ardop.KindBreak:
 		c.proposal = nil
 		return true
 	case !c.isFast() && c.proposal == nil:
 		return !c.answerDue
-	case c.isFast() && (kind == ardop.KindData || kind == ardop.KindIdle || kind == ardop.KindBreak):
+	case c.isFast() && peerIsInARDOP:
 		// The peer has missed our answer to its offer, or we its word in ARDOP.
 		if c.proposal == nil {
 			c.restart(proposal{})
 		}
-		c.next = c.link.replyTo(r)
+		c.Next = c.link.replyTo(r)
 	}
 	return false
 }
@@ -353,29 +370,33 @@ func (s *session) heardBurst(r wire.Report) {
 	c := s.change
 	c.capable = true
 	m, known := wire.ParseControl(r.Message, r.Supplement)
-	c.path.heard(r)
-	if !c.isFast() && r.Level() > unclipped {
-		c.path.hearing = max(r.Level(), c.slow.gears.heard)
+	c.path.Measure(r)
+	if !c.isFast() && r.Level() > arq.Unclipped {
+		c.path.Hearing = max(r.Level(), c.slow.gears.heard)
 	}
-	switch running := c.isFast() && c.proposal == nil; {
-	case r.Runs == nil && !known:
-	case r.Runs == nil && m.Kind >= wire.KindClose:
+	isControl := r.Runs == nil
+	running := c.isFast() && c.proposal == nil
+	peerListens := !isControl || !m.DataFollows
+	switch {
+	case isControl && !known:
+	case isControl && m.Kind >= wire.KindClose:
 		s.heardClosing(m, r)
-	case s.closing:
-		if r.Runs == nil && c.isFast() {
-			c.fast.confirm(m.Received)
+	case s.Closing:
+		if isControl && c.isFast() {
+			c.fast.Confirm(m.Received)
 		}
 		if !m.DataFollows {
-			s.next = c.path.replyTurn(r)
+			s.Next = c.path.ReplyAfter(r.End)
 		}
-	case r.Runs == nil && m.Kind >= wire.KindOffer:
+	case isControl && m.Kind >= wire.KindOffer:
 		c.heardChange(m, r.Start, r.End, false)
-	case running && r.Runs == nil:
-		c.fast.heardStatus(r, m)
+	case running && isControl:
+		c.fast.HeardStatus(r, m)
 	case running:
-		c.fast.heardData(r)
-	case c.proposal != nil && (r.Runs != nil || !m.DataFollows):
-		// It has not heard our proposal, or we its answer. It is listening now.
-		c.proposal.kind, s.next = wire.KindRestart, c.path.replyTurn(r)
+		c.fast.HeardData(r)
+	case c.proposal != nil && peerListens:
+		// It has not heard our proposal, or we its answer.
+		c.proposal.kind = wire.KindRestart
+		s.Next = c.path.ReplyAfter(r.End)
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/kennelly/arq"
 	"heaviside/protocol/internal/kennelly/wire"
 	"heaviside/protocol/internal/linkcore"
 )
@@ -20,26 +21,29 @@ type timeWait struct {
 	session ardop.Session
 	own     protocol.CallSign
 	until   protocol.Time
-	path    *burstPath // nil unless it was closed in Kennelly
+	path    *arq.Path // nil unless it was closed in Kennelly
 	closed  wire.Control
 }
+
+// isFrom reports whether bursts with this ID are those of the peer of a link that was closed in Kennelly.
+func (t timeWait) isFrom(link wire.LinkID) bool { return t.path != nil && link == t.path.Inbound.Link }
 
 func (s *session) Disconnect() {
 	l := s.link
 	switch {
-	case s.closing:
+	case s.Closing:
 	case s.phase == calling:
 		if l.core.Sending(s) {
 			l.core.Cancel()
 		}
 		s.end(protocol.Closed)
 	default:
-		s.closing = true
+		s.Closing = true
 		s.tries = discTries
 		l.core.Emit(protocol.Disconnecting{})
 		s.Wake()
-		if s.next.At == linkcore.Never && !l.core.Sending(s) { // an IRS between frames, whose peer may have gone
-			s.next = l.core.RepeatTurn(answerTime)
+		if s.Next.At == linkcore.Never && !l.core.Sending(s) { // an IRS between frames, whose peer may have gone
+			s.Next = l.core.RepeatTurn(answerTime)
 		}
 	}
 }
@@ -51,15 +55,15 @@ func (s *session) sendDisc() (Transmission, bool) {
 		return Transmission{}, false
 	}
 	s.tries--
-	// The last tries take turns with ARDOP's, in case it is Kennelly that has failed.
 	s.closeSent = true
-	if s.change != nil && s.change.isFast() && (s.tries > 2 || s.tries == 1) {
+	// The last tries take turns with ARDOP's, in case it is Kennelly that has failed.
+	kennellysTurn := s.tries > 2 || s.tries == 1
+	if s.change != nil && s.change.isFast() && kennellysTurn {
 		path := &s.change.path
-		path.silences = discTries - 1 - s.tries
-		s.awaiting = true
-		return path.ask(
-			Transmission{Bursts: []wire.Burst{path.control(s.change.change(wire.KindClose, path.epoch), path.lead())}},
-		), true
+		path.Silences = discTries - 1 - s.tries
+		s.Awaiting = true
+		request := path.Control(s.change.change(wire.KindClose, path.Epoch))
+		return inKennelly(path.Ask(request)), true
 	}
 	return s.transmit(s.frame(ardop.Disc)), true
 }
@@ -79,38 +83,38 @@ func (l *Link) heardLateDisc(r ardop.Reception) {
 
 // heardClosing takes Kennelly's DISC or END. Each carries a mark, so no report need go before it.
 func (s *session) heardClosing(m wire.Control, r wire.Report) {
-	c, l := s.change, s.link
-	if c.isFast() && !c.fast.confirm(m.Received) || m.Kind == wire.KindClosed && !s.closeSent {
-		return
+	c := s.change
+	l := s.link
+	if c.isFast() {
+		current := c.fast.Confirm(m.Received)
+		if !current {
+			return
+		}
 	}
 	if m.Kind == wire.KindClosed {
-		s.heardEnd()
+		if s.closeSent {
+			s.heardEnd()
+		}
 		return
 	}
-	closed := c.change(wire.KindClosed, c.path.epoch)
+	closed := c.change(wire.KindClosed, c.path.Epoch)
 	s.end(protocol.Closed)
 	l.timeWait = timeWait{s.id, s.own, l.core.Now.Add(timeWaitLength), &c.path, closed}
-	c.path.silences = 0
+	c.path.Silences = 0
 	l.heardLateClose(r)
 }
 
 func (l *Link) heardLateClose(r wire.Report) {
-	f := l.timeWait
-	if m, _ := wire.ParseControl(r.Message,
-		nil); f.path != nil && r.Link == f.path.inbound.Link && m.Kind == wire.KindClose &&
-		l.core.Now < f.until {
-		f.path.heard(r)
-		l.oneShots = append(
-			l.oneShots,
-			oneShot{
-				Transmission{Bursts: []wire.Burst{f.path.control(f.closed, f.path.lead())}},
-				f.path.replyTurn(r),
-				f.own,
-			},
-		)
-		f.path.silences++
-		l.identifySoon(f.own)
+	wait := l.timeWait
+	m, _ := wire.ParseControl(r.Message, nil)
+	if !wait.isFrom(r.Link) || m.Kind != wire.KindClose || l.core.Now >= wait.until {
+		return
 	}
+	wait.path.Measure(r)
+	closed := Transmission{Bursts: []wire.Burst{wait.path.Control(wait.closed)}}
+	l.oneShots = append(l.oneShots, oneShot{closed, wait.path.ReplyAfter(r.End), wait.own})
+	wait.path.Silences++
+	l.identifySoon(wait.own)
 }
 
 func (s *session) heardEnd() {
@@ -123,14 +127,9 @@ func (s *session) breakOff(why protocol.Ending) {
 	l := s.link
 	s.end(why)
 	l.core.IDs.Demand(s.own, l.core.Now)
-	l.oneShots = append(
-		l.oneShots,
-		oneShot{
-			Transmission{Frame: s.frame(ardop.Disc)},
-			turn{At: l.core.Now.Add(replyDelay), Reply: s.next.Reply},
-			s.own,
-		},
-	)
+	disc := Transmission{Frame: s.frame(ardop.Disc)}
+	when := turn{At: l.core.Now.Add(replyDelay), Reply: s.Next.Reply}
+	l.oneShots = append(l.oneShots, oneShot{disc, when, s.own})
 }
 
 // end sets aside whatever was not sent, where RESTOREBUFFER can find it.

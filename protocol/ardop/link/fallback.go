@@ -1,16 +1,13 @@
 package link
 
 import (
-	"bytes"
-	"encoding/binary"
-	"hash/crc32"
 	"math"
 	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol"
-	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/internal/kennelly/arq"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/trace"
 )
 
@@ -27,33 +24,6 @@ const (
 	// ardopFloor is the peak SNR below which ARDOP carries nothing.
 	ardopFloor dsp.DB = -8
 )
-
-// goodput measures the bytes that a transfer gets across in the time that it tries.
-type goodput struct {
-	began protocol.Time
-	time  time.Duration
-	bytes int
-}
-
-func (g *goodput) begin(now protocol.Time) { g.began = now }
-
-// end leaves out an exchange that does not count, such as one that met an outage.
-func (g *goodput) end(now protocol.Time, bytes int, counts bool) {
-	if counts {
-		g.time += now.Sub(g.began)
-		g.bytes += bytes
-	}
-}
-
-// take returns the bytes a second, once there has been enough time to judge by.
-func (g *goodput) take(enough time.Duration) (rate float64, ok bool) {
-	if g.time < enough {
-		return 0, false
-	}
-	rate = float64(g.bytes) / g.time.Seconds()
-	g.time, g.bytes = 0, 0
-	return rate, true
-}
 
 // fallback chooses the waveform by trial.
 // No model foretells the interference or the radio that would make ARDOP the better.
@@ -73,8 +43,8 @@ type fallback struct {
 // That is no outage, from which it would recover, but something that it cannot get through.
 func (c *changeover) isBlocked() bool {
 	const margin = 6 // dB
-	carriedNothing := c.at() == c.changedFrom && c.fast.sender.Arrived() == 0
-	ardopWouldWork := c.path.heardAt > ardopFloor+margin
+	carriedNothing := c.at() == c.changedFrom && c.fast.Sender.Arrived() == 0
+	ardopWouldWork := c.path.HeardAt > ardopFloor+margin
 	hadItsTrial := c.link.core.Now.Sub(c.triedSince) > trialTime
 	return carriedNothing && ardopWouldWork && hadItsTrial
 }
@@ -90,11 +60,11 @@ func (c *changeover) reviewKennelly() (why trace.Reason, fallBack bool) {
 		c.fastRate = 0
 		c.fellSilent = false
 		return trace.Blocked, true
-	case c.path.silences >= mostSilences && !c.next.Reply:
+	case c.path.Silences >= mostSilences && !c.Next.Reply:
 		c.fastRate = 0
 		c.fellSilent = true
-		return trace.Silence, c.path.heardAt > ardopFloor || c.path.silences >= 3*mostSilences
-	case c.fast.unreported != nil || !c.fast.maySend():
+		return trace.Silence, c.path.HeardAt > ardopFloor || c.path.Silences >= 3*mostSilences
+	case !c.fast.DataIsNext():
 		return "", false
 	default:
 		return trace.TooSlow, c.reviewGoodput()
@@ -104,25 +74,25 @@ func (c *changeover) reviewKennelly() (why trace.Reason, fallBack bool) {
 // reviewGoodput ends a trial of Kennelly that has run long enough, and reports whether ARDOP should do better.
 func (c *changeover) reviewGoodput() (fallBack bool) {
 	const newPath = 8 // dB
-	pathChanged := math.Abs(float64(c.path.hearing-c.meteredAt)) > newPath
-	if pathChanged && c.fast.meter.time >= trialTime { // the time went on finding the new rate
-		c.fast.meter = goodput{}
-		c.meteredAt = c.path.hearing
+	pathChanged := math.Abs(float64(c.path.Hearing-c.meteredAt)) > newPath
+	if pathChanged && c.fast.Meter.Time() >= trialTime { // the time went on finding the new rate
+		c.fast.Meter = linkcore.Goodput{}
+		c.meteredAt = c.path.Hearing
 	}
 	enough := trialTime
-	if c.path.weakest < unclipped { // on a weak path two long bursts in a row can be lost by chance
+	if c.path.Weakest < arq.Unclipped { // on a weak path two long bursts in a row can be lost by chance
 		enough *= 3
 	}
-	rate, measured := c.fast.meter.take(enough)
+	rate, measured := c.fast.Meter.Take(enough)
 	if !measured {
 		return false
 	}
-	bar := c.slow.gears.promise(c.path.weakest) / 2 // a fade would have stopped ARDOP too
+	bar := c.slow.gears.promise(c.path.Weakest) / 2 // a fade would have stopped ARDOP too
 	if c.slowTried {
 		bar = min(2*bar, 0.9*c.slowRate)
 	}
-	c.meteredAt = c.path.hearing
-	c.path.weakest = c.path.hearing
+	c.meteredAt = c.path.Hearing
+	c.path.Weakest = c.path.Hearing
 	// The exchange in ARDOP takes some seconds, which a message that is nearly through would not win back.
 	nearlyThrough := float64(c.link.core.Queue.Size()) < rate*trialTime.Seconds()
 	if rate >= bar || nearlyThrough {
@@ -136,7 +106,7 @@ func (c *changeover) reviewGoodput() (fallBack bool) {
 }
 
 func (c *changeover) fallBack(why trace.Reason) {
-	trace.Emit(c.link.core.Tracer, c.link.core.Now, trace.FellBack{Why: why, Level: c.path.heardAt})
+	trace.Emit(c.link.core.Tracer, c.link.core.Now, trace.FellBack{Why: why, Level: c.path.HeardAt})
 	c.restart(proposal{toARDOP: true})
 }
 
@@ -145,7 +115,7 @@ func (c *changeover) triesARDOP(p *proposal) bool { return !p.toARDOP && p.tries
 
 // reviewARDOP ends a trial of it that has run long enough. If it has turned out worse, Kennelly is due at once.
 func (c *changeover) reviewARDOP() {
-	rate, measured := c.slow.meter.take(trialTime)
+	rate, measured := c.slow.meter.Take(trialTime)
 	if !measured {
 		return
 	}
@@ -159,11 +129,11 @@ func (c *changeover) reviewARDOP() {
 // offerFailed leaves a station that speaks Kennelly alone for a while. The budget sees to any other.
 func (c *changeover) offerFailed() {
 	// A repeat waits for other signals to end, so on a busy channel a lost offer costs many seconds.
-	if lost := c.link.core.Now.Sub(c.path.lastEnd); lost > heldUp {
-		c.path.silences = 0
+	if lost := c.link.core.Now.Sub(c.path.LastEnd); lost > heldUp {
+		c.path.Silences = 0
 		c.putOffOffer(5 * lost)
-	} else if c.capable && c.path.silences >= 2 {
-		c.path.silences = 0
+	} else if c.capable && c.path.Silences >= 2 {
+		c.path.Silences = 0
 		c.putOffOffer(firstStay / 8)
 	}
 }
@@ -176,19 +146,21 @@ func (c *changeover) putOffOffer(least time.Duration) {
 // changed follows a change of waveform. After an outage, whichever answered first, Kennelly is offered again at once.
 func (c *changeover) changed(byUs bool) {
 	c.link.core.Emit(protocol.WaveformChanged{Fast: c.isFast(), Width: c.widthInUse()})
-	c.triedSince, c.changedFrom = c.link.core.Now, c.at()
-	c.fast.meter = goodput{}
-	c.slow.meter = goodput{}
-	c.meteredAt = c.path.hearing
-	c.path.weakest = c.path.hearing
-	if !c.isFast() && (!byUs || !c.fellSilent) {
+	c.triedSince = c.link.core.Now
+	c.changedFrom = c.at()
+	c.fast.Meter = linkcore.Goodput{}
+	c.slow.meter = linkcore.Goodput{}
+	c.meteredAt = c.path.Hearing
+	c.path.Weakest = c.path.Hearing
+	afterOutage := byUs && c.fellSilent
+	if !c.isFast() && !afterOutage {
 		c.putOffOffer(firstStay)
 	}
 }
 
 func (c *changeover) widthInUse() protocol.Bandwidth {
 	if c.isFast() {
-		return protocol.Bandwidth(c.path.width)
+		return protocol.Bandwidth(c.path.Width)
 	}
 	return c.width
 }
@@ -202,49 +174,4 @@ func (g *gearbox) promise(level dsp.DB) (rate float64) {
 		}
 	}
 	return rate
-}
-
-// A restart in ARDOP, and its answer, are each the whole payload of a frame in the most robust mode: the stream's ID,
-// the message, and a CRC-32 of both. Data that happens to be such a payload is cut one byte shorter.
-const changeBytes = 8 + crc32.Size
-
-func packInARDOP(m wire.Message, from wire.Stream) []byte {
-	fields := binary.BigEndian.AppendUint64(nil, uint64(from.Link)<<48|uint64(m))
-	return binary.BigEndian.AppendUint32(fields, crc32.ChecksumIEEE(fields))
-}
-
-func (c *changeover) inARDOP(m wire.Control) Transmission {
-	message, _ := m.Pack()
-	frame := c.frame(ardop.Modes[0].Even)
-	frame.Data = packInARDOP(message, c.path.outbound)
-	return Transmission{
-		Frame:  frame,
-		Leader: c.leader.usual + min(time.Duration(c.path.silences)*leaderBoost, mostBoost),
-	}
-}
-
-func parseInARDOP(data []byte, from wire.Stream) (m wire.Control, ok bool) {
-	if len(data) != changeBytes {
-		return m, false
-	}
-	message := wire.Message(binary.BigEndian.Uint64(data) & (1<<wire.MessageBits - 1))
-	m, ok = wire.ParseControl(message, nil)
-	return m, ok && (m.Kind == wire.KindRestart || m.Kind == wire.KindAnswer) &&
-		bytes.Equal(data, packInARDOP(message, from))
-}
-
-// mayBeChange picks out a restart, or its answer, of a link that we are not in, or no longer.
-// Of a failed frame only the form is known.
-func mayBeChange(r ardop.Reception) bool {
-	if r.Session == ardop.NoSession || r.Type != ardop.Modes[0].Even || len(r.Data) != changeBytes {
-		return false
-	}
-	_, is := parseInARDOP(r.Data, wire.Stream{Link: wire.LinkID(binary.BigEndian.Uint16(r.Data))})
-	return is || !r.OK
-}
-
-// isChange reports whether the peer would take some data of ours for a restart.
-func (c *changeover) isChange(data []byte) bool {
-	_, is := parseInARDOP(data, c.path.outbound)
-	return is
 }

@@ -35,6 +35,13 @@ type gear struct {
 	refusals         int // in a row
 }
 
+const (
+	// oddsOnLeaderReport is how surely the leader in a ConAck tells our kind of receiver from a legacy one.
+	oddsOnLeaderReport = 50
+	// recordKept is the weight that a mode's record keeps at each answer, for a memory of some thirty frames.
+	recordKept = 0.97
+)
+
 // newGearbox starts from the peer's ConAck. Paths are reciprocal, though power and noise need not be.
 func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ardop.Reception) *gearbox {
 	g := &gearbox{
@@ -44,8 +51,9 @@ func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ard
 	}
 	fm := usesFM(width, settings)
 	for _, mode := range ardop.Modes {
-		if mode.Width <= width && (mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm) &&
-			(mode.Baud < 600 || fm) {
+		modulationAllowed := mode.Modulation == ardop.FSK4 || !settings.FSKOnly && !fm
+		baudAllowed := mode.Baud < 600 || fm
+		if mode.Width <= width && modulationAllowed && baudAllowed {
 			g.modes = append(g.modes, &gear{Mode: mode, requiredSNR: requirements[mode.Even]})
 		}
 	}
@@ -56,9 +64,10 @@ func newGearbox(width protocol.Bandwidth, settings protocol.Settings, conAck ard
 	for s := range g.posterior {
 		for i := range levels {
 			c := cellAt(s, i)
-			g.posterior[s][i] = gaussian(float64(c.level-c.levelFrom(guess)), 3+2*c.fading, 0.0005)
-			if c.legacy == isOurReport(conAck.Leader) {
-				g.posterior[s][i] /= 50
+			deviation := 3 + 2*c.fading // dB
+			g.posterior[s][i] = gaussian(float64(c.level-c.levelFrom(guess)), deviation, 0.0005)
+			if contradicted := c.legacy == isOurReport(conAck.Leader); contradicted {
+				g.posterior[s][i] /= oddsOnLeaderReport
 			}
 		}
 	}
@@ -79,8 +88,8 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 	copied := answer.Kind() == ardop.KindACK
 	full := 4*len(frame.Data) > 3*chosen.Capacity()
 	for _, other := range g.modes {
-		other.copied = 0.97 * other.copied
-		other.expected = 0.97 * other.expected
+		other.copied *= recordKept
+		other.expected *= recordKept
 	}
 	g.posterior.age()
 	g.posterior.update(func(c cell) float64 {
@@ -98,7 +107,8 @@ func (g *gearbox) onAnswer(frame ardop.Frame, refusals int, answer ardop.Type) {
 	probability := func(c cell) float64 { return c.probability(chosen.requiredSNR, c.level+c.gainAfter(refusals)) }
 	var expected, certain float64
 	for c, weight := range g.posterior.likely() {
-		expected, certain = expected+weight*probability(c), certain+weight*probability(c)*c.reliability()
+		expected += weight * probability(c)
+		certain += weight * probability(c) * c.reliability()
 	}
 	passing := g.ceiling.passing(chosen.Mode)
 	chosen.expected += expected * passing
@@ -123,7 +133,8 @@ func (g *gearbox) onSilence() { g.failures++ }
 // If that keeps failing too, something may lie on its own tones, so now and then they choose again.
 func (g *gearbox) distrusted() bool {
 	const mostFailures, ownTurn = 5, 8
-	return g.failures >= mostFailures && (g.modes[0].refusals < ownTurn || g.failures%ownTurn >= 2)
+	modelsTurn := g.modes[0].refusals >= ownTurn && g.failures%ownTurn < 2
+	return g.failures >= mostFailures && !modelsTurn
 }
 
 func (g *gearbox) peerIsLegacy() bool {
@@ -195,10 +206,14 @@ func (g *gearbox) choose(left int, refused *ardop.Mode, refusals int, shunned *a
 			first.Seconds = g.cost(m, refusals)
 		}
 		// A mode that is unlikely to work can promise much by its size alone, from the tail of the posterior.
-		hopeless := frames[i].Seconds > 8*(m.Duration()+cycleOverhead).Seconds() && i > 0 && m.Mode != refused &&
-			g.modes[0].Mode != shunned
-		if total := plan.After(first); total < soonest && m.Mode != shunned && !hopeless && !g.forbids(m) {
-			best, soonest = m, total
+		const mostTries = 8
+		unlikely := frames[i].Seconds > mostTries*(m.Duration()+cycleOverhead).Seconds()
+		hasSaferMode := i > 0 && g.modes[0].Mode != shunned
+		hopeless := unlikely && hasSaferMode && m.Mode != refused
+		allowed := m.Mode != shunned && !g.forbids(m)
+		if total := plan.After(first); total < soonest && allowed && !hopeless {
+			best = m
+			soonest = total
 		}
 	}
 	return best.Mode

@@ -5,7 +5,6 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
-	"heaviside/protocol/internal/kennelly/wire"
 )
 
 // confirmTries is how often a caller repeats its ConAck.
@@ -23,7 +22,7 @@ func (l *Link) call(target protocol.CallSign, tries int) {
 	}
 	s.answer = ardop.Frame{Header: sessionless(ardop.ConReq(s.offer)), Caller: s.own, Target: target}
 	s.tries = tries
-	s.next = turn{At: l.core.Now}
+	s.Next = turn{At: l.core.Now}
 }
 
 // addressed reports whether we answer to target, and under which call sign.
@@ -44,7 +43,8 @@ func (l *Link) addressed(target protocol.CallSign) (own protocol.CallSign, ok bo
 func (l *Link) heardCall(r ardop.Reception) bool {
 	own, forUs := l.addressed(r.Target)
 	if s := l.session(); s != nil && s.crossedBy(r) {
-		own, forUs = s.own, true
+		own = s.own
+		forUs = true
 	}
 	if !forUs || l.core.Settings.Service != protocol.ARQ {
 		if l.core.Monitoring() {
@@ -80,13 +80,15 @@ func (l *Link) heardCall(r ardop.Reception) bool {
 // heardCall takes a ConReq while there is a session.
 func (s *session) heardCall(r ardop.Reception) {
 	_, forUs := s.link.addressed(r.Target)
+	sameCall := ardop.SessionOf(r.Caller, r.Target) == s.id && r.Caller == s.peer
+	fromOurTarget := r.Caller == s.peer || s.peer == protocol.CQ
 	switch {
-	case s.closing:
-	case s.phase == answering && ardop.SessionOf(r.Caller, r.Target) == s.id && r.Caller == s.peer:
-		s.progress = s.link.core.Now
+	case s.Closing:
+	case s.phase == answering && sameCall:
+		s.Progress = s.link.core.Now
 		s.leader.onUnheard()
 		s.sendConAck(r)
-	case s.crossedBy(r), s.phase == calling && forUs && (r.Caller == s.peer || s.peer == protocol.CQ):
+	case s.crossedBy(r), s.phase == calling && forUs && fromOurTarget:
 		s.link.heardCall(r) // someone we were calling has called us
 	case s.phase == connected && r.Caller == s.peer && r.Target == s.own:
 		s.end(protocol.PeerRestarted) // its next try finds us free
@@ -116,13 +118,13 @@ func (s *session) heardInHandshake(r ardop.Reception) {
 		s.guard.answered(r)
 		s.width = width
 		s.tries = confirmTries
-		s.awaiting = false
+		s.Awaiting = false
 		s.phase = confirming
 		s.heardConAck(r)
 		s.sendConAck(r)
 	case s.phase == confirming && kind == ardop.KindConAck:
 		s.sendConAck(r)
-	case s.phase == confirming && s.awaiting && (kind == ardop.KindACK || kind == ardop.KindBreak):
+	case s.phase == confirming && s.Awaiting && (kind == ardop.KindACK || kind == ardop.KindBreak):
 		s.connect(r)
 	case s.phase == answering && kind == ardop.KindConAck:
 		s.heardConAck(r)
@@ -144,9 +146,12 @@ func (s *session) connect(r ardop.Reception) {
 	s.link.core.Emit(protocol.Connected{Peer: s.peer, Width: s.width, Outgoing: s.outgoing})
 	gears := newGearbox(s.width, s.link.core.Settings, s.conAck).following(&s.link.core.Settings)
 	first := &stopAndWait{exchange: &s.exchange, role: s.State(), gears: gears}
-	s.phase, s.progress, s.data, s.change = connected, s.link.core.Now, first, newChangeover(s, first, r)
+	s.change = newChangeover(s, first, r)
+	s.phase = connected
+	s.Progress = s.link.core.Now
+	s.data = first
 	first.begin(r)
-	if s.change != nil && s.change.mayOffer && s.change.path.control(wire.Control{}, 0).Duration() < longestUninvited {
-		s.next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send
+	if s.change != nil && s.change.mayOffer && s.change.path.ControlTime() < longestUninvited {
+		s.Next = s.link.replyTo(r) // so short an offer is worth making whatever the host has to send
 	}
 }

@@ -20,6 +20,9 @@ const (
 	calmFrames = 8
 )
 
+// boostAfter is what is added to a leader after so many tries that went unheard.
+func boostAfter(unheard int) time.Duration { return min(time.Duration(unheard)*leaderBoost, mostBoost) }
+
 // leaderReport is the leader heard, for our ConAck. Leaders come in steps of 20 ms and ConAck counts in
 // 10, so ours are odd; stations that report a small part of what they hear are told apart by that.
 func leaderReport(heard time.Duration) time.Duration {
@@ -44,9 +47,10 @@ func newLeaderTimer(setting time.Duration) leaderTimer {
 	return leaderTimer{floor: setting, usual: setting}
 }
 
-func (t *leaderTimer) next() time.Duration {
-	t.last = min(t.usual+min(time.Duration(t.unheard)*leaderBoost, mostBoost),
-		max(ardop.LongestLeader.Truncate(leaderStep), t.usual))
+// take returns the leader of the frame that is about to go.
+func (t *leaderTimer) take() time.Duration {
+	longest := max(ardop.LongestLeader.Truncate(leaderStep), t.usual)
+	t.last = min(t.usual+boostAfter(t.unheard), longest)
 	return t.last
 }
 
@@ -64,13 +68,17 @@ func (t *leaderTimer) onReport(conAck ardop.Reception) (lost time.Duration, meas
 	if conAck.Measured.SNR < weakSNR {
 		t.floor = lost + weakLeader
 	}
-	t.usual, t.unheard = t.floor, 0
+	t.usual = t.floor
+	t.unheard = 0
 	return lost, true
 }
 
 // onConfirmed says that our ConAck was heard. A caller's first frame follows no turnaround, so only
 // now does it learn whether its leader outlasts the peer's.
-func (t *leaderTimer) onConfirmed() { t.usual, t.unheard = t.last, 0 }
+func (t *leaderTimer) onConfirmed() {
+	t.usual = t.last
+	t.unheard = 0
+}
 
 // onUnheard says that our last frame went unanswered, or that the peer has repeated what it answered.
 func (t *leaderTimer) onUnheard() { t.unheard++ }
@@ -89,5 +97,6 @@ func (t *leaderTimer) onHeard() {
 	if t.stumbles >= 2 {
 		t.usual = min(t.usual+leaderBoost/2, t.floor+mostBoost)
 	}
-	t.unheard, t.calm = 0, 0
+	t.unheard = 0
+	t.calm = 0
 }

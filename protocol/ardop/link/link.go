@@ -213,12 +213,6 @@ func (l *Link) replyAfter(end protocol.Time) turn {
 
 // answer sends one frame in reply to another, outside any task.
 func (l *Link) answer(r ardop.Reception, station protocol.CallSign, frame ardop.Frame) {
-	l.oneShots = append(
-		l.oneShots,
-		oneShot{
-			Transmission{Frame: frame},
-			linkcore.Reply(r.End.Add(strangerDelay + l.core.Settings.ExtraDelay)),
-			station,
-		},
-	)
+	when := linkcore.Reply(r.End.Add(strangerDelay + l.core.Settings.ExtraDelay))
+	l.oneShots = append(l.oneShots, oneShot{Transmission{Frame: frame}, when, station})
 }

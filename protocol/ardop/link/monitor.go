@@ -56,7 +56,12 @@ func (l *Link) heardOutsideLink(r ardop.Reception) {
 	case kind == ardop.KindConReq, kind == ardop.KindPing:
 		l.warnPending(l.core.Now.Add(linkcore.VerdictTime))
 		l.monitor.pendingUntil = 0
-		answered := r.OK && (kind == ardop.KindPing && l.heardPing(r) || kind == ardop.KindConReq && l.heardCall(r))
+		answered := false
+		if r.OK && kind == ardop.KindPing {
+			answered = l.heardPing(r)
+		} else if r.OK {
+			answered = l.heardCall(r)
+		}
 		if !answered {
 			l.core.Emit(protocol.PendingCancelled{})
 		}
@@ -99,7 +104,7 @@ func (l *Link) heardBroadcast(r ardop.Reception) {
 
 func (l *Link) heardBurstOutsideLink(r wire.Report) {
 	l.heardLateClose(r)
-	if l.core.Monitoring() && (l.timeWait.path == nil || r.Link != l.timeWait.path.inbound.Link) {
+	if l.core.Monitoring() && !l.timeWait.isFrom(r.Link) {
 		for _, data := range l.others.Fresh(r) {
 			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: data})
 		}

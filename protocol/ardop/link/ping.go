@@ -30,7 +30,8 @@ func (p *ping) act() (Transmission, bool) {
 }
 
 func (p *ping) Sent() {
-	p.asked, p.next = true, p.link.core.RepeatTurn(answerTime)
+	p.asked = true
+	p.next = p.link.core.RepeatTurn(answerTime)
 }
 
 func (l *Link) heardPingAck(r ardop.Reception) {

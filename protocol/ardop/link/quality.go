@@ -47,7 +47,8 @@ func usesFM(width protocol.Bandwidth, settings protocol.Settings) bool {
 
 // at is the quality of a frame of the given mode that arrives at a level.
 func (q qualityScale) at(mode *ardop.Mode, level dsp.DB) float64 {
-	climb, needed := protocol.Quality(70), requirements[mode.Even].ours
+	climb := protocol.Quality(70) // for the top rung, and modes that are on none
+	needed := requirements[mode.Even].ours
 	if i := slices.IndexFunc(q[:len(q)-1], func(r rung) bool { return r.even == mode.Even }); i >= 0 {
 		climb = q[i].climb
 		needed = requirements[q[i+1].even].ours + climbMargin

@@ -7,8 +7,9 @@ import (
 
 func (w *stopAndWait) heardAsReceiver(r ardop.Reception) (inStep bool) {
 	l := w.link
+	wantsTurn := w.breakAsked || l.core.Settings.AutoBreak && l.core.Queue.Size() > 0
 	switch kind := r.Type.Kind(); {
-	case w.role == protocol.IRSToISS && kind == ardop.KindACK && w.awaiting: // rule 3.5
+	case w.role == protocol.IRSToISS && kind == ardop.KindACK && w.Awaiting: // rule 3.5
 		w.learnFrom(r)
 		w.takeTurn(r)
 	case w.role == protocol.IRSToISS && (kind == ardop.KindIdle || kind == ardop.KindData): // rule 3.3
@@ -16,7 +17,7 @@ func (w *stopAndWait) heardAsReceiver(r ardop.Reception) (inStep bool) {
 	case w.role == protocol.IRSToISS:
 	case kind == ardop.KindData:
 		return w.heardData(r)
-	case kind == ardop.KindIdle && (w.breakAsked || l.core.Settings.AutoBreak && l.core.Queue.Size() > 0):
+	case kind == ardop.KindIdle && wantsTurn:
 		w.askTurn(r)
 	case kind == ardop.KindIdle:
 		w.inbox = inbox{} // the sender has had our last ACK, so whatever comes next is new
@@ -31,7 +32,7 @@ func (w *stopAndWait) heardAsReceiver(r ardop.Reception) (inStep bool) {
 func (w *stopAndWait) requestTurn() { w.breakAsked = w.breakAsked || w.role == protocol.IRS }
 
 func (w *stopAndWait) askTurn(r ardop.Reception) {
-	w.awaiting = false
+	w.Awaiting = false
 	w.enter(protocol.IRSToISS)
 	w.link.core.Emit(protocol.TurnRequested{})
 	w.reply(r, ardop.Break)
@@ -59,9 +60,9 @@ func (w *stopAndWait) heardData(r ardop.Reception) (inStep bool) {
 			return false
 		}
 		if len(fresh) > 0 {
-			w.progress = w.link.core.Now
+			w.Progress = w.link.core.Now
 			w.ackDue = true
-			w.received += offset(len(fresh))
+			w.Received += offset(len(fresh))
 			w.link.core.Emit(protocol.Received{Origin: protocol.FromLink, Data: fresh})
 		}
 		w.reply(r, ardop.ACK(quality))

@@ -48,7 +48,7 @@ func TestBreakPurgesExactlyWhatHasNotArrived(t *testing.T) {
 	w.FateOf = func(f *flight) fate {
 		return fate{Damaged: f.Sent.Bursts[0].Runs != nil && f.From == a.seat, Failed: 2}
 	}
-	w.Must(t, time.Minute, "a hole", func() bool { return a.session().change.fast.sender.Arrived() > 0 })
+	w.Must(t, time.Minute, "a hole", func() bool { return a.session().change.fast.Sender.Arrived() > 0 })
 	b.Break()
 	w.carry(t, b, a, text(50))
 	given := eventsOf[protocol.TurnGiven](a)

@@ -33,10 +33,10 @@ func (w *stopAndWait) actAsSender() (Transmission, bool) {
 	switch {
 	case frame.Data == nil:
 		return w.transmit(frame), true
-	case !w.awaiting && w.link.core.Now < start:
-		w.next = linkcore.Reply(start)
+	case !w.Awaiting && w.link.core.Now < start:
+		w.Next = linkcore.Reply(start)
 		return Transmission{}, false
-	case w.timedOut():
+	case w.TimedOut():
 		w.gears.onSilence()
 	}
 	t := w.transmit(frame)
@@ -47,8 +47,9 @@ func (w *stopAndWait) actAsSender() (Transmission, bool) {
 }
 
 func (w *stopAndWait) wake() {
-	if w.role == protocol.Idle && !w.awaiting && !w.next.Reply && w.next.At != linkcore.Never {
-		w.next = linkcore.Reply(w.link.core.Now.Add(replyDelay + w.link.core.Settings.ExtraDelay))
+	pausing := !w.Awaiting && !w.Next.Reply && w.Next.At != linkcore.Never
+	if w.role == protocol.Idle && pausing {
+		w.Next = linkcore.Reply(w.link.core.Now.Add(replyDelay + w.link.core.Settings.ExtraDelay))
 	}
 }
 
@@ -59,12 +60,12 @@ func (w *stopAndWait) nextFromQueue() ardop.Frame {
 	inHand := &w.inHand
 	switch {
 	case inHand.Data != nil:
-	case queue.Size() == 0 || w.awaiting:
+	case queue.Size() == 0 || w.Awaiting:
 		w.enter(protocol.Idle)
 		return w.frame(ardop.Idle)
 	default:
 		w.enter(protocol.ISS)
-		w.meter.begin(w.link.core.Now)
+		w.meter.Begin(w.link.core.Now)
 		w.cut(w.gears.choose(queue.Size(), nil, 0, w.link.unfinished))
 	}
 	return *inHand
@@ -91,19 +92,22 @@ func (w *stopAndWait) heardAsSender(r ardop.Reception) {
 	switch {
 	case kind == ardop.KindBreak:
 		w.giveTurn(r)
-	case !w.awaiting, w.guard.mayBeStale(r):
+	case !w.Awaiting, w.guard.mayBeStale(r):
 	case kind == ardop.KindACK && mode != nil:
 		w.learnFrom(r)
-		w.meter.end(w.link.core.Now, w.link.core.Queue.InHand(), true)
-		w.confirmed += offset(w.link.core.Queue.InHand())
-		w.inHand, w.link.odd, w.link.unfinished, w.progress = ardop.Frame{}, !w.link.odd, nil, w.link.core.Now
+		w.meter.End(w.link.core.Now, w.link.core.Queue.InHand())
+		w.Confirmed += offset(w.link.core.Queue.InHand())
+		w.inHand = ardop.Frame{}
+		w.link.odd = !w.link.odd
+		w.link.unfinished = nil
+		w.Progress = w.link.core.Now
 		w.link.core.Delivered(w.link.core.Queue.InHand())
 		w.takeTurn(r)
 	case kind == ardop.KindACK:
 		w.learnFrom(r)
 		w.takeTurn(r)
-		if w.role == protocol.Idle && !w.closing {
-			w.next = turn{At: max(w.next.At.Add(idlePause), w.guard.quietUntil)}
+		if w.role == protocol.Idle && !w.Closing {
+			w.Next = turn{At: max(w.Next.At.Add(idlePause), w.guard.quietUntil)}
 		}
 	case kind == ardop.KindNAK && mode != nil:
 		w.onNAK(r, mode)
@@ -134,7 +138,7 @@ func (w *stopAndWait) learnFrom(answer ardop.Reception) {
 func (w *stopAndWait) giveTurn(r ardop.Reception) {
 	w.guard.answered(r)
 	given := protocol.TurnGiven{From: w.state()}
-	if w.inHand.Data != nil && (w.awaiting || w.refusals > 0) {
+	if w.inHand.Data != nil && (w.Awaiting || w.refusals > 0) {
 		given.Purged = w.link.core.Queue.Abandon()
 		w.link.core.PublishQueue()
 	}

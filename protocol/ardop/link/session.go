@@ -6,6 +6,7 @@ import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
 	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/internal/linkcore"
 	"heaviside/protocol/internal/occupancy"
 )
 
@@ -41,7 +42,7 @@ func (l *Link) openSession(caller, target protocol.CallSign) *session {
 		exchange: exchange{
 			link:     l,
 			id:       ardop.SessionOf(caller, target),
-			progress: l.core.Now,
+			Exchange: linkcore.Exchange{Progress: l.core.Now},
 			leader:   newLeaderTimer(l.core.Settings.Leader),
 		},
 	}
@@ -65,11 +66,12 @@ func (s *session) State() protocol.State {
 }
 
 func (s *session) station() protocol.CallSign { return s.own }
-func (s *session) turn() *turn                { return &s.next }
+func (s *session) turn() *turn                { return &s.Next }
 func (s *session) abort()                     { s.end(protocol.Aborted) }
 
 func (s *session) Wake() {
-	if s.phase == connected && (s.change == nil || s.change.proposal == nil && !s.change.answerDue) {
+	changing := s.change != nil && (s.change.proposal != nil || s.change.answerDue)
+	if s.phase == connected && !changing {
 		s.data.wake()
 	}
 }
@@ -81,7 +83,7 @@ func (s *session) act() (Transmission, bool) {
 		}
 	}
 	switch {
-	case s.closing:
+	case s.Closing:
 		return s.sendDisc()
 	case s.phase == connected:
 		if s.change != nil {
@@ -101,14 +103,14 @@ func (s *session) act() (Transmission, bool) {
 }
 
 func (s *session) Sent() {
-	if done := s.onSent; done != nil {
-		s.onSent = nil
+	if done := s.OnSent; done != nil {
+		s.OnSent = nil
 		done()
 		return
 	}
 	s.sent(s.State() != protocol.IRS)
 	if s.phase == calling {
-		s.next.At = s.next.At.Add(occupancy.CallBackoff(s.own, s.peer, s.tries))
+		s.Next.At = s.Next.At.Add(occupancy.CallBackoff(s.own, s.peer, s.tries))
 	}
 }
 
@@ -121,8 +123,8 @@ func (s *session) heard(r ardop.Reception) {
 	switch {
 	case kind == ardop.KindConReq && r.OK:
 		s.heardCall(r)
-	case kind == ardop.KindID && r.OK && r.Caller == s.peer && s.awaiting:
-		s.next.At = max(s.next.At, s.link.core.IDs.MorseUntil)
+	case kind == ardop.KindID && r.OK && r.Caller == s.peer && s.Awaiting:
+		s.Next.At = max(s.Next.At, s.link.core.IDs.MorseUntil)
 	case kind == ardop.KindEnd && s.closeSent && r.Session == ardop.NoSession:
 		s.heardEnd() // legacy stations forget the session before they send it
 	case r.Session != s.id, r.Doubtful:
@@ -130,8 +132,8 @@ func (s *session) heard(r ardop.Reception) {
 		s.heardDisc(r)
 	case kind == ardop.KindEnd && s.phase != calling:
 		s.heardEnd()
-	case s.closeSent, s.closing && receiving:
-		s.next = s.link.replyTo(r) // the peer is listening now
+	case s.closeSent, s.Closing && receiving:
+		s.Next = s.link.replyTo(r) // the peer is listening now
 	case s.phase != connected:
 		s.heardInHandshake(r)
 	default:
@@ -148,14 +150,14 @@ func (s *session) heardInLink(r ardop.Reception) {
 	}
 	inStep := s.data.heard(r)
 	if !inStep {
-		s.next = s.link.replyTo(r)
+		s.Next = s.link.replyTo(r)
 		s.breakOff(protocol.OutOfStep)
 		return
 	}
 	if s.change != nil && s.change.capable {
 		due := s.change.prepareOffer()
 		if due {
-			s.next = s.link.replyTo(r) // in place of the pause between IDLEs
+			s.Next = s.link.replyTo(r) // in place of the pause between IDLEs
 		}
 	}
 }
@@ -165,15 +167,18 @@ func (s *session) CheckDeadline() {
 	// callerPatience outlasts a caller's next try.
 	const callerPatience = 10 * time.Second
 	l := s.link
-	stalled := s.link.core.Now.Sub(s.progress)
+	stalled := l.core.Now.Sub(s.Progress)
+	timeout := l.core.Settings.Timeout
+	dataMayBeArriving := l.core.Now < l.burstUntil && stalled < timeout+wire.LongestBurst
+	// The peer is likeliest to hear us when it is our turn.
+	ourTurnOrNever := s.Next.Reply || stalled > timeout+repeatGap
 	switch {
-	case s.closing || s.phase < answering: // bounded by their tries
-	case l.core.Now < l.burstUntil && stalled < l.core.Settings.Timeout+wire.LongestBurst: // it may bring data
+	case s.Closing || s.phase < answering: // bounded by their tries
+	case dataMayBeArriving:
 	case s.phase == answering && stalled > callerPatience+l.core.Settings.ExtraDelay:
 		s.end(protocol.CallerVanished)
 		l.identifySoon(s.own)
-	case s.phase == connected && stalled > l.core.Settings.Timeout && (s.next.Reply || stalled > l.core.Settings.Timeout+repeatGap):
-		// The peer is likeliest to hear us when it is our turn.
+	case s.phase == connected && stalled > timeout && ourTurnOrNever:
 		s.breakOff(protocol.TimedOut)
 	}
 }

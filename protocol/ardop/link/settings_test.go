@@ -86,7 +86,7 @@ func TestNothingWideIsSentOnceTheOperatorForbidsIt(t *testing.T) {
 		w.Must(t, time.Hour, "deliver", func() bool { return a.Queued() == 0 })
 		for _, f := range w.Log[before:] {
 			for _, burst := range f.Sent.Bursts {
-				if burst.Link == a.session().change.path.outbound.Link && burst.Width == wideWidth {
+				if burst.Link == a.session().change.path.Outbound.Link && burst.Width == wideWidth {
 					t.Fatalf("told after %v, it sent %s", delay, burst.Describe())
 				}
 			}

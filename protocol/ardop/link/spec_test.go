@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"heaviside/protocol/internal/kennelly/arq"
 	"heaviside/protocol/internal/kennelly/wire"
 )
 
@@ -44,7 +45,7 @@ func messageVectors(caller, called wire.Stream) []vector {
 		Kind: wire.KindRestart, Received: called.Origin, DataFollows: true,
 		Change: wire.Change{Version: wire.Version, Epoch: 2, Level: -4},
 	}
-	c := changeover{session: &session{}, path: burstPath{outbound: caller}}
+	c := changeover{session: &session{}, path: arq.Path{Outbound: caller}}
 	frame := c.inARDOP(restart).Frame
 	return []vector{
 		{"The offer", describeControl(offer)},

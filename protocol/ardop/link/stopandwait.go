@@ -12,13 +12,13 @@ import (
 // sender.go has the side of the information sending station (ISS), and receiver.go that of the receiving one (IRS).
 type stopAndWait struct {
 	*exchange
-	position
+	linkcore.Position
 	role  protocol.State // ISS, Idle (an ISS with nothing to send), IRS, or IRSToISS (repeating BREAK)
 	gears *gearbox
 
 	inHand   ardop.Frame // has no data between frames
 	refusals int         // NAKs of it
-	meter    goodput
+	meter    linkcore.Goodput
 	reserved func(payload []byte) bool // that would mean something else to the peer; may be nil
 
 	inbox      inbox
@@ -51,7 +51,7 @@ func (w *stopAndWait) begin(r ardop.Reception) {
 		w.gears.onControl(r.Measured.SNR)
 		w.takeTurn(r)
 		if w.role == protocol.Idle {
-			w.next = turn{At: w.next.At.Add(hostPause)}
+			w.Next = turn{At: w.Next.At.Add(hostPause)}
 		}
 	case ardop.KindBreak:
 		w.giveTurn(r)
@@ -98,18 +98,18 @@ func (w *stopAndWait) suspend() position {
 	w.inHand = ardop.Frame{}
 	w.inbox = inbox{}
 	w.ackDue = false
-	w.awaiting = false
-	w.next = turn{At: linkcore.Never}
-	return w.position
+	w.Awaiting = false
+	w.Next = turn{At: linkcore.Never}
+	return w.Position
 }
 
 func (w *stopAndWait) resume(at position, asSender bool) {
-	w.position = at
-	w.guard = (duplicateACKGuard{latency: w.guard.latency})
+	w.Position = at
+	w.guard = duplicateACKGuard{latency: w.guard.latency}
 	if !asSender {
 		w.enter(protocol.IRS)
 		return
 	}
-	w.next = turn{At: w.link.core.Now}
+	w.Next = turn{At: w.link.core.Now}
 	w.enterSending()
 }

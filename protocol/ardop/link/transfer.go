@@ -3,16 +3,13 @@ package link
 import (
 	"heaviside/protocol"
 	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/linkcore"
 )
 
-// offset is a place in one direction's stream, in bytes since the link was made.
-type offset int64
-
-// position is how far both streams have come.
-type position struct {
-	confirmed offset // the peer is known to have all of ours before it
-	received  offset // our host has had all of the peer's before it
-}
+type (
+	offset   = linkcore.Offset
+	position = linkcore.Position
+)
 
 // transfer moves the data of a link.
 // The session around it makes, times out and closes the link, and hosts see only that.
@@ -42,7 +39,7 @@ type transfer interface {
 func (s *session) changeTransfer(to transfer, peerReceived offset, asSender bool) {
 	at := s.data.suspend()
 	queue := &s.link.core.Queue
-	arrived := peerReceived - at.confirmed
+	arrived := peerReceived - at.Confirmed
 	if arrived < 0 || arrived > offset(queue.Size()) {
 		s.breakOff(protocol.OutOfStep)
 		return
@@ -50,5 +47,5 @@ func (s *session) changeTransfer(to transfer, peerReceived offset, asSender bool
 	queue.PutBack()
 	s.link.core.Delivered(len(queue.Take(int(arrived))))
 	s.data = to
-	to.resume(position{peerReceived, at.received}, asSender)
+	to.resume(position{Confirmed: peerReceived, Received: at.Received}, asSender)
 }

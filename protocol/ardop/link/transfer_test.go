@@ -9,22 +9,23 @@ import (
 
 	"heaviside/protocol"
 	"heaviside/protocol/ardop/ardoptest"
+	"heaviside/protocol/internal/linkcore"
 )
 
 // courier stands for a second way of moving data. It never transmits: the test carries its bytes by hand.
 type courier struct {
 	transfer
-	position
+	linkcore.Position
 }
 
-func (c *courier) suspend() position          { return c.position }
-func (c *courier) resume(at position, _ bool) { c.position = at }
+func (c *courier) suspend() position          { return c.Position }
+func (c *courier) resume(at position, _ bool) { c.Position = at }
 
 // carryByHand moves bytes as another waveform would, and leaves them unconfirmed.
 func carryByHand(from, to *station, bytes int) {
 	data := from.core.Queue.Take(bytes)
 	to.Received = append(to.Received, data...)
-	to.session().data.(*courier).received += offset(len(data))
+	to.session().data.(*courier).Received += offset(len(data))
 }
 
 func TestATransferCanBeSuspendedAndResumedAtAnyMoment(t *testing.T) {
@@ -48,7 +49,7 @@ func TestATransferCanBeSuspendedAndResumedAtAnyMoment(t *testing.T) {
 			}
 			sender := rapid.IntRange(0, 1).Draw(t, "sender")
 			for i, s := range ends {
-				if at := s.session().data.suspend(); at.received != offset(len(s.Received)) {
+				if at := s.session().data.suspend(); at.Received != offset(len(s.Received)) {
 					t.Fatalf("side %d stands at %+v, and its host has had %d bytes", i, at, len(s.Received))
 				}
 				s.session().changeTransfer(own[i], offset(len(ends[1-i].Received)), i == sender)

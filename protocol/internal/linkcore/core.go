@@ -34,9 +34,14 @@ type Session interface {
 
 // Core is one station's state. T is its protocol's own kind of task.
 type Core[T Task] struct {
+	Station
+	Task T // nil while the station is free
+}
+
+// Station is all of that state which does not depend on the protocol.
+type Station struct {
 	Settings protocol.Settings
 	Now      protocol.Time
-	Task     T // nil while the station is free
 	Queue    outbox.Queue
 	IDs      IDTimer
 	Channel  occupancy.Log
@@ -44,6 +49,7 @@ type Core[T Task] struct {
 	HostIsFull bool
 	Tracer     trace.Tracer
 
+	task       func() Task
 	random     *rand.Rand
 	staleReply time.Duration
 	freeState  func() protocol.State
@@ -60,11 +66,18 @@ type Core[T Task] struct {
 // staleReply is how late a reply may be, as after a stall, before the peer may be repeating.
 // freeState is the state while there is no task.
 func New[T Task](seed uint64, staleReply time.Duration, freeState func() protocol.State) *Core[T] {
-	return &Core[T]{random: rand.New(rand.NewPCG(seed, 0)), staleReply: staleReply, freeState: freeState}
+	c := &Core[T]{}
+	c.Station = Station{
+		task:       func() Task { return c.Task },
+		random:     rand.New(rand.NewPCG(seed, 0)),
+		staleReply: staleReply,
+		freeState:  freeState,
+	}
+	return c
 }
 
 // Advance moves the clock on, and takes the busy detector's verdict. expire runs the protocol's own timers.
-func (c *Core[T]) Advance(now protocol.Time, busy bool, expire func()) {
+func (c *Station) Advance(now protocol.Time, busy bool, expire func()) {
 	c.Now = now
 	c.Channel.Note(now, busy)
 	expire()
@@ -74,23 +87,23 @@ func (c *Core[T]) Advance(now protocol.Time, busy bool, expire func()) {
 }
 
 // State is what the station is doing.
-func (c *Core[T]) State() protocol.State {
-	if Task(c.Task) == nil {
+func (c *Station) State() protocol.State {
+	if c.task() == nil {
 		return c.freeState()
 	}
-	return c.Task.State()
+	return c.task().State()
 }
 
-func (c *Core[T]) session() Session {
-	s, _ := Task(c.Task).(Session)
+func (c *Station) session() Session {
+	s, _ := c.task().(Session)
 	return s
 }
 
 // Monitoring reports whether hosts want other stations' frames.
-func (c *Core[T]) Monitoring() bool { return c.Settings.Monitor || c.Settings.Service != protocol.ARQ }
+func (c *Station) Monitoring() bool { return c.Settings.Monitor || c.Settings.Service != protocol.ARQ }
 
 // MayStart says why the station cannot begin to transmit something new, if it cannot.
-func (c *Core[T]) MayStart(occupied bool) error {
+func (c *Station) MayStart(occupied bool) error {
 	switch {
 	case c.Settings.MyCall.IsZero():
 		return protocol.ErrNoCallSign
@@ -104,7 +117,7 @@ func (c *Core[T]) MayStart(occupied bool) error {
 
 // Withdraw closes any link, whose short last frames still go out.
 // If there is none it calls stop, and sets the queue aside.
-func (c *Core[T]) Withdraw(stop func()) {
+func (c *Station) Withdraw(stop func()) {
 	if s := c.session(); s != nil {
 		c.Cancel()
 		s.Disconnect()
@@ -115,10 +128,10 @@ func (c *Core[T]) Withdraw(stop func()) {
 }
 
 // Emit adds to the events for hosts.
-func (c *Core[T]) Emit(event protocol.Event) { c.events = append(c.events, event) }
+func (c *Station) Emit(event protocol.Event) { c.events = append(c.events, event) }
 
 // Publish emits any change in the state or in the channel's use.
-func (c *Core[T]) Publish() {
+func (c *Station) Publish() {
 	if state := c.State(); state != c.toldState {
 		c.toldState = state
 		c.Emit(protocol.StateChanged{State: state})

@@ -79,7 +79,7 @@ func (t *IDTimer) Overdue(by protocol.Time) (protocol.CallSign, bool) {
 }
 
 // Identify stops a call sign's timer. Its ID frame must then be sent.
-func (c *Core[T]) Identify(call protocol.CallSign) {
+func (c *Station) Identify(call protocol.CallSign) {
 	c.IDs.pending = slices.DeleteFunc(c.IDs.pending, func(id PendingID) bool { return id.Call == call })
 	c.Emit(protocol.Identified{Call: call, Locator: c.Settings.Locator, Own: true})
 }

@@ -3,10 +3,10 @@ package linkcore
 import "heaviside/protocol"
 
 // PublishQueue tells hosts how much is queued.
-func (c *Core[T]) PublishQueue() { c.Emit(protocol.QueueChanged{Bytes: c.Queue.Size()}) }
+func (c *Station) PublishQueue() { c.Emit(protocol.QueueChanged{Bytes: c.Queue.Size()}) }
 
 // ReportSetAside tells hosts of data that has been purged unasked.
-func (c *Core[T]) ReportSetAside(bytes int) {
+func (c *Station) ReportSetAside(bytes int) {
 	if bytes > 0 {
 		c.Emit(protocol.SetAside{Bytes: bytes})
 		c.PublishQueue()
@@ -14,7 +14,7 @@ func (c *Core[T]) ReportSetAside(bytes int) {
 }
 
 // Delivered lets go of the oldest bytes in hand.
-func (c *Core[T]) Delivered(bytes int) {
+func (c *Station) Delivered(bytes int) {
 	if bytes > 0 {
 		c.Queue.Confirm(bytes)
 		c.Emit(protocol.Delivered{Bytes: bytes})
@@ -23,7 +23,7 @@ func (c *Core[T]) Delivered(bytes int) {
 }
 
 // OpenQueueForBroadcast fails if there is nothing that may be broadcast.
-func (c *Core[T]) OpenQueueForBroadcast() error {
+func (c *Station) OpenQueueForBroadcast() error {
 	c.ReportSetAside(c.Queue.Open(protocol.CQ))
 	if c.Queue.Size() == 0 {
 		c.Queue.Close()
@@ -33,14 +33,14 @@ func (c *Core[T]) OpenQueueForBroadcast() error {
 }
 
 // OpenQueueForCaller sets aside what was not meant for a caller. If our calls have crossed, all of it was.
-func (c *Core[T]) OpenQueueForCaller(caller protocol.CallSign) {
+func (c *Station) OpenQueueForCaller(caller protocol.CallSign) {
 	if c.session() == nil {
 		c.ReportSetAside(c.Queue.Abandon())
 	}
 	c.Queue.Open(caller)
 }
 
-func (c *Core[T]) queued(err error) error {
+func (c *Station) queued(err error) error {
 	c.PublishQueue()
 	if s := c.session(); s != nil {
 		s.Wake()

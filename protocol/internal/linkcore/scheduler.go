@@ -31,7 +31,7 @@ type Turn struct {
 func Reply(at protocol.Time) Turn { return Turn{at, true} }
 
 // Ready reports whether a turn has come. onAir tells whether a frame is being received.
-func (c *Core[T]) Ready(t Turn, onAir func() bool) bool {
+func (c *Station) Ready(t Turn, onAir func() bool) bool {
 	late := c.Now.Sub(t.At)
 	switch {
 	case late < 0:
@@ -46,7 +46,7 @@ func (c *Core[T]) Ready(t Turn, onAir func() bool) bool {
 }
 
 // RepeatTurn is when to stop waiting for an answer that should have begun within wait.
-func (c *Core[T]) RepeatTurn(wait time.Duration) Turn {
+func (c *Station) RepeatTurn(wait time.Duration) Turn {
 	return Turn{At: c.Now.Add(wait + c.Settings.ExtraDelay + time.Duration(c.random.Int64N(int64(repeatJitter))))}
 }
 
@@ -54,7 +54,7 @@ func (c *Core[T]) RepeatTurn(wait time.Duration) Turn {
 var TwoTone = protocol.FrameSent{Name: "Two-tone test"}
 
 // Begin notes that the transmitter is on. owner is nil for a transmission that belongs to no task.
-func (c *Core[T]) Begin(owner Task, what protocol.FrameSent) {
+func (c *Station) Begin(owner Task, what protocol.FrameSent) {
 	c.transmitting = true
 	c.sender = owner
 	c.cancelled = false
@@ -62,19 +62,22 @@ func (c *Core[T]) Begin(owner Task, what protocol.FrameSent) {
 }
 
 // Transmitting reports whether Begin has been called since Finish.
-func (c *Core[T]) Transmitting() bool { return c.transmitting }
+func (c *Station) Transmitting() bool { return c.transmitting }
 
 // Sending reports whether a task's own frame is on the air.
-func (c *Core[T]) Sending(task Task) bool { return c.sender == task }
+func (c *Station) Sending(task Task) bool { return c.sender == task }
+
+// TaskIsSending reports whether the current task's frame is on the air.
+func (c *Station) TaskIsSending() bool { return c.sender == c.task() }
 
 // Cancel cuts short the transmission under way.
-func (c *Core[T]) Cancel() { c.cancelled = true }
+func (c *Station) Cancel() { c.cancelled = true }
 
 // Finish notes that the transmitter is off again, and tells the task if the frame was its own.
-func (c *Core[T]) Finish() {
+func (c *Station) Finish() {
 	c.transmitting = false
-	if c.sender != nil && c.sender == Task(c.Task) {
-		c.Task.Sent()
+	if c.sender != nil && c.sender == c.task() {
+		c.task().Sent()
 	}
 	c.sender = nil
 }

@@ -72,10 +72,12 @@ func (s *Sender) Next(limit, lead time.Duration) (b wire.Burst, repeats int, mor
 	s.cutAgainIfTooLarge(limit)
 	s.chooseCaution(s.bitsLeft(), limit)
 	b.Width, b.Rate = s.choose()
-	b.Link, b.HeaderTime = s.link, min(s.headerTime(b.Width, b.Rate)+lead, limit/2, wire.LongestHeader)
+	b.Link = s.link
+	b.HeaderTime = min(s.headerTime(b.Width, b.Rate)+lead, limit/2, wire.LongestHeader)
 	for _, o := range s.unconfirmed {
-		if !o.arrived && !s.addIncrement(&b, o, limit) {
-			more = true
+		if !o.arrived {
+			fitted := s.addIncrement(&b, o, limit)
+			more = more || !fitted
 		}
 	}
 	repeats = len(b.Blocks)
@@ -118,10 +120,10 @@ func (s *Sender) cutAgainIfTooLarge(limit time.Duration) {
 	s.denseOnly = false
 	w, r := s.choose()
 	room := 2 * r.BitsPerSecond(w) * min(limit, wire.LongestBurst/2).Seconds()
-	if slices.ContainsFunc(s.unconfirmed, func(o *outstanding) bool {
-		return !o.arrived && (1.1-o.held)*float64(8*len(o.Data)) > room
-	}) {
-		s.cut, s.unconfirmed = 0, nil
+	tooLarge := func(o *outstanding) bool { return !o.arrived && (1.1-o.held)*float64(8*len(o.Data)) > room }
+	if slices.ContainsFunc(s.unconfirmed, tooLarge) {
+		s.cut = 0
+		s.unconfirmed = nil
 	}
 }
 
@@ -140,37 +142,66 @@ func (s *Sender) addIncrement(b *wire.Burst, o *outstanding, limit time.Duration
 
 // addNewBlocks fills what room is left with blocks of one size, so that few runs describe them.
 func (s *Sender) addNewBlocks(b *wire.Burst, limit time.Duration) {
-	const directoryGrowth = 3 // runs
 	share := s.firstShare(b.Rate)
-	seconds := (limit - b.Duration()).Seconds() * 0.995
-	if len(b.Runs) > 0 || seconds*b.Rate.BitsPerSecond(b.Width) > 8*wire.LongestRun*float64(b.Rate.LargestBlock()) {
-		seconds -= float64(8*wire.DirectoryBytes(directoryGrowth)) / min(b.Rate.BitsPerSymbol()/4, 1) / b.Width.Baud()
-	}
-	room := int(seconds * b.Rate.BitsPerSecond(b.Width) / 8 * wire.FullShare / float64(share))
-	count := max(wire.DivideUp(min(room, s.uncut()), b.Rate.LargestBlock()+wire.BlockOverhead), 1)
-	if room > s.uncut() {
-		count = max(wire.DivideUp(s.uncut(), b.Rate.LargestBlock()), 1)
-	}
-	size := min(room/count-wire.BlockOverhead, wire.DivideUp(s.uncut(), count), b.Rate.LargestBlock())
+	count, size := s.planBlocks(b.Rate, roomIn(b, limit, share))
 	least := wire.BlockOverhead // a smaller block is worth sending only if there would be none
 	if len(b.Blocks) == 0 {
-		least, size = 1, max(size, 1)
+		least = 1
+		size = max(size, 1)
 	}
-	for free := s.freeNumbers(); free > 0 && count > 0 && s.uncut() > 0 && size >= min(least, s.uncut()); free, count = free-1, count-1 {
+	for range min(count, s.freeNumbers()) {
+		if s.uncut() == 0 || size < min(least, s.uncut()) {
+			return
+		}
 		block := wire.Block{Offset: s.confirmed.Plus(s.cut).InEpoch(s.epoch), Data: make([]byte, min(size, s.uncut()))}
-		more, fits := b.With(s.next, block, 0, share, limit)
-		for ; !fits && len(block.Data) > least; more, fits = b.With(s.next, block, 0, share, limit) {
+		longer, fits := b.With(s.next, block, 0, share, limit)
+		for !fits && len(block.Data) > least {
 			block.Data = block.Data[:len(block.Data)*15/16]
+			longer, fits = b.With(s.next, block, 0, share, limit)
 		}
 		if !fits || s.cut+len(block.Data) > mostInHand {
 			return
 		}
-		s.inHand = append(s.inHand, s.source.Take(max(s.cut+len(block.Data)-len(s.inHand), 0))...)
-		s.cut += copy(block.Data, s.inHand[s.cut:])
+		s.fill(block.Data)
 		o := &outstanding{Block: block, number: s.next}
 		o.note(b.Rate, 0, share)
-		*b, s.unconfirmed, s.next = more, append(s.unconfirmed, o), (s.next+1)%wire.Numbers
+		*b = longer
+		s.unconfirmed = append(s.unconfirmed, o)
+		s.next = (s.next + 1) % wire.Numbers
 	}
+}
+
+// roomIn is about how many bytes of new blocks, with their overhead, a burst has room for.
+func roomIn(b *wire.Burst, limit time.Duration, share int) int {
+	const (
+		directoryGrowth = 3     // runs
+		usable          = 0.995 // of the time, since segments are rounded up
+	)
+	bitRate := b.Rate.BitsPerSecond(b.Width)
+	seconds := (limit - b.Duration()).Seconds() * usable
+	overOneRun := seconds*bitRate > 8*wire.LongestRun*float64(b.Rate.LargestBlock())
+	if needsDirectory := len(b.Runs) > 0 || overOneRun; needsDirectory {
+		symbols := float64(8*wire.DirectoryBytes(directoryGrowth)) / min(b.Rate.BitsPerSymbol()/4, 1)
+		seconds -= symbols / b.Width.Baud()
+	}
+	return int(seconds * bitRate / 8 * wire.FullShare / float64(share))
+}
+
+// planBlocks divides some room, or the data if there is less of it, into the fewest blocks.
+func (s *Sender) planBlocks(r wire.Rate, room int) (count, size int) {
+	count = wire.DivideUp(room, r.LargestBlock()+wire.BlockOverhead)
+	if room > s.uncut() {
+		count = wire.DivideUp(s.uncut(), r.LargestBlock())
+	}
+	count = max(count, 1)
+	return count, min(room/count-wire.BlockOverhead, wire.DivideUp(s.uncut(), count), r.LargestBlock())
+}
+
+// fill cuts the next bytes of the stream into a block.
+func (s *Sender) fill(data []byte) {
+	lacking := max(s.cut+len(data)-len(s.inHand), 0)
+	s.inHand = append(s.inHand, s.source.Take(lacking)...)
+	s.cut += copy(data, s.inHand[s.cut:])
 }
 
 // freeNumbers keeps a number from being used again while the receiver may hold its last block.
@@ -188,9 +219,9 @@ func (o *outstanding) increment(r wire.Rate, gain float64, firstShare int) (star
 	if o.held == 0 || o.held > poisoned*informationNeeded(wire.BlockBits(len(o.Data)), 2) {
 		return 0, firstShare
 	}
-	lacking := math.Abs(informationNeeded(wire.BlockBits(len(o.Data)), wire.RateTable[r].Order)-o.held) + 0.04*float64(
-		o.tries*o.tries,
-	)
+	needed := informationNeeded(wire.BlockBits(len(o.Data)), wire.RateTable[r].Order)
+	impatience := 0.04 * float64(o.tries*o.tries) // each failure shows that the estimate was too hopeful
+	lacking := math.Abs(needed-o.held) + impatience
 	share = min(max(int(math.Ceil(wire.FullShare*lacking*r.BitsPerSymbol()/gain)), 1), wire.LargestShare)
 	return max(int(math.Ceil(o.sent*wire.Starts))%wire.Starts, 1), share
 }
@@ -205,11 +236,11 @@ func (o *outstanding) note(r wire.Rate, start, share int) {
 	bits := wire.BlockBits(len(o.Data))
 	o.tries++
 	if start == 0 {
-		o.held, o.tries = 0, 1
+		o.held = 0
+		o.tries = 1
 	}
-	o.sent = float64(start)/wire.Starts + float64(
-		r.SegmentSymbols(bits, share)*wire.RateTable[r].Order,
-	)/float64(turbo.Length(bits))
+	codeBits := r.SegmentSymbols(bits, share) * wire.RateTable[r].Order
+	o.sent = float64(start)/wire.Starts + float64(codeBits)/float64(turbo.Length(bits))
 }
 
 // Confirm lets go of all before a mark, and returns how many bytes that is.
@@ -231,33 +262,30 @@ func (s *Sender) Confirm(received wire.Mark) (bytes int, ok bool) {
 // Learn takes the receiver's word on a burst, after Confirm has had its mark. It returns how many blocks must go again.
 func (s *Sender) Learn(sent wire.Burst, heard wire.Status) (again int) {
 	first := sent.Blocks[0]
-	misled := s.update(
-		sent,
-		heard,
-		slices.Contains(heard.Grades, wire.GradeDecoded) ||
-			s.confirmed.Past(first.Offset.Mark().Plus(len(first.Data))) <= mostInHand,
-	)
-	failed, fresh := 0, 0
+	firstConfirmed := s.confirmed.Past(first.Offset.Mark().Plus(len(first.Data))) <= mostInHand
+	decodedSome := firstConfirmed || slices.Contains(heard.Grades, wire.GradeDecoded)
+	misled := s.update(sent, heard, decodedSome)
+	var fresh, failed int // first transmissions
 	for i, segment := range sent.Layout().Blocks {
 		if segment.Start == 0 {
 			fresh++
 		}
-		if at := slices.IndexFunc(s.unconfirmed, func(o *outstanding) bool {
-			return o.number == segment.Number
-		}); at >= 0 {
-			o := s.unconfirmed[at]
-			grade := heard.GradeOf(i, len(sent.Blocks))
-			o.arrived = grade == wire.GradeDecoded
-			o.held = wire.GradeHolds[grade%wire.GradeDecoded]
-			if !o.arrived && segment.Start == 0 {
-				failed++
-			}
-			if !o.arrived {
-				again++
-			}
-			if misled {
-				o.held = 0
-			}
+		at := slices.IndexFunc(s.unconfirmed, func(o *outstanding) bool { return o.number == segment.Number })
+		if at < 0 {
+			continue
+		}
+		o := s.unconfirmed[at]
+		grade := heard.GradeOf(i, len(sent.Blocks))
+		o.arrived = grade == wire.GradeDecoded
+		o.held = wire.GradeHolds[grade%wire.GradeDecoded]
+		if misled {
+			o.held = 0
+		}
+		if !o.arrived {
+			again++
+		}
+		if !o.arrived && segment.Start == 0 {
+			failed++
 		}
 	}
 	s.correct(failed, fresh)
