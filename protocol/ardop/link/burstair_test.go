@@ -37,7 +37,7 @@ func burstTiming(bursts []wire.Burst) linktest.Timing {
 }
 
 // deliverBurst stands in for Kennelly's receiver.
-// Damage loses a control burst, and those blocks whose carriers would have failed.
+// Damage loses a control burst, and those blocks whose carriers would have failed, and now and then the directory.
 func deliverBurst(f *flight, index int, to *seat, level dsp.DB) {
 	b := f.Sent.Bursts[index]
 	l, ours := to.Layer.(*Link)
@@ -59,6 +59,12 @@ func deliverBurst(f *flight, index int, to *seat, level dsp.DB) {
 			v.Block = block
 		}
 		r.Verdicts = append(r.Verdicts, v)
+	}
+	if directoryFailed := f.Damaged && len(b.Runs) > 1 && f.Failed&3 == 3; directoryFailed {
+		// The header describes only the first run.
+		r.Incomplete = true
+		r.Runs = b.Runs[:1]
+		r.Verdicts = r.Verdicts[:r.BlockCount()]
 	}
 	l.HeardBurst(r)
 }

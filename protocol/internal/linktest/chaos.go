@@ -27,6 +27,10 @@ type Chaos[T any] struct {
 	Meddle func(*Station[T])
 	// Worsen adds to the fate that a frame has drawn. It may be nil.
 	Worsen func(*Flight[T], *Fate)
+	// Check looks at the stations after every step, and says what is wrong with them, if anything. It may be nil.
+	Check func() (problem string)
+	// Heals gives the link a perfect path once the hosts have done, on which all that is queued must get across.
+	Heals bool
 	// Doublings makes the hosts' messages up to so many times twice as long.
 	Doublings int
 }
@@ -55,16 +59,33 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 	c.roughen(random)
 	hosts := [...]*chaosHost[T]{newChaosHost(c.Caller), newChaosHost(c.Called)}
 	_ = c.Caller.Layer.Call(c.Target, 10) // a refusal shows as nothing delivered
+	broken := func() bool {
+		if c.Check != nil && problem == "" {
+			problem = c.Check()
+		}
+		return problem != ""
+	}
+	anyEnded := func() bool {
+		return len(EventsOf[protocol.Ended](c.Caller.Seen))+len(EventsOf[protocol.Ended](c.Called.Seen)) > 0
+	}
 	for range 40 {
-		c.Run(time.Duration(random.IntN(8000)) * time.Millisecond)
-		if len(EventsOf[protocol.Ended](c.Caller.Seen))+len(EventsOf[protocol.Ended](c.Called.Seen)) == 0 {
+		c.Until(time.Duration(random.IntN(8000))*time.Millisecond, broken)
+		if !anyEnded() {
 			hosts[random.IntN(2)].act(random, c.Meddle, c.Doublings)
 		}
 	}
+	mustDrain := c.Heals && c.Caller.Connected() && c.Called.Connected() && !hosts[0].hungUp && !hosts[1].hungUp
+	if c.Heals {
+		c.heal()
+	}
 	// The slowest mode could take this long over what is queued, and then the link must time out.
-	if !c.Until(6*time.Hour, func() bool {
-		return !c.Caller.Layer.State().Linked() && !c.Called.Layer.State().Linked()
-	}) {
+	ended := c.Until(6*time.Hour, func() bool {
+		return broken() || !c.Caller.Layer.State().Linked() && !c.Called.Layer.State().Linked()
+	})
+	if problem != "" {
+		return 0, problem
+	}
+	if !ended {
 		problem = "the link did not end"
 	}
 	for i, h := range hosts {
@@ -83,9 +104,22 @@ func (c Chaos[T]) run(random *rand.Rand) (delivered int, problem string) {
 			problem = fmt.Sprintf("side %d fell out of step", i)
 		case len(ended) == 1 && len(got)+ended[0].Unsent < len(h.written):
 			problem = fmt.Sprintf("side %d lost %d bytes in silence", i, len(h.written)-len(got)-ended[0].Unsent)
+		case mustDrain && len(got) < len(h.written):
+			problem = fmt.Sprintf("side %d was left with %d bytes on a perfect path", i, len(h.written)-len(got))
 		}
 	}
 	return delivered, problem
+}
+
+func (c Chaos[T]) heal() {
+	c.Level = 20
+	c.FateOf = func(*Flight[T]) Fate { return Fate{} }
+	c.Collides = func() bool { return false }
+	for _, s := range []*Station[T]{c.Caller, c.Called} {
+		if layer, can := s.Layer.(interface{ HoldBack(bool) }); can {
+			layer.HoldBack(false)
+		}
+	}
 }
 
 func (c Chaos[T]) roughen(random *rand.Rand) {
@@ -116,6 +150,7 @@ type chaosHost[T any] struct {
 	*Station[T]
 	written   []byte // and accepted, less what was purged
 	confirmed int
+	hungUp    bool
 }
 
 func newChaosHost[T any](s *Station[T]) *chaosHost[T] {
@@ -148,6 +183,7 @@ func (h *chaosHost[T]) act(random *rand.Rand, meddle func(*Station[T]), doubling
 		}
 	case roll < 60:
 		h.Layer.Disconnect()
+		h.hungUp = true
 	case !isOurs:
 	case roll < 71:
 		ours.Break()
@@ -160,6 +196,7 @@ func (h *chaosHost[T]) act(random *rand.Rand, meddle func(*Station[T]), doubling
 		}
 	case roll < 83:
 		ours.Abort()
+		h.hungUp = true
 	case meddle != nil:
 		meddle(h.Station)
 	}

@@ -7,7 +7,7 @@ import (
 	"heaviside/dsp"
 )
 
-// Version is that of the link's rules. docs/kennelly.md says how a later one stays compatible.
+// Version is that of the link's rules. docs/kennelly-link.md says how a later one stays compatible.
 const Version = 1
 
 // Kind is what a control burst is for.
