@@ -44,7 +44,10 @@ func (c *rateControl) Guess(w wire.Width, snr dsp.DB) {
 }
 
 // Fix keeps to one rate, at the full width.
-func (c *rateControl) Fix(r wire.Rate) { c.fixed, c.rate = true, r }
+func (c *rateControl) Fix(r wire.Rate) {
+	c.fixed = true
+	c.rate = r
+}
 
 // Level is the peak SNR at the receiver, as far as it is known.
 func (c *rateControl) Level() dsp.DB { return c.snr }

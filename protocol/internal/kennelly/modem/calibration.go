@@ -35,10 +35,9 @@ func (b *incomingBurst) calibrate(s wire.Segment) {
 		for n := 0; n < s.Symbols; n += stride {
 			if heard := b.equalised[b.Place(s.First+n)]; heard.Variance < 1 {
 				variance := heard.Variance * noise / 2
-				total += math.Log(
-					axis.Density(real(heard.Mean)/gain, variance) * axis.Density(imag(heard.Mean)/gain,
-						variance) / square(gain),
-				)
+				inPhase := axis.Density(real(heard.Mean)/gain, variance)
+				quadrature := axis.Density(imag(heard.Mean)/gain, variance)
+				total += math.Log(inPhase * quadrature / square(gain))
 			}
 		}
 		return total

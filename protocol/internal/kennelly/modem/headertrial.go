@@ -28,8 +28,12 @@ func newHeaderTrial(size, symbols int) *headerTrial {
 	bytes := wire.HeaderBytes + wire.SupplementSizes[size]
 	code := headerCodes[size]
 	return &headerTrial{
-		wire.HeaderMapping(symbols, bytes), code, float64(8 * bytes), make([]turbo.LLR, code.Length()),
-		make([]float64, code.Length()), 1,
+		Mapping:   wire.HeaderMapping(symbols, bytes),
+		code:      code,
+		bits:      float64(8 * bytes),
+		llrs:      make([]turbo.LLR, code.Length()),
+		odds:      make([]float64, code.Length()),
+		errorRate: 1,
 	}
 }
 

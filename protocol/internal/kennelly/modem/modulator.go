@@ -77,7 +77,7 @@ func upconvert(signal []complex128, w wire.Width) []float32 {
 		i := int(at)
 		t := at - math.Floor(at)
 		var z complex128
-		for k, weight := range [...]float64{-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2, -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6} {
+		for k, weight := range lagrangeWeights(t) {
 			z += dsp.Scale(signal[min(max(i+k-1, 0), len(signal)-1)], weight)
 		}
 		level := peakLevel / math.Sqrt(max(dsp.Power(z), 1))
@@ -87,4 +87,14 @@ func upconvert(signal []complex128, w wire.Width) []float32 {
 		audio[n] = float32(real(z*mixer[n%mixerPeriod]) * level)
 	}
 	return audio
+}
+
+// lagrangeWeights interpolate at a fraction t between the middle two of four samples.
+func lagrangeWeights(t float64) [4]float64 {
+	return [...]float64{
+		-t * (t - 1) * (t - 2) / 6,
+		(t + 1) * (t - 1) * (t - 2) / 2,
+		-(t + 1) * t * (t - 2) / 2,
+		(t + 1) * t * (t - 1) / 6,
+	}
 }

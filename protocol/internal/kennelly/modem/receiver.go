@@ -106,7 +106,8 @@ func (r *Receiver) Retune(centre dsp.Hz) {
 }
 
 func (r *Receiver) searchFrom(sample float64) {
-	r.incoming, r.sensed = nil, 0
+	r.incoming = nil
+	r.sensed = 0
 	for _, s := range r.searches {
 		s.skipTo(sample)
 	}

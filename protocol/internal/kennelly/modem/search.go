@@ -69,7 +69,8 @@ func newSearch(w wire.Width, centre, tuningRange dsp.Hz) *search {
 	for back := w.PilotPeriod() - wire.HeaderPilotEvery; back >= 0; back -= wire.HeaderPilotEvery {
 		s.pilots = append(s.pilots, cmplx.Conj(w.HeaderPilot(back)))
 	}
-	s.products, s.fft = make([]complex128, len(s.pilots)), newPaddedFFT(2*dsp.PowerOfTwo(len(s.pilots)))
+	s.products = make([]complex128, len(s.pilots))
+	s.fft = newPaddedFFT(2 * dsp.PowerOfTwo(len(s.pilots)))
 	const widest = 0.115 // to each side, as a share of the symbol rate
 	count := max(int(math.Ceil(float64(tuningRange)/(widest*w.Baud()))), 1)
 	half := tuningRange / dsp.Hz(count)
@@ -77,8 +78,8 @@ func newSearch(w wire.Width, centre, tuningRange dsp.Hz) *search {
 	s.floors = make([]float32, 2*s.bins+1)
 	s.powers = make([]float32, searchPhases*w.PilotPeriod()*len(s.floors))
 	for i := range count {
-		s.bands = append(s.bands,
-			searchBand{centre - tuningRange + half*dsp.Hz(2*i+1), make([][2]float32, len(s.powers))})
+		middle := centre - tuningRange + half*dsp.Hz(2*i+1)
+		s.bands = append(s.bands, searchBand{middle, make([][2]float32, len(s.powers))})
 	}
 	return s
 }
@@ -183,9 +184,9 @@ func (s *search) correlate(filtered []complex128, powers []float32) {
 	spectrum := s.fft.transform(s.products)
 	scale := 1 / (energy + 1e-30)
 	for i := range powers {
-		powers[i] = float32(
-			dsp.Power(spectrum[(i-s.bins)&(len(spectrum)-1)])*scale,
-		) + 1e-6 // which keeps silence clear of denormal numbers
+		const least = 1e-6 // which keeps silence clear of denormal numbers
+		bin := (i - s.bins) & (len(spectrum) - 1)
+		powers[i] = float32(dsp.Power(spectrum[bin])*scale) + least
 		s.floors[i] += powers[i]
 	}
 }

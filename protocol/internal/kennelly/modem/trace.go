@@ -15,10 +15,8 @@ func (r *Receiver) traceHeader(w wire.Width, c candidate, whyNot trace.Reason) {
 	switch {
 	case r.Tracer == nil:
 	case b == nil:
-		r.Tracer(
-			instant(c.at),
-			trace.HeaderRejected{Width: dsp.Hz(w), Why: whyNot, Strength: c.strength, Offset: c.offset},
-		)
+		rejected := trace.HeaderRejected{Width: dsp.Hz(w), Why: whyNot, Strength: c.strength, Offset: c.offset}
+		r.Tracer(instant(c.at), rejected)
 	default:
 		r.Tracer(instant(c.at), trace.HeaderFound{
 			Burst:    b.Describe(),
