@@ -1,3 +1,8 @@
+// The order in which a failed body is demodulated again.
+//
+// The first demodulation assumes that timing and frequency are linear in time, that there is no long echo, and that the
+// noise is white. Each repair drops one of those assumptions, and first tests whether the signal shows its fault.
+
 package phy
 
 import (
@@ -20,12 +25,15 @@ func Attempts(w Waveform, audio *dsp.History[float32], fix Fix, slowCPU bool) it
 		if !yield(first) {
 			return
 		}
-		if psk, is := first.(*pskBody); is && !psk.Alphabet.hasRings() && !yield(differentialBody{psk}) {
+		psk, isPulses := first.(*pskBody)
+		isPlainPSK := isPulses && !psk.Alphabet.hasRings()
+		if isPlainPSK && !yield(differentialBody{psk}) {
 			return
 		}
 		left := max(repairWork/w.work(), 1)
 		if slowCPU {
-			left = max(left/4, 1)
+			const slowCPUDivisor = 4
+			left = max(left/slowCPUDivisor, 1)
 		}
 		for repaired := range repairs(bank, first, fix.Power) {
 			left--
@@ -50,7 +58,7 @@ func repairs(bank *filterBank, first fittedBody, power float64) iter.Seq[Body] {
 		if steady := readByModulus(bank, first); steady != nil && !yield(steady) {
 			return
 		}
-		c := newCanceller(bank, first.placing())
+		c := newCanceller(bank, first.symbolTiming())
 		strong := c.cleanBlind(power)
 		if strong != nil && !c.iterate(first, strong, yield) {
 			return

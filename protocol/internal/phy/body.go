@@ -1,3 +1,10 @@
+// What the demodulators of a body share. The model, after the matched filters, is
+//
+//	z[k] = g[k]·x[k] + n[k]
+//
+// for each tone or carrier: symbols x, a slowly fading complex gain g, and Gaussian noise n, with no intersymbol
+// interference. The cost of fading is the mean level less an outage level, which is a low quantile.
+
 package phy
 
 import (
@@ -19,7 +26,7 @@ type Fix struct {
 
 // Due is the sample by which all of a body is in, even from a sender whose clock is slow.
 func Due(start float64, samples int) int64 {
-	const filterTail = 120
+	const filterTail = 120 // samples, or 10 ms
 	return int64(start + float64(samples)*(1+clockRange) + filterTail)
 }
 
@@ -59,7 +66,7 @@ func Demodulate(w Waveform, audio *dsp.History[float32], fix Fix, slowCPU bool) 
 // fittedBody is a Body whose signal can be rebuilt.
 type fittedBody interface {
 	Body
-	placing() timing
+	symbolTiming() timing
 	// rebuild writes the expected value of each filter's output without noise, for the carriers that have been read.
 	rebuild(rows [][]complex128)
 	// copyGains writes the path's gain for each of those outputs, in the same way.

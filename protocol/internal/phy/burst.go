@@ -1,3 +1,12 @@
+// Linear modulation at complex baseband.
+//
+// FSK is a sum of steady oscillators, one of each group at a time. PSK and QAM are pulses that do not overlap, on each
+// carrier c:
+//
+//	s(t) = Σc Σk a[c][k]·p(t − kT)·exp(j2π·f[c]·(t − kT) + jφ[c])
+//
+// Each point a follows from the one before it (differential encoding), starting from a reference.
+
 package phy
 
 import (
@@ -27,7 +36,8 @@ func (b *Burst) Add(samples int, at func(n int) complex128) {
 func (b *Burst) AddTones(w Waveform, rows [][]uint8, level float64) {
 	b.Add(len(rows[0])*w.Length, func(n int) (sum complex128) {
 		for c, values := range rows {
-			sum += dsp.Phasor(w.tone(c, int(values[n/w.Length])).Step()*float64(n) + w.phase(c))
+			tone := w.tone(c, int(values[n/w.Length]))
+			sum += dsp.Phasor(tone.Step()*float64(n) + w.phase(c))
 		}
 		return dsp.Scale(sum, level)
 	})
@@ -41,8 +51,9 @@ func (b *Burst) AddPulses(w Waveform, rows [][]uint8, level float64, trim dsp.Hz
 // AddTrailer appends a pulse on the centre for each 10 ms, and one more, for radios that unkey early.
 func (b *Burst) AddTrailer(length time.Duration) {
 	const pulse = 10 * time.Millisecond
-	b.addTrain(Waveform{Length: dsp.Samples(pulse), Carriers: []dsp.Hz{0}, Alphabet: PSK2},
-		[][]uint8{make([]uint8, length/pulse)}, 1, 0)
+	centre := Waveform{Length: dsp.Samples(pulse), Carriers: []dsp.Hz{0}, Alphabet: PSK2}
+	zeros := make([]uint8, length/pulse)
+	b.addTrain(centre, [][]uint8{zeros}, 1, 0)
 }
 
 // pulseTrain is carriers of PSK or QAM pulses, somewhere in a signal.
@@ -70,8 +81,8 @@ func (b *Burst) addTrain(w Waveform, rows [][]uint8, level float64, trim dsp.Hz)
 		point := 0
 		for k, value := range values {
 			point = w.Alphabet.next(point, int(value))
-			points = append(points,
-				dsp.Scale(w.Alphabet.points[point], level)*dsp.Phasor(trim.Step()*float64((k+1)*w.Length)))
+			mistuning := dsp.Phasor(trim.Step() * float64((k+1)*w.Length))
+			points = append(points, dsp.Scale(w.Alphabet.points[point], level)*mistuning)
 		}
 		train.forms = append(train.forms, form)
 		train.filters = append(train.filters, filter)
@@ -86,13 +97,13 @@ func (b *Burst) addTrain(w Waveform, rows [][]uint8, level float64, trim dsp.Hz)
 func (t pulseTrain) restore(signal []complex128) {
 	for c, points := range t.points {
 		length := len(t.forms[c])
-		for k, lack := range points {
+		for k, shortfall := range points {
 			symbol := signal[t.start+k*length:][:length]
 			for i, z := range t.filters[c] {
-				lack -= symbol[i] * z
+				shortfall -= symbol[i] * z
 			}
 			for i, z := range t.forms[c] {
-				symbol[i] += z * lack
+				symbol[i] += z * shortfall
 			}
 		}
 	}

@@ -1,3 +1,13 @@
+// Coherent detection of one PSK or QAM carrier, by expectation-maximisation with soft decisions. For
+//
+//	z[k] = g[k]·x[k] + n[k]
+//
+// it alternates between the gain g, by a Kalman smoother (kalman.go), and each point's probability:
+//
+//	p(x) ∝ exp(−|z − ĝx|²/v) / v,   v = N + Var(ĝ)·|x|²
+//
+// It starts from the M-algorithm's decisions, and takes all points as equally likely and the noise as Gaussian.
+
 package phy
 
 import (
@@ -36,9 +46,10 @@ func newCarrier(w Waveform, symbols []complex128, noises []float64) *carrier {
 		weight += 1 / noises[k]
 	}
 	total = max(total/weight, Tiniest)
-	usual := float64(len(symbols)) / weight
+	usual := float64(len(symbols)) / weight // the harmonic mean of noises
 	c.noise = max(c.roughNoise(), total*cleanest/usual)
-	c.power = max(total-c.noise*usual, total/4) / MeanPower(c.points)
+	const leastSignalShare = 0.25 // of the total, which keeps the estimate positive deep in the noise
+	c.power = max(total-c.noise*usual, total*leastSignalShare) / MeanPower(c.points)
 	return c
 }
 
@@ -49,7 +60,8 @@ func (c *carrier) roughNoise() (noise float64) {
 		size := cmplx.Abs(z)
 		step := square(size - before)
 		if c.hasRings() {
-			step = min(step, square(min(size, before)-innerRing*max(size, before))*2/(1+square(innerRing)))
+			acrossRings := square(min(size, before)-innerRing*max(size, before)) * 2 / (1 + square(innerRing))
+			step = min(step, acrossRings)
 		}
 		noise += 2 * step / (c.noises[k] + c.noises[k+1]) / float64(len(c.symbols)-1)
 		before = size
@@ -57,7 +69,7 @@ func (c *carrier) roughNoise() (noise float64) {
 	return noise
 }
 
-// sequenceAt returns the first decisions under a Doppler spread.
+// sequenceAt returns the first decisions under a Doppler spread. It makes them once, and keeps them.
 func (c *carrier) sequenceAt(doppler dsp.Hz) sequence {
 	if at := slices.IndexFunc(c.sequences, func(p sequence) bool { return p.doppler == doppler }); at >= 0 {
 		return c.sequences[at]
@@ -82,14 +94,16 @@ func (c *carrier) read(doppler dsp.Hz, first bool) SoftRow {
 	for range refinements {
 		for k, z := range c.symbols {
 			observations[k] = observation{
-				dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power), sent[k].power / (noise * c.noises[k]),
+				value:  dsp.Scale(z*cmplx.Conj(sent[k].mean), 1/sent[k].power),
+				weight: sent[k].power / (noise * c.noises[k]),
 			}
 		}
 		gains = model.smooth(observations)
 		noise = c.infer(c.symbols, gains, noise, probabilities, sent)
 	}
 	if first && c.levels == nil {
-		c.noise, c.equalised = noise, equalise(c.symbols, gains)
+		c.noise = noise
+		c.equalised = equalise(c.symbols, gains)
 		for k, gain := range gains {
 			c.levels = append(c.levels, dsp.Power(gain.Mean)/noise)
 			c.gains = append(c.gains, gain.Mean)
@@ -113,15 +127,15 @@ func (c *carrier) infer(
 	probabilities Soft,
 	sent []softPoint,
 ) float64 {
-	var residual, ofGain float64
+	var residual, gainError float64
 	for k, z := range symbols {
 		row := probabilities.Symbol(k)
 		gain := gains[k]
 		for ring := 0; ring < len(row); ring += c.phases {
 			variance := noise*c.noises[k] + gain.Variance*dsp.Power(c.points[ring])
-			spread := math.Log(variance)
+			logVariance := math.Log(variance)
 			for i := ring; i < ring+c.phases; i++ {
-				row[i] = -dsp.Power(z-gain.Mean*c.points[i])/variance - spread
+				row[i] = -dsp.Power(z-gain.Mean*c.points[i])/variance - logVariance
 			}
 		}
 		Normalise(row)
@@ -134,17 +148,19 @@ func (c *carrier) infer(
 			sent[k].power += dsp.Power(c.points[i]) * probability
 			residual += dsp.Power(z-gain.Mean*c.points[i]) * probability / c.noises[k]
 		}
-		ofGain += gain.Variance * sent[k].power / c.noises[k]
+		gainError += gain.Variance * sent[k].power / c.noises[k]
 	}
-	return max(max(residual-ofGain, residual/2)/float64(len(symbols)), c.power*cleanest)
+	// The gain's error accounts for some of the residual, but is not allowed more than half.
+	noiseEnergy := max(residual-gainError, residual/2)
+	return max(noiseEnergy/float64(len(symbols)), c.power*cleanest)
 }
 
+// equalise takes the gain out of each symbol, for the constellation.
 func equalise(symbols []complex128, gains []Estimate) []complex64 {
 	points := make([]complex64, len(symbols))
 	for k, z := range symbols {
-		points[k] = complex64(
-			dsp.Scale(z*cmplx.Conj(gains[k].Mean), 1/(dsp.Power(gains[k].Mean)+gains[k].Variance+Tiniest)),
-		)
+		gainPower := dsp.Power(gains[k].Mean) + gains[k].Variance + Tiniest
+		points[k] = complex64(dsp.Scale(z*cmplx.Conj(gains[k].Mean), 1/gainPower))
 	}
 	return points
 }

@@ -1,3 +1,11 @@
+// A two-ray equaliser for 4FSK. The four tone filters' outputs for symbol k are
+//
+//	y[k] = g₁[k]·e(x[k]) + g₂[k]·(within(x[k]) + spill(x[k−1])) + n[k]
+//
+// where e is a unit vector. It alternates between the gains, by least squares over neighbouring symbols, and the
+// symbols, by the BCJR (forward-backward) algorithm. The rays' delays come from a grid search and then a pattern
+// search. It assumes one echo, shorter than a symbol, and white noise.
+
 package phy
 
 import (
@@ -11,9 +19,11 @@ import (
 
 // The echo is searched for in samples. A near-vertical path has up to 7 ms of it.
 const (
-	millisecond = dsp.SampleRate / 1000
+	millisecond  = dsp.SampleRate / 1000
+	shortestEcho = 2 * millisecond
+	longestEcho  = 8 * millisecond
 	// The preamble's timing is that of either ray, or lies between them, give or take echoSlack.
-	shortestEcho, longestEcho, echoSlack = 2 * millisecond, 8 * millisecond, 2 * millisecond
+	echoSlack = 2 * millisecond
 	// echoSpan is how far to each side a ray's gain is averaged. It suits a Doppler spread of up to 2 Hz.
 	echoSpan = 130 * millisecond
 	// echoFinalists are the delays that get a full trial.
@@ -34,8 +44,9 @@ func (a *toneVector) dot(b *toneVector) (sum complex128) {
 
 // twoRays is a guess at a path with one echo, and the 4FSK symbols that came over it.
 type twoRays struct {
-	start, delay int // of the first ray against the preamble's timing, and of the second against the first
-	heard        []toneVector
+	start int // of the first ray against the preamble's timing, in samples
+	delay int // of the second ray against the first
+	heard []toneVector
 	// The echo of a tone begins within its own symbol, and spills into the next.
 	within, spill [fourTones]toneVector
 	values        []int
@@ -52,16 +63,17 @@ type equalisedBody struct {
 	baud float64
 }
 
-// equaliseEcho returns nil unless two rays explain a 4FSK body much better than one. It alternates between the rays'
-// gains, by least squares, and the symbols, by the BCJR algorithm (expectation-maximisation).
+// equaliseEcho returns nil unless two rays explain a 4FSK body much better than one.
 func equaliseEcho(bank *filterBank, plain Body) Body {
-	if bank.Tones != fourTones || len(bank.Carriers) > 1 || bank.Length <= longestEcho {
+	isSingle4FSK := bank.Tones == fourTones && len(bank.Carriers) <= 1
+	if !isSingle4FSK || bank.Length <= longestEcho {
 		return nil
 	}
 	heardFrom := map[int][]toneVector{}
 	guess := func(start, delay int, values []int) *twoRays {
 		if heardFrom[start] == nil {
-			heardFrom[start] = toneVectors(bank.symbols(timing{delay: float64(start) / float64(bank.Length)}))
+			firstRay := timing{delay: float64(start) / float64(bank.Length)}
+			heardFrom[start] = toneVectors(bank.symbols(firstRay))
 		}
 		r := newTwoRays(bank.Waveform, start, delay, heardFrom[start])
 		r.values = values
@@ -85,17 +97,20 @@ func equaliseEcho(bank *filterBank, plain Body) Body {
 	}
 	best := slices.MinFunc(guesses[:echoFinalists], better)
 	for _, step := range [...]int{millisecond, millisecond, millisecond / 2, millisecond / 4} {
-		for _, move := range [...][2]int{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, -1}, {-1, 1}} {
-			if delay := best.delay + move[1]*step; delay > 0 && delay < bank.Length {
-				best = slices.MinFunc([]*twoRays{best, guess(best.start+move[0]*step, delay, best.values)}, better)
+		for _, move := range [...]struct{ start, delay int }{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, -1}, {-1, 1}} {
+			start := best.start + move.start*step
+			delay := best.delay + move.delay*step
+			if delay > 0 && delay < bank.Length {
+				best = slices.MinFunc([]*twoRays{best, guess(start, delay, best.values)}, better)
 			}
 		}
 		best.detect()
 		best.fitGains(bank.Length)
 	}
-	const leastGain = 1.3
+	const leastGain = 1.3 // the ratio by which the noise must fall; found by trial
 	best.detect()
-	if best.noise*leastGain > plain.Measure().NoiseDensity*2*bank.baud() {
+	plainNoise := plain.Measure().NoiseDensity * 2 * bank.baud()
+	if best.noise*leastGain > plainNoise {
 		return nil
 	}
 	return equalisedBody{plain, best, bank.baud()}
@@ -119,7 +134,8 @@ func newTwoRays(w Waveform, start, delay int, heard []toneVector) *twoRays {
 			// The sum of a beat between two tones over the first part of a symbol. Over all of it, it is 1 or 0.
 			part := complex(float64(delay)/float64(w.Length), 0)
 			whole := complex(1, 0)
-			if beat := (w.tone(0, sent) - w.tone(0, v)).Step(); v != sent {
+			if v != sent {
+				beat := (w.tone(0, sent) - w.tone(0, v)).Step()
 				part = dsp.Scale((dsp.Phasor(beat*float64(delay))-1)/(dsp.Phasor(beat)-1), 1/float64(w.Length))
 				whole = 0
 			}
@@ -136,7 +152,8 @@ func (r *twoRays) rake() {
 	for k := range r.heard {
 		var powers [fourTones]float64
 		for v := range powers {
-			echo := r.within[v].dot(&r.heard[k]) + r.spill[v].dot(&r.heard[min(k+1, len(r.heard)-1)])
+			next := min(k+1, len(r.heard)-1)
+			echo := r.within[v].dot(&r.heard[k]) + r.spill[v].dot(&r.heard[next])
 			powers[v] = dsp.Power(r.heard[k][v]) + dsp.Power(echo)
 		}
 		r.values[k] = ArgMax(powers[:])
@@ -164,12 +181,27 @@ func (r *twoRays) distance(k, value int, echo *toneVector) (distance float64) {
 // fitGains solves the normal equations of each symbol's neighbours.
 // A running sum, taken twice, weighs them by a triangle.
 func (r *twoRays) fitGains(symbolLength int) {
-	type equations [5]complex128 // the rays' two energies and their overlap, and what each has heard
+	// The terms of the normal equations.
+	const (
+		directEnergy = iota
+		echoEnergy
+		crossEnergy // the correlation of the two rays
+		directMatch // the correlation of each ray with what was heard
+		echoMatch
+		terms
+	)
+	type equations [terms]complex128
 	own := make([]equations, len(r.heard))
 	echoes := make([]toneVector, len(r.heard))
 	for k, v := range r.values {
 		echoes[k] = r.echo(r.values[max(k-1, 0)], v)
-		own[k] = equations{1, echoes[k].dot(&echoes[k]), echoes[k][v], r.heard[k][v], echoes[k].dot(&r.heard[k])}
+		own[k] = equations{
+			directEnergy: 1,
+			echoEnergy:   echoes[k].dot(&echoes[k]),
+			crossEnergy:  echoes[k][v],
+			directMatch:  r.heard[k][v],
+			echoMatch:    echoes[k].dot(&r.heard[k]),
+		}
 	}
 	half := echoSpan / symbolLength / 2
 	sums := own
@@ -187,20 +219,23 @@ func (r *twoRays) fitGains(symbolLength int) {
 			}
 		}
 	}
-	const ridge = 1.01 // keeps the gains small where a run of one tone cannot tell the rays apart
+	// ridge, a factor on the diagonal, keeps the gains small where a run of one tone cannot tell the rays apart.
+	const ridge = 1.01
 	r.gains = make([][2]complex128, len(own))
 	r.explained = 0
 	r.noise = Tiniest
 	for k, e := range sums {
+		// Leave the symbol itself out. It lies at the triangle's peak.
+		ownWeight := float64(min(k+half+1, len(own)) - max(k-half, 0))
 		for i := range e {
-			e[i] -= dsp.Scale(own[k][i], float64(min(k+half+1, len(own))-max(k-half, 0)))
+			e[i] -= dsp.Scale(own[k][i], ownWeight)
 		}
-		first := ridge * real(e[0])
-		second := ridge * real(e[1])
-		scale := 1 / (first*second - dsp.Power(e[2]))
+		first := ridge * real(e[directEnergy])
+		second := ridge * real(e[echoEnergy])
+		scale := 1 / (first*second - dsp.Power(e[crossEnergy]))
 		r.gains[k] = [2]complex128{
-			dsp.Scale(dsp.Scale(e[3], second)-e[2]*e[4], scale),
-			dsp.Scale(dsp.Scale(e[4], first)-cmplx.Conj(e[2])*e[3], scale),
+			dsp.Scale(dsp.Scale(e[directMatch], second)-e[crossEnergy]*e[echoMatch], scale),
+			dsp.Scale(dsp.Scale(e[echoMatch], first)-cmplx.Conj(e[crossEnergy])*e[directMatch], scale),
 		}
 		residual := r.distance(k, r.values[k], &echoes[k])
 		r.explained = r.explained + real(r.heard[k].dot(&r.heard[k])) - residual

@@ -1,3 +1,10 @@
+// A bank of matched filters, one for each tone or carrier f, on the body at complex baseband r:
+//
+//	z[k] = Σn r[t[k] + n]·w[n]·exp(−j2π·f·n/rate)
+//
+// The window w is matched to the pulse, which is best in white noise. A symbol's start t[k] is rounded to a whole
+// sample, and the phase is corrected for the rounding.
+
 package phy
 
 import (
@@ -104,7 +111,8 @@ func (b *filterBank) symbols(t timing) [][]complex128 {
 		for k := range rows[i] {
 			exact := b.start + float64(b.Length)*t.startOf(k)
 			at := math.Round(exact)
-			rows[i][k] = b.output(i, int(at)) * dsp.Phasor(-f.Step()*(at-exact)-2*math.Pi*cycles*float64(k))
+			correction := dsp.Phasor(-f.Step()*(at-exact) - 2*math.Pi*cycles*float64(k))
+			rows[i][k] = b.output(i, int(at)) * correction
 		}
 	}
 	return rows
@@ -121,10 +129,10 @@ func (b *filterBank) strength(at int) (strength float64) {
 		}
 		return strength
 	}
-	each := len(b.filters) / len(b.Carriers)
-	for first := 0; first < len(b.filters); first += each {
+	perCarrier := len(b.filters) / len(b.Carriers)
+	for first := 0; first < len(b.filters); first += perCarrier {
 		var strongest float64
-		for i := range each {
+		for i := range perCarrier {
 			strongest = max(strongest, dsp.Power(b.output(first+i, at)))
 		}
 		strength += strongest

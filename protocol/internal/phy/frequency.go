@@ -1,3 +1,12 @@
+// Maximum a posteriori estimation of a carrier's frequency offset f and its drift d.
+//
+// With the data removed, what remains is a linear chirp, whose order M is that of the M-th power method:
+//
+//	z(t) = A·exp(j2π·M·(f·t + d·t²/2)) + noise
+//
+// Periodograms of short segments are summed along each line f + d·t (non-coherent integration), so the gain need hold
+// only for one segment. The priors are Gaussian about the preamble's frequency, and heavy-tailed in the drift.
+
 package phy
 
 import (
@@ -9,12 +18,13 @@ import (
 )
 
 const (
-	// In hertz: the standard error of the preamble's frequency at the threshold, and how far from it we search.
+	// preambleFrequencyError, in hertz, is the standard error of the preamble's frequency at the threshold.
 	preambleFrequencyError = 0.4
-	frequencyRange         = 1.5
+	// frequencyRange is how many hertz from that frequency we search.
+	frequencyRange = 1.5
 	// DriftRange is in hertz a second. ARDOP allows 1, and most radios have next to none.
 	DriftRange = 1.5
-	usualDrift = 0.04
+	usualDrift = 0.04 // the standard deviation of its prior, in hertz a second
 )
 
 // frequencyError is what remains of the frequency error once the preamble's estimate is taken out.
@@ -41,9 +51,12 @@ func (t frequencyError) reversed() frequencyError { return frequencyError{-t.off
 // standard deviations of noise alone that line stands out.
 func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequencyError, prominence float64) {
 	// A segment is short enough for the greatest drift to stay within its resolution.
-	segments := int(math.Ceil(float64(len(rows[0])) / baud * math.Sqrt(float64(order)) / 0.9))
+	const longestSegment = 0.9 // seconds, at order 1
+	const zeroPadding = 8      // times the segment, so that bins can be interpolated linearly
+	duration := float64(len(rows[0])) / baud
+	segments := int(math.Ceil(duration * math.Sqrt(float64(order)) / longestSegment))
 	length := len(rows[0]) / segments
-	spectrum := make([]complex128, dsp.PowerOfTwo(8*length))
+	spectrum := make([]complex128, dsp.PowerOfTwo(zeroPadding*length))
 	spectrogram := make([][]float64, segments)
 	for s := range spectrogram {
 		spectrogram[s] = make([]float64, len(spectrum))
@@ -53,7 +66,8 @@ func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequ
 			if energy == 0 {
 				continue
 			}
-			clear(spectrum[copy(spectrum, part):])
+			copied := copy(spectrum, part)
+			clear(spectrum[copied:])
 			for bin, z := range fourier.CoefficientsRadix2(spectrum) {
 				spectrogram[s][bin] += dsp.Power(z) / energy
 			}
@@ -61,7 +75,6 @@ func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequ
 	}
 
 	binWidth := baud / float64(len(spectrum)*order)
-	duration := float64(len(rows[0])) / baud
 	offsetStep := binWidth / 2
 	driftStep := binWidth / 2 / duration
 	offsets := int(frequencyRange / offsetStep)
@@ -93,8 +106,10 @@ func estimateFrequency(rows [][]complex128, baud float64, order int) (best frequ
 			try(d*coarse, o*coarse)
 		}
 	}
-	for d, o0, last := bestDrift-2*coarse, bestOffset, bestDrift+2*coarse; d <= last; d++ {
-		for o := o0 - coarse; o <= o0+coarse; o++ {
+	coarseDrift := bestDrift
+	coarseOffset := bestOffset
+	for d := coarseDrift - 2*coarse; d <= coarseDrift+2*coarse; d++ {
+		for o := coarseOffset - coarse; o <= coarseOffset+coarse; o++ {
 			try(d, o)
 		}
 	}

@@ -38,5 +38,6 @@ const NormalSquelch = 5
 
 // Squelched moves the score that a preamble needs by 0.8 dB for each step of the squelch.
 func Squelched(score float64, squelch int) float64 {
-	return score * dsp.DB(0.8*float64(squelch-NormalSquelch)).Ratio()
+	const step = 0.8 // dB
+	return score * dsp.DB(step*float64(squelch-NormalSquelch)).Ratio()
 }

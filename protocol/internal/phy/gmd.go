@@ -1,3 +1,12 @@
+// Generalised minimum distance (GMD) decoding of a Reed-Solomon code.
+//
+// With p parity bytes, the algebraic decoder corrects e errors and f erasures if
+//
+//	2e + f ≤ p
+//
+// so it is run with the 0, 2, 4, … least reliable bytes erased. A byte's reliability is the product of its symbols'
+// probabilities, which takes them as independent.
+
 package phy
 
 import (
@@ -20,7 +29,8 @@ const SafetyMargin = 14
 // Proves reports whether the row is evidence enough for a block that has passed so many bits of checks.
 // share is this row's part of the bound, where a block is sought in several.
 func (s Soft) Proves(block []byte, checkBits int, share float64) bool {
-	return s.LLR(block, 0)+math.Log(share) > float64(8*len(block)-checkBits)*math.Ln2+SafetyMargin
+	uncheckedBits := 8*len(block) - checkBits
+	return s.LLR(block, 0)+math.Log(share) > float64(uncheckedBits)*math.Ln2+SafetyMargin
 }
 
 // errorProbabilities is the probability that each of the likeliest bytes is wrong.
@@ -43,10 +53,15 @@ func (s Soft) ExpectedErrors() float64 { return floats.Sum(s.errorProbabilities(
 // Correct runs the Reed-Solomon decoder, erasing more and more of the least reliable bytes (GMD decoding).
 // It returns the first code word that accepts takes, or nil.
 func (s Soft) Correct(code fec.ReedSolomon, accepts func(block []byte) bool) []byte {
+	// Both are in bytes, and were found by trial.
+	const (
+		errorSlack   = 3 // by which the expected errors may exceed the parity
+		alwaysErased = 4 // however sure they are
+	)
 	received := s.Hard()
 	errorProbabilities := s.errorProbabilities()
 	order := make([]int, len(received))
-	if floats.Sum(errorProbabilities) > float64(code)+3 {
+	if floats.Sum(errorProbabilities) > float64(code)+errorSlack {
 		return nil
 	}
 	for i := range order {
@@ -57,7 +72,7 @@ func (s Soft) Correct(code fec.ReedSolomon, accepts func(block []byte) bool) []b
 	})
 	block := make([]byte, len(received))
 	for erasures := 0; erasures <= int(code); erasures += 2 {
-		if erasures > 4 && errorProbabilities[order[erasures-2]] < leastProbability {
+		if erasures > alwaysErased && errorProbabilities[order[erasures-2]] < leastProbability {
 			break // the rest are all as sure as can be, so the order among them says nothing
 		}
 		copy(block, received)

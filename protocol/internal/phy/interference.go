@@ -1,3 +1,12 @@
+// Iterative soft interference cancellation with a linear MMSE filter.
+//
+// The interference and noise are taken as Gaussian, with a covariance R that is diagonal in the short-time Fourier
+// transform. For a symbol with pulse h and expected value m, where r is the signal less every symbol's expected pulse:
+//
+//	x̂ = m + hᴴR⁻¹r / (hᴴR⁻¹h),   variance = 1 / (hᴴR⁻¹h)
+//
+// R is estimated from r (spectrogram.go), and each demodulation gives the m for the next round.
+
 package phy
 
 import (
@@ -42,8 +51,9 @@ func (c *canceller) cleanBlind(power float64) *cleaned {
 	if c == nil {
 		return nil
 	}
-	if result := c.clean(c.newRows(), blindSpan,
-		blindFloor*float64(c.perSymbol)*power/square(float64(len(c.Carriers)))); result.gain > leastCancellation {
+	floor := blindFloor * float64(c.perSymbol) * power / square(float64(len(c.Carriers)))
+	result := c.clean(c.newRows(), blindSpan, floor)
+	if result.gain > leastCancellation {
 		return result
 	}
 	return nil
@@ -86,7 +96,8 @@ func newCanceller(bank *filterBank, t timing) *canceller {
 	if bank.Length < shortestOversampled {
 		return nil
 	}
-	return &canceller{oversample(bank, t, dsp.Hz(1.5*bank.baud()))}
+	const margin = 1.5 // symbol rates beyond the outer tone or carrier
+	return &canceller{oversample(bank, t, dsp.Hz(margin*bank.baud()))}
 }
 
 // clean makes the linear MMSE estimate of each symbol, given the expected value of every other.
@@ -105,7 +116,7 @@ func (c *canceller) clean(expected [][]complex128, span int, floor float64) *cle
 	}
 	s := newSpectrogram(residual, span*c.perSymbol)
 	s.estimateDensity(floor)
-	weighted := s.whitenTwice()
+	weighted := s.divideByDensity()
 	rows := make([][]complex128, len(c.forms))
 	noises := newTable(len(c.forms), c.Symbols)
 	var gain, total float64

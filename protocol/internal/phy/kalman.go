@@ -1,3 +1,11 @@
+// A Kalman filter and a two-filter smoother for a fading gain g, which is a complex Gaussian AR(2) process with a
+// double pole p = exp(−2π·doppler/baud):
+//
+//	g[k+1] = p·g[k] + s[k],   s[k+1] = p·s[k] + w[k],   y[k] = g[k] + v[k]
+//
+// w and v are white, and the filter starts from the process's stationary covariance. The forward pass is in covariance
+// form, and the backward pass in information form.
+
 package phy
 
 import (
@@ -24,7 +32,7 @@ type Estimate struct {
 	Variance float64
 }
 
-// observation is one noisy look at a gain. A weight of zero is no look at all.
+// observation is one noisy measurement of a gain. A weight of zero means that there is none.
 type observation struct {
 	value  complex128
 	weight float64 // one over the variance
@@ -38,6 +46,7 @@ type fadingModel struct {
 }
 
 // kalmanState is a Kalman filter's knowledge of a gain and its slope.
+// In the backward pass it holds the information vector and the information matrix instead.
 type kalmanState struct {
 	gain, slope complex128
 	gg, gs, ss  float64 // their covariance
@@ -52,15 +61,20 @@ func newFadingModel(doppler dsp.Hz, baud float64, power float64) fadingModel {
 
 // advance is the Kalman filter's update: it takes in an observation, and predicts the next symbol's gain.
 func (m *fadingModel) advance(b kalmanState, o observation) kalmanState {
-	trust := o.weight / (1 + o.weight*b.gg)
-	surprise := dsp.Scale(o.value-b.gain, trust)
-	gain := b.gain + dsp.Scale(surprise, b.gg)
-	slope := b.slope + dsp.Scale(surprise, b.gs)
-	gg, gs, ss := b.gg-trust*b.gg*b.gg, b.gs-trust*b.gg*b.gs, b.ss-trust*b.gs*b.gs
+	precision := o.weight / (1 + o.weight*b.gg) // one over the innovation's variance
+	innovation := dsp.Scale(o.value-b.gain, precision)
+	gain := b.gain + dsp.Scale(innovation, b.gg)
+	slope := b.slope + dsp.Scale(innovation, b.gs)
+	gg := b.gg - precision*b.gg*b.gg
+	gs := b.gs - precision*b.gg*b.gs
+	ss := b.ss - precision*b.gs*b.gs
 	p := m.pole
 	return kalmanState{
-		gain: dsp.Scale(gain, p) + slope, slope: dsp.Scale(slope, p),
-		gg: p*p*gg + 2*p*gs + ss, gs: p*p*gs + p*ss, ss: p*p*ss + m.noise,
+		gain:  dsp.Scale(gain, p) + slope,
+		slope: dsp.Scale(slope, p),
+		gg:    p*p*gg + 2*p*gs + ss,
+		gs:    p*p*gs + p*ss,
+		ss:    p*p*ss + m.noise,
 	}
 }
 
@@ -96,8 +110,11 @@ func (m *fadingModel) retreat(i kalmanState) kalmanState {
 	ss := i.ss - lost*i.ss*i.ss
 	p := m.pole
 	return kalmanState{
-		gain: dsp.Scale(gain, p), slope: gain + dsp.Scale(slope, p),
-		gg: p * p * gg, gs: p*gg + p*p*gs, ss: gg + 2*p*gs + p*p*ss,
+		gain:  dsp.Scale(gain, p),
+		slope: gain + dsp.Scale(slope, p),
+		gg:    p * p * gg,
+		gs:    p*gg + p*p*gs,
+		ss:    gg + 2*p*gs + p*p*ss,
 	}
 }
 
@@ -110,5 +127,8 @@ func combine(p, i kalmanState) Estimate {
 	gain := p.gain + dsp.Scale(i.gain, p.gg) + dsp.Scale(i.slope, p.gs)
 	slope := p.slope + dsp.Scale(i.gain, p.gs) + dsp.Scale(i.slope, p.ss)
 	det := a*d - b*c
-	return Estimate{dsp.Scale(gain, d/det) - dsp.Scale(slope, b/det), max((d*p.gg-b*p.gs)/det, 0)}
+	return Estimate{
+		Mean:     dsp.Scale(gain, d/det) - dsp.Scale(slope, b/det),
+		Variance: max((d*p.gg-b*p.gs)/det, 0),
+	}
 }

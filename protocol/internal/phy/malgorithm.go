@@ -1,3 +1,11 @@
+// Joint sequence detection and channel tracking: the M-algorithm with per-survivor processing.
+//
+// Each survivor's Kalman filter predicts the gain ĝ with variance P, and extending it by the point x costs
+//
+//	|z − ĝx|²/v + ln v,   v = N + P·|x|²
+//
+// which is the negative log-likelihood, less a constant, under flat Rayleigh fading in Gaussian noise.
+
 package phy
 
 import (
@@ -12,6 +20,8 @@ const (
 	mostSurvivors = 6
 	// pruningThreshold is how far behind the best a survivor may fall, as a log-likelihood ratio.
 	pruningThreshold = 8
+	// decisionBits hold a point of the largest alphabet.
+	decisionBits = 4
 	// mergeMask is the mask of recent decisions in which survivors must differ. Any more alike track alike.
 	mergeMask = 0xFFF
 )
@@ -36,14 +46,15 @@ type survivors struct {
 	size       int
 }
 
-// bar is the cost that an extension must stay under to be worth offering.
-func (b *survivors) bar() float64 {
+// costLimit is the cost that an extension must stay under to be worth offering.
+func (b *survivors) costLimit() float64 {
 	if b.size == mostSurvivors {
 		return min(b.extensions[0].cost+pruningThreshold, b.extensions[mostSurvivors-1].cost)
 	}
 	return b.extensions[0].cost + pruningThreshold
 }
 
+// offer puts an extension in its place. It takes that of a dearer one with the same recent decisions, or of the last.
 func (b *survivors) offer(c extension) {
 	at := 0
 	for at < b.size && b.extensions[at].recent != c.recent {
@@ -79,19 +90,16 @@ func (c *carrier) detect(doppler dsp.Hz) sequence {
 		for parent, from := range last.extensions[:last.size] {
 			b := &states[parent]
 			for ring := 0; ring < len(c.points); ring += c.phases {
-				radius := dsp.Power(c.points[ring])
-				variance := noise + b.gg*radius
+				pointPower := dsp.Power(c.points[ring])
+				variance := noise + b.gg*pointPower
 				// The squared distance to each point is a constant, less twice its projection.
-				base := from.cost + math.Log(variance) + (dsp.Power(z)+dsp.Power(b.gain)*radius)/variance
-				pull := dsp.Scale(z*cmplx.Conj(b.gain), 2/variance)
+				base := from.cost + math.Log(variance) + (dsp.Power(z)+dsp.Power(b.gain)*pointPower)/variance
+				correlation := dsp.Scale(z*cmplx.Conj(b.gain), 2/variance)
 				for i, point := range c.points[ring:][:c.phases] {
-					if cost := base - real(pull)*real(point) - imag(pull)*imag(point); next.size == 0 ||
-						cost < next.bar() {
-						next.offer(
-							extension{
-								uint8(parent), uint8(ring + i), (from.recent<<4 | uint16(ring+i)) & mergeMask, cost,
-							},
-						)
+					cost := base - real(correlation)*real(point) - imag(correlation)*imag(point)
+					if next.size == 0 || cost < next.costLimit() {
+						recent := (from.recent<<decisionBits | uint16(ring+i)) & mergeMask
+						next.offer(extension{parent: uint8(parent), point: uint8(ring + i), recent: recent, cost: cost})
 					}
 				}
 			}
@@ -100,12 +108,14 @@ func (c *carrier) detect(doppler dsp.Hz) sequence {
 		for i, chosen := range next.extensions[:next.size] {
 			point := c.points[chosen.point]
 			power := dsp.Power(point)
-			states[i] = model.advance(before[chosen.parent],
-				observation{dsp.Scale(z*cmplx.Conj(point), 1/power), power / noise})
+			seen := observation{value: dsp.Scale(z*cmplx.Conj(point), 1/power), weight: power / noise}
+			states[i] = model.advance(before[chosen.parent], seen)
 		}
 	}
-	p := sequence{doppler, make([]uint8, len(stages)), -stages[len(stages)-1].extensions[0].cost}
-	for k, at := len(stages)-1, uint8(0); k >= 0; k-- {
+	cheapest := stages[len(stages)-1].extensions[0]
+	p := sequence{doppler: doppler, points: make([]uint8, len(stages)), metric: -cheapest.cost}
+	var at uint8
+	for k := len(stages) - 1; k >= 0; k-- {
 		p.points[k] = stages[k].extensions[at].point
 		at = stages[k].extensions[at].parent
 	}

@@ -1,3 +1,13 @@
+// Detection under one constant-envelope interferer, by the constant modulus criterion.
+//
+// With r the signal less the other carriers' pulses, and P the interferer's local power, a symbol x with gain g and
+// pulse h costs
+//
+//	Σn (|r[n] − g·x·h[n]|² − P)²
+//
+// The symbols are decided one at a time (iterated conditional modes), in turn with a least-squares fit of the gains. It
+// assumes that the interferer is well above the noise, and lies wholly within the band that is kept.
+
 package phy
 
 import (
@@ -36,7 +46,11 @@ func readByModulus(bank *filterBank, first fittedBody) Body {
 	if bank.Length < shortestOversampled {
 		return nil
 	}
-	b := &modulusBody{Body: first, oversampled: oversample(bank, first.placing(), modulusMargin), values: bank.Tones}
+	b := &modulusBody{
+		Body:        first,
+		oversampled: oversample(bank, first.symbolTiming(), modulusMargin),
+		values:      bank.Tones,
+	}
 	if b.Alphabet != nil {
 		b.values = len(b.Alphabet.points)
 	}
@@ -53,7 +67,7 @@ func readByModulus(bank *filterBank, first fittedBody) Body {
 		b.probabilities = append(b.probabilities, NewSoft(b.Symbols, b.values))
 		for k := range b.Symbols {
 			b.points[c][k] = b.nearest(c, k)
-			b.add(c, k, -1)
+			b.addPulse(c, k, -1)
 		}
 	}
 	powers, ripple := b.envelope()
@@ -80,8 +94,8 @@ func (b *modulusBody) pulse(c, k, point int) (row int, amplitude complex128) {
 
 func (b *modulusBody) symbol(k int) []complex128 { return b.residual[k*b.perSymbol:][:b.perSymbol] }
 
-// add puts a decided pulse into the residual, or takes it out.
-func (b *modulusBody) add(c, k int, sign float64) {
+// addPulse puts a decided pulse into the residual, or takes it out.
+func (b *modulusBody) addPulse(c, k int, sign float64) {
 	row, amplitude := b.pulse(c, k, b.points[c][k])
 	symbol := b.symbol(k)
 	for n, unit := range b.forms[row] {
@@ -108,7 +122,8 @@ func (b *modulusBody) nearest(c, k int) (best int) {
 			z = b.match(row, k)
 		}
 		if nearness := dsp.Power(z) - dsp.Power(z-amplitude); nearness > most {
-			best, most = point, nearness
+			best = point
+			most = nearness
 		}
 	}
 	return best
@@ -132,10 +147,12 @@ func (b *modulusBody) envelope() (powers []float64, ripple float64) {
 // decide takes each carrier's symbol in turn, with the others as they stand (iterated conditional modes).
 func (b *modulusBody) decide(powers []float64, ripple float64) {
 	// What is left ripples with other carriers' errors, and so not independently from sample to sample.
-	weight := 0.25 / max(ripple, 0.02)
+	const independentShare = 0.25 // found by trial
+	const leastRipple = 0.02      // keeps the likelihoods from growing without bound
+	weight := independentShare / max(ripple, leastRipple)
 	for k, power := range powers {
 		for c := range b.Carriers {
-			b.add(c, k, 1)
+			b.addPulse(c, k, 1)
 			likelihoods := b.probabilities[c].Symbol(k)
 			for point := range likelihoods {
 				row, amplitude := b.pulse(c, k, point)
@@ -147,30 +164,30 @@ func (b *modulusBody) decide(powers []float64, ripple float64) {
 			}
 			b.points[c][k] = ArgMax(likelihoods)
 			Normalise(likelihoods)
-			b.add(c, k, -1)
+			b.addPulse(c, k, -1)
 		}
 	}
 }
 
 // refitGains corrects each carrier's gain by least squares, now that more of its symbols are right.
 func (b *modulusBody) refitGains() {
-	each := len(b.forms) / len(b.Carriers)
+	perCarrier := len(b.forms) / len(b.Carriers)
 	for c := range b.Carriers {
-		pulls := make([]complex128, b.Symbols)
+		correlations := make([]complex128, b.Symbols)
 		weights := make([]complex128, b.Symbols)
-		for k := range pulls {
+		for k := range correlations {
 			row, amplitude := b.pulse(c, k, b.points[c][k])
-			pulls[k] = b.match(row, k) * cmplx.Conj(amplitude)
+			correlations[k] = b.match(row, k) * cmplx.Conj(amplitude)
 			weights[k] = complex(dsp.Power(amplitude)+Tiniest, 0)
 		}
-		pulls = movingMean(pulls, modulusSpan)
+		correlations = movingMean(correlations, modulusSpan)
 		weights = movingMean(weights, modulusSpan)
-		for k := range pulls {
-			b.add(c, k, 1)
-			for _, row := range b.gains[c*each:][:each] {
-				row[k] *= 1 + pulls[k]/weights[k]
+		for k := range correlations {
+			b.addPulse(c, k, 1)
+			for _, row := range b.gains[c*perCarrier:][:perCarrier] {
+				row[k] *= 1 + correlations[k]/weights[k]
 			}
-			b.add(c, k, -1)
+			b.addPulse(c, k, -1)
 		}
 	}
 }

@@ -1,3 +1,7 @@
+// Morse code by on-off keying, or by frequency-shift keying with continuous phase.
+//
+// Each edge is a raised cosine of 6 ms, against key clicks.
+
 package phy
 
 import (
@@ -40,7 +44,8 @@ func Morse(call protocol.CallSign, keying protocol.Keying) []float32 {
 			key = max(key-0.5/rampSamples, 0)
 		}
 		mark := (1 - math.Cos(math.Pi*key)) / 2
-		tone, level := markTone, mark
+		tone := markTone
+		level := mark
 		if keying == protocol.ShiftKeyed {
 			tone = spaceTone + dsp.Hz(mark)*(markTone-spaceTone)
 			level = ramp(n, len(audio))

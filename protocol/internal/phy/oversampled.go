@@ -1,3 +1,11 @@
+// Resampling of a body to a whole number of samples a symbol, by band-limited interpolation.
+//
+// The polyphase filter is a sinc under a Hann window, cut off at half the new rate:
+//
+//	h(x) = sin(x)/x · cos²(x/(2·lobes)),   x = π·(distance in new samples)
+//
+// It assumes that the timing is linear over the body.
+
 package phy
 
 import (
@@ -22,16 +30,22 @@ type oversampled struct {
 
 // oversample keeps so much beyond the outer tones or carriers.
 func oversample(bank *filterBank, t timing, margin dsp.Hz) oversampled {
-	const filterEdge, most = 1.15, 32
+	const (
+		filterEdge = 1.15 // a factor on the band, for the filter's transition
+		// These bound the samples in a symbol. The greater is for each 10 ms of it.
+		least           = 8
+		most            = 32
+		tenMilliseconds = dsp.SampleRate / 100
+	)
 	width := 2 * filterEdge * float64(bank.offsets[len(bank.offsets)-1]+margin) / bank.baud()
 	o := oversampled{
 		Waveform:  bank.Waveform,
 		timing:    t,
-		perSymbol: min(max(dsp.PowerOfTwo(int(width)), 8), most*max(bank.Length/120, 1)),
+		perSymbol: min(max(dsp.PowerOfTwo(int(width)), least), most*max(bank.Length/tenMilliseconds, 1)),
 	}
 	stride := float64(o.Length) / float64(o.perSymbol)
-	o.signal = decimate(bank.raw, bank.start+float64(o.Length)*t.delay+stride/2-0.5, stride*(1-t.clock),
-		o.Symbols*o.perSymbol)
+	first := bank.start + float64(o.Length)*t.delay + stride/2 - 0.5
+	o.signal = decimate(bank.raw, first, stride*(1-t.clock), o.Symbols*o.perSymbol)
 	for _, f := range bank.offsets {
 		form := make([]complex128, o.perSymbol)
 		for i := range form {
@@ -60,12 +74,16 @@ func (o *oversampled) newRows() [][]complex128 {
 
 // decimate takes count samples from first on, stride apart, through a polyphase windowed-sinc filter.
 func decimate(signal []complex128, first, stride float64, count int) []complex128 {
-	const phases, lobes = 8, 6
+	const (
+		phases = 8 // to a sample of the input
+		lobes  = 6 // of the sinc, to each side
+	)
 	halfLength := int(lobes * stride)
 	taps := newTable(phases, 2*halfLength+1)
 	for p, row := range taps {
 		for n := range row {
-			if x := math.Pi * (float64(n-halfLength) - float64(p)/phases) / stride; x == 0 {
+			x := math.Pi * (float64(n-halfLength) - float64(p)/phases) / stride
+			if x == 0 {
 				row[n] = 1 / stride
 			} else {
 				row[n] = math.Sin(x) / x * square(math.Cos(x/2/lobes)) / stride

@@ -1,3 +1,10 @@
+// A periodogram detector for two equal tones in white noise. With X₁ and X₂ the bins of the two tones,
+//
+//	strength = (|X₁| + |X₂|)² / 2N
+//
+// which is the generalised likelihood ratio test for unknown phases. It is capped by the weaker tone. The noise N is
+// the median bin over ln 2, since a bin's power is exponentially distributed. Peaks are interpolated by a parabola.
+
 package phy
 
 import (
@@ -34,34 +41,41 @@ type Pair struct {
 // Scan returns the likeliest pairs within limit and above threshold, strongest first,
 // and the noise power in one sample.
 func (s *PairScan) Scan(signal []complex128, limit dsp.Hz, threshold float64) (pairs [scanPeaks]Pair, noise float64) {
-	clear(s.spectrum[copy(s.spectrum[:], signal):])
+	const (
+		hannPower     = 1.5 // the noise gain of the window: 1 + 2·0.5²
+		spareBins     = 3   // beyond the limit, so that a peak at it has neighbours
+		weakerToneCap = 6   // times the weaker tone's power; equal tones give 2
+	)
+	copied := copy(s.spectrum[:], signal)
+	clear(s.spectrum[copied:])
 	fourier.CoefficientsRadix4(s.spectrum[:])
 	at := func(bin int) complex128 { return s.spectrum[bin&(scanBins-1)] }
 	for i := range noiseBins {
 		// Neighbouring bins are not independent.
 		// Mixing in the next but one is a Hann window, which keeps strong signals out.
 		bin := 2*i - noiseBins
-		s.scratch[i] = dsp.Power(at(bin)-dsp.Scale(at(bin-2)+at(bin+2), 0.5)) / 1.5
+		s.scratch[i] = dsp.Power(at(bin)-dsp.Scale(at(bin-2)+at(bin+2), 0.5)) / hannPower
 	}
 	floor := dsp.Quantile(s.scratch[:noiseBins], 0.5) / math.Ln2
 	if floor == 0 {
 		return pairs, 0
 	}
 	binWidth := s.Rate / scanBins
-	bins := int(limit/binWidth) + 3
+	bins := int(limit/binWidth) + spareBins
 	half := int(s.Apart / 2 / binWidth)
 	strengths := s.scratch[:2*bins+1]
 	for i := range strengths {
 		low := dsp.Power(at(i - bins - half))
 		high := dsp.Power(at(i - bins + half))
 		// The tones' relative phase is unknown until the timing is. One tone alone must not do.
-		strengths[i] = min((low+high)/2+math.Sqrt(low*high), 6*min(low, high)) / floor
+		strengths[i] = min((low+high)/2+math.Sqrt(low*high), weakerToneCap*min(low, high)) / floor
 	}
 	for i := 1; i < 2*bins; i++ {
 		before := strengths[i-1]
 		here := strengths[i]
 		after := strengths[i+1]
-		if here < threshold || here <= before || here < after {
+		offPeak := here <= before || here < after
+		if here < threshold || offPeak {
 			continue
 		}
 		pair := Pair{dsp.Hz(float64(i-bins)+Vertex(before, here, after)) * binWidth, here}
@@ -90,9 +104,15 @@ func Climb(f func(float64) float64, limit float64) float64 {
 	after := f(1)
 	for math.Abs(at) < limit-1 && max(before, after) > here {
 		if after > before {
-			at, before, here, after = at+1, here, after, f(at+2)
+			before = here
+			here = after
+			after = f(at + 2)
+			at++
 		} else {
-			at, before, here, after = at-1, f(at-2), before, here
+			after = here
+			here = before
+			before = f(at - 2)
+			at--
 		}
 	}
 	return at + Vertex(before, here, after)

@@ -1,3 +1,13 @@
+// Synchronisation of a PSK or QAM body, and the choice of its fading model.
+//
+// Multiplying each phase by the number of phases M removes the data (the M-th power method, in Viterbi and Viterbi's
+// form):
+//
+//	u[k] = min(|z[k]|², limit)·exp(j·M·arg z[k])
+//
+// All carriers are taken to share one timing, one frequency error and one Doppler spread. The spreads are ranked by the
+// likelihood of the best sequence under each.
+
 package phy
 
 import (
@@ -19,17 +29,18 @@ type pskBody struct {
 	rates          []dsp.Hz // of fading, likeliest first
 }
 
-// findCarriers finds the timing and the frequency offset,
-// which is left as the preamble had it unless it is so prominent.
-func findCarriers(bank *filterBank, least float64) *pskBody {
+// findCarriers finds the timing and the frequency offset. The offset is left as the preamble had it,
+// unless its estimate stands out from noise by more than leastProminence standard deviations.
+func findCarriers(bank *filterBank, leastProminence float64) *pskBody {
 	t := bank.findTiming()
-	return newPSKBody(bank.Waveform, t, bank.symbols(t), nil, least)
+	return newPSKBody(bank.Waveform, t, bank.symbols(t), nil, leastProminence)
 }
 
 // newPSKBody changes rows. noises is the relative noise in each of their symbols, or nil if it is even.
-func newPSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64, least float64) *pskBody {
+func newPSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64, leastProminence float64) *pskBody {
 	b := &pskBody{Waveform: w, timing: t, rates: poorPath}
-	if f, prominence := estimateFrequency(b.withoutData(rows), b.baud(), b.Alphabet.phases); prominence > least {
+	f, prominence := estimateFrequency(b.withoutData(rows), b.baud(), b.Alphabet.phases)
+	if prominence > leastProminence {
 		b.frequencyError = f
 		f.undo(rows, b.baud())
 	}
@@ -40,6 +51,7 @@ func newPSKBody(w Waveform, t timing, rows [][]complex128, noises [][]float64, l
 	return b
 }
 
+// orEven returns noises, or if that is nil, a relative noise of one for each symbol of rows.
 func orEven(noises [][]float64, rows [][]complex128) [][]float64 {
 	if noises == nil {
 		return slices.Repeat([][]float64{slices.Repeat([]float64{1}, len(rows[0]))}, len(rows))
@@ -56,7 +68,8 @@ func (b *pskBody) chooseFading(usual, faster []dsp.Hz) {
 	every := max(len(b.carriers)/mostVoters, 1)
 	b.rates = nil
 	for i, rate := range slices.Concat(usual, faster) {
-		if i >= len(usual) && b.rates[0] != slices.Max(b.rates) {
+		isFaster := i >= len(usual)
+		if isFaster && b.rates[0] != slices.Max(b.rates) {
 			break
 		}
 		for c := 0; c < len(b.carriers); c += every {
@@ -70,10 +83,11 @@ func (b *pskBody) chooseFading(usual, faster []dsp.Hz) {
 // withoutData is the M-th power method:
 // it multiplies each phase by the number of phases, which maps every point to one.
 func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
+	const mostPower = 1.5 // times the mean, so that no few symbols rule the estimate
 	stripped := make([][]complex128, len(rows))
 	for c, row := range rows {
 		stripped[c] = make([]complex128, len(row))
-		limit := 1.5 * MeanPower(row)
+		limit := mostPower * MeanPower(row)
 		for k, z := range row {
 			stripped[c][k] = cmplx.Rect(min(dsp.Power(z), limit), float64(b.Alphabet.phases)*cmplx.Phase(z))
 		}
@@ -81,13 +95,16 @@ func (b *pskBody) withoutData(rows [][]complex128) [][]complex128 {
 	return stripped
 }
 
-func (b *pskBody) Hypotheses() int { return min(len(b.rates), 3) }
+func (b *pskBody) Hypotheses() int {
+	const most = 3 // each costs another demodulation of every carrier that is lacking
+	return min(len(b.rates), most)
+}
 
 func (b *pskBody) Read(carrier, hypothesis int) SoftRow {
 	return b.carriers[carrier].read(b.rates[hypothesis], hypothesis == 0)
 }
 
-func (b *pskBody) placing() timing { return b.timing }
+func (b *pskBody) symbolTiming() timing { return b.timing }
 
 func (b *pskBody) rebuild(rows [][]complex128) {
 	b.copyUntuned(rows, func(c *carrier) []complex128 { return c.expected })
@@ -99,7 +116,8 @@ func (b *pskBody) copyGains(rows [][]complex128) {
 
 func (b *pskBody) copyUntuned(rows [][]complex128, of func(*carrier) []complex128) {
 	for i, c := range b.carriers {
-		if copy(rows[i], of(c)) > 0 {
+		copied := copy(rows[i], of(c))
+		if copied > 0 {
 			b.frequencyError.reversed().undo(rows[i:i+1], b.baud())
 		}
 	}
@@ -122,9 +140,8 @@ func (b *pskBody) Measure() Measures {
 		}
 		levels = append(levels, c.levels)
 		m.Received += MeanPower(c.symbols) * duty / 2
-		m.NoiseDensity += c.noise * dsp.Quantile(slices.Clone(c.noises), 1-fadedShare) / 2 / filterWidth / float64(
-			len(b.carriers),
-		)
+		noise := c.noise * dsp.Quantile(slices.Clone(c.noises), 1-fadedShare)
+		m.NoiseDensity += noise / 2 / filterWidth / float64(len(b.carriers))
 		m.Constellation = append(m.Constellation, c.equalised...)
 		phase, radius := c.errors()
 		phaseError += phase / float64(len(b.carriers))
@@ -132,7 +149,8 @@ func (b *pskBody) Measure() Measures {
 	}
 	m.Fading = fadingCost(levels...)
 	m.NoiseWidth = float64(len(b.carriers)) * filterWidth * duty
-	m.Quality = protocol.Quality(math.Round((100 - 200*phaseError) * max(1-radiusError, 0)))
+	phaseQuality := 100 - 200*phaseError // zero at the greatest error, which is half a step
+	m.Quality = protocol.Quality(math.Round(phaseQuality * max(1-radiusError, 0)))
 	return m
 }
 
@@ -146,5 +164,5 @@ func (b differentialBody) Read(index, _ int) SoftRow {
 	c.noise = max(c.noise, c.roughNoise())
 	c.levels = nil
 	c.equalised = nil
-	return SoftRow{Values: c.compareNeighbours()}
+	return SoftRow{Values: c.detectDifferentially()}
 }

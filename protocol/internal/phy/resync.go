@@ -1,3 +1,8 @@
+// Recovery from one burst of deleted or inserted symbols, by trial decoding.
+//
+// For each size of slip, and each of a few places, the row is spliced and given to the Reed-Solomon decoder, with the
+// splice erased. Once a code word is known, the slip's place is its maximum-likelihood change point.
+
 package phy
 
 import (
@@ -11,14 +16,18 @@ import (
 // Slip is a place in a row where whole symbols are missing, or if Lost is negative, too many.
 type Slip struct{ At, Lost int }
 
-// slipScar is the symbols at a slip that are part one and part another.
-const slipScar = 2
+// slipDamage is the symbols at a slip that are part one and part another.
+const slipDamage = 2
 
 // splice undoes a slip in values that have so many elements to a symbol.
 func splice[T any](values []T, size int, slip Slip, unknown T) []T {
-	gap := slices.Repeat([]T{unknown}, size*(slipScar+max(slip.Lost, -slip.Lost)))
-	rest := values[min(size*(slip.At+slipScar+max(-slip.Lost, 0)), len(values)):]
-	return slices.Concat(values[:size*slip.At], gap[:size*(slipScar+max(slip.Lost, 0))], rest, gap)[:len(values)]
+	missing := max(slip.Lost, 0)
+	extra := max(-slip.Lost, 0)
+	padding := slices.Repeat([]T{unknown}, size*(slipDamage+missing+extra))
+	before := values[:size*slip.At]
+	gap := padding[:size*(slipDamage+missing)]
+	after := values[min(size*(slip.At+slipDamage+extra), len(values)):]
+	return slices.Concat(before, gap, after, padding)[:len(values)]
 }
 
 // Undo returns the row as it would be without a slip. What that has cost is unknown.
@@ -41,22 +50,28 @@ func (s Soft) Resync(
 	}
 	// A slip between two places puts up to half of the bytes between them out of step,
 	// which takes up a third of the code.
-	stride := max(int(code)/3*8/s.Bits(), slipScar)
+	stride := max(int(code)/3*8/s.Bits(), slipDamage)
+	share := slipDamage / float64(2*most*len(hard))
 	for i := range 2 * most {
-		lost := (i/2 + 1) * (1 - i%2*2)
+		lost := (i/2 + 1) * (1 - i%2*2) // 1, -1, 2, -2, …
 		for at := stride / 2; at < len(hard); at += stride {
 			values := splice(hard, 1, Slip{at, lost}, unknown)
 			var erasures []int
 			for k, value := range values {
 				if value == unknown {
 					values[k] = 0
-					erasures = append(erasures, k*s.Bits()/8, (k*s.Bits()+s.Bits()-1)/8)
+					firstBit := k * s.Bits()
+					lastBit := firstBit + s.Bits() - 1
+					erasures = append(erasures, firstBit/8, lastBit/8)
 				}
 			}
-			if block := packing.Join(values, s.Bits()); code.Correct(block, slices.Compact(erasures)) {
-				if slip := s.locate(block, lost); accepts(block, slip, slipScar/float64(2*most*len(hard))) {
-					return block, slip
-				}
+			block := packing.Join(values, s.Bits())
+			if !code.Correct(block, slices.Compact(erasures)) {
+				continue
+			}
+			slip := s.locate(block, lost)
+			if accepts(block, slip, share) {
+				return block, slip
 			}
 		}
 	}
@@ -76,10 +91,11 @@ func (s Soft) locate(block []byte, lost int) Slip {
 	most := math.Inf(-1)
 	total := 0.0
 	for at := range len(values) {
-		if at%slipScar == 0 && total > most {
-			best.At, most = at, total
+		if at%slipDamage == 0 && total > most {
+			best.At = at
+			most = total
 		}
-		total += llr(at, at) - llr(at+slipScar+max(-lost, 0), at+slipScar+max(lost, 0))
+		total += llr(at, at) - llr(at+slipDamage+max(-lost, 0), at+slipDamage+max(lost, 0))
 	}
 	return best
 }

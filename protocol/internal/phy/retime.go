@@ -1,3 +1,12 @@
+// Timing that is constant in pieces, by the Viterbi algorithm.
+//
+// Each value u of the timing tone (timing.go) gives a delay τ, in symbols, the log-likelihood
+//
+//	Re(u·exp(j2πτ))
+//
+// with u scaled by the tone's RMS size, and limited. Every change of τ has the same cost. τ is known only modulo one
+// symbol.
+
 package phy
 
 import (
@@ -44,8 +53,10 @@ func (b *filterBank) retimed() *filterBank {
 		greatest = max(greatest, math.Abs(jump))
 		if jump != 0 {
 			at := int(b.start) + k*span
-			from := min(max(at+int(math.Round(shift*float64(b.Length))), 0), len(joined))
-			clear(joined[at+copy(joined[at:], b.baseband[from:]):])
+			shiftSamples := int(math.Round(shift * float64(b.Length)))
+			from := min(max(at+shiftSamples, 0), len(joined))
+			copied := copy(joined[at:], b.baseband[from:])
+			clear(joined[at+copied:])
 		}
 	}
 	if greatest < leastTimingJump {

@@ -1,3 +1,8 @@
+// Reduction of the peak-to-average power ratio (PAPR) by iterative clipping and filtering.
+//
+// Each round clips the envelope at 1, restores the points that a receiver's matched filters should find, and limits the
+// spectrum with raised-cosine edges. The filter is a circular convolution over the whole burst.
+
 package phy
 
 import (
@@ -19,7 +24,9 @@ const (
 	overClip = 1.8
 	// rampSamples soften both ends against key clicks.
 	rampSamples = 36
-	// ringingRoom keeps the filter's tails from wrapping round the transform.
+	// leastClipGain is the least share of its amplitude that clipping leaves a sample; found by trial.
+	leastClipGain = 0.3
+	// ringingRoom, in baseband samples, keeps the filter's tails from wrapping round the transform.
 	ringingRoom = 400
 )
 
@@ -33,7 +40,8 @@ func (b *Burst) Audio(width dsp.Hz) []float32 {
 	for round := range shapingRounds {
 		for i, z := range work {
 			if power := dsp.Power(z); power > 1 {
-				work[i] = dsp.Scale(z, max(1-overClip*(1-1/math.Sqrt(power)), 0.3))
+				excess := 1 - 1/math.Sqrt(power)
+				work[i] = dsp.Scale(z, max(1-overClip*excess, leastClipGain))
 			}
 		}
 		if round < mendingRounds {
@@ -47,8 +55,12 @@ func (b *Burst) Audio(width dsp.Hz) []float32 {
 
 // limitWidth tapers a spectrum to nothing at the edges of width, and scales it for the inverse transform.
 func limitWidth(spectrum []complex128, width dsp.Hz) {
+	const (
+		leastTaper    = 6 // hertz
+		tapersInWidth = 25
+	)
 	edge := float64(width)/2 + 1
-	taper := max(6, float64(width)/25)
+	taper := max(leastTaper, float64(width)/tapersInWidth)
 	binWidth := dsp.SampleRate / buildStride / float64(len(spectrum))
 	for i := range spectrum {
 		inside := (edge - binWidth*float64(min(i, len(spectrum)-i))) / taper

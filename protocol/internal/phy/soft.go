@@ -1,3 +1,11 @@
+// Soft decisions: each symbol's posterior probabilities p over its Q values, with the symbols taken as independent.
+//
+// The log-likelihood ratio (LLR) of a word x against random symbols is
+//
+//	Σk ln(Q·p[k](x[k]))
+//
+// Independent copies combine by multiplying their probabilities (Chase combining).
+
 package phy
 
 import (
@@ -101,22 +109,24 @@ func (s Soft) Combine(other Soft) Soft {
 // Agreement is the log-likelihood ratio that two copies hold the same symbols from the given one on,
 // against unrelated ones.
 func (s Soft) Agreement(other Soft, from int) (metric float64) {
+	const leastSame = 0.01 // a probability, which limits what one damaged symbol can cost
 	for k := from; k < s.Symbols(); k++ {
 		var same float64
 		for v, probability := range s.Symbol(k) {
 			same += probability * other.Symbol(k)[v]
 		}
-		metric += math.Log(max(same, 0.01) * float64(s.values))
+		metric += math.Log(max(same, leastSame) * float64(s.values))
 	}
 	return metric
 }
 
 // Normalise turns log-likelihoods into probabilities, and returns the log of the likelihoods' sum.
 func Normalise(row []float64) float64 {
+	const negligible = 20 // nats below the best, which is far under leastProbability
 	top := row[ArgMax(row)]
 	for i, x := range row {
 		row[i] = 0
-		if x > top-20 {
+		if x > top-negligible {
 			row[i] = math.Exp(x - top)
 		}
 	}

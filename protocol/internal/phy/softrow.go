@@ -1,3 +1,9 @@
+// Soft differential decoding, and Chase combining before it. From the probabilities p of the points, a value v has
+//
+//	P[k](v) = Σa p[k](a)·p[k+1](a turned by v)
+//
+// which takes neighbouring points as independent, given the channel estimate.
+
 package phy
 
 import "math"
@@ -34,7 +40,8 @@ func (b SoftRow) Combine(other SoftRow) SoftRow {
 	if b.alphabet == nil || other.alphabet == nil {
 		return SoftRow{Values: b.Values.Combine(other.Values)}
 	}
-	return b.alphabet.differences(b.points.Combine(b.alphabet.turnToMatch(other.points, b.points)))
+	aligned := b.alphabet.turnToMatch(other.points, b.points)
+	return b.alphabet.differences(b.points.Combine(aligned))
 }
 
 // logSlipPrior is the log-likelihood ratio that a tracker slips at any one symbol.
@@ -43,19 +50,20 @@ const logSlipPrior = -6
 // turnToMatch turns one copy's points to match the other's. Each copy's phase is known only up to
 // a whole step, which may change in a fade, so a Viterbi search finds the turn at each symbol.
 func (a *Alphabet) turnToMatch(points, other Soft) Soft {
+	const leastSame = 0.01 // a probability, which limits what one damaged symbol can cost
 	turn := func(point, by int) int { return a.next(by, point) }
 	metric := make([]float64, a.phases)
-	came := make([]uint8, points.Symbols()*a.phases)
+	predecessors := make([]uint8, points.Symbols()*a.phases)
 	for k := range points.Symbols() {
 		best := ArgMax(metric)
 		slipped := metric[best] + logSlipPrior
 		for by := range metric {
-			came[k*a.phases+by] = uint8(by)
+			predecessors[k*a.phases+by] = uint8(by)
 			if metric[by] < slipped {
 				metric[by] = slipped
-				came[k*a.phases+by] = uint8(best)
+				predecessors[k*a.phases+by] = uint8(best)
 			}
-			same := 0.01
+			same := leastSame
 			for point, probability := range points.Symbol(k) {
 				same += probability * other.Symbol(k)[turn(point, by)]
 			}
@@ -63,10 +71,12 @@ func (a *Alphabet) turnToMatch(points, other Soft) Soft {
 		}
 	}
 	turned := NewSoft(points.Symbols(), points.values)
-	for k, by := points.Symbols()-1, ArgMax(metric); k >= 0; k, by = k-1, int(came[k*a.phases+by]) {
+	by := ArgMax(metric)
+	for k := points.Symbols() - 1; k >= 0; k-- {
 		for point, probability := range points.Symbol(k) {
 			turned.Symbol(k)[turn(point, by)] = probability
 		}
+		by = int(predecessors[k*a.phases+by])
 	}
 	return turned
 }

@@ -1,3 +1,9 @@
+// Filtering in the short-time Fourier transform, by weighted overlap-add with sine windows.
+//
+// The signal's covariance R is taken as diagonal there, so that applying R⁻¹ is a division of each cell by its power
+// density. The density is a smoothed periodogram: a low quantile over time at each frequency, plus whatever stands well
+// above that.
+
 package phy
 
 import (
@@ -42,8 +48,11 @@ func newSpectrogram(signal []complex128, size int) *spectrogram {
 }
 
 // Smoothed over its neighbours, a cell of noise has about four degrees of freedom.
-// Three in ten lie below 0.7 of their mean, and few above twice it.
-const quietShare, quietLevel, burstLevel = 0.3, 0.7, 2.0
+const (
+	quietShare = 0.3 // of such cells lie below quietLevel
+	quietLevel = 0.7 // times their mean
+	burstLevel = 2.0 // times their mean, above which few lie
+)
 
 // estimateDensity takes each frequency's usual level, and adds whatever stands clear of that for a while.
 func (s *spectrogram) estimateDensity(floor float64) {
@@ -52,9 +61,9 @@ func (s *spectrogram) estimateDensity(floor float64) {
 	across := newTable(len(s.frames), size)
 	for t, frame := range s.frames {
 		for f := range frame {
-			across[t][f] = (dsp.Power(frame[(f-1)&(size-1)]) + 2*dsp.Power(frame[f]) + dsp.Power(frame[(f+1)&(size-1)])) / float64(
-				2*size,
-			)
+			below := dsp.Power(frame[(f-1)&(size-1)])
+			above := dsp.Power(frame[(f+1)&(size-1)])
+			across[t][f] = (below + 2*dsp.Power(frame[f]) + above) / float64(2*size)
 		}
 	}
 	s.density = newTable(len(s.frames), size)
@@ -72,8 +81,8 @@ func (s *spectrogram) estimateDensity(floor float64) {
 	}
 }
 
-// whitenTwice divides each cell by its density, and returns the signal by overlap-add. It uses up the frames.
-func (s *spectrogram) whitenTwice() []complex128 {
+// divideByDensity applies the inverse covariance, and returns the signal by overlap-add. It uses up the frames.
+func (s *spectrogram) divideByDensity() []complex128 {
 	signal := make([]complex128, s.length)
 	size := len(s.window)
 	for t, frame := range s.frames {
@@ -89,7 +98,7 @@ func (s *spectrogram) whitenTwice() []complex128 {
 	return signal
 }
 
-// precisionsOf is what whitenTwice and a matched filter together make of a pulse, at each of count places in a row.
+// precisionsOf is what divideByDensity and a matched filter together make of a pulse, at each of count places in a row.
 // That is one over the variance of its estimate. plain is the mean variance with a matched filter alone.
 func (s *spectrogram) precisionsOf(pulse []complex128, count int) (precisions []float64, plain float64) {
 	size := len(s.window)

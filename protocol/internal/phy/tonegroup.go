@@ -1,3 +1,13 @@
+// Detection of orthogonal FSK in fading.
+//
+// If a tone's gain is Gaussian with mean m and variance P, the log-likelihood ratio that its filter's output z holds
+// it, against noise N alone, is
+//
+//	|z|²/N − |z − m|²/(N + P) − ln(1 + P/N)
+//
+// With m = 0 that is non-coherent (square-law) detection. For coherent detection m and P come from a Kalman smoother,
+// in turn with soft decisions (expectation-maximisation). The models of the path compete by their likelihood.
+
 package phy
 
 import (
@@ -10,12 +20,13 @@ import (
 
 // toneGroup is a row of symbols for each of the tones of which one sounds at a time.
 type toneGroup struct {
-	rows         [][]complex128
-	noises       [][]float64 // in each of them, as a multiple of noise
-	power, noise float64
-	rough        Soft      // by the tones' size alone
-	fits         []toneFit // likeliest first
-	flat         toneFit   // the likeliest with one gain for all tones, which cannot take another signal for one of them
+	rows   [][]complex128
+	noises [][]float64 // in each of them, as a multiple of noise
+	power  float64
+	noise  float64
+	rough  Soft      // by the tones' size alone
+	fits   []toneFit // likeliest first
+	flat   toneFit   // the likeliest with one gain for all tones, which cannot take another signal for one of them
 }
 
 // toneFit is a demodulation of the group under one model of the path.
@@ -34,8 +45,9 @@ func newToneGroup(rows [][]complex128, noises [][]float64) *toneGroup {
 	for k := range rows[0] {
 		top := 0
 		for v, row := range rows {
-			total += dsp.Power(row[k]) / noises[v][k]
-			if dsp.Power(row[k])/noises[v][k] > dsp.Power(rows[top][k])/noises[top][k] {
+			level := dsp.Power(row[k]) / noises[v][k]
+			total += level
+			if level > dsp.Power(rows[top][k])/noises[top][k] {
 				top = v
 			}
 		}
@@ -45,7 +57,8 @@ func newToneGroup(rows [][]complex128, noises [][]float64) *toneGroup {
 	count := float64(len(rows[0]))
 	total = max(total, Tiniest)
 	g.noise = max(total-strongest, total*cleanest) / (count * float64(len(rows)-1))
-	g.power = max(strongest-g.noise*count, g.noise*count/4) / weight
+	const leastSNR = 0.25 // as a ratio, which keeps the estimate positive deep in the noise
+	g.power = max(strongest-g.noise*count, g.noise*count*leastSNR) / weight
 	for k := range rows[0] {
 		for v, row := range rows {
 			g.rough.Symbol(k)[v] = (2*math.Sqrt(g.power*dsp.Power(row[k])) - g.power) / g.noiseAt(v, k)
@@ -149,10 +162,15 @@ func (g *toneGroup) fit(doppler dsp.Hz, baud float64, flat bool) toneFit {
 // modelPrior leans to the simpler models.
 // The freer ones fit noise too, though each symbol is left out of its own estimate.
 func modelPrior(doppler dsp.Hz, flat bool) (metric float64) {
+	// Both are in nats, and were found by trial.
+	const (
+		separateGainsCost = 5
+		poorPathCost      = 3 // slower fading costs less in proportion
+	)
 	if !flat {
-		metric -= 5
+		metric -= separateGainsCost
 	}
-	return metric - float64(doppler/dopplers[len(dopplers)-1])*3
+	return metric - float64(doppler/dopplers[len(dopplers)-1])*poorPathCost
 }
 
 // ToneLikelihood is the log-likelihood ratio that z holds a tone with the given gain, against noise alone.

@@ -1,3 +1,13 @@
+// Pragmatic trellis-coded modulation of differential PSK, decoded by the Viterbi algorithm with per-survivor
+// processing.
+//
+// Each survivor has a Kalman filter for each copy of the row, which predicts its gain ĝ with variance P. A point x
+// costs
+//
+//	Σ over copies of (|ĝ|² − 2·Re(z·conj(ĝx))) / (N + P)
+//
+// which is maximal-ratio combining. The copies are taken to fade independently.
+
 package phy
 
 import (
@@ -40,17 +50,17 @@ type TrellisRow struct {
 // DemodulateTrellis finds the rows of a body that has wholly arrived.
 func DemodulateTrellis(w Waveform, audio *dsp.History[float32], fix Fix) ([]TrellisRow, Measures) {
 	// The code works at levels where the pulses alone show no frequency offset, and the best line is then only noise.
-	const prominent = 3.7
+	const prominent = 3.7 // standard deviations of noise alone
 	b := findCarriers(newFilterBank(w, audio, fix), prominent)
 	rows := make([]TrellisRow, len(b.carriers))
 	for i, c := range b.carriers {
-		rows[i] = TrellisRow{c.compareNeighbours(), c}
+		rows[i] = TrellisRow{c.detectDifferentially(), c}
 	}
 	return rows, b.Measure()
 }
 
-// compareNeighbours is differential detection.
-func (c *carrier) compareNeighbours() Soft {
+// detectDifferentially compares each pulse with the one before. It also records the constellation and the levels.
+func (c *carrier) detectDifferentially() Soft {
 	steps := NewSoft(len(c.symbols)-1, c.phases)
 	toMetric := 2 * c.power / (c.noise * (2*c.power + c.noise))
 	for k, z := range c.symbols[1:] {
@@ -59,7 +69,8 @@ func (c *carrier) compareNeighbours() Soft {
 			steps.Symbol(k)[step] = toMetric * real(turn*cmplx.Conj(point))
 		}
 		Normalise(steps.Symbol(k))
-		c.equalised = append(c.equalised, complex64(cmplx.Rect(math.Sqrt(cmplx.Abs(turn)/c.power), cmplx.Phase(turn))))
+		size := math.Sqrt(cmplx.Abs(turn) / c.power)
+		c.equalised = append(c.equalised, complex64(cmplx.Rect(size, cmplx.Phase(turn))))
 		c.levels = append(c.levels, cmplx.Abs(turn)/c.noise)
 	}
 	return steps
@@ -100,17 +111,18 @@ type trackedPath struct {
 type survivor struct {
 	point  int
 	states [MostCopies]kalmanState
-	// The next pulse costs base, less the real part of pull over its point.
-	base float64
-	pull complex128
+	// The next pulse costs base, less the projection of correlation on its point.
+	base        float64
+	correlation complex128
 }
 
 func (p *trackedPath) Cost(s *survivor, pair uint8) (cost float64, uncoded uint8) {
 	best := math.Inf(-1)
 	for u := range uint8(p.phases / 4) {
 		point := p.points[p.next(s.point, int(p.step(pair, u)))]
-		if fit := real(s.pull)*real(point) + imag(s.pull)*imag(point); fit > best {
-			best, uncoded = fit, u
+		if fit := real(s.correlation)*real(point) + imag(s.correlation)*imag(point); fit > best {
+			best = fit
+			uncoded = u
 		}
 	}
 	return s.base - best, uncoded
@@ -123,15 +135,16 @@ func (p *trackedPath) Advance(to, from *survivor, step int, pair, uncoded uint8)
 
 // hear takes pulse k as being at to's point, and prepares the costs of the one after.
 func (p *trackedPath) hear(to, from *survivor, k int) {
-	to.base, to.pull = 0, 0
+	to.base = 0
+	to.correlation = 0
 	for i, c := range p.carriers {
 		b := &to.states[i]
-		*b = p.models[i].advance(from.states[i],
-			observation{c.symbols[k] * cmplx.Conj(p.points[to.point]), 1 / c.noise})
+		seen := observation{value: c.symbols[k] * cmplx.Conj(p.points[to.point]), weight: 1 / c.noise}
+		*b = p.models[i].advance(from.states[i], seen)
 		if k+1 < len(c.symbols) {
 			weight := 1 / (c.noise + b.gg)
 			to.base += dsp.Power(b.gain) * weight
-			to.pull += dsp.Scale(c.symbols[k+1]*cmplx.Conj(b.gain), 2*weight)
+			to.correlation += dsp.Scale(c.symbols[k+1]*cmplx.Conj(b.gain), 2*weight)
 		}
 	}
 }

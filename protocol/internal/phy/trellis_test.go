@@ -31,7 +31,7 @@ func throughNoise(random *rand.Rand, a *Alphabet, steps []uint8, energy dsp.DB) 
 	return newCarrier(Waveform{Length: 128, Alphabet: a}, row, slices.Repeat([]float64{1}, len(row)))
 }
 
-func trellisRow(c *carrier) TrellisRow { return TrellisRow{c.compareNeighbours(), c} }
+func trellisRow(c *carrier) TrellisRow { return TrellisRow{c.detectDifferentially(), c} }
 
 func TestTheTrellisGivesBackWhatWasCodedDespiteAWrongPulse(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -110,7 +110,7 @@ func needed(d detector, size int) dsp.DB {
 func TestTheTrellisCodesGainOverUncodedPSKOfTheSameBitRate(t *testing.T) {
 	for size := 1; size <= 3; size++ {
 		with, coherent, differential := needed(coded, size), needed(uncoded(coherently),
-			size), needed(uncoded((*carrier).compareNeighbours), size)
+			size), needed(uncoded((*carrier).detectDifferentially), size)
 		t.Logf(
 			"%dPSK coded needs %.1f dB: %.1f dB less than uncoded %dPSK detected pulse against pulse, and %.1f dB less than it detected coherently",
 			2<<size,

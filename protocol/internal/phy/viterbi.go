@@ -1,3 +1,10 @@
+// The Viterbi algorithm for a hidden Markov chain on a line of states. It maximises
+//
+//	Σk likelihood[k](s[k]) − cost(s[k−1], s[k])
+//
+// where staying is free, a step to a neighbour has one cost, and a jump to anywhere another. There are at most 256
+// states.
+
 package phy
 
 // likeliestTrack is the Viterbi algorithm for a quantity that mostly stands still, such as a frequency. It takes the
@@ -5,13 +12,14 @@ package phy
 // to any.
 func likeliestTrack(likelihoods [][]float64, creep, jump float64) (track []int, total float64) {
 	states := len(likelihoods[0])
-	came := make([]uint8, len(likelihoods)*states)
+	predecessors := make([]uint8, len(likelihoods)*states)
 	totals := make([]float64, states)
 	next := make([]float64, states)
 	for k, row := range likelihoods {
 		best := ArgMax(totals)
 		for s, likelihood := range row {
-			from, total := s, totals[s]
+			from := s
+			total := totals[s]
 			if totals[best]-jump > total {
 				from = best
 				total = totals[best] - jump
@@ -23,13 +31,15 @@ func likeliestTrack(likelihoods [][]float64, creep, jump float64) (track []int, 
 				}
 			}
 			next[s] = total + likelihood
-			came[k*states+s] = uint8(from)
+			predecessors[k*states+s] = uint8(from)
 		}
 		totals, next = next, totals
 	}
 	track = make([]int, len(likelihoods))
-	for k, s := len(track)-1, ArgMax(totals); k >= 0; k, s = k-1, int(came[k*states+s]) {
+	s := ArgMax(totals)
+	for k := len(track) - 1; k >= 0; k-- {
 		track[k] = s
+		s = int(predecessors[k*states+s])
 	}
 	return track, totals[ArgMax(totals)]
 }

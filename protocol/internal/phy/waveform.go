@@ -1,3 +1,9 @@
+// The signal sets.
+//
+// FSK tones lie one symbol rate apart, which makes them orthogonal. A PSK or QAM pulse is half a sine, or a rectangle
+// with a cyclic prefix, as in OFDM. The alphabets are M-PSK and star 16-QAM, with the phase encoded differentially and
+// the ring directly.
+
 // Package phy is the signal processing that the modems share: rows of tones or pulses to audio, and audio
 // back to the probability of each symbol. It knows nothing of frames. docs/receiver.md says how it works, and why.
 package phy
@@ -79,7 +85,7 @@ type Alphabet struct {
 	points []complex128
 }
 
-const innerRing = 0.5
+const innerRing = 0.5 // its radius against the outer one's
 
 // The alphabets.
 var (
@@ -102,7 +108,9 @@ func newAlphabet(phases int, radii ...float64) *Alphabet {
 
 // next is the point that a value leads to from a point.
 func (a *Alphabet) next(point, value int) int {
-	return value&a.phases | (point+value)&(a.phases-1)
+	ring := value & a.phases
+	phase := (point + value) & (a.phases - 1)
+	return ring | phase
 }
 
 func (a *Alphabet) hasRings() bool { return len(a.points) > a.phases }
