@@ -25,14 +25,16 @@ const HeaderSymbols = 10
 // Symbols is the header on the air: the type, parity, the type XOR the session, and the same parity.
 func (h Header) Symbols() (symbols [HeaderSymbols]uint8) {
 	parity := uint8(1)
-	for i := range 4 {
+	const half = HeaderSymbols / 2 // four symbols of a byte, and the parity
+	for i := range half - 1 {
 		shift := 6 - 2*i
+		session := uint8(h.Session) >> shift & 3
 		symbols[i] = h.Type.Code() >> shift & 3
-		symbols[5+i] = symbols[i] ^ uint8(h.Session)>>shift&3
+		symbols[half+i] = symbols[i] ^ session
 		parity ^= symbols[i]
 	}
-	symbols[4] = parity
-	symbols[9] = parity
+	symbols[half-1] = parity
+	symbols[HeaderSymbols-1] = parity
 	return symbols
 }
 
@@ -75,7 +77,8 @@ func (f Frame) Blocks() [][]byte {
 	case KindID:
 		return [][]byte{code.Encode(slices.Concat(packing.Call(f.Caller), packLocator(f.Locator)))}
 	case KindConAck:
-		return [][]byte{bytes.Repeat([]byte{byte(min(f.Leader, LongestLeader) / leaderUnit)}, 3)}
+		leader := min(f.Leader, LongestLeader) / leaderUnit
+		return [][]byte{bytes.Repeat([]byte{byte(leader)}, 3)}
 	case KindPingAck:
 		snr := math.Round(float64(min(max(f.SNR, LowestPingSNR), HighestPingSNR) - LowestPingSNR))
 		quality := (min(max(f.Quality, LowestPingQuality), HighestQuality) - LowestPingQuality) / 10
@@ -89,8 +92,15 @@ func (f Frame) Blocks() [][]byte {
 func (t Type) DataBlock(data []byte) []byte {
 	mode := t.Mode()
 	message := make([]byte, 1+mode.BlockCapacity(), mode.BlockSize)
-	message[0] = byte(copy(message[1:], data))
-	return mode.Code.Encode(binary.BigEndian.AppendUint16(message, fec.CRC16(message)^uint16(t.Code())))
+	count := copy(message[1:], data)
+	message[0] = byte(count)
+	message = binary.BigEndian.AppendUint16(message, t.checksum(message))
+	return mode.Code.Encode(message)
+}
+
+// checksum is the CRC of a data block's count and data, with the type in its low byte.
+func (t Type) checksum(message []byte) uint16 {
+	return fec.CRC16(message) ^ uint16(t.Code())
 }
 
 // BlockData is the payload that a data block claims to hold, whether or not it is valid.
@@ -104,11 +114,13 @@ func (f *Frame) ReadBlock(block []byte) bool {
 	if len(block) != f.Type.Layout().BlockSize {
 		return false
 	}
-	read, ok := *f, false
+	read := *f
+	ok := false
 	switch f.Type.Kind() {
 	case KindData:
 		end := 1 + f.Type.Mode().BlockCapacity()
-		ok = int(block[0]) < end && binary.BigEndian.Uint16(block[end:]) == fec.CRC16(block[:end])^uint16(f.Type.Code())
+		countFits := int(block[0]) < end
+		ok = countFits && binary.BigEndian.Uint16(block[end:]) == f.Type.checksum(block[:end])
 		read.Data = append(read.Data, f.Type.BlockData(block)...)
 	case KindConReq, KindPing:
 		read.Caller, ok = packing.ReadCall(block)

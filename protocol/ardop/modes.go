@@ -48,7 +48,9 @@ func (l Layout) BlockSymbols() int { return l.BlockSize * 8 / l.Modulation.Bits(
 // Carriers is the number of carriers, or of groups of tones. Each block has its own if there is room.
 // Otherwise they follow one another.
 func (l Layout) Carriers() int {
-	if l.Blocks == 0 || l.Modulation.isFSK() && l.Blocks*l.Baud<<l.Modulation.Bits() > int(l.Width) {
+	tonesWidth := l.Blocks * l.Baud << l.Modulation.Bits() // in hertz, if each block had a group of its own
+	noRoom := l.Modulation.isFSK() && tonesWidth > int(l.Width)
+	if l.Blocks == 0 || noRoom {
 		return 1
 	}
 	return l.Blocks
@@ -85,7 +87,15 @@ func newMode(
 	width protocol.Bandwidth,
 	baud, blocks, data, parity int,
 ) *Mode {
-	return &Mode{name, even, Layout{m, width, baud, blocks, data + blockOverhead + parity, fec.ReedSolomon(parity)}}
+	layout := Layout{
+		Modulation: m,
+		Width:      width,
+		Baud:       baud,
+		Blocks:     blocks,
+		BlockSize:  data + blockOverhead + parity,
+		Code:       fec.ReedSolomon(parity),
+	}
+	return &Mode{Name: name, Even: even, Layout: layout}
 }
 
 // Modes lists the data modes that stations use today.
@@ -137,7 +147,9 @@ func ParseMode(name string) (*Mode, error) { return FindMode(name, false) }
 func FindMode(name string, allowWithdrawn bool) (*Mode, error) {
 	var names []string
 	for _, m := range slices.Concat(Modes, WithdrawnModes) {
-		switch allowed, named := allowWithdrawn || !m.Even.Withdrawn(), strings.EqualFold(name, string(m.Name)); {
+		allowed := allowWithdrawn || !m.Even.Withdrawn()
+		named := strings.EqualFold(name, string(m.Name))
+		switch {
 		case named && allowed:
 			return m, nil
 		case named:

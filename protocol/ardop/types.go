@@ -76,12 +76,14 @@ type typeInfo struct {
 
 var types = func() (table [2 * withdrawn]typeInfo) {
 	bare := Layout{Modulation: FSK4, Width: 200, Baud: 50}
-	thrice, calls := bare, bare
+	thrice := bare
 	thrice.Blocks = 1
 	thrice.BlockSize = 3
+	const callParity = 4 // bytes
+	calls := bare
 	calls.Blocks = 1
-	calls.BlockSize = 2*packing.Size + 4
-	calls.Code = 4
+	calls.BlockSize = 2*packing.Size + callParity
+	calls.Code = callParity
 	add := func(t Type, kind Kind, name string, layout Layout) *typeInfo {
 		table[t] = typeInfo{kind: kind, name: name, layout: layout}
 		return &table[t]
@@ -119,8 +121,9 @@ func ParseType(name string) (Type, error) { return FindType(name, false) }
 // FindType is ParseType, with the types of WithdrawnModes too if they are allowed.
 func FindType(name string, allowWithdrawn bool) (Type, error) {
 	for t := len(types) - 1; t >= 0; t-- {
-		if known := types[t].name; known != "" &&
-			(strings.EqualFold(name, known) || strings.EqualFold(name+".E", known)) {
+		known := types[t].name
+		named := strings.EqualFold(name, known) || strings.EqualFold(name+".E", known)
+		if known != "" && named {
 			if Type(t).Withdrawn() && !allowWithdrawn {
 				return 0, fmt.Errorf("%s %w", Type(t).Mode().Name, ErrWithdrawn)
 			}

@@ -1,3 +1,7 @@
+// The search for a body's blocks, over the demodulations that phy.Attempts offers and each one's models of the path.
+//
+// A row's expected number of wrong bytes decides which further work it is worth, and which copy is kept for a repeat.
+
 package modem
 
 import (
@@ -13,9 +17,9 @@ import (
 func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow, blocks [][]byte) {
 	layout := a.Type.Layout()
 	s := blockSearch{
-		layout,
-		slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks),
-		make([][]byte, layout.Blocks),
+		layout:   layout,
+		decoders: slices.Repeat([]blockDecoder{{frameType: a.Type, layout: layout}}, layout.Blocks),
+		blocks:   make([][]byte, layout.Blocks),
 	}
 	fix := phy.Fix{Start: a.body(), TimingError: headerTimingError, Offset: a.offset, Power: a.power}
 	if a.tilted {
@@ -26,7 +30,7 @@ func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow
 	for body := range phy.Attempts(waveformOf(layout), r.front.Audio, fix, r.SlowCPU) {
 		fresh, errors := s.try(body, thorough)
 		// In noise a repair is only surer of its own mistakes, and would be the worse copy to combine with a repeat.
-		const clearlyFewer = 0.8
+		const clearlyFewer = 0.8 // as a ratio
 		if errors < clearlyFewer*fewest || best == nil {
 			best = body
 			rows = fresh
@@ -36,8 +40,10 @@ func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow
 			break
 		}
 	}
+	incomplete := s.lacking() != nil
 	for i := range rows {
-		if s.blocks[i] != nil && s.lacking() != nil && rows[i].Values.Empty() { // a repeat must be matched against it
+		decodedEarlier := s.blocks[i] != nil && rows[i].Values.Empty()
+		if incomplete && decodedEarlier { // a repeat must be matched against it
 			rows[i] = s.read(best, i, 0)
 		}
 	}
@@ -47,9 +53,15 @@ func (r *Receiver) readBody(a *incomingFrame) (best phy.Body, rows []phy.SoftRow
 // worthRepairs spares the many false preambles of a busy band,
 // which would otherwise cost ten times what listening does.
 func (r *Receiver) worthRepairs(a *incomingFrame) bool {
-	const mostMisfit, leastBalance = 0.17, 0.35 // which nine in ten real frames under interference meet, and one in eight false ones
-	ours := a.Session == r.Session && r.Session != ardop.NoSession
-	return a.sure || a.merit() > r.sureScore() && (ours || a.misfit < mostMisfit && a.balance > leastBalance)
+	// Nine in ten real frames under interference meet these, and one in eight false ones.
+	const (
+		mostMisfit   = 0.17
+		leastBalance = 0.35
+	)
+	strong := a.merit() > r.sureScore()
+	wellFormed := a.misfit < mostMisfit && a.balance > leastBalance
+	plausible := r.isOurs(a.Session) || wellFormed
+	return a.sure || (strong && plausible)
 }
 
 // blockSearch is the decoding of one body.
@@ -73,9 +85,8 @@ func (s *blockSearch) read(b phy.Body, block, hypothesis int) phy.SoftRow {
 	if s.layout.Carriers() == s.layout.Blocks {
 		return b.Read(block, hypothesis)
 	}
-	return phy.SoftRow{
-		Values: b.Read(0, hypothesis).Values.Part(block*s.layout.BlockSymbols(), s.layout.BlockSymbols()),
-	}
+	symbols := s.layout.BlockSymbols()
+	return phy.SoftRow{Values: b.Read(0, hypothesis).Values.Part(block*symbols, symbols)}
 }
 
 // try decodes what it can of the blocks that are lacking.
@@ -84,6 +95,9 @@ func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left f
 	rows = make([]phy.SoftRow, len(s.blocks))
 	errors := make([]float64, len(s.blocks))
 	parity := float64(s.layout.Code)
+	// These limits are in expected wrong bytes, and were found by trial.
+	sureErrors := parity/3 + 3
+	hopelessErrors := 0.8*parity + 6
 	for _, i := range s.lacking() {
 		rows[i] = s.read(b, i, 0)
 		s.blocks[i] = s.decoders[i].decode(rows[i].Values)
@@ -92,12 +106,13 @@ func (s *blockSearch) try(b phy.Body, thorough bool) (rows []phy.SoftRow, left f
 	surest := s.lacking()
 	slices.SortFunc(surest, func(i, j int) int { return cmp.Compare(errors[i], errors[j]) })
 	// A row that is sure of itself, and yet no code word, may have slipped.
-	if thorough && surest != nil && errors[surest[0]] < parity/3+3 {
+	if thorough && surest != nil && errors[surest[0]] < sureErrors {
 		s.resync(rows, surest)
 	}
 	for _, i := range s.lacking() {
 		// The other hypotheses differ too little to save a row that is far off.
-		for hypothesis := 1; s.blocks[i] == nil && hypothesis < b.Hypotheses() && (errors[i] < 0.8*parity+6 || len(s.blocks) == 1); hypothesis++ {
+		worthTrying := errors[i] < hopelessErrors || len(s.blocks) == 1
+		for hypothesis := 1; worthTrying && hypothesis < b.Hypotheses() && s.blocks[i] == nil; hypothesis++ {
 			s.blocks[i] = s.decoders[i].decode(s.read(b, i, hypothesis).Values)
 		}
 		if s.blocks[i] == nil {

@@ -1,3 +1,9 @@
+// Soft-decision decoding of one block: GMD decoding of its Reed-Solomon code, or for a body with no code, soft
+// combining of a threefold repetition.
+//
+// A word must pass its checks and a likelihood test (phy.Soft.Proves). The n-th row that is tried gets the share
+// 1/n(n+1) of the permitted probability of error, so the union bound holds over any number.
+
 package modem
 
 import (
@@ -21,9 +27,9 @@ type blockDecoder struct {
 	rows      int // in which it has been sought
 }
 
-// nextShare is the part of the bound on wrong blocks that the next row gets.
+// takeShare counts a row, and returns its part of the bound on wrong blocks.
 // The shares 1/n(n+1) add up to one, however many there are.
-func (d *blockDecoder) nextShare() float64 {
+func (d *blockDecoder) takeShare() float64 {
 	d.rows++
 	return 1 / float64(d.rows*(d.rows+1))
 }
@@ -33,7 +39,9 @@ func (d *blockDecoder) decode(s phy.Soft) []byte {
 	if d.layout.Code == 0 {
 		return d.vote(s)
 	}
-	if block := d.correct(s); block != nil || d.frameType.Mode() == nil {
+	block := d.correct(s)
+	canBePadded := d.frameType.Mode() != nil
+	if block != nil || !canBePadded {
 		return block
 	}
 	if padded, ok := d.withPadding(s); ok {
@@ -48,17 +56,19 @@ func (d *blockDecoder) vote(s phy.Soft) []byte {
 	combined := s.Part(0, size).Combine(s.Part(size, size)).Combine(s.Part(2*size, size))
 	block := slices.Repeat(combined.Hard(), 3)
 	// A ConAck's header is all that a link needs, but a PingAck is only its body.
-	if d.frameType == ardop.PingAck && combined.LLR(block[:1], 0) < math.Log(0.9*256) {
+	const leastProbability = 0.9 // of the byte, among its 256 values
+	if d.frameType == ardop.PingAck && combined.LLR(block[:1], 0) < math.Log(leastProbability*256) {
 		return nil
 	}
 	return block
 }
 
 func (d *blockDecoder) correct(s phy.Soft) []byte {
-	share := d.nextShare()
+	share := d.takeShare()
 	if d.frameType.Mode() != nil {
 		// The data may be right even if too many of the checks are not.
-		if block := d.frameType.DataBlock(d.frameType.BlockData(s.Hard())); d.accepts(s, block, share) {
+		block := d.frameType.DataBlock(d.frameType.BlockData(s.Hard()))
+		if d.accepts(s, block, share) {
 			return block
 		}
 	}
@@ -70,7 +80,7 @@ const longestSlip = 40 * time.Millisecond
 
 // resync is decode for a row that has slipped.
 func (d *blockDecoder) resync(s phy.Soft) ([]byte, phy.Slip) {
-	share := d.nextShare()
+	share := d.takeShare()
 	most := (dsp.Samples(longestSlip) + d.layout.SymbolSamples() - 1) / d.layout.SymbolSamples()
 	return s.Resync(d.layout.Code, most, func(block []byte, slip phy.Slip, part float64) bool {
 		return d.accepts(s.Undo(slip), block, share*part)
@@ -106,7 +116,8 @@ func (d *blockDecoder) withPadding(s phy.Soft) (phy.Soft, bool) {
 	tail := 0.0
 	counted, _ := zeros(capacity)
 	for count := capacity; count >= 0; count-- {
-		for from, to := zeros(count); counted > from; counted-- {
+		from, to := zeros(count)
+		for ; counted > from; counted-- {
 			if counted <= to {
 				tail += s.Part(counted-1, 1).SymbolLLR([]uint8{0}, 0)
 			}

@@ -1,3 +1,9 @@
+// A body's decoding, and the figures that are reported with it.
+//
+// The SNR is the mean power over leader, header and body, against white noise in the reference bandwidth:
+//
+//	SNR = (energy / duration) / (noise density · dsp.NoiseBandwidth)
+
 package modem
 
 import (
@@ -47,7 +53,9 @@ func (p *preamble) measureHeader() phy.Measures {
 func (a *incomingFrame) measure(b phy.Measures) ardop.Measurements {
 	noise := b.NoiseDensity
 	// In a strong frame the residue is mostly the sender's own distortion. The band's own noise is the better guide.
-	if band := a.bandNoise / 2 / preambleBaud; band > 0 && band < noise/1.2 {
+	const clearlyLess = 1.2 // as a ratio; found by trial
+	band := a.bandNoise / 2 / preambleBaud
+	if band > 0 && band < noise/clearlyLess {
 		noise = band
 	}
 	// The leader has half the power of the header.

@@ -1,3 +1,5 @@
+// Peak picking in time. A preamble is passed on once no better one has come for settleSlots (non-maximum suppression).
+
 package modem
 
 import "math"
@@ -23,7 +25,8 @@ func (c *candidate) offer(found preamble, least float64, o Options) (settled pre
 	if c.score == 0 || c.waited < settleSlots {
 		return settled, false
 	}
-	settled, *c = c.preamble, candidate{}
+	settled = c.preamble
+	*c = candidate{}
 	return settled, true
 }
 
@@ -40,7 +43,8 @@ func (p *preamble) headerMisfit(o Options) float64 {
 func (p *preamble) beats(other *preamble) bool {
 	mine := p.merit()
 	theirs := other.merit()
-	if math.Abs(float64(p.offset-other.offset)) < 2*float64(flutterSpread) {
+	sameSignal := math.Abs(float64(p.offset-other.offset)) < 2*float64(flutterSpread)
+	if sameSignal {
 		mine = p.score
 		theirs = other.score
 	}

@@ -1,3 +1,10 @@
+// A preamble in fast, flat fading. Each slot's gain is predicted from its neighbours' (leave-one-out interpolation):
+//
+//	ĝ[i] = (z[i−1] + z[i+1])/2,   explained = Σ weight[i]·(|z[i]|² − |z[i] − ĝ[i]|²)
+//
+// The tones are decided non-coherently, and the frequency comes from the phase of the autocorrelation at a lag of one
+// slot. It assumes that the gain is nearly linear over three slots.
+
 package modem
 
 import (
@@ -30,7 +37,13 @@ func (p *probe) looseTiming(explained float64) (header float64, worthwhile bool)
 		energies[i] += p.headerEnergies[i]
 	}
 	best := phy.ArgMax(energies[:])
-	return float64(firstStart+best) - 0.5, purities[best] > 0.7 && energies[best] > 1.12*explained
+	// Both were found by trial.
+	const (
+		leastPurity = 0.7  // the share of the leader's energy that is leader
+		leastGain   = 1.12 // times the energy explained
+	)
+	worthwhile = purities[best] > leastPurity && energies[best] > leastGain*explained
+	return float64(firstStart+best) - 0.5, worthwhile
 }
 
 // fitFlutter reads a preamble whose gain moves too fast for a tilt, as in flutter or a radio's chirp.
@@ -49,15 +62,20 @@ func (p *probe) fitFlutter(a alignment) (alignment, slots, gainFit) {
 		turn += heard[i] * cmplx.Conj(heard[i-1])
 	}
 	a.offset = dsp.Hz(cmplx.Phase(turn) / (2 * math.Pi) * preambleBaud)
-	if math.Abs(float64(a.offset)) > 2.5*float64(flutterSpread) {
+	const mostOffset = 2.5 * flutterSpread
+	if math.Abs(float64(a.offset)) > float64(mostOffset) {
 		return a, s, gainFit{} // one steady tone between the leader's two turns by half a cycle in each slot
 	}
-	const step = 0.4 // samples
-	a.header += step * phy.Climb(func(steps float64) float64 {
+	const (
+		step      = 0.4 // samples
+		mostSteps = 4
+	)
+	explainedAt := func(steps float64) float64 {
 		trial := a
 		trial.header += step * steps
 		return trial.betweenNeighbours(new(p.slotsAt(trial))).explained
-	}, 4)
+	}
+	a.header += step * phy.Climb(explainedAt, mostSteps)
 	s = p.slotsAt(a)
 	return a, s, a.betweenNeighbours(&s)
 }

@@ -1,3 +1,10 @@
+// Maximum a posteriori decoding of the header, over every frame type and the sessions that it may have:
+//
+//	metric = ln prior(session) + Σi ln p(symbol i | its tone)
+//
+// The symbols are taken as independent and the types as equally likely. Our link's session is favoured over a
+// stranger's.
+
 package modem
 
 import (
@@ -9,6 +16,9 @@ import (
 
 // firstSessionSymbol is where the type XOR the session begins in a header.
 const firstSessionSymbol = 5
+
+// sessionSymbols hold that byte, two bits each.
+const sessionSymbols = 4
 
 // guess is one interpretation of a header.
 type guess struct {
@@ -40,7 +50,8 @@ func (p *preamble) readHeader(o Options) (best, rival guess) {
 		case g.metric > best.metric && sameMeaning(g.Type, best.Type):
 			best = g
 		case g.metric > best.metric:
-			best, rival = g, best
+			rival = best
+			best = g
 		case g.metric > rival.metric && !sameMeaning(g.Type, best.Type):
 			rival = g
 		}
@@ -50,13 +61,14 @@ func (p *preamble) readHeader(o Options) (best, rival guess) {
 
 // sameMeaning overlooks the quality in an ACK or NAK, since a wrong one does no harm.
 func sameMeaning(a, b ardop.Type) bool {
-	return a == b || a.Kind() == b.Kind() && (a.Kind() == ardop.KindACK || a.Kind() == ardop.KindNAK)
+	hasQuality := a.Kind() == ardop.KindACK || a.Kind() == ardop.KindNAK
+	return a == b || (hasQuality && a.Kind() == b.Kind())
 }
 
 func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
 	best := guess{metric: math.Inf(-1)}
 	consider := func(session ardop.Session, prior float64, expected bool) {
-		g := guess{ardop.Header{Type: t, Session: session}, prior, expected}
+		g := guess{Header: ardop.Header{Type: t, Session: session}, metric: prior, expected: expected}
 		for i, v := range g.Symbols() {
 			g.metric += p.likelihood[i][v]
 		}
@@ -77,7 +89,7 @@ func (p *preamble) bestSession(t ardop.Type, link ardop.Session) guess {
 		}
 	}
 	var second uint8
-	for _, likelihood := range p.likelihood[firstSessionSymbol:][:4] {
+	for _, likelihood := range p.likelihood[firstSessionSymbol:][:sessionSymbols] {
 		second = second<<2 | uint8(phy.ArgMax(likelihood[:]))
 	}
 	consider(ardop.Session(second^t.Code()), strangerPrior, false)

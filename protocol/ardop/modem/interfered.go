@@ -1,3 +1,12 @@
+// Robust detection of a preamble under another signal.
+//
+// The noise is complex Student's t with two degrees of freedom, so the likelihood ratio that a filter's output z holds
+// a tone of gain g, against none, is
+//
+//	((N + |z|²) / (N + |z − g|²))²
+//
+// This tends to 1 where interference makes z large, so the clear tones decide. The gain is taken as steady.
+
 package modem
 
 import (
@@ -8,7 +17,7 @@ import (
 )
 
 const (
-	// leastBalance is the weaker of a leader's tones against the stronger, in power.
+	// leastBalance is the weaker of a leader's tones against the stronger, in power; found by trial.
 	leastBalance = 0.2
 	// interferedScore is the log-likelihood ratio at which a body is worth decoding. A clean preamble has about 100.
 	interferedScore = 28
@@ -23,22 +32,27 @@ func (p *probe) examineInterfered(floor float64) preamble {
 	strongest := 0.0
 	balanced := false
 	for at := firstStart; at < firstStart+slot; at++ {
-		if low, high := p.leaderTones(at); dsp.Power(low-high) > strongest {
+		low, high := p.leaderTones(at)
+		if energy := dsp.Power(low - high); energy > strongest {
 			a.header = float64(at) - 0.5
-			strongest = dsp.Power(low - high)
-			balanced = min(dsp.Power(low), dsp.Power(high)) > leastBalance*max(dsp.Power(low), dsp.Power(high))
+			strongest = energy
+			weaker := min(dsp.Power(low), dsp.Power(high))
+			stronger := max(dsp.Power(low), dsp.Power(high))
+			balanced = weaker > leastBalance*stronger
 		}
 	}
 	if !balanced || strongest < tiltScore*floor*roughLeader {
 		return preamble{}
 	}
 	best := p.scoreInterfered(a, floor)
-	if best.score < interferedScore/3 {
+	const worthAligning = interferedScore / 3 // rounded down
+	if best.score < worthAligning {
 		return preamble{}
 	}
+	// The steps are in hertz and in samples.
 	for _, move := range [...]alignment{{offset: 0.6}, {header: 0.4}, {offset: 0.3}} {
-		at := phy.Climb(func(steps float64) float64 { return p.scoreInterfered(a.moved(move, steps), floor).score }, 3)
-		a = a.moved(move, at)
+		scoreAt := func(steps float64) float64 { return p.scoreInterfered(a.moved(move, steps), floor).score }
+		a = a.moved(move, phy.Climb(scoreAt, climbSteps))
 	}
 	best = p.scoreInterfered(a, floor)
 	for i := range best.likelihood {
@@ -61,7 +75,12 @@ func (p *probe) scoreInterfered(a alignment, floor float64) preamble {
 		interfered: true,
 		balance:    1,
 	}
-	found.noise = 0.08*found.power + 2*floor
+	// The scale of the noise was found by trial.
+	const (
+		signalShare = 0.08
+		floorFactor = 2
+	)
+	found.noise = signalShare*found.power + floorFactor*floor
 	// The square of this is the likelihood ratio of a tone against none, with two degrees of freedom.
 	ratio := func(z, sent complex128) float64 {
 		return (found.noise + dsp.Power(z)) / (found.noise + dsp.Power(z-sent))
@@ -71,9 +90,8 @@ func (p *probe) scoreInterfered(a alignment, floor float64) preamble {
 		half := dsp.Scale(gain, 0.5)
 		if i == syncSlot {
 			// Only the sync tells this slot from those before it.
-			found.score += 2 * math.Log(
-				ratio(s[i][1], -half)*ratio(s[i][2], half)/ratio(s[i][1], half)/ratio(s[i][2], -half),
-			)
+			asSync := ratio(s[i][1], -half) * ratio(s[i][2], half)
+			found.score += 2 * math.Log(asSync/ratio(s[i][1], half)/ratio(s[i][2], -half))
 			half = -half
 		}
 		leader *= ratio(s[i][1], half) * ratio(s[i][2], -half)

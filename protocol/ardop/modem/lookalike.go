@@ -1,3 +1,8 @@
+// Likelihood ratio tests of a preamble against other things that score well against noise: the middle of a leader, a
+// header with no leader, FSK in the leader's place, and leader in the header's.
+//
+// Each test assumes Gaussian noise, and takes the unknown gain at its estimate (a generalised likelihood ratio test).
+
 package modem
 
 import (
@@ -15,13 +20,25 @@ const shortestLeader = 5
 // a preamble. Each test sets the preamble against one other explanation. The result is the log-likelihood
 // ratio by which the worst of them fails: above zero is suspect, and above hopeless it is not worth a try.
 func suspicion(s *slots, fit alignment, power, noise, floor, variance float64) float64 {
-	if isMuddled(s, floor) && !isFadedLeader(s, power) {
+	if isContaminated(s, floor) && !isFadedLeader(s, power) {
 		return math.Inf(1)
 	}
-	return max(-3-syncLLR(s, fit, noise+variance*power), 4-leaderLLR(s, fit, noise),
-		-1-leaderAgainstFSK(s, power, noise), leaderInHeader(s, fit, noise)-5)
+	// The tests' thresholds are in nats, and were found by trial.
+	const (
+		leastSync          = -3
+		leastLeader        = 4
+		leastAgainstFSK    = -1
+		mostLeaderInHeader = 5
+	)
+	return max(
+		leastSync-syncLLR(s, fit, noise+variance*power),
+		leastLeader-leaderLLR(s, fit, noise),
+		leastAgainstFSK-leaderAgainstFSK(s, power, noise),
+		leaderInHeader(s, fit, noise)-mostLeaderInHeader,
+	)
 }
 
+// hopeless is the suspicion, in nats, above which a preamble is dropped.
 const hopeless = 3
 
 // syncLLR is against the middle of a leader, where the sign has yet to turn.
@@ -36,15 +53,17 @@ func leaderLLR(s *slots, fit alignment, noise float64) float64 {
 	return s.leaderEnergy(fit.first) / noise
 }
 
-// isMuddled reports whether the leader's end is full of something that is neither leader nor the band's noise.
-func isMuddled(s *slots, floor float64) bool {
+// isContaminated reports whether the leader's end is full of something that is neither leader nor the band's noise.
+func isContaminated(s *slots, floor float64) bool {
 	const first = headerSlot - shortestLeader
 	purity := s.leaderPurity()
 	other := s.leaderEnergy(first) * (1/purity - 1) / (tones * shortestLeader)
-	return purity < 0.5 && other > 5*floor
+	const mostOther = 5 // times the floor; found by trial
+	mostlyOther := purity < 0.5
+	return mostlyOther && other > mostOther*floor
 }
 
-// isFadedLeader reports whether what muddles a leader may be the leader itself, with its two tones fading apart.
+// isFadedLeader reports whether what contaminates a leader may be the leader itself, with its two tones fading apart.
 // It then keeps off the outer tones, and is not all on one of its own.
 func isFadedLeader(s *slots, power float64) bool {
 	var energies [tones]float64
@@ -55,7 +74,15 @@ func isFadedLeader(s *slots, power float64) bool {
 	}
 	inner := energies[1] + energies[2]
 	outer := energies[0] + energies[3]
-	return outer < 0.08*inner+0.01*power && min(energies[1], energies[2]) > 0.1*inner
+	// These shares of power were found by trial.
+	const (
+		innerLeakage  = 0.08
+		headerLeakage = 0.01
+		leastWeaker   = 0.1
+	)
+	outerTonesQuiet := outer < innerLeakage*inner+headerLeakage*power
+	bothTonesPresent := min(energies[1], energies[2]) > leastWeaker*inner
+	return outerTonesQuiet && bothTonesPresent
 }
 
 // leaderAgainstFSK is against the end of the leader being single tones like those of the header.
@@ -77,7 +104,9 @@ func leaderAgainstFSK(s *slots, power, noise float64) float64 {
 func leaderInHeader(s *slots, fit alignment, noise float64) (best float64) {
 	var run float64
 	for i, v := range fit.values {
-		run = max(run, 0) + (dsp.Power(s.leaderPart(headerSlot+i))/2-dsp.Power(s[headerSlot+i][v]))/noise
+		asLeader := dsp.Power(s.leaderPart(headerSlot+i)) / 2
+		asHeader := dsp.Power(s[headerSlot+i][v])
+		run = max(run, 0) + (asLeader-asHeader)/noise
 		best = max(best, run)
 	}
 	return best
@@ -109,10 +138,12 @@ func (s *slots) leaderPurity() float64 {
 func (s *slots) weakerLeaderTone(first int) float64 {
 	var low, high complex128
 	for _, z := range s[first:syncSlot] {
-		low, high = low+z[1], high+z[2]
+		low += z[1]
+		high += z[2]
 	}
 	const syncWeight = 2
 	low -= syncWeight * s[syncSlot][1]
 	high -= syncWeight * s[syncSlot][2]
-	return min(dsp.Power(low), dsp.Power(high)) / dsp.Power(complex(float64(syncSlot-first+syncWeight)/2, 0))
+	sumForUnitGain := float64(syncSlot-first+syncWeight) / 2
+	return min(dsp.Power(low), dsp.Power(high)) / (sumForUnitGain * sumForUnitGain)
 }

@@ -1,3 +1,8 @@
+// Chase combining of a failed frame with its repeats (memory ARQ).
+//
+// The copies' noise is taken as independent, so their symbols' likelihoods multiply. Two likelihood ratio tests on the
+// check bytes guard against a copy of another frame.
+
 package modem
 
 import (
@@ -57,7 +62,9 @@ func (m *memory) complete(a *incomingFrame, d blockDecoder, copies []phy.SoftRow
 	}
 	switch {
 	case !whole:
-		*m = append(slices.Delete(*m, 0, max(len(*m)+1-memoryFrames, 0)), remembered{a.Type, a.end(), kept})
+		excess := max(len(*m)+1-memoryFrames, 0)
+		*m = slices.Delete(*m, 0, excess)
+		*m = append(*m, remembered{frameType: a.Type, heard: a.end(), blocks: kept})
 	case a.Type.Kind() == ardop.KindData:
 		*m = nil // the sender has moved on
 	}
@@ -65,9 +72,9 @@ func (m *memory) complete(a *incomingFrame, d blockDecoder, copies []phy.SoftRow
 
 func (old rememberedBlock) combine(d blockDecoder, fresh phy.SoftRow) rememberedBlock {
 	// Copies of different blocks contradict each other, and would spoil every later sum.
-	const contradiction = -10
-	if from, _ := fresh.Values.SymbolsIn(d.firstCheckByte(), 0); old.Values.Agreement(fresh.Values,
-		from) < contradiction {
+	const contradiction = -10 // nats
+	firstCheck, _ := fresh.Values.SymbolsIn(d.firstCheckByte(), 0)
+	if old.Values.Agreement(fresh.Values, firstCheck) < contradiction {
 		return rememberedBlock{SoftRow: fresh}
 	}
 	combined := rememberedBlock{old.Combine(fresh), old.bytes}
@@ -88,6 +95,8 @@ func (d *blockDecoder) firstCheckByte() int {
 // vouches reports whether a copy's check bytes are those of block. By Markov's inequality those
 // of another block show an LLR of e less than once in exp(e). Short checks cannot show much.
 func (d *blockDecoder) vouches(s phy.Soft, block []byte) bool {
+	const marginPerByte = 1.5 // nats, of the 5.5 that a byte can show at most
 	first := d.firstCheckByte()
-	return s.LLR(block, first) > min(phy.SafetyMargin, 1.5*float64(len(block)-first))
+	checkBytes := len(block) - first
+	return s.LLR(block, first) > min(phy.SafetyMargin, marginPerByte*float64(checkBytes))
 }

@@ -1,3 +1,10 @@
+// ARDOP's transmitter. The leader is two tones 25 Hz to each side of the centre, which is a carrier under a sine:
+//
+//	s(t) = −j·sin(2π·25·t),   with t = 0 where the header starts
+//
+// Its sign is reversed in the last symbol, the sync. A 4FSK header, the body and a trailer follow. phy.Burst makes the
+// tones and pulses, and limits their peaks and bandwidth.
+
 package modem
 
 import (
@@ -60,17 +67,25 @@ var carrierLevels = map[int][ardop.QAM16 + 1]float64{
 // carrierLevel backs off for padding, in which the carriers do peak together.
 func carrierLevel(frame ardop.Frame, w phy.Waveform) float64 {
 	mode := frame.Type.Mode()
-	filled := float64(len(frame.Data)-bytes.Count(frame.Data, []byte{0})) / float64(mode.Capacity())
+	nonZero := len(frame.Data) - bytes.Count(frame.Data, []byte{0})
+	filled := float64(nonZero) / float64(mode.Capacity())
 	full := carrierLevels[mode.Blocks][mode.Modulation]
 	if w.Prefix > 0 {
 		full *= 0.75 // a rectangular pulse has twice the power of half a sine
 	}
-	empty := min(full, 1.3/float64(mode.Blocks))
+	const mostPeak = 1.3 // of all carriers in phase, against the header's; found by trial
+	empty := min(full, mostPeak/float64(mode.Blocks))
 	return empty + filled*(full-empty)
 }
 
 // TwoTone returns the test signal: five seconds of leader.
-func TwoTone() []float32 { return leader(5 * preambleBaud).Audio(200) }
+func TwoTone() []float32 {
+	const (
+		seconds        = 5
+		width   dsp.Hz = 200
+	)
+	return leader(seconds * preambleBaud).Audio(width)
+}
 
 // Morse returns a call sign in Morse code, without its SSID.
 func Morse(call protocol.CallSign, keying protocol.Keying) []float32 { return phy.Morse(call, keying) }

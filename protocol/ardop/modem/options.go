@@ -25,6 +25,11 @@ var DefaultOptions = Options{TuningRange: 200, Squelch: phy.NormalSquelch, Sessi
 
 func (o Options) hearsWithdrawn() bool { return o.Withdrawn && o.Session == ardop.NoSession }
 
+// isOurs reports whether we have a link, and a session is its own.
+func (o Options) isOurs(session ardop.Session) bool {
+	return session == o.Session && o.Session != ardop.NoSession
+}
+
 // scanThreshold is the energy over noise density (E/N0, as a ratio) at which a pair of tones is worth probing.
 func (o Options) scanThreshold() float64 {
 	if o.SlowCPU {
@@ -33,7 +38,8 @@ func (o Options) scanThreshold() float64 {
 	return 4.5
 }
 
-// trialScore is the preamble's E/N0 at which a frame's body is worth decoding. Its checks decide the rest.
+// trialScore is the preamble's E/N0, as a ratio, at which a frame's body is worth decoding.
+// Its checks decide the rest.
 func (o Options) trialScore() float64 { return phy.Squelched(24, o.Squelch) }
 
 // sureScore is the score at which a header is believed by itself. Noise alone all but never reaches it.

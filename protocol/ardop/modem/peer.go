@@ -1,3 +1,9 @@
+// Whether a header is our peer's.
+//
+// It is a likelihood ratio test against the nearest other session, whose threshold is lowered for a frame that comes
+// where the peer is expected (gating). The frequency is predicted as steady or as drifting linearly, and the latency as
+// that of the last answer.
+
 package modem
 
 import (
@@ -52,11 +58,12 @@ func (p *peer) compare(found *preamble) (apart float64, onTime bool) {
 		return 0, false
 	}
 	moved := float64(found.offset - p.offset)
-	apart = min(math.Abs(moved), math.Abs(moved-float64(p.drift)*(found.header-p.heard)))
+	drifted := float64(p.drift) * (found.header - p.heard)
+	apart = min(math.Abs(moved), math.Abs(moved-drifted))
 	// A peer that has gone unheard lengthens its leader, and then it is the start of the leader that keeps its time.
 	late := found.header - p.unkeyed - p.delay
-	onTime = min(math.Abs(late),
-		math.Abs(late-float64(dsp.Samples(found.leader)-dsp.Samples(p.leader)))) < familiarDelay
+	lengthened := float64(dsp.Samples(found.leader) - dsp.Samples(p.leader))
+	onTime = min(math.Abs(late), math.Abs(late-lengthened)) < familiarDelay
 	return max(apart-float64(found.spread+p.spread), 0), onTime
 }
 
@@ -71,31 +78,38 @@ func (p *peer) note(found *preamble, t ardop.Type) {
 	p.heard = found.header
 	p.offset = found.offset
 	p.spread = found.spread
-	if kind := t.Kind(); kind == ardop.KindACK || kind == ardop.KindNAK || kind == ardop.KindConAck {
+	kind := t.Kind()
+	isAnswer := kind == ardop.KindACK || kind == ardop.KindNAK || kind == ardop.KindConAck
+	if isAnswer {
 		p.delay = found.header - p.unkeyed
 		p.leader = found.leader
 	}
 }
 
-// trusts judges a header of our session that stands clear of its rival by margin.
-func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool {
+// weigh takes in a header of our session that stands clear of its rival by margin.
+// It learns from the header, and returns whether it can be trusted to be the peer's.
+func (p *peer) weigh(found *preamble, g guess, margin float64, sure bool) (trusted bool) {
 	if p.session != g.Session {
 		*p = peer{session: g.Session, unkeyed: p.unkeyed}
 	}
 	sessionMargin := found.sessionMargin(g.Header)
 	apart, onTime := p.compare(found)
+	isACK := g.Type.Kind() == ardop.KindACK
 	familiar := apart < familiarOffset && sessionMargin > familiarMargin
-	if g.Type.Kind() == ardop.KindACK {
-		familiar = familiar && onTime && (apart < exactOffset || sessionMargin > fadingMargin)
+	if isACK {
+		closeEnough := apart < exactOffset || sessionMargin > fadingMargin
+		familiar = familiar && onTime && closeEnough
 	}
-	if sure && (familiar || sessionMargin > learningMargin) {
+	instructive := familiar || sessionMargin > learningMargin
+	if sure && instructive {
 		p.note(found, g.Type)
 	}
-	trusted := familiar || sessionMargin > strangeMargin
-	if g.Type.Kind() == ardop.KindACK {
+	trusted = familiar || sessionMargin > strangeMargin
+	if trusted && isACK {
 		// Tones that do not spell the header show that the model of the path is wrong, and its LLRs too sure.
-		return trusted && margin > ackMargin*(1+2*found.misfit) && apart < aliasOffset &&
-			found.powerMargin(g.Header) > ackPowerMargin
+		clearOfRivals := margin > ackMargin*(1+2*found.misfit)
+		noAlias := apart < aliasOffset
+		return clearOfRivals && noAlias && found.powerMargin(g.Header) > ackPowerMargin
 	}
 	return trusted
 }
@@ -104,7 +118,7 @@ func (p *peer) trusts(found *preamble, g guess, margin float64, sure bool) bool 
 func (p *preamble) sessionMargin(h ardop.Header) float64 {
 	margin := math.Inf(1)
 	symbols := h.Symbols()
-	for i := firstSessionSymbol; i < firstSessionSymbol+4; i++ {
+	for i := firstSessionSymbol; i < firstSessionSymbol+sessionSymbols; i++ {
 		for v, likelihood := range p.likelihood[i] {
 			if v != int(symbols[i]) {
 				margin = min(margin, p.likelihood[i][symbols[i]]-likelihood)

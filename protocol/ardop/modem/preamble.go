@@ -1,3 +1,10 @@
+// A preamble's score, and its header's soft decisions. The score is that of a generalised likelihood ratio test:
+//
+//	score = (energy that the fitted gain explains) / (mean power in the tones that were not sent)
+//
+// so other signals count as noise (a constant false alarm rate). A header tone's likelihood is a mixture of a coherent
+// one, given the fitted gain and its error, and a non-coherent one with a small prior.
+
 package modem
 
 import (
@@ -41,9 +48,12 @@ type gainFit struct {
 	steady    bool
 }
 
-// level turns the tones of the leader into phase with each other, as they were sent.
-func (g *gainFit) level(s *slots) {
-	for i := 0; i < headerSlot && !g.steady; i++ {
+// alignLeader turns the tones of the leader into phase with each other, as they were sent.
+func (g *gainFit) alignLeader(s *slots) {
+	if g.steady {
+		return
+	}
+	for i := range headerSlot {
 		for v := 1; v <= 2; v++ {
 			s[i][v] *= dsp.Phasor(-cmplx.Phase(g.gains[i][v]))
 		}
@@ -54,7 +64,7 @@ func (g *gainFit) level(s *slots) {
 func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble {
 	p := preamble{header: fit.header, offset: fit.offset, power: gain.explained / fit.weight(), tilted: !gain.steady}
 	copy(p.tones[:], s[headerSlot:])
-	gain.level(s)
+	gain.alignLeader(s)
 	p.noise = residualNoise(s, fit)
 	doubt := suspicion(s, fit, p.power, p.noise, floor, gain.variance-leastGainVariance)
 	if p.noise == 0 || doubt > hopeless {
@@ -67,12 +77,14 @@ func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble
 	for i := range p.tones {
 		for v, z := range p.tones[i] {
 			mean := gain.gains[headerSlot+i][v]
-			variance := gain.variance*(dsp.Power(mean)+p.power/4) + p.noise/fit.weight()
+			// The error grows with the tone's own gain, but does not vanish where that has faded.
+			const fadedShare = 0.25 // of the preamble's mean power; found by trial
+			variance := gain.variance*(dsp.Power(mean)+p.power*fadedShare) + p.noise/fit.weight()
 			// A deep fade can turn the phase right round, so leave a small probability that it says nothing.
-			const phaseLost = -5
-			p.likelihood[i][v] = logAdd(
-				phy.ToneLikelihood(z, phy.Estimate{Mean: mean, Variance: variance}, p.noise),
-				phy.ToneLikelihood(z, phy.Estimate{Variance: p.power}, p.noise)+phaseLost)
+			const phaseLost = -5 // its logarithm
+			coherent := phy.ToneLikelihood(z, phy.Estimate{Mean: mean, Variance: variance}, p.noise)
+			nonCoherent := phy.ToneLikelihood(z, phy.Estimate{Variance: p.power}, p.noise)
+			p.likelihood[i][v] = logAdd(coherent, nonCoherent+phaseLost)
 		}
 	}
 	return p
@@ -81,10 +93,16 @@ func newPreamble(s *slots, fit alignment, gain *gainFit, floor float64) preamble
 // merit ranks preambles.
 // One tone of another mode can outscore a real frame beside it, but has no second tone in its leader.
 func (p *preamble) merit() float64 {
+	// These factors on the score were found by trial.
+	const (
+		interferedFactor = 4 // the heavy tail keeps its score low
+		oneToneFactor    = 0.03
+		balanceFactor    = 3 // so a balance of about a third costs nothing
+	)
 	if p.interfered {
-		return 4 * p.score // the heavy tail keeps its score low
+		return interferedFactor * p.score
 	}
-	return p.score * min(0.03+3*p.balance, 1)
+	return p.score * min(oneToneFactor+balanceFactor*p.balance, 1)
 }
 
 // residualNoise is the mean power in everything that the preamble leaves empty.

@@ -1,3 +1,12 @@
+// A matched filter for leader, sync and header together.
+//
+// With z the tone filters' outputs and a the amplitudes sent, a steady gain of unknown phase explains the energy
+//
+//	|Σ a·z|² / Σ a²
+//
+// which is maximised over timing, frequency, the leader's length and the header's values by coordinate ascent (a
+// generalised likelihood ratio test). A strong preamble is also fitted as fading: see tilt.go and flutter.go.
+
 package modem
 
 import (
@@ -25,6 +34,10 @@ const (
 	// A tilt is tried above tiltScore, and must explain tiltPrice more than a steady gain to be taken.
 	tiltScore = 100
 	tiltPrice = 8
+	// tiltGain is the factor by which it must also beat the energy that has been explained; found by trial.
+	tiltGain = 1.08
+	// climbSteps is how far one climb may move the timing or the tuning, in its own steps.
+	climbSteps = 3
 	// tiltSpread is how far a fade that tilts a preamble may move its frequency.
 	tiltSpread dsp.Hz = 1.5
 )
@@ -73,42 +86,40 @@ func (p *probe) examine(window *[windowSize]complex128, offset dsp.Hz, noise flo
 	aligned := p.slotsAt(fit)
 	fit.choose(&aligned, 0)
 	var found preamble
-	if rough := residualNoise(&aligned, fit); syncLLR(&aligned, fit, rough) > -4*hopeless &&
-		fit.explained(&aligned) > roughScore*rough {
+	roughNoise := residualNoise(&aligned, fit)
+	const leastRoughSync = -4 * hopeless // nats; lenient, since it has yet to be aligned
+	maybeSync := syncLLR(&aligned, fit, roughNoise) > leastRoughSync
+	if maybeSync && fit.explained(&aligned) > roughScore*roughNoise {
 		for _, step := range [...]float64{1, 0.4} {
 			p.refine(&fit, step)
 			aligned = p.slotsAt(fit)
 			fit.choose(&aligned, fit.sum(&aligned))
 		}
-		found = newPreamble(&aligned, fit,
-			new(tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}.fit(fit.explained(&aligned))), noise)
+		steady := tilt{dsp.Scale(fit.sum(&aligned), 1/fit.weight())}
+		gain := steady.fit(fit.explained(&aligned))
+		found = newPreamble(&aligned, fit, &gain, noise)
 	}
 	if energy > tiltScore*noise {
 		// In a fade the phases lead the timing astray, so a strong preamble is also read without them.
 		fit.first = syncSlot - shortestLeader
 		best := fit.explained(&aligned)
-		consider := func(s *slots, a alignment, gain *gainFit) bool {
-			if gain.explained < 1.08*best+tiltPrice*residualNoise(s, a) {
-				return false
+		takeIfBetter := func(s *slots, a alignment, gain *gainFit, spread dsp.Hz) {
+			if gain.explained < tiltGain*best+tiltPrice*residualNoise(s, a) {
+				return
 			}
-			other := newPreamble(s, a, gain, noise)
-			if other.score > 0 {
+			if other := newPreamble(s, a, gain, noise); other.score > 0 {
 				found = other
+				found.spread = spread
 				best = gain.explained
 			}
-			return other.score > 0
 		}
 		blind := alignment{header: blindAt, offset: fit.offset, first: fit.first}
 		tilted := p.slotsAt(blind)
 		gain, explained := fitTilt(&tilted, &blind)
-		if consider(&tilted, blind, new(gain.fit(explained))) {
-			found.spread = tiltSpread
-		}
+		takeIfBetter(&tilted, blind, new(gain.fit(explained)), tiltSpread)
 		if loose, worthwhile := p.looseTiming(best); worthwhile {
 			a, s, gain := p.fitFlutter(alignment{header: loose, first: fit.first})
-			if consider(&s, a, &gain) {
-				found.spread = flutterSpread
-			}
+			takeIfBetter(&s, a, &gain, flutterSpread)
 		}
 	}
 	found.offset += offset
@@ -129,8 +140,12 @@ func (p *probe) tune(window *[windowSize]complex128, offset dsp.Hz) {
 	for n := range ardop.HeaderSymbols * slot {
 		from := &p.sums[firstStart+n]
 		to := &p.sums[firstStart+n+slot]
-		p.headerEnergies[n%slot] += max(dsp.Power(to[0]-from[0]), dsp.Power(to[1]-from[1]), dsp.Power(to[2]-from[2]),
-			dsp.Power(to[3]-from[3]))
+		p.headerEnergies[n%slot] += max(
+			dsp.Power(to[0]-from[0]),
+			dsp.Power(to[1]-from[1]),
+			dsp.Power(to[2]-from[2]),
+			dsp.Power(to[3]-from[3]),
+		)
 	}
 }
 
@@ -159,9 +174,9 @@ func (p *probe) leaderTones(at int) (low, high complex128) {
 	sync := &p.sums[at-slot]
 	end := &p.sums[at]
 	phase := &toneCycle[at%len(toneCycle)]
-	return (2*sync[1] - first[1] - end[1]) * cmplx.Conj(phase[1]), (2*sync[2] - first[2] - end[2]) * cmplx.Conj(
-		phase[2],
-	)
+	low = (2*sync[1] - first[1] - end[1]) * cmplx.Conj(phase[1])
+	high = (2*sync[2] - first[2] - end[2]) * cmplx.Conj(phase[2])
+	return low, high
 }
 
 // alignment is a guess at a preamble.
@@ -203,8 +218,10 @@ func (a *alignment) choose(s *slots, sum complex128) {
 		return
 	}
 	a.first = syncSlot - 1
-	trial, best := *a, 0.0
-	for sum = trial.sum(s); trial.first > 0; {
+	trial := *a
+	best := 0.0
+	sum = trial.sum(s)
+	for trial.first > 0 {
 		trial.first--
 		sum += dsp.Scale(s.leaderPart(trial.first), 0.5)
 		if energy := dsp.Power(sum) / trial.weight(); energy > best {
@@ -222,7 +239,7 @@ func (p *probe) refine(a *alignment, step float64) {
 			aligned := p.slotsAt(trial)
 			return dsp.Power(trial.sum(&aligned))
 		}
-		*a = a.moved(move, phy.Climb(strength, 3))
+		*a = a.moved(move, phy.Climb(strength, climbSteps))
 	}
 }
 
@@ -240,10 +257,12 @@ func (p *probe) slotsAt(a alignment) (s slots) {
 	for v := range tones {
 		at := func(n int) complex128 { return p.sums[n][v] + dsp.Scale(p.sums[n+1][v]-p.sums[n][v], fraction) }
 		phase := dsp.Phasor(toneOffset(v).Step() * narrowing * a.header)
-		for i, start := 0, at(n); i < preambleSlots; i++ {
+		start := at(n)
+		for i := range preambleSlots {
 			end := at(n + (i+1)*slot)
 			s[i][v] = (end - start) * phase
-			start, phase = end, phase*turn
+			start = end
+			phase *= turn
 		}
 	}
 	return s

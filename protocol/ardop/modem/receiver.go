@@ -1,3 +1,9 @@
+// ARDOP's receiver, as multiple-hypothesis tracking of frames.
+//
+// Every preamble that scores well enough becomes a hypothesis, and is decoded from stored audio once its body is in. A
+// good frame removes the hypotheses that overlap it. A failed one is reported only if its header could be believed by
+// itself.
+
 package modem
 
 import (
@@ -84,7 +90,8 @@ func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
 // Flush finishes whatever is arriving, as if silence followed.
 func (r *Receiver) Flush() {
 	silence := make([]float32, slotSamples)
-	for i := 0; i < settleSlots+4 || len(r.incoming) > 0; i++ {
+	const leastSlots = settleSlots + 4 // for a header that has just ended to pass through the search
+	for i := 0; i < leastSlots || len(r.incoming) > 0; i++ {
 		r.Process(silence)
 	}
 }
@@ -94,13 +101,13 @@ func (r *Receiver) Unkeyed() { r.peer.unkeyed = float64(r.front.Audio.End()) }
 
 // Receiving reports whether a frame is on the air now, from its leader to its end.
 func (r *Receiver) Receiving() bool {
-	return slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure }) ||
-		r.settling.score > r.sureScore() || r.search.inPreamble(r.Options)
+	inBody := slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
+	afterHeader := r.settling.score > r.sureScore()
+	return inBody || afterHeader || r.search.inPreamble(r.Options)
 }
 
 func (r *Receiver) step(audio []float32) {
-	idle := !r.likely(&r.settling.preamble) &&
-		!slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return r.likely(&a.preamble) })
+	idle := !r.frameLikely()
 	r.front.Keep(audio, idle, preambleBaud)
 	found, interfered := r.search.step(audio, idle, r.Options)
 	if p, settled := r.settling.offer(found, r.trialScore(), r.Options); settled {
@@ -110,12 +117,7 @@ func (r *Receiver) step(audio []float32) {
 		r.admit(&p)
 	}
 	for {
-		i := -1
-		for at, a := range r.incoming {
-			if a.due <= r.front.Audio.End() && (i < 0 || a.due < r.incoming[i].due) {
-				i = at
-			}
-		}
+		i := r.firstDue()
 		if i < 0 {
 			return
 		}
@@ -125,8 +127,35 @@ func (r *Receiver) step(audio []float32) {
 	}
 }
 
+// firstDue is the place in incoming of the earliest frame that has wholly arrived, or -1.
+func (r *Receiver) firstDue() int {
+	first := -1
+	for i, a := range r.incoming {
+		arrived := a.due <= r.front.Audio.End()
+		if arrived && (first < 0 || a.due < r.incoming[first].due) {
+			first = i
+		}
+	}
+	return first
+}
+
+// frameLikely reports whether a real frame seems to be arriving.
+func (r *Receiver) frameLikely() bool {
+	if r.likely(&r.settling.preamble) {
+		return true
+	}
+	return slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return r.likely(&a.preamble) })
+}
+
 // likely tells a frame from the many preambles that are tried speculatively.
-func (r *Receiver) likely(p *preamble) bool { return p.score > r.sureScore()*0.8 && p.purity > 0.15 }
+func (r *Receiver) likely(p *preamble) bool {
+	// Both were found by trial.
+	const (
+		shareOfSure = 0.8
+		leastPurity = 0.15
+	)
+	return p.score > r.sureScore()*shareOfSure && p.purity > leastPurity
+}
 
 // admit reads a preamble's header and waits for each body that it may announce.
 func (r *Receiver) admit(p *preamble) {
@@ -135,7 +164,7 @@ func (r *Receiver) admit(p *preamble) {
 	overshadowed := slices.ContainsFunc(r.incoming, func(a incomingFrame) bool {
 		outranked := a.sure && p.merit() < a.merit() && p.purity < pureLeader
 		sameTime := math.Abs(a.header-p.header) < slotSamples/2
-		sameFrequency := math.Abs(float64(a.offset-p.offset)) < 2
+		sameFrequency := math.Abs(float64(a.offset-p.offset)) < 2 // hertz
 		foundAlready := p.interfered && a.Type == best.Type && sameTime && sameFrequency
 		return outranked || foundAlready
 	})
@@ -158,7 +187,7 @@ func (r *Receiver) admit(p *preamble) {
 
 	a := incomingFrame{preamble: *p, Header: best.Header}
 	a.sure = alone && strong && cleanLeader && steady
-	a.doubtful = r.doubts(p, best, best.metric-rival.metric, a.sure)
+	a.doubtful = r.vet(p, best, best.metric-rival.metric, a.sure)
 	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)
 	if a.sure && a.Type.Layout().Code > 0 {
@@ -167,16 +196,17 @@ func (r *Receiver) admit(p *preamble) {
 	r.await(a)
 	if !alone {
 		a.Header = rival.Header
-		a.doubtful = r.doubts(p, rival, 0, false)
+		a.doubtful = r.vet(p, rival, 0, false)
 		r.await(a)
 	}
 }
 
 // leastPurity is how clean a leader must be for its header to be believed by itself.
-// Other modes can spell a header, the more easily the less of it is known beforehand.
+// It is a share of the leader's energy, found by trial. Other modes can spell a header,
+// the more easily the less of it is known beforehand.
 func (r *Receiver) leastPurity(g guess) float64 {
 	switch {
-	case g.Session == r.Session && r.Session != ardop.NoSession:
+	case r.isOurs(g.Session):
 		return 0.1
 	case g.Type.Kind() == ardop.KindData: // a steady carrier spells one of these
 		return 0.65
@@ -187,16 +217,24 @@ func (r *Receiver) leastPurity(g guess) float64 {
 	}
 }
 
-func (r *Receiver) doubts(p *preamble, g guess, margin float64, sure bool) bool {
-	return g.Session == r.Session && r.Session != ardop.NoSession && !r.peer.trusts(p, g, margin, sure)
+// vet has the record of our peer take in a header, if it is of our session.
+// It returns whether such a header may yet be another link's.
+func (r *Receiver) vet(p *preamble, g guess, margin float64, sure bool) (doubtful bool) {
+	if !r.isOurs(g.Session) {
+		return false
+	}
+	trusted := r.peer.weigh(p, g, margin, sure)
+	return !trusted
 }
 
 // putRivalsBehind has the weaker interpretations of a frame wait for the strongest. One that is a slot or two early
 // has the wrong session, and could still decode the body by taking that for a slip.
 func (r *Receiver) putRivalsBehind(a *incomingFrame) {
 	for i, other := range r.incoming {
-		if other.Type.Code() == a.Type.Code() && math.Abs(a.header-other.header) < 2*settleSlots*slotSamples &&
-			(!other.sure || other.merit() < a.merit()) {
+		sameType := other.Type.Code() == a.Type.Code()
+		nearby := math.Abs(a.header-other.header) < 2*settleSlots*slotSamples
+		weaker := !other.sure || other.merit() < a.merit()
+		if sameType && nearby && weaker {
 			r.incoming[i].due = other.due + int64(a.header-other.header) + slotSamples
 			r.incoming[i].sure = false
 		}
@@ -206,7 +244,9 @@ func (r *Receiver) putRivalsBehind(a *incomingFrame) {
 func (r *Receiver) await(a incomingFrame) {
 	layout := a.Type.Layout()
 	a.due = phy.Due(a.body(), dsp.Samples(layout.Duration()))
-	if former := a.Type.Former(); r.hearsWithdrawn() && former != a.Type && former.Kind() == ardop.KindData {
+	former := a.Type.Former()
+	hadOtherMeaning := former != a.Type && former.Kind() == ardop.KindData
+	if hadOtherMeaning && r.hearsWithdrawn() {
 		// The code has two meanings, so the checks decide. The old one goes first, and if it fails nobody is told.
 		twin := a
 		twin.Type = former
@@ -235,7 +275,8 @@ func (r *Receiver) await(a incomingFrame) {
 }
 
 func (r *Receiver) finish(a *incomingFrame) {
-	if a.score < r.sureScore() && !a.interfered && !r.search.holdsSignal(a) {
+	weak := a.score < r.sureScore() && !a.interfered
+	if weak && !r.search.holdsSignal(a) {
 		r.reject(&a.preamble, a.Type, trace.NoSignal)
 		return
 	}
@@ -249,28 +290,24 @@ func (r *Receiver) finish(a *incomingFrame) {
 	if heard.OK {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
 		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool {
-			return other.header < a.end() &&
-				(other.merit() < 2*a.merit() || other.interfered || other.Type.Code() == a.Type.Code())
+			overlaps := other.header < a.end()
+			notFarStronger := other.merit() < 2*a.merit()
+			sameType := other.Type.Code() == a.Type.Code()
+			return overlaps && (notFarStronger || other.interfered || sameType)
 		})
 		r.decoded = a.end()
 	}
-	if r.Tracer != nil {
-		r.Tracer(heard.End, trace.FrameFound{
-			Frame:  heard.Type.String(),
-			OK:     heard.OK,
-			Score:  a.score,
-			SNR:    heard.Measured.SNR,
-			Offset: heard.Measured.Offset,
-		})
-	}
+	trace.Emit(r.Tracer, heard.End, trace.FrameFound{
+		Frame:  heard.Type.String(),
+		OK:     heard.OK,
+		Score:  a.score,
+		SNR:    heard.Measured.SNR,
+		Offset: heard.Measured.Offset,
+	})
 	r.listener.Heard(heard)
 }
 
 func (r *Receiver) reject(p *preamble, t ardop.Type, why trace.Reason) {
-	if r.Tracer != nil {
-		r.Tracer(
-			phy.Instant(p.header),
-			trace.FrameRejected{Frame: t.String(), Why: why, Score: p.score, Offset: p.offset},
-		)
-	}
+	rejected := trace.FrameRejected{Frame: t.String(), Why: why, Score: p.score, Offset: p.offset}
+	trace.Emit(r.Tracer, phy.Instant(p.header), rejected)
 }

@@ -1,3 +1,8 @@
+// Acquisition in two stages, on a decimated complex baseband: a periodogram finds pairs of tones (phy.PairScan), and a
+// matched filter tests each (probe.go).
+//
+// The noise floor is an exponential average, taken while no frame is arriving.
+
 package modem
 
 import (
@@ -57,8 +62,10 @@ func (s *search) step(audio []float32, idle bool, options Options) (best, interf
 		return best, interfered // we were transmitting
 	}
 	dsp.Blank(s.window[:], windowSize/dsp.BlankerSpan)
-	peaks, noise := s.scan(s.window[windowHeader-slot-phy.ScanSize:][:phy.ScanSize], options)
-	if idle && noise > 0 && origin >= 0 {
+	leaderEnd := s.window[windowHeader-slot-phy.ScanSize:][:phy.ScanSize]
+	peaks, noise := s.scan(leaderEnd, options)
+	windowFull := origin >= 0
+	if idle && windowFull && noise > 0 {
 		s.scans = min(s.scans+1, floorMemory)
 		s.floor += (noise - s.floor) / float64(s.scans)
 	}
@@ -73,20 +80,23 @@ func (s *search) step(audio []float32, idle bool, options Options) (best, interf
 		if found.beats(&best) {
 			best = found
 		}
-		if peak.Strength > plainLeader && found.purity < pureLeader && !options.SlowCPU {
+		maybeInterfered := peak.Strength > plainLeader && found.purity < pureLeader
+		if maybeInterfered && !options.SlowCPU {
 			if other := s.probe.examineInterfered(noise); other.score > interfered.score {
 				interfered = other
 				interfered.offset += peak.Offset
 			}
 		}
 	}
-	best.header, interfered.header = (best.header+float64(origin))*narrowing, (interfered.header+float64(origin))*narrowing
+	best.header = (best.header + float64(origin)) * narrowing
+	interfered.header = (interfered.header + float64(origin)) * narrowing
 	return best, interfered
 }
 
 // inPreamble reports whether the newest audio is plainly a leader, or a header's length after one.
 func (s *search) inPreamble(options Options) bool {
-	if s.leaderSeen > 0 && s.narrow.End()-s.leaderSeen < (settleSlots+2)*slot {
+	justSeen := s.leaderSeen > 0 && s.narrow.End()-s.leaderSeen < (settleSlots+2)*slot
+	if justSeen {
 		return true
 	}
 	var newest [phy.ScanSize]complex128

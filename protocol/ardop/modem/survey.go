@@ -1,3 +1,9 @@
+// Measurements around a preamble, each made of single bins of a DFT over one slot.
+//
+// The leader's length is a change point, found by a cumulative sum (CUSUM) backwards from the sync. The noise is the
+// mean power before the leader, or the median change between its slots over ln 2. An energy detector tells whether a
+// body is there at all.
+
 package modem
 
 import (
@@ -25,17 +31,24 @@ func (s *search) toneBefore(p *preamble, back, value int) (amplitude complex128)
 
 // measureLeader follows the leader back from the sync for as long as it lasts.
 func (s *search) measureLeader(p *preamble) time.Duration {
+	// Each slot adds a half to the sum if it is leader, and takes about a half off if it is not.
+	const (
+		giveUp     = 3 // how far the sum may fall below its peak
+		gainMemory = 4 // slots
+		longest    = int(ardop.LongestLeader / preambleSymbol)
+	)
 	leader := func(back int) complex128 { return s.toneBefore(p, back, 1) - s.toneBefore(p, back, 2) }
 	gain := (leader(2) + leader(3) + leader(4) - leader(1)) / 4
 	symbols := 1
 	total := 0.0
 	best := 0.0
-	for back := 2; back <= int(ardop.LongestLeader/preambleSymbol) && total > best-3 && gain != 0; back++ {
+	for back := 2; back <= longest && total > best-giveUp && gain != 0; back++ {
 		z := leader(back)
 		total += min(max(real(z/gain), -1), 1) - 0.5
 		if total > best {
-			symbols, best = back, total
-			gain += (z - gain) / 4
+			symbols = back
+			best = total
+			gain += (z - gain) / gainMemory
 		}
 	}
 	return time.Duration(symbols) * preambleSymbol
@@ -47,7 +60,9 @@ func (s *search) bandNoise(p *preamble, leader time.Duration) float64 {
 	symbols := int(leader / preambleSymbol)
 	within := s.noiseWithin(p, symbols)
 	before := s.noiseBefore(p, symbols)
-	if before > 0 && (within == 0 || before < 5*within) {
+	const mostExcess = 5 // as a ratio, beyond which another signal was there; found by trial
+	quietBefore := within == 0 || before < mostExcess*within
+	if before > 0 && quietBefore {
 		return before
 	}
 	return within
@@ -55,15 +70,20 @@ func (s *search) bandNoise(p *preamble, leader time.Duration) float64 {
 
 // noiseWithin uses that a leader, however distorted, is the same in every slot away from its ends.
 func (s *search) noiseWithin(p *preamble, symbols int) float64 {
-	const first, most = 3, 16
+	const (
+		first    = 3                 // slots before the header
+		most     = 16                // slots
+		passband = 0.35 * narrowRate // hertz to each side
+	)
 	// These continue the tones' spacing, but skip those near the 200 Hz filter's edges, where it rings.
 	values := [...]int{-3, -2, 1, 2, 5, 6}
 	var room [most * len(values)]float64
 	changes := room[:0]
 	for back := first; back < min(symbols-1, first+most); back++ {
 		for _, value := range values {
-			if math.Abs(float64(p.offset+toneOffset(value))) < 0.35*narrowRate {
-				changes = append(changes, dsp.Power(s.toneBefore(p, back, value)-s.toneBefore(p, back+1, value))/2)
+			if math.Abs(float64(p.offset+toneOffset(value))) < passband {
+				change := s.toneBefore(p, back, value) - s.toneBefore(p, back+1, value)
+				changes = append(changes, dsp.Power(change)/2)
 			}
 		}
 	}
@@ -74,7 +94,12 @@ func (s *search) noiseWithin(p *preamble, symbols int) float64 {
 }
 
 func (s *search) noiseBefore(p *preamble, symbols int) float64 {
-	const guard, most, least = 2, 32, 4
+	// All are in slots.
+	const (
+		guard = 2 // left out before the leader, whose start is uncertain
+		most  = 32
+		least = 4
+	)
 	first := symbols + guard + 1
 	var total float64
 	count := 0
@@ -92,8 +117,10 @@ func (s *search) noiseBefore(p *preamble, symbols int) float64 {
 func (s *search) holdsSignal(a *incomingFrame) bool {
 	// The weakest body that two copies can save has 1.6 times the power of the noise.
 	const least = 1.3
+	const staleFloor = 3.5 // times the preamble's own noise; found by trial
 	floor := a.floor
-	if floor == 0 || floor > 3.5*a.noise { // another signal has just ended
+	otherSignalJustEnded := floor > staleFloor*a.noise
+	if floor == 0 || otherSignalJustEnded {
 		floor = a.noise
 	}
 	count := int(a.Type.Layout().Duration() / preambleSymbol)

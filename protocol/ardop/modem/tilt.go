@@ -1,3 +1,10 @@
+// A preamble in frequency-selective fading. The gain is a first-order Taylor series in tone v and slot i:
+//
+//	g(i, v) = t₀ + t₁·(v − v₀) + t₂·(i − i₀)
+//
+// It is fitted by decision-directed least squares, in turn with the header's values. It assumes that the gain is nearly
+// linear across the four tones, and over the length of a preamble.
+
 package modem
 
 import (
@@ -12,7 +19,12 @@ import (
 type tilt [3]complex128
 
 func tiltTerms(slot, value int) [3]float64 {
-	return [...]float64{1, float64(value) - 1.5, float64(slot-headerSlot-2) / 10}
+	const (
+		middleTone = 1.5
+		middleSlot = headerSlot + 2
+		slotScale  = 10 // brings the third term to about the size of the others
+	)
+	return [...]float64{1, float64(value) - middleTone, float64(slot-middleSlot) / slotScale}
 }
 
 func (t *tilt) at(slot, value int) (gain complex128) {
@@ -39,7 +51,12 @@ func (a *alignment) sent(yield func(slot, value int, amplitude float64)) {
 
 // fitTilt decides the header's values and fits the gain to them in turn. It returns the energy that they explain.
 func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
-	for round := range 3 {
+	const (
+		rounds  = 3
+		sweeps  = 3    // in each round
+		damping = 0.05 // keeps a step finite where the tones say little of a slope
+	)
+	for round := range rounds {
 		for i := range a.values {
 			var support [tones]float64
 			for v, z := range s[headerSlot+i] {
@@ -52,24 +69,23 @@ func fitTilt(s *slots, a *alignment) (t tilt, explained float64) {
 		}
 		// Least squares, by Gauss-Seidel sweeps over the normal equations.
 		var normal [len(t)][len(t)]float64
-		var pulls tilt
+		var correlations tilt
 		a.sent(func(slot, value int, amplitude float64) {
 			terms := tiltTerms(slot, value)
 			for n, term := range terms {
-				pulls[n] += dsp.Scale(s[slot][value], amplitude*term)
+				correlations[n] += dsp.Scale(s[slot][value], amplitude*term)
 				for m, other := range terms {
 					normal[n][m] += amplitude * amplitude * term * other
 				}
 			}
 		})
-		for sweep := range 3 * len(t) {
-			const damping = 0.05
-			n := sweep % len(t)
-			pull := pulls[n]
+		for step := range sweeps * len(t) {
+			n := step % len(t)
+			residual := correlations[n]
 			for m, gain := range t {
-				pull -= dsp.Scale(gain, normal[n][m])
+				residual -= dsp.Scale(gain, normal[n][m])
 			}
-			t[n] += dsp.Scale(pull, 1/(normal[n][n]+damping))
+			t[n] += dsp.Scale(residual, 1/(normal[n][n]+damping))
 		}
 	}
 	a.sent(func(slot, value int, amplitude float64) {
