@@ -5,7 +5,6 @@ import (
 
 	"github.com/sigurn/crc16"
 
-	"heaviside/dsp"
 	"heaviside/protocol"
 	"heaviside/protocol/fec"
 	"heaviside/protocol/internal/packing"
@@ -30,7 +29,8 @@ var hammingParity = [4]uint8{0b0111, 0b1101, 0b1011, 0b1110}
 func (t Type) Symbols() [TypeSymbols]uint8 {
 	word := uint8(t) << 4
 	for i, parity := range hammingParity {
-		word ^= parity * (uint8(t) >> (3 - i) & 1)
+		bit := uint8(t) >> (3 - i) & 1
+		word ^= parity * bit
 	}
 	return [...]uint8{word >> 6, word >> 4 & 3, word >> 2 & 3, word & 3}
 }
@@ -57,7 +57,8 @@ func (l Layout) Waveform() phy.Waveform {
 	}
 	w.Tones = 4
 	for i, middle := range w.Carriers { // no tone lies on the centre itself
-		w.Carriers[i] += dsp.Hz(min(max(middle, -1), 1)) * ToneSpacing / 2
+		side := min(max(middle, -1), 1)
+		w.Carriers[i] += side * ToneSpacing / 2
 	}
 	return w
 }

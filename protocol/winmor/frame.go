@@ -68,9 +68,11 @@ func (f Frame) Failures() (count int) {
 func (f Frame) Blocks() (blocks [][]byte) {
 	switch f.Type {
 	case ConReq:
-		return splitBody(CallParity.Encode(f.Type.withChecksum(packCalls(f.Caller, f.Target))))
+		message := f.Type.withChecksum(packCalls(f.Caller, f.Target))
+		return splitBody(CallParity.Encode(message))
 	case ID:
-		return splitBody(CallParity.Encode(f.Type.withChecksum(packID(f.Caller, f.Locator))))
+		message := f.Type.withChecksum(packID(f.Caller, f.Locator))
+		return splitBody(CallParity.Encode(message))
 	case Control, ACK:
 		return splitBody(ControlBody(f.Code, Check(f.Type, f.Session, f.Code)))
 	default:
@@ -128,7 +130,9 @@ func (m *Mode) Block(session Session, p Packet) []byte {
 	}
 	message := make([]byte, dataAt+m.PacketSize)
 	binary.BigEndian.PutUint16(message, uint16(session))
-	message[psnAt], message[countAt] = byte(p.PSN), byte(copy(message[dataAt:], p.Data))
+	count := copy(message[dataAt:], p.Data)
+	message[psnAt] = byte(p.PSN)
+	message[countAt] = byte(count)
 	message = m.Type.withChecksum(message)
 	block := make([]byte, m.BlockSize) // 16PSK has a byte to fill
 	if p.Strong {
@@ -149,11 +153,15 @@ func (m *Mode) ReadPacket(word []byte) (Session, Packet) {
 	session := Session(binary.BigEndian.Uint16(word))
 	count := min(int(word[countAt]), m.PacketSize)
 	p := Packet{PSN: PSN(word[psnAt]), Data: bytes.Clone(word[dataAt:][:count])}
-	padded := !slices.ContainsFunc(word[dataAt+count:dataAt+m.PacketSize], func(b byte) bool { return b != 0 })
-	p.Failed = p.PSN == 0 || count != int(word[countAt]) || !padded || !m.Type.passesChecksum(word[:m.MessageSize()])
+	padding := word[dataAt+count : dataAt+m.PacketSize]
+	zeroPadded := !slices.ContainsFunc(padding, func(b byte) bool { return b != 0 })
+	countFits := count == int(word[countAt])
+	wellFormed := p.PSN != 0 && countFits && zeroPadded
+	p.Failed = !wellFormed || !m.Type.passesChecksum(word[:m.MessageSize()])
 	if m.Type.Broadcast() {
-		p.Failed = p.Failed || word[0] != word[psnAt] || word[1] != word[psnAt]
-		p.PSN = PSN(word[0]&word[1] | word[psnAt]&(word[0]|word[1])) // two of the three
+		copiesAgree := word[0] == word[psnAt] && word[1] == word[psnAt]
+		p.Failed = p.Failed || !copiesAgree
+		p.PSN = PSN(word[0]&word[1] | word[psnAt]&(word[0]|word[1])) // each bit by a majority of the three copies
 		session = NoSession
 	}
 	return session, p

@@ -17,28 +17,30 @@ type broadcast struct {
 
 	group   []winmor.Packet // the newest; nil before the first frame
 	leaving int             // the bytes that are on the air for the last time
-	rounded bool            // the last group has gone twice. An ID then tells listeners that any more starts afresh.
+	flushed bool            // the last group has gone twice. An ID then tells listeners that any more starts afresh.
 }
 
 func (b *broadcast) State() protocol.State  { return protocol.FECSend }
 func (b *broadcast) heard(winmor.Reception) {}
 
 func (b *broadcast) act() (Transmission, bool) {
-	l, older := b.link, b.group
+	l := b.link
+	older := b.group
 	b.leaving = l.core.Queue.InHand()
 	switch {
 	case older == nil && l.core.Queue.Size() == 0: // rule 11.2
 		l.core.Queue.Close()
 		l.signOff(b.own, 0)
 		return Transmission{}, false
-	case older == nil && (b.rounded || l.mustIdentify(b.own)):
-		b.rounded = false
+	case older == nil && (b.flushed || l.mustIdentify(b.own)):
+		b.flushed = false
 		return Transmission{Frame: l.identify(b.own)}, true
 	case older == nil:
 		b.group = b.cut(winmor.FirstPSN)
 		older = b.group
 	case l.core.Queue.Waiting() == 0 || l.mustIdentify(b.own):
-		b.group, b.rounded = nil, true
+		b.group = nil
+		b.flushed = true
 		return b.send(older, older)
 	default:
 		b.group = b.cut(older[0].PSN.Add(len(older)))
@@ -48,13 +50,14 @@ func (b *broadcast) act() (Transmission, bool) {
 
 func (b *broadcast) cut(first winmor.PSN) (group []winmor.Packet) {
 	for i := range b.mode.Carriers / 2 {
-		group = append(group, winmor.Packet{PSN: first.Add(i), Data: b.link.core.Queue.Take(b.mode.PacketSize)})
+		data := b.link.core.Queue.Take(b.mode.PacketSize)
+		group = append(group, winmor.Packet{PSN: first.Add(i), Data: data})
 	}
 	return group
 }
 
 func (b *broadcast) send(older, newer []winmor.Packet) (Transmission, bool) {
-	b.link.used(b.own)
+	b.link.startIDTimer(b.own)
 	return Transmission{Frame: winmor.Frame{Type: b.mode.Type, Packets: slices.Concat(older, newer)}}, true
 }
 

@@ -25,15 +25,17 @@ func (s *session) Disconnect() {
 		s.closing = true
 		l.core.Emit(protocol.Disconnecting{})
 		s.Wake()
-		if l.next.At == linkcore.Never && !l.core.Sending(s) { // an IRS between frames, whose peer may have gone
+		betweenFrames := l.next.At == linkcore.Never && !l.core.Sending(s)
+		if betweenFrames { // an IRS, whose peer may have gone
 			l.next = l.repeatTurn()
 		}
 	}
 }
 
 func (s *session) heardWhileClosing(r winmor.Reception) {
+	confirmsDisconnect := r.Type == winmor.ACK && r.Code == winmor.Disconnect
 	switch {
-	case s.phase == protocol.Closing && r.Type == winmor.ACK && r.Code == winmor.Disconnect:
+	case s.phase == protocol.Closing && confirmsDisconnect:
 		s.end(protocol.Closed, replyDelay)
 	case r.Type != winmor.ID || s.phase != protocol.Closing:
 		s.link.next = s.link.after(r, replyDelay) // the peer is listening now
@@ -49,7 +51,8 @@ func (s *session) heardDisconnect(r winmor.Reception) {
 // end goes on to the SENDID state.
 func (s *session) end(why protocol.Ending, idDelay time.Duration) {
 	s.finish(why)
-	s.link.start(&signOff{link: s.link, own: s.own, session: s.id}, turn{At: s.link.core.Now.Add(idDelay)})
+	first := turn{At: s.link.core.Now.Add(idDelay)}
+	s.link.start(&signOff{link: s.link, own: s.own, session: s.id}, first)
 }
 
 func (s *session) abort() { s.finish(protocol.Aborted) }
@@ -57,7 +60,9 @@ func (s *session) abort() { s.finish(protocol.Aborted) }
 // finish sets aside whatever was not confirmed.
 func (s *session) finish(why protocol.Ending) {
 	l := s.link
-	l.core.Emit(protocol.Ended{Peer: s.peer, Why: why, From: s.State(), Unsent: l.core.Queue.Close()})
+	from := s.State()
+	unsent := l.core.Queue.Close()
+	l.core.Emit(protocol.Ended{Peer: s.peer, Why: why, From: from, Unsent: unsent})
 	l.core.PublishQueue()
 	l.core.Task = nil
 }

@@ -1,3 +1,13 @@
+// Rate adaptation by a Bayes filter on a grid.
+//
+// The hidden state is how hard the path fades, and the bias between how well we hear the peer and how well it hears us.
+// A packet arrives with the logistic probability
+//
+//	p = ceiling / (1 + exp((threshold − level − bias) / width))
+//
+// whose threshold and width grow with the fading. The bias is a random walk, and each ACK's bits are the measurement.
+// The mode with the least expected time is chosen. The constants that have no other reason were found by trial.
+
 package link
 
 import (
@@ -35,12 +45,19 @@ const (
 	shiftGain = 1.1
 
 	// The peer may hear us from lowestBias to that plus biases decibels better than we hear it.
-	lowestBias, biases = -24, 40
-	// biasDrift is the share of the posterior that moves a decibel each way after a frame,
-	// and surprise the share that may go anywhere.
-	biasDrift, surprise = 0.12, 0.002
+	lowestBias = -24
+	biases     = 40
+	// biasVariance is that of the prior, in square decibels.
+	biasVariance = 6
+	// biasDrift is the share of the posterior that moves a decibel each way after a frame.
+	biasDrift = 0.12
+	// surprise is the share that may go anywhere.
+	surprise = 0.002
+	// outlier is added to each likelihood, so that no one observation can rule a hypothesis out.
+	outlier = 0.02
 )
 
+// fadings run from steady noise to a poor path.
 var fadings = [...]float64{0, 0.5, 1}
 
 // gearbox chooses the mode that will clear the queue soonest. An ACK carries no quality, so it goes by how well we hear
@@ -52,14 +69,17 @@ type gearbox struct {
 
 func newGearbox(snr dsp.DB) *gearbox {
 	g := &gearbox{level: snr + controlPAPR}
-	g.update(func(_ float64, bias dsp.DB, _ float64) float64 { return math.Exp(-float64(bias*bias) / 12) })
+	g.update(func(_ float64, bias dsp.DB, _ float64) float64 {
+		return math.Exp(-float64(bias*bias) / (2 * biasVariance))
+	})
 	return g
 }
 
 func allowedModes(width protocol.Bandwidth, settings protocol.Settings) []*winmor.Mode {
 	modes := slices.DeleteFunc(slices.Clone(winmor.Modes), func(m *winmor.Mode) bool {
-		return !m.Fits(width) || settings.Winmor.Robust && !m.Robust() ||
-			settings.FSKOnly && m.Modulation != winmor.FSK4
+		tooFragile := settings.Winmor.Robust && !m.Robust()
+		forbiddenPSK := settings.FSKOnly && m.Modulation != winmor.FSK4
+		return !m.Fits(width) || tooFragile || forbiddenPSK
 	})
 	if at := slices.IndexFunc(modes, func(m *winmor.Mode) bool { return m.Name == settings.Winmor.Mode }); at >= 0 {
 		return modes[at:][:1]
@@ -85,20 +105,39 @@ func (g *gearbox) update(f func(fading float64, bias dsp.DB, posterior float64) 
 
 // onControl takes the strength of one of the peer's short frames. How much it jumps about tells how the path fades.
 func (g *gearbox) onControl(snr dsp.DB) {
-	jump := float64(max(snr+controlPAPR, -15) - g.level)
-	g.level += dsp.DB(jump / 4)
+	const (
+		lowestLevel = -15 // dB
+		levelMemory = 4   // frames
+		// The standard deviation of the jumps, in dB.
+		steadySpread = 1
+		fadingSpread = 3 // more on a poor path
+	)
+	jump := float64(max(snr+controlPAPR, lowestLevel) - g.level)
+	g.level += dsp.DB(jump / levelMemory)
 	g.update(func(fading float64, _ dsp.DB, posterior float64) float64 {
-		spread := 1 + 3*fading
-		return posterior * (math.Exp(-jump*jump/(2*spread*spread))/spread + 0.02)
+		spread := steadySpread + fadingSpread*fading
+		return posterior * (math.Exp(-jump*jump/(2*spread*spread))/spread + outlier)
 	})
 }
 
 // probability is that of a packet arriving after so many failed tries.
 // The second form adds little, and a further copy of either more.
 func probability(mode *winmor.Mode, tries int, fading float64, level dsp.DB) float64 {
+	const (
+		ceiling     = 0.995
+		usefulTries = 3
+		// In dB: what each try gains, and the width of the curve, in steady noise and more on a poor path.
+		steadyGain  = 1.1
+		fadingGain  = 1.2
+		steadyWidth = 0.5
+		fadingWidth = 1.9
+	)
 	need := needs[mode.Name]
-	threshold := need[0] + dsp.DB(fading)*(need[1]-need[0]) - dsp.DB(float64(min(tries, 3))*(1.1+1.2*fading))
-	return 0.995 / (1 + math.Exp(float64(threshold-level)/(0.5+1.9*fading)))
+	firstTry := need[0] + dsp.DB(fading)*(need[1]-need[0])
+	combiningGain := dsp.DB(float64(min(tries, usefulTries)) * (steadyGain + fadingGain*fading))
+	threshold := firstTry - combiningGain
+	width := steadyWidth + fadingWidth*fading
+	return ceiling / (1 + math.Exp(float64(threshold-level)/width))
 }
 
 // onAnswer takes an ACK's bits, and each carrier's tries before this one.
@@ -110,23 +149,34 @@ func (g *gearbox) onAnswer(mode *winmor.Mode, tries []int, bits winmor.Code) {
 			if bits&winmor.CarrierBit(i, len(tries)) == 0 {
 				p = 1 - p
 			}
-			likelihood *= p + 0.02
+			likelihood *= p + outlier
 		}
-		return math.Pow(likelihood, 1/(1+fading*float64(len(tries))/8)) // carriers fade together
+		// Carriers fade together, so on a poor path a wide frame's eight count for half as much.
+		const wideCarriers = 8
+		redundancy := 1 + fading*float64(len(tries))/wideCarriers
+		return math.Pow(likelihood, 1/redundancy)
 	})
 }
 
 // onSilence cannot tell a frame that failed from an ACK that was lost.
 func (g *gearbox) onSilence(mode *winmor.Mode, tries []int) {
 	g.learn(func(fading float64, level dsp.DB) float64 {
-		return 0.03 + 0.1*fading + 1 - probability(mode, slices.Min(tries), fading, level+2)
+		const (
+			// The probability of a lost ACK, in steady noise and more on a poor path.
+			steadyLoss   = 0.03
+			fadingLoss   = 0.1
+			answerMargin = 2 // dB: the IRS answers a frame that is too weak to decode, if it finds the session
+		)
+		lostACK := steadyLoss + fadingLoss*fading
+		return lostACK + 1 - probability(mode, slices.Min(tries), fading, level+answerMargin)
 	})
 }
 
 func (g *gearbox) learn(likelihood func(fading float64, level dsp.DB) float64) {
 	for s, before := range g.posterior {
 		for i := range biases {
-			spread := before[i] + biasDrift*(before[max(i-1, 0)]+before[min(i+1, biases-1)]-2*before[i])
+			neighbours := before[max(i-1, 0)] + before[min(i+1, biases-1)]
+			spread := before[i] + biasDrift*(neighbours-2*before[i])
 			g.posterior[s][i] = spread + surprise/float64(len(fadings)*biases)
 		}
 	}
@@ -137,10 +187,11 @@ func (g *gearbox) learn(likelihood func(fading float64, level dsp.DB) float64) {
 
 // success is the packets that a mode is expected to deliver for each that it sends.
 func (g *gearbox) success(mode *winmor.Mode) (share float64) {
-	const horizon = 5
+	const horizon = 5 // tries of one packet
 	for s, fading := range fadings {
 		for i, posterior := range g.posterior[s] {
-			sends, left := 0.0, 1.0
+			sends := 0.0
+			left := 1.0
 			for tries := range horizon {
 				sends += left
 				left *= 1 - probability(mode, tries, fading, g.level+dsp.DB(lowestBias+i))
@@ -159,10 +210,15 @@ const foresight = 8
 // Every message starts as a long one would, unless a surer mode can finish it within that one frame. A wrong guess
 // costs a frame and a shift, so guesses that turned on the size would leave some messages slower than larger ones.
 func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wasted int) *winmor.Mode {
+	const (
+		leastSuccess = 1e-9 // keeps every time finite
+		leastSaving  = 1.5  // frames, for a shift up
+		sameTime     = 1.05 // the ratio up to which two modes count as equally quick
+	)
 	successes := map[*winmor.Mode]float64{}
 	most := 0.0
 	for _, mode := range modes {
-		successes[mode] = g.success(mode) + 1e-9
+		successes[mode] = g.success(mode) + leastSuccess
 		most = max(most, successes[mode]*float64(mode.Capacity()))
 	}
 	inSight := wasted + 1 + int(foresight*most)
@@ -180,7 +236,9 @@ func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wast
 			})
 		}
 		// It shifts up when a long message would, so long as that can save a frame.
-		if faster := next(inSight); frames(current, bytes-wasted)-max(frames(faster, bytes), 1) > 1.5 {
+		faster := next(inSight)
+		saved := frames(current, bytes-wasted) - max(frames(faster, bytes), 1)
+		if saved > leastSaving {
 			return faster
 		}
 		return next(min(bytes, inSight))
@@ -190,7 +248,9 @@ func (g *gearbox) choose(modes []*winmor.Mode, current *winmor.Mode, bytes, wast
 	})
 	return quickest(modes, func(mode *winmor.Mode) float64 {
 		whole := math.Ceil(frames(mode, bytes)) * cycle(mode)
-		if mode != usual && (successes[mode] < successes[usual] || whole > 1.05*cycle(usual)) {
+		lessSure := successes[mode] < successes[usual]
+		slower := whole > sameTime*cycle(usual)
+		if mode != usual && (lessSure || slower) {
 			return math.Inf(1)
 		}
 		return whole / successes[mode]

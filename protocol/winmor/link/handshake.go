@@ -21,12 +21,14 @@ func (l *Link) call(target protocol.CallSign, tries int) {
 }
 
 func (l *Link) listening() bool {
-	return l.core.Settings.Listen && !l.core.Settings.MyCall.IsZero() && l.core.Settings.Service != protocol.ReceiveOnly
+	settings := &l.core.Settings
+	canTransmit := !settings.MyCall.IsZero() && settings.Service != protocol.ReceiveOnly
+	return settings.Listen && canTransmit
 }
 
 func (l *Link) answersTo(target protocol.CallSign) bool {
-	return l.listening() && target != protocol.CQ &&
-		(target == l.core.Settings.MyCall || slices.Contains(l.core.Settings.AuxCalls, target))
+	ours := target == l.core.Settings.MyCall || slices.Contains(l.core.Settings.AuxCalls, target)
+	return l.listening() && ours && target != protocol.CQ
 }
 
 // heardCall takes a good ConReq outside a link, and reports whether we answer it (rules 4.1 and 4.2).
@@ -34,9 +36,8 @@ func (l *Link) heardCall(r winmor.Reception) bool {
 	width := l.core.Settings.Winmor.Bandwidth
 	switch {
 	case l.session() == nil && !l.answersTo(r.Target):
-		l.core.Emit(
-			protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: protocol.BandwidthOffer{Width: winmor.Wide}},
-		)
+		offer := protocol.BandwidthOffer{Width: winmor.Wide}
+		l.core.Emit(protocol.CallHeard{Caller: r.Caller, Target: r.Target, Offer: offer})
 		return false
 	case l.core.Settings.BusyBlock && l.core.Channel.BusyBefore(r.Start):
 		l.core.Emit(protocol.Refused{Caller: r.Caller, Why: protocol.ChannelBusy}) // in silence: no frame can say so
@@ -56,8 +57,10 @@ func (l *Link) heardCall(r winmor.Reception) bool {
 // heardCall takes a good ConReq while there is a session.
 func (s *session) heardCall(r winmor.Reception) {
 	switch {
-	case s.closing || r.Caller != s.peer || r.Target != s.own:
-	case s.phase == protocol.Connecting: // the station that we are calling is calling us, so we answer even if not listening
+	case s.closing:
+	case r.Caller != s.peer || r.Target != s.own: // a call between other stations
+	case s.phase == protocol.Connecting:
+		// The station that we are calling is calling us, so we answer even if not listening.
 		s.link.heardCall(r)
 	case s.untouched: // rule 6.5
 		s.acknowledge(r, winmor.WidthCodes[s.width])
@@ -69,7 +72,8 @@ func (s *session) heardCall(r winmor.Reception) {
 // heardWhileCalling follows rules 3.1 and 3.2.
 func (s *session) heardWhileCalling(r winmor.Reception) {
 	for width, code := range winmor.WidthCodes {
-		if r.Type == winmor.ACK && r.Code == code && s.asked > 0 {
+		takesCall := r.Type == winmor.ACK && r.Code == code
+		if takesCall && s.asked > 0 {
 			s.connect(width, r)
 			s.enter(protocol.ISS)
 			s.answered(r)

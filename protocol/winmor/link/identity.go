@@ -10,8 +10,8 @@ import (
 // secondID is how long the station that is asked to disconnect leaves the other to identify first (rule 6.6).
 const secondID = 8 * time.Second
 
-// used starts the ID timer of a call sign (rule 8.6).
-func (l *Link) used(call protocol.CallSign) { l.core.IDs.Start(call, l.core.Now) }
+// startIDTimer starts the ID timer of a call sign (rule 8.6).
+func (l *Link) startIDTimer(call protocol.CallSign) { l.core.IDs.Start(call, l.core.Now) }
 
 func (l *Link) mustIdentify(call protocol.CallSign) bool {
 	first, due := l.core.IDs.Overdue(l.core.Now)
@@ -42,15 +42,17 @@ func (f *signOff) abort()                {}
 
 // heard follows rule 10.2.
 func (f *signOff) heard(r winmor.Reception) {
-	if r.OK && r.Is(winmor.Disconnect) && r.Session == f.session && f.session != winmor.NoSession {
-		f.asked, f.link.next = true, f.link.after(r, replyDelay)
+	ofClosedLink := r.Session == f.session && f.session != winmor.NoSession
+	if r.OK && r.Is(winmor.Disconnect) && ofClosedLink {
+		f.asked = true
+		f.link.next = f.link.after(r, replyDelay)
 	}
 }
 
 // act follows rule 10.1.
 func (f *signOff) act() (Transmission, bool) {
 	if f.asked {
-		f.link.used(f.own)
+		f.link.startIDTimer(f.own)
 		return Transmission{Frame: winmor.Frame{Type: winmor.ACK, Session: f.session, Code: winmor.Disconnect}}, true
 	}
 	return Transmission{Frame: f.link.identify(f.own), Morse: f.link.core.Settings.MorseID}, true
@@ -58,7 +60,8 @@ func (f *signOff) act() (Transmission, bool) {
 
 func (f *signOff) Sent() {
 	if f.asked {
-		f.asked, f.link.next = false, turn{At: f.link.core.Now.Add(secondID)}
+		f.asked = false
+		f.link.next = turn{At: f.link.core.Now.Add(secondID)}
 	} else {
 		f.link.core.Task = nil
 	}

@@ -84,8 +84,9 @@ func (l *Link) Configure(settings protocol.Settings) {
 // Advance moves the clock on, and says whether the busy detector hears anyone.
 func (l *Link) Advance(now protocol.Time, busy bool) {
 	l.core.Advance(now, busy, l.expireMonitor)
-	if call, due := l.core.IDs.Overdue(l.core.Now); due && l.core.Task == nil &&
-		l.core.Settings.Service != protocol.ReceiveOnly {
+	call, due := l.core.IDs.Overdue(l.core.Now)
+	freeToSend := l.core.Task == nil && l.core.Settings.Service != protocol.ReceiveOnly
+	if due && freeToSend {
 		l.signOff(call, 0)
 	}
 	l.core.Publish()
@@ -100,7 +101,7 @@ func (l *Link) Next(onAir func() bool) (Transmission, bool) {
 		return Transmission{}, false
 	case l.test == testWanted:
 		l.test = testOnAir
-		l.used(l.core.Settings.MyCall)
+		l.startIDTimer(l.core.Settings.MyCall)
 		return l.begin(Transmission{TwoTone: true}, nil), true
 	case l.core.Task == nil || !l.core.Ready(l.next, onAir):
 		return Transmission{}, false
@@ -181,7 +182,8 @@ func (l *Link) start(t task, first turn) {
 
 // after is the turn that follows a frame by at least delay.
 func (l *Link) after(r winmor.Reception, delay time.Duration) turn {
-	return linkcore.Reply(r.End.Add(max(delay, l.core.Settings.Winmor.ResponseDelay) + l.core.Settings.ExtraDelay))
+	delay = max(delay, l.core.Settings.Winmor.ResponseDelay) + l.core.Settings.ExtraDelay
+	return linkcore.Reply(r.End.Add(delay))
 }
 
 // repeatTurn is when to stop waiting for an answer.

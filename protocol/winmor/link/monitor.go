@@ -26,7 +26,8 @@ type monitor struct {
 
 // Arriving takes the type of a frame whose body has yet to come (rule 2.1).
 func (l *Link) Arriving(t winmor.Type) {
-	switch m := &l.monitor; {
+	m := &l.monitor
+	switch {
 	case l.core.Task != nil || l.core.Transmitting():
 	case t == winmor.ConReq && l.listening():
 		m.state = protocol.ConnectPending
@@ -46,18 +47,18 @@ func (l *Link) heardWhileFree(r winmor.Reception) {
 			l.Arriving(r.Type)
 		}
 		if !l.heardCall(r) {
-			l.relax()
+			l.returnToDisc()
 		}
 	case r.Type == winmor.ConReq:
-		l.relax()
+		l.returnToDisc()
 	case r.Type.Broadcast() && l.core.Monitoring():
 		l.heardBroadcast(r)
-		l.relax()
+		l.returnToDisc()
 	}
 }
 
-// relax returns to Disc (rules 4.2 and 11.4).
-func (l *Link) relax() {
+// returnToDisc follows rules 4.2 and 11.4.
+func (l *Link) returnToDisc() {
 	if l.monitor.state == protocol.ConnectPending {
 		l.core.Emit(protocol.PendingCancelled{})
 	}
@@ -66,7 +67,7 @@ func (l *Link) relax() {
 
 func (l *Link) expireMonitor() {
 	if l.core.Now > l.monitor.until {
-		l.relax()
+		l.returnToDisc()
 	}
 	if l.core.Now.Sub(l.monitor.heard) > broadcastSilence {
 		l.endBroadcastHeard()
@@ -89,8 +90,13 @@ func (l *Link) heardBroadcast(r winmor.Reception) {
 	m.heard = l.core.Now
 	for _, p := range r.Packets {
 		ahead := p.PSN.Since(m.next)
-		if held, known := m.packets[p.PSN]; ahead >= 0 && p.PSN != 0 &&
-			(!p.Failed || ahead < 4*half && (!known || held.Failed)) {
+		held, known := m.packets[p.PSN]
+		inWindow := ahead >= 0 && p.PSN != 0
+		// A failed packet's PSN is only a guess, so it must lie within two frames, and never displaces a good packet.
+		plausible := ahead < 2*(2*half)
+		haveGood := known && !held.Failed
+		usable := !p.Failed || (plausible && !haveGood)
+		if inWindow && usable {
 			m.packets[p.PSN] = p
 		}
 	}
@@ -106,18 +112,22 @@ func (m *monitor) continues(p winmor.Packet) bool {
 	if m.next == 0 {
 		return false
 	}
-	if ahead := p.PSN.Since(m.next); ahead >= 0 {
+	ahead := p.PSN.Since(m.next)
+	if ahead >= 0 {
 		return ahead < mostSkipped
 	}
 	had, known := m.packets[p.PSN]
-	return p.PSN.Since(m.next) > -mostSkipped && (!known || had.Failed || bytes.Equal(had.Data, p.Data))
+	contradicts := known && !had.Failed && !bytes.Equal(had.Data, p.Data)
+	return ahead > -mostSkipped && !contradicts
 }
 
 // passOn delivers the next so many packets whatever their state, and then all that are good.
 func (l *Link) passOn(overdue int) {
-	for m := &l.monitor; ; overdue-- {
+	m := &l.monitor
+	for ; ; overdue-- {
 		p, known := m.packets[m.next]
-		switch whole := known && !p.Failed; {
+		whole := known && !p.Failed
+		switch {
 		case whole && len(p.Data) > 0:
 			l.core.Emit(protocol.Received{Origin: protocol.FromBroadcast, Data: p.Data})
 		case whole:
@@ -132,13 +142,15 @@ func (l *Link) passOn(overdue int) {
 }
 
 func (l *Link) endBroadcastHeard() {
-	m, left := &l.monitor, 0
+	m := &l.monitor
 	if m.next == 0 {
 		return
 	}
+	left := 0
 	for psn := range m.packets {
 		left = max(left, psn.Since(m.next)+1)
 	}
 	l.passOn(left)
-	m.next, m.packets = 0, nil
+	m.next = 0
+	m.packets = nil
 }

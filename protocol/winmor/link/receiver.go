@@ -16,12 +16,13 @@ func (s *session) heardAsReceiver(r winmor.Reception) {
 		s.sender.gears.onControl(r.Measured.SNR)
 	}
 	drained := r.Is(winmor.Idle) || r.Is(winmor.Over)
+	autoBreak := drained && l.core.Settings.AutoBreak && l.core.Queue.Size() > 0
 	switch {
 	case r.Is(winmor.Break), r.Type == winmor.ID: // the one has missed our ACK, and the other is rule 6.7
 		s.acknowledge(r, 0)
 	case drained && len(s.inbox.early) > 0: // it takes for delivered a packet that we never had
 		s.end(protocol.OutOfStep, replyDelay)
-	case s.turnWanted, r.Is(winmor.Over), drained && l.core.Settings.AutoBreak && l.core.Queue.Size() > 0:
+	case s.turnWanted, r.Is(winmor.Over), autoBreak:
 		s.askTurn(r)
 	case drained:
 		s.enter(protocol.IRS)
@@ -38,11 +39,14 @@ func (s *session) heardAsReceiver(r winmor.Reception) {
 func (s *session) heardData(r winmor.Reception) {
 	var bits winmor.Code
 	for i, p := range r.Packets {
-		if !p.Failed && s.inbox.accept(p) {
+		if p.Failed {
+			continue
+		}
+		if held := s.inbox.accept(p); held {
 			bits |= winmor.CarrierBit(i, len(r.Packets))
 		}
 	}
-	if data := s.inbox.inOrder(); len(data) > 0 {
+	if data := s.inbox.takeInOrder(); len(data) > 0 {
 		s.progress = s.link.core.Now
 		s.link.core.Emit(protocol.Received{Origin: protocol.FromLink, Data: data})
 	}
@@ -50,7 +54,9 @@ func (s *session) heardData(r winmor.Reception) {
 }
 
 func (s *session) askTurn(r winmor.Reception) {
-	s.turnWanted, s.answer, s.link.next = false, nil, s.link.after(r, replyDelay)
+	s.turnWanted = false
+	s.answer = nil
+	s.link.next = s.link.after(r, replyDelay)
 	s.ask(s.control(winmor.Break))
 	s.enter(protocol.IRSToISS)
 	s.link.core.Emit(protocol.TurnRequested{})
@@ -73,7 +79,7 @@ type inbox struct {
 	early map[winmor.PSN][]byte
 }
 
-// accept reports whether the packet is now ours, or was already.
+// accept stores a packet that lies in the window. It returns whether the packet is now ours, or was already.
 func (in *inbox) accept(p winmor.Packet) bool {
 	ahead := p.PSN.Since(in.next)
 	if ahead >= 0 && ahead < winmor.Window {
@@ -85,8 +91,8 @@ func (in *inbox) accept(p winmor.Packet) bool {
 	return ahead >= -winmor.Window && ahead < winmor.Window
 }
 
-// inOrder gives up the data that no missing packet comes before.
-func (in *inbox) inOrder() (data []byte) {
+// takeInOrder gives up the data that no missing packet comes before.
+func (in *inbox) takeInOrder() (data []byte) {
 	for {
 		more, found := in.early[in.next]
 		if !found {

@@ -25,7 +25,9 @@ type sender struct {
 
 // prepareQuestion decides what the ISS sends in this turn (rules 8.1 to 8.3, and 8.6).
 func (s *session) prepareQuestion() {
-	l, o := s.link, &s.sender
+	l := s.link
+	o := &s.sender
+	midMessage := o.flowing || !o.window.empty()
 	switch {
 	case l.mustIdentify(s.own):
 		s.ask(winmor.Frame{Type: winmor.ID})
@@ -39,10 +41,10 @@ func (s *session) prepareQuestion() {
 			code = winmor.Over
 		}
 		s.ask(s.control(code))
-	case o.shifting || (o.flowing || !o.window.empty()) && s.bestMode(o.mode) != o.mode:
+	case o.shifting, midMessage && s.bestMode(o.mode) != o.mode:
 		s.askLastPSN()
 	default:
-		if !o.flowing && o.window.empty() {
+		if !midMessage {
 			s.shiftTo(s.bestMode(nil))
 		}
 		o.flowing = true
@@ -52,8 +54,9 @@ func (s *session) prepareQuestion() {
 }
 
 func (s *session) bestMode(current *winmor.Mode) *winmor.Mode {
-	return s.sender.gears.choose(allowedModes(s.width, s.link.core.Settings), current, s.link.core.Queue.Size(),
-		s.sender.window.heldBack())
+	modes := allowedModes(s.width, s.link.core.Settings)
+	queued := s.link.core.Queue.Size()
+	return s.sender.gears.choose(modes, current, queued, s.sender.window.heldBack())
 }
 
 func (s *session) shiftTo(mode *winmor.Mode) {
@@ -90,7 +93,10 @@ func (s *session) onSilence() {
 
 // Wake cuts short the pause between IDLEs.
 func (s *session) Wake() {
-	if l := s.link; s.sending() && s.question == nil && !l.next.Reply && l.next.At != linkcore.Never {
+	l := s.link
+	idle := s.sending() && s.question == nil
+	pausing := !l.next.Reply && l.next.At != linkcore.Never
+	if idle && pausing {
 		l.next = linkcore.Reply(l.core.Now.Add(resumeDelay + l.core.Settings.ExtraDelay))
 	}
 }
@@ -101,7 +107,8 @@ func (s *session) heardAsSender(r winmor.Reception) {
 		s.giveTurn(r)
 	case s.asked == 0:
 	case r.Type == winmor.ID: // in place of an answer, so the question can go again as if for the first time
-		s.asked, s.link.next = s.asked-1, s.link.after(r, replyDelay)
+		s.asked--
+		s.link.next = s.link.after(r, replyDelay)
 	case r.Type != winmor.ACK:
 	case s.question.Is(winmor.RequestPSN):
 		if r.Code != 0 { // which is no PSN, so it answers some other question
@@ -113,7 +120,8 @@ func (s *session) heardAsSender(r winmor.Reception) {
 		s.sender.gears.onControl(r.Measured.SNR)
 		idled := s.question.Is(winmor.Idle)
 		s.answered(r)
-		if idled && s.link.core.Queue.Size() == 0 && !s.closing && !s.turnOffered {
+		nothingToSay := s.link.core.Queue.Size() == 0 && !s.closing && !s.turnOffered
+		if idled && nothingToSay {
 			s.link.next = turn{At: s.link.next.At.Add(idlePause)}
 		}
 	}

@@ -79,19 +79,22 @@ func (s *session) ask(question winmor.Frame) {
 }
 
 func (s *session) expectDuplicates() {
-	s.duplicatesUntil = s.link.core.Now.Add(
-		linkcore.SlowestAnswer + s.link.core.Settings.Winmor.ResponseDelay + s.link.core.Settings.ExtraDelay,
-	)
+	settings := &s.link.core.Settings
+	slowest := linkcore.SlowestAnswer + settings.Winmor.ResponseDelay + settings.ExtraDelay
+	s.duplicatesUntil = s.link.core.Now.Add(slowest)
 }
 
 // answered closes the question.
 func (s *session) answered(r winmor.Reception) {
-	s.question, s.asked, s.link.next = nil, 0, s.link.after(r, resumeDelay)
+	s.question = nil
+	s.asked = 0
+	s.link.next = s.link.after(r, resumeDelay)
 }
 
 // acknowledge answers r.
 func (s *session) acknowledge(r winmor.Reception, code winmor.Code) {
-	s.answer, s.link.next = &winmor.Frame{Type: winmor.ACK, Session: s.id, Code: code}, s.link.after(r, replyDelay)
+	s.answer = &winmor.Frame{Type: winmor.ACK, Session: s.id, Code: code}
+	s.link.next = s.link.after(r, replyDelay)
 }
 
 func (s *session) act() (Transmission, bool) {
@@ -103,7 +106,7 @@ func (s *session) act() (Transmission, bool) {
 		if l.mustIdentify(s.own) {
 			frame = l.identify(s.own) // the rules give the IRS no place for its ID. The ISS will ask again.
 		} else {
-			l.used(s.own)
+			l.startIDTimer(s.own)
 		}
 		return Transmission{Frame: frame}, true
 	}
@@ -121,15 +124,16 @@ func (s *session) act() (Transmission, bool) {
 	case s.sending():
 		s.prepareQuestion()
 	}
-	if start := s.duplicatesUntil.Add(-s.question.Type.Layout().Duration()); s.sending() && s.asked == 0 &&
-		l.core.Now < start {
-		l.next = turn{At: start}
+	earliest := s.duplicatesUntil.Add(-s.question.Type.Layout().Duration())
+	newQuestion := s.sending() && s.asked == 0
+	if newQuestion && l.core.Now < earliest {
+		l.next = turn{At: earliest}
 		return Transmission{}, false
 	}
 	if s.question.Type == winmor.ID {
 		return Transmission{Frame: l.identify(s.own)}, true
 	}
-	l.used(s.own)
+	l.startIDTimer(s.own)
 	return Transmission{Frame: *s.question}, true
 }
 
@@ -149,11 +153,22 @@ func (s *session) Sent() {
 }
 
 func (s *session) heard(r winmor.Reception) {
-	fromPeer := r.Session == s.id && (r.OK || r.Type.Mode() != nil) || r.Type == winmor.ID && r.OK && r.Caller == s.peer
-	switch {
-	case r.Type == winmor.ConReq && r.OK:
+	if r.Type == winmor.ConReq && r.OK {
 		s.heardCall(r)
-	case !fromPeer, !s.onFrequency(r):
+		return
+	}
+	usable := r.OK || r.Type.Mode() != nil // a data frame may have failed on some carriers only
+	ofSession := r.Session == s.id && usable
+	peersID := r.Type == winmor.ID && r.OK && r.Caller == s.peer
+	if !ofSession && !peersID {
+		return
+	}
+	// If the peer has retuned, its first frame is doubted and the second believed.
+	onFrequency := s.onFrequency(r)
+	s.offset = r.Measured.Offset
+	s.heardAt = r.End
+	switch {
+	case !onFrequency:
 	case s.phase == protocol.Connecting:
 		s.heardWhileCalling(r)
 	case r.Is(winmor.Disconnect):
@@ -170,19 +185,24 @@ func (s *session) heard(r winmor.Reception) {
 }
 
 // onFrequency guards the short frames, whose CRC8 one link in 256 shares with ours.
-// If the peer has retuned, its first frame is doubted and the second believed.
 func (s *session) onFrequency(r winmor.Reception) bool {
-	const scatter, drift = 8, 0.6 // in hertz, and hertz a second
-	near := s.heardAt == 0 ||
-		math.Abs(float64(r.Measured.Offset-s.offset)) < scatter+drift*r.End.Sub(s.heardAt).Seconds()
-	s.offset = r.Measured.Offset
-	s.heardAt = r.End
-	return near || r.Type != winmor.ACK && r.Type != winmor.Control
+	const (
+		scatter = 8   // hertz
+		drift   = 0.6 // hertz a second
+	)
+	short := r.Type == winmor.ACK || r.Type == winmor.Control
+	if !short || s.heardAt == 0 {
+		return true
+	}
+	moved := math.Abs(float64(r.Measured.Offset - s.offset))
+	return moved < scatter+drift*r.End.Sub(s.heardAt).Seconds()
 }
 
 // CheckDeadline ends a link on which no data has moved for too long (rules 1.3, 6.4, 7.3, 8.4 and 9.3).
 func (s *session) CheckDeadline() {
-	if !s.closing && s.phase != protocol.Connecting && s.link.core.Now.Sub(s.progress) > s.link.core.Settings.Timeout {
+	established := !s.closing && s.phase != protocol.Connecting
+	stalled := s.link.core.Now.Sub(s.progress) > s.link.core.Settings.Timeout
+	if established && stalled {
 		s.end(protocol.TimedOut, 0)
 	}
 }

@@ -109,7 +109,9 @@ func (w *window) repeat() {
 // acknowledge takes an ACK's bits, and returns the bytes that have now arrived in order.
 func (w *window) acknowledge(bits winmor.Code) int {
 	for i, c := range w.carriers {
-		c.acknowledged = c.acknowledged || bits&winmor.CarrierBit(i, len(w.carriers)) != 0
+		if bits&winmor.CarrierBit(i, len(w.carriers)) != 0 {
+			c.acknowledged = true
+		}
 	}
 	w.repeat()
 	if gap := slices.IndexFunc(w.pending, func(p *packet) bool { return !p.acknowledged }); gap >= 0 {

@@ -1,3 +1,9 @@
+// From a WINMOR body to code words.
+//
+// FSK keeps each symbol's probabilities, so its copies are Chase combined and its Reed-Solomon code gets GMD decoding.
+// PSK is a concatenated code: the Viterbi decoder of the inner trellis code combines the copies, and gives hard bytes
+// to the outer Reed-Solomon code.
+
 package modem
 
 import (
@@ -37,8 +43,8 @@ func demodulate(
 	body := phy.Demodulate(layout.Waveform(), audio, fix, slowCPU)
 	for i := range copies {
 		copies[i] = &blockCopy{Layout: layout, symbols: body.Read(i, 0).Values}
-		for estimate := 1; estimate < body.Hypotheses(); estimate++ {
-			copies[i].others = append(copies[i].others, body.Read(i, estimate).Values)
+		for hypothesis := 1; hypothesis < body.Hypotheses(); hypothesis++ {
+			copies[i].others = append(copies[i].others, body.Read(i, hypothesis).Values)
 		}
 	}
 	return copies, body.Measure()
@@ -66,8 +72,11 @@ func (c *blockCopy) estimates() iter.Seq[estimate] {
 				return
 			}
 		}
+		if c.Modulation == winmor.FSK4 {
+			return
+		}
 		for _, doppler := range phy.TrellisDopplers[1:] {
-			if c.Modulation == winmor.FSK4 || !yield(c.decodeTrellis([]phy.TrellisRow{c.row}, doppler)) {
+			if !yield(c.decodeTrellis([]phy.TrellisRow{c.row}, doppler)) {
 				return
 			}
 		}
@@ -118,7 +127,8 @@ func (r estimate) then(next estimate) estimate {
 func (r estimate) unheard(count int) estimate {
 	blank := estimate{bytes: make([]byte, count), unknown: count}
 	if r.probabilities != nil {
-		blank.probabilities = new(phy.Unknown(count*8/r.probabilities.Bits(), 1<<r.probabilities.Bits()))
+		bits := r.probabilities.Bits()
+		blank.probabilities = new(phy.Unknown(count*8/bits, 1<<bits))
 	}
 	return blank
 }

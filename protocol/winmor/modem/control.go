@@ -1,3 +1,8 @@
+// Maximum-likelihood decoding of a control frame or an ACK, by trying every code word.
+//
+// A word's log-likelihood ratio against noise is the sum of its symbols', which takes them as independent. The 256
+// words of our session need less evidence than the rest. Call signs are decoded by their Reed-Solomon code instead.
+
 package modem
 
 import (
@@ -11,10 +16,13 @@ import (
 
 // readCalls decodes a ConReq or an ID.
 func readCalls(f *winmor.Frame, copies []*blockCopy) bool {
+	valid := func(word []byte) bool {
+		scratch := *f
+		return scratch.ReadCalls(word)
+	}
 	for low := range copies[0].estimates() {
 		for high := range copies[1].estimates() {
-			if word := low.then(high).
-				correct(winmor.CallParity, func(word []byte) bool { return new(*f).ReadCalls(word) }); word != nil {
+			if word := low.then(high).correct(winmor.CallParity, valid); word != nil {
 				return f.ReadCalls(word)
 			}
 		}
@@ -27,9 +35,12 @@ const (
 	controlSize = 6
 	// ourLLR and anyLLR are what one of the 256 words of our session, and one of all 65536, must show against noise.
 	// By Markov's inequality noise reaches either for less than one in a thousand of the rare pilots that it fakes.
-	ourLLR, anyLLR = 13, 19
-	// codeMargin is over every other word of our session, and strangerMargin how far a stranger's may beat it.
-	codeMargin, strangerMargin = 12, 7
+	ourLLR = 13
+	anyLLR = 19
+	// codeMargin is over every other word of our session.
+	codeMargin = 12
+	// strangerMargin is how far a stranger's word may beat ours.
+	strangerMargin = 7
 )
 
 var controlWords = sync.OnceValue(func() *[256][256][controlSize]byte {
@@ -62,7 +73,10 @@ func readCode(f *winmor.Frame, copies []*blockCopy, session winmor.Session) bool
 		code := phy.ArgMax(ours[:])
 		shown := ours[code]
 		ours[code] = math.Inf(-1)
-		if shown > max(ourLLR, slices.Max(ours[:])+codeMargin, best-strangerMargin) {
+		aboveNoise := shown > ourLLR
+		unambiguous := shown > slices.Max(ours[:])+codeMargin
+		noBetterStranger := shown > best-strangerMargin
+		if aboveNoise && unambiguous && noBetterStranger {
 			f.Session = session
 			f.Code = winmor.Code(code)
 			return true

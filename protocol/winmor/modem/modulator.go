@@ -1,3 +1,10 @@
+// WINMOR's transmitter. The pilot is two tones, one tone spacing Δ to each side of the centre:
+//
+//	s(t) = sin(2π·Δ·t),   with t = 0 where the type starts
+//
+// Its sign is reversed in the last symbol, the sync. Four FSK symbols of type follow, and then the body. phy.Burst
+// makes the tones and pulses, and limits their peaks and bandwidth.
+
 // Package modem turns WINMOR frames into audio, and audio back into frames.
 // docs/winmor.md says how the receiver differs from ARDOP's.
 package modem
@@ -23,7 +30,8 @@ func Modulate(frame winmor.Frame, framing Framing) []float32 {
 	burst := pilot(winmor.PilotSymbols + extension)
 	word := frame.Type.Symbols()
 	burst.Add(winmor.TypeSymbols*winmor.ToneSamples, func(n int) complex128 {
-		return dsp.Phasor(winmor.ToneSpacing.Step() * float64(winmor.TypeTones[word[n/winmor.ToneSamples]]*n))
+		tone := winmor.TypeTones[word[n/winmor.ToneSamples]]
+		return dsp.Phasor(winmor.ToneSpacing.Step() * float64(tone*n))
 	})
 	layout := frame.Type.Layout()
 	var rows [][]uint8

@@ -1,3 +1,9 @@
+// Hybrid ARQ with incremental redundancy (type II), on each carrier.
+//
+// A packet's first form has a weak Reed-Solomon code, and its second is the parity of a strong one. Copies of one form
+// are Chase combined, and the two forms are joined into one word of the strong code. A likelihood ratio test tells
+// which copies are of the same form.
+
 package modem
 
 import (
@@ -36,8 +42,10 @@ func (r *Receiver) readPackets(f *winmor.Frame, a *incomingFrame, copies []*bloc
 	if m.mode != a.Mode() || a.body-m.heard > memorySamples {
 		m = memory{mode: a.Mode(), copies: make([][]*blockCopy, len(copies))}
 	}
-	m.heard, m.copies = a.end(), slices.Clone(m.copies)
-	passed, likelyOurs := 0, false
+	m.heard = a.end()
+	m.copies = slices.Clone(m.copies)
+	passed := 0
+	likelyOurs := false
 	for i, c := range copies {
 		d := packetDecoder{Mode: m.mode, newest: c}
 		guess := d.decode(m.copies[i])
@@ -46,7 +54,9 @@ func (r *Receiver) readPackets(f *winmor.Frame, a *incomingFrame, copies []*bloc
 		}
 		d.packet.Failed = d.packet.Failed || d.session != f.Session
 		if d.packet.Failed {
-			m.copies[i] = append(m.copies[i][max(len(m.copies[i])+1-2*phy.MostCopies, 0):], c)
+			const mostKept = 2 * phy.MostCopies // enough of each form
+			excess := max(len(m.copies[i])+1-mostKept, 0)
+			m.copies[i] = append(m.copies[i][excess:], c)
 			likelyOurs = likelyOurs || resembles(guess, r.Session)
 		} else {
 			m.copies[i] = nil
@@ -57,8 +67,11 @@ func (r *Receiver) readPackets(f *winmor.Frame, a *incomingFrame, copies []*bloc
 	if passed == 0 && likelyOurs && !a.Broadcast() {
 		f.Session = r.Session
 	}
-	if (a.sure || passed > 0 || m.mode == r.memory.mode) && !a.Broadcast() {
-		r.memory = m // a false preamble must not wipe it
+	// A false preamble must not wipe the memory.
+	genuine := a.sure || passed > 0
+	sameMode := m.mode == r.memory.mode
+	if (genuine || sameMode) && !a.Broadcast() {
+		r.memory = m
 	}
 	return passed == len(copies)
 }
@@ -89,7 +102,7 @@ func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
 			return r.bytes
 		}
 	}
-	alike, unlike := sortOut(earlier, d.newest)
+	alike, unlike := partition(earlier, d.newest)
 	if len(alike) > 0 {
 		own = new(combineCopies(append(alike, d.newest)))
 		if d.tryAlone(*own, true) {
@@ -97,7 +110,7 @@ func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
 		}
 	}
 	if len(unlike) > 0 {
-		others, _ := sortOut(unlike, unlike[len(unlike)-1])
+		others, _ := partition(unlike, unlike[len(unlike)-1])
 		other := combineCopies(others)
 		if d.tryStrong(other, *own, true, true) || d.tryStrong(*own, other, false, true) {
 			return own.bytes
@@ -112,8 +125,8 @@ func (d *packetDecoder) decode(earlier []*blockCopy) []byte {
 	return own.bytes
 }
 
-// sortOut parts the copies that hold the same block as one from those that do not.
-func sortOut(copies []*blockCopy, one *blockCopy) (alike, unlike []*blockCopy) {
+// partition separates the copies that hold the same block as one from those that do not.
+func partition(copies []*blockCopy, one *blockCopy) (alike, unlike []*blockCopy) {
 	for _, c := range copies {
 		if c == one || c.symbols.Agreement(one.symbols, 0) > sameBlock {
 			alike = append(alike, c)
@@ -127,23 +140,31 @@ func sortOut(copies []*blockCopy, one *blockCopy) (alike, unlike []*blockCopy) {
 // tryAlone reads one block as either form. The strong code has more parity than message, so it needs no first form.
 func (d *packetDecoder) tryAlone(r estimate, remembered bool) bool {
 	weak := r.part(0, d.MessageSize()+int(d.Weak))
-	return weak.correct(d.Weak, d.taking(false, remembered)) != nil ||
-		d.Strong > 0 && d.tryStrong(r.unheard(d.MessageSize()), r, true, remembered)
+	if weak.correct(d.Weak, d.takeIfValid(false, remembered)) != nil {
+		return true
+	}
+	hasSecondForm := d.Strong > 0
+	return hasSecondForm && d.tryStrong(r.unheard(d.MessageSize()), r, true, remembered)
 }
 
 // tryStrong joins the message of a first form with the parity of a second.
 // strong says which of them the newest copy is.
 func (d *packetDecoder) tryStrong(first, second estimate, strong, remembered bool) bool {
-	word := first.part(0, d.MessageSize()).then(second.part(winmor.SessionSize, int(d.Strong)))
-	return word.correct(d.Strong, d.taking(strong, remembered)) != nil
+	message := first.part(0, d.MessageSize())
+	parity := second.part(winmor.SessionSize, int(d.Strong))
+	word := message.then(parity)
+	return word.correct(d.Strong, d.takeIfValid(strong, remembered)) != nil
 }
 
-// taking returns a check of code words, which leaves each as the decoder's packet.
-func (d *packetDecoder) taking(strong, remembered bool) func([]byte) bool {
+// takeIfValid returns a check of code words, which leaves each as the decoder's packet.
+func (d *packetDecoder) takeIfValid(strong, remembered bool) func([]byte) bool {
 	return func(word []byte) bool {
 		d.session, d.packet = d.ReadPacket(word)
 		d.packet.Strong = strong
-		return !d.packet.Failed && (!remembered || d.vouched())
+		if d.packet.Failed {
+			return false
+		}
+		return !remembered || d.vouched()
 	}
 }
 
@@ -156,5 +177,7 @@ func (d *packetDecoder) vouched() bool {
 	}
 	values := d.Values(d.Block(d.session, d.packet))
 	size := d.Modulation.Bits()
-	return d.newest.symbols.SymbolLLR(values[:8*d.BlockSize/size], (8*first+size-1)/size) > phy.SafetyMargin
+	blockSymbols := 8 * d.BlockSize / size
+	firstSymbol := (8*first + size - 1) / size
+	return d.newest.symbols.SymbolLLR(values[:blockSymbols], firstSymbol) > phy.SafetyMargin
 }

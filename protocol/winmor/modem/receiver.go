@@ -1,3 +1,9 @@
+// WINMOR's receiver, as multiple-hypothesis tracking of frames.
+//
+// Every preamble that scores well enough becomes a hypothesis, and is decoded from stored audio once its body is in. A
+// good frame removes the hypotheses that overlap it. A failed one is reported only if its preamble could be believed by
+// itself.
+
 package modem
 
 import (
@@ -32,7 +38,7 @@ type Options struct {
 // DefaultOptions suit an SSB radio outside any link.
 var DefaultOptions = Options{TuningRange: widestRange, Squelch: phy.NormalSquelch}
 
-// trialScore is the score at which a body is worth decoding. Its checks decide the rest.
+// trialScore is the preamble's E/N0, as a ratio, at which a body is worth decoding. Its checks decide the rest.
 func (o Options) trialScore() float64 { return phy.Squelched(42, o.Squelch) }
 
 // sureScore is the score at which a frame is reported even if its body fails.
@@ -85,8 +91,11 @@ func (a *incomingFrame) end() float64 { return a.body + float64(a.Layout().Sampl
 // NewReceiver returns a receiver that reports to listener.
 func NewReceiver(options Options, listener Listener) *Receiver {
 	return &Receiver{
-		Options: options, listener: listener, front: phy.NewFront(winmor.ToneSamples, historySamples),
-		search: newSearch(), incoming: make([]incomingFrame, 0, mostArrivals+1),
+		Options:  options,
+		listener: listener,
+		front:    phy.NewFront(winmor.ToneSamples, historySamples),
+		search:   newSearch(),
+		incoming: make([]incomingFrame, 0, mostArrivals+1),
 	}
 }
 
@@ -96,7 +105,8 @@ func (r *Receiver) Process(audio []float32) { r.front.Process(audio, r.step) }
 // Flush finishes whatever is arriving, as if silence followed.
 func (r *Receiver) Flush() {
 	silence := make([]float32, winmor.ToneSamples)
-	for i := 0; i < settleSlots+4 || len(r.incoming) > 0; i++ {
+	const leastSlots = settleSlots + 4 // for a type that has just ended to pass through the search
+	for i := 0; i < leastSlots || len(r.incoming) > 0; i++ {
 		r.Process(silence)
 	}
 }
@@ -105,16 +115,18 @@ func (r *Receiver) Flush() {
 func (r *Receiver) Receiving() bool { return r.occupied() || r.search.inPilot(r.TuningRange) }
 
 func (r *Receiver) occupied() bool {
-	return r.settling.score > r.sureScore() ||
-		slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
+	afterPreamble := r.settling.score > r.sureScore()
+	return afterPreamble || slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
 }
 
 func (r *Receiver) step(audio []float32) {
 	idle := !r.occupied()
 	r.front.Keep(audio, idle, 2*winmor.ToneSpacing)
 	r.waited++
-	if found := r.search.step(audio, idle, r.TuningRange); found.score > max(r.settling.score, r.trialScore()) {
-		r.settling, r.waited = found, 0
+	found := r.search.step(audio, idle, r.TuningRange)
+	if found.score > max(r.settling.score, r.trialScore()) {
+		r.settling = found
+		r.waited = 0
 	}
 	if r.settling.score > 0 && r.waited >= settleSlots {
 		r.admit(r.settling)
@@ -135,16 +147,18 @@ func (r *Receiver) step(audio []float32) {
 
 // admit waits for each body that a preamble may announce.
 func (r *Receiver) admit(p preamble) {
-	overshadowed := p.score < plainScore &&
-		slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure && a.score > p.score })
-	if overshadowed || p.body-typeRange < r.decoded {
+	outranked := slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure && a.score > p.score })
+	overshadowed := outranked && p.score < plainScore
+	withinGoodFrame := p.body-typeRange < r.decoded
+	if overshadowed || withinGoodFrame {
 		r.reject(&p, p.best, trace.Overshadowed)
 		return
 	}
 	alone := p.margin > rivalMargin
-	r.await(incomingFrame{p, p.best, alone && !p.lopsided && p.score > r.sureScore(), r.search.floor})
+	sure := alone && !p.lopsided && p.score > r.sureScore()
+	r.await(incomingFrame{preamble: p, Type: p.best, sure: sure, floor: r.search.floor})
 	if !alone {
-		r.await(incomingFrame{p, p.rival, false, r.search.floor})
+		r.await(incomingFrame{preamble: p, Type: p.rival, floor: r.search.floor})
 	}
 }
 
@@ -169,39 +183,43 @@ func (r *Receiver) finish(a *incomingFrame) {
 	// A body shows too little noise when weak, and its own distortion when strong.
 	// The band before it is the better guide.
 	noise := m.NoiseDensity
-	if a.floor > 0 && a.floor < 2*noise { // a higher floor was some other signal
+	const mostExcess = 2 // as a ratio: a higher floor was some other signal
+	if a.floor > 0 && a.floor < mostExcess*noise {
 		noise = a.floor
 	}
 	heard.Measured = winmor.Measurements{
-		Quality: m.Quality, SNR: dsp.Decibels(m.Power(noise) / (noise * float64(dsp.NoiseBandwidth))),
-		Offset: a.offset, Clock: m.Clock, Constellation: m.Constellation,
+		Quality:       m.Quality,
+		SNR:           dsp.Decibels(m.Power(noise) / (noise * float64(dsp.NoiseBandwidth))),
+		Offset:        a.offset,
+		Clock:         m.Clock,
+		Constellation: m.Constellation,
 	}
 	heard.End = phy.Instant(a.end())
 	heard.Start = heard.End.Add(-a.Layout().Duration())
 	if proven {
 		// Whatever overlapped a good frame was an illusion, unless it was far stronger.
 		r.incoming = slices.DeleteFunc(r.incoming, func(other incomingFrame) bool {
-			return other.body-typeRange < a.end() && other.score < 2*a.score
+			overlaps := other.body-typeRange < a.end()
+			notFarStronger := other.score < 2*a.score
+			return overlaps && notFarStronger
 		})
 		r.decoded = a.end()
 	}
-	if r.Tracer != nil {
-		r.Tracer(heard.End, trace.FrameFound{
-			Frame:  heard.Type.String(),
-			OK:     heard.OK,
-			Score:  a.score,
-			SNR:    heard.Measured.SNR,
-			Offset: heard.Measured.Offset,
-		})
-	}
+	trace.Emit(r.Tracer, heard.End, trace.FrameFound{
+		Frame:  heard.Type.String(),
+		OK:     heard.OK,
+		Score:  a.score,
+		SNR:    heard.Measured.SNR,
+		Offset: heard.Measured.Offset,
+	})
 	r.listener.Heard(heard)
 }
 
 // decode makes what it can of a frame that has wholly arrived.
 func (r *Receiver) decode(a *incomingFrame) (winmor.Reception, phy.Measures) {
 	heard := winmor.Reception{Frame: winmor.Frame{Type: a.Type}}
-	copies, measures := demodulate(a.Layout(), r.front.Audio,
-		phy.Fix{Start: a.body, TimingError: timingError, Offset: a.offset}, r.SlowCPU)
+	fix := phy.Fix{Start: a.body, TimingError: timingError, Offset: a.offset}
+	copies, measures := demodulate(a.Layout(), r.front.Audio, fix, r.SlowCPU)
 	switch a.Type {
 	case winmor.ConReq, winmor.ID:
 		heard.OK = readCalls(&heard.Frame, copies)
@@ -214,10 +232,6 @@ func (r *Receiver) decode(a *incomingFrame) (winmor.Reception, phy.Measures) {
 }
 
 func (r *Receiver) reject(p *preamble, t winmor.Type, why trace.Reason) {
-	if r.Tracer != nil {
-		r.Tracer(
-			phy.Instant(p.body),
-			trace.FrameRejected{Frame: t.String(), Why: why, Score: p.score, Offset: p.offset},
-		)
-	}
+	rejected := trace.FrameRejected{Frame: t.String(), Why: why, Score: p.score, Offset: p.offset}
+	trace.Emit(r.Tracer, phy.Instant(p.body), rejected)
 }

@@ -1,3 +1,12 @@
+// Acquisition in two stages, on a decimated complex baseband.
+//
+// A periodogram finds pairs of tones (phy.PairScan). Matched filters then measure each tone of the pilot and each
+// symbol of the type, and their energies are added (non-coherent combining), so each may have a phase of its own:
+//
+//	score = (pilot's energy + best type's energy) / (mean energy in the cells of the grid that are left)
+//
+// Other signals thus count as noise (a constant false alarm rate).
+
 package modem
 
 import (
@@ -26,8 +35,10 @@ const (
 
 	// widestRange is how far off frequency the grid still fits in the baseband. The specification asks for 100 Hz.
 	widestRange dsp.Hz = 125
-	// scanThreshold is the strength at which a pair of tones is worth probing. Noise does not reach plainPilot.
-	scanThreshold, plainPilot = 7, 20
+	// scanThreshold is the strength, as energy over noise density, at which a pair of tones is worth probing.
+	scanThreshold = 7
+	// plainPilot is a strength that noise does not reach.
+	plainPilot = 20
 	// floorMemory is the scans over which the noise floor is averaged.
 	floorMemory = 100
 )
@@ -39,7 +50,8 @@ type preamble struct {
 	score       float64 // energy over noise density; zero for no preamble
 	best, rival winmor.Type
 	margin      float64 // by which the one type scores above the other
-	lopsided    bool    // one of the pilot's tones is missing, as it would be in Morse, so only a good body can prove it
+	// lopsided says that one of the pilot's tones is missing, as it would be in Morse. Only a good body can prove it.
+	lopsided bool
 }
 
 // search looks for preambles, one slot at a time. It does not allocate.
@@ -60,8 +72,10 @@ type search struct {
 
 func newSearch() *search {
 	return &search{
-		converter: dsp.NewDownconverter(narrowing), narrow: dsp.NewHistory[complex128](windowSize),
-		fresh: make([]complex128, 0, 2*slot), pairs: phy.PairScan{Rate: narrowRate, Apart: 2 * winmor.ToneSpacing},
+		converter: dsp.NewDownconverter(narrowing),
+		narrow:    dsp.NewHistory[complex128](windowSize),
+		fresh:     make([]complex128, 0, 2*slot),
+		pairs:     phy.PairScan{Rate: narrowRate, Apart: 2 * winmor.ToneSpacing},
 	}
 }
 
@@ -75,7 +89,9 @@ func (s *search) step(audio []float32, idle bool, limit dsp.Hz) (best preamble) 
 	dsp.Blank(s.blanked[:], slot/2)
 	scanned := s.blanked[windowType-slot-phy.ScanSize:][:phy.ScanSize]
 	pairs, noise := s.pairs.Scan(scanned, min(limit, widestRange), scanThreshold)
-	if muted := s.window[0] == 0 || s.window[windowType] == 0; idle && !muted && pairs[0].Strength < plainPilot {
+	muted := s.window[0] == 0 || s.window[windowType] == 0
+	onlyNoise := idle && pairs[0].Strength < plainPilot
+	if onlyNoise && !muted {
 		s.scans = min(s.scans+1, floorMemory)
 		s.floor += (noise/2/narrowRate - s.floor) / float64(s.scans)
 	}
@@ -107,7 +123,8 @@ func (s *search) inPilot(limit dsp.Hz) bool {
 	var newest [phy.ScanSize]complex128
 	s.narrow.Read(newest[:], s.narrow.End()-phy.ScanSize)
 	pairs, _ := s.pairs.Scan(newest[:], min(limit, widestRange), plainPilot)
-	return pairs[0].Strength > 0 || s.pilotSeen > 0 && s.narrow.End()-s.pilotSeen < typeSize
+	justSeen := s.pilotSeen > 0 && s.narrow.End()-s.pilotSeen < typeSize
+	return pairs[0].Strength > 0 || justSeen
 }
 
 // toneCycle undoes each tone's rotation.
@@ -136,7 +153,8 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 	turn := dsp.Phasor(-offset.Step() * narrowing)
 	mixer := complex(1, 0)
 	for n, z := range window {
-		z, mixer = z*mixer, mixer*turn
+		z *= mixer
+		mixer *= turn
 		for tone, undo := range &toneCycle[n%slot] {
 			s.sums[n+1][tone] = s.sums[n][tone] + z*undo
 		}
@@ -163,12 +181,20 @@ func (s *search) examine(window *[windowSize]complex128, offset dsp.Hz) preamble
 		}
 	}
 	const unexplained = gridSize*(pilotSize+typeSize)/slot - 2 - winmor.TypeSymbols
-	noise := max(total-energies[i], total/1e4) / unexplained
+	// All are ratios of energy, and were found by trial.
+	const (
+		mostSNR         = 1e4
+		lopsidedTones   = 50 // the pilot's stronger tone over its weaker
+		leastPartSNR    = 10 // of the pilot, and of the type
+		mostWholeToPart = 10 // the two should be about equal
+	)
+	noise := max(total-energies[i], total/mostSNR) / unexplained
 	types, ofType := s.typeEnergies(at)
 	low, high := s.pilotEnergies(at)
-	p.lopsided = min(low, high) < max(low, high)/50
-	if min(low+high, ofType) < max(10*noise, energies[i]/10) {
-		return preamble{} // the two should be about equal
+	p.lopsided = min(low, high) < max(low, high)/lopsidedTones
+	weakerPart := min(low+high, ofType)
+	if weakerPart < max(leastPartSNR*noise, energies[i]/mostWholeToPart) {
+		return preamble{}
 	}
 	p.score = energies[i] / noise
 	p.best = winmor.Type(phy.ArgMax(types[:]))
@@ -185,7 +211,9 @@ func (s *search) slotEnergy(at, tone int) float64 {
 // pilotEnergies is that of each tone of a pilot whose sync ends at a sample.
 func (s *search) pilotEnergies(end int) (low, high float64) {
 	energy := func(tone int) float64 {
-		return dsp.Power(2*s.sums[end-slot/2][tone]-s.sums[end-pilotSize][tone]-s.sums[end][tone]) / pilotSize
+		// The sum up to the sync, less the sum over it.
+		matched := 2*s.sums[end-slot/2][tone] - s.sums[end-pilotSize][tone] - s.sums[end][tone]
+		return dsp.Power(matched) / pilotSize
 	}
 	return energy(gridRange - 1), energy(gridRange + 1)
 }
