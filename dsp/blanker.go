@@ -1,10 +1,22 @@
+// A soft noise blanker.
+//
+// A block that holds a static crash is taken for Gaussian noise of its own power P, so it is weighted by usual/P, as in
+// maximal-ratio combining. The usual power is a quantile over the span, which assumes that crashes fill less than three
+// blocks in ten.
+
 package dsp
 
 // BlankerSpan is the most blocks that Blank judges together.
 const BlankerSpan = 48
 
-// crashRatio is above the fourfold step between QAM's rings, and far above what noise does.
-const crashRatio = 5
+const (
+	// crashRatio is above the fourfold step between QAM's rings, and far above what noise does.
+	crashRatio = 5
+	// tailRatio is how far down a crash's tail is followed, once it has struck. Both are over the usual power.
+	tailRatio = 2
+	// usualShare of the blocks lie below the usual power.
+	usualShare = 0.7
+)
 
 // Blank turns down the blocks of a signal that hold a static crash, in inverse proportion to their
 // power, as the best detector would weigh them. A crash is a block far stronger than most of its span.
@@ -19,12 +31,14 @@ func Blank(signal []complex128, block int) {
 				powers[i] += Power(z)
 			}
 		}
-		usual := Quantile(scratch[:copy(scratch[:], powers[:count])], 0.7)
+		copy(scratch[:], powers[:count])
+		usual := Quantile(scratch[:count], usualShare)
 		crashing := false
 		for i, power := range powers[:count] {
-			// Once a crash has struck, its tail is followed further down.
-			crashing = power > crashRatio*usual || crashing && power > 2*usual
-			if part := signal[i*block:][:block]; crashing && usual > 0 {
+			inTail := crashing && power > tailRatio*usual
+			crashing = power > crashRatio*usual || inTail
+			if crashing && usual > 0 {
+				part := signal[i*block:][:block]
 				for n, z := range part {
 					part[n] = Scale(z, usual/power)
 				}

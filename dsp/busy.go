@@ -1,3 +1,9 @@
+// Energy detection on an exponentially averaged periodogram, with two order-statistic tests of constant false alarm
+// rate (OS-CFAR).
+//
+// A narrow signal is a bin above the greater of its two flanks' medians. A wide one is a group of bins above a low
+// quantile of its own past, which assumes that the channel has been clear for a fifth of that time.
+
 package dsp
 
 import (
@@ -14,6 +20,17 @@ const (
 	busyFlank   = 12   // bins to each side that a peak is compared with
 	busyGroup   = 16   // bins in each group that is compared with its own past
 	busyMemory  = 256  // blocks of that past: 22 s
+)
+
+// The thresholds were found by trial.
+const (
+	busyStep       = 0.6 // dB for each step of the setting
+	busyPeak       = 6   // dB over the flanks, before those steps
+	busyRise       = 2   // dB over the past, likewise
+	busyQuietShare = 0.2 // of the past, which lies below the level that is taken for noise
+	// The running spectrum counts for at most so many times the newest block, in a bin and in a group.
+	busyPeakLag = 2
+	busyRiseLag = 1.7
 )
 
 // BusyDetector tells whether someone else is using the channel.
@@ -45,14 +62,15 @@ func (d *BusyDetector) Watch(width Hz, threshold int) {
 	low := d.spectrum.Bin(Centre - width/2)
 	high := d.spectrum.Bin(Centre + width/2)
 	if threshold == 0 {
-		low, high = 0, 0
+		low = 0
+		high = 0
 	}
 	if low != d.low || high != d.high {
 		d.hold = 0
 	}
 	d.low = low
 	d.high = high
-	d.margin = DB(threshold) * 0.6
+	d.margin = DB(threshold) * busyStep
 }
 
 // Busy is the present verdict.
@@ -73,7 +91,8 @@ func (d *BusyDetector) Process(audio []float32) {
 
 func (d *BusyDetector) decide() {
 	d.hold = max(d.hold-1, 0)
-	if Peak(d.block[:busyFlank]) == 0 || Peak(d.block[busyBlock-busyFlank:]) == 0 {
+	muted := Peak(d.block[:busyFlank]) == 0 || Peak(d.block[busyBlock-busyFlank:]) == 0
+	if muted {
 		return // a muted input says nothing about the noise floor
 	}
 	power := d.spectrum.Power(d.block)
@@ -85,20 +104,23 @@ func (d *BusyDetector) decide() {
 		d.past[g][d.blocks%busyMemory] = geometricMean(d.average[g*busyGroup:][:busyGroup])
 	}
 	d.blocks++
+	watching := d.blocks >= busyWarmUp && d.high > 0
 	// The running spectrum remembers a strong signal for seconds, so this block must agree.
-	if d.blocks >= busyWarmUp && d.high > 0 && (d.hasPeak(power) || d.hasRisen(power)) {
+	if watching && (d.hasPeak(power) || d.hasRisen(power)) {
 		d.hold = busyHold
 	}
 }
 
 func (d *BusyDetector) hasPeak(power []float64) bool {
-	ratio := (6 + d.margin).Ratio()
+	ratio := (busyPeak + d.margin).Ratio()
 	for i := d.low; i <= d.high; i++ {
 		if slices.Max(d.average[i-1:i+2]) > d.average[i] {
 			continue
 		}
-		flanks := max(d.median(d.average[i-2-busyFlank:i-2]), d.median(d.average[i+3:][:busyFlank]))
-		if min(d.average[i], 2*power[i]) > ratio*flanks {
+		below := d.median(d.average[i-2-busyFlank : i-2])
+		above := d.median(d.average[i+3:][:busyFlank])
+		level := min(d.average[i], busyPeakLag*power[i])
+		if level > ratio*max(below, above) {
 			return true
 		}
 	}
@@ -106,11 +128,14 @@ func (d *BusyDetector) hasPeak(power []float64) bool {
 }
 
 func (d *BusyDetector) hasRisen(power []float64) bool {
-	ratio := (2 + d.margin).Ratio()
+	ratio := (busyRise + d.margin).Ratio()
 	for g := (d.low + busyGroup/2) / busyGroup; g*busyGroup+busyGroup/2 <= d.high; g++ {
-		known := d.scratch[:copy(d.scratch[:], d.past[g][:min(d.blocks, busyMemory)])]
-		level := min(known[(d.blocks-1)%busyMemory], 1.7*geometricMean(power[g*busyGroup:][:busyGroup]))
-		if level > ratio*Quantile(known, 0.2) {
+		known := d.scratch[:min(d.blocks, busyMemory)]
+		copy(known, d.past[g][:])
+		running := known[(d.blocks-1)%busyMemory]
+		newest := geometricMean(power[g*busyGroup:][:busyGroup])
+		level := min(running, busyRiseLag*newest)
+		if level > ratio*Quantile(known, busyQuietShare) {
 			return true
 		}
 	}
@@ -118,7 +143,8 @@ func (d *BusyDetector) hasRisen(power []float64) bool {
 }
 
 func (d *BusyDetector) median(values []float64) float64 {
-	return Quantile(d.scratch[:copy(d.scratch[:], values)], 0.5)
+	count := copy(d.scratch[:], values)
+	return Quantile(d.scratch[:count], 0.5)
 }
 
 // geometricMean lets every bin count, even on the skirt of a filter, where a few hold most of the power.

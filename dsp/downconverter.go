@@ -1,3 +1,9 @@
+// A digital downconverter, as a complex band-pass filter that is worked out only at the samples that are kept:
+//
+//	y[m] = 2·Σn x[mD + n]·h[n]·exp(−jω(mD + n))
+//
+// D is the decimation, ω is Centre in radians a sample, and h is a Blackman-windowed sinc cut off at half the new rate.
+
 package dsp
 
 // Downconverter shifts the band around Centre to complex baseband at a lower rate.
@@ -22,7 +28,8 @@ var mixerCycle = func() (cycle [mixerPeriod]complex128) {
 
 // NewDownconverter keeps one sample in decimation. The middle 70% of the output's band is flat.
 func NewDownconverter(decimation int) *Downconverter {
-	halfLength := 7 * decimation
+	const lobes = 7 // of the sinc, to each side
+	halfLength := lobes * decimation
 	d := &Downconverter{decimation: decimation, held: make([]float32, halfLength)}
 	for n := -halfLength; n < halfLength; n++ {
 		gain := 2 * lowPass(float64(n), 0.5/float64(decimation), float64(halfLength))
@@ -42,6 +49,7 @@ func (d *Downconverter) Process(out []complex128, in []float32) []complex128 {
 		out = append(out, z*mixerCycle[d.phase])
 		d.phase = (d.phase + d.decimation) % mixerPeriod
 	}
-	d.held = d.held[:copy(d.held, d.held[at:])]
+	left := copy(d.held, d.held[at:])
+	d.held = d.held[:left]
 	return out
 }

@@ -29,6 +29,8 @@ func (h *History[T]) Read(out []T, from int64) {
 	first := max(from, h.end-int64(len(h.ring)), 0)
 	last := min(from+int64(len(out)), h.end)
 	for first < last {
-		first += int64(copy(out[first-from:last-from], h.ring[first&int64(len(h.ring)-1):]))
+		at := first & int64(len(h.ring)-1)
+		copied := copy(out[first-from:last-from], h.ring[at:])
+		first += int64(copied)
 	}
 }

@@ -35,10 +35,12 @@ func Peak(audio []float32) float32 {
 	return peak
 }
 
-// Quantile returns the value that the given share of values lies below. It reorders values.
+// Quantile returns the value that the given share of values lies below. It reorders values (quickselect).
 func Quantile(values []float64, share float64) float64 {
 	k := int(share * float64(len(values)-1))
-	for low, high := 0, len(values)-1; low < high; {
+	low := 0
+	high := len(values) - 1
+	for low < high {
 		pivot := values[k]
 		i := low
 		j := high
@@ -51,7 +53,8 @@ func Quantile(values []float64, share float64) float64 {
 			}
 			if i <= j {
 				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
+				i++
+				j--
 			}
 		}
 		if j < k {
@@ -73,7 +76,8 @@ func dot(a, b []float32) float32 {
 		s1 += a[1] * b[1]
 		s2 += a[2] * b[2]
 		s3 += a[3] * b[3]
-		a, b = a[4:], b[4:]
+		a = a[4:]
+		b = b[4:]
 	}
 	for i, x := range a {
 		s0 += x * b[i]

@@ -1,3 +1,10 @@
+// An adaptive notch, by sinusoidal noise cancelling. Each interferer is modelled as
+//
+//	Re(a·exp(jωn))
+//
+// with a and ω nearly constant. A peak of the periodogram gives the first ω. Each block's least-squares amplitude is
+// then averaged into a, and its phase error corrects ω, which makes a second-order phase-locked loop.
+
 package dsp
 
 import (
@@ -11,13 +18,22 @@ const (
 	notchEvery  = 2160 // samples between looks for a new one
 	mostNotches = 3
 
-	notchLowest, notchHighest Hz = 250, 2750
+	notchLowest  Hz = 250
+	notchHighest Hz = 2750
 	// notchFlank is the bins to each side that a carrier is compared with,
 	// and notchHeight by how much it must stand out.
 	notchFlank  = 30
 	notchHeight = 40
 	// notchMemory, in samples, makes each notch about half a hertz wide.
 	notchMemory = SampleRate * 6 / 10
+
+	// These were found by trial.
+	// notchFaint is the ratio of power, 9 dB, by which a carrier has gone, or a second tone does not count.
+	notchFaint = 8
+	// notchPatience is the blocks in a row for which a carrier may be absent.
+	notchPatience = 3
+	// notchSteadiness is the share of a new carrier's power that must keep its phase over the window.
+	notchSteadiness = 0.93
 )
 
 // Notch finds steady carriers, and subtracts them without touching the signal around them.
@@ -59,9 +75,11 @@ func (n *Notch) Process(block []float32, idle bool, spared Hz) {
 			n.carriers[i].cancel(block)
 		}
 	}
-	n.carriers = slices.DeleteFunc(n.carriers, func(c carrier) bool { return c.absent > 3 })
+	n.carriers = slices.DeleteFunc(n.carriers, func(c carrier) bool { return c.absent > notchPatience })
 	n.past.Write(block)
-	if idle && !silent && len(n.carriers) < mostNotches && n.past.End()-n.looked >= notchEvery {
+	hasRoom := len(n.carriers) < mostNotches
+	due := n.past.End()-n.looked >= notchEvery
+	if idle && !silent && hasRoom && due {
 		n.looked = n.past.End()
 		n.past.Read(n.window[:], n.looked-notchWindow)
 		if found, ok := n.find(spared); ok {
@@ -74,14 +92,14 @@ func (n *Notch) Process(block []float32, idle bool, spared Hz) {
 func (c *carrier) cancel(block []float32) {
 	heard := amplitude(block, c.step)
 	c.absent++
-	if c.age == 0 || Power(heard) > Power(c.value)/8 {
+	if c.age == 0 || Power(heard) > Power(c.value)/notchFaint {
 		c.absent = 0
 	}
 	c.age = min(c.age+len(block), notchMemory)
 	share := float64(len(block)) / float64(c.age)
 	if c.age == notchMemory {
-		slip := imag(heard*cmplx.Conj(c.value)) / max(Power(c.value), Power(heard))
-		c.step += share * share / 2 * slip / float64(len(block))
+		phaseError := imag(heard*cmplx.Conj(c.value)) / max(Power(c.value), Power(heard))
+		c.step += share * share / 2 * phaseError / float64(len(block))
 	}
 	c.value += Scale(heard-c.value, share)
 	turn := Phasor(c.step)
@@ -119,8 +137,11 @@ func (n *Notch) find(spared Hz) (carrier, bool) {
 	}
 	apart := n.spectrum.Bin(spared)
 	partner := max(slices.Max(power[peak-apart-1:][:3]), slices.Max(power[peak+apart-1:][:3]))
-	flanks := Quantile(n.scratch[:copy(n.scratch[:], power[peak-notchFlank:])], 0.5)
-	if power[peak] <= notchHeight*flanks || partner > power[peak]/8 {
+	copy(n.scratch[:], power[peak-notchFlank:])
+	flanks := Quantile(n.scratch[:], 0.5)
+	inNoise := power[peak] <= notchHeight*flanks
+	paired := partner > power[peak]/notchFaint
+	if inNoise || paired {
 		return carrier{}, false
 	}
 	c := carrier{step: 2 * math.Pi * float64(peak) / notchWindow, age: notchWindow / 2}
@@ -128,12 +149,15 @@ func (n *Notch) find(spared Hz) (carrier, bool) {
 	for range 2 {
 		steadiness = c.fit(n.window[:])
 	}
-	return c, steadiness > 0.93
+	return c, steadiness > notchSteadiness
 }
 
 // fit improves the frequency from the turn between quarters of the window, and returns how alike they are.
 func (c *carrier) fit(window []float32) (steadiness float64) {
-	const parts, size = 4, notchWindow / 4
+	const (
+		parts = 4
+		size  = notchWindow / parts
+	)
 	var turn, sum, last complex128
 	var total float64
 	for i := range parts {

@@ -1,3 +1,5 @@
+// The x-dB bandwidth of a signal, from Welch's averaged periodogram with Hann windows that overlap by three quarters.
+
 package dsp
 
 import "slices"

@@ -1,3 +1,10 @@
+// Band-limited interpolation by a polyphase filter:
+//
+//	y[n] = Σm x[m]·h(m − n·from/to)
+//
+// h is a Blackman-windowed sinc, cut off just below half the lower rate. It is tabulated at resamplerPhases positions
+// in each sample, and the nearest is taken.
+
 package dsp
 
 import "math"
@@ -51,7 +58,8 @@ func (r *Resampler) Process(out, in []float32) []float32 {
 		at := int(int64(whole) - r.dropped)
 		if at+r.taps > len(r.held) {
 			at = min(at, len(r.held))
-			r.held = r.held[:copy(r.held, r.held[at:])]
+			left := copy(r.held, r.held[at:])
+			r.held = r.held[:left]
 			r.dropped += int64(at)
 			return out
 		}

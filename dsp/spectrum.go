@@ -1,3 +1,7 @@
+// The periodogram of N samples under a Hann window w, scaled so that a sine's bin reads the square of its amplitude:
+//
+//	P[k] = |4/N · Σn w[n]·x[n]·exp(−j2πkn/N)|²
+
 package dsp
 
 import (

@@ -1,3 +1,10 @@
+// Watterson's model: a tapped delay line on the analytic signal z, with independent complex Gaussian gains g.
+//
+//	y(t) = Re((g₁(t)·z(t) + g₂(t)·z(t − delay))/√2 · exp(j2π·(offset·t + drift·t²/2)))
+//
+// The result is resampled for the clock error, and white Gaussian noise is added. The analytic signal comes from an FIR
+// Hilbert transformer under a Hamming window.
+
 // Package channel simulates an HF path after Watterson: two fading rays, mistuning,
 // clock error and white noise. The same seed always gives the same path.
 package channel
@@ -41,9 +48,8 @@ func ParseProfile(name string) (Profile, error) {
 			return p, nil
 		}
 	}
-	return Profile{}, fmt.Errorf(
-		"no path is called %q: use awgn, good, moderate or poor, or the harsher nvis or flutter", name,
-	)
+	const choices = "awgn, good, moderate or poor, or the harsher nvis or flutter"
+	return Profile{}, fmt.Errorf("no path is called %q: use %s", name, choices)
 }
 
 // FullScalePower is the power of a full-scale sine: a transmitter's peak envelope power.
@@ -97,7 +103,8 @@ func New(c Conditions) *Path {
 	p.held = make([]float32, hilbertHalfLength+p.lag)
 	if c.Profile.Spread > 0 {
 		for ray := range uint64(2) {
-			p.rays = append(p.rays, newFading(c.Profile.Spread, rand.New(rand.NewPCG(c.Seed, 1+ray))))
+			random := rand.New(rand.NewPCG(c.Seed, 1+ray))
+			p.rays = append(p.rays, newFading(c.Profile.Spread, random))
 		}
 	}
 	return p
@@ -105,7 +112,7 @@ func New(c Conditions) *Path {
 
 // Process appends to out what arrives of in. The output trails the input by a few milliseconds.
 func (p *Path) Process(out, in []float32) []float32 {
-	if p.rays != nil || p.Offset != 0 || p.Drift != 0 {
+	if p.rays != nil || p.mistuned() {
 		in = p.distort(in)
 	}
 	first := len(out)
@@ -119,6 +126,8 @@ func (p *Path) Process(out, in []float32) []float32 {
 	return out
 }
 
+func (p *Path) mistuned() bool { return p.Offset != 0 || p.Drift != 0 }
+
 // distort applies the fading and the mistuning, which act on the analytic signal.
 func (p *Path) distort(in []float32) []float32 {
 	p.held = append(p.held, in...)
@@ -127,9 +136,11 @@ func (p *Path) distort(in []float32) []float32 {
 	for ; at+hilbertHalfLength < len(p.held); at++ {
 		z := p.analytic(at)
 		if p.rays != nil {
-			z = dsp.Scale(z*p.rays[0].next()+p.analytic(at-p.lag)*p.rays[1].next(), 1/math.Sqrt2)
+			direct := z * p.rays[0].next()
+			echo := p.analytic(at-p.lag) * p.rays[1].next()
+			z = dsp.Scale(direct+echo, 1/math.Sqrt2)
 		}
-		if z != 0 && (p.Offset != 0 || p.Drift != 0) {
+		if z != 0 && p.mistuned() {
 			t := float64(p.elapsed) / dsp.SampleRate
 			z *= dsp.Phasor(2 * math.Pi * t * (float64(p.Offset) + float64(p.Drift)*t/2))
 		}

@@ -1,3 +1,11 @@
+// Rayleigh fading by the filtered Gaussian noise method.
+//
+// Complex white noise goes through a Gaussian FIR filter, which gives Watterson's Doppler spectrum:
+//
+//	S(f) ∝ exp(−f²/2σ²),   spread = 2σ
+//
+// The gain is made at a low rate, and interpolated linearly.
+
 package channel
 
 import (
@@ -45,7 +53,8 @@ func newFading(spread dsp.Hz, random *rand.Rand) *fading {
 func (f *fading) advance() {
 	copy(f.white[:], f.white[1:])
 	f.white[len(f.white)-1] = complex(f.random.NormFloat64(), f.random.NormFloat64())
-	f.from, f.to = f.to, 0
+	f.from = f.to
+	f.to = 0
 	for i, tap := range dopplerFilter {
 		f.to += dsp.Scale(f.white[i], tap)
 	}

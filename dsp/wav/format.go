@@ -14,8 +14,9 @@ const (
 	formatFloat      = 3
 	formatExtensible = 0xFFFE
 
-	lowestRate, highestRate = 8000, 192000
-	mostChannels            = 32
+	lowestRate   = 8000
+	highestRate  = 192000
+	mostChannels = 32
 )
 
 // format is the start of the "fmt " chunk.
@@ -43,7 +44,8 @@ func readFormat(chunk io.Reader) (f format) {
 var compressedTags = map[uint16]string{2: "ADPCM", 6: "A-law", 7: "µ-law", 0x11: "ADPCM", 0x31: "GSM", 0x55: "MP3"}
 
 func (f format) check() error {
-	integer := f.Tag == formatPCM && f.SampleBits%8 == 0 && f.SampleBits >= 8 && f.SampleBits <= 32
+	wholeBytes := f.SampleBits%8 == 0 && f.SampleBits >= 8 && f.SampleBits <= 32
+	integer := f.Tag == formatPCM && wholeBytes
 	float := f.Tag == formatFloat && (f.SampleBits == 32 || f.SampleBits == 64)
 	switch {
 	case f == format{}:
@@ -90,17 +92,32 @@ func (f format) sample(raw []byte) float32 {
 	return float32(int32(word>>32)) / (1 << 31)
 }
 
+// otherMarks are how some other kinds of audio file begin.
+var otherMarks = map[string]string{
+	"ID3":              "an MP3",
+	"OggS":             "an Ogg",
+	"fLaC":             "a FLAC",
+	"FORM":             "an AIFF",
+	"\x30\x26\xB2\x75": "a WMA",
+}
+
 // otherKind names the kind of audio file that begins so, if it is a common one.
 func otherKind(start [12]byte) string {
-	for mark, kind := range map[string]string{"ID3": "an MP3", "OggS": "an Ogg", "fLaC": "a FLAC", "FORM": "an AIFF", "\x30\x26\xB2\x75": "a WMA"} {
+	for mark, kind := range otherMarks {
 		if bytes.HasPrefix(start[:], []byte(mark)) {
 			return kind
 		}
 	}
-	switch frameSync := start[0] == 0xFF && start[1]&0xE0 == 0xE0; {
-	case frameSync && start[1]&6 == 2: // layer III
+	frameSync := start[0] == 0xFF && start[1]&0xE0 == 0xE0
+	layer := start[1] >> 1 & 3
+	const (
+		layerAAC = 0
+		layerIII = 1
+	)
+	switch {
+	case frameSync && layer == layerIII:
 		return "an MP3"
-	case frameSync && start[1]&6 == 0, string(start[4:8]) == "ftyp":
+	case frameSync && layer == layerAAC, string(start[4:8]) == "ftyp":
 		return "an AAC or MP4"
 	default:
 		return ""

@@ -21,14 +21,16 @@ type Reader struct {
 func NewReader(file io.Reader) (*Reader, error) {
 	in := bufio.NewReader(file)
 	var riff [12]byte
-	switch n, err := io.ReadFull(in, riff[:]); {
+	n, err := io.ReadFull(in, riff[:])
+	isRIFF := string(riff[:4]) == "RIFF" || string(riff[:4]) == "RF64"
+	switch {
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("the file is empty")
 	case err != nil && n == 0:
 		return nil, err
 	case otherKind(riff) != "":
 		return nil, fmt.Errorf("it is %s file, not a WAV file: convert it first", otherKind(riff))
-	case string(riff[:4]) != "RIFF" && string(riff[:4]) != "RF64" || string(riff[8:]) != "WAVE":
+	case !isRIFF || string(riff[8:]) != "WAVE":
 		return nil, errors.New("not a WAV file")
 	}
 	r := &Reader{}
@@ -74,10 +76,13 @@ func (c *audioChunk) Read(p []byte) (int, error) {
 	if c.read == c.size {
 		padding := int(c.size & 1)
 		next, _ := c.in.Peek(padding + 4) // an error shows as too few bytes
-		if len(next) < padding+4 || c.followed && chunkName.Match(next[padding:]) || tagName.Match(next[padding:]) {
-			if c.size > 0 || len(next) == 4 {
-				return 0, io.EOF
-			}
+		fileEnds := len(next) < padding+4
+		chunkFollows := !fileEnds && c.followed && chunkName.Match(next[padding:])
+		tagFollows := !fileEnds && tagName.Match(next[padding:])
+		// With a stated size of zero, a last few bytes are still audio.
+		mayEnd := c.size > 0 || len(next) == 4
+		if mayEnd && (fileEnds || chunkFollows || tagFollows) {
+			return 0, io.EOF
 		}
 	} else if c.read < c.size {
 		p = p[:min(int64(len(p)), c.size-c.read)]

@@ -40,8 +40,15 @@ func header(dataSize uint32) []byte {
 	le := binary.LittleEndian
 	h := le.AppendUint32([]byte("RIFF"), headerSize-8+dataSize)
 	h = le.AppendUint32(append(h, "WAVEfmt "...), 16)
-	h, _ = binary.Append(h, le,
-		format{formatPCM, 1, dsp.SampleRate, 2 * dsp.SampleRate, 2, 16}) // fixed size: cannot fail
+	mono := format{
+		Tag:            formatPCM,
+		Channels:       1,
+		Rate:           dsp.SampleRate,
+		BytesPerSecond: 2 * dsp.SampleRate,
+		FrameSize:      2,
+		SampleBits:     16,
+	}
+	h, _ = binary.Append(h, le, mono) // fixed size: cannot fail
 	return le.AppendUint32(append(h, "data"...), dataSize)
 }
 

@@ -1,3 +1,10 @@
+// A feedforward convolutional code, and the Viterbi algorithm with per-survivor processing. At each step
+//
+//	cost(state) = min over its two predecessors of cost(predecessor) + branch cost
+//
+// The path begins and ends in state zero. It is the maximum-likelihood one only where a branch's cost does not depend
+// on the survivor's own estimate of the channel.
+
 package fec
 
 import (
@@ -14,7 +21,9 @@ const trellisStates = 64
 // Next takes a bit in a state, and returns the next state and the two coded bits, the first mask's high.
 func (c Convolutional) Next(state, bit uint8) (next, pair uint8) {
 	register := state<<1 | bit
-	return register % trellisStates, uint8(bits.OnesCount8(register&c[0])&1<<1 | bits.OnesCount8(register&c[1])&1)
+	first := uint8(bits.OnesCount8(register&c[0]) & 1)
+	second := uint8(bits.OnesCount8(register&c[1]) & 1)
+	return register % trellisStates, first<<1 | second
 }
 
 // Channel is what the Viterbi decoder knows of the signal. Each survivor carries an S of its own,
@@ -58,7 +67,8 @@ func Viterbi[S any](c Convolutional, channel Channel[S], start S, steps int) []u
 		survivors, following = following, survivors
 	}
 	path := make([]uint8, steps)
-	for step, state := steps-1, uint8(0); step >= 0; step-- {
+	var state uint8
+	for step := steps - 1; step >= 0; step-- {
 		b := taken[step][state]
 		path[step] = b.uncoded<<1 | state&1
 		state = b.from

@@ -1,3 +1,7 @@
+// Cyclic redundancy checks by polynomial long division over GF(2), high bit first.
+//
+// The register starts at all ones. The message is shifted in at its low end, and no zeros follow it.
+
 // Package fec holds the check sums and error-correcting codes.
 package fec
 

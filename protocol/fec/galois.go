@@ -1,3 +1,5 @@
+// Arithmetic in GF(256), by tables of logarithms. The field is GF(2)[x] modulo x⁸+x⁴+x³+x²+1, and α = x generates it.
+
 package fec
 
 // fieldOrder is the number of non-zero elements of GF(256), and the length of a full code word.
@@ -13,7 +15,8 @@ var (
 func init() {
 	x := 1
 	for i := range exp {
-		exp[i], log[x] = byte(x), i
+		exp[i] = byte(x)
+		log[x] = i
 		x <<= 1
 		if x > 0xFF {
 			x ^= 0x11D

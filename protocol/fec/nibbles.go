@@ -1,3 +1,5 @@
+// Systematic Reed-Solomon encoding over GF(16), by a linear feedback shift register: parity = x⁸·m(x) mod g(x).
+
 package fec
 
 // NibbleParity is the 8 parity nibbles of RS(15,7) over GF(16), for a message of at most 7. The field's polynomial

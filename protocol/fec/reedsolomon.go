@@ -1,3 +1,11 @@
+// Errors-and-erasures decoding of a shortened Reed-Solomon code with r parity bytes. From the syndromes
+//
+//	S[j] = block(α^(j+1)),   j = 0 … r−1
+//
+// the Berlekamp-Massey algorithm finds the locator Λ, and a search of the block's positions finds its roots x (Chien
+// search). Forney's formula gives each error as Ω(x)/Λ′(x), where Ω = S·Λ mod xʳ. Encoding is the filling of r
+// erasures.
+
 package fec
 
 // mostParity is the most parity bytes that any mode uses.

@@ -1,3 +1,7 @@
+// Static crashes are a Poisson process of bursts of Gaussian noise, each with an envelope that decays exponentially.
+//
+// A change of frequency multiplies the analytic signal by exp(j2π·∫offset dt).
+
 // Package impair makes what a real band and a real station add to the path of package channel:
 // other people's signals, static, a radio's filters and AGC, a dial that moves, and audio that is lost.
 // All of it is seeded, so any modem's tests can use it.
@@ -17,11 +21,18 @@ import (
 // AddCrashes adds bursts of noise at random, one a second on average. Each starts 20 to 30 dB
 // above the given power, and dies away in some tens of milliseconds.
 func AddCrashes(air []float32, random *rand.Rand, power float64) {
+	const (
+		weakest       = 20    // dB
+		levelRange    = 10    // dB
+		shortestDecay = 0.002 // seconds
+		decayRange    = 0.008 // seconds
+		decays        = 6     // for which a crash is followed, or 52 dB
+	)
 	interval := func() int { return int(random.ExpFloat64() * dsp.SampleRate) }
 	for at := interval(); at < len(air); at += interval() {
-		amplitude := math.Sqrt(power * dsp.DB(20+10*random.Float64()).Ratio())
-		decay := (0.002 + 0.008*random.Float64()) * dsp.SampleRate // samples to fall to 1/e
-		for n := range min(int(6*decay), len(air)-at) {
+		amplitude := math.Sqrt(power * dsp.DB(weakest+levelRange*random.Float64()).Ratio())
+		decay := (shortestDecay + decayRange*random.Float64()) * dsp.SampleRate // samples to fall to 1/e
+		for n := range min(int(decays*decay), len(air)-at) {
 			air[at+n] += float32(amplitude * math.Exp(-float64(n)/decay) * random.NormFloat64())
 		}
 	}
@@ -42,7 +53,8 @@ func analyticSignal(audio []float32) []complex128 {
 	for n, x := range audio {
 		z[n] = complex(float64(x), 0)
 	}
-	clear(fourier.CoefficientsRadix2(z)[len(z)/2:])
+	fourier.CoefficientsRadix2(z)
+	clear(z[len(z)/2:])
 	for f := range z {
 		z[f] = dsp.Scale(cmplx.Conj(z[f]), 2/float64(len(z)))
 	}

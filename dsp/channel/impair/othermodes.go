@@ -1,3 +1,8 @@
+// Other modes, imitated with random data: on-off keying, continuous-phase FSK, multi-carrier PSK with smoothed
+// transitions, and speech by the source-filter model, as a train of pulses through one resonance.
+//
+// They have the real modes' rates and spacings, but none of their framing.
+
 package impair
 
 import (
@@ -37,14 +42,20 @@ var OtherModes = []OtherMode{
 
 // Morse is a carrier keyed at random, at 10 to 40 words a minute.
 func Morse(audio []float32, random *rand.Rand, centre dsp.Hz) {
-	dot := int(dsp.SampleRate * 1.2 / (10 + 30*random.Float64()))
+	const (
+		dotAtOneWPM = 1.2 // seconds
+		edge        = 30  // samples: the time constant of the keying
+	)
+	wordsPerMinute := 10 + 30*random.Float64()
+	dot := int(dsp.SampleRate * dotAtOneWPM / wordsPerMinute)
 	var level, key float64
-	for n, until := 0, 0; n < len(audio); n++ {
+	until := 0
+	for n := range audio {
 		if n == until {
 			key = 1 - key
 			until = n + dot*(1+2*random.IntN(2))
 		}
-		level += (key - level) / 30
+		level += (key - level) / edge
 		audio[n] = float32(level * math.Sin(centre.Step()*float64(n)))
 	}
 }
@@ -54,7 +65,8 @@ func frequencyShifts(tones int, baud float64, spacing dsp.Hz) func([]float32, *r
 		var phase, step, until float64
 		for n := range audio {
 			if float64(n) >= until {
-				step = (centre + spacing*(dsp.Hz(random.IntN(tones))-dsp.Hz(tones-1)/2)).Step()
+				tone := dsp.Hz(random.IntN(tones)) - dsp.Hz(tones-1)/2
+				step = (centre + spacing*tone).Step()
 				until += dsp.SampleRate / baud
 			}
 			phase += step
@@ -76,7 +88,9 @@ func phaseShifts(carriers, phases int, baud float64, spacing dsp.Hz) func([]floa
 					to = dsp.Phasor(2 * math.Pi * float64(random.IntN(phases)) / float64(phases))
 				}
 				t := float64(n%length) / float64(length)
-				audio[n] += float32(real((from + dsp.Scale(to-from, t*t*(3-2*t))) * mixer))
+				smoothStep := t * t * (3 - 2*t)
+				point := from + dsp.Scale(to-from, smoothStep)
+				audio[n] += float32(real(point * mixer))
 				mixer *= turn
 			}
 		}
@@ -89,17 +103,21 @@ func voice(audio []float32, random *rand.Rand, _ dsp.Hz) {
 		syllable := audio[:min(len(audio), dsp.SampleRate/10+random.IntN(dsp.SampleRate/3))]
 		pitch := 90 + 130*random.Float64()      // Hz
 		glide := 100 * (2*random.Float64() - 1) // Hz a second
-		resonance := dsp.Scale(dsp.Phasor(dsp.Hz(500+1800*random.Float64()).Step()), 0.96)
+		formant := dsp.Hz(500 + 1800*random.Float64())
+		const poleRadius = 0.96 // which makes it about 150 Hz wide
+		resonance := dsp.Scale(dsp.Phasor(formant.Step()), poleRadius)
 		var ring complex128
 		var cycle float64
 		for n := range syllable {
 			cycle += (pitch + glide*float64(n)/dsp.SampleRate) / dsp.SampleRate
 			if cycle >= 1 {
-				cycle, ring = cycle-1, ring+1
+				cycle--
+				ring++
 			}
 			ring *= resonance
 			syllable[n] = float32(real(ring) * math.Sin(math.Pi*float64(n)/float64(len(syllable))))
 		}
-		audio = audio[min(len(audio), len(syllable)+random.IntN(dsp.SampleRate/5)):]
+		pause := random.IntN(dsp.SampleRate / 5)
+		audio = audio[min(len(audio), len(syllable)+pause):]
 	}
 }

@@ -1,3 +1,11 @@
+// An SSB transceiver, modelled on the analytic signal.
+//
+// The filter is linear: a Hann-windowed sinc, or a Chebyshev filter of the first kind. ALC and AGC are a peak follower
+// with fast attack and exponential decay. The amplifier is Rapp's model with a smoothness of 2, for an envelope a and a
+// drive d, and has some AM-to-PM conversion:
+//
+//	gain = ((1 + d⁴) / (1 + (d·a)⁴))^¼,   phase = 0.1·(d·a)² radians
+
 package impair
 
 import (
@@ -27,8 +35,25 @@ type Radio struct {
 // A modern radio, and an old one. Both are models built from published specifications,
 // not measurements of any one radio.
 var (
-	DSPRadio     = Radio{"dsp", 200, 2800, false, 32, 15 * time.Millisecond, 30, 40}
-	CrystalRadio = Radio{"crystal", 300, 2700, true, 25, 40 * time.Millisecond, 150, -150}
+	DSPRadio = Radio{
+		Name:     "dsp",
+		Low:      200,
+		High:     2800,
+		IMD3:     32,
+		KeyUp:    15 * time.Millisecond,
+		AGCDecay: 30,
+		Clock:    40,
+	}
+	CrystalRadio = Radio{
+		Name:     "crystal",
+		Low:      300,
+		High:     2700,
+		Crystal:  true,
+		IMD3:     25,
+		KeyUp:    40 * time.Millisecond,
+		AGCDecay: 150,
+		Clock:    -150,
+	}
 )
 
 // ParseRadio finds a radio by name.
@@ -50,7 +75,10 @@ func (r Radio) Transmit(audio []float32) []float32 {
 	if r.Name == "" {
 		return audio
 	}
-	const alcThreshold, alcDecay = 1.02, 10
+	const (
+		alcThreshold = 1.02 // the envelope, just above full power
+		alcDecay     = 10   // dB a second
+	)
 	keyed := append([]float32(nil), audio...)
 	clear(keyed[:min(dsp.Samples(r.KeyUp), len(keyed))])
 	signal := r.filter(keyed)
@@ -72,7 +100,11 @@ func (r Radio) Receive(audio []float32) []float32 {
 	return realPart(signal)
 }
 
-const agcThreshold, agcPeaks = 1e-3, 0.35
+// The AGC's envelopes, against full scale: that at which it begins to act, and that to which it brings the peaks.
+const (
+	agcThreshold = 1e-3
+	agcPeaks     = 0.35
+)
 
 // Receiver is Receive for a stream.
 func (r Radio) Receiver() func(audio []float32) []float32 {
@@ -132,17 +164,24 @@ func (r Radio) taps() []complex128 {
 	if !r.Crystal {
 		taps := make([]complex128, filterTaps)
 		for i := range taps {
-			t := float64(i-filterTaps/2) + 1e-9
-			taps[i] = dsp.Scale(dsp.Phasor(centre.Step()*t),
-				math.Sin(half.Step()*t)/(math.Pi*t)*(1+math.Cos(2*math.Pi*t/filterTaps))/2)
+			t := float64(i-filterTaps/2) + 1e-9 // never quite zero, where the sinc is 0/0
+			sinc := math.Sin(half.Step()*t) / (math.Pi * t)
+			tap := sinc * (1 + math.Cos(2*math.Pi*t/filterTaps)) / 2
+			taps[i] = dsp.Scale(dsp.Phasor(centre.Step()*t), tap)
 		}
 		return taps
 	}
-	const poles, ripple, size = 8, dsp.DB(1), 4096
+	const (
+		poles             = 8
+		ripple     dsp.DB = 1
+		size              = 4096 // frequencies at which the response is worked out
+		rippleBand        = 0.97 // the share of the passband within which the ripple holds
+	)
 	spread := math.Asinh(1/math.Sqrt(ripple.Ratio()-1)) / poles
 	response := make([]complex128, size)
 	for f := range response {
-		s := complex(0, (math.Remainder(float64(f)/size, 1)*dsp.SampleRate-float64(centre))/(0.97*float64(half)))
+		fromCentre := math.Remainder(float64(f)/size, 1)*dsp.SampleRate - float64(centre)
+		s := complex(0, fromCentre/(rippleBand*float64(half)))
 		response[f] = complex(1/math.Pow(ripple.Ratio(), 0.25)/size, 0) // the centre lies in a trough of the ripple
 		for k := range poles {
 			sin, cos := math.Sincos(math.Pi * (float64(k) + 0.5) / poles)
@@ -156,7 +195,10 @@ func (r Radio) taps() []complex128 {
 // regulate is an ALC or AGC.
 // It follows the peak, which rises within a millisecond or two and falls at a fixed rate, and brings it to a level.
 func regulate(signal []complex128, followed *float64, threshold float64, decay dsp.DB, level float64) {
-	const block, attack = dsp.SampleRate / 1000, 0.7
+	const (
+		block  = dsp.SampleRate / 1000
+		attack = 0.7 // the share of a rise that is followed in each block
+	)
 	held := *followed
 	fall := math.Sqrt((-decay / 1000).Ratio())
 	defer func() { *followed = held }()
@@ -172,7 +214,8 @@ func regulate(signal []complex128, followed *float64, threshold float64, decay d
 			held = before + attack*(peak-before)
 		}
 		for n, z := range part {
-			part[n] = dsp.Scale(z, level/(before+(held-before)*float64(n+1)/block))
+			envelope := before + (held-before)*float64(n+1)/block
+			part[n] = dsp.Scale(z, level/envelope)
 		}
 	}
 }
@@ -180,12 +223,15 @@ func regulate(signal []complex128, followed *float64, threshold float64, decay d
 // amplify is Rapp's model of soft compression, with some AM-to-PM conversion. An envelope of 1 stays 1.
 func amplify(z complex128, drive float64) complex128 {
 	driven := drive * drive * dsp.Power(z)
-	return z * cmplx.Rect(math.Sqrt(math.Sqrt((1+math.Pow(drive, 4))/(1+driven*driven))), 0.1*driven)
+	const amToPM = 0.1 // radians at saturation
+	gain := math.Sqrt(math.Sqrt((1 + math.Pow(drive, 4)) / (1 + driven*driven)))
+	return z * cmplx.Rect(gain, amToPM*driven)
 }
 
 // drive is how hard the amplifier must be driven to give the profile's IMD3, by bisection.
 func (r Radio) drive() float64 {
-	low, high := 0.3, 2.0
+	low := 0.3
+	high := 2.0
 	for range 20 {
 		middle := (low + high) / 2
 		cycle := make([]complex128, 64)

@@ -1,3 +1,9 @@
+// The Cholesky factorisation A = LLᴴ of a band matrix, row by row:
+//
+//	L[i][j] = (A[i][j] − Σk<j L[i][k]·conj(L[j][k])) / L[j][j],   L[i][i] = √(A[i][i] − Σk<i |L[i][k]|²)
+//
+// L has the band of A, so the work is size × width². There is no pivoting: A must be positive definite.
+
 // Package banded solves Hermitian positive definite systems whose entries lie near the diagonal.
 // Gonum has these only for real numbers.
 package banded
@@ -21,7 +27,9 @@ type Matrix struct {
 
 // Reset makes it a zero matrix with width entries in each row, the diagonal's among them.
 func (m *Matrix) Reset(size, width int) {
-	m.size, m.width, m.cells = size, width, zeros(m.cells, size*width)
+	m.size = size
+	m.width = width
+	m.cells = zeros(m.cells, size*width)
 }
 
 func zeros(old []complex128, size int) []complex128 {
@@ -47,7 +55,8 @@ func (m *Matrix) Factor() {
 		diagonal := real(row[last])
 		for j := range last {
 			end := (first + j + 1) * m.width
-			row[j] = dsp.Scale(row[j]-cmplxs.Dot(m.cells[end-1-j:end-1], row[:j]), 1/real(m.cells[end-1]))
+			known := cmplxs.Dot(m.cells[end-1-j:end-1], row[:j])
+			row[j] = dsp.Scale(row[j]-known, 1/real(m.cells[end-1]))
 			diagonal -= dsp.Power(row[j])
 		}
 		const rounding = 1e-13 // what can be left of a pivot that should be zero
@@ -90,7 +99,8 @@ func (m *Matrix) InverseDiagonal() []float64 {
 	m.inverse = zeros(m.inverse, m.width*span)
 	centre := func(i int) int { return i%m.width*span + m.width - 1 }
 	for i := m.size - 1; i >= 0; i-- {
-		below, scale := column[:min(m.width, m.size-i)-1], 1/m.Pivot(i)
+		below := column[:min(m.width, m.size-i)-1]
+		scale := 1 / m.Pivot(i)
 		for k := range below {
 			below[k] = dsp.Scale(cmplx.Conj(m.cells[(i+k+2)*m.width-2-k]), -scale)
 		}

@@ -28,10 +28,8 @@ type Plan struct {
 
 // NewPlan needs at least one kind of frame.
 func NewPlan(frames []Frame, bytes int) Plan {
-	p := Plan{
-		bytes:   bytes,
-		fastest: slices.MinFunc(frames, func(a, b Frame) int { return cmp.Compare(a.perByte(), b.perByte()) }),
-	}
+	faster := func(a, b Frame) int { return cmp.Compare(a.perByte(), b.perByte()) }
+	p := Plan{bytes: bytes, fastest: slices.MinFunc(frames, faster)}
 	for _, f := range frames {
 		p.unit = gcd(p.unit, f.Bytes)
 	}
@@ -39,7 +37,8 @@ func NewPlan(frames []Frame, bytes int) Plan {
 	for n := 1; n < len(p.seconds); n++ {
 		p.seconds[n] = math.Inf(1)
 		for _, f := range frames {
-			p.seconds[n] = min(p.seconds[n], f.Seconds+p.seconds[max(n-f.Bytes/p.unit, 0)])
+			rest := max(n-f.Bytes/p.unit, 0)
+			p.seconds[n] = min(p.seconds[n], f.Seconds+p.seconds[rest])
 		}
 	}
 	return p
@@ -51,8 +50,10 @@ func (p Plan) units(bytes int) int { return (bytes + p.unit - 1) / p.unit }
 
 // least is the time for the message's last so many bytes.
 func (p Plan) least(bytes int) float64 {
-	bulk := max((bytes+p.fastest.Bytes-1)/p.fastest.Bytes-exactFrames, 0)
-	return float64(bulk)*p.fastest.Seconds + p.seconds[p.units(max(bytes-bulk*p.fastest.Bytes, 0))]
+	frames := (bytes + p.fastest.Bytes - 1) / p.fastest.Bytes
+	bulk := max(frames-exactFrames, 0)
+	rest := max(bytes-bulk*p.fastest.Bytes, 0)
+	return float64(bulk)*p.fastest.Seconds + p.seconds[p.units(rest)]
 }
 
 // After ranks a choice of the first frame by the time for the whole message. The odd end of a message

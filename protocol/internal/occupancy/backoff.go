@@ -10,8 +10,10 @@ import (
 // the start of the other's call, and random waits alone can take many tries to part them. So the call sign
 // that sorts last gives way, at every other try.
 func CallBackoff(own, target protocol.CallSign, try int) time.Duration {
-	if try%2 == 1 && own.String() > target.String() {
-		return 700 * time.Millisecond
+	const backoff = 700 * time.Millisecond
+	sortsLast := own.String() > target.String()
+	if try%2 == 1 && sortsLast {
+		return backoff
 	}
 	return 0
 }

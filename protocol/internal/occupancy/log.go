@@ -50,7 +50,10 @@ func (c *Log) BusyBefore(start protocol.Time) bool {
 	// The frame trips the detector itself, and its measured start can be a little late.
 	const doubt = 250 * time.Millisecond
 	overlaps := func(s spell) bool {
-		return s.until > 0 && s.from < start.Add(-doubt) && s.until > start.Add(-quietTime)
+		happened := s.until > 0
+		beganBefore := s.from < start.Add(-doubt)
+		endedRecently := s.until > start.Add(-quietTime)
+		return happened && beganBefore && endedRecently
 	}
 	return overlaps(c.last) || overlaps(c.before)
 }

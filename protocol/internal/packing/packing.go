@@ -66,7 +66,8 @@ func Join(symbols []uint8, bits int) []byte { return regroup(symbols, bits, 8) }
 
 func regroup(in []uint8, from, to int) []uint8 {
 	out := make([]uint8, 0, len(in)*from/to)
-	pool, count := 0, 0
+	pool := 0 // the bits that have yet to go out
+	count := 0
 	for _, value := range in {
 		pool = pool<<from | int(value)
 		count += from

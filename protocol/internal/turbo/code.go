@@ -1,3 +1,9 @@
+// A parallel concatenated convolutional code. Each of the two recursive systematic encoders has the transfer function
+//
+//	[1,  (1 + D + D³)/(1 + D² + D³),  (1 + D + D² + D³)/(1 + D² + D³)]
+//
+// The second takes the message through an S-random interleaver. Each is returned to state zero by a tail of its own.
+
 // Package turbo is a rate-compatible turbo code of any length, with a mother rate of 1/5.
 //
 // Its two 8-state recursive encoders have the polynomials of cdma2000's: feedback 13, and parity 15 and 17, in octal.
@@ -24,10 +30,12 @@ type branch struct{ next, first, second uint8 }
 
 var trellis = func() (t [states][2]branch) {
 	for s := range uint8(states) {
-		d1, d2, d3 := s>>2, s>>1&1, s&1
+		d1 := s >> 2
+		d2 := s >> 1 & 1
+		d3 := s & 1
 		for bit := range uint8(2) {
 			fed := bit ^ d2 ^ d3
-			t[s][bit] = branch{fed<<2 | s>>1, fed ^ d1 ^ d3, fed ^ d1 ^ d2 ^ d3}
+			t[s][bit] = branch{next: fed<<2 | s>>1, first: fed ^ d1 ^ d3, second: fed ^ d1 ^ d2 ^ d3}
 		}
 	}
 	return t
@@ -61,15 +69,22 @@ func Length(bits int) int { return 5*bits + tailBits }
 
 // goldenStride spreads any number of its first multiples evenly (the three-distance theorem).
 func goldenStride(size int) int {
-	best, least := 1, math.MaxInt
-	for stride := size * 382 / 1000; stride <= size*382/1000+12; stride++ {
-		// Small terms in the continued fraction keep the gaps alike at every count.
-		a, b, worst := size, stride, 0
+	const candidates = 12       // beyond the first
+	golden := size * 382 / 1000 // the smaller part of the golden section
+	best := 1
+	least := math.MaxInt
+	for stride := golden; stride <= golden+candidates; stride++ {
+		// Small terms in the continued fraction keep the gaps alike at every count. Euclid's algorithm gives them.
+		a, b := size, stride
+		worst := 0
 		for b > 0 {
-			a, b, worst = b, a%b, max(worst, a/b)
+			worst = max(worst, a/b)
+			a, b = b, a%b
 		}
-		if a == 1 && worst < least {
-			best, least = stride, worst
+		coprime := a == 1
+		if coprime && worst < least {
+			best = stride
+			least = worst
 		}
 	}
 	return best

@@ -1,3 +1,10 @@
+// Iterative (turbo) decoding by the BCJR algorithm, in the probability domain. With γ the weight of a branch s → s′,
+//
+//	α[k+1](s′) = Σ α[k](s)·γ,   β[k](s) = Σ γ·β[k+1](s′)
+//
+// A bit's extrinsic odds are the sum of α·γ·β over the branches where it is one, over that where it is zero, with its
+// own factor left out of γ. They are the other encoder's prior. The channel's LLRs are taken as independent.
+
 package turbo
 
 import "math"
@@ -122,9 +129,9 @@ func (d *Decoder) run(encoder int, odds []float64) {
 		p5 := a[2]*b[1] + a[3]*b[5]
 		p6 := a[6]*b[3] + a[7]*b[7]
 		p7 := a[0]*b[4] + a[1]*b[0]
-		d.extrinsic[encoder][d.input(encoder, step)] = limit(
-			(p4 + p5*w.w1 + p6*w.w2 + p7*w.w3) / (p0 + p1*w.w1 + p2*w.w2 + p3*w.w3),
-		)
+		one := p4 + p5*w.w1 + p6*w.w2 + p7*w.w3
+		zero := p0 + p1*w.w1 + p2*w.w2 + p3*w.w3
+		d.extrinsic[encoder][d.input(encoder, step)] = limit(one / zero)
 		if odds != nil {
 			at := d.parityAt(encoder, step)
 			odds[at] = limit((p2 + p3*w.w1 + p6*w.w4 + p7*w.w5) / (p0 + p1*w.w1 + p4*w.w4 + p5*w.w5))
@@ -148,7 +155,8 @@ func (d *Decoder) run(encoder int, odds []float64) {
 func (d *Decoder) tail(encoder int, odds []float64) (b [states]float64) {
 	for start := range b {
 		b[start] = 1
-		for step, state := 0, uint8(start); step < tailSteps; step++ {
+		state := uint8(start)
+		for step := range tailSteps {
 			bit := (state>>1 ^ state) & 1
 			at := d.tailAt(encoder, step)
 			if bit == 1 {
@@ -159,7 +167,8 @@ func (d *Decoder) tail(encoder int, odds []float64) (b [states]float64) {
 			}
 			state = trellis[state][bit].next
 			if odds != nil {
-				odds[at], odds[at+1] = 1, 1
+				odds[at] = 1
+				odds[at+1] = 1
 			}
 		}
 	}
