@@ -52,8 +52,11 @@ linters:
           files: ["${base-path}/ui/cli/**"]
           deny: [{pkg: heaviside/waterfall$, desc: "it must build without the window"}]
         fyne:
-          files: [$all, "!${base-path}/ui/*.go", "!${base-path}/waterfall/*.go"]
+          files: [$all, "!${base-path}/ui/*.go", "!${base-path}/ui/internal/native/*.go", "!${base-path}/waterfall/*.go"]
           deny: [{pkg: fyne.io, desc: "only ui and waterfall draw"}]
+        glfw:
+          files: [$all, "!${base-path}/ui/internal/native/*.go"]
+          deny: [{pkg: github.com/go-gl, desc: "its version must match Fyne's, so only ui/internal/native imports it"}]
         ardop:
           files: ["${base-path}/protocol/ardop/**", "${base-path}/protocol/internal/**"]
           deny: [{pkg: heaviside/protocol/winmor, desc: "what both protocols need belongs in protocol/internal"}]

@@ -19,6 +19,7 @@ import (
 	"heaviside/ui/cli"
 	"heaviside/ui/internal/cputime"
 	"heaviside/ui/internal/messagebox"
+	"heaviside/ui/internal/native"
 	"heaviside/ui/internal/readout"
 )
 
@@ -36,7 +37,7 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	defer closed()
 	a := newApp()
 	p := newPanel(a, view, inOrder(), func(work func() error, done func(error)) { inOrder()(work, done) })
-	p.window.SetContent(container.NewStack(container.NewWithoutLayout(p.nativeHook()), p.window.Content()))
+	native.Watch(p.window, native.Hooks{Escape: p.escape, Minimised: p.minimised.Store, Room: p.fit})
 	if tray, ok := a.(desktop.App); ok && view.Hidden && hasTray(ctx) {
 		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
 			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort),
@@ -105,6 +106,12 @@ func (p *panel) follow(ctx context.Context) {
 	}
 }
 
+// Missing implements cli.Desktop.
+func (Desktop) Missing() error { return native.Probe() }
+
+// Ask puts a question by the system's own message box, and reports whether the answer was yes.
+func (Desktop) Ask(ctx context.Context, question string) bool { return messagebox.Ask(ctx, question) }
+
 // Warn says something after the window has closed, when no other can be opened.
 func (Desktop) Warn(ctx context.Context, problem error) {
 	messagebox.Tell(ctx, "Heaviside has stopped. "+readout.Sentence(problem))
@@ -112,7 +119,7 @@ func (Desktop) Warn(ctx context.Context, problem error) {
 
 // Alert implements cli.Desktop.
 func (Desktop) Alert(ctx context.Context, problem error) {
-	if probeWindow() != nil {
+	if native.Probe() != nil {
 		messagebox.Tell(ctx, "Heaviside cannot start. "+readout.Sentence(problem))
 		return
 	}

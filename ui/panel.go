@@ -287,3 +287,14 @@ func (p *panel) draw() {
 		p.stations.set(s.Journal.Stations)
 	}
 }
+
+// fit makes the window, and any dialog on it, no larger than the screen.
+func (p *panel) fit(room fyne.Size) {
+	p.instruments.fast.cramped = room.Height < 560
+	if size := p.window.Canvas().Size(); size != size.Min(room) {
+		p.window.Resize(size.Min(room))
+		if s := p.sheet; s != nil {
+			s.dialog.Resize(s.size.Min(size.Min(room).SubtractWidthHeight(12, 12)))
+		}
+	}
+}

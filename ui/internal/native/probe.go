@@ -1,6 +1,6 @@
 //go:build !nogui
 
-package ui
+package native
 
 import (
 	"context"
@@ -14,8 +14,6 @@ import (
 	"time"
 
 	"github.com/go-gl/glfw/v3.3/glfw"
-
-	"heaviside/ui/internal/messagebox"
 )
 
 // probeName is what the program runs as when it only tries to open a window.
@@ -49,7 +47,8 @@ func openTrialWindow() (err error) {
 	glfw.WindowHint(glfw.Visible, glfw.False)
 	problem = "the graphics driver has no OpenGL 2"
 	glfw.WindowHint(glfw.ContextVersionMajor, 2)
-	if strings.HasPrefix(runtime.GOARCH, "arm") && runtime.GOOS != "darwin" {
+	usesOpenGLES := strings.HasPrefix(runtime.GOARCH, "arm") && runtime.GOOS != "darwin"
+	if usesOpenGLES {
 		glfw.WindowHint(glfw.ClientAPI, glfw.OpenGLESAPI)
 	}
 	window, err := glfw.CreateWindow(1, 1, "", nil, nil)
@@ -59,9 +58,15 @@ func openTrialWindow() (err error) {
 	return err
 }
 
-// probeWindow has another process try first. Fyne and the graphics driver end the program when they fail, or hang it.
-var probeWindow = sync.OnceValue(func() error {
-	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
+// Probe says why no window can open, if none can. It tries only once.
+func Probe() error { return probeOnce() }
+
+var probeOnce = sync.OnceValue(probeInChild)
+
+// probeInChild has another process try. Fyne and the graphics driver end the program when they fail, or hang it.
+func probeInChild() error {
+	usesX11 := runtime.GOOS != "windows" && runtime.GOOS != "darwin"
+	if usesX11 && os.Getenv("DISPLAY") == "" {
 		return errors.New("there is no display")
 	}
 	program, err := os.Executable()
@@ -72,7 +77,8 @@ var probeWindow = sync.OnceValue(func() error {
 	defer cancel()
 	probe := exec.CommandContext(ctx, program)
 	probe.Args[0] = probeName
-	switch said, err := probe.Output(); {
+	said, err := probe.Output()
+	switch {
 	case err == nil:
 		return nil
 	case ctx.Err() != nil:
@@ -82,10 +88,4 @@ var probeWindow = sync.OnceValue(func() error {
 	default:
 		return fmt.Errorf("the graphics driver has failed (%w)", err)
 	}
-})
-
-// Missing implements cli.Desktop.
-func (Desktop) Missing() error { return probeWindow() }
-
-// Ask puts a question by the system's own message box, and reports whether the answer was yes.
-func (Desktop) Ask(ctx context.Context, question string) bool { return messagebox.Ask(ctx, question) }
+}
