@@ -4,7 +4,6 @@ package ui
 
 import (
 	"fmt"
-	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -13,6 +12,7 @@ import (
 
 	"heaviside/rig"
 	"heaviside/tnc"
+	"heaviside/ui/cli"
 	"heaviside/ui/internal/readout"
 )
 
@@ -25,6 +25,23 @@ const (
 	failed
 )
 
+func (v verdict) icon() fyne.Resource {
+	switch v {
+	case passed:
+		return theme.NewSuccessThemedResource(theme.ConfirmIcon())
+	case failed:
+		return theme.NewErrorThemedResource(theme.CancelIcon())
+	default:
+		return theme.RadioButtonIcon()
+	}
+}
+
+// proven is what the operator has tested in this run. It outlasts the dialogs.
+type proven struct {
+	keyedBy  *rig.Config // that has passed the keying test, which proves no other
+	driveSet bool        // by the search
+}
+
 // checkRow is a tick, or what to do.
 type checkRow struct {
 	content *fyne.Container
@@ -35,9 +52,9 @@ type checkRow struct {
 }
 
 func newCheckRow(title string, button *widget.Button, check func() (verdict, string)) *checkRow {
-	r := &checkRow{icon: widget.NewIcon(theme.RadioButtonIcon()), text: paragraph(""), check: check}
-	head := container.NewHBox(r.icon,
-		container.NewGridWrap(fyne.NewSize(96, 27), &widget.Label{Text: title, TextStyle: fyne.TextStyle{Bold: true}}))
+	r := &checkRow{icon: widget.NewIcon(toDo.icon()), text: paragraph(""), check: check}
+	caption := &widget.Label{Text: title, TextStyle: fyne.TextStyle{Bold: true}}
+	head := container.NewHBox(r.icon, container.NewGridWrap(fyne.NewSize(96, 27), caption))
 	var action fyne.CanvasObject
 	if button != nil {
 		action = container.NewVBox(button)
@@ -51,128 +68,133 @@ func (r *checkRow) follow() (changed bool) {
 	changed = verdict != r.verdict || text != r.text.Text
 	if changed {
 		r.verdict = verdict
-		r.icon.SetResource([...]fyne.Resource{
-			toDo: theme.RadioButtonIcon(), passed: theme.NewSuccessThemedResource(theme.ConfirmIcon()), failed: theme.NewErrorThemedResource(theme.CancelIcon()),
-		}[verdict])
+		r.icon.SetResource(verdict.icon())
 		r.text.SetText(text)
 	}
 	return changed
 }
 
-func (p *panel) showStationCheck() { (&walk{panel: p}).showCheck() }
-
 // showCheck proves each part of the station, and has the lines that a mail program needs.
-func (w *walk) showCheck() {
+func (w *wizard) showCheck() {
 	s := w.newSheet()
-	k := &keyingTest{panel: w.panel}
-	rows := []*checkRow{newCheckRow("Sound in", nil, w.checkSound)}
-	if w.settings.Radio.Tunable() {
-		rows = append(rows, newCheckRow("Radio", nil, w.checkRadio))
+	settings := &s.client.settings
+	check := &stationCheck{client: s.client, proven: w.proven}
+	var testKeying *widget.Button
+	if settings.Radio.Keying.Method != rig.ByHost {
+		testKeying = widget.NewButton("Test keying", check.testKeying)
 	}
-	var test *widget.Button
-	if w.settings.Radio.Keying.Method != rig.ByHost {
-		test = widget.NewButton("Test keying", k.run)
+	setDrive := widget.NewButton("Set the level", func() { showDrive(w.sheets.newSheet(), w.proven, w.showCheck) })
+
+	rows := []*checkRow{newCheckRow("Sound in", nil, check.sound)}
+	if settings.Radio.Tunable() {
+		rows = append(rows, newCheckRow("Radio", nil, check.radio))
 	}
-	rows = append(
-		rows,
-		newCheckRow("Keying", test, k.outcome),
-		newCheckRow("Drive level",
-			widget.NewButton("Set the level", func() { w.showDriveThen(w.showCheck) }), w.checkDrive),
-		newCheckRow("Mail program", nil, w.checkHost),
-	)
+	rows = append(rows, newCheckRow("Keying", testKeying, check.keying))
+	rows = append(rows, newCheckRow("Drive level", setDrive, check.drive))
+	rows = append(rows, newCheckRow("Mail program", nil, check.host))
+
 	content := container.NewVBox()
 	for _, r := range rows {
 		content.Add(r.content)
 	}
 	content.Add(widget.NewSeparator())
-	for _, lines := range readout.HostLines(&w.settings) {
-		copyButton := widget.NewButtonWithIcon("Copy", theme.ContentCopyIcon(), func() {
-			w.app.Clipboard().SetContent(lines.Text)
-		})
-		text := &widget.Label{Text: lines.Text, Wrapping: fyne.TextWrapWord}
-		content.Add(labelled(lines.Program, container.NewBorder(nil, nil, nil, container.NewVBox(copyButton), text)))
+	for _, snippet := range readout.HostLines(settings) {
+		content.Add(newSnippetRow(snippet, w.clipboard))
 	}
 	s.tick = func() {
-		changed := false
+		anyChanged := false
 		for _, r := range rows {
-			changed = r.follow() || changed
+			changed := r.follow()
+			anyChanged = anyChanged || changed
 		}
-		if changed {
+		if anyChanged {
 			content.Refresh()
 		}
 	}
-	buttons := []fyne.CanvasObject{mainButton("Finish", s.close)}
-	if w.item.Name != "" {
-		buttons = slices.Insert(buttons, 0, fyne.CanvasObject(widget.NewButton("Back", w.showConnection)))
+
+	var buttons []fyne.CanvasObject
+	if cameFromConnection := w.item.Name != ""; cameFromConnection {
+		buttons = append(buttons, widget.NewButton("Back", w.showConnection))
 	}
+	buttons = append(buttons, mainButton("Finish", s.close))
 	s.show(w.title(checkPage, "Check the station"), s.scrolling(content), pageSize, buttons...)
-	if test != nil {
-		w.window.Canvas().Focus(test)
+	if testKeying != nil {
+		s.focus(testKeying)
 	}
 }
 
-func (p *panel) checkSound() (verdict, string) {
-	if advice := readout.SoundAdvice(&p.status, &p.settings); advice != "" {
+func newSnippetRow(snippet readout.Snippet, clipboard fyne.Clipboard) fyne.CanvasObject {
+	button := widget.NewButtonWithIcon("Copy", theme.ContentCopyIcon(), func() { clipboard.SetContent(snippet.Text) })
+	row := container.NewBorder(nil, nil, nil, container.NewVBox(button), paragraph(snippet.Text))
+	return labelled(snippet.Program, row)
+}
+
+// stationCheck gives a verdict on each part of the station.
+type stationCheck struct {
+	client        *client
+	proven        *proven
+	keyingFailure error // of the last test
+}
+
+func (c *stationCheck) sound() (verdict, string) {
+	if advice := readout.SoundAdvice(&c.client.status, &c.client.settings); advice != "" {
 		return failed, advice
 	}
 	return passed, "The radio's audio is arriving."
 }
 
-func (p *panel) checkRadio() (verdict, string) {
+func (c *stationCheck) radio() (verdict, string) {
 	switch {
-	case p.status.RadioTrouble != nil:
-		return failed, readout.Fault(p.status.RadioTrouble)
-	case p.status.RadioAnswers:
-		return passed, fmt.Sprintf("It answers, on %.3f kHz.", p.settings.Dial)
+	case c.client.status.RadioTrouble != nil:
+		return failed, readout.Fault(c.client.status.RadioTrouble)
+	case c.client.status.RadioAnswers:
+		return passed, fmt.Sprintf("It answers, on %.3f kHz.", c.client.settings.Dial)
 	default:
 		return toDo, "Looking for it…"
 	}
 }
 
-func (p *panel) checkDrive() (verdict, string) {
-	if p.driveSet || p.settings.Drive != tnc.DefaultSettings().Drive {
-		return passed, fmt.Sprintf("It is set to %d%%.", p.settings.Drive)
+func (c *stationCheck) drive() (verdict, string) {
+	setByHand := c.client.settings.Drive != tnc.DefaultSettings().Drive
+	if c.proven.driveSet || setByHand {
+		return passed, fmt.Sprintf("It is set to %d%%.", c.client.settings.Drive)
 	}
 	return toDo, "Do this once, into a dummy load if you have one."
 }
 
-func (p *panel) checkHost() (verdict, string) {
-	if p.company.Hosts > 0 {
+func (c *stationCheck) host() (verdict, string) {
+	if c.client.company.Hosts > 0 {
 		return passed, "One is attached."
 	}
 	return toDo, "None is attached yet. Give it the lines below, and start it."
 }
 
-// keyingTest is proof only of the keying that it was made with.
-type keyingTest struct {
-	*panel
-	failure error
-}
-
-func (k *keyingTest) run() {
-	radio := k.settings.Radio
-	work := k.view.Loop.TestPTT
+func (c *stationCheck) testKeying() {
+	radio := c.client.settings.Radio
+	test := func(station cli.View) error { return station.Loop.TestPTT() }
 	if !radio.Keying.Ours() { // only sound keys it
-		work = k.asWork("SENDID")
+		test = hostCommand("SENDID")
 	}
-	k.transmit(work, func(err error) {
-		k.failure = err
-		k.keyedBy = &radio
+	c.client.transmit(test, func(err error) {
+		c.keyingFailure = err
+		c.proven.keyedBy = &radio
 		if err != nil {
-			k.keyedBy = nil
+			c.proven.keyedBy = nil
 		}
 	})
 }
 
-func (k *keyingTest) outcome() (verdict, string) {
-	switch radio := k.settings.Radio; {
+func (c *stationCheck) keying() (verdict, string) {
+	radio := c.client.settings.Radio
+	tested := c.proven.keyedBy != nil && *c.proven.keyedBy == radio
+	switch {
 	case radio.Keying.Method == rig.ByHost:
 		return toDo, "Your mail program keys the radio. Turn PTT control on there, and test it there."
-	case k.status.Stuck != nil:
-		return failed, readout.Fault(k.status.Stuck)
-	case k.failure != nil:
-		return failed, readout.Fault(k.failure)
-	case k.keyedBy == nil || *k.keyedBy != radio:
+	case c.client.status.Stuck != nil:
+		return failed, readout.Fault(c.client.status.Stuck)
+	case c.keyingFailure != nil:
+		return failed, readout.Fault(c.keyingFailure)
+	case !tested:
 		return toDo, keyingLabel(radio.Keying) + ". The test transmits for a second or two."
 	case radio.Keying.Method == rig.ByCAT:
 		return passed, "The radio has taken the command to transmit."

@@ -18,13 +18,14 @@ import (
 
 // connection is the page that joins an item to its port and its sound devices.
 type connection struct {
-	*walk
-	sheet   *sheet
+	sheet *sheet
+	item  equipment.Item
+
 	place   *picker // nil if the item has none
 	connect *widget.Button
 	proof   *widget.Label
 	tryRTS  *fyne.Container
-	more    fyne.CanvasObject
+	more    *widget.Accordion
 	joined  bool // the settings are this item's, at this place
 	failure error
 	// proposals show a likely sound device, which is not chosen until the operator goes on.
@@ -32,10 +33,9 @@ type connection struct {
 }
 
 // showPresentConnection opens the page for what is in use, or else asks what that is.
-func (p *panel) showPresentConnection() {
-	w := &walk{panel: p}
-	p.listEquipment(func(items []equipment.Item, _ error) {
-		if item, found := equipment.InUse(items, p.settings.Radio); found {
+func (w *wizard) showPresentConnection() {
+	w.sheets.inventory.listEquipment(func(items []equipment.Item, _ error) {
+		if item, found := equipment.InUse(items, w.sheets.client.settings.Radio); found {
 			w.take(item)
 		} else {
 			w.showChoice()
@@ -43,42 +43,45 @@ func (p *panel) showPresentConnection() {
 	})
 }
 
-func (w *walk) showConnection() {
-	s, item := w.newSheet(), w.item
-	c := &connection{walk: w, sheet: s, proof: paragraph("")}
-	_, c.joined = equipment.InUse([]equipment.Item{item}, w.settings.Radio)
-	content := container.NewVBox()
-	if item.Place != equipment.Nowhere {
-		content.Add(c.placeRow())
-	}
-	c.tryRTS = container.NewBorder(
-		nil,
-		nil,
-		nil,
-		container.NewCenter(widget.NewButton("Try with RTS", c.raiseRTS)),
-		note(
-			"This radio may answer only while RTS is raised. If your cable keys the transmitter by RTS, that will key it.",
-		),
-	)
-	c.more = s.folded("RADIOPTT", "RADIOPTTINPUT", "RADIOCTRLBAUD", "RADIOCTRLRTS", "RADIOICOMADD", "RADIOMODE")
-	content.Add(c.proof)
-	content.Add(c.tryRTS)
-	content.Add(s.form("CAPTURE", "PLAYBACK"))
-	if item.Advice != nil {
-		content.Add(labelled("Set on it", paragraph(strings.Join(item.Advice, "\n"))))
-	}
-	content.Add(c.more)
+func (w *wizard) showConnection() {
+	s := w.newSheet()
+	c := &connection{sheet: s, item: w.item, proof: paragraph("")}
+	_, c.joined = equipment.InUse([]equipment.Item{c.item}, s.client.settings.Radio)
+	content := c.newContent()
 	s.tick = c.follow
-	w.survey(c.propose)
-	s.show(w.title(connectionPage, item.Name), s.scrolling(content), pageSize,
-		widget.NewButton("Back", w.showChoice), mainButton("Next", s.then(func() { c.join(w.showCheck) })))
+	w.sheets.inventory.survey(c.propose)
+	back := widget.NewButton("Back", w.showChoice)
+	next := mainButton("Next", s.then(func() { c.join(w.showCheck) }))
+	s.show(w.title(connectionPage, c.item.Name), s.scrolling(content), pageSize, back, next)
 	if c.connect != nil {
-		w.window.Canvas().Focus(c.connect)
+		s.focus(c.connect)
 	}
 }
 
-func (c *connection) placeRow() fyne.CanvasObject {
-	label, example := "Port", "A port, such as COM5 or /dev/ttyUSB0"
+const rtsWarning = "This radio may answer only while RTS is raised. " +
+	"If your cable keys the transmitter by RTS, that will key it."
+
+func (c *connection) newContent() fyne.CanvasObject {
+	content := container.NewVBox()
+	if c.item.Place != equipment.Nowhere {
+		content.Add(c.newPlaceRow())
+	}
+	raise := container.NewCenter(widget.NewButton("Try with RTS", c.raiseRTS))
+	c.tryRTS = container.NewBorder(nil, nil, nil, raise, note(rtsWarning))
+	c.more = c.sheet.folded("RADIOPTT", "RADIOPTTINPUT", "RADIOCTRLBAUD", "RADIOCTRLRTS", "RADIOICOMADD", "RADIOMODE")
+	content.Add(c.proof)
+	content.Add(c.tryRTS)
+	content.Add(c.sheet.form("CAPTURE", "PLAYBACK"))
+	if c.item.Advice != nil {
+		content.Add(labelled("Set on it", paragraph(strings.Join(c.item.Advice, "\n"))))
+	}
+	content.Add(c.more)
+	return content
+}
+
+func (c *connection) newPlaceRow() fyne.CanvasObject {
+	label := "Port"
+	example := "A port, such as COM5 or /dev/ttyUSB0"
 	switch c.item.Place {
 	case equipment.SoundChip:
 		label = "Device"
@@ -93,16 +96,25 @@ func (c *connection) placeRow() fyne.CanvasObject {
 		c.failure = nil
 	})
 	if c.joined {
-		c.place.show(c.item.PlaceIn(c.settings.Radio))
+		c.place.show(c.item.PlaceIn(c.sheet.client.settings.Radio))
 	}
 	// Opening a port can pulse its lines, so even one that is proposed waits for this.
-	c.connect = widget.NewButton("Connect", func() { c.joined = false; c.join(func() {}) })
+	c.connect = widget.NewButton("Connect", func() {
+		c.joined = false
+		c.join(func() {})
+	})
 	return labelled(label, container.NewBorder(nil, nil, nil, container.NewVBox(c.connect), c.place.content))
 }
 
 // propose fills in the likely place and sound devices, where none has been chosen.
 func (c *connection) propose() {
-	h, place := &c.hardware, ""
+	c.proposePlace()
+	c.proposeDevices()
+}
+
+func (c *connection) proposePlace() {
+	h := c.sheet.hardware
+	place := ""
 	switch c.item.Place {
 	case equipment.SerialPort:
 		c.place.setOptions(h.portOptions("", ""))
@@ -121,12 +133,19 @@ func (c *connection) propose() {
 	if c.place != nil && c.place.value == "" {
 		c.place.show(place)
 	}
+}
+
+func (c *connection) proposeDevices() {
 	for _, f := range c.sheet.fields {
-		if direction, isDevice := deviceSettings[f.setting.Name]; isDevice && f.shown == "NONE" {
-			if device, found := c.item.LikelyDevice(h.devices[direction]); found {
-				c.proposals = append(c.proposals, f)
-				f.show(string(device.Label(h.devices[direction])))
-			}
+		direction, isDevice := deviceSettings[f.setting.Name]
+		needsDevice := isDevice && f.shown == "NONE"
+		if !needsDevice {
+			continue
+		}
+		devices := c.sheet.hardware.devices[direction]
+		if device, found := c.item.LikelyDevice(devices); found {
+			c.proposals = append(c.proposals, f)
+			f.show(string(device.Label(devices)))
 		}
 	}
 }
@@ -134,7 +153,8 @@ func (c *connection) propose() {
 // join applies the item's settings, unless they apply already.
 func (c *connection) join(then func()) {
 	for _, f := range c.proposals {
-		if f.shown == "NONE" && f.picker.value != f.shown {
+		stillProposed := f.shown == "NONE" && f.picker.value != f.shown
+		if stillProposed {
 			f.apply(f.picker.value)
 		}
 	}
@@ -143,16 +163,18 @@ func (c *connection) join(then func()) {
 		c.place.entry.left()
 		place = c.place.value
 	}
-	switch needsPlace := c.item.Place == equipment.SerialPort || c.item.Place == equipment.SoundChip; {
+	needsPlace := c.item.Place == equipment.SerialPort || c.item.Place == equipment.SoundChip
+	switch {
 	case c.joined:
 		then()
 	case needsPlace && place == "":
 		c.failure = errors.New("choose where it is plugged in first")
 	default:
-		c.chooseAll(c.item.Choices(c.settings.Radio, place), func(err error) {
+		choices := c.item.Choices(c.sheet.client.settings.Radio, place)
+		c.sheet.client.chooseAll(choices, func(err error) {
 			c.failure = err
 			c.joined = err == nil
-			if c.joined && c.panel.sheet == c.sheet {
+			if c.joined && c.sheet.isOpen() {
 				then()
 			}
 		})
@@ -164,36 +186,53 @@ func (c *connection) raiseRTS() {
 	if strings.HasPrefix(c.item.Model.Name, "HAMLIB:") {
 		setting = "RADIOCTRLRTS"
 	}
-	c.choose(setting, "TRUE", c.complain)
+	c.sheet.client.choose(setting, "TRUE", c.sheet.dialogs.complain)
+}
+
+// standing says how the connection stands, or nothing.
+func (c *connection) standing() (string, widget.Importance) {
+	status := &c.sheet.client.status
+	settings := &c.sheet.client.settings
+	trouble := cmp.Or(c.failure, c.sheet.hardware.trouble)
+	lacksPort := c.item.Place == equipment.SerialPort && len(c.sheet.hardware.ports) == 0
+	switch {
+	case trouble != nil:
+		return readout.Fault(trouble), widget.DangerImportance
+	case !c.joined && lacksPort:
+		return "No serial port is plugged in. Plug it in, switch it on, and choose it again.", widget.MediumImportance
+	case !c.joined:
+		return "", widget.MediumImportance
+	case status.RadioTrouble != nil:
+		return readout.Fault(status.RadioTrouble), widget.DangerImportance
+	case status.RadioAnswers:
+		return fmt.Sprintf("The radio answers. Its dial is at %.3f kHz.", settings.Dial), widget.SuccessImportance
+	case settings.Radio.Tunable():
+		return "Looking for the radio…", widget.MediumImportance
+	default:
+		return "", widget.MediumImportance
+	}
+}
+
+func (c *connection) mightAnswerWithRTS() bool {
+	radio := &c.sheet.client.settings.Radio
+	isSilent := c.joined && c.sheet.client.status.RadioTrouble != nil
+	rtsUntried := radio.NoRTSProbe && !radio.RTS
+	return isSilent && rtsUntried && c.item.Model.MayNeedRTS()
 }
 
 func (c *connection) follow() {
-	text := ""
-	importance := widget.MediumImportance
-	radio := &c.settings.Radio
-	switch trouble := cmp.Or(c.failure, c.hardware.trouble); {
-	case trouble != nil:
-		text = readout.Fault(trouble)
-		importance = widget.DangerImportance
-	case !c.joined && c.item.Place == equipment.SerialPort && len(c.hardware.ports) == 0:
-		text = "No serial port is plugged in. Plug it in, switch it on, and choose it again."
-	case !c.joined:
-	case c.status.RadioTrouble != nil:
-		text = readout.Fault(c.status.RadioTrouble)
-		importance = widget.DangerImportance
-	case c.status.RadioAnswers:
-		text = fmt.Sprintf("The radio answers. Its dial is at %.3f kHz.", c.settings.Dial)
-		importance = widget.SuccessImportance
-	case radio.Tunable():
-		text = "Looking for the radio…"
-	}
-	offerRTS := c.joined && c.status.RadioTrouble != nil && c.item.Model.MayNeedRTS() && radio.NoRTSProbe && !radio.RTS
 	moreApplies := c.joined && c.item.Model != nil
-	c.more.(*widget.Accordion).Hidden = !moreApplies
-	if text != c.proof.Text || c.proof.Hidden != (text == "") || offerRTS == c.tryRTS.Hidden {
+	c.more.Hidden = !moreApplies
+
+	text, importance := c.standing()
+	hasText := text != ""
+	offerRTS := c.mightAnswerWithRTS()
+	proofChanged := text != c.proof.Text || hasText != c.proof.Visible()
+	offerChanged := offerRTS != c.tryRTS.Visible()
+	if proofChanged || offerChanged {
 		c.proof.Text = text
 		c.proof.Importance = importance
-		c.proof.Hidden = text == ""
+		c.proof.Hidden = !hasText
 		c.tryRTS.Hidden = !offerRTS
 		c.sheet.content.Refresh()
 	}

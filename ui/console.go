@@ -12,16 +12,20 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"heaviside/protocol"
-	"heaviside/tnc"
+	"heaviside/ui/cli"
 	"heaviside/ui/internal/readout"
 )
 
 // How often the console tries.
-const pingTries, callTries = 4, 10
+const (
+	pingTries = 4
+	callTries = 10
+)
 
 // console lets the operator ping, call, chat and broadcast with no host program.
 type console struct {
-	panel   *panel
+	client  *client
+	write   func(from, text string) // adds a line to the journal; for jobs only
 	content *fyne.Container
 
 	target, message              *widget.Entry
@@ -33,9 +37,10 @@ type console struct {
 	lookingBack                  bool // the operator has scrolled up
 }
 
-func newConsole(p *panel) *console {
+func newConsole(client *client, write func(from, text string)) *console {
 	c := &console{
-		panel:      p,
+		client:     client,
+		write:      write,
 		target:     widget.NewEntry(),
 		message:    widget.NewEntry(),
 		transcript: &widget.RichText{Wrapping: fyne.TextWrapWord, Scroll: container.ScrollNone},
@@ -46,41 +51,49 @@ func newConsole(p *panel) *console {
 	c.target.PlaceHolder = "Call sign"
 	c.ping = widget.NewButton("Ping", func() { c.address("PING", pingTries, "Pinging") })
 	c.call = widget.NewButton("Call", func() { c.address("ARQCALL", callTries, "Calling") })
-	c.disconnect = widget.NewButton("Disconnect", func() { p.run("DISCONNECT", c.report) })
+	c.disconnect = widget.NewButton("Disconnect", func() { c.client.later(hostCommand("DISCONNECT"), c.report) })
 	c.send = widget.NewButtonWithIcon("Broadcast", theme.MailSendIcon(), c.submit)
-	c.answer = widget.NewCheck("Answer calls", func(on bool) {
-		p.later(func() error { p.view.Hub.Answer(on); return nil }, c.report)
-	})
+	c.answer = widget.NewCheck("Answer calls", c.setAnswering)
 	c.message.OnSubmitted = func(string) { c.submit() }
 	c.scroll = container.NewVScroll(c.transcript)
 	c.scroll.OnScrolled = func(at fyne.Position) {
-		c.lookingBack = at.Y+c.scroll.Size().Height < c.transcript.Size().Height-theme.TextSize()
+		bottom := at.Y + c.scroll.Size().Height
+		lastLine := c.transcript.Size().Height - theme.TextSize()
+		c.lookingBack = bottom < lastLine
 	}
-	c.content = container.NewBorder(
-		container.NewBorder(nil, nil, nil, container.NewHBox(c.ping, c.call, c.disconnect, c.answer), c.target),
-		container.NewBorder(nil, nil, nil, c.send, c.message), nil, nil, c.scroll)
+	buttons := container.NewHBox(c.ping, c.call, c.disconnect, c.answer)
+	top := container.NewBorder(nil, nil, nil, buttons, c.target)
+	bottom := container.NewBorder(nil, nil, nil, c.send, c.message)
+	c.content = container.NewBorder(top, bottom, nil, nil, c.scroll)
 	return c
 }
 
-// write adds a line to the journal, which is on the station's goroutine.
-func (c *console) write(from, text string) {
-	c.panel.view.Loop.Do(func(*tnc.Station) { c.panel.watcher.Journal.Say(from, text+"\n") })
+func (c *console) setAnswering(on bool) {
+	c.client.later(func(station cli.View) error {
+		station.Hub.Answer(on)
+		return nil
+	}, c.report)
 }
 
 func (c *console) report(err error) {
-	if err != nil {
-		c.panel.later(func() error { c.write("", readout.Fault(err)); return nil }, func(error) {})
+	if err == nil {
+		return
 	}
+	c.client.later(func(cli.View) error {
+		c.write("", readout.Fault(err))
+		return nil
+	}, func(error) {})
 }
 
+// address pings or calls the station whose call sign has been typed.
 func (c *console) address(command string, tries int, doing string) {
 	target, err := protocol.ParseCallSign(strings.TrimSpace(c.target.Text))
 	if err != nil {
 		c.report(err)
 		return
 	}
-	c.panel.transmit(func() error {
-		_, err := c.panel.view.Hub.Command(fmt.Sprintf("%s %v %d", command, target, tries))
+	c.client.transmit(func(station cli.View) error {
+		_, err := station.Hub.Command(fmt.Sprintf("%s %v %d", command, target, tries))
 		if err == nil {
 			c.write("", fmt.Sprintf("%s %v…", doing, target))
 		}
@@ -90,13 +103,13 @@ func (c *console) address(command string, tries int, doing string) {
 
 // submit sends the message in the link, or with none broadcasts it. If it cannot, the text stays where it was typed.
 func (c *console) submit() {
-	text, hub := c.message.Text, c.panel.view.Hub
+	text := c.message.Text
 	if text == "" {
 		return
 	}
 	c.message.SetText("")
-	c.panel.transmit(func() error {
-		err := hub.Say([]byte(text + "\n"))
+	c.client.transmit(func(station cli.View) error {
+		err := station.Hub.Say([]byte(text + "\n"))
 		if err == nil {
 			c.write("You", text)
 		}
@@ -114,7 +127,8 @@ func (c *console) draw(s *readout.Snapshot) {
 	setEnabled(c.ping, !linked && s.Settings.Air == protocol.ARDOP)
 	setEnabled(c.call, !linked)
 	setEnabled(c.disconnect, linked)
-	action, hint := "Broadcast", "Text for anyone listening"
+	action := "Broadcast"
+	hint := "Text for anyone listening"
 	if linked {
 		action = "Send"
 		hint = "Text for the other station"
@@ -123,9 +137,8 @@ func (c *console) draw(s *readout.Snapshot) {
 		c.send.SetText(action)
 		c.message.SetPlaceHolder(hint)
 	}
-	if lines := s.Journal.Lines; len(lines) > 0 && (len(c.lines) == 0 || &lines[0] != &c.lines[0]) &&
-		c.content.Visible() {
-		c.show(lines)
+	if readout.Replaced(c.lines, s.Journal.Lines) && c.content.Visible() {
+		c.show(s.Journal.Lines)
 	}
 }
 
@@ -145,9 +158,9 @@ func (c *console) show(lines []readout.Line) {
 			c.transcript.Segments = append(c.transcript.Segments, remark(readout.Plain(line.Text)))
 			continue
 		}
-		c.transcript.Segments = append(c.transcript.Segments,
-			&widget.TextSegment{Text: line.From + ": ", Style: widget.RichTextStyleStrong},
-			&widget.TextSegment{Text: readout.Plain(line.Text), Style: widget.RichTextStyleParagraph})
+		from := &widget.TextSegment{Text: line.From + ": ", Style: widget.RichTextStyleStrong}
+		text := &widget.TextSegment{Text: readout.Plain(line.Text), Style: widget.RichTextStyleParagraph}
+		c.transcript.Segments = append(c.transcript.Segments, from, text)
 	}
 	c.transcript.Refresh()
 	c.scroll.Refresh()

@@ -33,6 +33,8 @@ import (
 // desk is a panel on a station, with a practice station at the far end. The test moves the air.
 type desk struct {
 	*panel
+	*client
+	*dialogs
 	t    *testing.T
 	live *sim.Live
 	quit chan struct{}
@@ -49,6 +51,12 @@ func freeAddress(t *testing.T) (netip.AddrPort, *hostapi.Ports) {
 }
 
 func newDesk(t *testing.T, change func(*tnc.Settings, *cli.View)) *desk {
+	t.Helper()
+	atOnce := func(work func() error, done func(error)) { done(work()) }
+	return newDeskWithJobs(t, change, atOnce, atOnce)
+}
+
+func newDeskWithJobs(t *testing.T, change func(*tnc.Settings, *cli.View), queued, unqueued jobRunner) *desk {
 	t.Helper()
 	address, ports := freeAddress(t)
 	config := sim.Config{
@@ -71,10 +79,11 @@ func newDesk(t *testing.T, change func(*tnc.Settings, *cli.View)) *desk {
 	running.Go(func() { d.live.Run(ctx, 0) })
 	view.Loop, view.Hub = d.live.A, hostapi.NewHub(d.live.A, hostapi.Hooks{Quit: func() { close(d.quit) }})
 	running.Go(func() { ports.Serve(view.Hub) })
-	atOnce := func(work func() error, done func(error)) { done(work()) }
-	d.panel = newPanel(test.NewTempApp(t), view, atOnce, atOnce)
-	d.listHamlib = func() ([]rig.HamlibRadio, error) { return nil, rig.ErrNoHamlib }
-	d.listPorts = func() ([]rig.Port, error) { return nil, nil }
+	d.panel = newPanel(test.NewTempApp(t), view, queued, unqueued)
+	d.client = d.panel.client
+	d.dialogs = d.panel.dialogs
+	d.sheets.inventory.listHamlib = func() ([]rig.HamlibRadio, error) { return nil, rig.ErrNoHamlib }
+	d.sheets.inventory.listPorts = func() ([]rig.Port, error) { return nil, nil }
 	d.reveal(true)
 	d.tick()
 	return d
@@ -85,7 +94,7 @@ func (d *desk) tick() {
 	for range 5 {
 		d.live.Step()
 	}
-	if d.fetch() {
+	if d.feed.fetch() {
 		d.draw()
 	}
 }
@@ -137,10 +146,15 @@ func visible[W fyne.CanvasObject](d *desk) (found []W) {
 
 func (d *desk) press(label string) {
 	d.t.Helper()
+	d.tap(label)
+	d.tick()
+}
+
+func (d *desk) tap(label string) {
+	d.t.Helper()
 	for _, button := range visible[*widget.Button](d) {
 		if button.Text == label && !button.Disabled() {
 			test.Tap(button)
-			d.tick()
 			return
 		}
 	}

@@ -5,7 +5,6 @@ package ui
 import (
 	"context"
 	"runtime"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
@@ -17,7 +16,6 @@ import (
 	"heaviside/assets"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
-	"heaviside/ui/internal/cputime"
 	"heaviside/ui/internal/messagebox"
 	"heaviside/ui/internal/native"
 	"heaviside/ui/internal/readout"
@@ -25,8 +23,11 @@ import (
 
 func newApp() fyne.App {
 	app.SetMetadata(fyne.AppMetadata{
-		ID: "org.heaviside.tnc", Name: "Heaviside", Version: tnc.Version,
-		Icon: fyne.NewStaticResource("icon.png", assets.Icon), Migrations: map[string]bool{"fyneDo": true},
+		ID:         "org.heaviside.tnc",
+		Name:       "Heaviside",
+		Version:    tnc.Version,
+		Icon:       fyne.NewStaticResource("icon.png", assets.Icon),
+		Migrations: map[string]bool{"fyneDo": true},
 	})
 	return app.New()
 }
@@ -36,12 +37,10 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 	ctx, closed := context.WithCancel(ctx)
 	defer closed()
 	a := newApp()
-	p := newPanel(a, view, inOrder(), func(work func() error, done func(error)) { inOrder()(work, done) })
-	native.Watch(p.window, native.Hooks{Escape: p.escape, Minimised: p.minimised.Store, Room: p.fit})
+	p := newPanel(a, view, inOrder(), unqueued)
+	native.Watch(p.window, native.Hooks{Escape: p.dialogs.escape, Minimised: p.feed.minimised.Store, Room: p.fit})
 	if tray, ok := a.(desktop.App); ok && view.Hidden && hasTray(ctx) {
-		tray.SetSystemTrayMenu(fyne.NewMenu("Heaviside",
-			fyne.NewMenuItem("Show the panel", func() { p.reveal(true) }), fyne.NewMenuItem("Abort", p.abort),
-			quitItem(p)))
+		tray.SetSystemTrayMenu(p.newTrayMenu())
 	}
 	if !view.Hidden {
 		p.reveal(true)
@@ -55,55 +54,6 @@ func (Desktop) Show(ctx context.Context, view cli.View) {
 		go p.follow(ctx)
 	})
 	a.Run()
-}
-
-// inOrder returns an jobRunner whose jobs each wait for the one before.
-func inOrder() jobRunner {
-	last := make(chan struct{})
-	close(last)
-	return func(work func() error, done func(error)) {
-		before := last
-		finished := make(chan struct{})
-		last = finished
-		go func() {
-			<-before
-			err := work()
-			close(finished)
-			fyne.Do(func() { done(err) })
-		}()
-	}
-}
-
-// follow keeps the panel up to date until ctx ends, and then closes it.
-func (p *panel) follow(ctx context.Context) {
-	var frames pace
-	timer := time.NewTimer(quickest)
-	draw := p.draw
-	defer timer.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			fyne.Do(p.app.Quit)
-			return
-		case shown := <-p.view.Reveal:
-			if p.view.Hidden {
-				fyne.Do(func() { p.reveal(shown) })
-			}
-		case <-p.view.Summoned:
-			fyne.Do(func() { p.reveal(true); p.window.RequestFocus() })
-		case <-timer.C:
-			budget := listeningBudget
-			if p.engaged.Load() {
-				budget = linkBudget
-			}
-			timer.Reset(frames.follow(time.Now(), cputime.Used(), budget))
-			if !p.fetch() { // hidden, minimised or stopped
-				timer.Reset(slowest)
-				continue
-			}
-			fyne.DoAndWait(draw)
-		}
-	}
 }
 
 // Missing implements cli.Desktop.
@@ -126,16 +76,13 @@ func (Desktop) Alert(ctx context.Context, problem error) {
 	a := newApp()
 	a.Settings().SetTheme(newLook(tnc.SystemTheme))
 	window := a.NewWindow("Heaviside cannot start")
-	icon := container.NewVBox(
-		container.NewGridWrap(fyne.NewSquareSize(32), widget.NewIcon(theme.NewErrorThemedResource(theme.ErrorIcon()))),
-	)
+	icon := widget.NewIcon(theme.NewErrorThemedResource(theme.ErrorIcon()))
+	side := container.NewVBox(container.NewGridWrap(fyne.NewSquareSize(32), icon))
 	footer := container.NewBorder(nil, nil, nil, mainButton("Close", a.Quit))
-	window.SetContent(
-		container.NewPadded(
-			container.NewBorder(nil, footer, icon, nil, scrolling(paragraph(readout.Sentence(problem)))),
-		),
-	)
+	text := scrolling(paragraph(readout.Sentence(problem)))
+	window.SetContent(container.NewPadded(container.NewBorder(nil, footer, side, nil, text)))
 	window.Resize(fyne.NewSize(440, 130))
-	a.Lifecycle().SetOnStarted(func() { context.AfterFunc(ctx, func() { fyne.Do(a.Quit) }) })
+	quit := func() { fyne.Do(a.Quit) }
+	a.Lifecycle().SetOnStarted(func() { context.AfterFunc(ctx, quit) })
 	window.ShowAndRun()
 }

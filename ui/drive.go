@@ -6,9 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
-	"sync"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -17,6 +15,7 @@ import (
 
 	"heaviside/rig"
 	"heaviside/tnc"
+	"heaviside/ui/cli"
 	"heaviside/ui/internal/readout"
 	"heaviside/waterfall"
 )
@@ -24,37 +23,40 @@ import (
 const driveAdvice = "Send the two tones, and lower the level until the radio's ALC only just moves. " +
 	"More than that distorts the signal and slows every link."
 
+const (
+	fullDrive = 100 // percent
+	// Above these, a meter turns to the warning colour.
+	highALC = 0.3 // of full scale
+	highSWR = 2
+	// fullScaleSWR fills its meter, which is empty at 1.
+	fullScaleSWR = 4
+)
+
 // driveSheet sets the transmit level against the two-tone test.
 type driveSheet struct {
-	*sheet
+	sheet  *sheet
+	client *client
+	proven *proven
+
 	slider             *widget.Slider
 	reading, outcome   *widget.Label
 	advice             *widget.Label // on this radio's ALC
 	cutOut             error         // as last shown
 	twoTone, automatic *widget.Button
 	alc, power, swr    *waterfall.Meter
-	asking, atRest     bool // for the meters; atRest says that they show a radio that is not transmitting
+	asking             bool // the radio for its meters
+	atRest             bool // the meters show a radio that is not transmitting
 
 	search *driveSearch // nil unless one is running
 }
 
-// driveSearch is what its goroutine has found so far.
-type driveSearch struct {
-	stop context.CancelFunc
-
-	sync.Mutex
-	level    tnc.Percent
-	meters   rig.Meters
-	finished bool
-	err      error
-}
-
-func (p *panel) showDrive() { p.showDriveThen(func() {}) }
-
-func (p *panel) showDriveThen(after func()) {
+// showDrive fills a sheet, and calls after when Done is pressed.
+func showDrive(s *sheet, proven *proven, after func()) {
 	d := &driveSheet{
-		sheet:   p.newSheet(),
-		slider:  widget.NewSlider(0, 100),
+		sheet:   s,
+		client:  s.client,
+		proven:  proven,
+		slider:  widget.NewSlider(0, fullDrive),
 		reading: widget.NewLabel(""),
 		outcome: paragraph(""),
 		advice:  paragraph(""),
@@ -62,39 +64,57 @@ func (p *panel) showDriveThen(after func()) {
 		power:   waterfall.NewMeter("Power"),
 		swr:     waterfall.NewMeter("SWR"),
 	}
-	d.slider.Value = float64(p.settings.Drive)
-	d.slider.OnChanged = func(level float64) { p.run("DRIVELEVEL "+strconv.Itoa(int(level)), d.report) }
-	d.slider.OnChangeEnded = func(level float64) { p.choose("DRIVELEVEL", strconv.Itoa(int(level)), d.report) }
-	d.twoTone = widget.NewButton("", func() {
-		d.report(nil)
-		if p.status.Sending || d.search != nil {
-			p.abort()
-		} else {
-			p.transmit(p.asWork("TWOTONETEST"), d.report)
-		}
-	})
+	d.slider.Value = float64(d.client.settings.Drive)
+	d.slider.OnChanged = d.tryLevel
+	d.slider.OnChangeEnded = d.chooseLevel
+	d.twoTone = widget.NewButton("", d.toggleTones)
 	d.automatic = mainButton("Set it for me", d.startSearch)
 	d.showMeters(rig.Meters{})
 	d.automatic.Hide()
 	d.advice.Hide()
-	d.tick = d.follow
-	d.closed = d.stopSearch
-	buttons := container.NewHBox(d.automatic, d.twoTone,
-		widget.NewButton("Send ID", func() { p.transmit(p.asWork("SENDID"), d.report) }))
+	s.tick = d.follow
+	s.closed = d.stopSearch
+
+	meters := container.NewGridWithColumns(3,
+		container.NewPadded(d.alc),
+		container.NewPadded(d.power),
+		container.NewPadded(d.swr),
+	)
+	sendID := widget.NewButton("Send ID", func() { d.client.transmit(hostCommand("SENDID"), d.report) })
 	content := container.NewVBox(
 		paragraph(driveAdvice),
 		d.advice,
 		container.NewBorder(nil, nil, nil, d.reading, d.slider),
-		container.NewPadded(
-			container.NewGridWithColumns(3, container.NewPadded(d.alc), container.NewPadded(d.power),
-				container.NewPadded(d.swr)),
-		),
-		buttons,
+		container.NewPadded(meters),
+		container.NewHBox(d.automatic, d.twoTone, sendID),
 		d.outcome,
 	)
-	d.show("Drive level",
-		d.scrolling(content), fyne.NewSize(500, 390), widget.NewButton("Done", func() { d.close(); after() }))
-	p.window.Canvas().Focus(d.slider)
+	done := widget.NewButton("Done", func() {
+		s.close()
+		after()
+	})
+	s.show("Drive level", s.scrolling(content), fyne.NewSize(500, 390), done)
+	s.focus(d.slider)
+}
+
+// tryLevel applies a level without saving it, while the slider is held.
+func (d *driveSheet) tryLevel(level float64) {
+	d.client.later(hostCommand("DRIVELEVEL "+strconv.Itoa(int(level))), d.report)
+}
+
+func (d *driveSheet) chooseLevel(level float64) {
+	d.client.choose("DRIVELEVEL", strconv.Itoa(int(level)), d.report)
+}
+
+func (d *driveSheet) canStop() bool { return d.client.status.Sending || d.search != nil }
+
+func (d *driveSheet) toggleTones() {
+	d.report(nil)
+	if d.canStop() {
+		d.client.abort()
+	} else {
+		d.client.transmit(hostCommand("TWOTONETEST"), d.report)
+	}
 }
 
 func (d *driveSheet) report(err error) {
@@ -107,21 +127,23 @@ func (d *driveSheet) report(err error) {
 }
 
 func (d *driveSheet) follow() {
-	p := d.panel
+	status := &d.client.status
 	if d.search != nil {
 		d.followSearch()
-	} else if !d.asking && p.settings.Radio.Tunable() && (p.status.Testing || !p.status.Keyed && !d.atRest && p.status.RadioAnswers) {
+	} else if d.needsMeters() {
 		d.askMeters()
 	}
-	if p.status.CutOut != nil && !errors.Is(p.status.CutOut, d.cutOut) {
-		d.report(p.status.CutOut)
+	newlyCutOut := status.CutOut != nil && !errors.Is(status.CutOut, d.cutOut)
+	if newlyCutOut {
+		d.report(status.CutOut)
 	}
-	d.cutOut = p.status.CutOut
+	d.cutOut = status.CutOut
 	setText(d.reading, fmt.Sprintf("%3.0f%%", d.slider.Value))
-	setEnabled(d.automatic, d.search == nil && !p.status.Keyed)
+	setEnabled(d.automatic, d.search == nil && !status.Keyed)
 	setEnabled(d.slider, d.search == nil)
-	label, importance := "Two-tone", widget.MediumImportance
-	if p.status.Sending || d.search != nil {
+	label := "Two-tone"
+	importance := widget.MediumImportance
+	if d.canStop() {
 		label = "Stop"
 		importance = widget.DangerImportance
 	}
@@ -131,13 +153,20 @@ func (d *driveSheet) follow() {
 	}
 }
 
+// needsMeters holds all through a test, and once after it so that they fall back.
+func (d *driveSheet) needsMeters() bool {
+	status := &d.client.status
+	canAsk := !d.asking && d.client.settings.Radio.Tunable()
+	needsRestReading := !d.atRest && !status.Keyed && status.RadioAnswers
+	return canAsk && (status.Testing || needsRestReading)
+}
+
 func (d *driveSheet) askMeters() {
 	var m rig.Meters
-	p := d.panel
 	d.asking = true
-	d.atRest = !p.status.Keyed
-	p.now(func() (err error) {
-		m, err = p.view.Loop.Radio().Meters()
+	d.atRest = !d.client.status.Keyed
+	d.client.now(func(station cli.View) (err error) {
+		m, err = station.Loop.Radio().Meters()
 		return err
 	}, func(err error) {
 		d.asking = false
@@ -147,52 +176,38 @@ func (d *driveSheet) askMeters() {
 		d.showMeters(m)
 		if m.ALC != nil && d.automatic.Hidden {
 			d.automatic.Show()
-			d.content.Refresh()
+			d.sheet.content.Refresh()
 		}
 		if m.Advice != "" && d.advice.Hidden {
 			d.advice.SetText(m.Advice)
 			d.advice.Show()
-			d.content.Refresh()
+			d.sheet.content.Refresh()
 		}
 	})
 }
 
 func (d *driveSheet) showMeters(m rig.Meters) {
-	show := func(meter *waterfall.Meter, reading *float64, share func(float64) float64, format string, scale, limit float64) {
-		meter.Hidden = reading == nil
-		if reading != nil && *reading > limit {
-			meter.Set(share(*reading), fmt.Sprintf(format, scale**reading), theme.ColorNameWarning)
-		} else if reading != nil {
-			meter.Set(share(*reading), fmt.Sprintf(format, scale**reading), theme.ColorNameSuccess)
-		}
+	d.alc.Hidden = m.ALC == nil
+	d.power.Hidden = m.Power == nil
+	d.swr.Hidden = m.SWR == nil
+	if m.ALC != nil {
+		d.alc.Set(*m.ALC, percentage(*m.ALC), warningIf(*m.ALC > highALC))
 	}
-	same := func(x float64) float64 { return x }
-	show(d.alc, m.ALC, same, "%.0f%%", 100, 0.3)
-	show(d.power, m.Power, same, "%.0f%%", 100, math.Inf(1))
-	show(d.swr, m.SWR, func(swr float64) float64 { return (swr - 1) / 3 }, "%.1f", 1, 2)
+	if m.Power != nil {
+		d.power.Set(*m.Power, percentage(*m.Power), theme.ColorNameSuccess)
+	}
+	if m.SWR != nil {
+		share := (*m.SWR - 1) / (fullScaleSWR - 1)
+		d.swr.Set(share, fmt.Sprintf("%.1f", *m.SWR), warningIf(*m.SWR > highSWR))
+	}
 }
 
+func percentage(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+
 func (d *driveSheet) startSearch() {
-	ctx, stop := context.WithCancel(context.Background())
-	search := &driveSearch{stop: stop}
-	d.search = search
-	d.panel.onAbort = stop
 	d.outcome.Importance = widget.MediumImportance
 	d.outcome.SetText("Transmitting, and raising the level until the ALC moves…")
-	go func() {
-		defer stop()
-		level, err := d.panel.view.Loop.FindDrive(ctx, func(level tnc.Percent, m rig.Meters) {
-			search.Lock()
-			defer search.Unlock()
-			search.level = level
-			search.meters = m
-		})
-		search.Lock()
-		defer search.Unlock()
-		search.level = level
-		search.err = err
-		search.finished = true
-	}()
+	d.search = d.client.startDriveSearch()
 }
 
 func (d *driveSheet) stopSearch() {
@@ -202,37 +217,39 @@ func (d *driveSheet) stopSearch() {
 }
 
 func (d *driveSheet) followSearch() {
-	search := d.search
-	search.Lock()
-	defer search.Unlock()
-	level := search.level
+	found := d.search.progress()
 	d.atRest = false
-	if search.meters.ALC != nil {
-		d.showMeters(search.meters)
+	if found.meters.ALC != nil {
+		d.showMeters(found.meters)
 	}
+	if found.finished {
+		d.search = nil
+	}
+	level := found.level
 	switch {
-	case !search.finished:
-	case errors.Is(search.err, context.Canceled):
-		level = d.panel.settings.Drive
-		d.search = nil
+	case !found.finished:
+	case errors.Is(found.err, context.Canceled):
+		level = d.client.settings.Drive
 		d.report(errors.New("stopped. The level is as it was"))
-	case search.err != nil:
-		level = d.panel.settings.Drive
-		d.search = nil
-		d.report(search.err)
+	case found.err != nil:
+		level = d.client.settings.Drive
+		d.report(found.err)
 	default:
-		d.search = nil
-		d.outcome.Importance = widget.SuccessImportance
-		d.panel.driveSet = true
-		text := fmt.Sprintf("The level is now %d%%, just below where the ALC begins to move.", level)
-		if level == 100 {
-			text = "The ALC stayed still up to 100%. For more power, turn the radio's own input gain up, and try again."
-		}
-		d.outcome.SetText(text)
-		d.panel.choose("DRIVELEVEL", strconv.Itoa(int(level)), d.panel.complain)
+		d.acceptLevel(level)
 	}
 	if d.slider.Value != float64(level) {
 		d.slider.Value = float64(level)
 		d.slider.Refresh()
 	}
+}
+
+func (d *driveSheet) acceptLevel(level tnc.Percent) {
+	d.proven.driveSet = true
+	text := fmt.Sprintf("The level is now %d%%, just below where the ALC begins to move.", level)
+	if level == fullDrive {
+		text = "The ALC stayed still up to 100%. For more power, turn the radio's own input gain up, and try again."
+	}
+	d.outcome.Importance = widget.SuccessImportance
+	d.outcome.SetText(text)
+	d.client.choose("DRIVELEVEL", strconv.Itoa(int(level)), d.sheet.dialogs.complain)
 }

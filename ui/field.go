@@ -17,11 +17,19 @@ import (
 	"heaviside/ui/internal/readout"
 )
 
-const labelWidth = 128
+// Sizes, in Fyne's units.
+const (
+	labelWidth  = 128
+	labelHeight = 28
+	numberWidth = 90 // of a box for a number
+)
 
 // field edits one setting. Lists and boxes apply at once, and text when it is left.
 type field struct {
-	panel   *panel
+	settings *tnc.Settings // the station's, as last drawn
+	hardware *hardware
+	choose   func(f *field, value string)
+
 	setting tnc.Setting
 	wording readout.Wording
 	content *fyne.Container
@@ -36,50 +44,78 @@ type field struct {
 
 var numberRange = regexp.MustCompile(`^\d+ to \d+`)
 
-func newField(p *panel, setting tnc.Setting) *field {
-	f := &field{panel: p, setting: setting, wording: readout.WordingOf(setting)}
+func newField(setting tnc.Setting, settings *tnc.Settings, h *hardware, choose func(*field, string)) *field {
+	f := &field{settings: settings, hardware: h, choose: choose, setting: setting, wording: readout.WordingOf(setting)}
 	label := f.wording.Label
-	input := fyne.CanvasObject(nil)
-	switch options, example := p.hardware.optionsFor(setting, &p.settings); {
+	options, example := h.optionsFor(setting, settings)
+	var input fyne.CanvasObject
+	switch {
 	case slices.Equal(setting.Choices, []string{"TRUE", "FALSE"}):
-		f.box = widget.NewCheck(label, func(on bool) { f.apply(tnc.FormatBool(on)) })
-		label, input, f.show = "", f.box, func(value string) { f.box.Checked = value == "TRUE"; f.box.Refresh() }
+		input = f.addBox()
+		label = "" // the box has it
 	case options != nil:
-		f.picker = newPicker(example, f.labelOf, f.apply)
-		f.picker.setOptions(options)
-		input = f.picker.content
-		f.show = f.picker.show
+		input = f.addPicker(options, example)
 	default:
-		f.entry = newLeavingEntry("", func() { f.commit() })
-		f.entry.OnChanged = func(string) { f.report(f.check()) }
-		input = f.entry
-		f.show = f.entry.SetText
-		if limits := numberRange.FindString(setting.Range); limits != "" && setting.Default != "" {
-			f.wording.Hint += " From " + strings.TrimSpace(
-				limits+" "+f.wording.Unit,
-			) + "; usually " + setting.Default + "."
-			input = container.NewHBox(container.NewGridWrap(fyne.NewSize(90, f.entry.MinSize().Height), f.entry),
-				widget.NewLabel(f.wording.Unit))
-		} else if f.wording.Unit != "" {
-			input = container.NewBorder(nil, nil, nil, widget.NewLabel(f.wording.Unit), f.entry)
-		}
+		input = f.addEntry()
 	}
 	f.hint = note("")
-	f.shown = setting.Get(&p.settings)
+	f.shown = setting.Get(settings)
 	f.show(f.shown)
 	f.report(nil)
 	f.content = labelled(label, container.New(layout.NewCustomPaddedVBoxLayout(-2), input, f.hint))
 	return f
 }
 
+func (f *field) addBox() fyne.CanvasObject {
+	f.box = widget.NewCheck(f.wording.Label, func(on bool) { f.apply(tnc.FormatBool(on)) })
+	f.show = func(value string) {
+		f.box.Checked = value == "TRUE"
+		f.box.Refresh()
+	}
+	return f.box
+}
+
+func (f *field) addPicker(options []option, example string) fyne.CanvasObject {
+	f.picker = newPicker(example, f.labelOf, f.apply)
+	f.picker.setOptions(options)
+	f.show = f.picker.show
+	return f.picker.content
+}
+
+func (f *field) addEntry() fyne.CanvasObject {
+	f.entry = newLeavingEntry("", func() { f.commit() })
+	f.entry.OnChanged = func(string) { f.report(f.check()) }
+	f.show = f.entry.SetText
+	unit := f.wording.Unit
+	limits := numberRange.FindString(f.setting.Range)
+	isNumber := limits != "" && f.setting.Default != ""
+	switch {
+	case isNumber:
+		limits = strings.TrimSpace(limits + " " + unit)
+		f.wording.Hint += " From " + limits + "; usually " + f.setting.Default + "."
+		narrow := container.NewGridWrap(fyne.NewSize(numberWidth, f.entry.MinSize().Height), f.entry)
+		return container.NewHBox(narrow, widget.NewLabel(unit))
+	case unit != "":
+		return container.NewBorder(nil, nil, nil, widget.NewLabel(unit), f.entry)
+	default:
+		return f.entry
+	}
+}
+
+func anyVisible(fields []*field) bool {
+	return slices.ContainsFunc(fields, func(f *field) bool { return f.content.Visible() })
+}
+
 func labelled(label string, input fyne.CanvasObject) *fyne.Container {
-	return container.NewBorder(nil, nil, container.NewGridWrap(fyne.NewSize(labelWidth, 28), widget.NewLabel(label)),
-		nil, input)
+	caption := container.NewGridWrap(fyne.NewSize(labelWidth, labelHeight), widget.NewLabel(label))
+	return container.NewBorder(nil, nil, caption, nil, input)
 }
 
 func (f *field) labelOf(value string) string {
-	if keying, err := rig.ParseKeying(value); f.setting.Name == "RADIOPTT" && err == nil {
-		return keyingLabel(keying)
+	if f.setting.Name == "RADIOPTT" {
+		if keying, err := rig.ParseKeying(value); err == nil {
+			return keyingLabel(keying)
+		}
 	}
 	if number, found := strings.CutPrefix(value, "HAMLIB:"); found {
 		return "Hamlib's model " + number
@@ -87,20 +123,23 @@ func (f *field) labelOf(value string) string {
 	return readout.ChoiceLabel(f.setting.Name, value)
 }
 
+func (f *field) isEdited() bool { return f.entry != nil && f.entry.Text != f.shown }
+
 // check says what is wrong with the text typed so far.
 func (f *field) check() error {
-	if scratch := f.panel.settings; f.entry != nil && f.entry.Text != f.shown {
-		return f.setting.Set(&scratch, strings.TrimSpace(f.entry.Text))
+	if !f.isEdited() {
+		return nil
 	}
-	return nil
+	scratch := *f.settings
+	return f.setting.Set(&scratch, strings.TrimSpace(f.entry.Text))
 }
 
 // commit applies what has been typed, and reports whether it is valid.
-func (f *field) commit() bool {
+func (f *field) commit() (valid bool) {
 	switch {
 	case f.check() != nil:
 		return false
-	case f.entry != nil && f.entry.Text != f.shown:
+	case f.isEdited():
 		f.apply(strings.TrimSpace(f.entry.Text))
 	case f.picker != nil && f.picker.entry != nil:
 		f.picker.entry.left()
@@ -108,18 +147,7 @@ func (f *field) commit() bool {
 	return true
 }
 
-func (f *field) apply(value string) {
-	f.panel.choose(f.setting.Name, value, func(err error) {
-		if f.entry == nil && err != nil {
-			f.show(f.shown)
-		}
-		if sheet := f.panel.sheet; sheet != nil && slices.Contains(sheet.fields, f) {
-			f.report(err)
-		} else {
-			f.panel.complain(err) // its dialog has closed meanwhile
-		}
-	})
-}
+func (f *field) apply(value string) { f.choose(f, value) }
 
 func (f *field) report(err error) {
 	text := f.wording.Hint
@@ -135,17 +163,16 @@ func (f *field) report(err error) {
 // follow shows the station's value when that changes, as it may by a host's doing.
 // It reports whether the field has come or gone.
 func (f *field) follow() (moved bool) {
-	settings := &f.panel.settings
 	if f.picker != nil {
-		options, _ := f.panel.hardware.optionsFor(f.setting, settings)
+		options, _ := f.hardware.optionsFor(f.setting, f.settings)
 		f.picker.setOptions(options)
 	}
-	if value := f.setting.Get(settings); value != f.shown {
+	if value := f.setting.Get(f.settings); value != f.shown {
 		f.shown = value
 		f.show(value)
 	}
-	applies := f.wording.AppliesTo(settings)
-	moved = applies == f.content.Hidden
+	applies := f.wording.AppliesTo(f.settings)
+	moved = applies != f.content.Visible()
 	f.content.Hidden = !applies
 	return moved
 }

@@ -4,12 +4,13 @@ package ui
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/tnc/audio"
+	"heaviside/ui/cli"
+	"heaviside/ui/internal/equipment"
 	"heaviside/ui/internal/readout"
 )
 
@@ -21,21 +22,43 @@ type hardware struct {
 	trouble error
 }
 
-// survey lists it afresh, away from the window.
-func (p *panel) survey(done func()) {
+// inventory is the hardware as last listed, and the means to list it again.
+type inventory struct {
+	hardware
+	later      func(job, func(error))
+	listPorts  func() ([]rig.Port, error)
+	listHamlib func() ([]rig.HamlibRadio, error)
+}
+
+func newInventory(later func(job, func(error))) *inventory {
+	return &inventory{later: later, listPorts: rig.Ports, listHamlib: rig.HamlibRadios}
+}
+
+// survey lists the hardware afresh, away from the window.
+func (i *inventory) survey(done func()) {
 	var found hardware
-	p.later(func() error {
-		var errs [3]error
-		found.ports, errs[2] = p.listPorts()
-		for direction := range found.devices {
-			found.devices[direction], errs[direction] = p.view.Loop.Devices(audio.Direction(direction))
-		}
+	i.later(func(station cli.View) error {
+		var portErr, captureErr, playbackErr error
+		found.ports, portErr = i.listPorts()
+		found.devices[audio.Capture], captureErr = station.Loop.Devices(audio.Capture)
+		found.devices[audio.Playback], playbackErr = station.Loop.Devices(audio.Playback)
 		found.keyers = rig.KeyingChips()
-		return cmp.Or(errs[:]...)
+		return cmp.Or(captureErr, playbackErr, portErr)
 	}, func(err error) {
-		p.hardware = found
-		p.hardware.trouble = err
+		i.hardware = found
+		i.trouble = err
 		done()
+	})
+}
+
+// listEquipment asks Hamlib for its radios, away from the window. missing says why they are not there.
+func (i *inventory) listEquipment(done func(items []equipment.Item, missing error)) {
+	var hamlib []rig.HamlibRadio
+	i.later(func(cli.View) (err error) {
+		hamlib, err = i.listHamlib()
+		return err
+	}, func(err error) {
+		done(equipment.List(hamlib, i.ports), err)
 	})
 }
 
@@ -46,8 +69,8 @@ const bridgeChip = " USB to UART Bridge Controller"
 
 func (h *hardware) portOptions(prefix, labelPrefix string) (options []option) {
 	for _, port := range h.ports {
-		options = append(options,
-			option{prefix + port.Name, labelPrefix + strings.Replace(port.String(), bridgeChip, "", 1)})
+		label := labelPrefix + strings.Replace(port.String(), bridgeChip, "", 1)
+		options = append(options, option{prefix + port.Name, label})
 	}
 	return options
 }
@@ -64,23 +87,21 @@ func (h *hardware) keyerOptions(prefix string) (options []option) {
 func (h *hardware) optionsFor(setting tnc.Setting, s *tnc.Settings) (options []option, example string) {
 	values := setting.Choices
 	none := []option{{"NONE", "None"}}
-	switch direction, isDevice := deviceSettings[setting.Name]; {
+	direction, isDevice := deviceSettings[setting.Name]
+	switch {
 	case isDevice:
+		options = none
 		for _, device := range h.devices[direction] {
 			label := string(device.Label(h.devices[direction]))
-			none = append(none, option{label, label})
+			options = append(options, option{label, label})
 		}
-		return none, "A name, such as plughw:1,0"
+		return options, "A name, such as plughw:1,0"
 	case setting.Name == "RADIOCTRLPORT":
 		return append(none, h.portOptions("", "")...), "A port, or an address such as 127.0.0.1:4532"
 	case setting.Name == "SERIALPORT":
 		return append(none, h.portOptions("", "")...), "A port, or PTY:path for one of our own"
 	case setting.Name == "RADIOPTT":
-		for _, method := range []rig.Method{rig.ByHost, rig.ByVOX, rig.ByCAT, rig.ByRigctld, rig.ByFlrig} {
-			options = append(options, option{string(method), keyingLabel(rig.Keying{Method: method})})
-		}
-		return slices.Concat(options, h.portOptions("RTS:", "RTS of "), h.portOptions("DTR:", "DTR of "),
-			h.keyerOptions("CM108:")), "Such as RTS:COM4 or GPIO:17"
+		return h.keyingOptions(), "Such as RTS:COM4 or GPIO:17"
 	case setting.Name == "RADIOCTRLBAUD":
 		values = []string{"0", "4800", "9600", "19200", "38400", "57600", "115200"}
 		example = "1200 to 230400"
@@ -93,10 +114,28 @@ func (h *hardware) optionsFor(setting tnc.Setting, s *tnc.Settings) (options []o
 	return options, example
 }
 
+func (h *hardware) keyingOptions() (options []option) {
+	for _, method := range []rig.Method{rig.ByHost, rig.ByVOX, rig.ByCAT, rig.ByRigctld, rig.ByFlrig} {
+		options = append(options, option{string(method), keyingLabel(rig.Keying{Method: method})})
+	}
+	options = append(options, h.portOptions("RTS:", "RTS of ")...)
+	options = append(options, h.portOptions("DTR:", "DTR of ")...)
+	return append(options, h.keyerOptions("CM108:")...)
+}
+
+var methodLabels = map[rig.Method]string{
+	rig.ByHost:    "My mail program",
+	rig.ByVOX:     "The sound itself (VOX)",
+	rig.ByCAT:     "A command to the radio (CAT)",
+	rig.ByRigctld: "A running rigctld",
+	rig.ByFlrig:   "flrig",
+	rig.ByRTS:     "RTS of",
+	rig.ByDTR:     "DTR of",
+	rig.ByCM108:   "The sound chip",
+	rig.ByGPIO:    "The GPIO pin",
+}
+
 func keyingLabel(k rig.Keying) string {
-	label := cmp.Or(map[rig.Method]string{
-		rig.ByHost: "My mail program", rig.ByVOX: "The sound itself (VOX)", rig.ByCAT: "A command to the radio (CAT)", rig.ByRigctld: "A running rigctld", rig.ByFlrig: "flrig",
-		rig.ByRTS: "RTS of", rig.ByDTR: "DTR of", rig.ByCM108: "The sound chip", rig.ByGPIO: "The GPIO pin",
-	}[k.Method], "The lines of")
+	label := cmp.Or(methodLabels[k.Method], "The lines of")
 	return strings.TrimSpace(label + " " + k.Where)
 }

@@ -3,48 +3,46 @@
 package ui
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"runtime"
-	"slices"
-	"sync/atomic"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/widget"
 
 	"heaviside/dsp"
-	"heaviside/hostapi"
-	"heaviside/rig"
 	"heaviside/tnc"
 	"heaviside/ui/cli"
+	"heaviside/ui/internal/cputime"
 	"heaviside/ui/internal/readout"
 	"heaviside/waterfall"
 )
 
-// jobRunner runs work away from the window, in order, and then done on Fyne's goroutine.
-type jobRunner func(work func() error, done func(error))
+const (
+	// splitOffset is the share of the window's height that the waterfall and the instruments start with.
+	splitOffset = 0.62
+	// crampedHeight is that of a screen, in Fyne's units, below which Kennelly's gauges would crowd the waterfall.
+	crampedHeight = 560
+	// noEdition is not any of the journal's, so it has the journal drawn again.
+	noEdition = -1
+)
 
-// panel is the main window.
-// But for shown, minimised, engaged, aborts, watcher, snapshot and take, it belongs to Fyne's goroutine.
+var windowSize = fyne.NewSize(640, 660)
+
+// panel is the main window. It belongs to Fyne's goroutine, and shares only its feed and what never changes.
 type panel struct {
-	view   cli.View
+	view   cli.View // how the program was launched
 	app    fyne.App
 	window fyne.Window
-	later  jobRunner
-	now    jobRunner // waits for nothing before it
-	aborts atomic.Int64
 
-	shown, minimised, engaged atomic.Bool
-	watcher                   readout.Watcher
-	snapshot                  readout.Snapshot
-	take                      func(*tnc.Station)
-
-	status   tnc.Status
-	settings tnc.Settings
-	company  hostapi.Company
-	edition  int // of the journal, as last drawn
+	feed    *feed
+	client  *client
+	dialogs *dialogs
+	sheets  *sheetMaker
+	proven  *proven
+	edition int // of the journal, as last drawn
 
 	header      *header
 	waterfall   *waterfall.Waterfall
@@ -54,68 +52,68 @@ type panel struct {
 	console     *console
 	tabs        *container.AppTabs
 	menus       *menus
-	sheet       *sheet          // the open dialog, if any
-	notices     []dialog.Dialog // that are open above it
-
-	listPorts  func() ([]rig.Port, error)
-	listHamlib func() ([]rig.HamlibRadio, error)
-	hardware   hardware
-	keyedBy    *rig.Config // that has passed its test
-	driveSet   bool        // by the search, in this run
-	onAbort    func()      // stops whatever would transmit again
 }
 
-func newPanel(app fyne.App, view cli.View, later, now jobRunner) *panel {
-	p := &panel{
-		view:       view,
-		app:        app,
-		later:      later,
-		now:        now,
-		watcher:    readout.Watcher{Hub: view.Hub},
-		edition:    -1,
-		listPorts:  rig.Ports,
-		listHamlib: rig.HamlibRadios,
-		onAbort:    func() {},
+func newPanel(app fyne.App, view cli.View, queued, unqueued jobRunner) *panel {
+	feed, settings := startFeed(view)
+	p := &panel{view: view, app: app, feed: feed, proven: &proven{}, edition: noEdition}
+	app.Settings().SetTheme(newLook(settings.Theme))
+	p.window = app.NewWindow(p.title(&settings))
+	p.dialogs = &dialogs{parent: p.window}
+	p.client = &client{
+		settings:  settings,
+		station:   view,
+		queued:    queued,
+		unqueued:  unqueued,
+		onAbort:   func() {},
+		onFailure: p.dialogs.complain,
 	}
-	p.take = func(s *tnc.Station) { p.watcher.Renew(&p.snapshot, s) }
-	view.Loop.Do(func(s *tnc.Station) {
-		p.watcher.Start(s)
-		p.settings = s.Settings()
-	})
-	app.Settings().SetTheme(newLook(p.settings.Theme))
-	p.window = app.NewWindow(p.title())
+	p.sheets = &sheetMaker{client: p.client, dialogs: p.dialogs, inventory: newInventory(p.client.later)}
 
-	p.header = newHeader(p.abort)
+	p.window.SetContent(p.newContent())
+	p.menus = p.newMenus()
+	p.window.Resize(windowSize)
+	p.window.SetCloseIntercept(p.close)
+	return p
+}
+
+func (p *panel) newContent() fyne.CanvasObject {
+	p.header = newHeader(p.client.abort)
 	p.waterfall = waterfall.NewWaterfall()
+	p.waterfall.OnTapped = p.tune
 	p.instruments = newInstruments()
-	p.waterfall.OnTapped = func(offset dsp.Hz) { p.later(func() error { return view.Hub.Tune(offset) }, p.complain) }
-	p.console = newConsole(p)
+	p.console = newConsole(p.client, p.feed.writeLine)
 	p.frames = newFrameList()
 	p.stations = newStationList(func(row readout.StationRow) {
 		p.console.target.SetText(row.Call.String())
 		p.tabs.SelectIndex(0)
 	})
-	p.tabs = container.NewAppTabs(container.NewTabItem("Console", p.console.content),
-		container.NewTabItem("Frames", p.frames.content), container.NewTabItem("Stations heard", p.stations.content))
-	p.tabs.OnSelected = func(*container.TabItem) { p.edition = -1 }
-	split := container.NewVSplit(container.NewBorder(nil, p.instruments.content, nil, nil, p.waterfall), p.tabs)
-	split.Offset = 0.62
-	p.window.SetContent(container.NewBorder(p.header.content, nil, nil, nil, split))
-	p.menus = newMenus(p)
-	p.window.Resize(fyne.NewSize(640, 660))
-	p.window.SetCloseIntercept(p.close)
-	return p
+	p.tabs = container.NewAppTabs(
+		container.NewTabItem("Console", p.console.content),
+		container.NewTabItem("Frames", p.frames.content),
+		container.NewTabItem("Stations heard", p.stations.content),
+	)
+	p.tabs.OnSelected = func(*container.TabItem) { p.edition = noEdition }
+
+	upper := container.NewBorder(nil, p.instruments.content, nil, nil, p.waterfall)
+	split := container.NewVSplit(upper, p.tabs)
+	split.Offset = splitOffset
+	return container.NewBorder(p.header.content, nil, nil, nil, split)
 }
 
-func (p *panel) title() string {
+func (p *panel) title(settings *tnc.Settings) string {
 	if p.view.Demo {
-		return fmt.Sprintf("Heaviside demo, port %d", p.settings.Host().Port())
+		return fmt.Sprintf("Heaviside demo, port %d", settings.Host().Port())
 	}
-	return fmt.Sprintf("Heaviside, port %d", p.settings.Host().Port())
+	return fmt.Sprintf("Heaviside, port %d", settings.Host().Port())
+}
+
+func (p *panel) tune(offset dsp.Hz) {
+	p.client.later(func(station cli.View) error { return station.Hub.Tune(offset) }, p.dialogs.complain)
 }
 
 func (p *panel) reveal(shown bool) {
-	p.shown.Store(shown)
+	p.feed.shown.Store(shown)
 	if shown {
 		p.window.Show()
 	} else {
@@ -123,14 +121,30 @@ func (p *panel) reveal(shown bool) {
 	}
 }
 
+// fit makes the window, and any dialog on it, no larger than the screen.
+func (p *panel) fit(room fyne.Size) {
+	p.instruments.fast.cramped = room.Height < crampedHeight
+	size := p.window.Canvas().Size()
+	fitted := size.Min(room)
+	if fitted == size {
+		return
+	}
+	p.window.Resize(fitted)
+	if p.dialogs.sheet != nil {
+		p.dialogs.sheet.fit(fitted)
+	}
+}
+
 // greet tells of what needs doing before anything else.
 func (p *panel) greet() {
+	hasDevice := p.client.settings.Wiring.Capture.Device != ""
+	needsSettingUp := p.view.FirstRun && !hasDevice
 	switch {
 	case len(p.view.Problems) > 0:
-		p.showProblems()
+		showProblems(p.dialogs, p.view.File, p.view.Problems)
 	case p.view.Warning != nil:
-		p.complain(p.view.Warning)
-	case p.view.FirstRun && !p.view.Hidden && p.settings.Wiring.Capture.Device == "":
+		p.dialogs.complain(p.view.Warning)
+	case needsSettingUp && !p.view.Hidden:
 		p.showFirstSteps()
 	}
 }
@@ -147,154 +161,124 @@ func (p *panel) close() {
 
 func (p *panel) quit() {
 	var status tnc.Status // a hidden panel has no fresh one
-	p.later(func() error {
-		p.view.Loop.Do(func(s *tnc.Station) { status = s.Status() })
+	p.client.later(func(station cli.View) error {
+		station.Loop.Do(func(s *tnc.Station) { status = s.Status() })
 		return nil
 	}, func(error) {
-		if !status.State.Linked() {
-			p.command("CLOSE")
+		if status.State.Linked() {
+			p.confirmQuit()
+		} else {
+			p.client.command("CLOSE")
+		}
+	})
+}
+
+func (p *panel) confirmQuit() {
+	const warning = "The link will be closed, and data\nthat has not been sent will not arrive."
+	answered := func(sure bool) {
+		if sure {
+			p.client.command("CLOSE")
+		}
+	}
+	p.reveal(true)
+	question := dialog.NewConfirm("Quit during a link?", warning, answered, p.window)
+	question.SetConfirmText("Quit")
+	question.SetDismissText("Stay")
+	p.dialogs.open(question)
+}
+
+// follow keeps the panel up to date until ctx ends, and then closes it.
+// It runs on a goroutine of its own, so it reaches the window only through fyne.Do.
+func (p *panel) follow(ctx context.Context) {
+	var frames pace
+	draw := p.draw // made once, and not for each frame
+	timer := time.NewTimer(quickest)
+	defer timer.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			fyne.Do(p.app.Quit)
 			return
+		case shown := <-p.view.Reveal:
+			if p.view.Hidden {
+				fyne.Do(func() { p.reveal(shown) })
+			}
+		case <-p.view.Summoned:
+			fyne.Do(func() {
+				p.reveal(true)
+				p.window.RequestFocus()
+			})
+		case <-timer.C:
+			budget := listeningBudget
+			if p.feed.engaged.Load() {
+				budget = linkBudget
+			}
+			timer.Reset(frames.follow(time.Now(), cputime.Used(), budget))
+			renewed := p.feed.fetch()
+			if !renewed {
+				timer.Reset(slowest)
+				continue
+			}
+			fyne.DoAndWait(draw)
 		}
-		p.reveal(true)
-		question := dialog.NewConfirm(
-			"Quit during a link?",
-			"The link will be closed, and data\nthat has not been sent will not arrive.",
-			func(sure bool) {
-				if sure {
-					p.command("CLOSE")
-				}
-			},
-			p.window,
-		)
-		question.SetConfirmText("Quit")
-		question.SetDismissText("Stay")
-		p.open(question)
-	})
-}
-
-// abort goes ahead of whatever is waiting, such as a question to a silent radio.
-func (p *panel) abort() {
-	p.aborts.Add(1)
-	p.onAbort()
-	p.now(p.asWork("ABORT"), p.complain)
-}
-
-var errAborted = errors.New("it was aborted")
-
-// transmit is later for work that keys the radio, which is dropped if an abort has overtaken it.
-func (p *panel) transmit(work func() error, done func(error)) {
-	before := p.aborts.Load()
-	p.later(func() error {
-		if p.aborts.Load() != before {
-			return errAborted
-		}
-		return work()
-	}, done)
-}
-
-// run gives a host command for the operator.
-func (p *panel) run(line string, done func(error)) {
-	p.later(p.asWork(line), done)
-}
-
-func (p *panel) asWork(line string) func() error {
-	return func() error { _, err := p.view.Hub.Command(line); return err }
-}
-
-func (p *panel) command(line string) { p.run(line, p.complain) }
-
-// choose applies and saves a setting.
-func (p *panel) choose(name, value string, done func(error)) {
-	setting, _ := tnc.FindSetting(name)
-	p.later(func() error { return p.view.Choose(setting, value) }, done)
-}
-
-func (p *panel) complain(err error) {
-	if err != nil {
-		p.open(dialog.NewError(errors.New(readout.Fault(err)), p.window))
 	}
 }
-
-// open shows a dialog that Escape can close.
-func (p *panel) open(d dialog.Dialog) {
-	p.notices = append(p.notices, d)
-	d.SetOnClosed(func() {
-		p.notices = slices.DeleteFunc(p.notices, func(other dialog.Dialog) bool { return other == d })
-	})
-	d.Show()
-}
-
-// escape closes the topmost dialog, and reports whether there was one. What was typed in it counts if it is valid.
-func (p *panel) escape() bool {
-	switch _, listOpen := p.window.Canvas().Focused().(*widget.PopUpMenu); {
-	case listOpen:
-		return false
-	case len(p.notices) > 0:
-		p.notices[len(p.notices)-1].Hide()
-	case p.sheet != nil:
-		p.sheet.commit()
-		p.sheet.close()
-	default:
-		return false
-	}
-	return true
-}
-
-// fetch renews the snapshot, and reports whether there is anything to draw.
-// It may block, so it is not for Fyne's goroutine.
-func (p *panel) fetch() bool { return p.shown.Load() && !p.minimised.Load() && p.view.Loop.Do(p.take) }
 
 // draw shows the latest snapshot.
 func (p *panel) draw() {
-	s := &p.snapshot
-	before := p.settings
-	p.status = s.Status
-	p.settings = s.Settings
-	p.company = s.Company
-	p.engaged.Store(p.status.State.Engaged() || p.status.Keyed)
-	if p.settings.Theme != before.Theme {
-		p.app.Settings().SetTheme(newLook(p.settings.Theme))
-	}
-	if p.settings.Host() != before.Host() {
-		p.window.SetTitle(p.title())
-	}
-	p.waterfall.SetParts(p.settings.Scope != tnc.SpectrumOnly, p.settings.Scope != tnc.WaterfallOnly)
-	p.waterfall.SetDial(dsp.Hz(1000 * p.settings.Dial))
-	p.waterfall.SetChannel(dsp.Hz(p.status.Width), p.status.Busy)
-	for i := range s.Fresh {
-		p.waterfall.AddRow(&s.Rows[i], p.status.Sending)
-	}
+	s := &p.feed.snapshot
+	p.adopt(s)
 	// Behind a dialog little can be seen, and any change has the whole window painted.
-	covered := p.sheet != nil
+	covered := p.dialogs.sheet != nil
+	p.feedWaterfall(s)
 	if s.Fresh > 0 && !covered {
-		p.waterfall.Redraw(p.status.Sending)
+		p.waterfall.Redraw(s.Status.Sending)
 	}
 	p.header.draw(s)
-	if !covered {
-		drawInput(p.instruments.input, &p.status)
+	p.menus.draw(&s.Settings)
+	if covered {
+		p.dialogs.sheet.draw()
+		return
 	}
-	p.menus.draw(&p.settings)
-	if p.sheet != nil {
-		p.sheet.draw()
-	}
-	if s.Journal.Edition != p.edition && !covered {
-		p.edition = s.Journal.Edition
-		if p.instruments.draw(s) {
-			p.window.Content().Refresh()
-		}
-		p.console.draw(s)
-		p.frames.set(s.Journal.Frames)
-		p.stations.set(s.Journal.Stations)
+	drawInput(p.instruments.input, &s.Status)
+	if s.Journal.Edition != p.edition {
+		p.drawJournal(s)
 	}
 }
 
-// fit makes the window, and any dialog on it, no larger than the screen.
-func (p *panel) fit(room fyne.Size) {
-	p.instruments.fast.cramped = room.Height < 560
-	if size := p.window.Canvas().Size(); size != size.Min(room) {
-		p.window.Resize(size.Min(room))
-		if s := p.sheet; s != nil {
-			s.dialog.Resize(s.size.Min(size.Min(room).SubtractWidthHeight(12, 12)))
-		}
+// adopt copies what the dialogs read between frames, when the snapshot is not theirs to read.
+func (p *panel) adopt(s *readout.Snapshot) {
+	themeChanged := s.Settings.Theme != p.client.settings.Theme
+	portChanged := s.Settings.Host() != p.client.settings.Host()
+	p.client.status = s.Status
+	p.client.settings = s.Settings
+	p.client.company = s.Company
+	p.feed.engaged.Store(s.Status.State.Engaged() || s.Status.Keyed)
+	if themeChanged {
+		p.app.Settings().SetTheme(newLook(s.Settings.Theme))
 	}
+	if portChanged {
+		p.window.SetTitle(p.title(&s.Settings))
+	}
+}
+
+func (p *panel) feedWaterfall(s *readout.Snapshot) {
+	showHistory := s.Settings.Scope != tnc.SpectrumOnly
+	showSpectrum := s.Settings.Scope != tnc.WaterfallOnly
+	p.waterfall.SetParts(showHistory, showSpectrum)
+	p.waterfall.SetDial(s.Dial())
+	p.waterfall.SetChannel(dsp.Hz(s.Status.Width), s.Status.Busy)
+	for i := range s.Fresh {
+		p.waterfall.AddRow(&s.Rows[i], s.Status.Sending)
+	}
+}
+
+func (p *panel) drawJournal(s *readout.Snapshot) {
+	p.edition = s.Journal.Edition
+	if resized := p.instruments.draw(s); resized {
+		p.window.Content().Refresh()
+	}
+	p.console.draw(s)
+	p.frames.set(s.Journal.Frames)
+	p.stations.set(s.Journal.Stations)
 }

@@ -202,7 +202,7 @@ func TestQuittingDuringALinkAsksFirst(t *testing.T) {
 func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
 	d := newDesk(t, func(_ *tnc.Settings, view *cli.View) { view.Hidden = true })
 	d.close()
-	drawn := d.snapshot.Drawn
+	drawn := d.feed.snapshot.Drawn
 	_, err := d.view.Hub.Command("SENDID")
 	ardoptest.Must(t, err)
 	for range 30 {
@@ -213,7 +213,7 @@ func TestAfterAHiddenLaunchClosingHidesAndNothingIsDrawn(t *testing.T) {
 		t.Error("it quit")
 	default:
 	}
-	if d.snapshot.Drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
+	if d.feed.snapshot.Drawn != drawn || d.instruments.sent.Text != "Nothing sent yet" {
 		t.Error("the hidden panel was drawn")
 	}
 	d.reveal(true)
@@ -225,15 +225,15 @@ func TestTheWaterfallGetsTwentyRowsASecondWithoutAllocating(t *testing.T) {
 	d, rows := newDesk(t, nil), 0
 	for range 10 {
 		d.tick()
-		rows += d.snapshot.Fresh
+		rows += d.feed.snapshot.Fresh
 	}
 	if rows != 20 {
 		t.Errorf("%d rows in a second", rows)
 	}
-	s := &d.snapshot
+	s := &d.feed.snapshot
 	// What is left of a tick is Fyne's own refreshing of the picture and the meter.
 	if allocations := testing.AllocsPerRun(50, func() {
-		d.fetch()
+		d.feed.fetch()
 		d.waterfall.AddRow(&s.Rows[0], false)
 		s.Fresh = 0
 		d.draw()
@@ -244,10 +244,10 @@ func TestTheWaterfallGetsTwentyRowsASecondWithoutAllocating(t *testing.T) {
 
 func TestAbortOvertakesWhatIsWaitingAndNothingOfThatTransmits(t *testing.T) {
 	d := newDesk(t, nil)
-	d.transmit(d.asWork("TWOTONETEST"), d.complain)
+	d.transmit(hostCommand("TWOTONETEST"), d.complain)
 	d.until("the test tone", func() bool { return d.status.Keyed })
 	var waiting []func() // as behind a question to a silent radio
-	d.later = func(work func() error, done func(error)) { waiting = append(waiting, func() { done(work()) }) }
+	d.queued = func(work func() error, done func(error)) { waiting = append(waiting, func() { done(work()) }) }
 	d.console.target.SetText("K0TEST")
 	d.press("Call")
 	d.press("Abort")

@@ -94,7 +94,7 @@ func withIcom(t *testing.T) (d *desk, radio, other *icom) {
 	radio, other = newIcom(t), newIcom(t)
 	other.port.Description, other.port.Short = "u-blox GNSS receiver", "ttyACM0"
 	d = newDesk(t, func(s *tnc.Settings, view *cli.View) { s.MyCall, view.FirstRun = protocol.CallSign{}, true })
-	d.listPorts = func() ([]rig.Port, error) { return []rig.Port{other.port, radio.port}, nil }
+	d.sheets.inventory.listPorts = func() ([]rig.Port, error) { return []rig.Port{other.port, radio.port}, nil }
 	radio.drive = func() (level float64) { // as the transmitter has it
 		d.live.A.Do(func(s *tnc.Station) { level = float64(s.Status().Drive) / 100 })
 		return level

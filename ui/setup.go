@@ -19,14 +19,13 @@ import (
 )
 
 // showSettings offers all of the settings table but the radio's part.
-func (p *panel) showSettings() {
-	p.newSheet().showTabs("Settings", func(group tnc.Group) bool { return !isRadio(group) })
+func showSettings(s *sheet) {
+	s.showTabs("Settings", func(group tnc.Group) bool { return !isRadio(group) })
 }
 
 // showRadioSettings offers that part.
-func (p *panel) showRadioSettings() {
-	s := p.newSheet()
-	s.allowed = &p.settings.RadioMenu
+func showRadioSettings(s *sheet) {
+	s.allowed = &s.client.settings.RadioMenu
 	s.showTabs("Radio settings", isRadio)
 }
 
@@ -42,13 +41,16 @@ type tab struct {
 func (s *sheet) newTab(group tnc.Group) *tab {
 	var usual, rare []string
 	for _, setting := range group.Settings {
-		if setting.Label != "" && readout.WordingOf(setting).Rare {
+		switch {
+		case setting.Label == "": // it is for hosts only
+		case readout.WordingOf(setting).Rare:
 			rare = append(rare, setting.Name)
-		} else if setting.Label != "" {
+		default:
 			usual = append(usual, setting.Name)
 		}
 	}
-	first, page := len(s.fields), s.form(usual...)
+	first := len(s.fields)
+	page := s.form(usual...)
 	if rare != nil {
 		page.Add(s.folded(rare...))
 	}
@@ -61,10 +63,12 @@ func (t *tab) restoreDefaults() {
 	defaults := tnc.DefaultSettings()
 	for _, f := range t.fields {
 		_, isDevice := deviceSettings[f.setting.Name]
+		isIdentity := f.setting.Name == "MYCALL" || f.setting.Name == "GRIDSQUARE"
+		hasDefault := !isDevice && !isIdentity
+		usual := f.setting.Get(&defaults)
 		f.show(f.shown)
-		if !isDevice && f.setting.Name != "MYCALL" && f.setting.Name != "GRIDSQUARE" &&
-			f.shown != f.setting.Get(&defaults) {
-			f.apply(f.setting.Get(&defaults))
+		if hasDefault && f.shown != usual {
+			f.apply(usual)
 		}
 	}
 }
@@ -81,7 +85,8 @@ func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 	}
 	page := container.NewStack()
 	list := widget.NewList(
-		func() int { return len(shown) }, func() fyne.CanvasObject { return widget.NewLabel("Broadcasts") },
+		func() int { return len(shown) },
+		func() fyne.CanvasObject { return widget.NewLabel("Broadcasts") }, // it sets the width
 		func(i widget.ListItemID, row fyne.CanvasObject) { row.(*widget.Label).SetText(shown[i].title) },
 	)
 	list.HideSeparators = true
@@ -92,9 +97,7 @@ func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 		page.Refresh()
 	}
 	s.tick = func() {
-		now := slices.DeleteFunc(slices.Clone(all), func(t *tab) bool {
-			return !slices.ContainsFunc(t.fields, func(f *field) bool { return f.content.Visible() })
-		})
+		now := slices.DeleteFunc(slices.Clone(all), func(t *tab) bool { return !anyVisible(t.fields) })
 		if !slices.Equal(now, shown) {
 			shown = now
 			list.UnselectAll()
@@ -103,24 +106,26 @@ func (s *sheet) showTabs(title string, include func(tnc.Group) bool) {
 		}
 	}
 	done := mainButton("Done", func() {
-		if invalid := s.commit(); invalid == nil {
+		invalid := s.commit()
+		if invalid == nil {
 			s.close()
-		} else {
-			list.Select(slices.IndexFunc(shown, func(t *tab) bool { return slices.Contains(t.fields, invalid) }))
+			return
 		}
+		holdsIt := func(t *tab) bool { return slices.Contains(t.fields, invalid) }
+		list.Select(slices.IndexFunc(shown, holdsIt))
 	})
 	defaults := widget.NewButton("Defaults for this tab", func() { current.restoreDefaults() })
 	// In this order, which is that of the Tab key.
-	s.show(title, container.New(layout.NewBorderLayout(nil, nil, list, nil), list, page), fyne.NewSize(610, 500),
-		defaults, done)
-	s.panel.window.Canvas().Focus(list)
+	content := container.New(layout.NewBorderLayout(nil, nil, list, nil), list, page)
+	s.show(title, content, fyne.NewSize(610, 500), defaults, done)
+	s.focus(list)
 }
 
 // showProblems lists what could not be used of the settings file.
-func (p *panel) showProblems() {
-	text := fmt.Sprintf("Please look at these lines of %s. The rest apply, and the file has not been changed.\n\n%v",
-		p.view.File, errors.Join(p.view.Problems...))
-	d := dialog.NewCustom("Some settings could not be used", "OK", scrolling(paragraph(text)), p.window)
-	d.Resize(fyne.NewSize(500, 300))
-	p.open(d)
+func showProblems(d *dialogs, file tnc.SettingsFile, problems []error) {
+	const format = "Please look at these lines of %s. The rest apply, and the file has not been changed.\n\n%v"
+	text := paragraph(fmt.Sprintf(format, file, errors.Join(problems...)))
+	notice := dialog.NewCustom("Some settings could not be used", "OK", scrolling(text), d.parent)
+	notice.Resize(fyne.NewSize(500, 300))
+	d.open(notice)
 }

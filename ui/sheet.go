@@ -18,7 +18,10 @@ import (
 
 // sheet is a dialog of the Setup or Radio menu, which follows the station while it is open.
 type sheet struct {
-	panel   *panel
+	client   *client
+	dialogs  *dialogs
+	hardware *hardware
+
 	dialog  *dialog.CustomDialog
 	content *fyne.Container
 	size    fyne.Size // that it would like
@@ -41,13 +44,46 @@ type fold struct {
 	fields []*field
 }
 
-func (p *panel) newSheet() *sheet {
-	if p.sheet != nil {
-		p.sheet.close()
+// sheetMaker has what all sheets need.
+type sheetMaker struct {
+	client    *client
+	dialogs   *dialogs
+	inventory *inventory
+}
+
+// newSheet takes the place of any that is open.
+func (m *sheetMaker) newSheet() *sheet {
+	if m.dialogs.sheet != nil {
+		m.dialogs.sheet.close()
 	}
-	p.sheet = &sheet{panel: p, allowed: &p.settings.SetupMenu, meter: waterfall.NewMeter("Input from the radio")}
-	p.survey(func() {})
-	return p.sheet
+	s := &sheet{
+		client:   m.client,
+		dialogs:  m.dialogs,
+		hardware: &m.inventory.hardware,
+		allowed:  &m.client.settings.SetupMenu,
+		meter:    waterfall.NewMeter("Input from the radio"),
+	}
+	m.dialogs.sheet = s
+	m.inventory.survey(func() {})
+	return s
+}
+
+func (s *sheet) isOpen() bool { return s.dialogs.sheet == s }
+
+func (s *sheet) focus(object fyne.Focusable) { s.dialogs.parent.Canvas().Focus(object) }
+
+// choose applies a field's value. The outcome is shown beside the field, unless the sheet has closed meanwhile.
+func (s *sheet) choose(f *field, value string) {
+	s.client.choose(f.setting.Name, value, func(err error) {
+		if err != nil && f.entry == nil {
+			f.show(f.shown)
+		}
+		if s.isOpen() {
+			f.report(err)
+		} else {
+			s.dialogs.complain(err)
+		}
+	})
 }
 
 // form adds a field for each of the named settings.
@@ -55,22 +91,23 @@ func (s *sheet) form(names ...string) *fyne.Container {
 	form := container.NewVBox()
 	for _, name := range names {
 		setting, _ := tnc.FindSetting(name)
-		f := newField(s.panel, setting)
+		f := newField(setting, &s.client.settings, s.hardware, s.choose)
 		s.fields = append(s.fields, f)
 		form.Add(f.content)
 		if name == "PLAYBACK" {
-			form.Add(container.New(layout.NewCustomPaddedLayout(0, 8, labelWidth+9, 4), s.meter))
+			underTheInputs := layout.NewCustomPaddedLayout(0, 8, labelWidth+9, 4)
+			form.Add(container.New(underTheInputs, s.meter))
 		}
 	}
 	return form
 }
 
 // folded is a form that starts closed.
-func (s *sheet) folded(names ...string) fyne.CanvasObject {
-	f := fold{Accordion: widget.NewAccordion(widget.NewAccordionItem("More settings", s.form(names...)))}
-	f.fields = slices.Clone(s.fields[len(s.fields)-len(names):])
-	s.folds = append(s.folds, f)
-	return f.Accordion
+func (s *sheet) folded(names ...string) *widget.Accordion {
+	first := len(s.fields)
+	accordion := widget.NewAccordion(widget.NewAccordionItem("More settings", s.form(names...)))
+	s.folds = append(s.folds, fold{accordion, slices.Clone(s.fields[first:])})
+	return accordion
 }
 
 // scrolling is for the part of the dialog that may not fit. It follows the keyboard's focus.
@@ -81,24 +118,30 @@ func (s *sheet) scrolling(content fyne.CanvasObject) *container.Scroll {
 
 // show opens the dialog at no more than the given size. It covers the window's Abort button, so it has its own.
 func (s *sheet) show(title string, content fyne.CanvasObject, size fyne.Size, buttons ...fyne.CanvasObject) {
-	s.abort = widget.NewButtonWithIcon("Abort transmission", theme.MediaStopIcon(), s.panel.abort)
+	s.abort = widget.NewButtonWithIcon("Abort transmission", theme.MediaStopIcon(), s.client.abort)
 	s.abort.Hide()
 	s.footer = container.NewBorder(nil, nil, s.abort, container.NewHBox(buttons...))
 	s.content = container.NewBorder(nil, s.footer, nil, nil, content)
 	s.draw()
-	if s.panel.sheet != s {
+	if !s.isOpen() {
 		return // a host has disabled its menu
 	}
-	s.dialog = dialog.NewCustomWithoutButtons(title, s.content, s.panel.window)
+	s.dialog = dialog.NewCustomWithoutButtons(title, s.content, s.dialogs.parent)
 	s.size = size
-	s.dialog.Resize(size.Min(s.panel.window.Canvas().Size().SubtractWidthHeight(12, 12)))
+	s.fit(s.dialogs.parent.Canvas().Size())
 	s.dialog.Show()
+}
+
+func (s *sheet) fit(window fyne.Size) {
+	room := window.SubtractWidthHeight(dialogMargin, dialogMargin)
+	s.dialog.Resize(s.size.Min(room))
 }
 
 // commit applies what has been typed, and returns the first field that is not valid, if any.
 func (s *sheet) commit() (invalid *field) {
 	for _, f := range s.fields {
-		if !f.commit() && invalid == nil {
+		valid := f.commit()
+		if !valid && invalid == nil {
 			invalid = f
 		}
 	}
@@ -108,14 +151,14 @@ func (s *sheet) commit() (invalid *field) {
 // then returns an action that waits until all that has been typed is valid.
 func (s *sheet) then(next func()) func() {
 	return func() {
-		if s.commit() == nil {
+		if invalid := s.commit(); invalid == nil {
 			next()
 		}
 	}
 }
 
 func (s *sheet) close() {
-	s.panel.sheet = nil
+	s.dialogs.sheet = nil
 	if s.dialog != nil {
 		s.dialog.Hide()
 	}
@@ -129,26 +172,29 @@ func (s *sheet) draw() {
 		s.close()
 		return
 	}
-	status := &s.panel.status
-	moved := false
-	if active := status.Keyed || status.State.Engaged(); active != s.abort.Visible() {
+	status := &s.client.status
+	active := status.Keyed || status.State.Engaged()
+	if active != s.abort.Visible() {
 		s.abort.Hidden = !active
 		s.abort.Refresh()
 		s.footer.Refresh()
 	}
-	if s.scroll != nil && holds(s.scroll.Content, s.meter) {
+	meterShows := s.scroll != nil && holds(s.scroll.Content, s.meter)
+	if meterShows {
 		drawInput(s.meter, status)
 	}
+	anyMoved := false
 	for _, f := range s.fields {
-		moved = f.follow() || moved
+		moved := f.follow()
+		anyMoved = anyMoved || moved
 	}
 	for _, f := range s.folds {
-		f.Hidden = !slices.ContainsFunc(f.fields, func(f *field) bool { return f.content.Visible() })
+		f.Hidden = !anyVisible(f.fields)
 	}
 	if s.tick != nil {
 		s.tick()
 	}
-	if moved {
+	if anyMoved {
 		s.content.Refresh()
 	}
 	s.followFocus()
@@ -156,19 +202,24 @@ func (s *sheet) draw() {
 
 // followFocus scrolls to where the Tab key has gone, which Fyne does not.
 func (s *sheet) followFocus() {
-	focused := s.panel.window.Canvas().Focused()
+	const margin = 30 // kept in sight above and below, in Fyne's units
+	focused := s.dialogs.parent.Canvas().Focused()
 	object, isObject := focused.(fyne.CanvasObject)
-	if moved := focused != s.focused; !moved || !isObject || s.scroll == nil {
+	hasMoved := isObject && focused != s.focused
+	if !hasMoved || s.scroll == nil {
 		return
 	}
-	const margin = 30
-	position := s.panel.app.Driver().AbsolutePositionForObject
 	s.focused = focused
-	if at := position(object).Subtract(position(s.scroll.Content)); at.X >= 0 && at.Y >= 0 &&
-		holds(s.scroll.Content, object) {
-		top := min(max(s.scroll.Offset.Y, at.Y+object.Size().Height+margin-s.scroll.Size().Height), max(at.Y-margin, 0))
-		s.scroll.ScrollToOffset(fyne.NewPos(0, top))
+	position := fyne.CurrentApp().Driver().AbsolutePositionForObject
+	at := position(object).Subtract(position(s.scroll.Content))
+	isInside := at.X >= 0 && at.Y >= 0 && holds(s.scroll.Content, object)
+	if !isInside {
+		return
 	}
+	showsItsBottom := at.Y + object.Size().Height + margin - s.scroll.Size().Height
+	showsItsTop := max(at.Y-margin, 0)
+	offset := min(max(s.scroll.Offset.Y, showsItsBottom), showsItsTop)
+	s.scroll.ScrollToOffset(fyne.NewPos(0, offset))
 }
 
 // holds reports whether an object lies within some containers and accordions.
@@ -179,7 +230,8 @@ func holds(parent, object fyne.CanvasObject) bool {
 		return slices.ContainsFunc(p.Objects, func(child fyne.CanvasObject) bool { return holds(child, object) })
 	case *widget.Accordion:
 		button, isButton := object.(*widget.Button)
-		return isButton && button.Text == p.Items[0].Title || holds(p.Items[0].Detail, object)
+		isItsButton := isButton && button.Text == p.Items[0].Title
+		return isItsButton || holds(p.Items[0].Detail, object)
 	default:
 		return parent == object
 	}

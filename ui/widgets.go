@@ -18,12 +18,20 @@ func setText(label *widget.Label, text string) {
 
 func setEnabled(w fyne.Disableable, enabled bool) {
 	switch {
-	case enabled != w.Disabled():
+	case enabled == !w.Disabled(): // it is so already
 	case enabled:
 		w.Enable()
 	default:
 		w.Disable()
 	}
+}
+
+// warningIf is the colour of a meter's bar.
+func warningIf(amiss bool) fyne.ThemeColorName {
+	if amiss {
+		return theme.ColorNameWarning
+	}
+	return theme.ColorNameSuccess
 }
 
 // note is small print.

@@ -36,6 +36,14 @@ type Journal struct {
 	Edition int // counts the changes
 }
 
+// Replaced reports whether one of a journal's slices has something in it, and is not the one that is shown.
+func Replaced[T any](shown, latest []T) bool {
+	if len(latest) == 0 {
+		return false
+	}
+	return len(shown) == 0 || &shown[0] != &latest[0]
+}
+
 // FrameRow is a frame, sent or heard.
 type FrameRow struct {
 	At   time.Time

@@ -24,6 +24,9 @@ type Snapshot struct {
 	Drawn    int64 // where in the station's audio the last row ended
 }
 
+// Dial is the radio's frequency, or zero if that is not known.
+func (s *Snapshot) Dial() dsp.Hz { return dsp.Hz(1000 * s.Settings.Dial) }
+
 // Watcher is a panel's agent on the station's goroutine.
 type Watcher struct {
 	Hub     *hostapi.Hub
