@@ -7,16 +7,18 @@ import (
 	"image/color"
 	"math"
 
-	"heaviside/waterfall/spectrogram"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
+
+	"heaviside/waterfall/spectrogram"
 )
 
 const (
 	plotPixels = 124
 	// plotReach is the radius at the plot's edge, where the ideal outer points are at 1.
 	plotReach = 1.45
+	// solidPoints is the most that are drawn opaque.
+	solidPoints = 81
 )
 
 var (
@@ -49,12 +51,13 @@ func (c *Constellation) Plot(points []complex64, good bool) {
 		ink = goodColor
 	}
 	// The more points there are, the fainter each is, so that density shows.
-	opacity := min(1, 9/math.Sqrt(float64(len(points))))
+	opacity := min(1, math.Sqrt(solidPoints)/math.Sqrt(float64(len(points))))
 	for _, z := range points {
 		x := middle + int(real(z)*middle/plotReach)
 		y := middle - int(imag(z)*middle/plotReach)
 		for _, dot := range [...]image.Point{{x, y}, {x - 1, y}, {x + 1, y}, {x, y - 1}, {x, y + 1}} {
-			c.screen.SetRGBA(dot.X, dot.Y, spectrogram.Blend(c.screen.RGBAAt(dot.X, dot.Y), ink, opacity))
+			under := c.screen.RGBAAt(dot.X, dot.Y)
+			c.screen.SetRGBA(dot.X, dot.Y, spectrogram.Blend(under, ink, opacity))
 		}
 	}
 	c.screen.view.Refresh()
@@ -62,7 +65,7 @@ func (c *Constellation) Plot(points []complex64, good bool) {
 
 // CreateRenderer implements fyne.Widget.
 func (c *Constellation) CreateRenderer() fyne.WidgetRenderer {
-	return &renderer{c, []fyne.CanvasObject{c.screen.view}, fyne.NewSquareSize(124), func(size fyne.Size) {
+	return &renderer{c, []fyne.CanvasObject{c.screen.view}, fyne.NewSquareSize(plotPixels), func(size fyne.Size) {
 		side := min(size.Width, size.Height)
 		put(c.screen.view, (size.Width-side)/2, (size.Height-side)/2, side, side)
 	}}

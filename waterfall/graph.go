@@ -48,27 +48,29 @@ func (g *Graph) CreateRenderer() fyne.WidgetRenderer {
 	heading := float32(38)
 	least := fyne.NewSquareSize(124)
 	if g.flat {
-		heading = 18
+		heading = figureHeight
 		least = fyne.NewSize(220, 44)
 	}
 	back := canvas.NewRectangle(screenColor)
-	caption := &canvas.Text{Text: g.caption, Color: labelColor, TextSize: 11}
-	reading := &canvas.Text{Color: goodColor, TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
+	caption := &canvas.Text{Text: g.caption, Color: labelColor, TextSize: captionSize}
+	reading := &canvas.Text{Color: goodColor, TextSize: figureSize, TextStyle: fyne.TextStyle{Bold: true}}
 	objects := []fyne.CanvasObject{back, caption, reading}
-	for range g.values {
-		objects = append(objects, canvas.NewRectangle(heardPalette.At(0.5)))
+	bars := make([]fyne.CanvasObject, len(g.values))
+	for i := range bars {
+		bars[i] = canvas.NewRectangle(heardPalette.At(0.5))
 	}
+	objects = append(objects, bars...)
 	return &renderer{g, objects, least, func(size fyne.Size) {
 		reading.Text = g.reading
 		put(back, 0, 0, size.Width, size.Height)
-		put(caption, margin, 2, size.Width, 15)
-		put(reading, margin, 16, size.Width, 18)
+		put(caption, margin, 2, size.Width, captionHeight)
+		put(reading, margin, 16, size.Width, figureHeight)
 		if g.flat {
-			put(reading, size.Width-margin-reading.MinSize().Width, 0, size.Width, 18)
+			put(reading, size.Width-margin-reading.MinSize().Width, 0, size.Width, figureHeight)
 		}
 		pitch := (size.Width - 2*margin) / float32(len(g.values))
 		tallest := max(slices.Max(g.values), 1)
-		for i, bar := range objects[3:] {
+		for i, bar := range bars {
 			height := max(1, (size.Height-heading-margin)*float32(g.values[i]/tallest))
 			put(bar, margin+pitch*float32(i), size.Height-margin-height, pitch-1, height)
 		}

@@ -33,7 +33,8 @@ func (l *Lamp) Set(on bool) { l.SetText(l.text, on) }
 // SetText changes the word too.
 func (l *Lamp) SetText(text string, on bool) {
 	if on != l.on || text != l.text {
-		l.text, l.on = text, on
+		l.text = text
+		l.on = on
 		l.Refresh()
 	}
 }
@@ -50,7 +51,7 @@ func (l *Lamp) Lit() string {
 func (l *Lamp) CreateRenderer() fyne.WidgetRenderer {
 	const height = 22
 	box := &canvas.Rectangle{CornerRadius: 5, StrokeWidth: 1}
-	word := &canvas.Text{TextSize: 11, Alignment: fyne.TextAlignCenter}
+	word := &canvas.Text{TextSize: captionSize, Alignment: fyne.TextAlignCenter}
 	return &renderer{l, []fyne.CanvasObject{box, word}, fyne.NewSize(l.width, height), func(size fyne.Size) {
 		box.FillColor = color.Transparent
 		box.StrokeColor = theme.Color(theme.ColorNameInputBorder)

@@ -17,4 +17,7 @@ var (
 	busyColor   = color.RGBA{0xFF, 0x4F, 0xD8, 0xFF}
 )
 
-var heardPalette, sentPalette = spectrogram.Heard, spectrogram.Sent
+var (
+	heardPalette = spectrogram.Heard
+	sentPalette  = spectrogram.Sent
+)

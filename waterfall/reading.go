@@ -35,13 +35,13 @@ func (r *Reading) Text() string { return r.text }
 
 // CreateRenderer implements fyne.Widget.
 func (r *Reading) CreateRenderer() fyne.WidgetRenderer {
-	caption := &canvas.Text{Text: r.caption, TextSize: 11}
-	figure := &canvas.Text{TextSize: 13, TextStyle: fyne.TextStyle{Bold: true}}
+	caption := &canvas.Text{Text: r.caption, TextSize: captionSize}
+	figure := &canvas.Text{TextSize: figureSize, TextStyle: fyne.TextStyle{Bold: true}}
 	return &renderer{r, []fyne.CanvasObject{caption, figure}, fyne.NewSize(70, 33), func(size fyne.Size) {
 		caption.Color = theme.Color(theme.ColorNamePlaceHolder)
 		figure.Color = theme.Color(theme.ColorNameForeground)
 		figure.Text = r.text
-		put(caption, 0, 0, size.Width, 15)
-		put(figure, 0, 14, size.Width, 18)
+		put(caption, 0, 0, size.Width, captionHeight)
+		put(figure, 0, 14, size.Width, figureHeight)
 	}}
 }

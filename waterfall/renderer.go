@@ -11,6 +11,18 @@ import (
 	"fyne.io/fyne/v2/canvas"
 )
 
+// Text sizes. These and all other lengths are in Fyne's units, unless they are said to be pixels.
+const (
+	captionSize = 11
+	figureSize  = 13
+)
+
+// The heights of a line of each.
+const (
+	captionHeight = 15
+	figureHeight  = 18
+)
+
 // renderer serves any instrument: a fixed set of objects, and a function that places them.
 type renderer struct {
 	owner   fyne.Widget

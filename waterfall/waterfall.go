@@ -19,10 +19,16 @@ const (
 )
 
 const (
-	lowest, highest = spectrogram.Lowest, spectrogram.Highest
-	rows            = 160
-	traceHeight     = 96
-	scaleHeight     = 17
+	rows        = 160 // of history: eight seconds
+	traceHeight = 96  // in pixels
+	scaleHeight = 17
+	labelWidth  = 60
+	// traceShare is the spectrum's share of the height, when the history shows too.
+	traceShare = 0.28
+	// smoothing is the weight of each new row in the spectrum, which gives a time constant of about three rows.
+	smoothing = 0.3
+	// sentBarWidth is that of the bar down each side, in pixels, which marks our transmission without colour.
+	sentBarWidth = 3
 )
 
 // Waterfall shows the band: the spectrum now, and below it the last eight seconds, with a link's bandwidth marked.
@@ -54,12 +60,12 @@ func NewWaterfall() *Waterfall {
 		w.edges[i] = canvas.NewRectangle(clearColor)
 	}
 	for i := range w.labels {
-		w.labels[i] = &canvas.Text{Color: labelColor, TextSize: 11, Alignment: fyne.TextAlignCenter}
+		w.labels[i] = &canvas.Text{Color: labelColor, TextSize: captionSize, Alignment: fyne.TextAlignCenter}
 	}
 	w.sending = &canvas.Text{
 		Text:      "TX",
 		Color:     sentPalette.At(0.8),
-		TextSize:  11,
+		TextSize:  captionSize,
 		TextStyle: fyne.TextStyle{Bold: true},
 	}
 	w.sending.Hide()
@@ -78,25 +84,32 @@ func (w *Waterfall) AddRow(audio *[RowSize]float32, sent bool) {
 	copy(w.history.Pix[w.history.Stride:], w.history.Pix)
 	w.sameRows++
 	for x, share := range shares {
-		if w.history.RGBAAt(x, 0) != colors.At(share) {
+		ink := colors.At(share)
+		if w.history.RGBAAt(x, 0) != ink {
 			w.sameRows = 0
 		}
-		w.history.SetRGBA(x, 0, colors.At(share))
-		w.smoothed[x] += 0.3 * (share - w.smoothed[x])
+		w.history.SetRGBA(x, 0, ink)
+		w.smoothed[x] += smoothing * (share - w.smoothed[x])
 	}
 	w.colors = colors
 	if sent {
-		for x := range 3 { // a bar down each side marks the row without colour
-			w.history.SetRGBA(x, 0, colors.At(0.7))
-			w.history.SetRGBA(len(shares)-1-x, 0, colors.At(0.7))
+		ink := colors.At(0.7)
+		for x := range sentBarWidth {
+			w.history.SetRGBA(x, 0, ink)
+			w.history.SetRGBA(len(shares)-1-x, 0, ink)
 		}
 	}
 }
 
 func (w *Waterfall) drawTrace(colors *spectrogram.Palette) {
+	// Levels are shares of the range of colours. The trace runs a little past each end, so that the noise shows.
+	const (
+		top  = 1.1
+		span = 1.2
+	)
 	for y := range traceHeight {
-		level := 1.1 - 1.2*float64(y)/traceHeight
-		ink := colors.At(0.25 + 0.6*level)
+		level := top - span*float64(y)/traceHeight
+		ink := colors.At(0.25 + 0.6*level) // the palette's dark end would be lost on the screen
 		for x, share := range w.smoothed {
 			if share >= level {
 				w.trace.SetRGBA(x, y, ink)
@@ -109,7 +122,8 @@ func (w *Waterfall) drawTrace(colors *spectrogram.Palette) {
 
 // Redraw shows the rows that have been added, and whether we are transmitting now.
 func (w *Waterfall) Redraw(sending bool) {
-	if w.sameRows > 2*rows && sending == w.sending.Visible() {
+	isStill := w.sameRows > 2*rows
+	if isStill && sending == w.sending.Visible() {
 		return // it would look the same, and Fyne paints the whole window for any change
 	}
 	if w.trace.view.Visible() {
@@ -143,22 +157,26 @@ func (w *Waterfall) SetDial(dial dsp.Hz) {
 
 // SetChannel marks a bandwidth: thin green lines when it is clear, and thick magenta ones when busy.
 func (w *Waterfall) SetChannel(width dsp.Hz, busy bool) {
-	if width == w.width && busy == (w.edges[0].FillColor == busyColor) {
+	ink := clearColor
+	if busy {
+		ink = busyColor
+	}
+	if width == w.width && w.edges[0].FillColor == ink {
 		return
 	}
 	w.width = width
-	w.edges[0].FillColor = clearColor
-	if busy {
-		w.edges[0].FillColor = busyColor
+	for _, edge := range w.edges {
+		edge.FillColor = ink
 	}
-	w.edges[1].FillColor = w.edges[0].FillColor
 	w.Refresh()
 }
 
 // Tapped implements fyne.Tappable.
 func (w *Waterfall) Tapped(event *fyne.PointEvent) {
 	if w.OnTapped != nil {
-		w.OnTapped(lowest + (highest-lowest)*dsp.Hz(event.Position.X/w.Size().Width) - dsp.Centre)
+		across := dsp.Hz(event.Position.X / w.Size().Width)
+		frequency := spectrogram.Lowest + across*(spectrogram.Highest-spectrogram.Lowest)
+		w.OnTapped(frequency - dsp.Centre)
 	}
 }
 
@@ -179,7 +197,7 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 		if w.trace.view.Visible() {
 			traced = height
 			if w.history.view.Visible() {
-				traced *= 0.28
+				traced *= traceShare
 			}
 		}
 		put(back, 0, 0, size.Width, size.Height)
@@ -187,14 +205,15 @@ func (w *Waterfall) CreateRenderer() fyne.WidgetRenderer {
 		put(w.history.view, 0, scaleHeight+traced, size.Width, height-traced)
 		put(w.sending, 5, 0, 20, scaleHeight)
 		for i, label := range w.labels {
-			put(label, x(spectrogram.Tick(i))-30, 0, 60, scaleHeight)
+			put(label, x(spectrogram.Tick(i))-labelWidth/2, 0, labelWidth, scaleHeight)
 		}
+		frequencies := [...]dsp.Hz{dsp.Centre - w.width/2, dsp.Centre + w.width/2}
 		for i, edge := range w.edges {
 			thickness := float32(1)
 			if edge.FillColor == busyColor {
 				thickness = 3
 			}
-			put(edge, x(dsp.Centre+w.width*(dsp.Hz(i)-0.5))-thickness/2, scaleHeight, thickness, height)
+			put(edge, x(frequencies[i])-thickness/2, scaleHeight, thickness, height)
 		}
 	}}
 }

@@ -21,6 +21,20 @@ const (
 	underFloor dsp.DB = 1
 	// sentFloor suits our own signal, which has no noise to go by.
 	sentFloor dsp.DB = -58
+	// A row's shares of the range may pass its ends by a little, so that a spectrum drawn from them is not cut flat.
+	leastShare    = -0.1
+	greatestShare = 1.2
+)
+
+// The noise floor follows each row's median.
+const (
+	// silence is below any sound card's noise, so a row under it says nothing of the floor.
+	silence dsp.DB = -150
+	// These are the shares of the difference that the floor moves in a row: time constants of 25 s and 0.5 s.
+	rise = 0.002
+	fall = 0.1
+	// firstRows may be half silent, so the floor follows them at once.
+	firstRows = 8
 )
 
 // Spectrogram follows the noise floor from row to row.
@@ -43,24 +57,25 @@ func (s *Spectrogram) Bins() int { return len(s.scratch) }
 
 // Row returns each bin's share of the range of colours, until the next call. sent marks our own transmission.
 func (s *Spectrogram) Row(audio *[RowSize]float32, sent bool) []float64 {
-	power := s.spectrum.Power(audio[:])[s.spectrum.Bin(Lowest):][:s.Bins()]
+	first := s.spectrum.Bin(Lowest)
+	power := s.spectrum.Power(audio[:])[first : first+s.Bins()]
 	floor := sentFloor
 	if !sent {
 		s.followFloor(power)
 		floor = s.floor - underFloor
 	}
 	for bin, p := range power {
-		power[bin] = min(max(float64((dsp.Decibels(p)-floor)/contrast), -0.1), 1.2)
+		share := float64((dsp.Decibels(p) - floor) / contrast)
+		power[bin] = min(max(share, leastShare), greatestShare)
 	}
 	return power
 }
 
 // followFloor falls fast and rises slowly, so that a wide signal is not taken for noise.
-// The first rows may be half silent, so it follows those at once.
 func (s *Spectrogram) followFloor(power []float64) {
-	const silence, rise, fall, firstRows = -150, 0.002, 0.1, 8
 	copy(s.scratch, power)
-	switch level := dsp.Decibels(dsp.Quantile(s.scratch, 0.5)); {
+	level := dsp.Decibels(dsp.Quantile(s.scratch, 0.5))
+	switch {
 	case level < silence:
 	case s.rowsHeard < firstRows:
 		s.floor = level
