@@ -34,7 +34,8 @@ func (a *airFlags) read() (waveform, error) {
 	chosen := kennellyWaveform
 	if !strings.EqualFold(a.protocol, chosen.String()) {
 		var settings tnc.Settings
-		if override(&settings, map[string]string{"PROTOCOL": a.protocol}) != nil {
+		err := override(&settings, map[string]string{"PROTOCOL": a.protocol})
+		if err != nil {
 			return 0, usagef("--protocol must be one of ARDOP, WINMOR, KENNELLY, not %.40q", a.protocol)
 		}
 		chosen = waveform(settings.Air)

@@ -24,7 +24,8 @@ func (l *ardopcfLaunch) declare(flags *pflag.FlagSet) {
 	flags.Lookup("gpio").NoOptDefVal = "17"
 	const oneDemodulator = "the one 4FSK demodulator already follows a wrong symbol rate"
 	for _, f := range []struct{ name, letter, why string }{
-		{"sdft", "s", oneDemodulator}, {"sfdt", "", oneDemodulator}, // its guide has both spellings
+		{"sdft", "s", oneDemodulator},
+		{"sfdt", "", oneDemodulator}, // its guide has both spellings
 		{"ignorealsaerror", "A", "every card runs at its own sample rate"},
 	} {
 		flags.BoolFuncP(f.name, f.letter, "", func(string) error {
@@ -57,15 +58,22 @@ func listsKeyers(ptt string) bool {
 	return strings.EqualFold(ptt, "CM108:?") || strings.EqualFold(ptt, "CM108:??")
 }
 
+// deviceChecker is a sound system that can tell whether a device would open.
+type deviceChecker interface {
+	Check(audio.Direction, audio.Selector) error
+}
+
 // completeWiring chooses the devices that ardopcf would, where nothing else has.
 func (l *stationLaunch) completeWiring(settings *tnc.Settings, sound audio.System) {
 	const usualName = "ARDOP" // many a Raspberry Pi defines it in ~/.asoundrc
-	system, checks := sound.(interface {
-		Check(audio.Direction, audio.Selector) error
-	})
+	system, canCheck := sound.(deviceChecker)
 	wiring := &settings.Wiring
-	for direction, end := range []*audio.Endpoint{audio.Capture: &wiring.Capture, audio.Playback: &wiring.Playback} {
-		if checks && end.Device == "" && system.Check(audio.Direction(direction), usualName) == nil {
+	ends := []*audio.Endpoint{audio.Capture: &wiring.Capture, audio.Playback: &wiring.Playback}
+	for direction, end := range ends {
+		if !canCheck || end.Device != "" {
+			continue
+		}
+		if err := system.Check(audio.Direction(direction), usualName); err == nil {
 			end.Device = usualName
 		}
 	}

@@ -15,9 +15,14 @@ import (
 
 var measurements = [...][]bench.Measurement{bench.Measurements, bench.WinmorMeasurements, bench.KennellyMeasurements}
 
+const benchUsage = `Usage: heaviside bench [flags] [TABLE...]
+
+Measures the modem on simulated paths, in virtual time. SNR is in 3 kHz. With no TABLE it makes
+them all, which takes some minutes each. Wrong data in any table is a failure, with exit status 1.
+`
+
 func benchHelp() string {
-	help := "Usage: heaviside bench [flags] [TABLE...]\n\nMeasures the modem on simulated paths, in virtual time. " +
-		"SNR is in 3 kHz. With no TABLE it makes\nthem all, which takes some minutes each. Wrong data in any table is a failure, with exit status 1.\n"
+	help := benchUsage
 	for air, tables := range measurements {
 		help += fmt.Sprintf("\nTables for %v:\n", waveform(air))
 		for _, m := range tables {
@@ -40,8 +45,8 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	seed := flags.Uint64("seed", 1, "the `SEED` of all that is random")
 	modes := flags.StringSlice("modes", nil, "the data `MODES` to measure, with commas")
 	paths := flags.StringSlice("paths", []string{"awgn", "good", "moderate", "poor"}, "the `PATHS` to measure on")
-	ardopcf := flags.String("ardopcf",
-		"", "the `PATH` of an ardopcf, to measure on the same frames; cells then read ours / its")
+	ardopcf := flags.String("ardopcf", "",
+		"the `PATH` of an ardopcf, to measure on the same frames; cells then read ours / its")
 	if err := parse(flags, args); err != nil {
 		return err
 	}
@@ -49,28 +54,18 @@ func (p Program) bench(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	chosen, err := parseEach(flags.Args(), func(name string) (bench.Measurement, error) {
+	chosen, tableErr := parseEach(flags.Args(), func(name string) (bench.Measurement, error) {
 		return findMeasurement(air, name)
 	})
 	if len(chosen) == 0 {
 		chosen = measurements[air]
 	}
 	plan := bench.Plan{Trials: *trials, Seed: *seed, Ardopcf: bench.Ardopcf(*ardopcf)}
-	var modeErr, pathErr error
-	switch {
-	case air == kennellyWaveform && *modes != nil:
-		modeErr = errors.New("--modes is for ARDOP and WINMOR only")
-	case air == winmorWaveform:
-		plan.WinmorModes, modeErr = parseEach(*modes, winmor.ParseMode)
-	case a.withdrawn && *modes == nil:
-		plan.Modes = ardop.WithdrawnModes
-	default:
-		plan.Modes, modeErr = parseEach(*modes, func(name string) (*ardop.Mode, error) {
-			return ardop.FindMode(name, a.withdrawn)
-		})
-	}
+	modeErr := planModes(&plan, air, a.withdrawn, *modes)
+	var pathErr error
 	plan.Paths, pathErr = parseEach(*paths, channel.ParseProfile)
-	if err := errors.Join(err, modeErr, pathErr, within("trials", *trials, 0, mostTrials)); err != nil {
+	trialsErr := within("trials", *trials, 0, mostTrials)
+	if err := errors.Join(tableErr, modeErr, pathErr, trialsErr); err != nil {
 		return usageError{err}
 	}
 	if plan.Ardopcf != "" {
@@ -85,6 +80,22 @@ func (p Program) bench(ctx context.Context, args []string) error {
 		plan.Trace = w
 		return p.printTables(ctx, chosen, plan)
 	})
+}
+
+// planModes puts the modes that --modes names in the plan.
+func planModes(plan *bench.Plan, air waveform, withdrawn bool, names []string) (err error) {
+	switch {
+	case air == kennellyWaveform && names != nil:
+		return errors.New("--modes is for ARDOP and WINMOR only")
+	case air == winmorWaveform:
+		plan.WinmorModes, err = parseEach(names, winmor.ParseMode)
+	case withdrawn && names == nil:
+		plan.Modes = ardop.WithdrawnModes
+	default:
+		find := func(name string) (*ardop.Mode, error) { return ardop.FindMode(name, withdrawn) }
+		plan.Modes, err = parseEach(names, find)
+	}
+	return err
 }
 
 func (p Program) printTables(ctx context.Context, chosen []bench.Measurement, plan bench.Plan) (err error) {

@@ -36,6 +36,9 @@ const (
 	exitUsage  = 2
 )
 
+// helpColumns is where the list of flags wraps.
+const helpColumns = 110
+
 // usageError is a mistake on the command line.
 type usageError struct{ error }
 
@@ -44,15 +47,21 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // Run carries out a command line and returns the exit status.
 func (p Program) Run(ctx context.Context, args []string) int {
 	commands := map[string]func(context.Context, []string) error{
-		"decode": p.decode, "encode": p.encode, "devices": p.devices, "demo": p.demo, "bench": p.bench,
+		"decode":  p.decode,
+		"encode":  p.encode,
+		"devices": p.devices,
+		"demo":    p.demo,
+		"bench":   p.bench,
 	}
-	run, name := p.station, "heaviside"
+	run := p.station
+	name := "heaviside"
 	if len(args) > 0 && commands[args[0]] != nil {
 		run = commands[args[0]]
 		name = name + " " + args[0]
 		args = args[1:]
 	}
-	switch err := run(ctx, args); {
+	err := run(ctx, args)
+	switch {
 	case err == nil, errors.Is(err, pflag.ErrHelp):
 		return 0
 	case errors.As(err, &usageError{}):
@@ -72,7 +81,7 @@ func (p Program) newFlags(help string) *pflag.FlagSet {
 	flags.Usage = func() {
 		fmt.Fprintln(p.Stdout, help)
 		if flags.HasFlags() {
-			fmt.Fprint(p.Stdout, "\nFlags:\n", flags.FlagUsagesWrapped(110))
+			fmt.Fprint(p.Stdout, "\nFlags:\n", flags.FlagUsagesWrapped(helpColumns))
 		}
 	}
 	return flags

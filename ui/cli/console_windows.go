@@ -10,7 +10,7 @@ import (
 // JoinConsole lets the program print when it is run from a console. It is built to open none of
 // its own, so that a double click shows only the panel. Ctrl-C there, or closing it, calls interrupt.
 func JoinConsole(interrupt func()) {
-	const parent = uintptr(^uint32(0))
+	const parent = uintptr(^uint32(0)) // ATTACH_PARENT_PROCESS
 	kernel := windows.NewLazySystemDLL("kernel32.dll")
 	if joined, _, _ := kernel.NewProc("AttachConsole").Call(parent); joined == 0 {
 		return // there is none, or this build has its own
@@ -24,11 +24,13 @@ func JoinConsole(interrupt func()) {
 		}
 	}
 	// Attaching drops the handler behind package signal, and without one Ctrl-C would leave the radio keyed.
-	_, _, _ = kernel.NewProc("SetConsoleCtrlHandler").Call(windows.NewCallback(func(event uintptr) uintptr {
+	handler := windows.NewCallback(func(event uintptr) uintptr {
 		interrupt()
 		if event >= windows.CTRL_CLOSE_EVENT {
 			time.Sleep(time.Minute) // Windows ends the program when this returns, so main must get there first
 		}
 		return 1
-	}), 1)
+	})
+	const add = 1
+	_, _, _ = kernel.NewProc("SetConsoleCtrlHandler").Call(handler, add)
 }

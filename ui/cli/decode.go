@@ -49,6 +49,9 @@ func (p Program) decode(ctx context.Context, args []string) error {
 	})
 }
 
+// readsPerSecond of audio keeps each read well within the time that a frame waits for the other channels.
+const readsPerSecond = 8
+
 // receiverMaker makes the receiver for one channel of a recording.
 type receiverMaker func(list *frameList, channel int) receiver
 
@@ -76,7 +79,8 @@ func (p Program) decodeFiles(ctx context.Context, names []string, asJSON bool, n
 }
 
 func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver receiverMaker) error {
-	in, size := p.Stdin, int64(0)
+	in := p.Stdin
+	var size int64 // in bytes; zero if it is not known
 	if list.file != "-" {
 		file, err := os.Open(list.file)
 		if err != nil {
@@ -97,12 +101,14 @@ func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver re
 	raw := make([][]float32, recording.Channels())
 	tracks := make([]track, recording.Channels())
 	for i := range tracks {
-		raw[i] = make([]float32, recording.Rate()/8)
+		raw[i] = make([]float32, recording.Rate()/readsPerSecond)
 		resampler := dsp.NewResampler(float64(recording.Rate()), dsp.SampleRate)
 		tracks[i] = track{receiver: newReceiver(list, i), resampler: resampler}
 	}
 	var done time.Duration
-	for samples := 0.0; err == nil && ctx.Err() == nil && list.err == nil; {
+	samples := 0.0
+	isStopped := func() bool { return ctx.Err() != nil || list.err != nil }
+	for err == nil && !isStopped() {
 		var n int
 		n, err = recording.ReadChannels(raw)
 		for i := range tracks {
@@ -117,7 +123,7 @@ func (p Program) decodeFile(ctx context.Context, list *frameList, newReceiver re
 		t.Process(t.resampler.Flush(nil))
 		t.Flush()
 	}
-	list.release(protocol.Time(done + time.Minute))
+	list.release(protocol.Time(done + time.Minute)) // late enough for all that are waiting
 	if errors.Is(err, io.EOF) {
 		return nil
 	}

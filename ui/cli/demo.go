@@ -76,14 +76,15 @@ func (p Program) demo(ctx context.Context, args []string) error {
 	pair := newDemoPair(config)
 	live := pair.Live()
 	show := &demoShow{live: live, own: pair.A, log: log}
-	return p.alerting(ctx, l, p.serve(ctx, l, app.Service{
+	err = p.serve(ctx, l, app.Service{
 		Loop:     live.A,
 		Host:     config.A.Host(),
 		Demo:     true,
 		Start:    func() { live.A.Do(show.start) },
 		Approach: show.giveWay,
 		Run:      func(ctx context.Context) { live.Run(ctx, 1) },
-	}))
+	})
+	return p.alerting(ctx, l, err)
 }
 
 func newDemoPair(config sim.Config) *sim.Pair {
@@ -142,11 +143,14 @@ func speak(s *tnc.Station, air protocol.Air) {
 	settings.Air = air
 	s.Stop()
 	s.Purge()
-	_, _ = s.Apply(settings), s.Start() // neither can fail on an idle, simulated station
+	// Neither of these can fail on an idle, simulated station.
+	_ = s.Apply(settings)
+	_ = s.Start()
 }
 
 func (d *demoShow) next(s *tnc.Station) {
-	if !d.over && (d.exchange == nil || d.exchange.Done) {
+	underWay := d.exchange != nil && !d.exchange.Done
+	if !d.over && !underWay {
 		d.exchange = sim.StartExchange(s, func(text string) { d.log.Info(text) })
 	}
 }

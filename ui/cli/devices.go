@@ -54,10 +54,11 @@ func listDevices(out io.Writer, sound func(audio.Direction) ([]audio.Device, err
 	ports, err := rig.Ports()
 	var rows []string
 	for _, port := range ports {
-		rows = append(rows, port.Name)
+		row := port.Name
 		if port.Description != "" {
-			rows[len(rows)-1] += "\t" + port.String()
+			row += "\t" + port.String()
 		}
+		rows = append(rows, row)
 	}
 	list("Serial ports:", rows, err)
 	var keyers []string
@@ -65,5 +66,6 @@ func listDevices(out io.Writer, sound func(audio.Direction) ([]audio.Device, err
 		keyers = append(keyers, "CM108:"+chip.ID+"\tor CM108:"+chip.Path)
 	}
 	list("Sound chips that can key:", keyers, nil)
-	return errors.Join(append(problems, table.Flush())...)
+	problems = append(problems, table.Flush())
+	return errors.Join(problems...)
 }

@@ -73,7 +73,7 @@ func (p Program) encode(_ context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	audio, err := [...]func() ([]float32, error){r.modulateARDOP, r.modulateWINMOR, r.modulateKennelly}[air]()
+	audio, err := r.modulate(air)
 	if err != nil {
 		return usageError{err}
 	}
@@ -82,6 +82,17 @@ func (p Program) encode(_ context.Context, args []string) error {
 		return err
 	}
 	return os.WriteFile(r.output, wav.Encode(audio), 0o666)
+}
+
+func (r encodeRequest) modulate(air waveform) ([]float32, error) {
+	switch air {
+	case winmorWaveform:
+		return r.modulateWINMOR()
+	case kennellyWaveform:
+		return r.modulateKennelly()
+	default:
+		return r.modulateARDOP()
+	}
 }
 
 // allowOnly refuses content that the frame would silently drop.

@@ -15,9 +15,14 @@ import (
 
 // contentFlags lists, for each kind of frame, the flags that fill it.
 var contentFlags = map[ardop.Kind][]string{
-	ardop.KindData: {"hex", "text"}, ardop.KindConReq: {"caller", "target"}, ardop.KindPing: {"caller", "target"},
-	ardop.KindID: {"caller", "grid"}, ardop.KindACK: {"quality"}, ardop.KindNAK: {"quality"},
-	ardop.KindConAck: {"leader-ms"}, ardop.KindPingAck: {"ping-snr", "quality"},
+	ardop.KindData:    {"hex", "text"},
+	ardop.KindConReq:  {"caller", "target"},
+	ardop.KindPing:    {"caller", "target"},
+	ardop.KindID:      {"caller", "grid"},
+	ardop.KindACK:     {"quality"},
+	ardop.KindNAK:     {"quality"},
+	ardop.KindConAck:  {"leader-ms"},
+	ardop.KindPingAck: {"ping-snr", "quality"},
 }
 
 func (r encodeRequest) modulateARDOP() ([]float32, error) {
@@ -29,7 +34,8 @@ func (r encodeRequest) modulateARDOP() ([]float32, error) {
 		return nil, err
 	}
 	frame, err := r.buildARDOP(ardop.Header{Type: t, Session: ardop.Session(r.session)})
-	if err := cmp.Or(err, r.allowOnly(t.String(), append(contentFlags[t.Kind()], "session")...)); err != nil {
+	content := append([]string{"session"}, contentFlags[t.Kind()]...)
+	if err := cmp.Or(err, r.allowOnly(t.String(), content...)); err != nil {
 		return nil, err
 	}
 	return modem.Modulate(frame, modem.DefaultFraming), nil
@@ -51,14 +57,18 @@ func (r encodeRequest) buildARDOP(header ardop.Header) (f ardop.Frame, err error
 	case ardop.KindID:
 		f.Caller, f.Locator, err = r.identity()
 	case ardop.KindACK:
-		f.Type, err = ardop.ACK(f.Quality), within("quality", f.Quality, ardop.LowestQuality, ardop.HighestQuality)
+		f.Type = ardop.ACK(f.Quality)
+		err = within("quality", f.Quality, ardop.LowestQuality, ardop.HighestQuality)
 	case ardop.KindNAK:
-		f.Type, err = ardop.NAK(f.Quality), within("quality", f.Quality, ardop.LowestQuality, ardop.HighestQuality)
+		f.Type = ardop.NAK(f.Quality)
+		err = within("quality", f.Quality, ardop.LowestQuality, ardop.HighestQuality)
 	case ardop.KindConAck:
 		err = within("leader-ms", r.heardLeaderMS, 0, int(ardop.LongestLeader.Milliseconds()))
 	case ardop.KindPingAck:
-		err = errors.Join(within("ping-snr", f.SNR, ardop.LowestPingSNR, ardop.HighestPingSNR),
-			within("quality", f.Quality, ardop.LowestPingQuality, ardop.HighestQuality))
+		err = errors.Join(
+			within("ping-snr", f.SNR, ardop.LowestPingSNR, ardop.HighestPingSNR),
+			within("quality", f.Quality, ardop.LowestPingQuality, ardop.HighestQuality),
+		)
 	default:
 	}
 	return f, err

@@ -10,8 +10,9 @@ import (
 
 func (r encodeRequest) modulateWINMOR() ([]float32, error) {
 	f, err := winmor.ParseFrame(r.frame)
-	if err := cmp.Or(err, within("session", r.session, 1, math.MaxUint16),
-		within("psn", r.psn, 1, math.MaxUint8)); err != nil {
+	sessionErr := within("session", r.session, 1, math.MaxUint16)
+	psnErr := within("psn", r.psn, 1, math.MaxUint8)
+	if err := cmp.Or(err, sessionErr, psnErr); err != nil {
 		return nil, err
 	}
 	f.Session = winmor.Session(r.session)

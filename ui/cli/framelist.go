@@ -30,27 +30,51 @@ type heardOn struct {
 // otherChannels is how long a frame waits to be heard on them.
 const otherChannels = 500 * time.Millisecond
 
+// isCopyOf reports whether two channels have heard the same frame.
+// Two radios may have been recorded side by side, so good frames that differ both count.
+func (h heardOn) isCopyOf(other heardOn) bool {
+	overlap := other.start < h.end && h.start < other.end
+	if !overlap || other.channel == h.channel {
+		return false
+	}
+	if !h.OK || !other.OK {
+		return true
+	}
+	if h.Frame != other.Frame || h.summary != other.summary {
+		return false
+	}
+	return h.Data == nil || *h.Data == *other.Data
+}
+
+func (h heardOn) isBetterThan(other heardOn) bool {
+	if h.OK != other.OK {
+		return h.OK
+	}
+	return h.SNR > other.SNR
+}
+
 func (l *frameList) add(r frameRecord, channel int) {
-	if channel > 0 && !r.OK && r.start.Add(otherChannels) < l.printed {
+	beganInPrinted := r.start.Add(otherChannels) < l.printed
+	if channel > 0 && !r.OK && beganInPrinted {
 		return // crosstalk, misread as a longer frame
 	}
-	// Two radios may have been recorded side by side, so good frames that differ both count.
-	at := slices.IndexFunc(l.waiting, func(other heardOn) bool {
-		differ := r.OK && other.OK &&
-			(r.Frame != other.Frame || r.summary != other.summary || r.Data != nil && *r.Data != *other.Data)
-		return other.channel != channel && other.start < r.end && r.start < other.end && !differ
-	})
+	heard := heardOn{r, channel}
+	at := slices.IndexFunc(l.waiting, heard.isCopyOf)
 	switch {
 	case at < 0:
-		l.waiting = append(l.waiting, heardOn{r, channel})
-	case r.OK && !l.waiting[at].OK, r.OK == l.waiting[at].OK && r.SNR > l.waiting[at].SNR:
-		l.waiting[at] = heardOn{r, channel}
+		l.waiting = append(l.waiting, heard)
+	case heard.isBetterThan(l.waiting[at]):
+		l.waiting[at] = heard
 	}
+}
+
+func (l *frameList) hasOneDue(now protocol.Time) bool {
+	return len(l.waiting) > 0 && now.Sub(l.waiting[0].end) > otherChannels
 }
 
 // release prints the frames that have waited long enough.
 func (l *frameList) release(now protocol.Time) {
-	for len(l.waiting) > 0 && now.Sub(l.waiting[0].end) > otherChannels && l.err == nil {
+	for l.err == nil && l.hasOneDue(now) {
 		r := l.waiting[0].frameRecord
 		r.File = l.file
 		l.waiting = l.waiting[1:]

@@ -57,7 +57,9 @@ type packetRecord struct {
 }
 
 func (r *frameRecord) place(start, end protocol.Time, snr dsp.DB, offset dsp.Hz) {
-	r.start, r.end, r.Time = start, end, rounded(max(time.Duration(start), 0).Seconds(), 3)
+	r.start = start
+	r.end = end
+	r.Time = rounded(max(time.Duration(start), 0).Seconds(), 3)
 	r.SNR = rounded(float64(snr), 1)
 	r.Offset = rounded(float64(offset), 1)
 }
@@ -147,8 +149,8 @@ func (l *ardopListener) Heard(f ardop.Reception) {
 	case kind == ardop.KindData:
 		r.setData(f.Data)
 	case kind == ardop.KindConReq, kind == ardop.KindPing:
-		// A receiver that expects a link does not listen for withdrawn modes.
 		r.setCalls(f.Caller, f.Target)
+		// A receiver that expects a link does not listen for withdrawn modes.
 		if kind == ardop.KindConReq && !l.Withdrawn {
 			l.Session = ardop.SessionOf(f.Caller, f.Target)
 		}
@@ -162,7 +164,8 @@ func (l *ardopListener) Heard(f ardop.Reception) {
 		r.Quality = f.Quality
 		r.summary = fmt.Sprintf("reports %.0f dB, quality %d", f.SNR, f.Quality)
 	case kind == ardop.KindACK, kind == ardop.KindNAK:
-		r.Quality, r.summary = f.Type.Quality(), fmt.Sprintf("reports quality %d", f.Type.Quality())
+		r.Quality = f.Type.Quality()
+		r.summary = fmt.Sprintf("reports quality %d", r.Quality)
 	}
 	l.report(r)
 }
@@ -198,14 +201,16 @@ func (l *winmorListener) Heard(f winmor.Reception) {
 	case f.Type == winmor.ID:
 		r.setIdentity(f.Caller, f.Locator)
 	default:
-		r.Frame, r.Code, r.summary = f.Name(), &f.Code, fmt.Sprintf("code %02X", f.Code)
+		r.Frame = f.Name()
+		r.Code = &f.Code
+		r.summary = fmt.Sprintf("code %02X", f.Code)
 	}
 	l.report(r)
 }
 
 func (r *frameRecord) setPackets(f winmor.Frame) {
 	for _, p := range f.Packets {
-		record := packetRecord{true, p.PSN, p.Strong, hex.EncodeToString(p.Data)}
+		record := packetRecord{OK: true, PSN: p.PSN, Strong: p.Strong, Data: hex.EncodeToString(p.Data)}
 		if p.Failed {
 			record = packetRecord{}
 		}

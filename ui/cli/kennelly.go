@@ -26,11 +26,12 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 		}
 		return fastmode.Modulate(fastmode.NewControlBurst(h.Width, h.Link, fastmode.Message(r.message), 0))
 	}
-	data, err := r.payload(protocol.ModeName(r.frame),
-		int(h.Rate.BitsPerSecond(h.Width)*fastmode.LongestBurst.Seconds()/8))
+	capacity := int(h.Rate.BitsPerSecond(h.Width) * fastmode.LongestBurst.Seconds() / 8) // in bytes
+	data, err := r.payload(protocol.ModeName(r.frame), capacity)
 	if err := cmp.Or(err, r.allowOnly(r.frame, "session", "hex", "text")); err != nil {
 		return nil, err
-	} else if len(data) == 0 {
+	}
+	if len(data) == 0 {
 		return nil, errors.New("a burst of data needs --hex or --text")
 	}
 	return fastmode.Modulate(fastmode.NewBurst(h, 0, data))

@@ -38,9 +38,14 @@ func (l *launch) declare(flags *pflag.FlagSet) {
 // overrides lists the settings that the command line gives, by name.
 func (l *launch) overrides() map[string]string {
 	return map[string]string{
-		"PROTOCOL": l.protocol, "HOSTPORT": l.port, "WINMORPORT": l.port,
-		"HOSTADDRESS": l.listen, "HOSTALLOW": l.allow, "SERIALPORT": l.serial, "SERIALBAUD": l.baud,
-		"WEBPORT": strings.TrimPrefix(l.webPort, "-"), // with a minus, ardopcf adds a mode for its developers
+		"PROTOCOL":    l.protocol,
+		"HOSTPORT":    l.port,
+		"WINMORPORT":  l.port,
+		"HOSTADDRESS": l.listen,
+		"HOSTALLOW":   l.allow,
+		"SERIALPORT":  l.serial,
+		"SERIALBAUD":  l.baud,
+		"WEBPORT":     strings.TrimPrefix(l.webPort, "-"), // with a minus, ardopcf adds a mode for its developers
 	}
 }
 
@@ -100,7 +105,10 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 		"the `FOLDER` for logs and recordings (default: heaviside in your cache folder)")
 	l.switched = map[string]string{}
 	for _, s := range switches {
-		flags.BoolFuncP(s.name, s.letter, s.help, func(string) error { l.switched[s.setting] = s.value; return nil })
+		flags.BoolFuncP(s.name, s.letter, s.help, func(string) error {
+			l.switched[s.setting] = s.value
+			return nil
+		})
 	}
 	flags.StringArrayVarP(&l.decodeFiles, "decodewav", "d", nil, "the same as decode `FILE`")
 	flags.BoolVar(&l.version, "version", false, "print the version")
@@ -108,43 +116,79 @@ func (l *stationLaunch) declare(flags *pflag.FlagSet) {
 }
 
 // readWords takes the forms in which ARDOP_Win and ardopcf are launched.
-func (l *stationLaunch) readWords(words []string) (err error) {
+func (l *stationLaunch) readWords(words []string) error {
 	if len(words) == 0 {
 		return nil
 	}
-	switch form := strings.ToUpper(words[0]); {
-	case form == "SERIAL" && (len(words) == 2 || len(words) == 3):
-		l.hidden = true
-		l.serial = words[1]
-		l.baud = strings.Join(words[2:], "")
-		return nil
-	case form == "BLUETOOTH" && len(words) > 1:
-		l.hidden = true
-		l.serial, err = rig.BluetoothPort(strings.Join(words[1:], " "))
-		return err
-	case form == "SERIAL" || form == "BLUETOOTH":
-		return usagef("SERIAL takes a port and a baud rate, and BLUETOOTH a device")
-	case form == "TCPIP" && (len(words) == 2 || len(words) == 3):
-		l.hidden = true
-		words = words[1:]
-		if len(words) == 2 {
-			l.listen = words[1]
-		}
+	form := strings.ToUpper(words[0])
+	isNumber := strings.Trim(form, "0123456789") == ""
+	switch {
+	case form == "SERIAL":
+		return l.readSerial(words[1:])
+	case form == "BLUETOOTH":
+		return l.readBluetooth(words[1:])
 	case form == "TCPIP":
-		return usagef("TCPIP takes a port and an address")
-	case strings.Trim(form, "0123456789") != "":
+		return l.readTCPIP(words[1:])
+	case isNumber:
+		l.port = words[0]
+		return l.readDevices(words[1:])
+	default:
 		return usagef("unknown command %q", words[0])
-	case len(words) == 3:
-		l.capture = words[1]
-		l.playback = words[2]
-	case len(words) == 2:
-		l.capture = words[1]
-		l.captureAlone = true
-	case len(words) > 3:
-		return usagef("unexpected argument %q after the port and the two devices; a name with spaces needs quotes",
-			words[3])
 	}
+}
+
+var errSerialForm = usagef("SERIAL takes a port and a baud rate, and BLUETOOTH a device")
+
+// readSerial takes PORT [BAUD].
+func (l *stationLaunch) readSerial(words []string) error {
+	if len(words) < 1 || len(words) > 2 {
+		return errSerialForm
+	}
+	l.hidden = true
+	l.serial = words[0]
+	if len(words) == 2 {
+		l.baud = words[1]
+	}
+	return nil
+}
+
+// readBluetooth takes a device's name, which may be several words.
+func (l *stationLaunch) readBluetooth(words []string) (err error) {
+	if len(words) == 0 {
+		return errSerialForm
+	}
+	l.hidden = true
+	l.serial, err = rig.BluetoothPort(strings.Join(words, " "))
+	return err
+}
+
+// readTCPIP takes PORT [ADDRESS].
+func (l *stationLaunch) readTCPIP(words []string) error {
+	if len(words) < 1 || len(words) > 2 {
+		return usagef("TCPIP takes a port and an address")
+	}
+	l.hidden = true
 	l.port = words[0]
+	if len(words) == 2 {
+		l.listen = words[1]
+	}
+	return nil
+}
+
+// readDevices takes [CAPTURE [PLAYBACK]].
+func (l *stationLaunch) readDevices(words []string) error {
+	switch len(words) {
+	case 0:
+	case 1:
+		l.capture = words[0]
+		l.captureAlone = true
+	case 2:
+		l.capture = words[0]
+		l.playback = words[1]
+	default:
+		const format = "unexpected argument %q after the port and the two devices; a name with spaces needs quotes"
+		return usagef(format, words[2])
+	}
 	return nil
 }
 
@@ -159,11 +203,13 @@ func (l *stationLaunch) overrides() map[string]string {
 	values["RADIOPTTON"] = l.keyOn
 	values["RADIOPTTOFF"] = l.keyOff
 	values["RADIOCTRLPORT"] = l.cat
+	hasKeyStrings := l.keyOn != "" || l.keyOff != ""
+	viaRigctld := strings.EqualFold(l.cat, string(rig.ByRigctld))
 	switch {
 	case l.ptt != "":
 	case l.gpioPin != "":
 		values["RADIOPTT"] = "GPIO:" + l.gpioPin
-	case l.keyOn+l.keyOff != "" || strings.EqualFold(l.cat, string(rig.ByRigctld)):
+	case hasKeyStrings || viaRigctld:
 		values["RADIOPTT"] = "CAT"
 	}
 	if parts := portAndBaud.FindStringSubmatch(l.cat); parts != nil {

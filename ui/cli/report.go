@@ -22,20 +22,22 @@ func (v View) Report() string {
 		settings = s.Settings()
 		status = s.Status()
 	})
-	fmt.Fprintf(&text, "Heaviside %s on %s/%s, %s\n", tnc.Version, runtime.GOOS, runtime.GOARCH,
-		time.Now().UTC().Format(time.DateTime+" MST"))
-	fmt.Fprintf(&text, "State %v; input %.0f dB; %d gaps; %v of audio lost\n", status.State, status.Input.Peak,
-		status.Underruns, status.LostAudio)
-	for _, trouble := range append([]error{status.Trouble, status.RadioTrouble, status.LogTrouble}, v.Problems...) {
+	now := time.Now().UTC().Format(time.DateTime + " MST")
+	fmt.Fprintf(&text, "Heaviside %s on %s/%s, %s\n", tnc.Version, runtime.GOOS, runtime.GOARCH, now)
+	fmt.Fprintf(&text, "State %v; input %.0f dB; ", status.State, status.Input.Peak)
+	fmt.Fprintf(&text, "%d gaps; %v of audio lost\n", status.Underruns, status.LostAudio)
+	troubles := append([]error{status.Trouble, status.RadioTrouble, status.LogTrouble}, v.Problems...)
+	for _, trouble := range troubles {
 		if trouble != nil {
 			fmt.Fprintln(&text, "Trouble:", trouble)
 		}
 	}
 	fmt.Fprintf(&text, "\nSettings (%s); * marks a change from the default\n", v.File)
+	defaults := tnc.DefaultSettings()
 	for _, setting := range tnc.Table {
 		value := setting.Get(&settings)
 		changed := " "
-		if value != setting.Get(new(tnc.DefaultSettings())) {
+		if value != setting.Get(&defaults) {
 			changed = "*"
 		}
 		fmt.Fprintf(&text, "%s %s = %s\n", changed, setting.Name, value)
@@ -45,13 +47,14 @@ func (v View) Report() string {
 		fmt.Fprintln(&text, "Trouble:", err)
 	}
 	_, noHamlib := rig.HamlibRadios()
-	fmt.Fprintf(&text, "Hamlib is installed: %t\n\nThe end of the log\n%s", noHamlib == nil, tail(v.Loop.Log().File()))
+	fmt.Fprintf(&text, "Hamlib is installed: %t\n", noHamlib == nil)
+	fmt.Fprintf(&text, "\nThe end of the log\n%s", tail(v.Loop.Log().File()))
 	return text.String()
 }
 
-// tail is whole lines.
+// tail is the end of a file, in whole lines.
 func tail(name string) string {
-	const most = 100 << 10
+	const most = 100 << 10 // bytes
 	file, err := os.Open(name)
 	if err != nil {
 		return "There is no log file.\n"
@@ -62,7 +65,8 @@ func tail(name string) string {
 	if err != nil {
 		return err.Error() + "\n"
 	}
-	if _, whole, _ := strings.Cut(string(end), "\n"); size > most {
+	if size > most {
+		_, whole, _ := strings.Cut(string(end), "\n")
 		return whole
 	}
 	return string(end)

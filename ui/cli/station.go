@@ -57,7 +57,8 @@ func (p Program) station(ctx context.Context, args []string) error {
 	if err := l.readWords(flags.Args()); err != nil {
 		return err
 	}
-	return p.alerting(ctx, l.launch, p.runStation(ctx, l))
+	err := p.runStation(ctx, l)
+	return p.alerting(ctx, l.launch, err)
 }
 
 var errSharedSettings = errors.New("another copy of Heaviside is running on this settings file, " +
@@ -84,11 +85,14 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 	if cache, err := os.UserCacheDir(); err == nil && l.logFolder == "" {
 		l.logFolder = filepath.Join(cache, "heaviside")
 	}
-	if l.bare && instance.Summon(settings.Host().Port()) {
-		fmt.Fprintln(p.Stderr, "heaviside: it is running already, and has been asked to show itself")
-		return nil
+	if l.bare {
+		if answered := instance.Summon(settings.Host().Port()); answered {
+			fmt.Fprintln(p.Stderr, "heaviside: it is running already, and has been asked to show itself")
+			return nil
+		}
 	}
-	log := tnc.NewLog(l.console(p.Stderr), l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
+	console := l.openConsole(p.Stderr)
+	log := tnc.NewLog(console, l.logFolder, fmt.Sprintf("heaviside-%d", settings.Host().Port()))
 	defer log.Close()
 	l.completeWiring(&settings, p.Sound)
 	for _, notice := range l.notices {
@@ -102,7 +106,8 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 		log.Warn(warning.Error(), "file", file)
 	}
 	guardian.Prepare(func(err error) { log.Warn(err.Error()) })
-	loop := tnc.NewLoop(tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log}))
+	station := tnc.NewStation(tnc.Parts{Seed: rand.Uint64(), Sound: p.Sound, Settings: settings, Log: log})
+	loop := tnc.NewLoop(station)
 	return p.serve(ctx, l.launch, app.Service{
 		Loop:     loop,
 		Run:      loop.Run,
@@ -111,21 +116,26 @@ func (p Program) runStation(ctx context.Context, l stationLaunch) error {
 		Problems: problems,
 		Warning:  warning,
 		FirstRun: firstRun,
-		Start: func() {
-			if err := loop.Start(); errors.Is(err, audio.ErrNotChosen) {
-				log.Warn(
-					`offline: choose the radio's sound devices with --capture and --playback; "heaviside devices" lists them`,
-				)
-			} else if err != nil && ctx.Err() == nil {
-				log.Error("offline until the sound card can be opened", "cause", err)
-			}
-		},
+		Start:    func() { startSound(ctx, loop, log) },
 	})
+}
+
+// startSound only logs a failure, since an offline station still serves its hosts and the panel.
+func startSound(ctx context.Context, loop *tnc.Loop, log *tnc.Log) {
+	err := loop.Start()
+	switch {
+	case errors.Is(err, audio.ErrNotChosen):
+		log.Warn(`offline: choose the radio's sound devices with --capture and --playback; ` +
+			`"heaviside devices" lists them`)
+	case err != nil && ctx.Err() == nil:
+		log.Error("offline until the sound card can be opened", "cause", err)
+	}
 }
 
 // makePathsAbsolute comes before the window, since on macOS opening that changes the working folder.
 func (l *stationLaunch) makePathsAbsolute() {
-	l.config, l.logFolder = absolute(l.config), absolute(l.logFolder)
+	l.config = absolute(l.config)
+	l.logFolder = absolute(l.logFolder)
 	kind, link, _ := strings.Cut(l.serial, ":")
 	if strings.EqualFold(kind, "PTY") {
 		l.serial = kind + ":" + absolute(link)
@@ -140,8 +150,8 @@ func absolute(path string) string {
 	return full
 }
 
-// console is where the log goes besides its file.
-func (l *stationLaunch) console(terminal io.Writer) io.Writer {
+// openConsole returns where the log goes besides its file.
+func (l *stationLaunch) openConsole(terminal io.Writer) io.Writer {
 	if l.syslog {
 		system, err := openSyslog()
 		if err == nil {

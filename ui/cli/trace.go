@@ -39,7 +39,8 @@ func (t *traceFlag) during(standardError io.Writer, work func(*trace.Writer) err
 	if err != nil {
 		return fmt.Errorf("cannot write the trace: %w", err)
 	}
-	return cmp.Or(writeTrace(file, work), file.Close())
+	err = writeTrace(file, work)
+	return cmp.Or(err, file.Close())
 }
 
 func writeTrace(out io.Writer, work func(*trace.Writer) error) error {

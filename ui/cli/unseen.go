@@ -15,21 +15,26 @@ type messageBoxer interface {
 	Ask(ctx context.Context, question string) bool
 }
 
+// warner is a Desktop that can say something after its window has closed.
+type warner interface {
+	Warn(ctx context.Context, problem error)
+}
+
 // runUnseen stands in for a panel that cannot open. Someone who has no terminal is told why,
 // at the start and whenever the panel is wanted, and is given a way to quit.
 func (p Program) runUnseen(ctx context.Context, view View, host netip.AddrPort, why error) {
 	view.Loop.Log().Warn("running without a window", "cause", why)
-	question := fmt.Sprintf(
-		"Heaviside cannot open its window: %v.\n\nIt is running all the same, for mail programs on %v. "+
-			"Its settings are in %s.\n\nDo you want to quit it?",
-		why,
-		host,
-		view.File,
-	)
+	const format = "Heaviside cannot open its window: %v.\n\n" +
+		"It is running all the same, for mail programs on %v. Its settings are in %s.\n\n" +
+		"Do you want to quit it?"
+	question := fmt.Sprintf(format, why, host, view.File)
 	box, hasBox := p.Desktop.(messageBoxer)
-	for wanted := !view.Hidden && !isTerminal(p.Stderr); ctx.Err() == nil; {
-		if wanted && hasBox && box.Ask(ctx, question) {
-			_, _ = view.Hub.Command("CLOSE") // it fails only if we are ending anyway
+	wanted := !view.Hidden && !isTerminal(p.Stderr)
+	for ctx.Err() == nil {
+		if wanted && hasBox {
+			if quit := box.Ask(ctx, question); quit {
+				_, _ = view.Hub.Command("CLOSE") // it fails only if we are ending anyway
+			}
 		}
 		select {
 		case <-ctx.Done():
@@ -43,15 +48,18 @@ func (p Program) runUnseen(ctx context.Context, view View, host netip.AddrPort, 
 
 // alerting also shows a failure to someone who double-clicked, and would never see the terminal.
 func (p Program) alerting(ctx context.Context, l launch, err error) error {
-	if err == nil || l.headless || l.hidden || isTerminal(p.Stderr) {
+	wantsWindow := !l.headless && !l.hidden
+	if err == nil || !wantsWindow || isTerminal(p.Stderr) {
+		return err
+	}
+	if leftKeyed := errors.As(err, new(app.LeftKeyedError)); leftKeyed {
+		if desktop, canWarn := p.Desktop.(warner); canWarn {
+			desktop.Warn(ctx, err)
+		}
 		return err
 	}
 	_, hasBox := p.Desktop.(messageBoxer)
-	warner, canWarn := p.Desktop.(interface{ Warn(context.Context, error) })
-	switch leftKeyed := errors.As(err, new(app.LeftKeyedError)); {
-	case leftKeyed && canWarn:
-		warner.Warn(ctx, err)
-	case !leftKeyed && (hasBox || p.Desktop.Missing() == nil):
+	if hasBox || p.Desktop.Missing() == nil {
 		p.Desktop.Alert(ctx, err)
 	}
 	return err
