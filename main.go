@@ -1,4 +1,4 @@
-// Heaviside is a sound-card modem for amateur radio. It speaks ARDOP and WINMOR.
+// Heaviside is a sound-card modem for amateur radio. It speaks ARDOP, Kennelly and WINMOR.
 package main
 
 import (
@@ -23,8 +23,11 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	cli.JoinConsole(stop)
 	program := cli.Program{
-		Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
-		Sound: audio.Hardware{}, Desktop: ui.Desktop{},
+		Stdin:   os.Stdin,
+		Stdout:  os.Stdout,
+		Stderr:  os.Stderr,
+		Sound:   audio.Hardware{},
+		Desktop: ui.Desktop{},
 	}
 	status := program.Run(ctx, os.Args[1:])
 	guardian.Dismiss()

@@ -46,7 +46,7 @@ func (w *wizard) showPresentConnection() {
 func (w *wizard) showConnection() {
 	s := w.newSheet()
 	c := &connection{sheet: s, item: w.item, proof: paragraph("")}
-	_, c.joined = equipment.InUse([]equipment.Item{c.item}, s.client.settings.Radio)
+	c.joined = c.item.Describes(s.client.settings.Radio)
 	content := c.newContent()
 	s.tick = c.follow
 	w.sheets.inventory.survey(c.propose)

@@ -26,21 +26,16 @@ func newFastGauges() *fastGauges {
 		repeated: waterfall.NewReading("Repeated"),
 		band:     waterfall.NewFlatGraph("SNR across the band", readout.BandBars),
 	}
-	g.content = container.NewBorder(
-		nil,
-		nil,
-		nil,
-		g.band,
-		container.NewPadded(
-			container.NewGridWithColumns(2, g.rate, container.NewGridWithColumns(2, g.good, g.repeated)),
-		),
-	)
+	blocks := container.NewGridWithColumns(2, g.good, g.repeated)
+	readings := container.NewGridWithColumns(2, g.rate, blocks)
+	g.content = container.NewBorder(nil, nil, nil, g.band, container.NewPadded(readings))
 	g.content.Hide()
 	return g
 }
 
 func (g *fastGauges) draw(fast *readout.FastGauges, inUse bool) {
-	g.content.Hidden = fast == nil || g.cramped && !inUse
+	givesWay := g.cramped && !inUse
+	g.content.Hidden = fast == nil || givesWay
 	if !g.content.Hidden {
 		g.rate.Set(fast.Rate)
 		g.good.Set(fast.Good)

@@ -25,18 +25,20 @@ type header struct {
 
 func newHeader(abort func()) *header {
 	h := &header{
-		state: waterfall.NewLamp("", 78, stateColor), ptt: waterfall.NewLamp("PTT", 38, pttColor),
-		busy: waterfall.NewLamp("BUSY", 44, busyColor), host: waterfall.NewLamp("HOST", 44, hostColor),
+		state:   waterfall.NewLamp("", 78, stateColor),
+		ptt:     waterfall.NewLamp("PTT", 38, pttColor),
+		busy:    waterfall.NewLamp("BUSY", 44, busyColor),
+		host:    waterfall.NewLamp("HOST", 44, hostColor),
 		parties: &widget.Label{TextStyle: fyne.TextStyle{Bold: true}, Truncation: fyne.TextTruncateEllipsis},
 		advice:  &widget.Label{Importance: widget.WarningImportance, Wrapping: fyne.TextWrapWord},
 		abort:   widget.NewButtonWithIcon("Abort", theme.MediaStopIcon(), abort),
 	}
-	h.banner = container.NewBorder(nil, nil, widget.NewIcon(theme.NewWarningThemedResource(theme.WarningIcon())), nil,
-		h.advice)
+	warning := widget.NewIcon(theme.NewWarningThemedResource(theme.WarningIcon()))
+	h.banner = container.NewBorder(nil, nil, warning, nil, h.advice)
 	h.banner.Hide()
-	h.content = container.NewVBox(
-		container.NewBorder(nil, nil, h.state, container.NewHBox(h.ptt, h.busy, h.host, h.abort), h.parties), h.banner,
-	)
+	right := container.NewHBox(h.ptt, h.busy, h.host, h.abort)
+	top := container.NewBorder(nil, nil, h.state, right, h.parties)
+	h.content = container.NewVBox(top, h.banner)
 	return h
 }
 

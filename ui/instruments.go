@@ -24,43 +24,48 @@ type instruments struct {
 	heard, sent                    *widget.Label
 	verdict                        *widget.Icon
 	fast                           *fastGauges
-	plotted                        *complex64
+	plotted                        []complex64
 }
 
 func newInstruments() *instruments {
 	line := func() *widget.Label { return &widget.Label{Truncation: fyne.TextTruncateEllipsis} }
 	i := &instruments{
-		constellation: waterfall.NewConstellation(), traffic: waterfall.NewGraph("Throughput", readout.TrafficBars),
-		snr: waterfall.NewReading("SNR"), offset: waterfall.NewReading("Offset"),
-		clock: waterfall.NewReading("Clock error"), turnaround: waterfall.NewReading("Turnaround"),
-		quality: waterfall.NewMeter("Quality"), input: waterfall.NewMeter("Input"), queue: waterfall.NewMeter("Queue"),
-		heard: line(), sent: line(), verdict: widget.NewIcon(nil), fast: newFastGauges(),
+		constellation: waterfall.NewConstellation(),
+		traffic:       waterfall.NewGraph("Throughput", readout.TrafficBars),
+		snr:           waterfall.NewReading("SNR"),
+		offset:        waterfall.NewReading("Offset"),
+		clock:         waterfall.NewReading("Clock error"),
+		turnaround:    waterfall.NewReading("Turnaround"),
+		quality:       waterfall.NewMeter("Quality"),
+		input:         waterfall.NewMeter("Input"),
+		queue:         waterfall.NewMeter("Queue"),
+		heard:         line(),
+		sent:          line(),
+		verdict:       widget.NewIcon(nil),
+		fast:          newFastGauges(),
 	}
-	gauges := container.NewVBox(container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.turnaround), i.quality,
-		i.input, i.queue)
-	frames := container.NewGridWithColumns(2, container.NewBorder(nil, nil, i.verdict, nil, i.heard),
-		container.NewBorder(nil, nil, widget.NewIcon(theme.UploadIcon()), nil, i.sent))
-	i.content = container.NewBorder(frames, i.fast.content, i.constellation, i.traffic,
-		container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges))
+	readings := container.NewGridWithColumns(4, i.snr, i.offset, i.clock, i.turnaround)
+	gauges := container.NewVBox(readings, i.quality, i.input, i.queue)
+	middle := container.New(layout.NewCustomPaddedLayout(0, 0, 6, 6), gauges)
+	heard := container.NewBorder(nil, nil, i.verdict, nil, i.heard)
+	sent := container.NewBorder(nil, nil, widget.NewIcon(theme.UploadIcon()), nil, i.sent)
+	frames := container.NewGridWithColumns(2, heard, sent)
+	i.content = container.NewBorder(frames, i.fast.content, i.constellation, i.traffic, middle)
 	return i
 }
 
 func drawInput(meter *waterfall.Meter, status *tnc.Status) {
 	share, reading, fine := readout.Input(status)
-	if fine {
-		meter.Set(share, reading, theme.ColorNameSuccess)
-	} else {
-		meter.Set(share, reading, theme.ColorNameWarning)
-	}
+	meter.Set(share, reading, warningIf(!fine))
 }
 
 // draw reports whether the instruments have changed their height.
 func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
 	g := s.Gauges()
-	hidden := i.fast.content.Hidden
+	wasHidden := i.fast.content.Hidden
 	i.fast.draw(g.Fast, s.Status.Fast.InUse)
-	if frame := &s.Journal.Plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != i.plotted {
-		i.plotted = &frame.Constellation[0]
+	if frame := &s.Journal.Plotted; readout.Replaced(i.plotted, frame.Constellation) {
+		i.plotted = frame.Constellation
 		i.constellation.Plot(frame.Constellation, frame.OK)
 	}
 	i.snr.Set(g.SNR)
@@ -68,7 +73,7 @@ func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
 	i.clock.Set(g.Clock)
 	i.turnaround.Set(g.Turnaround)
 	i.quality.Set(g.Quality.Share, g.Quality.Reading, theme.ColorNamePrimary)
-	if g.Queue.Share == 1 {
+	if allSent := g.Queue.Share == 1; allSent {
 		i.queue.Set(1, g.Queue.Reading, theme.ColorNameSuccess)
 	} else {
 		i.queue.Set(g.Queue.Share, g.Queue.Reading, theme.ColorNamePrimary)
@@ -79,7 +84,7 @@ func (i *instruments) draw(s *readout.Snapshot) (resized bool) {
 		i.verdict.SetResource(verdictIcon(g.Verdict))
 		i.heard.SetText(g.Heard)
 	}
-	return hidden != i.fast.content.Hidden
+	return wasHidden != i.fast.content.Hidden
 }
 
 func verdictIcon(verdict readout.Verdict) fyne.Resource {

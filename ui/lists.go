@@ -5,12 +5,12 @@ package ui
 import (
 	"fmt"
 
-	"heaviside/ui/internal/readout"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
+
+	"heaviside/ui/internal/readout"
 )
 
 // column is one of a list's, with its share of the width.
@@ -19,20 +19,23 @@ type column struct {
 	share float32
 }
 
+// rowTrim is taken off a label's padding above and below, in Fyne's units, so that more rows fit.
+const rowTrim = 3
+
 // columns lays a row out.
 type columns []column
 
 func (c columns) Layout(cells []fyne.CanvasObject, size fyne.Size) {
 	var x float32
 	for i, cell := range cells {
-		cell.Move(fyne.NewPos(x, -3))
-		cell.Resize(fyne.NewSize(size.Width*c[i].share, size.Height+6))
+		cell.Move(fyne.NewPos(x, -rowTrim))
+		cell.Resize(fyne.NewSize(size.Width*c[i].share, size.Height+2*rowTrim))
 		x += size.Width * c[i].share
 	}
 }
 
 func (c columns) MinSize(cells []fyne.CanvasObject) fyne.Size {
-	return fyne.NewSize(0, cells[0].MinSize().Height-6)
+	return fyne.NewSize(0, cells[0].MinSize().Height-2*rowTrim)
 }
 
 func (c columns) newRow(heading bool) *fyne.Container {
@@ -62,29 +65,29 @@ func newList[T any](layout columns, cells func(T) []string) *list[T] {
 		func() int { return len(l.rows) },
 		func() fyne.CanvasObject { return layout.newRow(false) },
 		func(i widget.ListItemID, row fyne.CanvasObject) {
+			labels := row.(*fyne.Container).Objects
 			for c, text := range cells(l.rows[i]) {
-				setText(row.(*fyne.Container).Objects[c].(*widget.Label), text)
+				setText(labels[c].(*widget.Label), text)
 			}
-		})
+		},
+	)
 	l.view.HideSeparators = true
 	l.view.OnSelected = func(widget.ListItemID) { l.view.UnselectAll() }
-	l.content = container.NewBorder(container.NewPadded(layout.newRow(true)), nil, nil, nil,
-		container.NewPadded(l.view))
+	heading := container.NewPadded(layout.newRow(true))
+	l.content = container.NewBorder(heading, nil, nil, nil, container.NewPadded(l.view))
 	return l
 }
 
 func (l *list[T]) set(rows []T) {
-	if len(rows) > 0 && (len(l.rows) == 0 || &rows[0] != &l.rows[0]) && l.content.Visible() {
+	if readout.Replaced(l.rows, rows) && l.content.Visible() {
 		l.rows = rows
 		l.view.Refresh()
 	}
 }
 
 func newFrameList() *list[readout.FrameRow] {
-	return newList(
-		columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}},
-		readout.FrameRow.Cells,
-	)
+	layout := columns{{"UTC", 0.14}, {"", 0.11}, {"Frame", 0.27}, {"Holds", 0.2}, {"SNR", 0.15}, {"Quality", 0.13}}
+	return newList(layout, readout.FrameRow.Cells)
 }
 
 func newStationList(picked func(readout.StationRow)) *list[readout.StationRow] {

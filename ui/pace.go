@@ -8,8 +8,18 @@ import "time"
 const (
 	quickest = 50 * time.Millisecond
 	slowest  = 400 * time.Millisecond
-	// The shares of a core that the whole program should keep within.
-	listeningBudget, linkBudget = 0.12, 0.3
+)
+
+// The shares of a core that the whole program should keep within.
+const (
+	listeningBudget = 0.12
+	linkBudget      = 0.3
+)
+
+// Each second the interval is multiplied by a factor within these, so it backs off faster than it recovers.
+const (
+	leastStep    = 0.7
+	greatestStep = 2
 )
 
 // pace spaces the panel's frames.
@@ -25,9 +35,11 @@ func (p *pace) follow(now time.Time, used time.Duration, budget float64) time.Du
 	if elapsed := now.Sub(p.since); elapsed >= time.Second {
 		if !p.since.IsZero() {
 			share := float64(used-p.used) / float64(elapsed)
-			p.interval = time.Duration(float64(p.interval) * min(max(share/budget, 0.7), 2))
+			step := min(max(share/budget, leastStep), greatestStep)
+			p.interval = time.Duration(float64(p.interval) * step)
 		}
-		p.since, p.used = now, used
+		p.since = now
+		p.used = used
 	}
 	p.interval = min(max(p.interval, quickest), slowest)
 	return p.interval

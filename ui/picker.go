@@ -31,7 +31,8 @@ type picker struct {
 func newPicker(example string, label func(string) string, picked func(value string)) *picker {
 	p := &picker{label: label}
 	p.list = widget.NewSelect(nil, func(chosen string) {
-		if at := slices.IndexFunc(p.options, func(o option) bool { return o.label == chosen }); at >= 0 {
+		at := slices.IndexFunc(p.options, func(o option) bool { return o.label == chosen })
+		if at >= 0 {
 			p.show(p.options[at].value)
 			picked(p.value)
 		} else if chosen == somethingElse {
@@ -40,10 +41,13 @@ func newPicker(example string, label func(string) string, picked func(value stri
 			fyne.CurrentApp().Driver().CanvasForObject(p.list).Focus(p.entry)
 		}
 	})
-	p.list.PlaceHolder, p.content = "Choose one", container.NewVBox(p.list)
+	p.list.PlaceHolder = "Choose one"
+	p.content = container.NewVBox(p.list)
 	if example != "" {
 		p.entry = newLeavingEntry(example, func() {
-			if text := strings.TrimSpace(p.entry.Text); p.entry.Visible() && text != "" && text != p.value {
+			text := strings.TrimSpace(p.entry.Text)
+			isNew := text != "" && text != p.value
+			if isNew && p.entry.Visible() {
 				p.value = text
 				picked(text)
 			}
@@ -91,7 +95,8 @@ type leavingEntry struct {
 func newLeavingEntry(placeHolder string, left func()) *leavingEntry {
 	e := &leavingEntry{left: left}
 	e.ExtendBaseWidget(e)
-	e.PlaceHolder, e.OnSubmitted = placeHolder, func(string) { left() }
+	e.PlaceHolder = placeHolder
+	e.OnSubmitted = func(string) { left() }
 	return e
 }
 

@@ -52,12 +52,15 @@ func (l look) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.C
 		variant = theme.VariantDark
 	case tnc.SystemTheme:
 	}
-	if pair, ours := shades[name]; ours && variant == theme.VariantLight {
+	pair, ours := shades[name]
+	switch {
+	case !ours:
+		return l.Theme.Color(name, variant)
+	case variant == theme.VariantLight:
 		return pair[0]
-	} else if ours {
+	default:
 		return pair[1]
 	}
-	return l.Theme.Color(name, variant)
 }
 
 func (l look) Size(name fyne.ThemeSizeName) float32 {

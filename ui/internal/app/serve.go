@@ -90,9 +90,13 @@ func Serve(ctx context.Context, l Launch, s Service) (err error) {
 	})
 
 	reveal := make(chan bool, 1)
+	closeInOrder := func() {
+		closeLink(ctx, s.Loop)
+		stop()
+	}
 	hub := hostapi.NewHub(s.Loop, hostapi.Hooks{
 		Approach: s.Approach,
-		Quit:     sync.OnceFunc(func() { running.Go(func() { closeLink(ctx, s.Loop); stop() }) }),
+		Quit:     sync.OnceFunc(func() { running.Go(closeInOrder) }),
 		ShowPanel: func(shown bool) {
 			select {
 			case <-reveal: // only the latest request counts
@@ -110,8 +114,16 @@ func Serve(ctx context.Context, l Launch, s Service) (err error) {
 	running.Go(func() { ports.Serve(hub) })
 	running.Go(hub.ServeSerial)
 	view := View{
-		Loop: s.Loop, Hub: hub, Ports: ports, File: s.File, Problems: s.Problems, Warning: s.Warning,
-		Demo: s.Demo, FirstRun: s.FirstRun, Hidden: l.Hidden, Reveal: reveal,
+		Loop:     s.Loop,
+		Hub:      hub,
+		Ports:    ports,
+		File:     s.File,
+		Problems: s.Problems,
+		Warning:  s.Warning,
+		Demo:     s.Demo,
+		FirstRun: s.FirstRun,
+		Hidden:   l.Hidden,
+		Reveal:   reveal,
 	}
 	stopWeb := view.serveWeb()
 	defer stopWeb()
@@ -149,10 +161,15 @@ func closeLink(ctx context.Context, loop *tnc.Loop) {
 		}
 		identified := false
 		s.Observe(func(event protocol.Event) {
-			id, isID := event.(protocol.Identified)
-			identified = identified || isID && id.Own && !s.State().Linked()
-			if ptt, isPTT := event.(protocol.PTTChanged); identified && isPTT && !ptt.Keyed {
-				done()
+			switch e := event.(type) {
+			case protocol.Identified:
+				if e.Own && !s.State().Linked() {
+					identified = true
+				}
+			case protocol.PTTChanged:
+				if identified && !e.Keyed {
+					done()
+				}
 			}
 		})
 	})

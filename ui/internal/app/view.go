@@ -64,10 +64,12 @@ func (v View) ChooseAll(choices ...tnc.Assignment) error {
 	defer choosing.Unlock()
 	var settings tnc.Settings
 	err := v.Loop.Set(tnc.Change{
-		Assignments: choices, ByOperator: true,
-		Then: func(s *tnc.Station, _ error) { settings = s.Settings() },
+		Assignments: choices,
+		ByOperator:  true,
+		Then:        func(s *tnc.Station, _ error) { settings = s.Settings() },
 	})
-	if err != nil || v.File == "" || len(choices) == 0 {
+	nothingToSave := v.File == "" || len(choices) == 0
+	if err != nil || nothingToSave {
 		return err
 	}
 	saved := make([]tnc.Assignment, len(choices))

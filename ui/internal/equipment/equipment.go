@@ -38,7 +38,8 @@ var (
 )
 
 func mustModel(name string) *rig.Model {
-	return rig.Models[slices.IndexFunc(rig.Models, func(m *rig.Model) bool { return m.Name == name })]
+	at := slices.IndexFunc(rig.Models, func(m *rig.Model) bool { return m.Name == name })
+	return rig.Models[at]
 }
 
 var others = []Item{
@@ -83,13 +84,21 @@ var others = []Item{
 }
 
 // makers goes by the start of a model's name.
-var makers = [][2]string{
+var makers = []struct{ prefix, name string }{
 	{"IC-", "Icom"},
 	{"TS-", "Kenwood"},
 	{"FT", "Yaesu"},
 	{"K", "Elecraft"},
 	{"Q", "QRP Labs"},
-	{"", "Xiegu"},
+}
+
+func makerOf(m *rig.Model) string {
+	for _, maker := range makers {
+		if strings.HasPrefix(m.Name, maker.prefix) {
+			return maker.name
+		}
+	}
+	return "Xiegu" // whose names have no prefix in common
 }
 
 const usbData = "Mode: USB-D (upper sideband, data), with the widest filter."
@@ -140,8 +149,7 @@ func List(hamlib []rig.HamlibRadio, ports []rig.Port) []Item {
 		if slices.ContainsFunc(others, func(other Item) bool { return other.Model == m }) {
 			continue
 		}
-		maker := makers[slices.IndexFunc(makers, func(maker [2]string) bool { return strings.HasPrefix(m.Name, maker[0]) })][1]
-		item := radio(maker+" "+m.Name, "", m)
+		item := radio(makerOf(m)+" "+m.Name, "", m)
 		known[bare(item.Name)] = true
 		if slices.ContainsFunc(ports, item.isNamedBy) {
 			item.Note = "Plugged in"
@@ -151,12 +159,14 @@ func List(hamlib []rig.HamlibRadio, ports []rig.Port) []Item {
 		}
 	}
 	for _, h := range hamlib {
-		if item := radio(h.Maker+" "+h.Name, "Through Hamlib", h.Model); !known[bare(item.Name)] {
-			if h.Maker == "Hamlib" { // it plays these itself
-				item.Place = Nowhere
-			}
-			radios = append(radios, item)
+		item := radio(h.Maker+" "+h.Name, "Through Hamlib", h.Model)
+		if known[bare(item.Name)] {
+			continue
 		}
+		if h.Maker == "Hamlib" { // it plays these itself
+			item.Place = Nowhere
+		}
+		radios = append(radios, item)
 	}
 	slices.SortStableFunc(radios, func(a, b Item) int {
 		return cmp.Or(cmp.Compare(a.Note, b.Note), cmp.Compare(a.Name, b.Name))
@@ -171,18 +181,29 @@ func bare(text string) string {
 
 // Search keeps the items that have every word.
 func Search(items []Item, words string) []Item {
-	return slices.DeleteFunc(slices.Clone(items), func(item Item) bool {
-		return slices.ContainsFunc(strings.Fields(words), func(word string) bool {
-			return !strings.Contains(bare(item.Name), bare(word))
-		})
-	})
+	return slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return !item.hasAll(words) })
+}
+
+func (i Item) hasAll(words string) bool {
+	for word := range strings.FieldsSeq(words) {
+		if !strings.Contains(bare(i.Name), bare(word)) {
+			return false
+		}
+	}
+	return true
+}
+
+// Describes reports whether some settings stand for the item. An interface is known only by how it keys.
+func (i Item) Describes(c rig.Config) bool {
+	if i.Model != c.Model {
+		return false
+	}
+	return i.Model != nil || i.Keying == c.Keying.Method
 }
 
 // InUse finds the item that some settings stand for.
 func InUse(items []Item, c rig.Config) (Item, bool) {
-	at := slices.IndexFunc(items, func(item Item) bool {
-		return item.Model == c.Model && (c.Model != nil || item.Keying == c.Keying.Method)
-	})
+	at := slices.IndexFunc(items, func(item Item) bool { return item.Describes(c) })
 	if at < 0 {
 		return Item{}, false
 	}
@@ -195,7 +216,7 @@ type Choice struct{ Setting, Value string }
 // Choices are the settings that reach the item at a place, to be made together.
 // The rate, the address and the like are kept if they were given for this very item.
 func (i Item) Choices(present rig.Config, place string) []Choice {
-	if _, same := InUse([]Item{i}, present); same && i.Model != nil {
+	if i.Model != nil && i.Describes(present) {
 		return i.Settings(place)
 	}
 	return append(Reset(), i.Settings(place)...)

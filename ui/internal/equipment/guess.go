@@ -30,25 +30,32 @@ func best[T any](candidates []T, score func(T) int) (winner T, found bool) {
 
 // LikelyPort proposes the port that the item is plugged into.
 func (i Item) LikelyPort(ports []rig.Port) (rig.Port, bool) {
-	return best(ports, func(p rig.Port) (score int) {
-		text := strings.ToLower(p.Description)
-		if strings.Contains(text, " ic-") && !i.isNamedBy(p) && !strings.Contains(strings.ToLower(i.Name), "icom") {
-			return 0 // it is inside another radio
-		}
-		for _, sign := range []struct {
-			holds  bool
-			points int
-		}{
-			{i.isNamedBy(p), 8}, {strings.Contains(text, "cp210"), 4}, // the bridge in most radios and the Digirig
-			{text != "" && !strings.Contains(text, "interface") && !strings.Contains(text, "standard"), 2}, // of two, the first carries the commands
-			{text != "", 1},
-		} {
-			if sign.holds {
-				score += sign.points
-			}
-		}
-		return score
-	})
+	return best(ports, i.portScore)
+}
+
+// portScore has each sign outweigh all those after it.
+func (i Item) portScore(p rig.Port) (score int) {
+	text := strings.ToLower(p.Description)
+	if text == "" {
+		return 0
+	}
+	insideAnIcom := strings.Contains(text, " ic-")
+	mayBeThatIcom := i.isNamedBy(p) || strings.Contains(strings.ToLower(i.Name), "icom")
+	if insideAnIcom && !mayBeThatIcom {
+		return 0
+	}
+	if i.isNamedBy(p) {
+		score += 8
+	}
+	if strings.Contains(text, "cp210") { // the bridge in most radios and the Digirig
+		score += 4
+	}
+	// Of a radio's two ports, the first carries the commands.
+	isSecondPort := strings.Contains(text, "interface") || strings.Contains(text, "standard")
+	if !isSecondPort {
+		score += 2
+	}
+	return score + 1 // for having a description at all
 }
 
 // LikelyDevice proposes the item's sound device.

@@ -25,7 +25,10 @@ func socket(hostPort uint16) string {
 // and a second launch reports that the port is taken.
 func Listen(hostPort uint16) (summoned <-chan struct{}, stop func()) {
 	name := socket(hostPort)
-	if name == "" || os.MkdirAll(filepath.Dir(name), 0o700) != nil {
+	if name == "" {
+		return nil, func() {}
+	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
 		return nil, func() {}
 	}
 	_ = os.Remove(name) // one that a crash has left
@@ -34,27 +37,34 @@ func Listen(hostPort uint16) (summoned <-chan struct{}, stop func()) {
 		return nil, func() {}
 	}
 	calls := make(chan struct{}, 1)
-	go func() {
-		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			select {
-			case calls <- struct{}{}:
-			default:
-			}
-			_, _ = conn.Write([]byte{'\n'}) // the caller may have given up
-			_ = conn.Close()
-		}
-	}()
+	go answer(listener, calls)
 	return calls, func() { _ = listener.Close() }
 }
 
-// Summon reports whether a program with that host port has taken the call.
-func Summon(hostPort uint16) bool {
+// answer takes calls until the listener is closed.
+func answer(listener net.Listener, calls chan<- struct{}) {
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		select {
+		case calls <- struct{}{}:
+		default: // one is waiting already
+		}
+		_, _ = conn.Write([]byte{'\n'}) // the caller may have given up
+		_ = conn.Close()
+	}
+}
+
+// Summon asks the program with that host port to show itself, if there is one.
+func Summon(hostPort uint16) (answered bool) {
 	conn, err := net.DialTimeout("unix", socket(hostPort), patience)
 	if err != nil {
 		return false
 	}
 	defer conn.Close()
-	if conn.SetDeadline(time.Now().Add(patience)) != nil {
+	if err := conn.SetDeadline(time.Now().Add(patience)); err != nil {
 		return false
 	}
 	n, _ := conn.Read(make([]byte, 1))

@@ -18,62 +18,84 @@ type helper struct {
 	yes, no int
 }
 
+// helpers are in the order that they are tried.
 func helpers(text string) []helper {
 	if runtime.GOOS == "darwin" {
-		script := func(buttons, then string) []string {
-			return []string{
-				"osascript", "-e", "on run argv", "-e",
-				`display alert "` + title + `" message (item 1 of argv) ` + buttons, "-e", then, "-e", "end run", text,
-			}
-		}
-		return []helper{
-			{
-				script("", ""),
-				script(`buttons {"Yes", "No"}`, `if button returned of result is "No" then error number -128`),
-				0,
-				1,
-			},
-		}
+		return []helper{appleScript(text)}
 	}
-	if os.Getenv("DISPLAY")+os.Getenv("WAYLAND_DISPLAY") == "" {
+	hasDisplay := os.Getenv("DISPLAY") != "" || os.Getenv("WAYLAND_DISPLAY") != ""
+	if !hasDisplay {
 		return nil
 	}
-	zenity := func(kind ...string) []string {
-		return append([]string{"zenity", "--title", title, "--no-markup", "--text", text}, kind...)
+	return []helper{zenity(text), kdialog(text), xmessage(text), notification(text)}
+}
+
+func appleScript(text string) helper {
+	script := func(buttons, then string) []string {
+		alert := `display alert "` + title + `" message (item 1 of argv) ` + buttons
+		return []string{"osascript", "-e", "on run argv", "-e", alert, "-e", then, "-e", "end run", text}
 	}
-	marked := "<p style='white-space:pre-wrap'>" + html.EscapeString(text) + "</p>"
-	notice := []string{"notify-send", "--urgency=critical", "--", title, html.EscapeString(text)}
-	return []helper{
-		{zenity("--warning"), zenity("--question", "--default-cancel"), 0, 1},
-		{
-			[]string{"kdialog", "--title", title, "--sorry", marked},
-			[]string{"kdialog", "--title", title, "--warningyesno", marked},
-			0,
-			1,
-		},
-		{
-			[]string{"xmessage", "-title", title, "-center", text},
-			[]string{"xmessage", "-title", title, "-center", "-buttons", "Yes:10,No:11", "-default", "No", text},
-			10,
-			11,
-		},
-		{notice, notice, -1, 0},
+	return helper{
+		tell: script("", ""),
+		ask:  script(`buttons {"Yes", "No"}`, `if button returned of result is "No" then error number -128`),
+		yes:  0,
+		no:   1,
 	}
 }
 
-func show(ctx context.Context, text string, question bool) bool {
+func zenity(text string) helper {
+	line := func(kind ...string) []string {
+		return append([]string{"zenity", "--title", title, "--no-markup", "--text", text}, kind...)
+	}
+	return helper{tell: line("--warning"), ask: line("--question", "--default-cancel"), yes: 0, no: 1}
+}
+
+func kdialog(text string) helper {
+	marked := "<p style='white-space:pre-wrap'>" + html.EscapeString(text) + "</p>"
+	return helper{
+		tell: []string{"kdialog", "--title", title, "--sorry", marked},
+		ask:  []string{"kdialog", "--title", title, "--warningyesno", marked},
+		yes:  0,
+		no:   1,
+	}
+}
+
+func xmessage(text string) helper {
+	return helper{
+		tell: []string{"xmessage", "-title", title, "-center", text},
+		ask:  []string{"xmessage", "-title", title, "-center", "-buttons", "Yes:10,No:11", "-default", "No", text},
+		yes:  10,
+		no:   11,
+	}
+}
+
+// notification has no buttons, so its answer is always no.
+func notification(text string) helper {
+	line := []string{"notify-send", "--urgency=critical", "--", title, html.EscapeString(text)}
+	return helper{tell: line, ask: line, yes: -1, no: 0}
+}
+
+func show(ctx context.Context, text string, question bool) (yes bool) {
 	for _, h := range helpers(text) {
 		line := h.tell
 		if question {
 			line = h.ask
 		}
 		program := exec.CommandContext(ctx, line[0], line[1:]...)
-		if err := program.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
+		err := program.Run()
+		started := err == nil || errors.As(err, new(*exec.ExitError))
+		if !started {
 			continue
 		}
-		if status := program.ProcessState.ExitCode(); ctx.Err() != nil || status == 0 || status == h.no ||
-			status == h.yes && status > 0 {
-			return ctx.Err() == nil && status == h.yes
+		status := program.ProcessState.ExitCode()
+		switch {
+		case ctx.Err() != nil:
+			return false
+		case status < 0: // it was killed, so the next may do better
+		case status == h.yes:
+			return true
+		case status == h.no, status == 0:
+			return false
 		}
 	}
 	return false

@@ -79,7 +79,8 @@ func (s *Snapshot) Gauges() Gauges {
 	if lost := status.ChangeOver; lost != nil {
 		g.Turnaround = fmt.Sprintf("%d ms", lost.Milliseconds())
 	}
-	g.Throughput = Graph{slices.Clone(s.Journal.traffic.bars[:]), fmt.Sprintf("%.0f B/min", s.Journal.traffic.rate())}
+	traffic := &s.Journal.traffic
+	g.Throughput = Graph{slices.Clone(traffic.bars[:]), fmt.Sprintf("%.0f B/min", traffic.rate())}
 	g.Verdict, g.Heard = latestHeard(status)
 	if status.Sending {
 		g.Sent = "Sending: " + status.Sent
@@ -103,7 +104,9 @@ func latestHeard(status *tnc.Status) (Verdict, string) {
 }
 
 func (s *Snapshot) queue() Meter {
-	switch done, left := s.Journal.Done, s.Status.Queued; {
+	done := s.Journal.Done
+	left := s.Status.Queued
+	switch {
 	case left > 0:
 		return Meter{float64(done) / float64(done+left), fmt.Sprintf("%d bytes to go, %d sent", left, done)}
 	case done > 0:
@@ -131,7 +134,8 @@ func fastGauges(fast *tnc.FastStatus) *FastGauges {
 		low := slices.Min(fast.BandSNR)
 		high := slices.Max(fast.BandSNR)
 		for bar := range g.Band.Bars {
-			g.Band.Bars[bar] = float64(max(fast.BandSNR[bar*len(fast.BandSNR)/BandBars]-high+shown, 0))
+			snr := fast.BandSNR[bar*len(fast.BandSNR)/BandBars]
+			g.Band.Bars[bar] = float64(max(snr-high+shown, 0))
 		}
 		g.Band.Reading = fmt.Sprintf("%.0f to %.0f dB", low, high)
 	}

@@ -1,6 +1,7 @@
 package readout
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -83,8 +84,8 @@ func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
 	j.Edition++
 	switch e := event.(type) {
 	case protocol.FrameSent:
-		j.Frames = prepend(j.Frames, FrameRow{time.Now(), true, protocol.FrameReport{Name: e.Name, Bytes: e.Bytes}},
-			mostFrames)
+		frame := protocol.FrameReport{Name: e.Name, Bytes: e.Bytes}
+		j.Frames = prepend(j.Frames, FrameRow{At: time.Now(), Sent: true, FrameReport: frame}, mostFrames)
 	case protocol.FrameHeard:
 		j.heard(e.FrameReport, peer)
 	case protocol.QueueChanged:
@@ -125,21 +126,29 @@ func (j *Journal) follow(event protocol.Event, status *tnc.Status, ours bool) {
 	}
 }
 
-func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
-	// A data frame's constellation says more than those of the short frames that follow it.
-	const worthPlotting, lingers = 60, 3
+// plot lets a data frame's constellation stay, since it says more than those of the short frames that follow it.
+func (j *Journal) plot(frame protocol.FrameReport) {
+	const (
+		worthPlotting = 60 // symbols
+		lingers       = 3  // frames
+	)
 	j.sinceData++
 	if len(frame.Constellation) > worthPlotting {
 		j.sinceData = 0
 	}
-	if j.sinceData == 0 || j.sinceData > lingers || j.Plotted.Name == "" {
+	isLingering := j.sinceData > 0 && j.sinceData <= lingers
+	if !isLingering || j.Plotted.Name == "" {
 		j.Plotted = frame
 	}
+}
+
+func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
+	j.plot(frame)
 	if frame.Bytes > 0 && frame.OK {
 		j.clock = new(frame.Clock)
 	}
 	frame.Constellation = nil
-	j.Frames = prepend(j.Frames, FrameRow{time.Now(), false, frame}, mostFrames)
+	j.Frames = prepend(j.Frames, FrameRow{At: time.Now(), FrameReport: frame}, mostFrames)
 	if frame.Linked {
 		frame.From = peer
 	}
@@ -147,12 +156,12 @@ func (j *Journal) heard(frame protocol.FrameReport, peer protocol.CallSign) {
 		return
 	}
 	row := StationRow{time.Now(), frame.From, frame.Locator, frame.SNR}
-	others := slices.DeleteFunc(slices.Clone(j.Stations), func(old StationRow) bool {
-		if old.Call == row.Call && row.Locator == (protocol.Locator{}) {
-			row.Locator = old.Locator
-		}
-		return old.Call == row.Call
-	})
+	others := slices.Clone(j.Stations)
+	at := slices.IndexFunc(others, func(old StationRow) bool { return old.Call == row.Call })
+	if at >= 0 {
+		row.Locator = cmp.Or(row.Locator, others[at].Locator)
+		others = slices.Delete(others, at, at+1)
+	}
 	j.Stations = prepend(others, row, mostStations)
 }
 
@@ -170,15 +179,19 @@ func (j *Journal) received(e protocol.Received, peer protocol.CallSign, ours boo
 
 // Say adds text, which may end in the middle of a line or of a character.
 func (j *Journal) Say(from, text string) {
-	const longestLine = 600
+	const longestLine = 600 // bytes, after which more text starts a new one
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	lines := slices.Clone(j.Lines)
-	for part := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)) {
-		if last := len(lines) - 1; last >= 0 && lines[last].open && lines[last].From == from {
+	for part := range strings.Lines(text) {
+		last := len(lines) - 1
+		continuesLast := last >= 0 && lines[last].open && lines[last].From == from
+		if continuesLast {
 			part = lines[last].Text + part
 			lines = lines[:last]
 		}
 		part, ended := strings.CutSuffix(part, "\n")
-		lines = append(lines, Line{from, part, !ended && len(part) < longestLine})
+		open := !ended && len(part) < longestLine
+		lines = append(lines, Line{From: from, Text: part, open: open})
 	}
 	j.Lines = lines[max(len(lines)-mostLines, 0):]
 	j.Edition++
@@ -188,7 +201,8 @@ func (j *Journal) remark(format string, args ...any) { j.Say("", fmt.Sprintf(for
 
 func (j *Journal) ended(e protocol.Ended, record tnc.LinkRecord) {
 	story := explain(e)
-	if e.Why != protocol.Closed && e.Why != protocol.Aborted {
+	intended := e.Why == protocol.Closed || e.Why == protocol.Aborted
+	if !intended {
 		j.Failure = story
 	}
 	if record.Length > 0 {

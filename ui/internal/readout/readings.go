@@ -40,15 +40,22 @@ func (p Parties) String() string {
 // Parties are the station, its peer and how they are linked.
 func (s *Snapshot) Parties() Parties {
 	return Parties{
-		s.Settings.MyCall, s.Status.Peer, s.Status.Width, s.Settings.Dial, s.Settings.Air, s.Status.Fast.InUse,
+		own:   s.Settings.MyCall,
+		peer:  s.Status.Peer,
+		width: s.Status.Width,
+		dial:  s.Settings.Dial,
+		air:   s.Settings.Air,
+		fast:  s.Status.Fast.InUse,
 	}
 }
 
-// The input meter runs from meterFloor to full scale. Its readings are made once, since it moves on every tick.
+// meterFloor is how far below full scale the input meter starts, in dB.
 const meterFloor = 80
 
+// inputReadings are made once, since the meter moves on every tick.
 var inputReadings = func() (readings [tnc.InputClipping + 1][meterFloor + 1]string) {
-	for condition, remark := range [...]string{tnc.InputSilent: "Silent, ", tnc.InputLow: "Too low, ", tnc.InputClipping: "Clipping, "} {
+	remarks := [...]string{tnc.InputSilent: "Silent, ", tnc.InputLow: "Too low, ", tnc.InputClipping: "Clipping, "}
+	for condition, remark := range remarks {
 		for below := range meterFloor {
 			readings[condition][below] = remark + strconv.Itoa(-below) + " dB"
 		}
@@ -62,10 +69,11 @@ func Input(status *tnc.Status) (share float64, reading string, fine bool) {
 	if status.State == protocol.Offline {
 		return 0, "No sound card", false
 	}
-	below := min(max(int(-max(status.Input.Peak, -meterFloor)), 0), meterFloor)
-	return 1 - float64(
-		below,
-	)/meterFloor, inputReadings[status.Input.Condition][below], status.Input.Condition == tnc.InputFine
+	peak := max(status.Input.Peak, -meterFloor)
+	below := min(max(int(-peak), 0), meterFloor)
+	condition := status.Input.Condition
+	share = 1 - float64(below)/meterFloor
+	return share, inputReadings[condition][below], condition == tnc.InputFine
 }
 
 // ClockTime is in UTC.
@@ -75,7 +83,8 @@ func ClockTime(t time.Time) string { return t.UTC().Format(time.TimeOnly) }
 func (r FrameRow) Cells() []string {
 	verdict := "Failed"
 	holds := r.From.String()
-	if r.Bytes > 0 && (r.OK || r.Sent || r.Burst.Blocks > 0) {
+	lengthIsKnown := r.OK || r.Sent || r.Burst.Blocks > 0
+	if r.Bytes > 0 && lengthIsKnown {
 		holds = fmt.Sprintf("%d bytes", r.Bytes)
 		if !r.Linked && !r.From.IsZero() {
 			holds = fmt.Sprintf("%v, %d B", r.From, r.Bytes)

@@ -50,8 +50,10 @@ func (w *Watcher) Renew(s *Snapshot, station *tnc.Station) {
 	s.Company = w.Hub.Company()
 	s.Journal = w.Journal
 	s.Drawn = max(s.Drawn, audio.End()-mostRows*spectrogram.RowStep)
-	for s.Fresh = 0; s.Drawn+spectrogram.RowStep <= audio.End(); s.Fresh++ {
+	s.Fresh = 0
+	for s.Drawn+spectrogram.RowStep <= audio.End() {
 		s.Drawn += spectrogram.RowStep
 		audio.Read(s.Rows[s.Fresh][:], s.Drawn-spectrogram.RowSize)
+		s.Fresh++
 	}
 }

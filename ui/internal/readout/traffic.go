@@ -13,8 +13,8 @@ const (
 	longestCycle = 20 * time.Second
 )
 
-// traffic is the throughput, as an exponential average in which each delivery counts over the time since the one
-// before.
+// traffic is the throughput, as an exponential average.
+// Each delivery counts over the time since the one before.
 type traffic struct {
 	bars                 [TrafficBars]float64 // in bytes a minute, newest last
 	clock, barEnds, last time.Duration
@@ -30,7 +30,10 @@ func (t *traffic) rate() float64 {
 
 // advance reports whether the graph has moved.
 func (t *traffic) advance(clock time.Duration) (moved bool) {
-	for t.clock, t.barEnds = clock, max(t.barEnds, clock-TrafficBars*trafficStep); t.barEnds <= clock; t.barEnds += trafficStep {
+	t.clock = clock
+	t.barEnds = max(t.barEnds, clock-TrafficBars*trafficStep) // older bars would only scroll off
+	for t.barEnds <= clock {
+		t.barEnds += trafficStep
 		copy(t.bars[:], t.bars[1:])
 		t.bars[TrafficBars-1] = t.rate()
 		moved = true
@@ -46,7 +49,7 @@ func (t *traffic) begin() {
 }
 
 func (t *traffic) add(bytes int) {
-	const memory = 15 * time.Second
+	const memory = 15 * time.Second // the average's time constant, which spans a few bursts
 	since := min(t.clock-t.last, longestCycle)
 	kept := math.Exp(-since.Seconds() / memory.Seconds())
 	t.last = t.clock

@@ -233,7 +233,8 @@ var wordings = map[string]Wording{
 // WordingOf fills in the table's own words where they serve.
 func WordingOf(setting tnc.Setting) Wording {
 	w := wordings[setting.Name]
-	w.Label, w.Hint = cmp.Or(w.Label, setting.Label), strings.TrimSpace(cmp.Or(w.Hint, setting.Help))
+	w.Label = cmp.Or(w.Label, setting.Label)
+	w.Hint = strings.TrimSpace(cmp.Or(w.Hint, setting.Help))
 	return w
 }
 
@@ -252,10 +253,19 @@ func ChoiceLabel(name, value string) string {
 	if width, forced := strings.CutSuffix(value, "FORCED"); forced {
 		return "Only " + width + " Hz"
 	}
-	return cmp.Or(map[string]string{"NONE": "None", "AUTO": "Automatic"}[value], strings.TrimSpace(value+" "+w.Unit))
+	switch value {
+	case "NONE":
+		return "None"
+	case "AUTO":
+		return "Automatic"
+	default:
+		return strings.TrimSpace(value + " " + w.Unit)
+	}
 }
 
 var commandWords = regexp.MustCompile(`\b[A-Z][A-Z0-9]{4,}\b( (TRUE|FALSE)\b)?`)
+
+var onOrOff = map[string]string{"TRUE": " on", "FALSE": " off"}
 
 var refusedDial = regexp.MustCompile(`dial tcp (\S+): connect.*refused.*`)
 
@@ -268,6 +278,6 @@ func InOperatorsWords(text string) string {
 		if !found || setting.Label == "" {
 			return words
 		}
-		return "“" + WordingOf(setting).Label + "”" + map[string]string{"TRUE": " on", "FALSE": " off"}[value]
+		return "“" + WordingOf(setting).Label + "”" + onOrOff[value]
 	})
 }

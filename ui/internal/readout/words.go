@@ -89,11 +89,14 @@ func SoundAdvice(status *tnc.Status, settings *tnc.Settings) string {
 
 // Advice is the one thing that most needs the operator's attention, if any does.
 func (s *Snapshot) Advice() string {
+	const tooBusy = ", because the computer was too busy."
 	status := &s.Status
 	settings := &s.Settings
 	company := s.Company
 	failure := s.Journal.Failure
-	switch sound := SoundAdvice(status, settings); {
+	sound := SoundAdvice(status, settings)
+	nobodyKeys := settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0
+	switch {
 	case status.Stuck != nil:
 		return Sentence(status.Stuck)
 	case status.CutOut != nil:
@@ -112,14 +115,12 @@ func (s *Snapshot) Advice() string {
 		return failure
 	case settings.MyCall.IsZero():
 		return "No call sign yet. Set one in Setup, or a host program will."
-	case status.Sending && settings.Radio.Keying.Method == rig.ByHost && company.Hosts == 0:
+	case status.Sending && nobodyKeys:
 		return "No host program is here to key the radio. Choose another way in the Radio menu."
 	case status.Underruns > 0 && status.State.Linked():
-		return fmt.Sprintf("Transmissions have had gaps (%d so far), because the computer was too busy.",
-			status.Underruns)
+		return fmt.Sprintf("Transmissions have had gaps (%d so far)"+tooBusy, status.Underruns)
 	case status.LostAudio > 0 && status.State.Linked():
-		return fmt.Sprintf("%.1f s of received audio were lost, because the computer was too busy.",
-			status.LostAudio.Seconds())
+		return fmt.Sprintf("%.1f s of received audio were lost"+tooBusy, status.LostAudio.Seconds())
 	case settings.Air == protocol.WINMOR && settings.Radio.Model.SingleTone():
 		return "This radio sends one tone at a time, and every WINMOR mode needs two or more."
 	case !settings.TransmitEnabled:
@@ -151,18 +152,20 @@ func Sentence(err error) string {
 func Fault(err error) string {
 	var state protocol.StateError
 	var service protocol.ServiceError
+	wrongState := errors.As(err, &state)
+	wrongService := errors.As(err, &service)
 	switch {
 	case errors.Is(err, protocol.ErrNoCallSign):
 		return "Set your call sign in Setup first."
-	case errors.As(err, &state) && state.State == protocol.Offline:
+	case wrongState && state.State == protocol.Offline:
 		return "There is no sound card. Choose one in Setup."
-	case errors.As(err, &state) && state.State == protocol.SendingID:
+	case wrongState && state.State == protocol.SendingID:
 		return "Not until the station has identified."
-	case errors.As(err, &state):
+	case wrongState:
 		return "Not during a link or a broadcast."
-	case errors.As(err, &service):
-		return fmt.Sprintf("Not while the service is “%s”. Change it in Setup, under Calls.",
-			ChoiceLabel("PROTOCOLMODE", service.Service.String()))
+	case wrongService:
+		label := ChoiceLabel("PROTOCOLMODE", service.Service.String())
+		return fmt.Sprintf("Not while the service is “%s”. Change it in Setup, under Calls.", label)
 	default:
 		return strings.TrimSuffix(Sentence(err), ".") + "."
 	}

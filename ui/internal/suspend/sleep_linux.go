@@ -23,19 +23,28 @@ func watchSleep(ctx context.Context, hooks Hooks) {
 	defer bus.Close() //nolint:errcheck // it is being given up
 	signals := make(chan *dbus.Signal, 4)
 	bus.Signal(signals)
-	if bus.AddMatchSignal(dbus.WithMatchSender(login1), dbus.WithMatchInterface(login1Manager),
-		dbus.WithMatchMember("PrepareForSleep")) != nil {
+	err = bus.AddMatchSignal(
+		dbus.WithMatchSender(login1),
+		dbus.WithMatchInterface(login1Manager),
+		dbus.WithMatchMember("PrepareForSleep"),
+	)
+	if err != nil {
 		return
 	}
 	unlock := delaySleep(bus)
 	resume := func() {}
 	defer func() { unlock() }()
 	for signal := range signals {
-		var sleeping bool
-		if signal.Name != login1Manager+".PrepareForSleep" || dbus.Store(signal.Body, &sleeping) != nil {
+		if signal.Name != login1Manager+".PrepareForSleep" {
 			continue
 		}
-		letGo, carryOn := unlock, resume
+		var sleeping bool
+		if err := dbus.Store(signal.Body, &sleeping); err != nil {
+			continue
+		}
+		// The new hold or lock is taken before the old is let go, so that there is always one.
+		oldUnlock := unlock
+		oldResume := resume
 		if sleeping {
 			unlock = func() {}
 			resume = hooks.Hold()
@@ -43,16 +52,16 @@ func watchSleep(ctx context.Context, hooks Hooks) {
 			unlock = delaySleep(bus)
 			resume = func() {}
 		}
-		letGo()
-		carryOn()
+		oldUnlock()
+		oldResume()
 	}
 }
 
 func delaySleep(bus *dbus.Conn) (unlock func()) {
 	var lock dbus.UnixFD
-	call := bus.Object(login1, login1Path).
-		Call(login1Manager+".Inhibit", 0, "sleep", "Heaviside", "The radio must be unkeyed first", "delay")
-	if call.Store(&lock) != nil {
+	logind := bus.Object(login1, login1Path)
+	call := logind.Call(login1Manager+".Inhibit", 0, "sleep", "Heaviside", "The radio must be unkeyed first", "delay")
+	if err := call.Store(&lock); err != nil {
 		return func() {}
 	}
 	syscall.CloseOnExec(int(lock))

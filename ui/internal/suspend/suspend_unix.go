@@ -19,7 +19,8 @@ func Watch(ctx context.Context, hooks Hooks) {
 	signal.Notify(continues, syscall.SIGCONT)
 	defer signal.Stop(continues)
 	resume := func() {}
-	for held := false; ; {
+	held := false
+	for {
 		select {
 		case <-ctx.Done():
 			return

@@ -40,18 +40,31 @@ func Watch(ctx context.Context, hooks Hooks) {
 	}
 	_ = windows.GetModuleHandleEx(0, nil, &class.instance) // zero stands for this program too
 	_, _, _ = user32.NewProc("RegisterClassW").Call(uintptr(unsafe.Pointer(&class)))
-	window, _, _ := user32.NewProc("CreateWindowExW").
-		Call(0, uintptr(unsafe.Pointer(class.name)), 0, 0, 0, 0, 0, 0, 0, 0, uintptr(class.instance), 0)
+	create := user32.NewProc("CreateWindowExW")
+	window, _, _ := create.Call(
+		0, // extended style
+		uintptr(unsafe.Pointer(class.name)),
+		0, 0, // title and style
+		0, 0, 0, 0, // position and size
+		0, 0, // parent and menu
+		uintptr(class.instance),
+		0, // parameter
+	)
 	if window == 0 {
 		return
 	}
 	if register := user32.NewProc("RegisterSuspendResumeNotification"); register.Find() == nil {
 		_, _, _ = register.Call(window, 0) // with Modern Standby, only those who ask are told
 	}
-	defer context.AfterFunc(ctx, func() { _, _, _ = user32.NewProc("PostMessageW").Call(window, 0, 0, 0) })()
-	get, dispatch := user32.NewProc("GetMessageW"), user32.NewProc("DispatchMessageW")
-	for message := new([8]uint64); ctx.Err() == nil; { // room for a MSG
-		if got, _, _ := get.Call(uintptr(unsafe.Pointer(message)), 0, 0, 0); int32(got) <= 0 {
+	wake := func() { _, _, _ = user32.NewProc("PostMessageW").Call(window, 0, 0, 0) }
+	stopWaking := context.AfterFunc(ctx, wake)
+	defer stopWaking()
+	get := user32.NewProc("GetMessageW")
+	dispatch := user32.NewProc("DispatchMessageW")
+	message := new([8]uint64) // room for a MSG
+	for ctx.Err() == nil {
+		got, _, _ := get.Call(uintptr(unsafe.Pointer(message)), 0, 0, 0)
+		if int32(got) <= 0 {
 			return
 		}
 		_, _, _ = dispatch.Call(uintptr(unsafe.Pointer(message)))
@@ -62,17 +75,20 @@ func procedure(hooks Hooks) func(window, message, w, l uintptr) uintptr {
 	var resume func()
 	usual := user32.NewProc("DefWindowProcW")
 	return func(window, message, w, l uintptr) uintptr {
+		sessionEnds := message == wmEndSession && w != 0
+		sleeps := message == wmPowerBroadcast && w == pbtSuspend
+		wakes := message == wmPowerBroadcast && w == pbtResumeAutomatic
 		switch {
-		case message == wmEndSession && w != 0:
+		case sessionEnds:
 			hooks.Hold()
 			hooks.Quit()
 			time.Sleep(time.Minute) // Windows may end the program when this returns, so main must get there first
 		case message == wmClose: // as from taskkill
 			hooks.Quit()
 			return 0
-		case message == wmPowerBroadcast && w == pbtSuspend && resume == nil:
+		case sleeps && resume == nil:
 			resume = hooks.Hold()
-		case message == wmPowerBroadcast && w == pbtResumeAutomatic && resume != nil:
+		case wakes && resume != nil:
 			resume()
 			resume = nil
 		}

@@ -26,24 +26,30 @@ func (s *Server) stamp() int64 { return time.Since(s.began).Milliseconds() }
 // isStale finds out a tap that has waited in the network. A program other than the page need send no stamp.
 func (s *Server) isStale(r *http.Request) bool {
 	seen, err := strconv.ParseInt(r.Header.Get("Heaviside-Stamp"), 10, 64)
+	if err != nil {
+		return false
+	}
 	age := s.stamp() - seen
-	return err == nil && (age < 0 || age > freshness.Milliseconds())
+	return age < 0 || age > freshness.Milliseconds()
 }
 
 // command answers with nothing, or with the fault in the operator's words. Only the drive level has a body.
 func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, mostBodyBytes))
 	if err != nil {
-		http.Error(w, fmt.Sprintf("A command may hold no more than %d bytes.", mostBodyBytes),
-			http.StatusRequestEntityTooLarge)
+		refusal := fmt.Sprintf("A command may hold no more than %d bytes.", mostBodyBytes)
+		http.Error(w, refusal, http.StatusRequestEntityTooLarge)
 		return
 	}
 	drive, _ := tnc.FindSetting("DRIVELEVEL")
-	switch what := r.PathValue("what"); {
-	case buttons[what] != "" && what != "abort" && s.isStale(r):
+	what := r.PathValue("what")
+	line, isButton := buttons[what]
+	transmits := isButton && what != "abort"
+	switch {
+	case transmits && s.isStale(r):
 		err = errStale
-	case buttons[what] != "":
-		_, err = s.hub.Command(buttons[what])
+	case isButton:
+		_, err = s.hub.Command(line)
 	case what == "try-drive": // while the slider is held
 		var tried tnc.Settings
 		err = drive.Set(&tried, string(body))

@@ -12,7 +12,7 @@ import (
 // quota is a counting semaphore that never waits.
 type quota chan struct{}
 
-func (q quota) take() bool {
+func (q quota) take() (taken bool) {
 	select {
 	case q <- struct{}{}:
 		return true
@@ -33,7 +33,12 @@ type gate struct {
 
 func newGate(listener net.Listener, allowed tnc.Networks) *gate {
 	const mostStrangers = 4
-	return &gate{listener, allowed, make(quota, mostConnections), make(quota, mostStrangers)}
+	return &gate{
+		Listener:  listener,
+		allowed:   allowed,
+		friends:   make(quota, mostConnections),
+		strangers: make(quota, mostStrangers),
+	}
 }
 
 type connection struct {
@@ -60,13 +65,13 @@ func (g *gate) Accept() (net.Conn, error) {
 		if stranger {
 			share = g.strangers
 		}
-		if !share.take() {
+		if taken := share.take(); !taken {
 			conn.Close()
 			continue
 		}
 		if tcp, isTCP := conn.(*net.TCPConn); isTCP {
 			// With the system's megabytes, a slow browser would be shown the past. With this it skips rows.
-			const aFewSeconds = 32 << 10
+			const aFewSeconds = 32 << 10 // bytes
 			_ = tcp.SetWriteBuffer(aFewSeconds)
 		}
 		return &connection{conn, stranger, sync.OnceFunc(share.release)}, nil
@@ -79,4 +84,8 @@ func markStranger(ctx context.Context, conn net.Conn) context.Context {
 	return context.WithValue(ctx, strangerKey{}, conn.(*connection).stranger)
 }
 
-func isStranger(ctx context.Context) bool { return ctx.Value(strangerKey{}) != false }
+// isStranger holds too for a connection that was never marked.
+func isStranger(ctx context.Context) bool {
+	stranger, marked := ctx.Value(strangerKey{}).(bool)
+	return stranger || !marked
+}

@@ -73,11 +73,10 @@ func (s *Server) Follow(settings *tnc.Settings) error {
 		return nil
 	}
 	s.shut()
+	s.address = address
 	if address.Port() == 0 {
-		s.address = address
 		return nil
 	}
-	s.address = address
 	s.allowed = settings.HostAllow
 	network := "tcp"
 	if address.Addr().Is4() {

@@ -19,9 +19,9 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "This is for the page's script.", http.StatusNotAcceptable)
 		return
 	}
-	if !s.viewers.take() {
-		http.Error(w, fmt.Sprintf("%d browsers are watching already, which is the most.", mostViewers),
-			http.StatusServiceUnavailable)
+	if taken := s.viewers.take(); !taken {
+		refusal := fmt.Sprintf("%d browsers are watching already, which is the most.", mostViewers)
+		http.Error(w, refusal, http.StatusServiceUnavailable)
 		return
 	}
 	defer s.viewers.release()
@@ -30,7 +30,11 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 	control := http.NewResponseController(w)
 	ticker := time.NewTicker(updateEvery)
 	defer ticker.Stop()
-	for s.loop.Do(func(station *tnc.Station) { s.watcher.Renew(&v.snapshot, station) }) {
+	renew := func(station *tnc.Station) { s.watcher.Renew(&v.snapshot, station) }
+	for {
+		if running := s.loop.Do(renew); !running {
+			return
+		}
 		u := v.update()
 		u.Stamp = s.stamp()
 		message, err := json.Marshal(u)
@@ -39,7 +43,10 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 		_ = control.SetWriteDeadline(time.Now().Add(patience)) // if this fails, so does the write
-		if _, err := fmt.Fprintf(w, "data: %s\n\n", message); err != nil || control.Flush() != nil {
+		if _, err := fmt.Fprintf(w, "data: %s\n\n", message); err != nil {
+			return
+		}
+		if err := control.Flush(); err != nil {
 			return
 		}
 		select {

@@ -56,7 +56,7 @@ type viewer struct {
 	spectrogram *spectrogram.Spectrogram
 	head        *head
 	edition     int
-	plotted     *complex64
+	plotted     []complex64
 }
 
 func newViewer() *viewer { return &viewer{spectrogram: spectrogram.New(), edition: -1} }
@@ -67,10 +67,12 @@ func (v *viewer) update() (u update) {
 		u.Palettes = &palettes{paletteBytes(spectrogram.Heard), paletteBytes(spectrogram.Sent)}
 	}
 	if now := headOf(s); v.head == nil || now != *v.head {
-		v.head, u.Head = &now, &now
+		v.head = &now
+		u.Head = &now
 	}
 	if s.Journal.Edition != v.edition {
-		v.edition, u.Detail = s.Journal.Edition, v.detail()
+		v.edition = s.Journal.Edition
+		u.Detail = v.detail()
 	}
 	u.Input.Share, u.Input.Reading, u.InputFine = readout.Input(&s.Status)
 	for i := range s.Fresh {
@@ -107,13 +109,16 @@ func headOf(s *readout.Snapshot) head {
 	}
 	for i := range h.Scale {
 		f := spectrogram.Tick(i)
-		h.Scale[i] = tick{spectrogram.Across(f), spectrogram.Label(f, dsp.Hz(1000*s.Settings.Dial))}
+		h.Scale[i] = tick{spectrogram.Across(f), spectrogram.Label(f, s.Dial())}
 	}
 	return h
 }
 
 func (v *viewer) detail() *detail {
-	const mostFrames, mostLines = 20, 8
+	const (
+		mostFrames = 20
+		mostLines  = 8
+	)
 	journal := &v.snapshot.Journal
 	d := &detail{Gauges: v.snapshot.Gauges(), Frames: [][]string{}, Lines: []string{}}
 	for _, row := range journal.Frames[:min(len(journal.Frames), mostFrames)] {
@@ -125,17 +130,25 @@ func (v *viewer) detail() *detail {
 		}
 		d.Lines = append(d.Lines, readout.Plain(line.Text))
 	}
-	if frame := &journal.Plotted; len(frame.Constellation) > 0 && &frame.Constellation[0] != v.plotted {
-		v.plotted = &frame.Constellation[0]
+	if frame := &journal.Plotted; readout.Replaced(v.plotted, frame.Constellation) {
+		v.plotted = frame.Constellation
 		d.Plot = &plot{plotPoints(frame.Constellation), frame.OK}
 	}
 	return d
 }
 
 func plotPoints(symbols []complex64) (points []byte) {
-	const most, reach = 2000, 1.45 // the ideal outer points are at 1
+	const (
+		most   = 2000 // points, which keeps a message small
+		reach  = 1.45 // the radius at the plot's edge, where the ideal outer points are at 1
+		side   = 256  // of the plot, so that a coordinate is a byte
+		middle = side / 2
+	)
 	for _, z := range symbols[:min(len(symbols), most)] {
-		if x, y := 128+real(z)*128/reach, 128-imag(z)*128/reach; min(x, y) >= 0 && max(x, y) < 256 {
+		x := middle + real(z)*middle/reach
+		y := middle - imag(z)*middle/reach
+		isInside := min(x, y) >= 0 && max(x, y) < side
+		if isInside {
 			points = append(points, byte(x), byte(y))
 		}
 	}
