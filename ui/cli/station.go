@@ -18,7 +18,8 @@ import (
 	"heaviside/ui/internal/instance"
 )
 
-const stationHelp = `Heaviside is a sound-card modem for ARDOP, which carries Winlink e-mail over HF radio, and for WINMOR.
+const stationHelp = "" +
+	`Heaviside is a sound-card modem for ARDOP, which carries Winlink e-mail over HF radio, and for WINMOR.
 Two Heavisides change by themselves to a faster mode, Kennelly, unless FASTMODE is OFF.
 
 Usage:

@@ -11,7 +11,9 @@ function element(tag, children, style) {
 }
 
 function showTexts(from, ...ids) {
-  for (const id of ids) if ($(id).textContent !== from[id]) $(id).textContent = from[id];
+  for (const id of ids) {
+    if ($(id).textContent !== from[id]) $(id).textContent = from[id];
+  }
 }
 
 function showMeter(id, meter) {
@@ -22,24 +24,31 @@ function showMeter(id, meter) {
 function showGraph(id, graph) {
   const highest = Math.max(...graph.Bars, 1);
   $(id).querySelector("output").textContent = graph.Reading;
-  $(id).querySelector("div").replaceChildren(...graph.Bars.map(bar => element("i", [], {height: percent(bar / highest)})));
+  const bars = graph.Bars.map(bar => element("i", [], {height: percent(bar / highest)}));
+  $(id).querySelector("div").replaceChildren(...bars);
 }
 
-let palettes, head, stamp = 0;
+// As the station last sent them.
+let palettes;
+let head;
+let stamp = 0;
 
 function showHead() {
   showTexts(head, "State", "Parties", "Advice");
   document.title = `${head.State} · ${head.Parties}`;
   $("State").classList.toggle("on", head.Online);
   for (const lamp of ["Keyed", "Busy", "Host"]) $(lamp).classList.toggle("on", head[lamp]);
-  $("scale").replaceChildren(...head.Scale.map(tick => element("span", [tick.Label], {left: percent(tick.Across)})));
+  const labels = head.Scale.map(tick => element("span", [tick.Label], {left: percent(tick.Across)}));
+  $("scale").replaceChildren(...labels);
   Object.assign($("band").style, {left: percent(head.Edges[0]), right: percent(1 - head.Edges[1])});
   $("band").className = head.Busy ? "busy" : "";
   showDrive();
 }
 
 function addRow(row) {
-  const canvas = $("waterfall"), pen = canvas.getContext("2d"), palette = head.Sending ? palettes.Sent : palettes.Heard;
+  const canvas = $("waterfall");
+  const pen = canvas.getContext("2d");
+  const palette = head.Sending ? palettes.Sent : palettes.Heard;
   if (canvas.width !== row.length) canvas.width = row.length;
   const pixels = Uint32Array.from(row, place => palette[place]);
   pen.drawImage(canvas, 0, 1);
@@ -70,7 +79,8 @@ function showDetail(detail) {
     showGraph("Band", detail.Fast.Band);
   }
   $("lines").replaceChildren(...detail.Lines.map(line => element("p", [line])));
-  $("frames").replaceChildren(...detail.Frames.map(cells => element("tr", cells.map(cell => element("td", [cell])))));
+  const tableRow = cells => element("tr", cells.map(cell => element("td", [cell])));
+  $("frames").replaceChildren(...detail.Frames.map(tableRow));
 }
 
 function show(update) {
@@ -90,26 +100,38 @@ function show(update) {
 }
 
 // A phone can lose its network without a word, so silence counts as a lost connection.
-const silence = 4000, retry = 1500;
-let events, timer;
+const silence = 4000; // ms
+const retry = 1500; // ms from an error to the next try
+let events;
+let timer;
 
-function lose(why) {
+function showTrouble(why) {
   document.body.classList.toggle("lost", why !== "");
   if ($("trouble").textContent !== why) $("trouble").textContent = why;
 }
 
 function expect(within) {
   clearTimeout(timer);
-  timer = setTimeout(() => { lose("The station does not answer, or too many browsers are watching it. Trying again…"); watch(); }, within);
+  timer = setTimeout(() => {
+    showTrouble("The station does not answer, or too many browsers are watching it. Trying again…");
+    watch();
+  }, within);
 }
 
 function watch() {
   events?.close();
   clearTimeout(timer);
-  if (document.hidden) return lose("Reaching the station…"); // so that the station does no work for it
+  if (document.hidden) return showTrouble("Reaching the station…"); // so that the station does no work for it
   events = new EventSource("events");
-  events.onmessage = message => { lose(""); expect(silence); show(JSON.parse(message.data)); };
-  events.onerror = () => { events.close(); expect(retry); };
+  events.onmessage = message => {
+    showTrouble("");
+    expect(silence);
+    show(JSON.parse(message.data));
+  };
+  events.onerror = () => {
+    events.close();
+    expect(retry);
+  };
   expect(silence);
 }
 
@@ -124,10 +146,13 @@ async function command(what, body) {
 }
 
 // Levels go one at a time, so that none overtakes another, and only the newest waits.
-let held = false, sending = false, waiting = null;
+let held = false;
+let sending = false;
+let waiting = null;
 
 function showDrive() {
-  if (head && !held && !sending) $("drive").value = head.Drive;
+  const operatorHasIt = held || sending;
+  if (head && !operatorHasIt) $("drive").value = head.Drive;
   $("level").textContent = `${$("drive").value}%`;
 }
 
@@ -147,7 +172,7 @@ async function sendDrive(what, level) {
 
 // A finger moves the slider as soon as it lands, even if it is only starting to scroll.
 // So nothing is sent until it has moved sideways or been lifted, and a cancelled touch is undone.
-const leastDrag = 8;
+const leastDrag = 8; // CSS pixels
 let touch = null;
 
 function moveDrive(event) {
@@ -166,15 +191,18 @@ function cancelTouch() {
   else showDrive();
 }
 
-$("drive").oninput = $("drive").onchange = moveDrive;
+$("drive").oninput = moveDrive;
+$("drive").onchange = moveDrive;
 $("drive").onkeydown = () => { touch = null; };
 $("drive").onpointerdown = event => {
   touch = event.pointerType === "mouse" ? null : {x: event.clientX, y: event.clientY, level: head?.Drive};
 };
 $("drive").onpointermove = event => {
   if (!touch || touch.dragging || touch.cancelled) return;
-  const across = Math.abs(event.clientX - touch.x), down = Math.abs(event.clientY - touch.y);
-  if (down > leastDrag && down > across) cancelTouch();
+  const across = Math.abs(event.clientX - touch.x);
+  const down = Math.abs(event.clientY - touch.y);
+  const isScrolling = down > leastDrag && down > across;
+  if (isScrolling) cancelTouch();
   else touch.dragging = across > leastDrag;
 };
 $("drive").onpointercancel = cancelTouch;
