@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sort"
 
 	"heaviside/dsp"
 	"heaviside/protocol"
@@ -26,8 +27,7 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 		}
 		return fastmode.Modulate(fastmode.NewControlBurst(h.Width, h.Link, fastmode.Message(r.message), 0))
 	}
-	capacity := int(h.Rate.BitsPerSecond(h.Width) * fastmode.LongestBurst.Seconds() / 8) // in bytes
-	data, err := r.payload(protocol.ModeName(r.frame), capacity)
+	data, err := r.payload(protocol.ModeName(r.frame), burstCapacity(h))
 	if err := cmp.Or(err, r.allowOnly(r.frame, "session", "hex", "text")); err != nil {
 		return nil, err
 	}
@@ -35,6 +35,14 @@ func (r encodeRequest) modulateKennelly() ([]float32, error) {
 		return nil, errors.New("a burst of data needs --hex or --text")
 	}
 	return fastmode.Modulate(fastmode.NewBurst(h, 0, data))
+}
+
+// burstCapacity is the most bytes that fit in the longest burst, beside its header and checks.
+func burstCapacity(h fastmode.Header) int {
+	bound := int(h.Rate.BitsPerSecond(h.Width) * fastmode.LongestBurst.Seconds() / 8)
+	return sort.Search(bound, func(bytes int) bool {
+		return fastmode.NewBurst(h, 0, make([]byte, bytes+1)).Check() != nil
+	})
 }
 
 // burstListener finds Kennelly's bursts beside ARDOP's frames.

@@ -136,7 +136,10 @@ func (c *Station) Publish() {
 		c.toldState = state
 		c.Emit(protocol.StateChanged{State: state})
 	}
-	if busy := c.Channel.ByOthers(c.Now, c.session() != nil); busy != c.toldBusy {
+	if c.session() != nil {
+		c.Channel.NoteLink(c.Now)
+	}
+	if busy := c.Channel.ByOthers(c.Now); busy != c.toldBusy {
 		c.toldBusy = busy
 		c.Emit(protocol.BusyChanged{Busy: busy})
 	}

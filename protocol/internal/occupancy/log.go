@@ -37,13 +37,11 @@ func (c *Log) Note(now protocol.Time, busy bool) {
 // Busy is the last verdict.
 func (c *Log) Busy() bool { return c.busy }
 
+// NoteLink says that the channel is in use by a link of our own.
+func (c *Log) NoteLink(now protocol.Time) { c.oursUntil = now.Add(busyLag) }
+
 // ByOthers is Busy, but for the time in and just after a link, when the signal is our peer's.
-func (c *Log) ByOthers(now protocol.Time, linked bool) bool {
-	if linked {
-		c.oursUntil = now.Add(busyLag)
-	}
-	return c.busy && now >= c.oursUntil
-}
+func (c *Log) ByOthers(now protocol.Time) bool { return c.busy && now >= c.oursUntil }
 
 // BusyBefore reports whether someone else was on the channel just before a frame began.
 func (c *Log) BusyBefore(start protocol.Time) bool {
