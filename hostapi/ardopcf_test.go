@@ -8,6 +8,7 @@ import (
 )
 
 func TestArdopcfsOwnCommandsAreTaken(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	host, keying := a.attach(t, "RADIOCTRL FALSE"), "RIGCTLD:"+rigtest.NewServer(t).Address
 	for _, c := range [][2]string{

@@ -227,6 +227,7 @@ func (p *play) settle() {
 // Every byte from a host goes to the station that it was meant for, or is reported as unsent.
 // Every byte that we acknowledge reaches a host, or if that has gone, a file.
 func TestNoByteGoesAstray(t *testing.T) {
+	lengthy(t)
 	for _, air := range []protocol.Air{protocol.ARDOP, protocol.WINMOR} {
 		t.Run(air.String(), func(t *testing.T) {
 			t.Parallel()

@@ -11,6 +11,7 @@ import (
 )
 
 func TestReplies(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	c := a.attach(t)
 	for _, exchange := range [][2]string{
@@ -75,6 +76,7 @@ func TestReplies(t *testing.T) {
 }
 
 func TestPurgeAndRestore(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	c := a.attach(t)
 	c.send([]byte("12345"))

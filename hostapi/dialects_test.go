@@ -19,6 +19,7 @@ import (
 
 // The start-ups are what each program sends, by its source. Each is sent in one piece, as all but Pat do.
 func TestEachHostStartsUpAndMakesALink(t *testing.T) {
+	t.Parallel()
 	for name, lines := range map[string]string{
 		"Pat":   "INITIALIZE|STATE|PROTOCOLMODE ARQ|ARQTIMEOUT 90|LISTEN false|MYCALL N0CALL|GRIDSQUARE |ARQBW 500MAX|CWID true|VERSION",
 		"BPQ32": "INITIALIZE|VERSION|CWID False|PROTOCOLMODE ARQ|ARQTIMEOUT 90|MYCALL N0CALL|MYAUX N0CALL-1,N0CALL-2|LISTEN TRUE|ARQBW 500MAX",
@@ -29,6 +30,7 @@ func TestEachHostStartsUpAndMakesALink(t *testing.T) {
 			"use600modes False|version |INITIALIZE|PROTOCOLMODE ARQ|ARQBW 500FORCE|ARQTIMEOUT 120|AUTOBREAK True|BUSYBLOCK False|CALLBW UNDEFINED",
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			a, b := twoStations(t)
 			host, called := a.attach(t), b.attach(t, "MYCALL K0TEST", "LISTEN TRUE")
 			host.say(strings.ReplaceAll(lines, "|", "\r"))
@@ -53,6 +55,7 @@ func TestEachHostStartsUpAndMakesALink(t *testing.T) {
 
 // The recorded link is made again. How many frames it takes, and so BUFFER and PTT, may differ.
 func TestMessagesComeInTheOrderOfTheRecordedLink(t *testing.T) {
+	t.Parallel()
 	recorded, err := os.ReadFile(ardoptest.Shared(t, "recordings/session.txt"))
 	ardoptest.Must(t, err)
 	a, b := twoStations(t)
@@ -86,6 +89,7 @@ func TestMessagesComeInTheOrderOfTheRecordedLink(t *testing.T) {
 }
 
 func TestThePrefixedDialectIsToldByItsFirstBytes(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	host, called := a.attach(t), b.attach(t, "MYCALL K0TEST", "LISTEN TRUE")
 	host.say("C:MYCALL N0CALL\rC:BREAK\rC:c:\rC:ARQCALL K0TEST 5")
@@ -102,6 +106,7 @@ func TestThePrefixedDialectIsToldByItsFirstBytes(t *testing.T) {
 }
 
 func TestTheRDYDialects(t *testing.T) {
+	t.Parallel()
 	for dialect, checked := range map[string]bool{"2016": false, "2016CRC": true} {
 		a, b := twoStations(t)
 		a.set(t, "HOSTDIALECT", dialect)
@@ -157,6 +162,7 @@ func TestTheRDYDialects(t *testing.T) {
 }
 
 func TestReceiveOnlyReportsEveryFrame(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	listener := b.attach(t, "PROTOCOLMODE RXO")
 	a.attach(t, "MYCALL N0CALL", "SENDID")
@@ -164,6 +170,7 @@ func TestReceiveOnlyReportsEveryFrame(t *testing.T) {
 }
 
 func TestOnlyThisComputerAndThoseAllowedAreAdmitted(t *testing.T) {
+	t.Parallel()
 	settings := tnc.DefaultSettings()
 	allow, _ := tnc.FindSetting("HOSTALLOW")
 	admitted := func() (list []string) {

@@ -21,10 +21,13 @@ func inBubble(t *testing.T, name string, test func(*testing.T)) {
 func inBothProtocols(t *testing.T, test func(t *testing.T, o *office)) {
 	t.Helper()
 	for _, air := range []protocol.Air{protocol.ARDOP, protocol.WINMOR} {
-		inBubble(t, air.String(), func(t *testing.T) {
-			o, closeDown := newOffice(air, t.TempDir())
-			defer closeDown()
-			test(t, o)
+		t.Run(air.String(), func(t *testing.T) {
+			t.Parallel()
+			synctest.Test(t, func(t *testing.T) {
+				o, closeDown := newOffice(air, t.TempDir())
+				defer closeDown()
+				test(t, o)
+			})
 		})
 	}
 }
@@ -215,6 +218,7 @@ func TestAChangeOfProtocolKeepsTheIDThatIsDueAndWhatCanBeRestored(t *testing.T) 
 }
 
 func TestAHostThatStopsReadingHoldsTheSenderBackAndLosesNothing(t *testing.T) {
+	lengthy(t)
 	inBubble(t, "ARDOP", func(t *testing.T) {
 		o, closeDown := newOffice(protocol.ARDOP, t.TempDir())
 		defer closeDown()

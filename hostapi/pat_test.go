@@ -27,6 +27,7 @@ func openPat(t *testing.T, e endpoint, call, locator string) *pat.TNC {
 }
 
 func TestPatsLibraryTalksThroughTwoStations(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	caller, called := openPat(t, a, "N0CALL", "FN42"), openPat(t, b, "K0TEST", "")
 	listener, err := called.Listen()
@@ -65,6 +66,7 @@ func TestPatsLibraryTalksThroughTwoStations(t *testing.T) {
 }
 
 func TestPatsLibraryLearnsOfAFailedCall(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	if _, err := openPat(t, a, "N0CALL", "FN42").DialBandwidth("K0TEST", pat.Bandwidth500Max, 2); !errors.Is(err,
 		pat.ErrConnectTimeout) {

@@ -10,6 +10,7 @@ import (
 )
 
 func TestAFailedKeyingAbortsTheCallAndTellsTheHost(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	radio := rigtest.NewServer(t)
 	radio.Refuse("T 3")
@@ -25,6 +26,7 @@ func TestAFailedKeyingAbortsTheCallAndTellsTheHost(t *testing.T) {
 }
 
 func TestTheRadioIsTunedByHostsAndByAClick(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	radio := rigtest.NewServer(t)
 	host := a.attach(t, "RADIOPTT RIGCTLD:"+radio.Address)
@@ -47,6 +49,7 @@ func TestTheRadioIsTunedByHostsAndByAClick(t *testing.T) {
 }
 
 func TestBothCustomStringsTakeKeyingFromTheHost(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	host := a.attach(t, "RADIOPTTON FEFE94E01C0001FD")
 	before := host.ask("RADIOPTT")

@@ -34,6 +34,7 @@ func (c *client) received(count int) (got string) {
 }
 
 func TestAMessageCrossesFromANoisySerialLineToTCPAndBack(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	called, h := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), openHost(t, a.offerPort(t))
 	h.start("",
@@ -62,6 +63,7 @@ func TestAMessageCrossesFromANoisySerialLineToTCPAndBack(t *testing.T) {
 }
 
 func TestTheNativeChannels(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	h := openHost(t, a.offerPort(t))
 	h.start("\x1B")
@@ -86,6 +88,7 @@ func TestTheNativeChannels(t *testing.T) {
 }
 
 func TestTheCATChannelReachesTheRadio(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	cable := filepath.Join(t.TempDir(), "radio")
 	port, err := serialhost.OfferTerminal(cable)
@@ -106,6 +109,7 @@ func TestTheCATChannelReachesTheRadio(t *testing.T) {
 }
 
 func TestAPersonAtATerminalMakesAContact(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	called, h := b.attach(t, "MYCALL K0TEST", "LISTEN TRUE"), openHost(t, a.offerPort(t))
 	h.exchange("mycall n0call\r", "Mycall: >N0CALL<\r\n\rcmd: ")
@@ -121,6 +125,7 @@ func TestAPersonAtATerminalMakesAContact(t *testing.T) {
 }
 
 func TestLosingASerialHostEndsItsLink(t *testing.T) {
+	t.Parallel()
 	for _, unplugged := range []bool{true, false} {
 		a, b := twoStations(t)
 		if !unplugged {
@@ -140,6 +145,7 @@ func TestLosingASerialHostEndsItsLink(t *testing.T) {
 }
 
 func TestAHostThatPollsIsToldToUnkeyWhenWeQuit(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	h := openHost(t, a.offerPort(t))
 	h.start("MYCALL N0CALL")
@@ -154,6 +160,7 @@ func TestAHostThatPollsIsToldToUnkeyWhenWeQuit(t *testing.T) {
 }
 
 func TestAnEmptySerialPortAnswersNoCalls(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	h := openHost(t, a.offerPort(t))
 	h.exchange("MYCALL K0TEST\r", "cmd: ")
@@ -166,6 +173,7 @@ func TestAnEmptySerialPortAnswersNoCalls(t *testing.T) {
 }
 
 func TestNoFileIsReplacedOrWritten(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	file := filepath.Join(t.TempDir(), "mail")
 	ardoptest.Must(t, os.WriteFile(file, []byte("kept"), 0o600))
@@ -178,6 +186,7 @@ func TestNoFileIsReplacedOrWritten(t *testing.T) {
 }
 
 func TestBPQsPactorDriverTakesACall(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	caller, h := b.attach(t, "MYCALL N0CALL"), openHost(t, a.offerPort(t))
 	h.start(
@@ -202,6 +211,8 @@ func TestBPQsPactorDriverTakesACall(t *testing.T) {
 }
 
 func TestPatsPactorDriverMakesALink(t *testing.T) {
+	lengthy(t)
+	t.Parallel()
 	if racing {
 		t.Skip("the driver has data races of its own")
 	}
@@ -259,6 +270,7 @@ func (discard) Write(b []byte) (int, error) { return len(b), nil }
 func (discard) Close() error                { return nil }
 
 func TestTheSerialPortSpeaksAsIn2016IfSetTo(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	a.set(t, "SERIALDIALECT", "2016CRC")
 	h, ready := openHost(t, a.offerPort(t)), "c:RDY\r\xD9\xFD"

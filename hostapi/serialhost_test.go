@@ -73,14 +73,23 @@ func (h *serialHost) start(lines ...string) {
 	h.t.Helper()
 	for _, line := range lines {
 		h.exchange(line+"\r", ": ")
-		h.settle()
+		h.settle(quietTime)
 	}
 	h.exchange("JHOST4\r", "")
 }
 
-// settle returns what comes before the line falls quiet.
-func (h *serialHost) settle() (got []byte) {
-	for buffer := make([]byte, 1024); h.SetReadDeadline(time.Now().Add(15*time.Millisecond)) == nil; {
+const (
+	// quietTime is the silence that ends a reply.
+	quietTime = 15 * time.Millisecond
+	// replyTime is for a frame that has gone out whole, however busy the computer is. A repeat would bring
+	// a second reply, which a Pactor host has no toggle to tell from the next frame's.
+	replyTime = 5 * time.Second
+)
+
+// settle returns what comes before the line falls quiet, given how long to wait for it to begin.
+func (h *serialHost) settle(wait time.Duration) (got []byte) {
+	buffer := make([]byte, 1024)
+	for ; h.SetReadDeadline(time.Now().Add(wait)) == nil; wait = quietTime {
 		n, err := h.Read(buffer)
 		got = append(got, buffer[:n]...)
 		if err != nil {
@@ -108,9 +117,14 @@ func (h *serialHost) damage(frame []byte) []byte {
 func (h *serialHost) ask(c serialhost.HostChannel, code byte, body string) (serialhost.ReplyKind, string) {
 	h.t.Helper()
 	for end := time.Now().Add(patience); time.Now().Before(end); {
+		faultsBefore := h.faults
 		_, err := h.Write(h.damage(serialhost.Seal(hostFrame(c, code|h.toggle, body))))
 		ardoptest.Must(h.t, err)
-		sealed := h.damage(h.settle())
+		wait := replyTime
+		if damaged := h.faults > faultsBefore; damaged {
+			wait = quietTime
+		}
+		sealed := h.damage(h.settle(wait))
 		reply := bytes.ReplaceAll(sealed, []byte{serialhost.Mark, 0}, []byte{serialhost.Mark})
 		if len(reply) < 6 || !bytes.Equal(serialhost.Seal(reply[2:len(reply)-2]), sealed) || reply[2] != byte(c) ||
 			c > 31 && c < 253 && reply[3]&serialhost.ToggleBit != h.toggle {

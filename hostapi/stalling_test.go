@@ -175,10 +175,9 @@ func (r *reader) noteMail(mail []byte) {
 
 func (r *reader) stall(length time.Duration, onlyMail bool) {
 	if time.Now().After(r.stalledUntil.Add(time.Second)) {
-		r.stalledUntil, r.onlyMail, r.longestStall = time.Now().
-			Add(length),
-			onlyMail &&
-				r.twoStreams, max(r.longestStall, length)
+		r.stalledUntil = time.Now().Add(length)
+		r.onlyMail = onlyMail && r.twoStreams
+		r.longestStall = max(r.longestStall, length)
 		r.stalledLines = r.stalledLines || !r.onlyMail
 	}
 }

@@ -2,6 +2,7 @@ package hostapi
 
 import (
 	"bytes"
+	"flag"
 	"io"
 	"slices"
 	"strconv"
@@ -17,7 +18,15 @@ import (
 	"heaviside/tnc"
 )
 
+// testsAtOnce stands in for the number of cores, since the tests in real time mostly wait.
+// Those in virtual time keep a core busy, so they are not parallel with these, and run first.
+const testsAtOnce = "6"
+
 func TestMain(m *testing.M) {
+	// The command line is parsed later, so -parallel still counts.
+	if err := flag.Set("test.parallel", testsAtOnce); err != nil {
+		panic(err)
+	}
 	// Pat's library leaves its own goroutines behind.
 	const pat = "github.com/la5nta/wl2k-go/transport/ardop."
 	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(pat+"decodeTNCStream"),
@@ -25,6 +34,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestAFastLinkAsHostsSeeIt(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	caller, called := linked(t, a, b)
 	caller.send([]byte("Hello"))
@@ -50,6 +60,7 @@ func TestAFastLinkAsHostsSeeIt(t *testing.T) {
 }
 
 func TestALinkAsHostsSeeIt(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	a.set(t, "FASTMODE", "OFF")
 	b.set(t, "FASTMODE", "OFF")
@@ -81,6 +92,7 @@ func TestALinkAsHostsSeeIt(t *testing.T) {
 }
 
 func TestFailedCallsTellPatAndBPQ(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	caller, other := a.attach(t, "MYCALL N0CALL", "ARQBW 500MAX"), b.attach(t, "MYCALL K0TEST", "ARQBW 2000FORCED")
 	caller.say("arqcall vk0test 1")
@@ -98,6 +110,7 @@ func TestFailedCallsTellPatAndBPQ(t *testing.T) {
 }
 
 func TestPingAndBroadcast(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	sender, listener := a.attach(t, "MYCALL N0CALL", "PROTOCOLMODE FEC"), b.attach(t, "MYCALL K0TEST",
 		"PROTOCOLMODE FEC")
@@ -117,6 +130,7 @@ func TestPingAndBroadcast(t *testing.T) {
 }
 
 func TestLosingEitherSocketUnkeysAndEndsTheLink(t *testing.T) {
+	t.Parallel()
 	for _, lose := range []func(*client) error{func(c *client) error { return c.commands.Close() }, func(c *client) error { return c.data.Close() }} {
 		a, b := twoStations(t)
 		caller, called := linked(t, a, b)
@@ -135,6 +149,7 @@ func TestLosingEitherSocketUnkeysAndEndsTheLink(t *testing.T) {
 }
 
 func TestANewcomerCannotTakeOverALink(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	caller, called := linked(t, a, b)
 	newcomer := b.attach(t)
@@ -155,6 +170,7 @@ func TestANewcomerCannotTakeOverALink(t *testing.T) {
 }
 
 func TestWithNoHostCallsAreNotAnswered(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	_, err := b.Command("MYCALL K0TEST")
 	ardoptest.Must(t, err)
@@ -166,6 +182,7 @@ func TestWithNoHostCallsAreNotAnswered(t *testing.T) {
 }
 
 func TestAWebPageCannotGiveCommands(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	conn := a.dial(t, 0)
 	_, err := conn.Write([]byte("POST / HTTP/1.1\r\nHost: localhost\r\n\r\nMYCALL N0CALL\r"))
@@ -177,6 +194,7 @@ func TestAWebPageCannotGiveCommands(t *testing.T) {
 }
 
 func TestAHundredHostsComeAndGo(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	for range 100 {
 		c := a.attach(t, "INITIALIZE")
@@ -189,6 +207,7 @@ func TestAHundredHostsComeAndGo(t *testing.T) {
 }
 
 func TestATakenPortIsNamed(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	if _, err := Listen(a.address); err == nil || !strings.Contains(err.Error(), a.address.String()) {
 		t.Errorf("got %v", err)
@@ -196,6 +215,7 @@ func TestATakenPortIsNamed(t *testing.T) {
 }
 
 func TestAFullQueueHoldsTheHostBackOrRefuses(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	block := make([]byte, 1<<15)
 	fill := func(c *client) {

@@ -20,6 +20,7 @@ import (
 )
 
 func TestAClickNeverRetunesALink(t *testing.T) {
+	t.Parallel()
 	a, b := twoStations(t)
 	radio := rigtest.NewServer(t)
 	a.set(t, "RADIOCTRLPORT", radio.Address)
@@ -52,6 +53,7 @@ func TestAnIPv4AddressTakesNoIPv6(t *testing.T) {
 }
 
 func TestAPactorHostsValuesKeepTheirCase(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	h := openHost(t, a.offerPort(t))
 	h.start("RESTART")
@@ -86,6 +88,7 @@ func savedAfter(t *testing.T, ours io.ReadWriteCloser, mail []byte, host func())
 }
 
 func TestMailInTheKernelIsSavedIfItsHostNeverReadItAndOnlyThen(t *testing.T) {
+	t.Parallel()
 	mail := []byte(strings.Repeat("mail ", 200))
 	for _, reads := range []bool{false, true} {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")

@@ -61,6 +61,7 @@ func wantBytes(t *testing.T, conn net.Conn, want string) {
 }
 
 func TestWinmorCommandsAndTheirReplies(t *testing.T) {
+	t.Parallel()
 	a, _ := twoWinmorStations(t)
 	c := a.attachWinmor(t)
 	for _, pair := range [][2]string{
@@ -84,6 +85,7 @@ func TestWinmorCommandsAndTheirReplies(t *testing.T) {
 }
 
 func TestBPQsWinmorStartUpComesInOneWrite(t *testing.T) {
+	t.Parallel()
 	a, _ := twoWinmorStations(t)
 	a.dial(t, 1)
 	c := a.attachWinmor(t)
@@ -103,6 +105,7 @@ func TestBPQsWinmorStartUpComesInOneWrite(t *testing.T) {
 }
 
 func TestAWinmorLinkAsItsHostsSeeIt(t *testing.T) {
+	t.Parallel()
 	a, b := twoWinmorStations(t)
 	caller, called := a.attachWinmor(t, "MYC N0CALL", "GRIDSQUARE FN42"), b.attachWinmor(t, "MYC K0TEST",
 		"MYAUX K0TEST-10", "LISTEN True")
@@ -131,6 +134,7 @@ func TestAWinmorLinkAsItsHostsSeeIt(t *testing.T) {
 }
 
 func TestEveryFailedWinmorCallEndsWithDisconnected(t *testing.T) {
+	t.Parallel()
 	a, _ := twoWinmorStations(t)
 	c := a.attachWinmor(t, "MAXCONREQ 3")
 	for _, line := range []string{"CONNECT K0TEST", "CONNECT no/good", "MYC N0CALL\r\nCONNECT K0TEST", "CONNECT K0TEST\r\nDIRTYDISCONNECT"} {
@@ -143,6 +147,7 @@ func TestEveryFailedWinmorCallEndsWithDisconnected(t *testing.T) {
 }
 
 func TestAWinmorBroadcastCannotForgeTheMarksOfDamage(t *testing.T) {
+	t.Parallel()
 	a, b := twoWinmorStations(t)
 	sender, listener := a.attachWinmor(t, "MYC N0CALL"), b.attachWinmor(t, "FECRCV True")
 	in := b.dial(t, 1)
@@ -158,6 +163,7 @@ func TestAWinmorBroadcastCannotForgeTheMarksOfDamage(t *testing.T) {
 }
 
 func TestLosingTheWinmorHostClosesItsLink(t *testing.T) {
+	t.Parallel()
 	a, b := twoWinmorStations(t)
 	caller, called := a.attachWinmor(t, "MYC N0CALL"), b.attachWinmor(t, "MYC K0TEST", "LISTEN True")
 	caller.say("CONNECT K0TEST")
@@ -167,6 +173,7 @@ func TestLosingTheWinmorHostClosesItsLink(t *testing.T) {
 }
 
 func TestAChangeOfProtocolLetsHostsGoAndTakesTheOtherDialect(t *testing.T) {
+	t.Parallel()
 	a, _ := twoStations(t)
 	old := a.attach(t, "MYCALL N0CALL")
 	a.set(t, "PROTOCOL", "WINMOR")

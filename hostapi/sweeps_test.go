@@ -1,0 +1,7 @@
+//go:build sweeps
+
+package hostapi
+
+import "testing"
+
+func lengthy(*testing.T) {}
