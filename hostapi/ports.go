@@ -53,14 +53,15 @@ func networkOf(address netip.AddrPort) string {
 }
 
 func (p *Ports) accept() {
-	if t, listeners := p.server, p.listeners; t != nil && listeners != nil {
-		t.Start(listeners[0], listeners[1])
-		log := t.Hub.Loop.Log()
-		log.Info("listening for hosts", "commands", p.address, "data", p.address.Port()+1)
-		if !p.address.Addr().IsLoopback() {
-			log.Warn("listening beyond this computer: whoever HOSTALLOW lets in can key the transmitter",
-				"address", p.address)
-		}
+	if p.server == nil || p.listeners == nil {
+		return
+	}
+	p.server.Start(p.listeners[0], p.listeners[1])
+	log := p.server.Hub.Loop.Log()
+	log.Info("listening for hosts", "commands", p.address, "data", p.address.Port()+1)
+	if !p.address.Addr().IsLoopback() {
+		log.Warn("listening beyond this computer: whoever HOSTALLOW lets in can key the transmitter",
+			"address", p.address)
 	}
 }
 
@@ -108,7 +109,8 @@ func (p *Ports) Serve(hub *Hub) {
 	p.server = server
 	p.accept()
 	p.mu.Unlock()
-	defer hub.core.Loop.Bind(p.follow)()
+	unbind := hub.core.Loop.Bind(p.follow)
+	defer unbind()
 	<-hub.core.Loop.Done()
 	p.Close()
 	server.Wait()

@@ -30,8 +30,8 @@ type Command struct {
 	Access      access
 	lenient     bool // an argument is ignored
 	eventsFirst bool // hosts expect the notifications that it causes before the reply
-	// prepare does slow work on the host's goroutine, and run does the rest on the station's.
-	// The reply is run's, if there is one. An empty reply is not sent.
+	// Prepare does slow work on the host's goroutine, and Run does the rest on the station's.
+	// The reply is Run's, if there is one. An empty reply is not sent.
 	Prepare, Run func(*Request) (string, error)
 	// change is made between the two, and Run finds its outcome in the request. It may be nil, or return nil.
 	change func(*Request) *tnc.Change
@@ -48,7 +48,7 @@ var Commands = []Command{
 		Help: "Call a station, or CQ, 1 to 100 times."},
 	{Name: "BREAK", Access: Steers, Run: Silently((*tnc.Station).Break),
 		Help: "Take the link from the sender, whose queue is purged. No reply."},
-	{Name: "BUFFER", Run: func(r *Request) (string, error) { return fmt.Sprintf("BUFFER %d", r.Station.Queued()), nil },
+	{Name: "BUFFER", Run: reportBuffer,
 		Help: "The bytes not yet acknowledged."},
 	{Name: "CAPTUREDEVICES", Prepare: listDevices(audio.Capture),
 		Help: "The capture devices, with commas."},
@@ -62,15 +62,9 @@ var Commands = []Command{
 		Help: "As BUFFER; with 0, purge the queue."},
 	{Name: "DISCONNECT", Access: Steers, Run: disconnect,
 		Help: "Close the link in order. Queued data is not sent first."},
-	{
-		Name:        "FECSEND",
-		Argument:    "TRUE or FALSE",
-		Access:      Queues,
-		eventsFirst: true,
-		Prepare:     awaitBroadcast,
-		Run:         fecSend,
-		Help:        "Start or stop broadcasting the queue.",
-	},
+	{Name: "FECSEND", Argument: "TRUE or FALSE", Access: Queues, eventsFirst: true,
+		Prepare: awaitBroadcast, Run: fecSend,
+		Help: "Start or stop broadcasting the queue."},
 	{Name: "INITIALIZE", Access: Queues, eventsFirst: true, Run: purge,
 		Help: "Purge the queue. Settings stay."},
 	{
@@ -103,17 +97,21 @@ var Commands = []Command{
 	},
 	{Name: "SENDID", Access: Claims, Run: echoed((*tnc.Station).SendID),
 		Help: "Send an ID frame."},
-	{Name: "STATE", Run: func(r *Request) (string, error) { return "STATE " + r.Station.State().String(), nil },
+	{Name: "STATE", Run: reportState,
 		Help: "OFFLINE, DISC, ISS, IDLE, IRS, IRStoISS, FECSEND or FECRCV."},
 	{Name: "TWOTONETEST", Access: Claims, Run: echoed((*tnc.Station).SendTwoTone),
 		Help: "Send five seconds of two tones, to set the drive level by."},
-	{
-		Name:    "VERSION",
-		lenient: true,
-		Run:     func(*Request) (string, error) { return "VERSION heaviside_" + tnc.Version, nil },
-		Help:    "The program's name and version.",
-	},
+	{Name: "VERSION", lenient: true, Run: reportVersion,
+		Help: "The program's name and version."},
 }
+
+func reportBuffer(r *Request) (string, error) {
+	return fmt.Sprintf("BUFFER %d", r.Station.Queued()), nil
+}
+
+func reportState(r *Request) (string, error) { return "STATE " + r.Station.State().String(), nil }
+
+func reportVersion(*Request) (string, error) { return "VERSION heaviside_" + tnc.Version, nil }
 
 // Silently makes a command with no reply.
 func Silently(action func(*tnc.Station)) func(*Request) (string, error) {
@@ -130,7 +128,9 @@ func echoed(action func(*tnc.Station) error) func(*Request) (string, error) {
 // Call starts a link for the host.
 func (r *Request) Call(target protocol.CallSign, tries int) error {
 	err := r.Station.Call(target, tries)
-	r.hub.calling = r.hub.calling || err == nil
+	if err == nil {
+		r.hub.calling = true
+	}
 	return err
 }
 

@@ -3,6 +3,7 @@ package hub
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"heaviside/rig"
@@ -39,7 +40,7 @@ func inertFlag(text string) (string, error) {
 }
 
 func inertLevel(text string) (string, error) {
-	n, err := tnc.ParseInt(text, 0, 1<<31-1)
+	n, err := tnc.ParseInt(text, 0, math.MaxInt32)
 	return fmt.Sprint(n), err
 }
 
@@ -53,14 +54,16 @@ var restorable = map[string]string{
 
 // remember keeps a setting's device for RESTORE, as the setting is about to change.
 func (h *Hub) remember(setting tnc.Setting, settings *tnc.Settings) {
-	if closed, is := restorable[setting.Name]; is && setting.Get(settings) != closed {
+	closed, isRestorable := restorable[setting.Name]
+	if isRestorable && setting.Get(settings) != closed {
 		h.lastDevice[setting.Name] = setting.Get(settings)
 	}
 }
 
 // resolveRestore runs on the host's goroutine.
 func (r *Request) resolveRestore(setting tnc.Setting) (err error) {
-	if _, is := restorable[setting.Name]; !is || !strings.EqualFold(r.Argument, "RESTORE") {
+	_, isRestorable := restorable[setting.Name]
+	if !isRestorable || !strings.EqualFold(r.Argument, "RESTORE") {
 		return nil
 	}
 	var device string
@@ -96,8 +99,8 @@ func pttEnabled(r *Request) (string, error) {
 
 // impliedKeying is where setting both custom strings, or RIGCTLD for the port, is all that it takes to key by them.
 func impliedKeying(setting tnc.Setting, radio *rig.Config) {
-	byStrings := (setting.Name == "RADIOPTTON" || setting.Name == "RADIOPTTOFF") && radio.KeyOn != "" &&
-		radio.KeyOff != ""
+	setsString := setting.Name == "RADIOPTTON" || setting.Name == "RADIOPTTOFF"
+	byStrings := setsString && radio.KeyOn != "" && radio.KeyOff != ""
 	byRigctld := setting.Name == "RADIOCTRLPORT" && strings.EqualFold(radio.Port, string(rig.ByRigctld))
 	if (byStrings || byRigctld) && radio.Keying.Method == rig.ByHost {
 		radio.Keying = rig.Keying{Method: rig.ByCAT}

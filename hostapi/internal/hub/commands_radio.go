@@ -37,11 +37,11 @@ func tuneRadio(r *Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if err := r.hub.Loop.Radio().
-		Apply(rig.Change{Feature: rig.Frequency, Value: int64(f)}); !errors.Is(err, rig.ErrNoControl) {
-		return "", r.cannotSet(err)
+	err = r.hub.Loop.Radio().Apply(rig.Change{Feature: rig.Frequency, Value: int64(f)})
+	if errors.Is(err, rig.ErrNoControl) {
+		return "", nil
 	}
-	return "", nil
+	return "", r.cannotSet(err)
 }
 
 func noteFrequency(r *Request) (string, error) {

@@ -33,7 +33,8 @@ func (r *Request) Set(name, value string) error {
 
 // sets tells a change from a question. "GRIDSQUARE " clears the locator, but "CAPTURE " must not close the card.
 func (r *Request) sets(setting tnc.Setting) bool {
-	return r.Argument != "" || r.spaced && setting.Clearable
+	clears := r.spaced && setting.Clearable
+	return r.Argument != "" || clears
 }
 
 // objection is a refusal that is worded for the host already.
@@ -69,7 +70,7 @@ func (r *Request) permitSetting(s *tnc.Station, setting tnc.Setting) error {
 	r.hub.remember(setting, &settings)
 	err = setting.Set(&settings, r.Argument)
 	if err != nil {
-		return objection{r.SyntaxError(err), true}
+		return objection{error: r.SyntaxError(err), badValue: true}
 	}
 	return nil
 }
@@ -85,7 +86,8 @@ func (r *Request) answerSetting(setting tnc.Setting) (string, error) {
 	case !r.sets(setting):
 		return r.Name + " " + value, nil
 	case refused.badValue && setting.Name == "MYAUX": // the specification's way to clear the list
-		return "", errors.Join(refused, r.Station.Set(tnc.Change{Assignments: []tnc.Assignment{{Setting: setting}}}))
+		clearing := tnc.Change{Assignments: []tnc.Assignment{{Setting: setting}}}
+		return "", errors.Join(refused, r.Station.Set(clearing))
 	case worded:
 		return "", refused
 	case r.outcome != nil:
@@ -97,13 +99,14 @@ func (r *Request) answerSetting(setting tnc.Setting) (string, error) {
 
 // followSetting does what else a host means by setting it.
 func (r *Request) followSetting(setting tnc.Setting, settings *tnc.Settings) {
+	isMenu := setting.Name == "SETUPMENU" || setting.Name == "RADIOMENU"
 	switch {
 	case setting.Name == "PROTOCOLMODE":
 		r.Station.Flush()
 		delete(r.hub.ledger.ended, r.From) // what it writes next is for a broadcast, or a new link
 	case setting.Name == "LISTEN" && settings.Listen:
 		_ = r.hub.claim(r.Station, r.From) // in a link it stays with its owner
-	case (setting.Name == "SETUPMENU" || setting.Name == "RADIOMENU") && r.hub.hooks.ShowPanel != nil:
+	case isMenu && r.hub.hooks.ShowPanel != nil:
 		asked := r.hub.menusAsked
 		asked[setting.Name] = strings.EqualFold(r.Argument, "TRUE")
 		r.hub.hooks.ShowPanel(asked["SETUPMENU"] || asked["RADIOMENU"])

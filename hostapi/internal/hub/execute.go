@@ -30,17 +30,20 @@ type Request struct {
 
 // ParseRequest splits a line into its name and argument.
 func ParseRequest(line string) Request {
-	r := Request{Line: strings.TrimSpace(line)}
-	r.Name, r.Argument, r.spaced = strings.Cut(strings.TrimLeft(strings.ReplaceAll(line, "\t", " "), " "), " ")
-	r.Name, r.Argument = strings.ToUpper(r.Name), strings.TrimSpace(r.Argument)
-	return r
+	untabbed := strings.ReplaceAll(line, "\t", " ")
+	name, argument, spaced := strings.Cut(strings.TrimLeft(untabbed, " "), " ")
+	return Request{
+		Line:     strings.TrimSpace(line),
+		Name:     strings.ToUpper(name),
+		Argument: strings.TrimSpace(argument),
+		spaced:   spaced,
+	}
 }
 
 // SyntaxError names the line and what is wrong with it.
 func (r *Request) SyntaxError(cause error) error {
 	//nolint:staticcheck // hosts know this wording
-	return fmt.Errorf("Syntax Err: %s %s: %w",
-		r.Name, Shorten(r.Argument), cause)
+	return fmt.Errorf("Syntax Err: %s %s: %w", r.Name, Shorten(r.Argument), cause)
 }
 
 // OnOrOff reads the argument.
@@ -65,7 +68,7 @@ func (r *Request) Now(value string) string { return r.Name + " now " + value }
 
 // Shorten keeps a fault within what hosts can buffer.
 func Shorten(text string) string {
-	const longest = 60
+	const longest = 60 // characters
 	if runes := []rune(text); len(runes) > longest {
 		return string(runes[:longest]) + "..."
 	}
@@ -99,7 +102,8 @@ func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 	if r.Name == "" || r.Name == "RDY" { // a relic of the first host interface
 		return "", nil
 	}
-	r.hub, r.From = h, from
+	r.hub = h
+	r.From = from
 	h.Loop.Log().Trace("from host", line)
 	find := FindCommand
 	if own, has := from.(commandFinder); has {
@@ -111,7 +115,8 @@ func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 	}
 	ran := false
 	conclude := func(s *tnc.Station, outcome error) {
-		ran, r.outcome = true, outcome
+		ran = true
+		r.outcome = outcome
 		if from == h.operator && c.Access >= Claims {
 			h.approach()
 		}
@@ -122,7 +127,8 @@ func (h *Hub) Execute(from Host, line string) (reply string, err error) {
 		if err != nil {
 			h.Respond(from, FaultAnswer(err))
 		} else {
-			h.Respond(from, Answer{Name: r.Name, Text: reply, Informs: r.Argument == "" && c.Access == anyone})
+			isQuery := r.Argument == "" && c.Access == anyone
+			h.Respond(from, Answer{Name: r.Name, Text: reply, Informs: isQuery})
 		}
 		if r.After != nil {
 			r.After()
@@ -154,7 +160,8 @@ func limitFault(text string) string {
 }
 
 func (c Command) perform(r *Request) (reply string, err error) {
-	if c.Argument == "" && r.Argument != "" && !c.lenient {
+	takesArgument := c.Argument != "" || c.lenient
+	if r.Argument != "" && !takesArgument {
 		return "", r.SyntaxError(errors.New("it takes no value"))
 	}
 	switch c.Access {
@@ -187,7 +194,8 @@ func (r *Request) TakeQueue() error {
 
 // FindCommand looks among the actions and the settings.
 func FindCommand(name string) Command {
-	if at := slices.IndexFunc(Commands, func(c Command) bool { return c.Name == name || c.Alias == name }); at >= 0 {
+	at := slices.IndexFunc(Commands, func(c Command) bool { return c.Name == name || c.Alias == name })
+	if at >= 0 {
 		return Commands[at]
 	}
 	if setting, found := tnc.FindSetting(name); found {

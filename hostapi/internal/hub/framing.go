@@ -16,7 +16,7 @@ const LongestLine = 3000
 // ErrLongLine refuses a command.
 var ErrLongLine = fmt.Errorf("a command may be at most %d bytes long", LongestLine)
 
-// ReadLine returns the next line, ended by CR or LF. Of a line that is too long it returns the start, and errLongLine.
+// ReadLine returns the next line, ended by CR or LF. Of a line that is too long it returns the start, and ErrLongLine.
 func ReadLine(in *bufio.Reader) (string, error) {
 	var line []byte
 	var tooLong error
@@ -47,7 +47,9 @@ func ReadBlock(in io.Reader) ([]byte, error) {
 
 // DataBlock frames data for a host. The count covers the tag.
 func DataBlock(t tag, data []byte) []byte {
-	return append(append(binary.BigEndian.AppendUint16(nil, uint16(len(t)+len(data))), t...), data...)
+	block := binary.BigEndian.AppendUint16(nil, uint16(len(t)+len(data)))
+	block = append(block, t...)
+	return append(block, data...)
 }
 
 // A web page can make a browser send text of its choosing to a local port, but only after one of these openings.
@@ -72,10 +74,14 @@ var ErrCRC = errors.New("the frame is damaged")
 
 // SeekPrefix reads up to one of the letters and a colon, and returns the letter.
 func SeekPrefix(in *bufio.Reader, letters string) (byte, error) {
-	for last := byte(0); ; {
+	var last byte
+	for {
 		b, err := in.ReadByte()
-		if err != nil || b == ':' && strings.IndexByte(letters, last) >= 0 {
+		if err != nil {
 			return last, err
+		}
+		if b == ':' && strings.IndexByte(letters, last) >= 0 {
+			return last, nil
 		}
 		last = b
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"heaviside/protocol"
 	"heaviside/protocol/outbox"
@@ -63,7 +64,8 @@ type reader interface {
 const MostBehind = 128 << 10
 
 func (h *Hub) ownerIsFull() bool {
-	if ordered, has := h.Owner.(twoStreams); has && ordered.Order().heldMail > MostBehind {
+	ordered, hasTwoStreams := h.Owner.(twoStreams)
+	if hasTwoStreams && ordered.Order().heldMail > MostBehind {
 		return true
 	}
 	owner, reads := h.Owner.(reader)
@@ -93,7 +95,7 @@ type Hub struct {
 	Loop     *tnc.Loop
 	hooks    Hooks
 	operator *operator
-	// pollPatience is the silence after which a host in host mode counts as lost.
+	// PollPatience is the silence after which a host in host mode counts as lost.
 	PollPatience time.Duration
 
 	// These belong to the station's goroutine.
@@ -116,14 +118,14 @@ func New(loop *tnc.Loop, hooks Hooks) *Hub {
 		Loop:         loop,
 		hooks:        hooks,
 		operator:     &operator{log: loop.Log()},
-		menusAsked:   map[string]bool{},
 		PollPatience: usualPollPatience,
+		ledger:       queueLedger{asides: map[Host]outbox.Batch{}, ended: map[Host]endedLink{}},
+		menusAsked:   map[string]bool{},
+		inert:        map[string]string{},
+		lastDevice:   map[string]string{},
 	}
-	h.inert = map[string]string{}
-	h.lastDevice = map[string]string{}
 	h.hosts = []Host{h.operator}
 	h.Owner = h.operator
-	h.ledger = queueLedger{asides: map[Host]outbox.Batch{}, ended: map[Host]endedLink{}}
 	loop.Do(func(s *tnc.Station) {
 		h.Station = s
 		s.SetAttended(false)
@@ -183,7 +185,8 @@ func (h *Hub) claim(s *tnc.Station, from Host) error {
 
 // permit lets the owner steer a link, and the operator, who is responsible for the transmitter.
 func (h *Hub) permit(s *tnc.Station, from Host) error {
-	if s.State().Engaged() && from != h.operator && h.Owner != nil && from != h.Owner {
+	isBystander := from != h.operator && h.Owner != nil && from != h.Owner
+	if s.State().Engaged() && isBystander {
 		return errOwned
 	}
 	return nil
@@ -196,12 +199,9 @@ func (h *Hub) track(event protocol.Event) {
 		if h.calling { // the calls have crossed
 			return
 		}
-		if h.Owner == nil || h.Owner == h.operator || !h.Owner.TakesData() {
-			// The operator is first in the list, and the last choice: mail is for a host program.
-			h.Owner = h.operator
-			if at := slices.IndexFunc(h.hosts[1:], Host.TakesData); at >= 0 {
-				h.Owner = h.hosts[1+at]
-			}
+		ownerTakesMail := h.Owner != nil && h.Owner != h.operator && h.Owner.TakesData()
+		if !ownerTakesMail {
+			h.Owner = h.chooseAnswerer()
 		}
 		h.takeQueue(h.Station, h.Owner)
 	case protocol.Connected:
@@ -213,9 +213,18 @@ func (h *Hub) track(event protocol.Event) {
 	case protocol.Ended:
 		h.calling = false
 		if h.ledger.writer != nil {
-			h.ledger.ended[h.ledger.writer] = endedLink{e.Peer, h.Clock()}
+			h.ledger.ended[h.ledger.writer] = endedLink{peer: e.Peer, at: h.Clock()}
 		}
 	}
+}
+
+// chooseAnswerer prefers a host program to the operator, since mail is for a program.
+func (h *Hub) chooseAnswerer() Host {
+	programs := h.hosts[1:] // the operator is first in the list
+	if at := slices.IndexFunc(programs, Host.TakesData); at >= 0 {
+		return programs[at]
+	}
+	return h.operator
 }
 
 // audience is the host that an event's private notification is for.
@@ -233,33 +242,34 @@ func (h *Hub) Announce(event protocol.Event) {
 	h.track(event)
 	n := describe(event)
 	audience := h.audience(event)
-	if ended, ok := event.(protocol.Ended); ok && ended.Why == protocol.Aborted && !h.echoAbort {
+	ended, isEnd := event.(protocol.Ended)
+	if isEnd && ended.Why == protocol.Aborted && !h.echoAbort {
 		n.Lines = append(n.Lines, "ABORT") // BPQ32 ends a link on nothing less
 	}
-	if heard, ok := event.(protocol.FrameHeard); ok && h.Station.Settings().Service == protocol.ReceiveOnly {
+	heard, isFrame := event.(protocol.FrameHeard)
+	if isFrame && h.Station.Settings().Service == protocol.ReceiveOnly {
 		n = describeOverheard(heard)
 	}
 	for _, to := range h.hosts {
-		h.tellInOrder(to, notice{event, n, to == audience})
+		h.tellInOrder(to, notice{event: event, Notification: n, owns: to == audience})
 	}
 }
 
 func (h *Hub) tell(to Host, n notice) {
-	event, owns := n.event, n.owns
-	if e, isPTT := event.(protocol.PTTChanged); isPTT && !e.ByUs {
+	if e, isPTT := n.event.(protocol.PTTChanged); isPTT && !e.ByUs {
 		if k, keys := to.(keyer); keys {
 			h.sendPTT(k, e.Keyed)
 			return
 		}
 	}
 	if own, formats := to.(formatter); formats {
-		own.Format(event, owns)
+		own.Format(n.event, n.owns)
 		return
 	}
 	if f, follows := to.(follower); follows {
-		f.Follow(event, owns)
+		f.Follow(n.event, n.owns)
 	}
-	if n.private && !owns {
+	if n.private && !n.owns {
 		return
 	}
 	for _, line := range n.Lines {
@@ -291,7 +301,7 @@ func (h *Hub) Respond(to Host, a Answer) {
 // Printable keeps a line one line, whatever a host or a device name has put in it.
 func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
-		if r < ' ' || r >= 0x7F && r < 0xA0 {
+		if unicode.IsControl(r) {
 			return '?'
 		}
 		return r

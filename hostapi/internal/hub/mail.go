@@ -15,9 +15,9 @@ const socketPatience = 30 * time.Second
 
 // HeldMail is a link's data that we have acknowledged, for a host that has no data socket open.
 type HeldMail struct {
-	Data  []byte
-	since time.Duration
-	given bool // up on the socket, in this link
+	Data   []byte
+	since  time.Duration
+	gaveUp bool // waiting for the socket, in this link
 }
 
 // Add holds more.
@@ -30,7 +30,8 @@ func (m *HeldMail) Add(h *Hub, data []byte) {
 
 // Take gives up all that is held.
 func (m *HeldMail) Take() (data []byte) {
-	data, m.Data = m.Data, nil
+	data = m.Data
+	m.Data = nil
 	return data
 }
 
@@ -38,15 +39,17 @@ func (m *HeldMail) Take() (data []byte) {
 func (m *HeldMail) Follow(h *Hub, to Host, event protocol.Event) {
 	if _, fresh := event.(protocol.Connected); fresh {
 		go h.SaveUndelivered(m.Take()) // it must not pass for the new station's
-		m.given = false
+		m.gaveUp = false
 	}
-	if len(m.Data) > 0 && !m.given && h.Clock()-m.since > socketPatience && h.Station.Disconnect() {
-		m.given = true
-		h.Send(
-			to,
-			fmt.Sprintf("STATUS TROUBLE: closing the link, since no data port is open; %d bytes wait for one",
-				len(m.Data)),
-		)
+	overdue := len(m.Data) > 0 && h.Clock()-m.since > socketPatience
+	if !overdue || m.gaveUp {
+		return
+	}
+	closing := h.Station.Disconnect()
+	if closing {
+		m.gaveUp = true
+		const warning = "STATUS TROUBLE: closing the link, since no data port is open; %d bytes wait for one"
+		h.Send(to, fmt.Sprintf(warning, len(m.Data)))
 	}
 }
 

@@ -15,9 +15,12 @@ type Buffered interface {
 	BytesReadAtEnd(written int64, giveUp <-chan struct{}) int64
 }
 
-// mostKept bounds the mail that is kept after it has been written.
+// mostKept bounds the bytes of mail that are kept after they have been written.
 // It is more than the buffers of a host that has stopped reading.
 const mostKept = 1 << 20
+
+// neverRead is a position in the stream that no reading reaches.
+const neverRead = math.MaxInt64
 
 // mailLedger has a socket's mail from when it is posted until its host is known to have read it.
 type mailLedger struct {
@@ -70,14 +73,14 @@ func (l *mailLedger) wrote(size int) {
 func (l *mailLedger) wroteUnconfirmed(size int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.move(size, math.MaxInt64)
+	l.move(size, neverRead)
 }
 
 func (l *mailLedger) move(size int, end int64) {
 	if size == 0 || l.overflowed {
 		return
 	}
-	l.sent = append(l.sent, writtenMail{slices.Clone(l.waiting[:size]), end, time.Now()})
+	l.sent = append(l.sent, writtenMail{data: slices.Clone(l.waiting[:size]), end: end, at: time.Now()})
 	l.waiting = l.waiting[size:]
 	l.sentSize += size
 	l.forgetWhile(func(writtenMail) bool { return l.sentSize > mostKept && !l.canSee })
@@ -108,7 +111,7 @@ func (l *mailLedger) settle(read int64) {
 func (l *mailLedger) settleOlderThan(limit time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.forgetWhile(func(m writtenMail) bool { return m.at.Before(limit) && m.end != math.MaxInt64 })
+	l.forgetWhile(func(m writtenMail) bool { return m.at.Before(limit) && m.end != neverRead })
 }
 
 func (l *mailLedger) noteSight(seen bool) {
@@ -133,10 +136,10 @@ func (l *mailLedger) allRead() bool {
 func (l *mailLedger) awaitsReading() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return len(l.sent) > 0 && l.sent[0].end != math.MaxInt64
+	return len(l.sent) > 0 && l.sent[0].end != neverRead
 }
 
-// unread takes mail that has been handed over for read, unless it can be seen not to be.
+// unread counts mail that has been handed over as read, unless it can be seen not to be.
 func (l *mailLedger) unread() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -51,7 +51,9 @@ func describe(event protocol.Event) Notification {
 	case protocol.PingAnswered:
 		return tellAll("PINGACK %d %d", int(e.SNR), e.Quality)
 	case protocol.InputClipped:
-		return tellAll("INPUTPEAKS %d %d", int(max(e.Low, -1)*32767), int(min(e.High, 1)*32767))
+		low := int(max(e.Low, -1) * math.MaxInt16)
+		high := int(min(e.High, 1) * math.MaxInt16)
+		return tellAll("INPUTPEAKS %d %d", low, high)
 	case protocol.Trouble:
 		return tellAll("STATUS TROUBLE: %v", e.Err) // Pat would blame a FAULT on its next command
 	case protocol.Refused:
@@ -63,13 +65,15 @@ func describe(event protocol.Event) Notification {
 	}
 }
 
+// tagByOrigin is the tag of received data.
+var tagByOrigin = [...]tag{protocol.FromLink: TagARQ, protocol.FromBroadcast: tagFEC, protocol.Damaged: tagERR}
+
 func describeData(event protocol.Event) Notification {
 	switch e := event.(type) {
 	case protocol.Received:
-		return Notification{
-			block:   Block{[...]tag{TagARQ, tagFEC, tagERR}[e.Origin], e.Data, e.Origin == protocol.FromLink},
-			private: e.Origin == protocol.FromLink,
-		}
+		isMail := e.Origin == protocol.FromLink
+		block := Block{Tag: tagByOrigin[e.Origin], Data: e.Data, Mail: isMail}
+		return Notification{block: block, private: isMail}
 	case protocol.CallHeard:
 		kind := "M"
 		if e.Offer.Forced {

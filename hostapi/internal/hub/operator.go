@@ -64,13 +64,14 @@ func (h *Hub) Answer(answering bool) {
 	})
 }
 
-// tuneRange is the limit that the specification puts on TUNE.
+// tuneRange is the limit, in hertz, that the specification puts on TUNE.
 const tuneRange = 1200
 
 // Tune moves the dial, so that what is now offset from the centre comes to lie on it.
 // Hosts are asked to, and under radio control we do it ourselves.
 func (h *Hub) Tune(offset dsp.Hz) error {
-	by := rig.Hertz(math.Round(float64(min(max(offset, -tuneRange), tuneRange))))
+	offset = min(max(offset, -tuneRange), tuneRange)
+	by := rig.Hertz(math.Round(float64(offset)))
 	err := ErrStopped
 	h.Loop.Do(func(s *tnc.Station) {
 		err = s.MayNudgeDial()
@@ -87,13 +88,16 @@ func (h *Hub) Tune(offset dsp.Hz) error {
 	dial, err := h.Loop.Radio().Frequency()
 	if errors.Is(err, rig.ErrNoControl) {
 		return nil
-	} else if err == nil {
-		err = h.Loop.Radio().Apply(rig.Change{Feature: rig.Frequency, Value: int64(dial + by)})
 	}
-	if err == nil {
-		h.Loop.Do(func(s *tnc.Station) { s.SetDial(dial+by, true) })
+	if err != nil {
+		return err
 	}
-	return err
+	err = h.Loop.Radio().Apply(rig.Change{Feature: rig.Frequency, Value: int64(dial + by)})
+	if err != nil {
+		return err
+	}
+	h.Loop.Do(func(s *tnc.Station) { s.SetDial(dial+by, true) })
+	return nil
 }
 
 // Company is who is using the station.
@@ -107,5 +111,10 @@ type Company struct {
 
 // Company must be called on the station's goroutine.
 func (h *Hub) Company() Company {
-	return Company{len(h.hosts) - 1, h.Owner == h.operator, h.SerialTrouble, h.undelivered}
+	return Company{
+		Hosts:         len(h.hosts) - 1, // all but the operator
+		OperatorOwns:  h.Owner == h.operator,
+		SerialTrouble: h.SerialTrouble,
+		Undelivered:   h.undelivered,
+	}
 }

@@ -31,7 +31,7 @@ func (h *Hub) sendPTT(to keyer, keyed bool) {
 	m.ptt = new(ptt)
 	if keyed {
 		off, _ := to.PTTMessage(false)
-		*m.ptt = ptt{off.Bytes, h.Station.Status().UnkeyBy}
+		*m.ptt = ptt{unkey: off.Bytes, deadline: h.Station.Status().UnkeyBy}
 	}
 	h.Loop.Log().Trace("to host", PTTLine(keyed))
 	s.Post(m)
@@ -47,9 +47,13 @@ type keyedHost struct {
 func (s *Socket) writePTT(m Message) bool {
 	before := s.keyed
 	defer before.duty.Release()
-	s.keyed = (keyedHost{unkey: m.ptt.unkey})
+	s.keyed = keyedHost{unkey: m.ptt.unkey}
 	if m.ptt.unkey == nil {
-		return before.duty.Reclaim() || s.writeAsIs(m)
+		sentByGuardian := before.duty.Reclaim()
+		if sentByGuardian {
+			return true
+		}
+		return s.writeAsIs(m)
 	}
 	if conn, lendable := s.ReadWriteCloser.(syscall.Conn); lendable {
 		s.keyed.duty = guardian.PostLastWords(conn, m.ptt.unkey, m.ptt.deadline)

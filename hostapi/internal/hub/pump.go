@@ -23,7 +23,10 @@ func (s *Socket) pump() {
 	defer s.leaveUnkeyed()
 	for {
 		m, more := s.take()
-		if !more || !s.write(m) {
+		if !more {
+			return
+		}
+		if written := s.write(m); !written {
 			return
 		}
 		if m.Alone {
@@ -38,30 +41,34 @@ func (s *Socket) pump() {
 
 // take waits for the next message. It reports false once the socket is finished and there are none.
 func (s *Socket) take() (m Message, more bool) {
-	for wait := firstLook; !s.peek(); wait = min(2*wait, blockGap) {
+	for wait := firstLook; !s.loadNext(); wait = min(2*wait, blockGap) {
 		s.hurrying.Store(false)
 		var look <-chan time.Time
-		if s.ledger.awaitsReading() && s.settle() {
-			look = time.After(wait)
+		if s.ledger.awaitsReading() {
+			if seen := s.settle(); seen {
+				look = time.After(wait)
+			}
 		}
 		select {
 		case m := <-s.Outbox:
 			s.next = &m
 		case <-look:
 		case <-s.Closing:
-			if !s.peek() {
+			if !s.loadNext() {
 				return Message{}, false
 			}
 		}
 	}
-	m, s.next = *s.next, nil
+	m = *s.next
+	s.next = nil
 	if m.Frame != nil {
 		return s.cutBlock(m), true
 	}
 	return m, true
 }
 
-func (s *Socket) peek() (waiting bool) {
+// loadNext moves a message from the outbox to s.next, unless one is there already. It never waits.
+func (s *Socket) loadNext() (loaded bool) {
 	if s.next == nil && len(s.Outbox) > 0 {
 		s.next = new(<-s.Outbox)
 	}
@@ -71,7 +78,7 @@ func (s *Socket) peek() (waiting bool) {
 // cutBlock makes the largest block that it can from a message's mail and what follows,
 // and leaves the rest to come next.
 func (s *Socket) cutBlock(m Message) Message {
-	for len(m.Mail) < LargestBlock && s.peek() && s.next.Frame != nil {
+	for len(m.Mail) < LargestBlock && s.loadNext() && s.next.Frame != nil {
 		m.Mail = slices.Concat(m.Mail, s.next.Mail)
 		s.next = nil
 	}
@@ -102,10 +109,11 @@ func (s *Socket) writeAsIs(m Message) bool {
 			verdict = m.Verdict()
 		}
 	}
+	knownRead := m.Verdict != nil || s.buffers == nil
 	switch {
 	case verdict == Unconfirmed:
 		s.ledger.wroteUnconfirmed(len(m.Mail))
-	case m.Verdict != nil || s.buffers == nil:
+	case knownRead:
 		s.ledger.wrote(len(m.Mail))
 		s.ledger.settle(s.ledger.bytesWritten())
 	default:
@@ -133,7 +141,7 @@ func (s *Socket) settle() (seen bool) {
 // awaitRead returns once the host has read all that has been written, or probably has.
 func (s *Socket) awaitRead() {
 	for wait := firstLook; !s.hurrying.Load(); wait = min(2*wait, blockGap) {
-		if !s.settle() {
+		if seen := s.settle(); !seen {
 			Pause(blockGap, s.closed)
 			return
 		}
@@ -148,10 +156,15 @@ func (s *Socket) settleAtEnd() {
 	if s.buffers == nil {
 		return
 	}
-	for s.ledger.awaitsReading() && s.settle() && s.ledger.awaitsReading() {
+	for s.ledger.awaitsReading() {
+		seen := s.settle()
+		if !seen || !s.ledger.awaitsReading() {
+			break
+		}
 		if !Pause(blockGap, s.closed) {
 			break
 		}
 	}
-	s.ledger.settle(s.buffers.BytesReadAtEnd(s.ledger.bytesWritten(), s.closed))
+	read := s.buffers.BytesReadAtEnd(s.ledger.bytesWritten(), s.closed)
+	s.ledger.settle(read)
 }

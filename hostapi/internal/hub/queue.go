@@ -61,7 +61,7 @@ func (h *Hub) ToldOfEnd(to Host) {
 		delete(h.ledger.ended, to)
 		return
 	}
-	h.ledger.ended[to] = (endedLink{last.peer, h.Clock()})
+	h.ledger.ended[to] = endedLink{peer: last.peer, at: h.Clock()}
 	if h.ledger.writer == to && h.Station.Queued() > 0 {
 		h.Station.Outbox().Address(last.peer)
 		h.Station.SetAside()
@@ -99,7 +99,8 @@ func (h *Hub) claimQueue(s *tnc.Station, from Host) error {
 
 // claimForData is claimQueue for adding data, which must not enter a link that has lost its owner.
 func (h *Hub) claimForData(s *tnc.Station, from Host) error {
-	if err := h.claimQueue(s, from); err != nil || h.Owner == nil {
+	err := h.claimQueue(s, from)
+	if err != nil || h.Owner == nil {
 		return errOwned
 	}
 	return nil
@@ -109,7 +110,8 @@ func (h *Hub) claimForData(s *tnc.Station, from Host) error {
 func (h *Hub) add(s *tnc.Station, data []byte) error {
 	l := &h.ledger
 	last, unaware := l.ended[l.writer]
-	switch late := unaware && (h.Clock()-last.at < LateTime || lags(l.writer)); {
+	late := unaware && (h.Clock()-last.at < LateTime || lags(l.writer))
+	switch {
 	case late && s.State().Engaged():
 		return fmt.Errorf("the link with %v has ended", last.peer)
 	case late:
@@ -131,15 +133,20 @@ var errSocketClosed = errors.New("their socket has closed")
 // back until there is room: some hosts take no notice of a FAULT, and would leave a hole.
 func (h *Hub) Enqueue(from Host, data []byte, gone <-chan struct{}) error {
 	for {
-		wait, err := false, ErrStopped
+		wait := false
+		err := ErrStopped
 		h.Loop.Do(func(s *tnc.Station) {
 			err = errSocketClosed
 			if !slices.Contains(h.hosts, from) {
 				return
 			}
 			err = h.claimForData(s, from)
-			wait = err == nil && s.State().Engaged() && s.Queued()+len(data) > protocol.QueueLimit
-			if err == nil && !wait {
+			if err != nil {
+				return
+			}
+			overflows := s.Queued()+len(data) > protocol.QueueLimit
+			wait = overflows && s.State().Engaged()
+			if !wait {
 				err = h.add(s, data)
 			}
 		})

@@ -72,7 +72,11 @@ func (q *Sequence) HeldMail() (mail []byte) {
 
 // AwaitsEnd reports whether its host has yet to be told that a link has ended.
 func (q *Sequence) AwaitsEnd() bool {
-	return slices.ContainsFunc(q.held, func(n notice) bool { return n.owns && isEnded(n.event) })
+	return slices.ContainsFunc(q.held, notice.endsOwnLink)
+}
+
+func (n notice) endsOwnLink() bool {
+	return n.owns && isEnded(n.event)
 }
 
 func isEnded(event protocol.Event) bool {
@@ -92,7 +96,8 @@ func isUrgent(event protocol.Event) bool {
 
 func endsLink(event protocol.Event) bool {
 	changed, isState := event.(protocol.StateChanged)
-	return isEnded(event) || isState && !changed.State.Linked()
+	unlinked := isState && !changed.State.Linked()
+	return isEnded(event) || unlinked
 }
 
 func beginsLink(n notice) bool {
@@ -122,7 +127,8 @@ func (h *Hub) tellInOrder(to Host, n notice) {
 		q.progress = time.Now()
 		h.lookLater(to, host)
 	}
-	if len(q.held) < backlog || n.private || endsLink(n.event) { // what else is heard can be spared
+	essential := n.private || endsLink(n.event) // what else is heard can be spared
+	if essential || len(q.held) < backlog {
 		q.held = append(q.held, n)
 		q.heldMail += len(n.mail())
 	}
@@ -145,7 +151,7 @@ func (q *Sequence) noteTold(n notice) {
 		q.gaveUp = false
 	case len(n.mail()) > 0:
 		q.mayMistake = false
-	case n.owns && isEnded(n.event):
+	case n.endsOwnLink():
 		q.mayMistake = true
 	}
 }
@@ -166,7 +172,10 @@ func (q *Sequence) limitWait(n notice, host twoStreams, now time.Time) {
 func (h *Hub) lookLater(to Host, host twoStreams) {
 	time.AfterFunc(lookEvery, func() {
 		h.Loop.Do(func(*tnc.Station) {
-			if slices.Contains(h.hosts, to) && !h.release(to, host) {
+			if !slices.Contains(h.hosts, to) {
+				return
+			}
+			if all := h.release(to, host); !all {
 				h.lookLater(to, host)
 			}
 		})
@@ -192,7 +201,7 @@ func (h *Hub) release(to Host, host twoStreams) (all bool) {
 			q.resumeAt = now.Add(overtakeTime)
 		}
 		h.tell(to, n)
-		if n.owns && isEnded(n.event) {
+		if n.endsOwnLink() {
 			h.ToldOfEnd(to)
 		}
 		// Only now, so that any event which that has caused has gone behind the rest.

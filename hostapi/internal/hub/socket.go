@@ -119,7 +119,8 @@ func (s *Socket) HasUnread() bool {
 		return len(s.Outbox) > 0
 	}
 	read, seen := s.buffers.BytesRead()
-	return len(s.Outbox) > 0 || seen && read < s.ledger.bytesWritten()
+	inBuffers := seen && read < s.ledger.bytesWritten()
+	return len(s.Outbox) > 0 || inBuffers
 }
 
 // IsBehind reports whether its host has let much pile up.

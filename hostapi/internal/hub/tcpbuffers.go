@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// sendBuffer keeps little of a stalled host's mail in the kernel, where we cannot count it.
+	// sendBuffer, in bytes, keeps little of a stalled host's mail in the kernel, where we cannot count it.
 	sendBuffer = 32 << 10
 	// resetTime outlasts a round trip on a local network.
 	resetTime = 150 * time.Millisecond
@@ -62,17 +62,17 @@ func (b *tcpBuffers) BytesReadAtEnd(written int64, giveUp <-chan struct{}) int64
 		return 0
 	}
 	count, seen := b.BytesRead()
-	switch {
-	case seen:
+	if seen {
 		return count
-	case b.endsInOrder(giveUp):
-		return written
-	default:
-		return 0
 	}
+	if orderly := b.awaitClose(giveUp); orderly {
+		return written
+	}
+	return 0
 }
 
-func (b *tcpBuffers) endsInOrder(giveUp <-chan struct{}) bool {
+// awaitClose ends the stream, and reports whether the host has closed its side without a reset.
+func (b *tcpBuffers) awaitClose(giveUp <-chan struct{}) (orderly bool) {
 	select {
 	case <-b.ended:
 		// What was still on its way when the host closed brings a reset a little later,

@@ -36,17 +36,22 @@ const diagInfo = 2
 
 // bytesReadByPeer asks the kernel about the other end of a connection, which it knows if that is on this computer.
 func bytesReadByPeer(conn *net.TCPConn) (count int64, seen bool) {
-	request := newDiagRequest(conn.RemoteAddr().(*net.TCPAddr).AddrPort(), conn.LocalAddr().(*net.TCPAddr).AddrPort())
+	peer := conn.RemoteAddr().(*net.TCPAddr).AddrPort()
+	local := conn.LocalAddr().(*net.TCPAddr).AddrPort()
+	request := newDiagRequest(peer, local)
 	answer, err := askKernel(request)
 	if err != nil {
 		return 0, false
 	}
 	var reply diagReply
 	size, err := binary.Decode(answer, binary.NativeEndian, &reply)
-	// Without the connection it may describe a listener on that port. Without a node, the host has closed it.
-	if err != nil || reply.Header.Type != unix.SOCK_DIAG_BY_FAMILY ||
-		reply.ID.DestinationPort != request.ID.DestinationPort ||
-		reply.Node == 0 {
+	if err != nil || reply.Header.Type != unix.SOCK_DIAG_BY_FAMILY {
+		return 0, false
+	}
+	// Without the connection, the kernel may describe a listener on that port.
+	isOtherSocket := reply.ID.DestinationPort != request.ID.DestinationPort
+	closedByHost := reply.Node == 0
+	if isOtherSocket || closedByHost {
 		return 0, false
 	}
 	const receivedAt = unsafe.Offsetof(unix.TCPInfo{}.Bytes_received)
@@ -54,7 +59,8 @@ func bytesReadByPeer(conn *net.TCPConn) (count int64, seen bool) {
 	if len(info) < int(receivedAt)+8 {
 		return 0, false
 	}
-	return int64(binary.NativeEndian.Uint64(info[receivedAt:])) - int64(reply.Unread), true
+	received := int64(binary.NativeEndian.Uint64(info[receivedAt:]))
+	return received - int64(reply.Unread), true
 }
 
 func newDiagRequest(source, destination netip.AddrPort) diagRequest {
@@ -74,12 +80,13 @@ func newDiagRequest(source, destination netip.AddrPort) diagRequest {
 
 // askKernel need not wait, since the answer is made as the question is sent.
 func askKernel(request diagRequest) ([]byte, error) {
-	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK,
-		unix.NETLINK_SOCK_DIAG)
+	const socketType = unix.SOCK_DGRAM | unix.SOCK_CLOEXEC | unix.SOCK_NONBLOCK
+	fd, err := unix.Socket(unix.AF_NETLINK, socketType, unix.NETLINK_SOCK_DIAG)
 	if err != nil {
 		return nil, err
 	}
-	defer unix.Close(fd)                                             //nolint:errcheck // nothing is buffered
+	defer unix.Close(fd) //nolint:errcheck // nothing is buffered
+
 	question, _ := binary.Append(nil, binary.NativeEndian, &request) // its size is fixed
 	err = unix.Sendto(fd, question, 0, &unix.SockaddrNetlink{Family: unix.AF_NETLINK})
 	if err != nil {
@@ -92,7 +99,8 @@ func askKernel(request diagRequest) ([]byte, error) {
 
 // findAttribute walks a list in which each has a length, a type and a value, and is padded to four bytes.
 func findAttribute(list []byte, wanted uint16) []byte {
-	const header, alignment = 4, 4
+	const header = 4    // bytes
+	const alignment = 4 // bytes
 	for len(list) >= header {
 		length := int(binary.NativeEndian.Uint16(list))
 		kind := binary.NativeEndian.Uint16(list[2:])
@@ -102,7 +110,8 @@ func findAttribute(list []byte, wanted uint16) []byte {
 		if kind == wanted {
 			return list[header:length]
 		}
-		list = list[min((length+alignment-1)/alignment*alignment, len(list)):]
+		padded := (length + alignment - 1) / alignment * alignment
+		list = list[min(padded, len(list)):]
 	}
 	return nil
 }

@@ -20,7 +20,8 @@ const (
 	// rdyPatience is how long a host may take to confirm a frame.
 	// Silence gets no repeat, which could deliver data twice.
 	rdyPatience = 5 * time.Second
-	rdyRepeats  = 2
+	// rdyRepeats is how often a frame that the host finds damaged is sent again, before the host counts as lost.
+	rdyRepeats = 2
 )
 
 // Frame is a line or a block in the dialect of 2016.
@@ -154,14 +155,15 @@ func (h *Host) SendAnswer(a hub.Answer) {
 
 // Serve takes the host on at its first good frame, since a serial port may have nobody on it.
 func Serve(core *hub.Hub, line *hub.Socket, checked bool) error {
-	h := &Host{line, checked, make(chan hub.Verdict, 1)}
+	h := &Host{Socket: line, Checked: checked, verdicts: make(chan hub.Verdict, 1)}
 	in := bufio.NewReader(line)
 	h.notify("RDY")
 	if err := hub.CheckOpening(in); err != nil {
 		return err
 	}
 	defer core.Loop.Do(func(s *tnc.Station) { core.Detach(s, h) })
-	for attached := false; ; {
+	attached := false
+	for {
 		frame, err := ReadFrame(in, checked)
 		if err == nil && !attached {
 			attached = core.Loop.Do(func(s *tnc.Station) { core.Attach(s, h) })

@@ -3,7 +3,6 @@ package serialhost
 import (
 	"bufio"
 	"errors"
-	"strings"
 	"time"
 
 	"heaviside/hostapi/internal/hub"
@@ -65,7 +64,7 @@ func (m *hostMode) serve(in *bufio.Reader) error {
 			m.Post(hub.Message{Bytes: m.lastReply})
 		case err != nil:
 			return err
-		case f.isCommand() && strings.EqualFold(strings.TrimSpace(f.body), "JHOST0"):
+		case f.leavesHostMode():
 			m.confirm(f)
 			m.reply(f, hostReply{})
 			return nil
@@ -85,7 +84,9 @@ func (m *hostMode) isRepeat(f hostFrame) bool {
 
 // confirm drops what the last reply carried, if f shows that the host has it. Otherwise it will be offered again.
 func (m *hostMode) confirm(f hostFrame) {
-	if m.taken != nil && (!m.sealed || (f.code^m.last.code)&ToggleBit != 0) {
+	toggled := (f.code^m.last.code)&ToggleBit != 0
+	hasLastReply := toggled || !m.sealed
+	if m.taken != nil && hasLastReply {
 		m.evenIfStopped(func(*tnc.Station) { m.taken() })
 	}
 }
@@ -98,7 +99,9 @@ func (m *hostMode) evenIfStopped(f func(*tnc.Station)) {
 }
 
 func (m *hostMode) reply(f hostFrame, r hostReply) {
-	m.last, m.taken, m.lastReply = f, r.taken, r.encode(f.channel, f.code&m.echoed)
+	m.last = f
+	m.taken = r.taken
+	m.lastReply = r.encode(f.channel, f.code&m.echoed)
 	if m.sealed {
 		m.lastReply = Seal(m.lastReply)
 	}
@@ -106,7 +109,7 @@ func (m *hostMode) reply(f hostFrame, r hostReply) {
 }
 
 func (m *hostMode) answer(f hostFrame) (r hostReply) {
-	if !f.isCommand() || strings.TrimRight(strings.ToUpper(f.body), "0123\r") != "G" {
+	if !f.isPoll() {
 		return m.take(f)
 	}
 	m.evenIfStopped(func(s *tnc.Station) {

@@ -41,7 +41,10 @@ func (n *native) SendLine(line string) {
 
 func (n *native) SendData(b hub.Block) {
 	for part := range slices.Chunk(b.Data, hub.LargestBlock) {
-		block := &unfetchedBlock{hub.DataBlock(b.Tag, part), hub.Block{Data: part, Mail: b.Mail}.IfMail()}
+		block := &unfetchedBlock{
+			rest: hub.DataBlock(b.Tag, part),
+			mail: hub.Block{Data: part, Mail: b.Mail}.IfMail(),
+		}
 		n.blocks = append(n.blocks, block)
 		n.blockBytes += len(block.rest)
 		n.mailBytes += len(block.mail)
@@ -65,7 +68,9 @@ func (n *native) unfetchedMail() (mail []byte) {
 }
 
 func (n *native) Follow(event protocol.Event, owns bool) {
-	if e, heard := event.(protocol.FrameHeard); heard && n.debugging && len(n.debug) < hub.LongestLine {
+	e, heard := event.(protocol.FrameHeard)
+	hasRoom := len(n.debug) < hub.LongestLine
+	if heard && n.debugging && hasRoom {
 		n.debug = fmt.Appendf(n.debug, "%s ok=%t snr=%.0f quality=%d\r", e.Name, e.OK, e.SNR, e.Quality)
 	}
 	n.polled.Follow(event, owns)
@@ -134,10 +139,12 @@ func (n *native) take(f hostFrame) hostReply {
 
 // takeCommands answers the first in the frame's reply. Any more are answered among the messages.
 func (n *native) takeCommands(text string) (first hostReply) {
-	lines := strings.Split(strings.NewReplacer("\n", "\r", "\x00", "").Replace(n.unended+text), "\r")
-	lines, n.unended = lines[:len(lines)-1], lines[len(lines)-1]
-	n.unended = n.unended[:min(len(n.unended), hub.LongestLine+1)]
-	for _, line := range lines {
+	text = strings.NewReplacer("\n", "\r", "\x00", "").Replace(n.unended + text)
+	lines := strings.Split(text, "\r")
+	last := len(lines) - 1
+	unended := lines[last]
+	n.unended = unended[:min(len(unended), hub.LongestLine+1)] // one more, so that it still counts as too long
+	for _, line := range lines[:last] {
 		r := textReply(ReplyText, hub.FaultAnswer(hub.ErrLongLine).Text)
 		if len(line) <= hub.LongestLine {
 			r = n.run(n, strings.TrimPrefix(line, "C:"), ReplyText)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strings"
 
 	"heaviside/hostapi/internal/hub"
 
@@ -39,7 +40,9 @@ const (
 const (
 	Mark          = 0xAA // twice, it starts a frame; elsewhere a zero is stuffed behind it
 	resendRequest = "\xAA\xAA\xAA\x55"
-	longestBody   = 256
+	longestBody   = 256 // bytes
+	headSize      = 3   // bytes: the channel, the code, and the body's length less one
+	crcSize       = 2   // bytes
 )
 
 var x25 = crc16.MakeTable(crc16.CRC16_X_25)
@@ -52,6 +55,15 @@ type hostFrame struct {
 }
 
 func (f hostFrame) isCommand() bool { return f.code&CommandBit != 0 }
+
+// isPoll matches G, G0, G1 and the like.
+func (f hostFrame) isPoll() bool {
+	return f.isCommand() && strings.TrimRight(strings.ToUpper(f.body), "0123\r") == "G"
+}
+
+func (f hostFrame) leavesHostMode() bool {
+	return f.isCommand() && strings.EqualFold(strings.TrimSpace(f.body), "JHOST0")
+}
 
 // hostReply is our one answer to a frame.
 type hostReply struct {
@@ -71,7 +83,11 @@ func dataReply(queue *[]byte) hostReply {
 	if count == 0 {
 		return hostReply{}
 	}
-	return hostReply{ReplyData, string((*queue)[:count]), func() { *queue = (*queue)[count:] }}
+	return hostReply{
+		kind:  ReplyData,
+		body:  string((*queue)[:count]),
+		taken: func() { *queue = (*queue)[count:] },
+	}
 }
 
 // whenTaken also has more called, with the reply's size, once the host is known to have it.
@@ -93,26 +109,29 @@ func (r hostReply) encode(to HostChannel, toggle byte) []byte {
 	case ReplyEmpty:
 		return frame
 	case ReplyData:
-		return append(append(frame, byte(len(r.body)-1)), r.body...)
+		frame = append(frame, byte(len(r.body)-1))
+		return append(frame, r.body...)
 	default:
-		return append(append(frame, r.body...), 0)
+		frame = append(frame, r.body...)
+		return append(frame, 0)
 	}
 }
 
 // Seal adds the header, the CRC and the stuffing.
 func Seal(frame []byte) []byte {
 	frame = binary.LittleEndian.AppendUint16(slices.Clip(frame), crc16.Checksum(frame, x25))
-	return append([]byte{Mark, Mark}, bytes.ReplaceAll(frame, []byte{Mark}, []byte{Mark, 0})...)
+	stuffed := bytes.ReplaceAll(frame, []byte{Mark}, []byte{Mark, 0})
+	return append([]byte{Mark, Mark}, stuffed...)
 }
 
 func readPlainFrame(in *bufio.Reader) (hostFrame, error) {
-	var head [3]byte
+	var head [headSize]byte
 	if _, err := io.ReadFull(in, head[:]); err != nil {
 		return hostFrame{}, err
 	}
 	body := make([]byte, int(head[2])+1)
 	_, err := io.ReadFull(in, body)
-	return hostFrame{HostChannel(head[0]), head[1], string(body)}, err
+	return hostFrame{channel: HostChannel(head[0]), code: head[1], body: string(body)}, err
 }
 
 var errResend = errors.New("the host asks for the last reply again")
@@ -120,7 +139,9 @@ var errResend = errors.New("the host asks for the last reply again")
 // readSealedFrame starts afresh at every header, so a frame that lost bytes costs only itself.
 func readSealedFrame(in *bufio.Reader) (hostFrame, error) {
 	var frame []byte
-	for marks, started := 0, false; ; {
+	marks := 0 // in a row, just before this byte
+	started := false
+	for {
 		b, err := in.ReadByte()
 		switch {
 		case err != nil:
@@ -142,12 +163,25 @@ func readSealedFrame(in *bufio.Reader) (hostFrame, error) {
 			frame = append(frame, b)
 		}
 		marks = 0
-		if len(frame) > 3 && len(frame) == int(frame[2])+6 {
-			end := len(frame) - 2
-			if binary.LittleEndian.Uint16(frame[end:]) != crc16.Checksum(frame[:end], x25) {
-				return hostFrame{}, hub.ErrCRC
-			}
-			return hostFrame{HostChannel(frame[0]), frame[1], string(frame[3:end])}, nil
+		if isWhole(frame) {
+			return checkFrame(frame)
 		}
 	}
+}
+
+// isWhole reports whether an unstuffed frame has reached the length that its head gives.
+func isWhole(frame []byte) bool {
+	if len(frame) <= headSize {
+		return false
+	}
+	bodySize := int(frame[2]) + 1
+	return len(frame) == headSize+bodySize+crcSize
+}
+
+func checkFrame(frame []byte) (hostFrame, error) {
+	end := len(frame) - crcSize
+	if binary.LittleEndian.Uint16(frame[end:]) != crc16.Checksum(frame[:end], x25) {
+		return hostFrame{}, hub.ErrCRC
+	}
+	return hostFrame{channel: HostChannel(frame[0]), code: frame[1], body: string(frame[headSize:end])}, nil
 }

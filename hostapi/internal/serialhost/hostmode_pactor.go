@@ -23,9 +23,12 @@ const (
 	// framesInFlight count as sent but not acknowledged.
 	// Hosts hold back while any more are unsent, and this many keep our longest frames full.
 	framesInFlight = 8
-	// pactorBuffer is the room that @B counts from.
+	// pactorBuffer is the room, in bytes, that @B counts from.
 	pactorBuffer = 4096
-	pactorTries  = 15
+	// pactorTries is how often a call is sent, since Pactor's command for it gives no number.
+	pactorTries = 15
+	// fullAmplitude is the value of PSKA that stands for a drive level of 100 percent.
+	fullAmplitude = 3000
 )
 
 // pactor plays an SCS modem, so that programs written for one can make ARQ links.
@@ -39,7 +42,7 @@ type pactor struct {
 	closeWhenSent bool
 }
 
-// A Pactor host knows nothing of ARDOP's messages. It is told through follow.
+// A Pactor host knows nothing of ARDOP's messages. It is told through Follow.
 func (p *pactor) SendLine(string)    {}
 func (p *pactor) SendData(hub.Block) {}
 
@@ -76,7 +79,10 @@ func (p *pactor) Follow(event protocol.Event, owns bool) {
 
 // closeIfDue sends the queue before it disconnects, as a Pactor modem does. The host's polls drive it.
 func (p *pactor) closeIfDue(s *tnc.Station) {
-	if p.closeWhenSent && (s.Queued() == 0 || p.state != linkUp) {
+	if !p.closeWhenSent {
+		return
+	}
+	if s.Queued() == 0 || p.state != linkUp {
 		p.closeWhenSent = false
 		s.Disconnect()
 	}
@@ -132,7 +138,8 @@ func (p *pactor) command(typed string) (r hostReply) {
 		return p.act("MYCALL " + line[1:])
 	case strings.HasPrefix(line, "C "):
 		// The marks choose among Pactor's ways of calling.
-		r = p.act(fmt.Sprint("ARQCALL ", strings.TrimLeft(line[2:], " %!;"), " ", pactorTries))
+		target := strings.TrimLeft(line[2:], " %!;")
+		r = p.act(fmt.Sprintf("ARQCALL %s %d", target, pactorTries))
 		if r.kind == ReplyEmpty {
 			p.line.hub.Loop.Do(func(*tnc.Station) { p.state = max(p.state, linkCalled) })
 		}
@@ -155,8 +162,10 @@ func (p *pactor) quickCommand(s *tnc.Station, line string) hostReply {
 		if p.unfetched.mail > 0 {
 			state = linkUp // Pat stops reading when the link ends
 		}
-		return say(p.unfetched.statuses(), framesOf(p.unfetched.mail), max(frames-framesInFlight, 0),
-			min(frames, framesInFlight), 0, state)
+		unsent := max(frames-framesInFlight, 0)
+		unacknowledged := min(frames, framesInFlight)
+		const retries = 0
+		return say(p.unfetched.statuses(), framesOf(p.unfetched.mail), unsent, unacknowledged, retries, state)
 	case "I":
 		return say(s.Settings().MyCall)
 	case "@B":
@@ -183,7 +192,7 @@ func framesOf(bytes int) int { return (bytes + longestBody - 1) / longestBody }
 func fromPactor(line string) string {
 	r := hub.ParseRequest(line)
 	figure, _, _ := strings.Cut(r.Argument, " ")
-	number, err := tnc.ParseInt(figure, 0, 3000)
+	number, err := tnc.ParseInt(figure, 0, fullAmplitude)
 	switch {
 	case strings.HasPrefix(r.Name, "MYC"):
 		return strings.TrimSpace("MYCALL " + r.Argument)
@@ -192,7 +201,7 @@ func fromPactor(line string) string {
 	case strings.HasPrefix(r.Name, "MYL") && number >= 1 && number <= len(levels):
 		return fmt.Sprintf("ARQBW %dMAX", levels[number-1])
 	case r.Name == "PSKA":
-		return fmt.Sprint("DRIVELEVEL ", number/30)
+		return fmt.Sprint("DRIVELEVEL ", number*100/fullAmplitude)
 	case r.Name == "CWID":
 		return "CWID " + tnc.FormatBool(number > 0)
 	case r.Name == "LISTEN": // there it means monitoring, not answering

@@ -3,6 +3,7 @@ package serialhost
 import (
 	"encoding/hex"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -95,22 +96,35 @@ func (p *polled) take(from hub.Host, f hostFrame) hostReply {
 // levels are the bandwidths that Pactor's levels 1 to 4 stand for.
 var levels = protocol.Bandwidths[:]
 
+// speedLevels are the speeds that are reported with them.
+var speedLevels = []byte{1, 2, 3, 6}
+
+// The values of a Pactor modem's first status byte, which has its mode and phase.
+const (
+	statusStandby   = 0x87
+	statusBusy      = 0xF7
+	statusSending   = 0xAA
+	statusReceiving = 0xA2
+)
+
+// unknownOffset stands in for the frequency offset outside a link.
+const unknownOffset = 128
+
 // statusBytes are those of a Pactor modem: mode and phase, level, speed and offset.
 func statusBytes(status tnc.Status) string {
-	const standby, busy, sending, receiving, unknownOffset = 0x87, 0xF7, 0xAA, 0xA2, 128
 	if !status.State.Linked() {
-		channel := byte(standby)
+		channel := byte(statusStandby)
 		if status.Busy {
-			channel = busy
+			channel = statusBusy
 		}
 		return string([]byte{channel, 0, 0, unknownOffset})
 	}
-	phase := byte(receiving)
-	level := max(slices.Index(levels, min(status.Width, slices.Max(levels))), 0)
+	phase := byte(statusReceiving)
 	if status.State == protocol.ISS || status.State == protocol.Idle {
-		phase = sending
+		phase = statusSending
 	}
-	return string(
-		[]byte{phase, byte(level + 1), []byte{1, 2, 3, 6}[level], byte(int8(min(max(status.Heard.Offset, -127), 127)))},
-	)
+	width := min(status.Width, slices.Max(levels))
+	level := max(slices.Index(levels, width), 0)
+	offset := int8(min(max(status.Heard.Offset, -math.MaxInt8), math.MaxInt8))
+	return string([]byte{phase, byte(level + 1), speedLevels[level], byte(offset)})
 }

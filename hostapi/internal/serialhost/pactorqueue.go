@@ -28,7 +28,8 @@ func (q *linkQueue) addData(data []byte) {
 		q.entries = append(q.entries, &linkEntry{})
 	}
 	last := q.entries[len(q.entries)-1]
-	last.data, q.mail = append(last.data, data...), q.mail+len(data)
+	last.data = append(last.data, data...)
+	q.mail += len(data)
 }
 
 // reply offers the head of the queue. onEnd is called when the host is known to have had a link's end.
@@ -38,7 +39,7 @@ func (q *linkQueue) reply(onEnd func()) hostReply {
 	}
 	head := q.entries[0]
 	if head.status != "" {
-		return hostReply{replyStatus, head.status, func() {
+		return hostReply{kind: replyStatus, body: head.status, taken: func() {
 			q.entries = q.entries[1:]
 			if head.ends {
 				onEnd()
@@ -46,7 +47,7 @@ func (q *linkQueue) reply(onEnd func()) hostReply {
 		}}
 	}
 	count := min(len(head.data), longestBody)
-	return hostReply{ReplyData, string(head.data[:count]), func() {
+	return hostReply{kind: ReplyData, body: string(head.data[:count]), taken: func() {
 		head.data = head.data[count:]
 		q.mail -= count
 		if len(head.data) == 0 {

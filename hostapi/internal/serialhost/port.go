@@ -139,15 +139,18 @@ func serveUntil(h *hub.Hub, settings tnc.SerialHost, changed <-chan struct{}) {
 
 func keepOpen(h *hub.Hub, settings tnc.SerialHost, over <-chan struct{}) {
 	port, err := openPortal(settings)
-	for ; err != nil; port, err = openPortal(settings) {
+	for err != nil {
 		noteSerial(h, settings.Port, err)
 		if !hub.Pause(reopenEvery, over) {
 			return
 		}
+		port, err = openPortal(settings)
 	}
 	defer port.Close() //nolint:errcheck // it is being given up
 	h.Loop.Log().Info("taking hosts on a serial port", "port", settings.Port)
-	for wait := time.Duration(0); hub.Pause(wait, over); {
+	serve := func(s *hub.Socket) error { return ServeLine(h, s, settings.Dialect) }
+	var wait time.Duration
+	for hub.Pause(wait, over) {
 		conn, err := port.open()
 		wait = lookEvery
 		if errors.Is(err, errNobody) {
@@ -158,9 +161,7 @@ func keepOpen(h *hub.Hub, settings tnc.SerialHost, over <-chan struct{}) {
 			wait = reopenEvery
 			continue
 		}
-		_ = h.RunSocket(hub.NewSocket(conn), over, func(s *hub.Socket) error {
-			return ServeLine(h, s, settings.Dialect)
-		}) // however it ended, start afresh
+		_ = h.RunSocket(hub.NewSocket(conn), over, serve) // however it ended, start afresh
 	}
 }
 

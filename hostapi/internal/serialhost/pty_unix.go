@@ -52,7 +52,11 @@ func (p PseudoTerminal) Close() error { return errors.Join(os.Remove(p.link), p.
 func (p PseudoTerminal) open() (io.ReadWriteCloser, error) {
 	fd := p.Master.Fd()
 	state := []unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}
-	if _, err := unix.Poll(state, 0); err != nil || state[0].Revents&(unix.POLLHUP|unix.POLLIN) == unix.POLLHUP {
+	_, err := unix.Poll(state, 0)
+	hungUp := state[0].Revents&unix.POLLHUP != 0
+	hasInput := state[0].Revents&unix.POLLIN != 0
+	deserted := hungUp && !hasInput
+	if err != nil || deserted {
 		return nil, errNobody
 	}
 	copied, err := unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 0)
@@ -82,9 +86,11 @@ func (t terminalLine) BytesReadAtEnd(written int64, giveUp <-chan struct{}) int6
 	if err != nil {
 		return 0
 	}
-	defer unix.Close(slave)    //nolint:errcheck // it was only read
+	defer unix.Close(slave) //nolint:errcheck // it was only read
+
 	_, _ = term.MakeRaw(slave) // so that a last, unended line is counted too
-	for left := make([]byte, 4096); ; {
+	left := make([]byte, 4096)
+	for {
 		n, _ := unix.Read(slave, left)
 		if n <= 0 {
 			return written

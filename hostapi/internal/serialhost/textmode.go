@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
 	"heaviside/hostapi/internal/hub"
@@ -33,17 +34,18 @@ func (t *terminal) write(text string) { t.Post(hub.Message{Bytes: []byte(text)})
 
 func (t *terminal) TakesData() bool { return t.present }
 
-// Replies are written with the prompt, and the rest through follow.
+// Replies are written with the prompt, and the rest through Follow.
 func (t *terminal) SendAnswer(hub.Answer) {}
 func (t *terminal) SendData(hub.Block)    {}
 
-// SendLine passes on the few messages that a person needs.
+// shownPrefixes begin the few messages that a person needs.
+var shownPrefixes = []string{"CONNECTED ", "STATUS CONNECT TO", "STATUS TROUBLE", "REJECTED", "PINGACK", "FAULT"}
+
+// SendLine passes those on, and the news of data that was not sent.
 func (t *terminal) SendLine(line string) {
-	for _, wanted := range []string{"CONNECTED ", "STATUS CONNECT TO", "STATUS TROUBLE", "REJECTED", "PINGACK", "FAULT"} {
-		if strings.HasPrefix(line, wanted) || strings.Contains(line, "BYTES PURGED") {
-			t.write("\r\n" + line + "\r\n")
-			return
-		}
+	shown := slices.ContainsFunc(shownPrefixes, func(prefix string) bool { return strings.HasPrefix(line, prefix) })
+	if shown || strings.Contains(line, "BYTES PURGED") {
+		t.write("\r\n" + line + "\r\n")
 	}
 }
 
@@ -67,7 +69,8 @@ func (t *terminal) Follow(event protocol.Event, owns bool) {
 
 // forScreen keeps text from the air from steering the terminal.
 func forScreen(data []byte) string {
-	lines := strings.Split(strings.NewReplacer("\r\n", "\r", "\n", "\r").Replace(string(data)), "\r")
+	text := strings.NewReplacer("\r\n", "\r", "\n", "\r").Replace(string(data))
+	lines := strings.Split(text, "\r")
 	for i, line := range lines {
 		lines[i] = hub.Printable(line)
 	}
@@ -108,7 +111,8 @@ func (t *terminal) readTyped(in *bufio.Reader) (line string, escaped bool, err e
 // serve returns the host mode to go on in.
 func (t *terminal) serve(in *bufio.Reader) (*hostMode, error) {
 	defer t.hub.Loop.Do(func(s *tnc.Station) { t.hub.Detach(s, t) })
-	for attached := false; ; {
+	attached := false
+	for {
 		line, escaped, err := t.readTyped(in)
 		if err != nil && !errors.Is(err, hub.ErrLongLine) {
 			return nil, err
@@ -146,8 +150,11 @@ func (t *terminal) say(reply string) {
 
 var (
 	fixedReplies = map[string]string{
-		"PTCC": "PTC-II COMPATIBILITY MODE: 0", "PTCC 0": "PTC-II COMPATIBILITY MODE: 0",
-		"SYS SERN": "Serial number: 0000000000000000", "LICENSE": "LICENSE: MIT", "VER": "heaviside_" + tnc.Version,
+		"PTCC":     "PTC-II COMPATIBILITY MODE: 0",
+		"PTCC 0":   "PTC-II COMPATIBILITY MODE: 0",
+		"SYS SERN": "Serial number: 0000000000000000",
+		"LICENSE":  "LICENSE: MIT",
+		"VER":      "heaviside_" + tnc.Version,
 	}
 	prompts = map[string]string{
 		"PAC":    "\rpac: ",
@@ -185,11 +192,15 @@ func (t *terminal) command(line string) string {
 	case err != nil:
 		return hub.FaultAnswer(err).Text
 	case strings.HasPrefix(r.Name, "MYC"):
-		return "Mycall: >" + reply[strings.LastIndexByte(reply, ' ')+1:] + "<"
+		lastWord := reply[strings.LastIndexByte(reply, ' ')+1:]
+		return "Mycall: >" + lastWord + "<"
 	case r.Name == "PSKA":
 		return "PSKA: " + r.Argument
 	case r.Name == "ARQCALL" || reply == "LISTEN now TRUE":
-		t.hub.Loop.Do(func(s *tnc.Station) { t.present = true; t.hub.Review(s) })
+		t.hub.Loop.Do(func(s *tnc.Station) {
+			t.present = true
+			t.hub.Review(s)
+		})
 	}
 	return reply
 }

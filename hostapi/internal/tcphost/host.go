@@ -26,11 +26,12 @@ type host struct {
 	prefixed       atomic.Bool // it speaks as the specification of 2017 says
 }
 
+// prefixSpoiler keeps the prefix from recurring within a line, where it would start another.
+var prefixSpoiler = strings.NewReplacer("c:", "c;", "C:", "C;")
+
 func (h *host) frame(line string) hub.Message {
 	if h.prefixed.Load() {
-		line = "c:" + strings.NewReplacer("c:", "c;", "C:", "C;").
-			Replace(strings.TrimSpace(line))
-		// the prefixes may not recur
+		line = "c:" + prefixSpoiler.Replace(strings.TrimSpace(line))
 	}
 	return hub.Message{Bytes: []byte(line + "\r")}
 }
@@ -44,7 +45,8 @@ func (h *host) PTTMessage(keyed bool) (hub.Message, *hub.Socket) {
 // SendAnswer answers every command of a prefixed host, as its specification says.
 func (h *host) SendAnswer(a hub.Answer) {
 	if h.prefixed.Load() {
-		h.SendLine(cmp.Or(strings.Replace(a.Text, a.Name+" now ", a.Name+" NOW ", 1), a.Name))
+		text := strings.Replace(a.Text, a.Name+" now ", a.Name+" NOW ", 1)
+		h.SendLine(cmp.Or(text, a.Name))
 	} else if a.Text != "" {
 		h.SendLine(a.Text)
 	}
@@ -53,7 +55,10 @@ func (h *host) SendAnswer(a hub.Answer) {
 func (h *host) TakesData() bool { return h.data != nil }
 
 func (h *host) IsBehind() bool {
-	return len(h.held.Data) > hub.MostBehind || h.data != nil && h.data.IsBehind()
+	if len(h.held.Data) > hub.MostBehind {
+		return true
+	}
+	return h.data != nil && h.data.IsBehind()
 }
 
 func (h *host) UnreadMail() int {

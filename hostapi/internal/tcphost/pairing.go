@@ -17,7 +17,7 @@ type spare struct {
 
 // findHost pairs a data socket with a command socket. Hosts open the two in either order.
 func (t *Server) findHost(data *hub.Socket) (found *host) {
-	waiting := &spare{data, make(chan *host, 1)}
+	waiting := &spare{Socket: data, paired: make(chan *host, 1)}
 	t.Hub.Loop.Do(func(s *tnc.Station) {
 		t.spares = append(t.spares, waiting)
 		t.pair(s)
@@ -29,13 +29,8 @@ func (t *Server) findHost(data *hub.Socket) (found *host) {
 	case <-time.After(hub.PairingTime):
 	}
 	t.Hub.Loop.Do(func(s *tnc.Station) {
-		// No command socket has come, so it is meant to replace a stale one. A link's is never replaced.
-		if len(waiting.paired) == 0 && len(t.hosts) > 0 && !s.State().Engaged() {
-			if newest := t.hosts[len(t.hosts)-1]; newest.data != nil && hub.SameAddress(newest.commands, data) {
-				newest.data.Finish()
-				newest.data = nil
-				t.pair(s)
-			}
+		if len(waiting.paired) == 0 { // no command socket has come
+			t.replaceStale(s, data)
 		}
 		t.spares = slices.DeleteFunc(t.spares, func(other *spare) bool { return other == waiting })
 		if len(waiting.paired) > 0 {
@@ -43,6 +38,19 @@ func (t *Server) findHost(data *hub.Socket) (found *host) {
 		}
 	})
 	return found
+}
+
+// replaceStale puts a data socket in the place of the newest host's. A link's is never replaced.
+func (t *Server) replaceStale(s *tnc.Station, data *hub.Socket) {
+	if len(t.hosts) == 0 || s.State().Engaged() {
+		return
+	}
+	newest := t.hosts[len(t.hosts)-1]
+	if newest.data != nil && hub.SameAddress(newest.commands, data) {
+		newest.data.Finish()
+		newest.data = nil
+		t.pair(s)
+	}
 }
 
 // pair gives the newest spare to the newest host at its address that lacks a data socket.

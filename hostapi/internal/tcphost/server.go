@@ -56,14 +56,16 @@ func (t *Server) accept(listener net.Listener, serve func(*hub.Socket) error) {
 		conn, err := listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
-		} else if err != nil {
+		}
+		if err != nil {
 			log.Warn("cannot accept a host", "cause", err)
 			time.Sleep(time.Second) // out of file handles, most likely
 			continue
 		}
 		s := hub.NewSocket(conn)
 		s.Remote = conn.RemoteAddr().(*net.TCPAddr).AddrPort()
-		if !t.settings().HostAllow.Admit(s.Remote.Addr(), conn.LocalAddr().(*net.TCPAddr).AddrPort().Addr()) {
+		local := conn.LocalAddr().(*net.TCPAddr).AddrPort()
+		if !t.settings().HostAllow.Admit(s.Remote.Addr(), local.Addr()) {
 			log.Warn("refused a connection: its address is not in HOSTALLOW", "from", s.Remote)
 			_ = conn.Close() // it is being turned away
 			continue
@@ -76,7 +78,8 @@ func (t *Server) accept(listener net.Listener, serve func(*hub.Socket) error) {
 			continue
 		}
 		t.running.Go(func() {
-			if err := t.Hub.RunSocket(s, t.Hub.Loop.Done(), serve); errors.Is(err, hub.ErrBrowser) {
+			err := t.Hub.RunSocket(s, t.Hub.Loop.Done(), serve)
+			if errors.Is(err, hub.ErrBrowser) {
 				log.Warn("dropped a connection", "from", s.Remote, "cause", err)
 			}
 			<-t.room
@@ -86,7 +89,8 @@ func (t *Server) accept(listener net.Listener, serve func(*hub.Socket) error) {
 
 // ServeCommands returns when the socket has closed.
 func (t *Server) ServeCommands(commands *hub.Socket) error {
-	h, log := &host{hub: t.Hub, commands: commands}, t.Hub.Loop.Log()
+	h := &host{hub: t.Hub, commands: commands}
+	log := t.Hub.Loop.Log()
 	log.Info("host attached", "from", commands.Remote)
 	switch settings := t.settings(); {
 	case settings.Air == protocol.WINMOR:

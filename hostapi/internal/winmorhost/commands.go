@@ -20,7 +20,8 @@ var Commands = []hub.Command{
 	{
 		Name: "BUFFERS",
 		Run:  func(r *hub.Request) (string, error) { return hostOf(r).buffers(r.Station.Queued()), nil },
-		Help: "Bytes held for the data port, received, not yet acknowledged and acknowledged; then those of the last minute.",
+		Help: "Bytes held for the data port, received, not yet acknowledged and acknowledged; " +
+			"then those of the last minute.",
 	},
 	{
 		Name: "BUSY",
@@ -81,17 +82,20 @@ func (*host) LookUp(name string) hub.Command {
 
 // reworded puts a usual command's reply into the dialect. A set gets none, and a name is always followed by a space.
 func reworded(c hub.Command) hub.Command {
-	if usual := c.Run; usual != nil {
-		c.Run = func(r *hub.Request) (string, error) {
-			reply, err := usual(r)
-			switch _, value, _ := strings.Cut(reply, " "); {
-			case reply == "" || strings.HasPrefix(reply, r.Now("")):
-				return "", err
-			case value == "TRUE" || value == "FALSE":
-				return r.Name + " " + winmorBool(value == "TRUE"), err
-			default:
-				return r.Name + " " + value, err
-			}
+	usual := c.Run
+	if usual == nil {
+		return c
+	}
+	c.Run = func(r *hub.Request) (string, error) {
+		reply, err := usual(r)
+		_, value, _ := strings.Cut(reply, " ")
+		switch {
+		case reply == "" || strings.HasPrefix(reply, r.Now("")):
+			return "", err
+		case value == "TRUE" || value == "FALSE":
+			return r.Name + " " + winmorBool(value == "TRUE"), err
+		default:
+			return r.Name + " " + value, err
 		}
 	}
 	return c
@@ -102,27 +106,32 @@ func hostOf(r *hub.Request) *host { return r.From.(*host) }
 // awaitEnd has the host told DISCONNECTED as soon as the station is free. Pat waits for that, and for nothing else.
 func awaitEnd(r *hub.Request) {
 	h := hostOf(r)
-	if state := r.Station.State(); state != protocol.Disc && state != protocol.Offline {
-		h.awaitsEnd = true
-	} else {
+	if isFree(r.Station.State()) {
 		r.After = func() { h.say("DISCONNECTED") }
+	} else {
+		h.awaitsEnd = true
 	}
 }
 
+func isFree(state protocol.State) bool { return state == protocol.Disc || state == protocol.Offline }
+
 func winmorConnect(r *hub.Request) (string, error) {
-	target, err := protocol.ParseCallSign(r.Argument)
-	if err != nil {
-		err = r.SyntaxError(err)
-	} else {
-		err = r.TakeQueue()
-		if err == nil {
-			err = r.Call(target, r.Station.Settings().Winmor.CallTries)
-		}
-	}
+	err := startCall(r)
 	if err != nil {
 		awaitEnd(r)
 	}
 	return "", err
+}
+
+func startCall(r *hub.Request) error {
+	target, err := protocol.ParseCallSign(r.Argument)
+	if err != nil {
+		return r.SyntaxError(err)
+	}
+	if err := r.TakeQueue(); err != nil {
+		return err
+	}
+	return r.Call(target, r.Station.Settings().Winmor.CallTries)
 }
 
 func winmorDisconnect(r *hub.Request) (string, error) {
@@ -197,7 +206,7 @@ func winmorTwoTone(r *hub.Request) (string, error) {
 }
 
 func winmorVOX(r *hub.Request) (string, error) {
-	const extended = 380 * time.Millisecond
+	const extended = 380 * time.Millisecond // the usual leader and 128 ms, rounded up to LEADER's step
 	if r.Argument == "" {
 		return "VOX " + winmorBool(r.Station.Settings().Leader >= extended), nil
 	}

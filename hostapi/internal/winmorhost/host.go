@@ -68,7 +68,7 @@ func (h *host) SendAnswer(a hub.Answer) {
 	h.SendLine(winmorPrompt)
 }
 
-// SendData has nothing to do: format sends the data.
+// SendData has nothing to do: Format sends the data.
 func (h *host) SendData(hub.Block) {}
 
 // Server takes WINMOR's hosts from the two ports.
@@ -118,21 +118,17 @@ func (t *Server) ServeCommands(commands *hub.Socket) error {
 		case err != nil:
 			return err
 		default:
-			_, _ = t.Hub.Execute(h,
-				strings.Trim(line, "\x00")) // BPQ32 sends a NUL after some lines. The host has had any fault.
+			line = strings.Trim(line, "\x00") // BPQ32 sends a NUL after some lines
+			_, _ = t.Hub.Execute(h, line)     // the host has had any fault
 		}
 	}
 }
 
 // ServeData passes bytes on as they come. Closing this socket does not end the link.
 func (t *Server) ServeData(data *hub.Socket) error {
-	var h *host
-	// The two sockets may open in either order.
-	for deadline := time.Now().Add(hub.PairingTime); h == nil; {
-		t.Hub.Loop.Do(func(s *tnc.Station) { h = t.pairWinmor(s, data) })
-		if h == nil && (time.Now().After(deadline) || !hub.Pause(hub.RetryInterval, data.Closing)) {
-			return nil
-		}
+	h := t.findHost(data)
+	if h == nil {
+		return nil
 	}
 	defer t.Hub.Loop.Do(func(*tnc.Station) {
 		if h.data == data {
@@ -143,7 +139,8 @@ func (t *Server) ServeData(data *hub.Socket) error {
 	if err := hub.CheckOpening(in); err != nil {
 		return err
 	}
-	for block := make([]byte, in.Size()); ; {
+	block := make([]byte, in.Size())
+	for {
 		n, err := in.Read(block)
 		if err != nil {
 			return err
@@ -152,10 +149,27 @@ func (t *Server) ServeData(data *hub.Socket) error {
 	}
 }
 
+// findHost keeps trying for a while, since the two sockets may open in either order. It returns nil if no host comes.
+func (t *Server) findHost(data *hub.Socket) (h *host) {
+	deadline := time.Now().Add(hub.PairingTime)
+	for {
+		t.Hub.Loop.Do(func(s *tnc.Station) { h = t.pairWinmor(s, data) })
+		if h != nil {
+			return h
+		}
+		if time.Now().After(deadline) || !hub.Pause(hub.RetryInterval, data.Closing) {
+			return nil
+		}
+	}
+}
+
 // pairWinmor gives the host a data socket, and returns it if it can take one. A link's is never replaced.
 func (t *Server) pairWinmor(s *tnc.Station, data *hub.Socket) *host {
 	h := t.host
-	if h == nil || !hub.SameAddress(h.commands, data) || h.data != nil && s.State().Engaged() {
+	if h == nil || !hub.SameAddress(h.commands, data) {
+		return nil
+	}
+	if h.data != nil && s.State().Engaged() {
 		return nil
 	}
 	if h.data != nil {

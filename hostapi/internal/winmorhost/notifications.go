@@ -14,7 +14,13 @@ import (
 )
 
 // A broadcast's text that could not be corrected lies between these (section 7.1).
-const stx, etx = "\x02", "\x03"
+const (
+	stx = "\x02"
+	etx = "\x03"
+)
+
+// offsetStep is how far, in hertz, the frequency offset must move before the host is told again.
+const offsetStep = 2
 
 // traffic is some bytes that crossed the link.
 type traffic struct {
@@ -29,7 +35,7 @@ func (h *host) Format(event protocol.Event, owns bool) {
 		h.commands.Finish()
 	case protocol.StateChanged:
 		h.say("NEWSTATE %s", winmorState(h.hub.Station, e.State))
-		if free := e.State == protocol.Disc || e.State == protocol.Offline; free && h.awaitsEnd {
+		if isFree(e.State) && h.awaitsEnd {
 			h.sayDisconnected()
 		}
 	case protocol.BusyChanged:
@@ -63,13 +69,14 @@ func (h *host) formatLink(event protocol.Event) {
 		h.mode = e.Mode
 		h.say("MODE %s", e.Mode)
 	case protocol.FrameHeard:
-		if offset := int(math.Round(float64(e.Offset))); e.Linked && math.Abs(float64(e.Offset)-float64(h.offset)) > 2 {
-			h.offset = offset
-			h.say("OFFSET %d", offset)
+		moved := math.Abs(float64(e.Offset)-float64(h.offset)) > offsetStep
+		if e.Linked && moved {
+			h.offset = int(math.Round(float64(e.Offset)))
+			h.say("OFFSET %d", h.offset)
 		}
 	case protocol.Delivered:
 		h.confirmed += e.Bytes
-		h.count(e.Bytes)
+		h.noteTraffic(e.Bytes)
 	case protocol.QueueChanged:
 		h.say("%s", h.buffers(e.Bytes))
 	case protocol.SetAside:
@@ -102,11 +109,12 @@ func (h *host) passOn(e protocol.Received, owns bool) {
 	switch {
 	case e.Origin == protocol.FromLink && owns:
 		h.received += len(e.Data)
-		h.count(len(e.Data))
+		h.noteTraffic(len(e.Data))
 		h.deliver(e.Data)
 		h.say("%s", h.buffers(h.hub.Station.Queued()))
 	case e.Origin != protocol.FromLink && h.hearsFEC && h.data != nil:
-		text := bytes.ReplaceAll(bytes.ReplaceAll(e.Data, []byte(stx), []byte("?")), []byte(etx), []byte("?"))
+		text := bytes.ReplaceAll(e.Data, []byte(stx), []byte("?"))
+		text = bytes.ReplaceAll(text, []byte(etx), []byte("?"))
 		if e.Origin == protocol.Damaged {
 			text = slices.Concat([]byte(stx), text, []byte(etx))
 		}
@@ -123,20 +131,26 @@ func (h *host) deliver(data []byte) {
 	}
 }
 
-// count notes some traffic, and returns that of the last minute.
-func (h *host) count(bytes int) (lastMinute int) {
-	now := h.hub.Clock()
-	h.recentTraffic = slices.DeleteFunc(append(h.recentTraffic, traffic{now, bytes}), func(t traffic) bool {
-		return t.bytes == 0 || now-t.at > time.Minute
-	})
+// noteTraffic also forgets what no longer counts.
+func (h *host) noteTraffic(bytes int) {
+	h.recentTraffic = slices.DeleteFunc(h.recentTraffic, func(t traffic) bool { return !h.isRecent(t) })
+	h.recentTraffic = append(h.recentTraffic, traffic{at: h.hub.Clock(), bytes: bytes})
+}
+
+func (h *host) isRecent(t traffic) bool { return h.hub.Clock()-t.at <= time.Minute }
+
+func (h *host) bytesOfLastMinute() (bytes int) {
 	for _, t := range h.recentTraffic {
-		lastMinute += t.bytes
+		if h.isRecent(t) {
+			bytes += t.bytes
+		}
 	}
-	return lastMinute
+	return bytes
 }
 
 func (h *host) buffers(queued int) string {
-	return fmt.Sprintf("BUFFERS %d %d %d %d %d", len(h.held.Data), h.received, queued, h.confirmed, h.count(0))
+	held := len(h.held.Data)
+	return fmt.Sprintf("BUFFERS %d %d %d %d %d", held, h.received, queued, h.confirmed, h.bytesOfLastMinute())
 }
 
 func winmorState(s *tnc.Station, state protocol.State) string {
