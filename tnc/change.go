@@ -54,6 +54,11 @@ func (c Change) wanted(s *Station) (Settings, error) {
 	return settings, nil
 }
 
+// isLocal reports whether any of its settings is one that only the operator can change.
+func (c Change) isLocal() bool {
+	return slices.ContainsFunc(c.Assignments, func(a Assignment) bool { return a.Setting.Local })
+}
+
 func (c Change) conclude(s *Station, outcome error) {
 	if c.Then != nil {
 		c.Then(s, outcome)
@@ -85,7 +90,7 @@ func (l *Loop) Bind(move Binding) (unbind func()) {
 // Set is the one way to change a running station's settings. It does what is slow first, on the caller's goroutine:
 // the radio, the sound card and whatever is bound. So a refusal by any of them leaves the settings as they were.
 func (l *Loop) Set(c Change) error {
-	if slices.ContainsFunc(c.Assignments, func(a Assignment) bool { return a.Setting.Local }) {
+	if c.isLocal() {
 		l.bound.Lock()
 		defer l.bound.Unlock()
 	}
@@ -124,7 +129,7 @@ func (l *Loop) prepare(c Change) (undo func(), err error) {
 	if wanted.Radio != before.Radio {
 		l.awaitUnkeying()
 	}
-	if !slices.ContainsFunc(c.Assignments, func(a Assignment) bool { return a.Setting.Local }) {
+	if !c.isLocal() {
 		return func() {}, nil
 	}
 	return l.moveBound(&before, &wanted)
@@ -153,7 +158,8 @@ func (l *Loop) moveBound(from, to *Settings) (undo func(), err error) {
 
 // awaitUnkeying waits out the moment in which a radio confirms an ordinary unkeying.
 func (l *Loop) awaitUnkeying() {
-	const patience, lookEvery = 1500 * time.Millisecond, 10 * time.Millisecond
+	const patience = 1500 * time.Millisecond // as long as a radio may take over any reply
+	const lookEvery = 10 * time.Millisecond
 	giveUp := time.Now().Add(patience)
 	for l.Radio().Transmitter() == (rig.Transmitter{PTT: rig.MayBeKeyed}) && time.Now().Before(giveUp) {
 		time.Sleep(lookEvery)
@@ -191,7 +197,9 @@ func (s *Station) apply(settings Settings, byOperator bool) error {
 	if err != nil {
 		return err
 	}
-	s.status.RadioAnswers = s.status.RadioAnswers && !newRadio
+	if newRadio {
+		s.status.RadioAnswers = false
+	}
 	s.settings = settings
 	if switching {
 		s.switchEngine()
@@ -207,8 +215,9 @@ var errNoRadio = errors.New("this station is simulated, and has no radio")
 func (s *Station) ForbidRadio() { s.radioForbidden = true }
 
 func (s *Station) mayReconnect(to rig.Config, byOperator bool) error {
+	reachesRadio := to.Keying.Ours() || to.Model != nil || to.Port != ""
 	switch ptt := s.radio.Transmitter().PTT; {
-	case s.radioForbidden && (to.Keying.Ours() || to.Model != nil || to.Port != ""):
+	case s.radioForbidden && reachesRadio:
 		return errNoRadio
 	case s.keyed || ptt == rig.Transmitting:
 		return errTransmitting

@@ -19,6 +19,7 @@ type Verbosity int
 
 const quietest Verbosity = 6
 
+// level is on slog's scale, on which information is 0 and the levels are 4 apart.
 func (v Verbosity) level() slog.Level { return slog.Level(4 * (v - 3)) }
 
 // The log file is cut at logMegabytes, and logBackups older ones are kept.
@@ -132,9 +133,8 @@ func (l *Log) record(event protocol.Event) {
 	case protocol.FrameSent:
 		l.Debug("sending", "frame", e.Name)
 	case protocol.FrameHeard:
-		l.Debug("heard",
-			"frame", e.Name, "ok", e.OK, "quality", e.Quality, "signal",
-			fmt.Sprintf("%.1f dB, %+.1f Hz", e.SNR, e.Offset))
+		signal := fmt.Sprintf("%.1f dB, %+.1f Hz", e.SNR, e.Offset)
+		l.Debug("heard", "frame", e.Name, "ok", e.OK, "quality", e.Quality, "signal", signal)
 	case protocol.InputClipped:
 		l.Warn("the input is clipping: turn the receive level down")
 	case protocol.Trouble:

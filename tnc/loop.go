@@ -57,7 +57,8 @@ func (l *Loop) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case now := <-watch.C:
-			if s.card == nil || wake != nil { // a simulated card keeps its own time
+			simulated := s.card != nil && wake == nil // such a card keeps its own time
+			if !simulated {
 				s.watch(now)
 			}
 		case request := <-l.requests:

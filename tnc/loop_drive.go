@@ -42,18 +42,22 @@ func (t *toneTest) Sound(level int) error {
 	const length = 4900 * time.Millisecond // a little less than a test's
 	err := errToneStopped
 	t.loop.Do(func(s *Station) {
+		sendingOther := s.keyed && !t.started
+		endedEarly := t.started && s.clock < t.endsAt
 		switch {
-		case s.State().Engaged() || s.keyed && !t.started:
+		case s.State().Engaged() || sendingOther:
 			err = protocol.StateError{State: s.State()}
 			return
 		case s.keyed:
 			err = nil
-		case t.started && s.clock < t.endsAt: // by an abort, by the SWR, or by a radio that would not key
+		case endedEarly: // by an abort, by the SWR, or by a radio that would not key
 			err = cmp.Or(s.status.CutOut, errToneStopped)
 			return
 		default:
 			err = s.SendTwoTone()
-			t.started = t.started || err == nil
+			if err == nil {
+				t.started = true
+			}
 			t.endsAt = s.clock + length
 		}
 		s.trialDrive = new(Percent(level))

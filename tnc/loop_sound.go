@@ -20,12 +20,18 @@ func (l *Loop) Start() error {
 	return l.withSound(func() error { return l.station.start(l.Do) })
 }
 
+// wiringSettings are those that choose a sound device, or a side of one.
+var wiringSettings = map[string]audio.Direction{
+	"CAPTURE":         audio.Capture,
+	"CAPTURECHANNEL":  audio.Capture,
+	"PLAYBACK":        audio.Playback,
+	"PLAYBACKCHANNEL": audio.Playback,
+}
+
 // SetOnSound makes the change of sound device that a setting stands for, if it stands for one, with the
 // station running on meanwhile. It is a step of Set.
 func (l *Loop) SetOnSound(setting Setting, value string) error {
-	direction, wires := map[string]audio.Direction{
-		"CAPTURE": audio.Capture, "CAPTURECHANNEL": audio.Capture, "PLAYBACK": audio.Playback, "PLAYBACKCHANNEL": audio.Playback,
-	}[setting.Name]
+	direction, wires := wiringSettings[setting.Name]
 	if !wires || value == "" {
 		return nil
 	}
@@ -37,7 +43,8 @@ func (l *Loop) SetOnSound(setting Setting, value string) error {
 				s.pins[direction] = "" // the one that it meant is gone, and it is asked for afresh
 			}
 		})
-		if setting.Set(&settings, value) != nil {
+		err := setting.Set(&settings, value)
+		if err != nil {
 			return nil //nolint:nilerr // a bad value is reported when it is applied
 		}
 		return l.station.rewire(l.Do, settings.Wiring)

@@ -31,12 +31,11 @@ type pulse struct {
 	quiet time.Duration
 }
 
-func (p *pulse) stoppedFor(count int64, elapsed time.Duration) time.Duration {
+func (p *pulse) follow(count int64, elapsed time.Duration) {
 	p.quiet += elapsed
 	if count != p.count {
 		*p = pulse{count: count}
 	}
-	return p.quiet
 }
 
 // watch is called every so often, with the wall-clock time.
@@ -51,15 +50,21 @@ func (s *Station) watch(now time.Time) {
 	if s.keyed && g.age > deafness {
 		patience = overrun
 	}
-	switch {
-	case s.card == nil:
-		if s.wanted && g.age > reopenEvery && !errors.Is(s.trouble, audio.ErrNotChosen) {
+	if s.card == nil {
+		worthTrying := s.wanted && !errors.Is(s.trouble, audio.ErrNotChosen)
+		if worthTrying && g.age > reopenEvery {
 			g.age = 0
 			s.reopen()
 		}
-	case s.keyed && g.airtime < 0, g.playback.stoppedFor(s.card.Supplied(), elapsed) > patience:
+		return
+	}
+	g.playback.follow(s.card.Supplied(), elapsed)
+	g.capture.follow(int64(s.clock), elapsed)
+	overdue := s.keyed && g.airtime < 0
+	switch {
+	case overdue || g.playback.quiet > patience:
 		s.lose(errors.New("the playback device has stopped"))
-	case g.capture.stoppedFor(int64(s.clock), elapsed) > patience:
+	case g.capture.quiet > patience:
 		s.lose(errors.New("the capture device has stopped"))
 	}
 }
@@ -78,6 +83,7 @@ func (s *Station) reopen() {
 
 func (s *Station) lose(why error) {
 	s.closeCard()
-	s.trouble, s.guard.age = why, 0
+	s.trouble = why
+	s.guard.age = 0
 	s.publish(protocol.Trouble{Err: why})
 }

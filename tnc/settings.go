@@ -93,14 +93,22 @@ func (s *Settings) onAir() protocol.Settings {
 	}
 	if s.Radio.Model.SingleTone() {
 		air.FSKOnly = true
-		if mode, err := ardop.FindMode(string(air.FECMode), true); err == nil && mode.Modulation != ardop.FSK4 {
-			air.FECMode = "4FSK.500.100"
-			if mode.Width == 200 {
-				air.FECMode = "4FSK.200.50S"
-			}
-		}
+		air.FECMode = singleToneMode(air.FECMode)
 	}
 	return air
+}
+
+// singleToneMode puts a 4FSK mode in the place of one that needs several tones at once.
+func singleToneMode(name protocol.ModeName) protocol.ModeName {
+	mode, err := ardop.FindMode(string(name), true)
+	switch {
+	case err != nil || mode.Modulation == ardop.FSK4:
+		return name
+	case mode.Width == 200:
+		return "4FSK.200.50S"
+	default:
+		return "4FSK.500.100"
+	}
 }
 
 // Setting is one row of the table.
@@ -130,7 +138,8 @@ var Table = func() (all []Setting) {
 // FindSetting looks a name up in Table, in either spelling and any letter case.
 func FindSetting(name string) (Setting, bool) {
 	at := slices.IndexFunc(Table, func(s Setting) bool {
-		return strings.EqualFold(name, s.Name) || s.Alias != "" && strings.EqualFold(name, s.Alias)
+		isAlias := s.Alias != "" && strings.EqualFold(name, s.Alias)
+		return isAlias || strings.EqualFold(name, s.Name)
 	})
 	if at < 0 {
 		return Setting{}, false

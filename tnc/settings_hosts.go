@@ -31,22 +31,25 @@ type Networks []netip.Prefix
 func (n Networks) Admit(remote, local netip.Addr) bool {
 	remote = remote.Unmap().WithZone("")
 	local = local.Unmap().WithZone("")
-	return remote.IsLoopback() || remote == local ||
-		slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(remote) })
+	isThisComputer := remote.IsLoopback() || remote == local
+	return isThisComputer || slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(remote) })
 }
 
 func networks(at field[Networks]) Kind {
-	return newKind(at, "addresses or networks, with commas", func(text string) (list Networks, err error) {
-		for word := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
-			network, err := netip.ParsePrefix(word)
-			if single, notOne := netip.ParseAddr(word); notOne == nil {
-				network, err = single.Unmap().Prefix(single.Unmap().BitLen())
-			}
-			if err != nil {
-				return nil, fmt.Errorf("%.60q is neither an IP address nor a network", word)
-			}
-			list = append(list, network)
+	return newKind(at, "addresses or networks, with commas", parseNetworks, withCommas).clearable()
+}
+
+func parseNetworks(text string) (list Networks, err error) {
+	for word := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
+		network, err := netip.ParsePrefix(word)
+		if single, notOne := netip.ParseAddr(word); notOne == nil {
+			single = single.Unmap()
+			network, err = single.Prefix(single.BitLen())
 		}
-		return list, nil
-	}, func(list Networks) string { return strings.Join(names(list), ",") }).clearable()
+		if err != nil {
+			return nil, fmt.Errorf("%.60q is neither an IP address nor a network", word)
+		}
+		list = append(list, network)
+	}
+	return list, nil
 }

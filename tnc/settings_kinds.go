@@ -1,6 +1,7 @@
 package tnc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -44,22 +45,41 @@ func newKind[T any](at field[T], limits string, parse func(string) (T, error), s
 	}
 }
 
-func (k Kind) among(choices []string) Kind { k.Choices = choices; return k }
+func (k Kind) among(choices []string) Kind {
+	k.Choices = choices
+	return k
+}
 
-func (k Kind) clearable() Kind { k.Clearable = true; return k }
+func (k Kind) clearable() Kind {
+	k.Clearable = true
+	return k
+}
 
-func (k Kind) local() Kind { k.Local = true; return k }
+func (k Kind) local() Kind {
+	k.Local = true
+	return k
+}
 
-func (k Kind) within(limits string) Kind { k.Range = limits; return k }
+func (k Kind) within(limits string) Kind {
+	k.Range = limits
+	return k
+}
 
-func (k Kind) sets(feature rig.Feature) Kind { k.Feature = feature; return k }
+func (k Kind) sets(feature rig.Feature) Kind {
+	k.Feature = feature
+	return k
+}
 
 // ParseBool reads TRUE or FALSE in any letter case.
 func ParseBool(text string) (bool, error) {
-	if strings.EqualFold(text, "TRUE") || strings.EqualFold(text, "FALSE") {
-		return strings.EqualFold(text, "TRUE"), nil
+	switch {
+	case strings.EqualFold(text, "TRUE"):
+		return true, nil
+	case strings.EqualFold(text, "FALSE"):
+		return false, nil
+	default:
+		return false, errors.New("must be TRUE or FALSE")
 	}
-	return false, errors.New("must be TRUE or FALSE")
 }
 
 // FormatBool writes TRUE or FALSE.
@@ -86,53 +106,65 @@ func flag(at field[bool]) Kind {
 // choice names the values 0, 1, 2 and so on.
 func choice[T ~int](at field[T], names ...string) Kind {
 	limits := strings.Join(names, ", ")
-	return newKind(at, limits, func(text string) (T, error) {
+	parse := func(text string) (T, error) {
 		if index := slices.Index(names, strings.ToUpper(text)); index >= 0 {
 			return T(index), nil
 		}
 		return 0, fmt.Errorf("must be one of %s", limits)
-	}, func(value T) string { return names[value] }).among(names)
+	}
+	show := func(value T) string { return names[value] }
+	return newKind(at, limits, parse, show).among(names)
 }
 
+func formatInt[T ~int | ~float64](value T) string { return strconv.Itoa(int(value)) }
+
 func number[T ~int | ~float64](at field[T], low, high int) Kind {
-	return newKind(at, fmt.Sprintf("%d to %d", low, high), func(text string) (T, error) {
+	parse := func(text string) (T, error) {
 		n, err := ParseInt(text, low, high)
 		return T(n), err
-	}, func(value T) string { return strconv.Itoa(int(value)) })
+	}
+	return newKind(at, fmt.Sprintf("%d to %d", low, high), parse, formatInt)
 }
 
 // duration counts in units, and rounds to the nearest step of them.
 func duration(at field[time.Duration], unit time.Duration, low, high, step int) Kind {
 	limits := fmt.Sprintf("%d to %d %s", low, high, strings.TrimPrefix(unit.String(), "1"))
-	return newKind(at, limits, func(text string) (time.Duration, error) {
+	parse := func(text string) (time.Duration, error) {
 		n, err := ParseInt(text, low, high)
-		return time.Duration((n+step/2)/step*step) * unit, err
-	}, func(d time.Duration) string { return strconv.Itoa(int(d / unit)) })
+		rounded := (n + step/2) / step * step
+		return time.Duration(rounded) * unit, err
+	}
+	show := func(d time.Duration) string { return strconv.Itoa(int(d / unit)) }
+	return newKind(at, limits, parse, show)
 }
 
 // verbosity clamps, since hosts send levels beyond the range.
 func verbosity(at field[Verbosity]) Kind {
-	return newKind(at, "1 to 6", func(text string) (Verbosity, error) {
+	parse := func(text string) (Verbosity, error) {
 		n, err := strconv.Atoi(text)
 		if err != nil {
 			return 0, errors.New("must be a whole number from 1 to 6")
 		}
-		return Verbosity(min(max(n, 1), 6)), nil
-	}, func(v Verbosity) string { return strconv.Itoa(int(v)) })
+		return min(max(Verbosity(n), 1), quietest), nil
+	}
+	return newKind(at, "1 to 6", parse, formatInt)
 }
 
 func dial(at field[Kilohertz]) Kind {
-	const highest = 300e6
-	return newKind(at, "any frequency", func(text string) (Kilohertz, error) {
-		if f, err := strconv.ParseFloat(text, 64); err == nil && f >= 0 && f <= highest {
+	const highest = 300e6 // kilohertz: the top of the radio spectrum
+	parse := func(text string) (Kilohertz, error) {
+		f, err := strconv.ParseFloat(text, 64)
+		if err == nil && f >= 0 && f <= highest {
 			return Kilohertz(f), nil
 		}
 		return 0, errors.New("must be a frequency in kilohertz, such as 7064.5")
-	}, func(f Kilohertz) string { return strconv.FormatFloat(float64(f), 'f', -1, 64) })
+	}
+	show := func(f Kilohertz) string { return strconv.FormatFloat(float64(f), 'f', -1, 64) }
+	return newKind(at, "any frequency", parse, show)
 }
 
 func address(at field[netip.Addr]) Kind {
-	return newKind(at, "an IP address", func(text string) (netip.Addr, error) {
+	parse := func(text string) (netip.Addr, error) {
 		if strings.EqualFold(text, "localhost") {
 			text = "127.0.0.1"
 		}
@@ -141,38 +173,39 @@ func address(at field[netip.Addr]) Kind {
 			err = fmt.Errorf("%.60q is not an IP address", text)
 		}
 		return ip, err
-	}, netip.Addr.String)
+	}
+	return newKind(at, "an IP address", parse, netip.Addr.String)
 }
 
 func ownCall(at field[protocol.CallSign]) Kind {
-	return newKind(
-		at,
-		"2 to 7 letters and digits, then -0 to -15 or -A to -Z if wanted",
-		func(text string) (protocol.CallSign, error) {
-			call, err := protocol.ParseCallSign(text)
-			if call == protocol.CQ {
-				err = errors.New("CQ is not a station's call sign")
-			}
-			return call, err
-		},
-		protocol.CallSign.String,
-	)
+	const limits = "2 to 7 letters and digits, then -0 to -15 or -A to -Z if wanted"
+	parse := func(text string) (protocol.CallSign, error) {
+		call, err := protocol.ParseCallSign(text)
+		if call == protocol.CQ {
+			err = errors.New("CQ is not a station's call sign")
+		}
+		return call, err
+	}
+	return newKind(at, limits, parse, protocol.CallSign.String)
 }
 
 func callList(at field[[]protocol.CallSign]) Kind {
+	return newKind(at, "up to 10 call signs, with commas", parseCalls, withCommas).clearable()
+}
+
+func parseCalls(text string) (calls []protocol.CallSign, err error) {
 	const most = 10
-	return newKind(at, "up to 10 call signs, with commas", func(text string) (calls []protocol.CallSign, err error) {
-		for i, word := range strings.Fields(strings.ReplaceAll(text, ",", " ")) {
-			call, err := protocol.ParseCallSign(word)
-			if err != nil {
-				return nil, fmt.Errorf("at callsign %d: %w", i+1, err)
-			} else if i == most {
-				return nil, fmt.Errorf("at most %d call signs are allowed", most)
-			}
-			calls = append(calls, call)
+	for i, word := range strings.Fields(strings.ReplaceAll(text, ",", " ")) {
+		call, err := protocol.ParseCallSign(word)
+		if err != nil {
+			return nil, fmt.Errorf("at callsign %d: %w", i+1, err)
 		}
-		return calls, nil
-	}, func(calls []protocol.CallSign) string { return strings.Join(names(calls), ",") }).clearable()
+		if i == most {
+			return nil, fmt.Errorf("at most %d call signs are allowed", most)
+		}
+		calls = append(calls, call)
+	}
+	return calls, nil
 }
 
 func locator(at field[protocol.Locator]) Kind {
@@ -192,50 +225,51 @@ func bandwidth(at field[protocol.BandwidthOffer], none string) Kind {
 			choices = append(choices, protocol.BandwidthOffer{Width: width, Forced: forced}.String())
 		}
 	}
-	return newKind(at, limits, func(text string) (protocol.BandwidthOffer, error) {
+	parse := func(text string) (protocol.BandwidthOffer, error) {
 		if none != "" && strings.EqualFold(text, none) {
 			return protocol.BandwidthOffer{}, nil
 		}
 		return protocol.ParseBandwidthOffer(text)
-	}, func(offer protocol.BandwidthOffer) string {
+	}
+	show := func(offer protocol.BandwidthOffer) string {
 		if offer.Width == 0 {
 			return none
 		}
 		return offer.String()
-	}).among(choices)
+	}
+	return newKind(at, limits, parse, show).among(choices)
 }
 
 func device[T ~string](at field[T]) Kind {
-	return newKind(at, "an ID, a name, a unique part of a name, default, or NONE", func(text string) (T, error) {
+	parse := func(text string) (T, error) {
 		if strings.EqualFold(text, "NONE") {
 			text = ""
 		}
 		return T(text), nil
-	}, func(s T) string {
-		if s == "" {
-			return "NONE"
-		}
-		return string(s)
-	})
+	}
+	show := func(name T) string { return cmp.Or(string(name), "NONE") }
+	return newKind(at, "an ID, a name, a unique part of a name, default, or NONE", parse, show)
 }
 
-func names[T fmt.Stringer](values []T) (out []string) {
+func withCommas[List ~[]T, T fmt.Stringer](values List) string {
+	var names []string
 	for _, value := range values {
-		out = append(out, value.String())
+		names = append(names, value.String())
 	}
-	return out
+	return strings.Join(names, ",")
 }
 
 func oneOf[T ~int](at field[T], values ...T) Kind {
 	var choices []string
 	for _, value := range values {
-		choices = append(choices, strconv.Itoa(int(value)))
+		choices = append(choices, formatInt(value))
 	}
 	limits := strings.Join(choices, ", ")
-	return newKind(at, limits, func(text string) (T, error) {
+	parse := func(text string) (T, error) {
 		if index := slices.Index(choices, text); index >= 0 {
 			return values[index], nil
 		}
 		return 0, fmt.Errorf("must be one of %s", limits)
-	}, func(value T) string { return strconv.Itoa(int(value)) }).among(choices)
+	}
+	return newKind(at, limits, parse, formatInt).among(choices)
 }

@@ -37,7 +37,8 @@ func broadcastMode() Kind {
 			mode, err := ardop.FindMode(text, s.WithdrawnModes)
 			if errors.Is(err, ardop.ErrWithdrawn) {
 				return fmt.Errorf("%w; WITHDRAWNMODES TRUE allows it", err)
-			} else if err == nil {
+			}
+			if err == nil {
 				s.FECMode = mode.Name
 			}
 			return err
@@ -49,8 +50,9 @@ func withdrawnModes() Kind {
 	kind := flag(func(s *Settings) *bool { return &s.WithdrawnModes })
 	set := kind.Set
 	kind.Set = func(s *Settings, text string) error {
-		if _, err := ardop.ParseMode(string(s.FECMode)); errors.Is(err, ardop.ErrWithdrawn) &&
-			strings.EqualFold(text, "FALSE") {
+		_, err := ardop.ParseMode(string(s.FECMode))
+		inUse := errors.Is(err, ardop.ErrWithdrawn)
+		if inUse && strings.EqualFold(text, "FALSE") {
 			return fmt.Errorf("FECMODE is %s: choose a current mode first", s.FECMode)
 		}
 		return set(s, text)
@@ -66,7 +68,7 @@ func winmorMode(at field[protocol.ModeName]) Kind {
 	for _, mode := range winmor.Modes {
 		choices = append(choices, string(mode.Name))
 	}
-	return newKind(at, strings.Join(choices, ", "), func(text string) (protocol.ModeName, error) {
+	parse := func(text string) (protocol.ModeName, error) {
 		if strings.EqualFold(text, automatic) {
 			return "", nil
 		}
@@ -75,5 +77,7 @@ func winmorMode(at field[protocol.ModeName]) Kind {
 			return "", fmt.Errorf("%w, or %s", err, automatic)
 		}
 		return mode.Name, nil
-	}, func(name protocol.ModeName) string { return cmp.Or(string(name), automatic) }).among(choices)
+	}
+	show := func(name protocol.ModeName) string { return cmp.Or(string(name), automatic) }
+	return newKind(at, strings.Join(choices, ", "), parse, show).among(choices)
 }

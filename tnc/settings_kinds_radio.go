@@ -21,50 +21,53 @@ func model(at field[*rig.Model]) Kind {
 	for _, m := range rig.Models {
 		choices = append(choices, m.Name)
 	}
-	return newKind(
-		at,
-		strings.Join(choices, ", ")+"; or HAMLIB:number, as in rigctld --list",
-		func(text string) (*rig.Model, error) {
-			if strings.EqualFold(text, "NONE") {
-				return nil, nil
-			}
-			return rig.FindModel(text)
-		},
-		func(m *rig.Model) string {
-			if m == nil {
-				return "NONE"
-			}
-			return m.Name
-		},
-	).among(choices)
+	limits := strings.Join(choices, ", ") + "; or HAMLIB:number, as in rigctld --list"
+	parse := func(text string) (*rig.Model, error) {
+		if strings.EqualFold(text, "NONE") {
+			return nil, nil
+		}
+		return rig.FindModel(text)
+	}
+	show := func(m *rig.Model) string {
+		if m == nil {
+			return "NONE"
+		}
+		return m.Name
+	}
+	return newKind(at, limits, parse, show).among(choices)
 }
 
 // negated is a flag that is kept the other way round, so that the zero value is the default.
 func negated(at field[bool]) Kind {
-	return newKind(at, "TRUE, FALSE", func(text string) (bool, error) {
+	parse := func(text string) (bool, error) {
 		on, err := ParseBool(text)
 		return !on, err
-	}, func(off bool) string { return FormatBool(!off) }).among([]string{"TRUE", "FALSE"})
+	}
+	show := func(off bool) string { return FormatBool(!off) }
+	return newKind(at, "TRUE, FALSE", parse, show).among([]string{"TRUE", "FALSE"})
 }
 
 // baud writes 0 for a rate that is to be found.
 func baud(at field[int]) Kind {
-	return newKind(at, "1200 to 230400, or 0 to find it", func(text string) (int, error) {
+	parse := func(text string) (int, error) {
 		if text == "0" {
 			return 0, nil
 		}
 		return ParseInt(text, 1200, 230400)
-	}, strconv.Itoa)
+	}
+	return newKind(at, "1200 to 230400, or 0 to find it", parse, strconv.Itoa)
 }
 
 func hexByte(at field[byte]) Kind {
-	return newKind(at, "00 to FF", func(text string) (byte, error) {
+	parse := func(text string) (byte, error) {
 		n, err := strconv.ParseUint(text, 16, 8)
 		if err != nil {
 			return 0, errors.New("must be hex from 00 to FF")
 		}
 		return byte(n), nil
-	}, func(b byte) string { return fmt.Sprintf("%02X", b) })
+	}
+	show := func(b byte) string { return fmt.Sprintf("%02X", b) }
+	return newKind(at, "00 to FF", parse, show)
 }
 
 // textCommand ends as those of radios and of rigctld do. Anything else that is not hex is more likely a slip,
@@ -74,7 +77,8 @@ var textCommand = regexp.MustCompile(`^[ -~]*(;|\\n|\\r)$`)
 // ParseBytes reads up to 256 bytes as hex digits, or as text with \n and \r for its line ends.
 // Text needs ASCII: before it, unless it ends in a semicolon or a line end. NONE is no bytes.
 func ParseBytes(text string) (rig.Bytes, error) {
-	const prefix, most = "ASCII:", 256
+	const prefix = "ASCII:"
+	const most = 256
 	lineEnds := strings.NewReplacer(`\n`, "\n", `\r`, "\r")
 	raw, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
 	switch {
@@ -94,25 +98,26 @@ func ParseBytes(text string) (rig.Bytes, error) {
 }
 
 func rawBytes(at field[rig.Bytes]) Kind {
-	return newKind(at, "hex digits, or ASCII:text", ParseBytes, func(b rig.Bytes) string {
-		return fmt.Sprintf("%X", string(b))
-	}).clearable()
+	show := func(b rig.Bytes) string { return fmt.Sprintf("%X", string(b)) }
+	return newKind(at, "hex digits, or ASCII:text", ParseBytes, show).clearable()
 }
 
 // transmitAudio names the radio's two inputs.
 func transmitAudio(at field[bool]) Kind {
 	inputs := []string{"DATA", "MIC"}
-	return newKind(at, "DATA, MIC", func(text string) (bool, error) {
+	parse := func(text string) (bool, error) {
 		if !slices.Contains(inputs, strings.ToUpper(text)) {
 			return false, errors.New("must be DATA or MIC")
 		}
 		return strings.EqualFold(text, "MIC"), nil
-	}, func(microphone bool) string {
+	}
+	show := func(microphone bool) string {
 		if microphone {
 			return "MIC"
 		}
 		return "DATA"
-	}).among(inputs)
+	}
+	return newKind(at, "DATA, MIC", parse, show).among(inputs)
 }
 
 // fskOnly reads as TRUE while the radio can send nothing else.

@@ -66,11 +66,9 @@ var Groups = []Group{
 				networks(func(s *Settings) *Networks { return &s.HostAllow }).local(),
 			},
 			{
-				"WEBPORT",
-				"",
-				"0",
-				"Web page",
-				"The port of a web page with the panel, usually 8514, or 0 for none. It has the hosts' address and allow-list.",
+				"WEBPORT", "", "0", "Web page",
+				"The port of a web page with the panel, usually 8514, or 0 for none. " +
+					"It has the hosts' address and allow-list.",
 				number(func(s *Settings) *Port { return &s.WebPort }, 0, 65535).local(),
 			},
 			{
@@ -119,11 +117,9 @@ var Groups = []Group{
 			{"AUTOBREAK", "", "TRUE", "Auto break", "Take over the link when we have data and the sender has none.",
 				flag(func(s *Settings) *bool { return &s.AutoBreak })},
 			{
-				"FASTMODE",
-				"",
-				"ON",
-				"Fast mode",
-				"Move data by Kennelly when the other station can. ON stays within the link's bandwidth. With WIDE a 2000 Hz link takes 2400 Hz, if both stations allow it.",
+				"FASTMODE", "", "ON", "Fast mode",
+				"Move data by Kennelly when the other station can. ON stays within the link's bandwidth. " +
+					"With WIDE a 2000 Hz link takes 2400 Hz, if both stations allow it.",
 				choice(func(s *Settings) *protocol.FastMode { return &s.FastMode }, "OFF", "ON", "WIDE"),
 			},
 			{"FASTSTART", "", "TRUE", "Fast start", "Start a link in a mode that suits the path, not in the slowest.",
@@ -174,13 +170,8 @@ var Groups = []Group{
 			{
 				"RESPONSEDLY", "", "0", "Reply delay",
 				"The least time before each reply. An ACK always waits 100 ms.",
-				duration(
-					func(s *Settings) *time.Duration { return &s.Winmor.ResponseDelay },
-					time.Millisecond,
-					0,
-					2000,
-					1,
-				),
+				duration(func(s *Settings) *time.Duration { return &s.Winmor.ResponseDelay },
+					time.Millisecond, 0, 2000, 1),
 			},
 		},
 	},
@@ -219,11 +210,9 @@ var Groups = []Group{
 				keying(func(s *Settings) *rig.Keying { return &s.Radio.Keying }),
 			},
 			{
-				"RADIOPTTINPUT",
-				"",
-				"DATA",
-				"Audio input",
-				"Which of a Kenwood's inputs goes on the air, when keyed by CAT or rigctld: USB and the rear socket, or the microphone.",
+				"RADIOPTTINPUT", "", "DATA", "Audio input",
+				"Which of a Kenwood's inputs goes on the air, when keyed by CAT or rigctld: " +
+					"USB and the rear socket, or the microphone.",
 				transmitAudio(func(s *Settings) *bool { return &s.Radio.Microphone }),
 			},
 			{"RADIOPTTRTS", "", "TRUE", "Key by RTS", "When keyed by a bare port, raise RTS.",
@@ -247,9 +236,9 @@ var Groups = []Group{
 			{
 				"RADIOCTRLPORT", "", "", "Port",
 				"The radio's serial port, or the server's address and port.",
-				device(
-					func(s *Settings) *string { return &s.Radio.Port },
-				).within("a port such as COM5 or /dev/ttyUSB0:38400, TCP:[address:]port, a server's address and port, RIGCTLD, or NONE"),
+				device(func(s *Settings) *string { return &s.Radio.Port }).
+					within("a port such as COM5 or /dev/ttyUSB0:38400, TCP:[address:]port, " +
+						"a server's address and port, RIGCTLD, or NONE"),
 			},
 			{"RADIOCTRLBAUD", "", "0", "Baud rate", "It must match the radio's menu.",
 				baud(func(s *Settings) *int { return &s.Radio.Baud })},
@@ -259,19 +248,15 @@ var Groups = []Group{
 				flag(func(s *Settings) *bool { return &s.Radio.Control }),
 			},
 			{
-				"RADIOCTRLRTS",
-				"",
-				"FALSE",
-				"Hold RTS high",
-				"For interfaces that draw power from it. A radio that needs it to answer gets it anyway. On other interfaces it keys the transmitter.",
+				"RADIOCTRLRTS", "", "FALSE", "Hold RTS high",
+				"For interfaces that draw power from it. A radio that needs it to answer gets it anyway. " +
+					"On other interfaces it keys the transmitter.",
 				flag(func(s *Settings) *bool { return &s.Radio.RTS }),
 			},
 			{
-				"RADIOHANDSHAKE",
-				"",
-				"TRUE",
-				"Try RTS",
-				"If a radio that may need RTS does not answer, raise it for a second to see. On some interfaces it keys the transmitter.",
+				"RADIOHANDSHAKE", "", "TRUE", "Try RTS",
+				"If a radio that may need RTS does not answer, raise it for a second to see. " +
+					"On some interfaces it keys the transmitter.",
 				negated(func(s *Settings) *bool { return &s.Radio.NoRTSProbe }),
 			},
 			{
@@ -289,13 +274,8 @@ var Groups = []Group{
 			{
 				"RADIOMODE", "", "NONE", "Mode",
 				"The radio's mode. NONE leaves it alone.",
-				choice(
-					func(s *Settings) *rig.Mode { return &s.Presets.Mode },
-					"NONE",
-					"USB",
-					"USBD",
-					"FM",
-				).sets(rig.Modulation),
+				choice(func(s *Settings) *rig.Mode { return &s.Presets.Mode }, "NONE", "USB", "USBD", "FM").
+					sets(rig.Modulation),
 			},
 			{
 				"RADIOFILTERBW", "", "0", "Filter width",

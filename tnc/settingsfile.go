@@ -34,7 +34,8 @@ func (f SettingsFile) Save(name, value string) error {
 
 // SaveAll is Save for several keys at once. It loses no change that another copy of the program makes meanwhile.
 func (f SettingsFile) SaveAll(assignments ...Assignment) error {
-	defer inifile.Lock(string(f))()
+	unlock := inifile.Lock(string(f))
+	defer unlock()
 	doc, err := f.read()
 	if errors.Is(err, fs.ErrNotExist) {
 		doc = document{inifile.New("; Heaviside's settings. The keys are the names of the host commands.")}

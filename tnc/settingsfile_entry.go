@@ -1,8 +1,8 @@
 package tnc
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -36,7 +36,8 @@ func parseLine(line string) entry {
 			if e.key == formatKey {
 				return e
 			}
-			e.fault, unknown = fmt.Errorf("%.60q is not a setting", strings.TrimFunc(a.Key, inifile.IsBlank)), &e
+			e.fault = fmt.Errorf("%.60q is not a setting", strings.TrimFunc(a.Key, inifile.IsBlank))
+			unknown = &e
 			break
 		}
 	}
@@ -48,31 +49,39 @@ func parseLine(line string) entry {
 		}
 	}
 	if meant := nearestSetting(unknown.key); meant != "" && meant != unknown.key {
-		unknown.key, unknown.fault = meant, fmt.Errorf("%w; was %s meant?", unknown.fault, meant)
+		unknown.key = meant
+		unknown.fault = fmt.Errorf("%w; was %s meant?", unknown.fault, meant)
 	}
 	return *unknown
+}
+
+// likelyGuesses are what people may write for the two settings that most limit the transmitter.
+var likelyGuesses = map[string]string{
+	"TX":         "TXENABLED",
+	"TRANSMIT":   "TXENABLED",
+	"ENABLETX":   "TXENABLED",
+	"TXDISABLED": "TXENABLED",
+	"DRIVE":      "DRIVELEVEL",
+	"TXLEVEL":    "DRIVELEVEL",
+	"TXDRIVE":    "DRIVELEVEL",
 }
 
 // nearestSetting finds the name that a slip of the hand has changed, by Levenshtein distance,
 // or that a likely guess stands for.
 func nearestSetting(key string) (name string) {
-	const longest = 30
+	const longest = 30 // bytes: far more than any name
 	if len(key) > longest {
 		return ""
 	}
-	least := min(len(key)/3, 2) + 1
+	mostEdits := min(len(key)/3, 2)
+	least := mostEdits + 1
 	for _, setting := range Table {
 		if distance := levenshtein.ComputeDistance(key, setting.Name); distance < least {
 			name = setting.Name
 			least = distance
 		}
 	}
-	if name == "" && slices.Contains([]string{"TX", "TRANSMIT", "ENABLETX", "TXDISABLED"}, key) {
-		return "TXENABLED"
-	} else if name == "" && slices.Contains([]string{"DRIVE", "TXLEVEL", "TXDRIVE"}, key) {
-		return "DRIVELEVEL"
-	}
-	return name
+	return cmp.Or(name, likelyGuesses[key])
 }
 
 // asMeant leaves alone every value that the setting takes as it stands.
@@ -82,11 +91,12 @@ func (e entry) asMeant(setting Setting) entry {
 	if value, note, found := inifile.CutNote(e.value); found {
 		candidates = append(candidates, entry{key: e.key, value: value, rest: note + e.rest})
 	}
-	for _, r := range candidates {
-		for _, r.value = range spellings(setting, r.value) {
+	for _, candidate := range candidates {
+		for _, spelling := range spellings(setting, candidate.value) {
 			scratch := Settings{Settings: protocol.Settings{WithdrawnModes: true}}
-			if setting.Set(&scratch, r.value) == nil {
-				return r
+			if setting.Set(&scratch, spelling) == nil {
+				candidate.value = spelling
+				return candidate
 			}
 		}
 	}

@@ -28,37 +28,43 @@ func (d document) apply(settings *Settings) (problems []error) {
 		if err != nil {
 			problems = append(problems, fmt.Errorf("line %d: %w", i+1, err))
 		}
-		if e.key != "" && (err != nil || e.value != "") {
-			if before, seen := last[e.key]; seen && err == nil && !strings.EqualFold(entries[before].value, e.value) {
-				problems = append(problems,
-					fmt.Errorf("line %d: %s is on line %d too; this later one counts", i+1, e.key, before+1))
-			}
-			last[e.key] = i
-			doubtful[e.key] = err != nil && limitsTransmitter(e.key)
+		saysSomething := e.key != "" && (err != nil || e.value != "")
+		if !saysSomething {
+			continue
+		}
+		before, seen := last[e.key]
+		contradicts := seen && !strings.EqualFold(entries[before].value, e.value)
+		if contradicts && err == nil {
+			problem := fmt.Errorf("line %d: %s is on line %d too; this later one counts", i+1, e.key, before+1)
+			problems = append(problems, problem)
+		}
+		last[e.key] = i
+		delete(doubtful, e.key)
+		if err != nil && limitsTransmitter(e.key) {
+			doubtful[e.key] = true
 		}
 	}
-	maps.DeleteFunc(doubtful, func(_ string, is bool) bool { return !is })
 	if len(doubtful) > 0 && settings.TransmitEnabled {
 		settings.TransmitEnabled = false
-		problems = append(
-			problems,
-			fmt.Errorf("transmitting is turned off, since it is not clear what was meant for %s",
-				strings.Join(slices.Sorted(maps.Keys(doubtful)), ", ")),
-		)
+		keys := strings.Join(slices.Sorted(maps.Keys(doubtful)), ", ")
+		problem := fmt.Errorf("transmitting is turned off, since it is not clear what was meant for %s", keys)
+		problems = append(problems, problem)
 	}
 	return problems
 }
 
+// It is the harmless groups and settings that are listed, so that a new setting starts on the safe side.
+var (
+	harmlessGroups   = []string{"Host", "Modem", "Panel", "Logs"}
+	harmlessSettings = []string{"MYCALL", "MYAUX", "GRIDSQUARE", "MONITOR", "CAPTURE", "CAPTURECHANNEL", "WINMORPORT"}
+)
+
 // limitsTransmitter reports whether a setting, left at its default, might let out what its owner meant to prevent.
-// It lists the harmless ones, so that a new setting starts on the safe side.
 func limitsTransmitter(name string) bool {
 	for _, group := range Groups {
 		if slices.ContainsFunc(group.Settings, func(s Setting) bool { return s.Name == name }) {
-			return !slices.Contains([]string{"Host", "Modem", "Panel", "Logs"}, group.Title) &&
-				!slices.Contains(
-					[]string{"MYCALL", "MYAUX", "GRIDSQUARE", "MONITOR", "CAPTURE", "CAPTURECHANNEL", "WINMORPORT"},
-					name,
-				)
+			harmless := slices.Contains(harmlessGroups, group.Title) || slices.Contains(harmlessSettings, name)
+			return !harmless
 		}
 	}
 	return false
@@ -84,7 +90,8 @@ func (d document) set(name, value string) error {
 		}
 		switch e := parseLine(line); e.key {
 		case name:
-			at, rest = i, e.rest
+			at = i
+			rest = e.rest
 		case formatKey:
 			if err := checkFormat(e.value); err != nil {
 				return err
@@ -93,10 +100,11 @@ func (d document) set(name, value string) error {
 		}
 	}
 	line := name + " = " + value
-	if strings.ContainsAny(value, `;#"'`) || parseLine(line+rest).value != value {
+	readsBack := func(line string) bool { return parseLine(line+rest).value == value }
+	if strings.ContainsAny(value, `;#"'`) || !readsBack(line) {
 		line = name + " = `" + value + "`"
 	}
-	if parseLine(line+rest).value != value || strings.ContainsAny(value, "\r\n\x00") {
+	if !readsBack(line) || strings.ContainsAny(value, "\r\n\x00") {
 		return fmt.Errorf("%.60q cannot be written to a settings file", value)
 	}
 	fresh := at == len(d.Lines)

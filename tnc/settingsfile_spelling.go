@@ -52,7 +52,8 @@ func spellings(setting Setting, value string) []string {
 	case hex != nil && setting.Name == "RADIOICOMADD":
 		list = append(list, hex[1]+hex[2])
 	}
-	if number, suffix, ok := quantity.In(word, settingUnits[setting.Name]); ok && !twoNumbers.MatchString(spaced) {
+	number, suffix, isQuantity := quantity.In(word, settingUnits[setting.Name])
+	if isQuantity && !twoNumbers.MatchString(spaced) {
 		list = append(list, number+suffix, number+suffix+"MAX")
 	} else if setting.Choices != nil {
 		list = append(list, strings.ReplaceAll(word, "-", "")) // such as USB-D

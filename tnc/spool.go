@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// spoolRoom is a minute and more of recorded audio.
+	// spoolRoom, in jobs, is a minute and more of recorded audio.
 	spoolRoom = 4096
 	// spoolPatience is how long closing waits for a stuck disk or terminal.
 	spoolPatience = 2 * time.Second
@@ -21,7 +21,10 @@ type spool struct{ jobs chan func() (more bool) }
 func newSpool() *spool {
 	s := &spool{make(chan func() bool, spoolRoom)}
 	go func() {
-		for (<-s.jobs)() { // each job says whether to go on
+		for job := range s.jobs {
+			if more := job(); !more {
+				return
+			}
 		}
 	}()
 	return s
@@ -29,8 +32,12 @@ func newSpool() *spool {
 
 // do queues a job. If the disk has been stuck for so long that there is no room, the job is dropped.
 func (s *spool) do(job func()) (queued bool) {
+	goingOn := func() (more bool) {
+		job()
+		return true
+	}
 	select {
-	case s.jobs <- func() bool { job(); return true }:
+	case s.jobs <- goingOn:
 		return true
 	default:
 		return false
@@ -41,8 +48,12 @@ func (s *spool) do(job func()) (queued bool) {
 func (s *spool) close() bool {
 	drained := make(chan struct{})
 	patience := time.After(spoolPatience)
+	last := func() (more bool) {
+		close(drained)
+		return false
+	}
 	select {
-	case s.jobs <- func() bool { close(drained); return false }:
+	case s.jobs <- last:
 	case <-patience:
 		return false
 	}
@@ -67,7 +78,11 @@ var errStuck = errors.New("it has stopped taking lines")
 
 func (d *destination) Write(p []byte) (int, error) {
 	line := slices.Clone(p)
-	if !d.spool.do(func() { _, err := d.to.Write(line); d.note(err) }) {
+	queued := d.spool.do(func() {
+		_, err := d.to.Write(line)
+		d.note(err)
+	})
+	if !queued {
 		d.note(errStuck)
 	}
 	return len(p), nil
@@ -75,7 +90,10 @@ func (d *destination) Write(p []byte) (int, error) {
 
 func (d *destination) note(err error) {
 	d.failure.Store(&err)
-	if err != nil && !d.warned.Swap(true) {
+	if err == nil {
+		return
+	}
+	if warnedBefore := d.warned.Swap(true); !warnedBefore {
 		go d.complain(err) // our caller may hold the log's lock
 	}
 }
@@ -88,7 +106,7 @@ func (d *destination) trouble() error {
 }
 
 func (d *destination) close() {
-	if !d.spool.close() {
+	if drained := d.spool.close(); !drained {
 		d.note(errStuck)
 	}
 }

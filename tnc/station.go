@@ -15,8 +15,9 @@ import (
 
 // Parts are what a station is made of.
 type Parts struct {
-	Engine   protocol.Engine // nil for that of the settings' protocol
-	Seed     uint64          // for the engines that the station makes. Stations that share a channel need different ones.
+	Engine protocol.Engine // nil for that of the settings' protocol
+	// Seed is for the engines that the station makes. Stations that share a channel need different ones.
+	Seed     uint64
 	Sound    audio.System
 	Settings Settings
 	Log      *Log         // nil for none
@@ -73,10 +74,15 @@ type Station struct {
 // NewStation returns a station that is offline until Start is called.
 func NewStation(parts Parts) *Station {
 	s := &Station{
-		seed: parts.Seed, sound: parts.Sound, log: parts.Log, settings: parts.Settings, announced: parts.Settings,
-		shown: dsp.NewHistory[float32](dsp.SampleRate), status: Status{State: protocol.Offline},
+		seed:      parts.Seed,
+		sound:     parts.Sound,
+		log:       parts.Log,
+		tracer:    parts.Tracer,
+		settings:  parts.Settings,
+		announced: parts.Settings,
+		shown:     dsp.NewHistory[float32](dsp.SampleRate),
+		status:    Status{State: protocol.Offline},
 	}
-	s.tracer = parts.Tracer
 	s.install(parts.Engine)
 	if s.log == nil {
 		s.log = silentLog()
@@ -89,9 +95,8 @@ func NewStation(parts Parts) *Station {
 func (s *Station) Observe(f func(protocol.Event)) (stop func()) {
 	s.observers = append(s.observers, &f)
 	return func() {
-		s.observers = slices.DeleteFunc(slices.Clone(s.observers), func(other *func(protocol.Event)) bool {
-			return other == &f
-		})
+		isThis := func(other *func(protocol.Event)) bool { return other == &f }
+		s.observers = slices.DeleteFunc(slices.Clone(s.observers), isThis) // a copy, since publish may be running
 	}
 }
 

@@ -12,7 +12,10 @@ import (
 	winmor "heaviside/protocol/winmor/engine"
 )
 
-var engines = map[protocol.Air]func(seed uint64) protocol.Engine{protocol.ARDOP: ardop.New, protocol.WINMOR: winmor.New}
+var engines = map[protocol.Air]func(seed uint64) protocol.Engine{
+	protocol.ARDOP:  ardop.New,
+	protocol.WINMOR: winmor.New,
+}
 
 // install makes an engine the station's. nil stands for a new one of the settings' protocol.
 func (s *Station) install(engine protocol.Engine) {

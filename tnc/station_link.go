@@ -41,9 +41,10 @@ func (s *Station) watchLink(event protocol.Event) {
 	l := &s.linkWatch.link
 	l.Follow(event, s.clock, linkwatch.Computer{Underruns: s.status.Underruns, LostAudio: s.status.LostAudio})
 	if ended, over := event.(protocol.Ended); over {
-		s.status.LastLink = (LinkRecord{})
+		s.status.LastLink = LinkRecord{}
 		if l.Length > 0 {
-			r := LinkRecord{l.Length, l.Sent, l.Received, l.Advice(ended.Why, &s.linkWatch.passband)}
+			advice := l.Advice(ended.Why, &s.linkWatch.passband)
+			r := LinkRecord{Length: l.Length, Sent: l.Sent, Received: l.Received, Advice: advice}
 			s.status.LastLink = r
 			s.log.Info("the link's record",
 				"peer", ended.Peer, "length", r.Length.Round(time.Second), "sent", r.Sent, "received", r.Received,
@@ -55,9 +56,14 @@ func (s *Station) watchLink(event protocol.Event) {
 
 func (s *Station) watchPassband() {
 	const every = time.Second
-	if w := &s.linkWatch; s.keyed || s.status.Busy || s.status.State != protocol.Disc {
+	w := &s.linkWatch
+	quiet := !s.keyed && !s.status.Busy && s.status.State == protocol.Disc
+	if !quiet {
 		w.nextLook = s.clock + every
-	} else if s.clock >= w.nextLook && s.shown.End() > dsp.SampleRate {
+		return
+	}
+	hasOneSecond := s.shown.End() > dsp.SampleRate
+	if hasOneSecond && s.clock >= w.nextLook {
 		w.nextLook = s.clock + every
 		w.passband.Hear(s.shown)
 	}

@@ -26,6 +26,7 @@ const (
 )
 
 const (
+	// clipLevel is the share of full scale, about -0.3 dB, above which a sample counts as clipped.
 	clipLevel = 0.97
 	// lowLevel is -60 dB, where 16 bits begin to add noise of their own.
 	lowLevel = 0.001
@@ -51,7 +52,8 @@ func (m *meter) measure(audio []float32, now time.Duration) (peaks protocol.Inpu
 	}
 	peak := float64(max(peaks.High, -peaks.Low))
 	length := dsp.Duration(len(audio))
-	m.peak = max(peak, m.peak*math.Exp2(-float64(length)/float64(meterFall)))
+	halfLives := float64(length) / float64(meterFall)
+	m.peak = max(peak, m.peak*math.Exp2(-halfLives))
 	m.silentFor += length
 	m.lowFor += length
 	if peak > 0 {

@@ -39,7 +39,8 @@ func (s *Station) onSWR(reading rig.SWR) {
 }
 
 func (s *Station) isSending(name string) bool {
-	return (s.keyed || s.waiting != nil) && s.status.Sent == name && !s.engine.Cancelled()
+	underWay := s.keyed || s.waiting != nil
+	return underWay && s.status.Sent == name && !s.engine.Cancelled()
 }
 
 var errInLink = errors.New("not during a link or a broadcast")
@@ -109,7 +110,9 @@ func (s *Station) SendID() error {
 		return nil
 	}
 	err := s.ifAble(s.engine.SendID)
-	s.identifying = s.identifying || err == nil
+	if err == nil {
+		s.identifying = true
+	}
 	return err
 }
 
@@ -126,7 +129,8 @@ func (l *Loop) TestPTT() error {
 	err := errStopped
 	l.Do(func(s *Station) {
 		err = s.mayTransmit()
-		if err == nil && (s.keyed || s.State().Linked()) {
+		inUse := s.keyed || s.State().Linked()
+		if err == nil && inUse {
 			err = protocol.StateError{State: s.State()}
 		}
 	})

@@ -34,7 +34,8 @@ func (p Presets) change(feature rig.Feature) rig.Change {
 
 // changes has the mode first, since the filter's commands depend on it.
 func (p Presets) changes() (changes []rig.Change) {
-	for _, feature := range []rig.Feature{rig.Modulation, rig.Filter, rig.Width, rig.Antenna, rig.Tuner, rig.SoundCard} {
+	features := []rig.Feature{rig.Modulation, rig.Filter, rig.Width, rig.Antenna, rig.Tuner, rig.SoundCard}
+	for _, feature := range features {
 		if c := p.change(feature); c.Value != 0 {
 			changes = append(changes, c)
 		}
@@ -115,12 +116,17 @@ func (l *Loop) Radio() *rig.Radio { return &l.station.radio }
 // SetOnRadio makes on the radio the change that a setting stands for, if it stands for one.
 // It is a step of Set.
 func (l *Loop) SetOnRadio(setting Setting, value string) error {
+	if setting.Feature == "" {
+		return nil
+	}
 	var settings Settings
-	if setting.Feature == "" || setting.Set(&settings, value) != nil {
+	err := setting.Set(&settings, value)
+	if err != nil {
 		return nil //nolint:nilerr // a bad value is reported when it is applied
 	}
 	c := settings.Presets.change(setting.Feature)
-	if c.Value == 0 && c.Feature != rig.Tuner && c.Feature != rig.SoundCard {
+	isSwitch := c.Feature == rig.Tuner || c.Feature == rig.SoundCard
+	if c.Value == 0 && !isSwitch {
 		return nil
 	}
 	return l.Radio().Apply(c)

@@ -36,10 +36,15 @@ func (s *Station) checkRecorders() {
 		r.aroundEnds = s.clock + aroundTime
 	}
 	r.around = r.around.turn(settings.RecordAround && s.clock < r.aroundEnds, "received", s.log)
-	for _, each := range [...]struct {
+	all := [...]struct {
 		*recorder
 		setting *bool
-	}{{r.received, &settings.RecordReceived}, {r.sent, &settings.RecordSent}, {r.around, &settings.RecordAround}} {
+	}{
+		{r.received, &settings.RecordReceived},
+		{r.sent, &settings.RecordSent},
+		{r.around, &settings.RecordAround},
+	}
+	for _, each := range all {
 		failure := each.trouble()
 		if failure != nil {
 			*each.setting = false

@@ -47,7 +47,11 @@ func (s *Station) open(do access) error {
 	var wiring audio.Wiring
 	var lastClosed <-chan struct{}
 	lacking := false
-	do(func(*Station) { lacking, wiring, lastClosed = s.wanted && s.card == nil, s.pinnedWiring(), s.closed })
+	do(func(*Station) {
+		lacking = s.lacksCard()
+		wiring = s.pinnedWiring()
+		lastClosed = s.closed
+	})
 	if !lacking {
 		return nil
 	}
@@ -56,11 +60,13 @@ func (s *Station) open(do access) error {
 	}
 	card, err := s.sound.Open(wiring)
 	running := do(func(*Station) {
-		switch current := s.wanted && s.card == nil && wiring == s.pinnedWiring(); {
-		case current && err == nil:
+		stillWanted := s.lacksCard() && wiring == s.pinnedWiring()
+		switch {
+		case stillWanted && err == nil:
 			s.adopt(card)
-		case current:
-			s.trouble, s.guard.age = err, 0
+		case stillWanted:
+			s.trouble = err
+			s.guard.age = 0
 		case err == nil:
 			s.dispose(card)
 		}
@@ -70,6 +76,8 @@ func (s *Station) open(do access) error {
 	}
 	return err
 }
+
+func (s *Station) lacksCard() bool { return s.wanted && s.card == nil }
 
 func (s *Station) adopt(card audio.Card) {
 	if named, ok := card.(interface{ Wiring() audio.Wiring }); ok {
@@ -151,11 +159,13 @@ func (s *Station) rewire(do access, wiring audio.Wiring) (err error) {
 			err = protocol.StateError{State: state}
 		}
 	}
-	if !do(look) || err != nil || wiring == before {
+	running := do(look)
+	if !running || err != nil || wiring == before {
 		return err
 	}
 	for direction, end := range endpoints(&wiring) {
-		if wanted && err == nil && end.Device != endpoints(&before)[direction].Device {
+		changed := end.Device != endpoints(&before)[direction].Device
+		if changed && wanted && err == nil {
 			err = s.checkChoice(audio.Direction(direction), end.Device)
 		}
 	}
@@ -169,7 +179,9 @@ func (s *Station) rewire(do access, wiring audio.Wiring) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := s.open(do); worked && err != nil && !errors.Is(err, audio.ErrNotChosen) {
+	err = s.open(do)
+	failed := err != nil && !errors.Is(err, audio.ErrNotChosen)
+	if worked && failed {
 		do(func(*Station) {
 			s.settings.Wiring = before
 			s.pins = pins
@@ -216,7 +228,10 @@ func (s *Station) checkMixer() {
 	}
 	known := s.status.Muted
 	s.status.Muted = found
-	if found != nil && (known == nil || known.Error() != found.Error()) {
+	if found == nil {
+		return
+	}
+	if known == nil || known.Error() != found.Error() {
 		s.publish(protocol.Trouble{Err: found})
 	}
 }

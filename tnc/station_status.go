@@ -22,14 +22,15 @@ type Status struct {
 	// Keyed lasts from the order to key until the radio is known to be receiving.
 	// Sending is the part of that with audio.
 	Keyed, Sending bool
-	Testing        bool      // what is being sent is the two-tone test
-	Stuck          error     // why the radio is not known to be receiving, though it should be. It is the RadioTrouble too.
-	CutOut         error     // why the last transmission was stopped to protect the transmitter
-	UnkeyBy        time.Time // when the transmitter must be off, whatever happens
-	Busy           bool
-	Queued         int
-	Input          Input
-	Drive          Percent // the setting, or the level that is being tried in its place
+	Testing        bool // what is being sent is the two-tone test
+	// Stuck is why the radio is not known to be receiving, though it should be. It is the RadioTrouble too.
+	Stuck   error
+	CutOut  error     // why the last transmission was stopped to protect the transmitter
+	UnkeyBy time.Time // when the transmitter must be off, whatever happens
+	Busy    bool
+	Queued  int
+	Input   Input
+	Drive   Percent // the setting, or the level that is being tried in its place
 
 	Peer  protocol.CallSign  // zero outside a link
 	Width protocol.Bandwidth // of the link, or the widest that we would agree to
@@ -72,7 +73,7 @@ func (f *FastStatus) follow(event protocol.Event) {
 		if e.BandSNR != nil {
 			f.Burst = cmp.Or(e.Burst, f.Burst)
 			f.BandSNR = e.BandSNR
-			f.Good = f.Good + e.Burst.Blocks - e.Burst.Repeated
+			f.Good += e.Burst.Blocks - e.Burst.Repeated
 			f.Repeated += e.Burst.Repeated
 		}
 	}
@@ -81,7 +82,9 @@ func (f *FastStatus) follow(event protocol.Event) {
 // Status is the station's state now.
 func (s *Station) Status() Status {
 	status := s.status
-	status.Trouble, status.LogTrouble, status.Input = s.trouble, s.log.Trouble(), s.meter.read(s.clock)
+	status.Trouble = s.trouble
+	status.LogTrouble = s.log.Trouble()
+	status.Input = s.meter.read(s.clock)
 	transmitter := s.radio.Transmitter()
 	status.Keyed = status.Sending || transmitter.PTT != rig.Receiving
 	status.Stuck = transmitter.Trouble

@@ -22,7 +22,7 @@ const (
 
 // transmit ends and starts transmissions.
 func (s *Station) transmit() {
-	if s.keyed && (s.engine.Cancelled() || s.unplayed == nil && !s.card.Playing()) {
+	if s.keyed && (s.engine.Cancelled() || !s.hasAudioLeft()) {
 		s.unkey()
 	}
 	if s.waiting != nil && s.engine.Cancelled() {
@@ -37,6 +37,9 @@ func (s *Station) transmit() {
 		s.unplayed = nil
 	}
 }
+
+// hasAudioLeft reports whether the transmission has yet to be played to its end.
+func (s *Station) hasAudioLeft() bool { return s.unplayed != nil || s.card.Playing() }
 
 // cardIsReady is false while a device winds down after the last transmission, which on Windows takes up to 0.4 s.
 func (s *Station) cardIsReady() bool {
@@ -53,10 +56,13 @@ func (s *Station) key() {
 		s.Flush()
 	}
 	signal := s.waiting
+	if signal == nil { // an observer has stopped the station
+		return
+	}
 	ours := s.settings.Radio.Keying.Ours()
 	length := dsp.Duration(len(signal))
 	limit := keyWait + length + unkeyGrace
-	if signal == nil || !s.radio.TryKey(limit) { // an observer may have stopped the station
+	if taken := s.radio.TryKey(limit); !taken {
 		return
 	}
 	s.guard.airtime = length + overrun
@@ -98,7 +104,9 @@ func (s *Station) unkey() {
 	s.keyed = false
 	s.sending = nil
 	s.unplayed = nil
-	s.identifying = s.identifying && s.status.Sent != idName
+	if s.status.Sent == idName {
+		s.identifying = false
+	}
 	s.publish(protocol.PTTChanged{ByUs: s.settings.Radio.Keying.Ours()})
 	if late := s.card.Underruns(); late > s.status.Underruns {
 		s.log.Warn("the transmission had gaps: the computer was too busy", "underruns", late)
@@ -118,7 +126,8 @@ func (s *Station) cutShort() {
 
 // onOverrun follows the radio's watchdog. If it was only we that were held up, the frame has gone whole.
 func (s *Station) onOverrun() {
-	if s.keyed && !time.Now().Before(s.status.UnkeyBy) && (s.unplayed != nil || s.card.Playing()) {
+	overdue := s.keyed && !time.Now().Before(s.status.UnkeyBy)
+	if overdue && s.hasAudioLeft() {
 		s.publish(protocol.Trouble{Err: errors.New("the watchdog has unkeyed the radio")})
 		s.cutShort()
 	}
@@ -127,12 +136,13 @@ func (s *Station) onOverrun() {
 // Hold unkeys the radio and keeps it so until resume is called, as the program is about to be frozen.
 // A link goes on afterwards.
 func (l *Loop) Hold() (resume func()) {
-	const hostTime = 100 * time.Millisecond // to write PTT FALSE, and for the card to fall silent
+	const hostTime = 100 * time.Millisecond   // to write PTT FALSE, and for the card to fall silent
+	const radioTime = 1500 * time.Millisecond // as long as a radio may take over any reply
 	l.Do(func(s *Station) {
 		s.holds++
 		s.cutShort()
 	})
-	l.Radio().UnkeyWithin(1500 * time.Millisecond)
+	l.Radio().UnkeyWithin(radioTime)
 	time.Sleep(hostTime)
 	return func() { l.Do(func(s *Station) { s.holds-- }) }
 }

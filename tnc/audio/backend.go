@@ -2,6 +2,7 @@ package audio
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"runtime"
 	"strings"
@@ -14,6 +15,9 @@ import (
 
 // period is how much audio a device takes or gives at a time.
 const period = 20 * time.Millisecond
+
+// leastWait between two callbacks shows that the device has kept the second waiting, and is not catching up.
+const leastWait = period / 4
 
 // backend is one of malgo's contexts. Everything here needs the turn.
 type backend struct {
@@ -45,16 +49,17 @@ func startBackend(kinds ...malgo.Backend) (*backend, error) {
 // usualBackend is the sound server if one runs, and else the system's own interface.
 func usualBackend() (*backend, error) {
 	if serverBackend != nil {
-		if _, err := serverBackend.context.Devices(
-			malgo.Playback,
-		); err != nil { // it has ended, and may have started again
+		_, err := serverBackend.context.Devices(malgo.Playback)
+		if err != nil { // it has ended, and may have started again
 			serverBackend.release()
 			serverBackend = nil
 			serverSought = false
 		}
 	}
-	if _, _, likely := pulseAddress(); serverBackend == nil && (likely || !serverSought) && runtime.GOOS != "windows" &&
-		runtime.GOOS != "darwin" {
+	_, _, likely := pulseAddress()
+	systemHasServers := runtime.GOOS != "windows" && runtime.GOOS != "darwin"
+	worthSeeking := systemHasServers && (likely || !serverSought)
+	if serverBackend == nil && worthSeeking {
 		serverBackend, _ = startBackend(malgo.BackendPulseaudio) // there need not be one
 		serverSought = true
 	}
@@ -76,9 +81,8 @@ func ownBackend() (_ *backend, err error) {
 // silentBackend keeps time, and has no device behind it.
 func silentBackend() (_ *backend, err error) {
 	if nullBackend == nil {
-		nullBackend, err = startBackend(
-			malgo.BackendNull + 1,
-		) // malgo's list lacks miniaudio's custom backend, which comes before it
+		// malgo's list lacks miniaudio's custom backend, which comes before the null one.
+		nullBackend, err = startBackend(malgo.BackendNull + 1)
 	}
 	return nullBackend, err
 }
@@ -119,17 +123,27 @@ func (b *backend) list(direction Direction) ([]Device, []malgo.DeviceInfo, error
 func readableID(id malgo.DeviceID) string {
 	text, _, _ := bytes.Cut(id[:], []byte{0})
 	readable := string(text)
-	if len(text) == 1 {
-		var units []uint16
-		for i := 0; i+1 < len(id) && id[i]|id[i+1] != 0; i += 2 {
-			units = append(units, uint16(id[i])|uint16(id[i+1])<<8)
-		}
-		readable = string(utf16.Decode(units))
+	if looksLikeUTF16 := len(text) == 1; looksLikeUTF16 {
+		readable = fromUTF16(id[:])
 	}
-	if readable == "" || strings.ContainsFunc(readable, func(r rune) bool { return r < ' ' || r > '~' }) {
+	unprintable := func(r rune) bool { return r < ' ' || r > '~' }
+	if readable == "" || strings.ContainsFunc(readable, unprintable) {
 		return id.String()
 	}
 	return readable
+}
+
+// fromUTF16 reads little-endian text up to its first zero.
+func fromUTF16(raw []byte) string {
+	var units []uint16
+	for ; len(raw) >= 2; raw = raw[2:] {
+		unit := binary.LittleEndian.Uint16(raw)
+		if unit == 0 {
+			break
+		}
+		units = append(units, unit)
+	}
+	return string(utf16.Decode(units))
 }
 
 // device is one that is open. It starts stopped.
@@ -164,17 +178,14 @@ func (b *backend) open(
 	}
 	config.Capture = sub
 	config.Playback = sub
-	opened, err := malgo.InitDevice(
-		b.context.Context,
-		config,
-		malgo.DeviceCallbacks{Data: func(out, in []byte, count uint32) {
-			if out != nil {
-				callback(out)
-			} else if int32(count) > 0 {
-				callback(in)
-			}
-		}},
-	)
+	onData := func(out, in []byte, count uint32) {
+		if out != nil {
+			callback(out)
+		} else if int32(count) > 0 {
+			callback(in)
+		}
+	}
+	opened, err := malgo.InitDevice(b.context.Context, config, malgo.DeviceCallbacks{Data: onData})
 	if err != nil {
 		return nil, err
 	}

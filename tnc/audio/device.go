@@ -66,9 +66,12 @@ func (d Device) Label(all []Device) Selector {
 
 // Pick returns the index of the one device that the selector means. It never guesses between two.
 func (s Selector) Pick(devices []Device) (int, error) {
-	plain := func(name string) string { return strings.ToLower(strings.ReplaceAll(name, "\u00A0", " ")) } // as pasted from a web page
+	plain := func(name string) string {
+		name = strings.ReplaceAll(name, "\u00A0", " ") // as pasted from a web page
+		return strings.ToLower(name)
+	}
 	want := plain(string(s))
-	for _, matches := range []func(Device) bool{
+	strictestFirst := []func(Device) bool{
 		func(d Device) bool { return d.ID == string(s) },
 		func(d Device) bool { return strings.ToLower(d.ID) == want },
 		func(d Device) bool { return plain(d.Name) == want },
@@ -77,7 +80,8 @@ func (s Selector) Pick(devices []Device) (int, error) {
 			return strings.Contains(plain(d.Name), want) && !strings.HasSuffix(d.ID, ".monitor")
 		},
 		func(d Device) bool { return strings.Contains(plain(d.Name), want) },
-	} {
+	}
+	for _, matches := range strictestFirst {
 		var ids []string
 		found := 0
 		for i, d := range devices {
@@ -88,7 +92,8 @@ func (s Selector) Pick(devices []Device) (int, error) {
 		}
 		if len(ids) == 1 {
 			return found, nil
-		} else if len(ids) > 1 {
+		}
+		if len(ids) > 1 {
 			return 0, fmt.Errorf("%q fits %d devices; use one of the IDs %s", s, len(ids), strings.Join(ids, ", "))
 		}
 	}

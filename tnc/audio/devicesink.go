@@ -47,16 +47,16 @@ func (s *deviceSink) play(ctx context.Context, b *burst) error {
 	f := &feed{format: s.format, burst: b, left: make(chan struct{})}
 	s.setFeed(f)
 	err := s.device.Start()
-	if err == nil {
-		select {
-		case <-f.left:
-			b.finished()
-		case <-ctx.Done():
-		}
-		s.setFeed(nil)
-		err = s.device.Stop()
+	if err != nil {
+		return err
 	}
-	return err
+	select {
+	case <-f.left:
+		b.finished()
+	case <-ctx.Done():
+	}
+	s.setFeed(nil)
+	return s.device.Stop()
 }
 
 func (s *deviceSink) setFeed(f *feed) {
@@ -91,7 +91,7 @@ type feed struct {
 func (f *feed) supply(frames []byte, now time.Time) {
 	if f.given == 0 {
 		f.began = now
-	} else if f.depth == 0 && now.Sub(f.last) > period/4 {
+	} else if f.depth == 0 && now.Sub(f.last) > leastWait {
 		f.depth = f.given
 	}
 	if starved := now.Sub(f.began) - f.duration(f.given); starved > period {
@@ -108,7 +108,8 @@ func (f *feed) supply(frames []byte, now time.Time) {
 	// The wall clock alone would be early for a device that is slow to start,
 	// and the count alone if the depth was misjudged.
 	played := min(now.Sub(f.began), f.duration(f.given-f.depth))
-	if rest := f.duration(len(f.samples)) + outputDelay(runtime.GOOS) - played; !f.over && rest < period {
+	rest := f.duration(len(f.samples)) + outputDelay(runtime.GOOS) - played
+	if !f.over && rest < period {
 		f.over = true
 		time.AfterFunc(rest, func() { close(f.left) })
 	}

@@ -23,6 +23,9 @@ type place struct {
 // cardNumber is ardopcf's short form. A larger number is part of a name, as in IC-7300.
 var cardNumber = regexp.MustCompile(`^[io]?([12]?\d)$`)
 
+// pulseDefaults are the environment variables that override the sound server's default devices.
+var pulseDefaults = [...]string{Capture: "PULSE_SOURCE", Playback: "PULSE_SINK"}
+
 // find needs the turn. It looks Default up too, so that the system cannot move us to another device later.
 func find(direction Direction, selector Selector) (place, error) {
 	if strings.EqualFold(string(selector), noSound) || selector == "-1" {
@@ -37,8 +40,8 @@ func find(direction Direction, selector Selector) (place, error) {
 		return alsaPlace(Selector(name)) // as it is defined in ~/.asoundrc
 	}
 	// These mean ALSA's own device, even where one of the sound server's has the word in its name.
-	if (strings.Contains(string(selector), ":") || selector == "pulse" || selector == "pipewire") &&
-		isALSADevice(selector) {
+	isALSAForm := strings.Contains(string(selector), ":") || selector == "pulse" || selector == "pipewire"
+	if isALSAForm && isALSADevice(selector) {
 		return alsaPlace(selector)
 	}
 	b, err := usualBackend()
@@ -49,10 +52,8 @@ func find(direction Direction, selector Selector) (place, error) {
 	if err != nil {
 		return place{}, err
 	}
-	if named := os.Getenv(
-		[...]string{Capture: "PULSE_SOURCE", Playback: "PULSE_SINK"}[direction],
-	); selector.IsDefault() && b.server &&
-		named != "" {
+	named := os.Getenv(pulseDefaults[direction])
+	if selector.IsDefault() && b.server && named != "" {
 		selector = Selector(named)
 	}
 	if selector.IsDefault() {
@@ -81,7 +82,9 @@ var (
 // isALSADevice reports whether ALSA's configuration has such a name. The card behind it may be absent.
 func isALSADevice(s Selector) bool {
 	name := string(s)
-	if len(name) >= len(malgo.DeviceID{}) || !alsaName.MatchString(name) || alsaFiles.MatchString(name) {
+	fits := len(name) < len(malgo.DeviceID{})
+	harmless := alsaName.MatchString(name) && !alsaFiles.MatchString(name)
+	if !fits || !harmless {
 		return false
 	}
 	plugin, _, _ := strings.Cut(name, ":")

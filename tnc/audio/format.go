@@ -21,9 +21,16 @@ func (f format) duration(frames int) time.Duration {
 	return time.Duration(float64(frames) / float64(f.rate) * float64(time.Second))
 }
 
-func (f format) sampleBytes() int {
-	return [...]int{malgo.FormatU8: 1, malgo.FormatS16: 2, malgo.FormatS24: 3, malgo.FormatS32: 4, malgo.FormatF32: 4}[f.sample]
+// bytesPerSample is by format.
+var bytesPerSample = [...]int{
+	malgo.FormatU8:  1,
+	malgo.FormatS16: 2,
+	malgo.FormatS24: 3,
+	malgo.FormatS32: 4,
+	malgo.FormatF32: 4,
 }
+
+func (f format) sampleBytes() int { return bytesPerSample[f.sample] }
 
 func (f format) frameBytes() int { return f.channels * f.sampleBytes() }
 
@@ -42,13 +49,15 @@ func (f format) uses(channel int) bool {
 // decode returns the radio's part of one frame.
 func (f format) decode(frame []byte) float32 {
 	var sum, count float32
-	for c, size := 0, f.sampleBytes(); c < f.channels; c++ {
+	size := f.sampleBytes()
+	for c := range f.channels {
 		if f.uses(c) {
 			sum += f.decodeSample(frame[c*size:][:size])
 			count++
 		}
 	}
-	if !(sum > -1e6 && sum < 1e6) {
+	const wildest = 1e6 // times full scale
+	if sane := sum > -wildest && sum < wildest; !sane {
 		return 0 // a virtual cable can deliver NaN, which would poison every filter
 	}
 	return sum / count
@@ -56,7 +65,8 @@ func (f format) decode(frame []byte) float32 {
 
 // encode fills frames with samples, and with silence where they run out.
 func (f format) encode(frames []byte, samples []float32, level float32) {
-	for n, size := 0, f.sampleBytes(); len(frames) >= f.channels*size; n++ {
+	size := f.sampleBytes()
+	for n := 0; len(frames) >= f.channels*size; n++ {
 		for c := range f.channels {
 			var x float32
 			if n < len(samples) && f.uses(c) {
@@ -86,7 +96,9 @@ func (f format) encodeSample(raw []byte, x float32) {
 	bits := math.Float32bits(x)
 	if f.sample != malgo.FormatF32 {
 		full := float64(uint32(1) << (8*len(raw) - 1))
-		bits = uint32(int32(min(max(math.Round(float64(x)*full), -full), full-1)))
+		scaled := math.Round(float64(x) * full)
+		clipped := min(max(scaled, -full), full-1)
+		bits = uint32(int32(clipped))
 		if f.sample == malgo.FormatU8 {
 			bits ^= 1 << 7
 		}

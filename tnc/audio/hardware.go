@@ -66,9 +66,8 @@ func (c *card) open() error {
 	if err != nil {
 		return err
 	}
-	capture, err := in.open(Capture, in.id, c.wiring.Capture.Channel, captureRoom, func(frames []byte) {
-		c.accept(frames, time.Now())
-	})
+	accept := func(frames []byte) { c.accept(frames, time.Now()) }
+	capture, err := in.open(Capture, in.id, c.wiring.Capture.Channel, captureRoom, accept)
 	if err != nil {
 		return cannotOpen(Capture, c.wiring.Capture, err)
 	}
@@ -108,22 +107,24 @@ func (c *card) openPlayback(b *backend, id *malgo.DeviceID) error {
 	if b.server && id != nil {
 		// A server that only libpulse can find or talk to is played through malgo, with its short buffer.
 		if server, err := openPulseSink(readableID(*id), c.wiring.Playback.Channel); err == nil {
-			c.server, c.output = server, newOutput(server, server.rate, c.signal)
+			c.server = server
+			c.output = newOutput(server, server.rate, c.signal)
 			return nil
 		}
 	}
 	to := &deviceSink{}
-	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), func(frames []byte) {
-		to.supply(frames, time.Now())
-	})
-	if err == nil {
-		to.format = opened.format
-		to.device = opened
-		throughServer := id != nil && slices.Contains([]string{"pulse", "pipewire"}, readableID(*id))
-		c.repeats = runtime.GOOS == "linux" && b == nativeBackend && !throughServer
-		c.devices, c.output = append(c.devices, opened), newOutput(to, opened.rate, c.signal)
+	supply := func(frames []byte) { to.supply(frames, time.Now()) }
+	opened, err := b.open(Playback, id, c.wiring.Playback.Channel, playbackRoom(), supply)
+	if err != nil {
+		return err
 	}
-	return err
+	to.format = opened.format
+	to.device = opened
+	throughServer := id != nil && slices.Contains([]string{"pulse", "pipewire"}, readableID(*id))
+	c.repeats = runtime.GOOS == "linux" && b == nativeBackend && !throughServer
+	c.devices = append(c.devices, opened)
+	c.output = newOutput(to, opened.rate, c.signal)
+	return nil
 }
 
 // RepeatsIfStarved reports whether the card plays its buffer over and over if we stop feeding it,

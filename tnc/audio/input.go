@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"math"
 	"sync/atomic"
 	"time"
 
@@ -42,7 +43,8 @@ func (in *input) accept(frames []byte, now time.Time) {
 		in.decoded = append(in.decoded, in.decode(frames))
 	}
 	in.ring.put(in.decoded)
-	in.lost.Add(int64(in.overruns.note(now, in.duration(len(in.decoded)))))
+	lost := in.overruns.note(now, in.duration(len(in.decoded)))
+	in.lost.Add(int64(lost))
 	in.signal()
 }
 
@@ -87,9 +89,9 @@ func (d *overrunDetector) note(now time.Time, audio time.Duration) (lost time.Du
 	}
 	waited := now.Sub(d.last)
 	d.last = now
-	d.lag = d.lag + waited - audio
+	d.lag += waited - audio
 	d.least = min(d.least, d.lag)
-	if waited > period/4 {
+	if waited > leastWait {
 		d.waits++
 	}
 	if d.waits < overrunWindow {
@@ -99,7 +101,7 @@ func (d *overrunDetector) note(now time.Time, audio time.Duration) (lost time.Du
 		lost = step
 	}
 	d.leastBefore = d.least
-	d.least = 1 << 62
+	d.least = math.MaxInt64
 	d.waits = 0
 	d.windows++
 	return lost

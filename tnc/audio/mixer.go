@@ -1,7 +1,6 @@
 package audio
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -17,8 +16,11 @@ const faintest = -40
 func (s *pulseSink) checkMixer() (hindrance error) {
 	var stream proto.GetSinkInputInfoReply
 	var card proto.GetSinkInfoReply
-	if s.server.Request(&proto.GetSinkInputInfo{SinkInputIndex: s.input}, &stream) != nil ||
-		s.server.Request(&proto.GetSinkInfo{SinkIndex: stream.SinkIndex}, &card) != nil {
+	err := s.server.Request(&proto.GetSinkInputInfo{SinkInputIndex: s.input}, &stream)
+	if err == nil {
+		err = s.server.Request(&proto.GetSinkInfo{SinkIndex: stream.SinkIndex}, &card)
+	}
+	if err != nil {
 		return nil //nolint:nilerr // a lost server is found by other means
 	}
 	return checkMixer(stream.Muted, card.Mute, s.loudness(stream.ChannelVolumes), s.loudness(card.ChannelVolumes))
@@ -37,14 +39,13 @@ func (s *pulseSink) loudness(volumes proto.ChannelVolumes) float64 {
 }
 
 func checkMixer(streamMuted, cardMuted bool, streamGain, cardGain float64) error {
+	const muted = "the computer's mixer has muted %s, so nothing that we send reaches the radio"
 	const turnedDown = "the computer's mixer has the volume of %s turned right down, which all but mutes what we send"
 	switch {
 	case streamMuted:
-		return errors.New("the computer's mixer has muted Heaviside, so nothing that we send reaches the radio")
+		return fmt.Errorf(muted, "Heaviside")
 	case cardMuted:
-		return errors.New(
-			"the computer's mixer has muted the playback device, so nothing that we send reaches the radio",
-		)
+		return fmt.Errorf(muted, "the playback device")
 	case streamGain+cardGain >= faintest:
 		return nil
 	case streamGain < cardGain:

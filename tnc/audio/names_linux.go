@@ -18,8 +18,15 @@ static void load(void) {
 static int defines(const char *key) {
 	void *found;
 	load();
-	return alsa && ((int (*)(void))dlsym(alsa, "snd_config_update"))() >= 0 &&
-		((int (*)(void *, const char *, void **))dlsym(alsa, "snd_config_search"))(*(void **)dlsym(alsa, "snd_config"), key, &found) >= 0;
+	if (!alsa)
+		return 0;
+	int (*update)(void) = (int (*)(void))dlsym(alsa, "snd_config_update");
+	int (*search)(void *, const char *, void **) =
+		(int (*)(void *, const char *, void **))dlsym(alsa, "snd_config_search");
+	void **config = (void **)dlsym(alsa, "snd_config");
+	if (update() < 0)
+		return 0;
+	return search(*config, key, &found) >= 0;
 }
 */
 import "C"

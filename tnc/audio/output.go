@@ -104,12 +104,17 @@ func (out *output) run(to sink, rate int, wake func()) {
 			out.supplied.Add(1)
 		case t := <-out.next:
 			resampler := dsp.NewResampler(dsp.SampleRate, float64(rate))
-			b := &burst{
-				&out.playback, resampler.Flush(resampler.Process(nil, t.audio)), func() { t.left.Store(true); wake() },
+			samples := resampler.Flush(resampler.Process(nil, t.audio))
+			finished := func() {
+				t.left.Store(true)
+				wake()
 			}
 			out.busy.Store(true)
-			if t.ctx.Err() == nil && to.play(t.ctx, b) != nil {
-				return
+			if t.ctx.Err() == nil {
+				err := to.play(t.ctx, &burst{playback: &out.playback, samples: samples, finished: finished})
+				if err != nil {
+					return
+				}
 			}
 			out.busy.Store(false)
 			wake()

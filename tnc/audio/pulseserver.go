@@ -27,7 +27,12 @@ func pulseAddress() (network, address string, found bool) {
 		}
 		return "unix", strings.TrimPrefix(first, "unix:"), true
 	}
-	for _, folder := range []string{os.Getenv("PULSE_RUNTIME_PATH"), filepath.Join(os.Getenv("XDG_RUNTIME_DIR"), "pulse"), "/run/pulse"} {
+	folders := []string{
+		os.Getenv("PULSE_RUNTIME_PATH"),
+		filepath.Join(os.Getenv("XDG_RUNTIME_DIR"), "pulse"),
+		"/run/pulse",
+	}
+	for _, folder := range folders {
 		address = filepath.Join(folder, "native")
 		if _, err := os.Stat(address); err == nil && filepath.IsAbs(address) {
 			return "unix", address, true
@@ -53,10 +58,8 @@ func dialPulse() (*pulseServer, error) {
 	err = s.Request(&proto.Auth{Version: s.Version(), Cookie: pulseCookie()}, &accepted)
 	if err == nil {
 		s.SetVersion(accepted.Version)
-		err = s.Request(
-			&proto.SetClientName{Props: proto.PropList{"application.name": proto.PropListString("Heaviside")}},
-			&proto.SetClientNameReply{},
-		)
+		name := proto.PropList{"application.name": proto.PropListString("Heaviside")}
+		err = s.Request(&proto.SetClientName{Props: name}, &proto.SetClientNameReply{})
 	}
 	if err != nil {
 		return nil, errors.Join(err, conn.Close())

@@ -65,16 +65,27 @@ func (s *pulseSink) create(name string, side Channel) error {
 	layout := device.ChannelMap[:s.channels]
 	volumes := slices.Repeat(proto.ChannelVolumes{uint32(proto.VolumeNorm)}, s.channels)
 	halfPeriod := uint32(s.frames(period/2) * s.frameBytes())
-	var stream proto.CreatePlaybackStreamReply
-	err := s.server.Request(&proto.CreatePlaybackStream{
-		SampleSpec: proto.SampleSpec{Format: proto.FormatFloat32LE, Channels: byte(s.channels), Rate: uint32(s.rate)},
-		ChannelMap: layout, ChannelVolumes: volumes, SinkIndex: proto.Undefined, SinkName: name, NoMove: true,
+	spec := proto.SampleSpec{Format: proto.FormatFloat32LE, Channels: byte(s.channels), Rate: uint32(s.rate)}
+	request := &proto.CreatePlaybackStream{
+		SampleSpec:     spec,
+		ChannelMap:     layout,
+		ChannelVolumes: volumes,
+		SinkIndex:      proto.Undefined,
+		SinkName:       name,
+		NoMove:         true,
+		Properties:     proto.PropList{"media.name": proto.PropListString("To the radio")},
+
 		// The short target keeps the card's own delay to a period. We write far beyond it.
-		BufferMaxLength: pulseRoom, BufferTargetLength: 6 * halfPeriod, AdjustLatency: true,
-		BufferPrebufferLength: 2 * halfPeriod, BufferMinimumRequest: halfPeriod,
-		Properties: proto.PropList{"media.name": proto.PropListString("To the radio")},
-	}, &stream)
-	s.stream, s.input = stream.StreamIndex, stream.SinkInputIndex
+		BufferMaxLength:       pulseRoom,
+		BufferTargetLength:    6 * halfPeriod,
+		BufferPrebufferLength: 2 * halfPeriod,
+		BufferMinimumRequest:  halfPeriod,
+		AdjustLatency:         true,
+	}
+	var stream proto.CreatePlaybackStreamReply
+	err := s.server.Request(request, &stream)
+	s.stream = stream.StreamIndex
+	s.input = stream.SinkInputIndex
 	return err
 }
 
@@ -85,8 +96,8 @@ func (s *pulseSink) close() { _ = s.server.conn.Close() } // it is being given u
 func (s *pulseSink) timing() (*proto.GetPlaybackLatencyReply, error) {
 	for {
 		reply := &proto.GetPlaybackLatencyReply{}
-		if err := s.server.Request(&proto.GetPlaybackLatency{StreamIndex: s.stream}, reply); !errors.Is(err,
-			context.DeadlineExceeded) {
+		err := s.server.Request(&proto.GetPlaybackLatency{StreamIndex: s.stream}, reply)
+		if !errors.Is(err, context.DeadlineExceeded) {
 			return reply, err
 		}
 	}
@@ -104,10 +115,15 @@ func (s *pulseSink) probe() error {
 func (s *pulseSink) play(ctx context.Context, b *burst) error {
 	length := s.duration(len(b.samples))
 	level := b.gain()
+	// These are in frames.
+	padded := len(b.samples) + s.frames(pulsePadding)
+	mostAhead := pulseRoom * 3 / 4 / s.frameBytes()
 	written := 0
+	taken := 0  // by the server, for the card
+	resume := 0 // where the next write starts: before written, if the level has changed
 	var gaps gapDetector
-	for taken, resume := 0, 0; ctx.Err() == nil; {
-		end := min(len(b.samples)+s.frames(pulsePadding), taken+pulseRoom*3/4/s.frameBytes())
+	for ctx.Err() == nil {
+		end := min(padded, taken+mostAhead)
 		if err := s.write(b.samples, level, written, resume, end); err != nil {
 			return err
 		}
@@ -120,8 +136,10 @@ func (s *pulseSink) play(ctx context.Context, b *burst) error {
 		b.supplied.Add(1)
 		taken = max(int(timing.ReadIndex-s.origin)/s.frameBytes(), taken)
 		played := s.duration(taken) - time.Duration(timing.Latency)*time.Microsecond
-		if played > 0 && taken < len(b.samples) && gaps.note(asked, time.Now(), played) {
-			b.underruns.Add(1)
+		if midway := played > 0 && taken < len(b.samples); midway {
+			if gap := gaps.note(asked, time.Now(), played); gap {
+				b.underruns.Add(1)
+			}
 		}
 		if taken >= len(b.samples) { // the rest is in the card
 			sleep(ctx, length+converterDelay-played)
@@ -130,7 +148,8 @@ func (s *pulseSink) play(ctx context.Context, b *burst) error {
 			}
 			break
 		}
-		sleep(ctx, min(max(length-s.duration(taken), period/4), pulseLookEvery))
+		left := length - s.duration(taken)
+		sleep(ctx, min(max(left, period/4), pulseLookEvery))
 		resume = written
 		if b.gain() != level {
 			level = b.gain()
@@ -142,22 +161,25 @@ func (s *pulseSink) play(ctx context.Context, b *burst) error {
 
 // write sends the frames from one to another. The stream's write index stands at written.
 func (s *pulseSink) write(samples []float32, level float32, written, from, to int) error {
-	buffer := make([]byte, min(to-from, pulseChunk/s.frameBytes())*s.frameBytes())
-	for seek := (from - written) * s.frameBytes(); from < to; seek = 0 {
+	chunkFrames := min(to-from, pulseChunk/s.frameBytes())
+	buffer := make([]byte, chunkFrames*s.frameBytes())
+	seek := (from - written) * s.frameBytes()
+	for from < to {
 		chunk := buffer[:min(len(buffer), (to-from)*s.frameBytes())]
 		s.encode(chunk, samples[min(from, len(samples)):], level)
 		if err := s.server.write(s.stream, seek, chunk); err != nil {
 			return err
 		}
 		from += len(chunk) / s.frameBytes()
+		seek = 0
 	}
 	return nil
 }
 
 // flush throws away what has not been played, and finds where the next burst will start.
 func (s *pulseSink) flush() error {
-	if err := s.server.Request(&proto.FlushPlaybackStream{StreamIndex: s.stream}, nil); err != nil &&
-		!errors.Is(err, context.DeadlineExceeded) {
+	err := s.server.Request(&proto.FlushPlaybackStream{StreamIndex: s.stream}, nil)
+	if err != nil && !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	timing, err := s.timing()
@@ -181,8 +203,10 @@ type gapDetector struct {
 
 // note takes a report that was made between asked and answered.
 func (d *gapDetector) note(asked, answered time.Time, played time.Duration) (gap bool) {
-	gap = !d.began.IsZero() && asked.Add(-played).Sub(d.began) > leastServerGap
-	if latest := answered.Add(-played); gap || d.began.IsZero() || latest.Before(d.began) {
+	earliest := asked.Add(-played)
+	latest := answered.Add(-played)
+	gap = !d.began.IsZero() && earliest.Sub(d.began) > leastServerGap
+	if gap || d.began.IsZero() || latest.Before(d.began) {
 		d.began = latest
 	}
 	return gap

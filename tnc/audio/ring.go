@@ -30,7 +30,9 @@ func (r *ring) drain(out []float32) (_ []float32, dropped int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	end := r.first + r.count
-	out = append(append(out, r.samples[r.first:min(end, len(r.samples))]...), r.samples[:max(end-len(r.samples), 0)]...)
+	wrapped := max(end-len(r.samples), 0)
+	out = append(out, r.samples[r.first:end-wrapped]...)
+	out = append(out, r.samples[:wrapped]...)
 	dropped = r.dropped
 	r.first = 0
 	r.count = 0

@@ -15,7 +15,7 @@ type Live struct {
 }
 
 // Live hands the stations to their loops. The pair must not be stepped after this.
-func (p *Pair) Live() *Live { return &Live{tnc.NewLoop(p.A), tnc.NewLoop(p.B), p} }
+func (p *Pair) Live() *Live { return &Live{A: tnc.NewLoop(p.A), B: tnc.NewLoop(p.B), pair: p} }
 
 // Run keeps the air moving at speed times real time until ctx ends. At speed 0 only Step moves it.
 func (l *Live) Run(ctx context.Context, speed int) {
@@ -40,5 +40,6 @@ func (l *Live) Run(ctx context.Context, speed int) {
 
 // Step advances both stations by one Tick. The loops must be running.
 func (l *Live) Step() {
-	l.pair.step(func(side int, f func(*tnc.Station)) { [...]*tnc.Loop{l.A, l.B}[side].Do(f) })
+	loops := [...]*tnc.Loop{l.A, l.B}
+	l.pair.step(func(side int, f func(*tnc.Station)) { loops[side].Do(f) })
 }

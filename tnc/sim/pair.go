@@ -57,10 +57,9 @@ func NewPair(c Config) *Pair {
 		card.travelling = make([]float32, dsp.Samples(c.Latency))
 	}
 	p.SetPath(c.Path)
-	p.A = newStation(
-		tnc.Parts{Seed: 2 * c.Path.Seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA, Tracer: c.Tracers[0]},
-	)
-	p.B = newStation(tnc.Parts{Seed: 2*c.Path.Seed + 1, Sound: p.cards[1], Settings: c.B, Tracer: c.Tracers[1]})
+	seed := 2 * c.Path.Seed
+	p.A = newStation(tnc.Parts{Seed: seed, Sound: p.cards[0], Settings: c.A, Log: c.LogA, Tracer: c.Tracers[0]})
+	p.B = newStation(tnc.Parts{Seed: seed + 1, Sound: p.cards[1], Settings: c.B, Tracer: c.Tracers[1]})
 	return p
 }
 
@@ -99,7 +98,8 @@ func SignalGain(noise float64) float64 {
 
 // Step advances both stations by one Tick.
 func (p *Pair) Step() {
-	p.step(func(side int, f func(*tnc.Station)) { f([...]*tnc.Station{p.A, p.B}[side]) })
+	stations := [...]*tnc.Station{p.A, p.B}
+	p.step(func(side int, f func(*tnc.Station)) { f(stations[side]) })
 }
 
 // step touches each station and its card only through on.
@@ -119,7 +119,8 @@ func (p *Pair) step(on func(side int, f func(*tnc.Station))) {
 
 // RunUntil steps until done reports true or limit has passed, and returns the last report.
 func (p *Pair) RunUntil(limit time.Duration, done func() bool) bool {
-	for end := p.Elapsed + limit; p.Elapsed < end && !done(); {
+	end := p.Elapsed + limit
+	for p.Elapsed < end && !done() {
 		p.Step()
 	}
 	return done()

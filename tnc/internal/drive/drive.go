@@ -32,9 +32,11 @@ const (
 	watchTime = 500 * time.Millisecond
 	pollEvery = 50 * time.Millisecond
 
+	// first is the level to start from, in percent. It is low, so that the search seldom begins by overdriving.
 	first = 5
 	// The level rises by 3 dB until the ALC moves, and then by 1 dB from the last at which it did not.
-	coarse, fine = 1.41, 1.12
+	coarse = 1.41
+	fine   = 1.12
 )
 
 // SWRError stops the search.
@@ -48,38 +50,41 @@ func (e SWRError) Error() string {
 var (
 	errNoALC    = errors.New("this radio does not report its ALC")
 	errTooLoud  = errors.New("the ALC moves even at the lowest level. Turn the radio's own input gain down")
-	errFalseALC = errors.New(
-		"the ALC moves while the radio puts out almost no power. Check its power setting, or set the level by hand",
-	)
-	errNoPower = errors.New(
-		"the radio puts out no power. Check that it is in data mode, and takes its audio from the computer",
-	)
+	errFalseALC = errors.New("the ALC moves while the radio puts out almost no power. " +
+		"Check its power setting, or set the level by hand")
+	errNoPower = errors.New("the radio puts out no power. " +
+		"Check that it is in data mode, and takes its audio from the computer")
 )
 
 // Find returns the highest level at which the ALC stays still, which may be 100. watch is shown each reading.
 func Find(ctx context.Context, t Transmitter, watch func(level int, m rig.Meters)) (int, error) {
-	if m, err := t.Meters(); err != nil {
+	idle, err := t.Meters()
+	if err != nil {
 		return 0, err
-	} else if m.ALC == nil {
-		return 0, noALC(m)
 	}
-	still := 0
-	limit := 101
-	step := coarse
+	if idle.ALC == nil {
+		return 0, noALC(idle)
+	}
+	still := 0         // the highest level at which the ALC has stayed still
 	var power *float64 // at that level
+	limit := 101       // the lowest at which it has moved
+	step := coarse
 	for level := first; level < limit; {
 		m, err := try(ctx, t, level, watch)
 		switch {
 		case err != nil:
 			return 0, err
 		case *m.ALC <= moving:
-			still, power = level, m.Power
+			still = level
+			power = m.Power
 		case level == 1:
 			return 0, errTooLoud
 		default:
-			limit, step = level, fine
+			limit = level
+			step = fine
 		}
-		level = max(min(int(float64(still)*step), 100), still+1)
+		raised := min(int(float64(still)*step), 100)
+		level = max(raised, still+1)
 		if still == 100 {
 			break
 		}
@@ -103,8 +108,10 @@ func noALC(m rig.Meters) error {
 
 // try returns the meters once a level has settled, and watches the SWR all the while.
 func try(ctx context.Context, t Transmitter, level int, watch func(int, rig.Meters)) (m rig.Meters, err error) {
-	highest, strongest := 0.0, 0.0
-	for began := t.Now(); ; {
+	var highest float64   // ALC
+	var strongest float64 // power
+	began := t.Now()
+	for {
 		if err := context.Cause(ctx); err != nil {
 			return m, err
 		}
@@ -118,10 +125,11 @@ func try(ctx context.Context, t Transmitter, level int, watch func(int, rig.Mete
 			return m, err
 		}
 		watch(level, m)
+		lostSWR := m.SWR == nil && before.SWR != nil
 		switch {
 		case m.SWR != nil && *m.SWR > HighSWR:
 			return m, SWRError(*m.SWR)
-		case m.ALC == nil || m.SWR == nil && before.SWR != nil:
+		case m.ALC == nil || lostSWR:
 			return m, errors.New("the radio has stopped reporting its meters")
 		case t.Now()-began > settleTime+watchTime && before.ALC != nil:
 			m.ALC = new(max(*m.ALC, highest))

@@ -13,7 +13,8 @@ import (
 // Lock keeps other programs from changing a file between our reading it and our replacing it. It gives up after
 // some seconds, or where the file system has no locks, since a change is then better made than lost.
 func Lock(name string) (unlock func()) {
-	const patience, retryEvery = 3 * time.Second, 5 * time.Millisecond
+	const patience = 3 * time.Second
+	const retryEvery = 5 * time.Millisecond
 	name = resolve(name)
 	_ = os.MkdirAll(filepath.Dir(name), 0o700) // writing the file will report that
 	// The file itself is replaced, so it cannot carry the lock. Its folder can, but not on Windows.
@@ -36,7 +37,11 @@ func Claim(name string) (release func(), shared bool) {
 	if !taken {
 		return func() {}, err == nil // a folder that we cannot write to takes no changes either
 	}
-	return func() { _, _ = mark.Close(), os.Remove(mark.Path()) }, false // one that is left behind does no harm
+	release = func() { // a mark that is left behind does no harm
+		_ = mark.Close()
+		_ = os.Remove(mark.Path())
+	}
+	return release, false
 }
 
 func resolve(name string) string {

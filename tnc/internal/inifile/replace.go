@@ -16,7 +16,9 @@ func checkWritable(name string) error {
 		return nil
 	case err == nil:
 		defer file.Close()
-		if about, err := file.Stat(); err == nil && about.Mode()&0o222 != 0 {
+		const anyWriteBit = 0o222
+		about, err := file.Stat()
+		if err == nil && about.Mode()&anyWriteBit != 0 {
 			return nil
 		}
 	case !errors.Is(err, fs.ErrPermission):

@@ -11,6 +11,9 @@ import (
 // blank is every kind of space that editors and web pages leave, those of no width too.
 const blank = `[\s\pZ\p{Cf}]`
 
+// inQuotes has a group for each kind of quotation mark, those of word processors too.
+const inQuotes = "`(.*?)`" + `|"([^"]*)"|'([^']*)'|[“„«]([^“”»]*)[“”»]|[‘‚]([^‘’]*)[‘’]`
+
 var (
 	commentLine = regexp.MustCompile(`^` + blank + `*(?:$|[;#]|//|(?i:rem)\s|\[[^=]*$)`)
 	// assignments are the forms of a line: NAME = value, NAME: value, and NAME value as in a host command.
@@ -19,9 +22,7 @@ var (
 		regexp.MustCompile(`(?s)^([^:;#]*):(.*)$`),
 		regexp.MustCompile(`(?s)^(` + blank + `*[\w-]+)(.*)$`),
 	}
-	quotedValue = regexp.MustCompile(
-		`(?s)^` + blank + "*(?:`(.*?)`" + `|"([^"]*)"|'([^']*)'|[“„«]([^“”»]*)[“”»]|[‘‚]([^‘’]*)[‘’])(` + blank + `*(?:(?:[;#(]|//).*)?)$`,
-	)
+	quotedValue = regexp.MustCompile(`(?s)^` + blank + `*(?:` + inQuotes + `)(` + blank + `*(?:(?:[;#(]|//).*)?)$`)
 	// bareValue spares names such as "USB Audio #2", and commands such as ASCII:TX;.
 	bareValue  = regexp.MustCompile(`(?s)^` + blank + `*?(.*?)(` + blank + `+(?:;|#(?:\D|$)).*|` + blank + `*)$`)
 	notedValue = regexp.MustCompile(`(?s)^(.*?)(` + blank + `*(?:[;#(]|//).*|\s+[-–—]+\s.*)$`)
@@ -42,7 +43,8 @@ func PlainKey(text string) string {
 
 func splitNote(text string) (value, rest string) {
 	if parts := quotedValue.FindStringSubmatch(text); parts != nil {
-		return strings.Join(parts[1:len(parts)-1], ""), parts[len(parts)-1]
+		last := len(parts) - 1
+		return strings.Join(parts[1:last], ""), parts[last] // only one kind of quotation has matched
 	}
 	parts := bareValue.FindStringSubmatch(text)
 	return strings.TrimFunc(parts[1], IsBlank), parts[2]
@@ -64,7 +66,7 @@ func Assignments(line string) (list []Assignment) {
 	for form, pattern := range assignments {
 		if parts := pattern.FindStringSubmatch(line); parts != nil {
 			value, rest := splitNote(parts[2])
-			list = append(list, Assignment{parts[1], value, rest, form == 0})
+			list = append(list, Assignment{Key: parts[1], Value: value, Rest: rest, Explicit: form == 0})
 		}
 	}
 	return list

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// largestFile is far beyond any real one.
+// largestFile, in bytes, is far beyond any real one.
 const largestFile = 1 << 20
 
 // Text is the lines of a file, with all it takes to write it back as it was.
@@ -49,19 +49,23 @@ func Read(name string) (*Text, error) {
 	return text, nil
 }
 
+// byteOrderMarks are those of UTF-8 and UTF-16.
+var byteOrderMarks = map[string]encoding.Encoding{
+	"\xEF\xBB\xBF": encoding.Nop,
+	"\xFF\xFE":     unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+	"\xFE\xFF":     unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+}
+
 // Parse takes UTF-8, and UTF-16 with a byte-order mark.
 func Parse(raw []byte) (*Text, error) {
 	if len(raw) > largestFile {
 		return nil, errors.New("it is over 1 MB, too large to be a settings file")
 	}
 	d := &Text{encoding: encoding.Nop}
-	for mark, e := range map[string]encoding.Encoding{
-		"\xEF\xBB\xBF": encoding.Nop,
-		"\xFF\xFE":     unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"\xFE\xFF":     unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-	} {
+	for mark, e := range byteOrderMarks {
 		if bytes.HasPrefix(raw, []byte(mark)) {
-			d.mark, d.encoding = mark, e
+			d.mark = mark
+			d.encoding = e
 		}
 	}
 	text, err := d.encoding.NewDecoder().Bytes(raw[len(d.mark):])
@@ -74,7 +78,9 @@ func Parse(raw []byte) (*Text, error) {
 
 // Add appends a line.
 func (d *Text) Add(line, ending string) {
-	if last := len(d.Lines) - 1; last >= 0 && strings.TrimRight(d.Lines[last], "\r\n") == d.Lines[last] {
+	last := len(d.Lines) - 1
+	unended := last >= 0 && strings.TrimRight(d.Lines[last], "\r\n") == d.Lines[last]
+	if unended {
 		d.Lines[last] += ending
 	}
 	d.Lines = append(d.Lines, line+ending)

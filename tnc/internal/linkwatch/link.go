@@ -50,7 +50,9 @@ func (s *spread) add(x dsp.DB) {
 func (s *spread) mean() dsp.DB { return dsp.DB(s.sum / max(s.count, 1)) }
 
 func (s *spread) deviation() dsp.DB {
-	return dsp.DB(math.Sqrt(max(s.squares/max(s.count, 1)-float64(s.mean()*s.mean()), 0)))
+	meanSquare := s.squares / max(s.count, 1)
+	variance := meanSquare - float64(s.mean()*s.mean())
+	return dsp.DB(math.Sqrt(max(variance, 0)))
 }
 
 // Follow takes each event, with the station's clock.
@@ -77,7 +79,9 @@ func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer
 	case protocol.Timed:
 		l.turnaround = e.Lost
 	case protocol.InputClipped:
-		l.clipped = l.clipped || l.state.Linked()
+		if l.state.Linked() {
+			l.clipped = true
+		}
 	case protocol.Delivered:
 		if l.connected {
 			l.Sent += e.Bytes
@@ -86,7 +90,6 @@ func (l *Link) Follow(event protocol.Event, now time.Duration, computer Computer
 		if e.Origin == protocol.FromLink {
 			l.Received += len(e.Data)
 		}
-
 	}
 }
 
@@ -109,27 +112,50 @@ func (l *Link) Hear(f trace.PeerHeard) {
 }
 
 // steady reports whether the other station's signal neither faded nor met interference.
-func (l *Link) steady() bool { return max(l.snr.deviation(), l.burstSNR.deviation()) < 1.5 }
+func (l *Link) steady() bool {
+	const mostDeviation = 1.5 // dB
+	return max(l.snr.deviation(), l.burstSNR.deviation()) < mostDeviation
+}
 
 // slow reports whether we sent far less than the SNR at which we heard the other station should allow.
 func (l *Link) slow() bool {
 	const (
 		leastSending = 15 * time.Second
 		// Bytes a minute for each bit a second of Shannon's limit, as our benchmarks have them in noise.
-		inKennelly, inARDOP = 3.8, 0.9
-		highest             = 25 // dB, beyond which ordinary radios set the limit
+		inKennelly = 3.8
+		inARDOP    = 0.9
+		ardopsMost = 5    // bytes a minute for each hertz, however strong the signal
+		highest    = 25   // dB, beyond which ordinary radios set the limit
+		leastShare = 0.45 // of what is expected
 	)
 	width := float64(l.width)
-	expected := width * math.Log2(1+min(l.snr.mean(), highest).Ratio()*float64(dsp.NoiseBandwidth)/width)
-	expected *= inKennelly
+	snrInWidth := min(l.snr.mean(), highest).Ratio() * float64(dsp.NoiseBandwidth) / width
+	capacity := width * math.Log2(1+snrInWidth)
+	expected := capacity * inKennelly
 	if !l.fast {
-		expected = min(expected*inARDOP/inKennelly, 5*width)
+		expected = min(expected*inARDOP/inKennelly, ardopsMost*width)
 	}
 	if !l.steady() {
 		expected /= 2
 	}
-	return l.sending > leastSending && float64(l.Sent)/l.sending.Minutes() < 0.45*expected
+	achieved := float64(l.Sent) / l.sending.Minutes()
+	return l.sending > leastSending && achieved < leastShare*expected
 }
+
+// broke reports whether the link ended against our will. Timing out with nothing to send is no failure.
+func (l *Link) broke(why protocol.Ending) bool {
+	switch why {
+	case protocol.Closed, protocol.Aborted:
+		return false
+	case protocol.TimedOut:
+		return l.state == protocol.ISS
+	default:
+		return true
+	}
+}
+
+// lossy reports whether several of the frames failed, and over a third.
+func (l *Link) lossy() bool { return l.failed > 2 && 3*l.failed > l.heard }
 
 // Advice is empty if the link went well, or if nothing that we measure explains it. The surest causes come first.
 func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
@@ -138,26 +164,26 @@ func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
 		slowTurnaround = 200 * time.Millisecond
 		strong         = 17 // dB
 	)
-	broke := why != protocol.Closed && why != protocol.Aborted && why != protocol.TimedOut ||
-		why == protocol.TimedOut && l.state == protocol.ISS
-	switch lossy := l.failed > 2 && 3*l.failed > l.heard; {
-	case !broke && !lossy && !l.slow():
+	wentBadly := l.broke(why) || l.lossy() || l.slow()
+	hadGaps := l.after.Underruns > l.before.Underruns || l.after.LostAudio > l.before.LostAudio
+	switch {
+	case !wentBadly:
 		return ""
-	case l.after.Underruns > l.before.Underruns || l.after.LostAudio > l.before.LostAudio:
+	case hadGaps:
 		return "The audio had gaps, because the computer was too busy. Close other programs."
 	case l.clipped:
 		return "The input was clipping. Turn the radio's audio or the input level down."
 	case passband.cuts(dsp.Hz(l.width)):
-		return fmt.Sprintf(
-			"The radio's filter is too narrow for a link of %d Hz. Open it, or choose a smaller bandwidth.", l.width,
-		)
+		const advice = "The radio's filter is too narrow for a link of %d Hz. Open it, or choose a smaller bandwidth."
+		return fmt.Sprintf(advice, l.width)
 	case math.Abs(float64(l.offset)) > mistuned:
 		return fmt.Sprintf("The other station was %+.0f Hz off. Move the dial by that much.", l.offset)
 	case l.turnaround >= slowTurnaround:
 		return fmt.Sprintf("The radios took %d ms to turn round. Shorten the VOX delay, or key by a cable.",
 			l.turnaround.Milliseconds())
 	case l.slow() && l.steady() && l.snr.mean() > strong:
-		return "The other station was strong and steady, but copied us badly. The likeliest cause is too much drive: set the drive level."
+		return "The other station was strong and steady, but copied us badly. " +
+			"The likeliest cause is too much drive: set the drive level."
 	default:
 		return ""
 	}

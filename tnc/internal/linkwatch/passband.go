@@ -15,7 +15,8 @@ type Passband struct {
 
 // Hear takes the latest audio, in which there should be no signal.
 func (p *Passband) Hear(audio *dsp.History[float32]) {
-	const size, memory = 512, 0.8
+	const size = 512   // samples, for bins of 23 Hz
+	const memory = 0.8 // the weight of the past, so that about five spectra are averaged
 	if p.spectrum == nil {
 		p.spectrum = dsp.NewSpectrum(size)
 		p.audio = make([]float32, size)
@@ -29,13 +30,16 @@ func (p *Passband) Hear(audio *dsp.History[float32]) {
 
 // cuts reports whether either edge of a signal lies well down the filter's skirt.
 func (p *Passband) cuts(width dsp.Hz) bool {
-	const half, skirt = 60, -15 // Hz, and dB
+	const half = 60        // Hz: half of each band that is averaged
+	const skirt = -15      // dB against the centre
+	const edgeShare = 0.42 // of the width, from the centre: just inside the signal's edge
 	if p.spectrum == nil {
 		return false
 	}
 	around := func(f dsp.Hz) float64 {
 		return stat.Mean(p.power[p.spectrum.Bin(f-half):p.spectrum.Bin(f+half)+1], nil)
 	}
-	inset := 0.42 * width
-	return min(around(dsp.Centre-inset), around(dsp.Centre+inset)) < dsp.DB(skirt).Ratio()*around(dsp.Centre)
+	inset := edgeShare * width
+	weakerEdge := min(around(dsp.Centre-inset), around(dsp.Centre+inset))
+	return weakerEdge < dsp.DB(skirt).Ratio()*around(dsp.Centre)
 }

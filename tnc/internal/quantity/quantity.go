@@ -81,6 +81,7 @@ func In(word string, want Unit) (number, suffix string, ok bool) {
 	if !ok {
 		return "", "", false
 	}
-	places, _ := value.Mul(value, big.NewRat(given.size, want.size)).FloatPrec()
+	value.Mul(value, big.NewRat(given.size, want.size))
+	places, _ := value.FloatPrec()
 	return value.FloatString(places), parts[3], true
 }
