@@ -28,9 +28,7 @@ func bluetoothPortAmong(ports []string, class, device string) (string, error) {
 			}
 		}
 	}
-	return "", fmt.Errorf(
-		`no serial port belongs to a Bluetooth device called %.60q. Pair it first; on Linux, bind it with "rfcomm bind" `+
-			`and give its address, and on Windows give its COM port. "heaviside devices" lists the ports`,
-		device,
-	)
+	const advice = `Pair it first; on Linux, bind it with "rfcomm bind" and give its address, ` +
+		`and on Windows give its COM port. "heaviside devices" lists the ports`
+	return "", fmt.Errorf("no serial port belongs to a Bluetooth device called %.60q. %s", device, advice)
 }

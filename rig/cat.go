@@ -72,9 +72,8 @@ func (r *serialRadio) tryWithin(ctx context.Context, limit time.Duration, try fu
 
 func (r *serialRadio) setAll(ctx context.Context, commands ...string) error {
 	for _, command := range commands {
-		if err := r.exchange(ctx, func(ctx context.Context) error {
-			return r.model.family.set(ctx, r, command)
-		}); err != nil {
+		set := func(ctx context.Context) error { return r.model.family.set(ctx, r, command) }
+		if err := r.exchange(ctx, set); err != nil {
 			return err
 		}
 	}
@@ -86,8 +85,8 @@ func (r *serialRadio) explain(err error) error {
 	case !errors.Is(err, errSilent):
 		return err
 	case r.model.handshake && r.lines.rts:
-		return fmt.Errorf("%w; check that it is on, and since RTS keys it, that its menu has the RTS handshake off",
-			err)
+		const advice = "check that it is on, and since RTS keys it, that its menu has the RTS handshake off"
+		return fmt.Errorf("%w; %s", err, advice)
 	case r.config.Baud == 0 && r.model.rates != nil:
 		return fmt.Errorf("%w at any of its rates; check that it is on, and the port", err)
 	default:
@@ -106,7 +105,7 @@ func (r *serialRadio) transmitting(ctx context.Context) (transmitting bool, err 
 		transmitting, err = r.model.transmitting(ctx, r)
 		return err
 	})
-	if errors.Is(err, errRefused) || isSilence(err) && ctx.Err() == nil {
+	if errors.Is(err, errRefused) || wentUnanswered(ctx, err) {
 		return false, errEvaded
 	}
 	return transmitting, err
@@ -133,14 +132,17 @@ func (r *serialRadio) keyByCommand(ctx context.Context) error {
 	if !r.config.Microphone {
 		command = cmp.Or(r.model.keyOnData, command)
 	}
-	_, unconfirmed := r.model.family.(fiveBytes)
+	_, unconfirmed := r.model.family.(fiveBytes) // it gives no answer to a command, so the status is asked
 	for range commandTries {
-		if err := r.setAll(ctx, command); err != nil || !unconfirmed {
+		err := r.setAll(ctx, command)
+		if err != nil || !unconfirmed {
 			return err
 		}
 		transmitting, err := r.transmitting(ctx)
+		if transmitting {
+			r.known.ReportsPTT = true
+		}
 		if transmitting || err != nil {
-			r.known.ReportsPTT = r.known.ReportsPTT || transmitting
 			break
 		}
 	}

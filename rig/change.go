@@ -39,8 +39,11 @@ type Change struct {
 	Value   int64
 }
 
-// passband is the filter that a signal needs: 200 Hz more at each side, for mistuning.
-func (c Change) passband() int { return int(c.Value) + 400 }
+// mistuning is the room, in hertz, that a filter leaves at each side of a signal.
+const mistuning = 200
+
+// passband is the width of the filter that a signal needs, in hertz.
+func (c Change) passband() int { return int(c.Value) + 2*mistuning }
 
 // state is what we have set on the radio, which decides the form of other commands.
 type state struct{ mode Mode }

@@ -78,10 +78,11 @@ func openCM108(name string) (driver, error) {
 }
 
 func (c cm108) key(_ context.Context, on bool) error {
-	report := []byte{0, 0, 0, cm108Pin, 0}
+	var level byte
 	if on {
-		report[2] = cm108Pin
+		level = cm108Pin
 	}
+	report := []byte{0, 0, level, cm108Pin, 0} // the pins' levels, and then which of them are outputs
 	_, err := c.device.Write(report)
 	return err
 }

@@ -37,7 +37,11 @@ type Keying struct {
 }
 
 // KeyingForms says what ParseKeying takes.
-const KeyingForms = "HOST, VOX, CAT, RTS:port, DTR:port, CM108:device, RIGCTLD[:address:port], FLRIG[:address:port] or a port"
+const KeyingForms = "HOST, VOX, CAT, RTS:port, DTR:port, CM108:device, " +
+	"RIGCTLD[:address:port], FLRIG[:address:port] or a port"
+
+// methodAliases are other programs' names for the methods.
+var methodAliases = map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}
 
 // gpioWithEquals is ardopcf's spelling.
 var gpioWithEquals = regexp.MustCompile(`^((?i)GPIO)=`)
@@ -46,15 +50,14 @@ var gpioWithEquals = regexp.MustCompile(`^((?i)GPIO)=`)
 func ParseKeying(text string) (Keying, error) {
 	word, where, _ := strings.Cut(gpioWithEquals.ReplaceAllString(text, "$1:"), ":")
 	method := Method(strings.ToUpper(word))
-	method = cmp.Or(
-		map[Method]Method{"NONE": ByHost, "CATPTT": ByCAT, "VOX/SIGNALINK": ByVOX, "SIGNALINK": ByVOX}[method], method,
-	)
+	method = cmp.Or(methodAliases[method], method)
+	takesNoPlace := method == ByHost || method == ByVOX || method == ByCAT
 	switch {
 	case strings.HasPrefix(text, "/dev/hidraw"), usbID.MatchString(text):
 		return Keying{ByCM108, text}, nil
 	case serialName.MatchString(text):
 		return Keying{ByLines, text}, nil
-	case (method == ByHost || method == ByVOX || method == ByCAT) && where == "":
+	case takesNoPlace && where == "":
 	case method == ByRTS || method == ByDTR || method == ByCM108:
 		if where == "" {
 			return Keying{}, fmt.Errorf("%s needs a port or device after a colon", method)
@@ -64,7 +67,8 @@ func ParseKeying(text string) (Keying, error) {
 			return Keying{}, err
 		}
 	case defaultAddress[method] != "":
-		if _, _, err := net.SplitHostPort(cmp.Or(where, defaultAddress[method])); err != nil {
+		address := cmp.Or(where, defaultAddress[method])
+		if _, _, err := net.SplitHostPort(address); err != nil {
 			return Keying{}, fmt.Errorf("%.60q is not an address and a port", where)
 		}
 	default:
@@ -84,7 +88,8 @@ func (k Keying) String() string {
 func (k Keying) Ours() bool { return k != Keying{} && k.Method != ByHost && k.Method != ByVOX }
 
 func (k Keying) byLine() bool {
-	return k.Method == ByRTS || k.Method == ByDTR || k.Method == ByLines && k.Where != ""
+	byBarePort := k.Method == ByLines && k.Where != ""
+	return k.Method == ByRTS || k.Method == ByDTR || byBarePort
 }
 
 // Bytes is a command as it goes down the wire.
@@ -95,15 +100,17 @@ type Config struct {
 	Keying         Keying
 	KeyRTS, KeyDTR bool  // for ByLines
 	KeyOn, KeyOff  Bytes // for ByCAT, in place of the model's commands
-	Microphone     bool  // send what is at the microphone socket, where a command chooses between that and the data input
+	// Microphone sends what is at the microphone socket, where a command chooses between that and the data input.
+	Microphone bool
 
-	Control     bool
-	Model       *Model // nil for none
-	Port        string // a serial port with any :baud, TCP:address:port in its place, or the address of the model's server
-	Baud        int    // zero to find it
-	RTS, DTR    bool   // the levels of the port's lines that do not key
-	NoRTSProbe  bool   // never raise RTS to see whether the radio then answers
-	IcomAddress byte   // zero for the model's usual one
+	Control bool
+	Model   *Model // nil for none
+	// Port is a serial port with any :baud, TCP:address:port in its place, or the address of the model's server.
+	Port        string
+	Baud        int  // zero to find it
+	RTS, DTR    bool // the levels of the port's lines that do not key
+	NoRTSProbe  bool // never raise RTS to see whether the radio then answers
+	IcomAddress byte // zero for the model's usual one
 }
 
 // endpoint is something to connect to: a serial port if via is ByCAT.
@@ -112,13 +119,20 @@ type endpoint struct {
 	where string
 }
 
+// modelIsServer reports whether the model stands for rigctld or flrig, and not for a radio.
+func (c Config) modelIsServer() bool { return c.Model != nil && c.Model.server != "" }
+
+func (c Config) modelsServer() endpoint {
+	return endpoint{c.Model.server, cmp.Or(c.Port, defaultAddress[c.Model.server])}
+}
+
 // keyer is the zero endpoint unless we key.
 func (c Config) keyer() endpoint {
 	switch method := c.Keying.Method; {
 	case !c.Keying.Ours():
 		return endpoint{}
-	case method == ByCAT && c.Model != nil && c.Model.server != "":
-		return endpoint{c.Model.server, cmp.Or(c.Port, defaultAddress[c.Model.server])}
+	case method == ByCAT && c.modelIsServer():
+		return c.modelsServer()
 	case method == ByCAT:
 		return endpoint{ByCAT, c.Port}
 	case c.Keying.byLine():
@@ -132,13 +146,15 @@ func (c Config) keyer() endpoint {
 // A server that keys the radio controls it too, unless something else does.
 func (c Config) controller() endpoint {
 	keyer := c.keyer()
+	keyedByServer := defaultAddress[keyer.via] != ""
+	modelAgrees := c.Model == nil || c.Model.server == keyer.via
 	switch {
 	case !c.Control:
 		return endpoint{}
-	case c.Port == "" && defaultAddress[keyer.via] != "" && (c.Model == nil || c.Model.server == keyer.via):
+	case c.Port == "" && keyedByServer && modelAgrees:
 		return keyer
-	case c.Model != nil && c.Model.server != "":
-		return endpoint{c.Model.server, cmp.Or(c.Port, defaultAddress[c.Model.server])}
+	case c.modelIsServer():
+		return c.modelsServer()
 	case c.Port != "":
 		return endpoint{ByCAT, c.Port}
 	default:
@@ -160,8 +176,14 @@ func (c Config) Tunable() bool {
 	if c.needsHamlib() {
 		return c.Control
 	}
-	via := c.controller().via
-	return via != "" && (via != ByCAT || c.Model != nil)
+	switch c.controller().via {
+	case "":
+		return false
+	case ByCAT:
+		return c.Model != nil
+	default:
+		return true
+	}
 }
 
 // keyLines says which of a serial port's lines key the radio.
@@ -169,9 +191,19 @@ func (c Config) keyLines(port string) (rts, dtr bool) {
 	if c.Keying.Where != port {
 		return false, false
 	}
-	method := c.Keying.Method
-	return method == ByRTS || method == ByLines && c.KeyRTS, method == ByDTR || method == ByLines && c.KeyDTR
+	switch c.Keying.Method {
+	case ByRTS:
+		return true, false
+	case ByDTR:
+		return false, true
+	case ByLines:
+		return c.KeyRTS, c.KeyDTR
+	default:
+		return false, false
+	}
 }
 
 // keysByModel reports whether the model's own commands key the radio.
-func (c Config) keysByModel() bool { return c.Keying.Method == ByCAT && c.KeyOn+c.KeyOff == "" }
+func (c Config) keysByModel() bool {
+	return c.Keying.Method == ByCAT && c.KeyOn == "" && c.KeyOff == ""
+}

@@ -147,3 +147,6 @@ func isRefusal(err error) bool {
 }
 
 func isSilence(err error) bool { return errors.Is(err, errSilent) }
+
+// wentUnanswered reports whether one question has timed out, while ctx still leaves time for more.
+func wentUnanswered(ctx context.Context, err error) bool { return isSilence(err) && ctx.Err() == nil }

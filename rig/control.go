@@ -26,7 +26,8 @@ func (w *worker) poll() {
 }
 
 func (w *worker) followRadio(ctx context.Context) error {
-	needsModel := w.tunes || w.keys && w.config.keysByModel()
+	keysByModel := w.keys && w.config.keysByModel()
+	needsModel := w.tunes || keysByModel
 	if !needsModel {
 		return nil
 	}
@@ -74,7 +75,8 @@ func (w *worker) setUp(ctx context.Context) error {
 }
 
 func (w *worker) apply(ctx context.Context, c Change) error {
-	err := w.radio.whileReceiving(func() error { return w.driver.(tunable).apply(ctx, c, w.radio.currentState()) })
+	change := func() error { return w.driver.(tunable).apply(ctx, c, w.radio.currentState()) }
+	err := w.radio.whileReceiving(change)
 	if err != nil {
 		return err
 	}
@@ -92,7 +94,8 @@ func (w *worker) relay(command Bytes) error {
 	if !isSerial {
 		return refusal{fmt.Errorf("bytes can be sent only to a serial port, not to %s", w.at.via)}
 	}
-	w.relaying, w.nextLook = true, time.Now().Add(pollEvery) // a poll would swallow the answer
+	w.relaying = true
+	w.nextLook = time.Now().Add(pollEvery) // a poll would swallow the answer
 	return port.send([]byte(command))
 }
 

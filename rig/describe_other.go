@@ -12,12 +12,14 @@ import (
 func describePorts() (ports []Port, err error) {
 	names, err := SerialPorts()
 	for _, name := range names {
-		if p := (Port{Name: name, Short: filepath.Base(name)}); !strings.HasPrefix(p.Short, "tty.") {
-			if strings.Contains(strings.ToLower(name), "usb") {
-				p.Description = "USB serial port"
-			}
-			ports = append(ports, p)
+		p := Port{Name: name, Short: filepath.Base(name)}
+		if strings.HasPrefix(p.Short, "tty.") {
+			continue
 		}
+		if strings.Contains(strings.ToLower(name), "usb") {
+			p.Description = "USB serial port"
+		}
+		ports = append(ports, p)
 	}
 	return ports, err
 }

@@ -13,13 +13,13 @@ func describePorts() (ports []Port, err error) {
 		return nil, fmt.Errorf("cannot list the serial ports: %w", err)
 	}
 	for _, d := range details {
-		ports = append(ports, Port{Name: d.Name, Short: d.Name})
+		p := Port{Name: d.Name, Short: d.Name}
 		if d.IsUSB {
 			product := strings.TrimSuffix(d.Product, " ("+d.Name+")")
-			ports[len(ports)-1].Description = strings.TrimSpace(
-				product + " " + strings.ReplaceAll(d.SerialNumber, "_", " "),
-			)
+			serialNumber := strings.ReplaceAll(d.SerialNumber, "_", " ")
+			p.Description = strings.TrimSpace(product + " " + serialNumber)
 		}
+		ports = append(ports, p)
 	}
 	return ports, nil
 }

@@ -46,7 +46,9 @@ func (f *flrig) call(ctx context.Context, method, kind, value string) ([]string,
 		return nil, fmt.Errorf("%w flrig: %w", errUnreachable, err)
 	}
 	defer response.Body.Close() //nolint:errcheck // it was only read
-	return readScalars(io.LimitReader(response.Body, 1<<16))
+
+	const longestAnswer = 64 << 10 // bytes
+	return readScalars(io.LimitReader(response.Body, longestAnswer))
 }
 
 func readScalars(answer io.Reader) (scalars []string, err error) {
@@ -62,10 +64,13 @@ func readScalars(answer io.Reader) (scalars []string, err error) {
 		case err != nil:
 			return nil, fmt.Errorf("flrig's answer is not XML-RPC: %w", err)
 		}
-		if start, ok := token.(xml.StartElement); ok {
-			seen[start.Name.Local] = true
-		} else if text, ok := token.(xml.CharData); ok && strings.TrimSpace(string(text)) != "" {
-			scalars = append(scalars, strings.TrimSpace(string(text)))
+		switch t := token.(type) {
+		case xml.StartElement:
+			seen[t.Name.Local] = true
+		case xml.CharData:
+			if text := strings.TrimSpace(string(t)); text != "" {
+				scalars = append(scalars, text)
+			}
 		}
 	}
 }
@@ -75,7 +80,8 @@ func (f *flrig) checkRadio(ctx context.Context) error {
 	name, err := f.call(ctx, "rig.get_xcvr", "", "")
 	if err == nil && len(name) == 0 {
 		return refusef("flrig cannot reach its radio; is the radio on?")
-	} else if errors.As(err, &refusal{}) {
+	}
+	if errors.As(err, &refusal{}) {
 		return nil // a program that only plays flrig
 	}
 	return err
@@ -155,7 +161,8 @@ func (f *flrig) apply(ctx context.Context, c Change, _ state) error {
 	case Frequency:
 		_, err = f.call(ctx, "rig.set_vfo", "double", fmt.Sprint(c.Value))
 	case Width:
-		_, err = f.call(ctx, "rig.set_bandwidth", "i4", fmt.Sprint(f.widthFor(ctx, c.passband())))
+		width := f.widthFor(ctx, c.passband())
+		_, err = f.call(ctx, "rig.set_bandwidth", "i4", fmt.Sprint(width))
 	case Modulation:
 		var offered []string
 		offered, err = f.call(ctx, "rig.get_modes", "", "")
@@ -196,7 +203,7 @@ func (f *flrig) frequency(ctx context.Context) (Hertz, error) {
 	if err != nil {
 		return 0, err
 	}
-	const withNoRadio = 14070000
+	const withNoRadio = 14_070_000 // hertz: what flrig gives while it has no radio
 	hertz, err := parseHertz(strings.Join(got, " "))
 	if hertz == withNoRadio {
 		if err := f.checkRadio(ctx); err != nil {

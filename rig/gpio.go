@@ -19,7 +19,7 @@ func parsePin(text string) (pin, error) {
 	if err != nil || n < -highest || n > highest {
 		return pin{}, errors.New("GPIO needs a pin's number after a colon, with a minus sign if low keys the radio")
 	}
-	return pin{max(n, -n), text[0] == '-'}, nil
+	return pin{number: max(n, -n), inverted: text[0] == '-'}, nil
 }
 
 // outputLine is a pin that we hold. 1 keys the radio, whatever level that is.

@@ -102,7 +102,8 @@ const goneTime = 10 * time.Second
 
 func (c *connection) unkeyUntilDone(ctx context.Context, endParent func()) error {
 	var lastFailure error
-	for reached := time.Now(); ; {
+	reached := time.Now()
+	for {
 		err := c.unkeyOnce(ctx, rest)
 		if isHeld(err) {
 			endParent()

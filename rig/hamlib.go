@@ -1,7 +1,6 @@
 package rig
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,17 +21,29 @@ type HamlibRadio struct {
 }
 
 // ErrNoHamlib says how to get it.
-var ErrNoHamlib = errors.New("rigctld is not installed. " + cmp.Or(map[string]string{
-	"windows": "Install Hamlib from hamlib.github.io.", "darwin": `It comes with Hamlib: "brew install hamlib".`,
-}[runtime.GOOS], `It comes with Hamlib: on Debian, "sudo apt install libhamlib-utils".`))
+var ErrNoHamlib = errors.New("rigctld is not installed. " + howToGetHamlib())
+
+func howToGetHamlib() string {
+	switch runtime.GOOS {
+	case "windows":
+		return "Install Hamlib from hamlib.github.io."
+	case "darwin":
+		return `It comes with Hamlib: "brew install hamlib".`
+	default:
+		return `It comes with Hamlib: on Debian, "sudo apt install libhamlib-utils".`
+	}
+}
+
+// installedRigctld has, for each system, the patterns of where installers put it.
+var installedRigctld = map[string][]string{
+	"windows": {`C:\Program Files*\hamlib*\bin\rigctld.exe`, `C:\WSJT\wsjtx\bin\rigctld-wsjtx.exe`},
+	"darwin":  {"/opt/homebrew/bin/rigctld", "/usr/local/bin/rigctld"},
+}
 
 // findRigctld also looks where installers put it, since a program that is double-clicked has a short PATH.
 func findRigctld() (string, error) {
 	places := []string{"rigctld", "rigctld-wsjtx"}
-	for _, pattern := range map[string][]string{
-		"windows": {`C:\Program Files*\hamlib*\bin\rigctld.exe`, `C:\WSJT\wsjtx\bin\rigctld-wsjtx.exe`},
-		"darwin":  {"/opt/homebrew/bin/rigctld", "/usr/local/bin/rigctld"},
-	}[runtime.GOOS] {
+	for _, pattern := range installedRigctld[runtime.GOOS] {
 		found, _ := filepath.Glob(pattern) // the patterns are valid
 		places = append(places, found...)
 	}
@@ -67,15 +78,19 @@ func parseHamlibList(list string) (radios []HamlibRadio) {
 	model := -1
 	version := -1
 	for line := range strings.Lines(list) {
-		if maker < 0 || model <= maker || version <= model {
+		hasHeading := maker >= 0 && maker < model && model < version
+		if !hasHeading {
 			maker = strings.Index(line, "Mfg")
 			model = strings.Index(line, "Model")
 			version = strings.Index(line, "Version")
-		} else if len(line) > version {
-			if m, found := hamlibModel("HAMLIB:" + strings.TrimSpace(line[:maker])); found {
-				radios = append(radios,
-					HamlibRadio{m, strings.TrimSpace(line[maker:model]), strings.TrimSpace(line[model:version])})
-			}
+			continue
+		}
+		if len(line) <= version {
+			continue
+		}
+		column := func(from, to int) string { return strings.TrimSpace(line[from:to]) }
+		if m, found := hamlibModel("HAMLIB:" + column(0, maker)); found {
+			radios = append(radios, HamlibRadio{Model: m, Maker: column(maker, model), Name: column(model, version)})
 		}
 	}
 	return radios

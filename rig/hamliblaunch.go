@@ -22,8 +22,8 @@ func newHamlibLaunch(c Config, address string) hamlibLaunch {
 		arguments = append(arguments, "--rig-file="+c.Port, "--set-conf="+portOptions(c))
 	}
 	if c.IcomAddress != 0 && c.Model.SpeaksCIV() {
-		arguments = append(arguments,
-			fmt.Sprintf("--civaddr=0x%02X", c.IcomAddress)) // without the prefix it is read as decimal
+		// Without the prefix it is read as decimal.
+		arguments = append(arguments, fmt.Sprintf("--civaddr=0x%02X", c.IcomAddress))
 	}
 	switch rts, dtr := c.keyLines(c.Port); {
 	case rts:

@@ -20,10 +20,10 @@ func (n hamlibNumber) isKenwood() bool { return n.family() == kenwoodFamily || n
 
 // takesYaesuText is for the FT-450, FT-950, FT-2000, FT-891, FT-991, FT-710, FTX-1 and the FTDX series.
 func (n hamlibNumber) takesYaesuText() bool {
-	return slices.Contains(
-		[]hamlibNumber{1027, 1028, 1029, 1030, 1032, 1034, 1035, 1036, 1037, 1040, 1042, 1044, 1046, 1049, 1050, 1051},
-		n,
-	)
+	models := []hamlibNumber{
+		1027, 1028, 1029, 1030, 1032, 1034, 1035, 1036, 1037, 1040, 1042, 1044, 1046, 1049, 1050, 1051,
+	}
+	return slices.Contains(models, n)
 }
 
 // isXiegu picks them out of Icom's family, whose protocol they borrow.
@@ -61,19 +61,26 @@ type alcScale struct {
 	advice      string
 }
 
-const elecraftAdvice = "Set the radio's meter to ALC. Elecraft asks for four bars, with the fifth only flickering. Four bars show as 0% here."
+// The advice that goes with some of the scales.
+const (
+	elecraftAdvice = "Set the radio's meter to ALC. Elecraft asks for four bars, with the fifth only flickering. " +
+		"Four bars show as 0% here."
+	unnamedAdvice = "The server does not name its radio, so its ALC is taken to run from 0 to 1. " +
+		"Check it on the radio's own meter."
+	powerMeterAdvice = "Hamlib gives this radio's power meter in place of its ALC, so watch the radio's own meter."
+	unknownAdvice    = "The scale of this radio's ALC is not known to Heaviside, so watch the radio's own meter."
+)
 
 func (n hamlibNumber) alcScale() alcScale {
-	const dummy, elecraftBar = 1, 1.0 / 7
+	const dummy = 1             // the model that Hamlib plays itself
+	const firstRadio = 100      // the numbers below it are other programs
+	const elecraftBar = 1.0 / 7 // of Hamlib's full scale
 	is := func(models ...hamlibNumber) bool { return slices.Contains(models, n) }
 	switch {
 	case n == dummy, n.takesYaesuText(), n.family() == icomFamily && !n.isXiegu():
 		return alcScale{span: 1}
-	case n < 100:
-		return alcScale{
-			span:   1,
-			advice: "The server does not name its radio, so its ALC is taken to run from 0 to 1. Check it on the radio's own meter.",
-		}
+	case n < firstRadio:
+		return alcScale{span: 1, advice: unnamedAdvice}
 	case is(2014, 2028, 2031, 2037): // TS-2000, TS-480, TS-590S and TS-590SG
 		return alcScale{span: 5}
 	case is(1020, 1041): // FT-817 and FT-818
@@ -81,12 +88,8 @@ func (n hamlibNumber) alcScale() alcScale {
 	case is(2029, 2043, 2044, 2045): // K3, K3S, KX2 and KX3, whose first four bars show only the audio's level
 		return alcScale{floor: 4 * elecraftBar, span: 4 * elecraftBar, advice: elecraftAdvice}
 	case is(1001, 1023, 1038, 1043): // FT-847 and FT-897
-		return alcScale{
-			advice: "Hamlib gives this radio's power meter in place of its ALC, so watch the radio's own meter.",
-		}
+		return alcScale{advice: powerMeterAdvice}
 	default:
-		return alcScale{
-			advice: "The scale of this radio's ALC is not known to Heaviside, so watch the radio's own meter.",
-		}
+		return alcScale{advice: unknownAdvice}
 	}
 }

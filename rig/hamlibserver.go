@@ -11,8 +11,10 @@ import (
 const (
 	// startTime is how long rigctld has to open the radio and give its frequency.
 	startTime = 6 * time.Second
-	// restartPause follows its end. Opening a port pulses its lines, so a silent radio is left alone for searchPause.
-	restartPause, searchPause = time.Second, 15 * time.Second
+	// restartPause follows its end.
+	restartPause = time.Second
+	// searchPause leaves a silent radio alone between searches, since opening a port pulses its lines.
+	searchPause = 15 * time.Second
 )
 
 // hamlibServer keeps a rigctld of our own running, on loopback. A nil one stands for any other endpoint.
@@ -53,8 +55,12 @@ func startHamlib(m machine, c Config, after <-chan struct{}, tell func(News), ma
 // resumeHamlib is for the guardian. It keeps the parent's rigctld, if there is one, for as long as that works.
 func resumeHamlib(m machine, launch hamlibLaunch, parents *process) *hamlibServer {
 	s := &hamlibServer{
-		machine: m, rates: []int{launch.Baud}, tell: func(News) {}, mayBeKeyed: func() bool { return true },
-		latest: launch, found: true,
+		machine:    m,
+		rates:      []int{launch.Baud},
+		tell:       func(News) {},
+		mayBeKeyed: func() bool { return true },
+		latest:     launch,
+		found:      true,
 	}
 	s.begin(func(ctx context.Context) {
 		if parents != nil {
@@ -155,7 +161,8 @@ func (s *hamlibServer) run(ctx context.Context) {
 	ready := sync.OnceFunc(func() { close(s.ready) })
 	defer ready()
 	var reminders reminder
-	for tried := 0; ctx.Err() == nil; {
+	tried := 0
+	for ctx.Err() == nil {
 		err := s.serve(ctx, func() {
 			reminders = reminder{}
 			ready()
@@ -164,8 +171,9 @@ func (s *hamlibServer) run(ctx context.Context) {
 		pause := restartPause
 		if errors.Is(err, errNotFound) {
 			tried++
-			s.update(func() { s.latest.Baud = s.rates[tried%len(s.rates)] })
-			if tried%len(s.rates) != 0 {
+			next := tried % len(s.rates)
+			s.update(func() { s.latest.Baud = s.rates[next] })
+			if next != 0 {
 				continue
 			}
 			pause = searchPause
@@ -196,7 +204,9 @@ func (r *reminder) note(failure error) {
 	if failure.Error() != r.cause {
 		r.gap = 0
 	}
-	*r = reminder{failure.Error(), time.Now(), min(max(2*r.gap, restartPause), longestGap)}
+	r.cause = failure.Error()
+	r.last = time.Now()
+	r.gap = min(max(2*r.gap, restartPause), longestGap)
 }
 
 func (s *hamlibServer) pause(ctx context.Context, length time.Duration) {
@@ -222,7 +232,8 @@ func (s *hamlibServer) serve(ctx context.Context, onAnswer func()) error {
 	// No question may go ahead of an unkeying, if the rate is known.
 	if !s.hasFound() || !s.mayBeKeyed() {
 		s.update(func() { s.found = false })
-		if !s.reachesRadio(ctx, p) && isOpen(p.ended()) {
+		answered := s.probeRadio(ctx, p)
+		if !answered && isOpen(p.ended()) {
 			return errNotFound
 		}
 	}
@@ -233,7 +244,8 @@ func (s *hamlibServer) serve(ctx context.Context, onAnswer func()) error {
 	return s.watch(ctx, p)
 }
 
-func (s *hamlibServer) reachesRadio(ctx context.Context, p process) bool {
+// probeRadio asks for the frequency, as soon as the server takes a connection.
+func (s *hamlibServer) probeRadio(ctx context.Context, p process) (answered bool) {
 	ctx, cancel := context.WithTimeout(ctx, startTime)
 	defer cancel()
 	probe := connection{machine: s.machine, at: endpoint{ByRigctld, s.address}, changed: func() {}}

@@ -14,8 +14,9 @@ const (
 // A rigctld has hung once it has neither answered nor written to the radio for so many ticks. Ticks are counted and not
 // timed, so that a stall of our own is not held against it. Hamlib repeats a command to most radios each second.
 const (
-	hangTick                  = 100 * time.Millisecond
-	urgentTicks, routineTicks = 13, 80
+	hangTick     = 100 * time.Millisecond
+	urgentTicks  = 13 // a little over that second
+	routineTicks = 80
 )
 
 // hangWatch tells a rigctld that has hung from one that is busy with a silent radio. It needs the server's lock.
@@ -46,12 +47,13 @@ func (h *hangWatch) tick(writes uint64) (hung bool) {
 		h.writes = writes
 		h.quietTicks = 0
 	}
+	urgentPatience := urgentTicks << h.doublings
 	patience := routineTicks
 	if h.need == urgent {
-		patience = min(urgentTicks<<h.doublings, routineTicks)
+		patience = min(urgentPatience, routineTicks)
 	}
 	hung = h.quietTicks >= patience
-	if hung && !h.hasAnswered && urgentTicks<<h.doublings < routineTicks {
+	if hung && !h.hasAnswered && urgentPatience < routineTicks {
 		h.doublings++
 	}
 	return hung

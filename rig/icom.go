@@ -14,6 +14,11 @@ import (
 func icomModels() []*Model {
 	// The oldest set the mode and then data mode, each in its own way.
 	older := func(name string, address byte, dataMode, widthCommand string) *Model {
+		fixed := commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05")
+		fixed.tuner("1C 01 00", "1C 01 01")
+		filterCommands := map[Mode]string{USB: "06 01 %02d", USBData: dataMode + " 01 %02d"}
+		filter := func(mode Mode, number int) string { return fmt.Sprintf(filterCommands[mode], number) }
+		width := func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, icomWidth(hertz)) }
 		return &Model{
 			Name:         name,
 			family:       civ{},
@@ -25,12 +30,9 @@ func icomModels() []*Model {
 			tune:         civTune("05"),
 			meters:       icomMeter,
 			transmitting: civ{}.transmitting,
-			fixed: commands{}.modes("06 01,"+dataMode+" 00 00", "06 01,"+dataMode+" 01 01", "06 05").
-				tuner("1C 01 00", "1C 01 01"),
-			width: func(_ Mode, hertz int) string { return fmt.Sprintf("%s %02d", widthCommand, 4+hertz/100) },
-			filter: func(mode Mode, number int) string {
-				return fmt.Sprintf(map[Mode]string{USB: "06 01 %02d", USBData: dataMode + " 01 %02d"}[mode], number)
-			},
+			fixed:        fixed,
+			width:        width,
+			filter:       filter,
 		}
 	}
 	usual := func(name string, address byte) *Model { return older(name, address, "1A 06", "1A 03") }
@@ -65,6 +67,9 @@ func icomModels() []*Model {
 	return []*Model{ic705, ic7100, ic7200, ic7300, ic7410, ic7600, ic7610, ic9100, ic9700}
 }
 
+// icomWidth is the radio's number for a filter: 10 is 600 Hz, and each step above it adds 100 Hz.
+func icomWidth(hertz int) int { return 4 + hertz/100 }
+
 // xieguModels speak a loose CI-V.
 // Hamlib finds the G90 unreliable at the commands of the newer Icoms, so both get the older.
 func xieguModels() []*Model {
@@ -91,8 +96,10 @@ func xieguModels() []*Model {
 func civTune(command string) func(Hertz) (string, bool) {
 	return func(f Hertz) (string, bool) {
 		text := command
-		for rest, pairs := f, 0; pairs < 5; rest, pairs = rest/100, pairs+1 {
+		rest := f
+		for range 5 {
 			text += fmt.Sprintf(" %02d", rest%100)
+			rest /= 100
 		}
 		return text, f < 1e10
 	}
@@ -112,10 +119,13 @@ func fromBCD(raw []byte) (Hertz, bool) {
 
 // The bytes of CI-V.
 const (
-	civStart, civEnd    = 0xFE, 0xFD
-	civDone, civRefused = 0xFB, 0xFA
-	civUs               = 0xE0
-	civReadFrequency    = 0x03
+	civStart         = 0xFE
+	civEnd           = 0xFD
+	civDone          = 0xFB
+	civRefused       = 0xFA
+	civUs            = 0xE0 // the controller's address
+	civReadFrequency = 0x03
+	civReadMeter     = 0x15
 )
 
 // civ is Icom's bus. It may echo what we send, and carry reports that nobody asked for.
@@ -131,22 +141,34 @@ func (c civ) ask(ctx context.Context, r *serialRadio, body []byte, wanted func([
 		var frame []byte
 		frame, err = r.readTo(ctx, civEnd)
 		frame = frame[bytes.LastIndexByte(frame, civStart)+1:]
-		if len(frame) < 2 || frame[0] != civUs || frame[1] != r.address() && (!c.loose || r.config.IcomAddress != 0) {
+		if !c.isReply(r, frame) {
 			continue
 		}
-		if reply := frame[2:]; bytes.Equal(reply, []byte{civRefused}) {
+		reply := frame[2:]
+		if bytes.Equal(reply, []byte{civRefused}) {
 			return errRefused
-		} else if wanted(reply) {
+		}
+		if wanted(reply) {
 			return nil
 		}
 	}
 	return err
 }
 
+// isReply reports whether a frame, which begins with its two addresses, is to us and from the radio.
+func (c civ) isReply(r *serialRadio, frame []byte) bool {
+	if len(frame) < 2 || frame[0] != civUs {
+		return false
+	}
+	anyAddress := c.loose && r.config.IcomAddress == 0
+	return anyAddress || frame[1] == r.address()
+}
+
 func (c civ) set(ctx context.Context, r *serialRadio, command string) error {
 	body := fromHex(command)
 	return c.ask(ctx, r, body, func(reply []byte) bool {
-		return bytes.Equal(reply, []byte{civDone}) || c.loose && bytes.Equal(reply, body)
+		repeated := c.loose && bytes.Equal(reply, body)
+		return repeated || bytes.Equal(reply, []byte{civDone})
 	})
 }
 

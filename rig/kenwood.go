@@ -28,8 +28,10 @@ func kenwoodModels() []*Model {
 		m.handshake = true
 		m.keyOnData = "TX1;"
 		m.width = ts590Edges
-		m.fixed.modes("MD2;,DA0;", "MD2;,DA1;", "MD4;").antennas("AN199;", "AN299;").tuner(unconfirmed, unconfirmed).
-			soundCard(sourceMenu+"0;", sourceMenu+"1;")
+		m.fixed.modes("MD2;,DA0;", "MD2;,DA1;", "MD4;")
+		m.fixed.antennas("AN199;", "AN299;")
+		m.fixed.tuner(unconfirmed, unconfirmed)
+		m.fixed.soundCard(sourceMenu+"0;", sourceMenu+"1;")
 		return m
 	}
 	elecraft := func(name string) *Model {
@@ -71,7 +73,9 @@ func ts590Edges(mode Mode, hertz int) string {
 	}
 	low := min(1500-hertz/2, 1000)
 	high := 1500 + hertz/2
-	return fmt.Sprintf("SL%02d;,SH%02d;", 1+low/100, (high-1000+199)/200)
+	lowStep := 1 + low/100                // 0 and 50 Hz, and then steps of 100 Hz
+	highStep := (high - 1000 + 199) / 200 // steps of 200 Hz from 1000 Hz, rounded up
+	return fmt.Sprintf("SL%02d;,SH%02d;", lowStep, highStep)
 }
 
 func digitsTune(digits int) func(Hertz) (string, bool) {
@@ -97,7 +101,8 @@ func (semicolons) ask(ctx context.Context, r *serialRadio, query string, wanted 
 		reply, err = r.readTo(ctx, ';')
 		if errorReply.Match(reply) {
 			return nil, errRefused
-		} else if match := wanted.FindSubmatch(reply); match != nil {
+		}
+		if match := wanted.FindSubmatch(reply); match != nil {
 			return match, nil
 		}
 	}
@@ -105,7 +110,7 @@ func (semicolons) ask(ctx context.Context, r *serialRadio, query string, wanted 
 }
 
 // flag reads a digit that is 1 while CAT has the radio keyed.
-func (s semicolons) flag(query, reply string) func(context.Context, *serialRadio) (bool, error) {
+func (s semicolons) flag(query, reply string) pttQuestion {
 	wanted := regexp.MustCompile(reply)
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
 		match, err := s.ask(ctx, r, query, wanted)
@@ -115,9 +120,7 @@ func (s semicolons) flag(query, reply string) func(context.Context, *serialRadio
 
 // unlessImitated spares the programs that play a TS-2000, since Hamlib 4.5.4's rigctlcom crashes on IF.
 // A real one gives its type when asked, and they pass on to the next question.
-func unlessImitated(
-	ask func(context.Context, *serialRadio) (bool, error),
-) func(context.Context, *serialRadio) (bool, error) {
+func unlessImitated(ask pttQuestion) pttQuestion {
 	typeOrFrequency := regexp.MustCompile(`(TY|FA)[ \d]+$`)
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
 		if r.known.ReportsPTT {

@@ -48,7 +48,8 @@ func (w *worker) obey(o order) {
 	}
 	if err != nil {
 		w.radio.withdraw(o.id)
-		w.current, w.nextLook = order{}, time.Now() // whatever may have gone out is undone next
+		w.current = order{}
+		w.nextLook = time.Now() // whatever may have gone out is undone next
 	}
 	o.report(err)
 }
@@ -73,11 +74,13 @@ func (w *worker) key(o order) error {
 	if trouble != nil {
 		return trouble
 	}
-	defer w.duty.HoldOff()() // one that stands from the last transmission
+	resume := w.duty.HoldOff() // one that stands from the last transmission
+	defer resume()
 	wasOpen := w.driver != nil
 	send := func(ctx context.Context) error { return w.sendKey(ctx, o) }
 	err := w.attempt(send)
-	if err != nil && wasOpen && w.driver == nil && !isSilence(err) {
+	hadDied := err != nil && wasOpen && w.driver == nil && !isSilence(err)
+	if hadDied {
 		return w.attempt(send)
 	}
 	return err
@@ -121,14 +124,13 @@ func (w *worker) sendKey(ctx context.Context, o order) error {
 }
 
 func (w *worker) commit(o order) error {
-	switch {
-	case !time.Now().Before(o.until):
+	if !time.Now().Before(o.until) {
 		return errTooLate
-	case !w.radio.commitToKey(o.id, w.config.Keying):
-		return errWithdrawn
-	default:
-		return nil
 	}
+	if stands := w.radio.commitToKey(o.id, w.config.Keying); !stands {
+		return errWithdrawn
+	}
+	return nil
 }
 
 // unkey makes one attempt, if one is owed.
@@ -148,7 +150,9 @@ func (w *worker) unkey() {
 		w.nextLook = time.Now()
 	default:
 		w.amendDuty()
-		w.reached = w.reached && isRefusal(err)
+		if !isRefusal(err) {
+			w.reached = false
+		}
 		w.nextLook = time.Now().Add(retryEvery)
 		if time.Since(w.owedSince) >= stuckAfter {
 			w.radio.noteStuck(err)
@@ -161,11 +165,13 @@ func (w *worker) attemptUnkeying() error {
 		w.duty = w.postDuty(time.Now().Add(replyTime))
 	}
 	outcome := w.duty.Reclaim()
-	defer w.duty.HoldOff()()
+	resume := w.duty.HoldOff()
+	defer resume()
 	if outcome != guardian.NotDue && w.at.via == ByRigctld {
 		w.disconnect() // the guardian may have taken our replies, or left us its own
 	}
-	if outcome == guardian.Done && w.keyedInTime && !w.lateKeys.mayTakeEffect() {
+	nothingCanRekey := w.keyedInTime && !w.lateKeys.mayTakeEffect()
+	if outcome == guardian.Done && nothingCanRekey {
 		return nil
 	}
 	return w.unkeyOnce(w.afterlife, w.restUnlessKeyed)

@@ -2,8 +2,6 @@ package rig
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -43,10 +41,11 @@ func (r *Radio) Meters() (m Meters, err error) {
 		return m, err
 	}
 	_ = r.awaitReceiving() // the worker decides, since they are read during a transmission too
-	err = w.do(job{needsModel: true, whileKeyed: true, work: func(ctx context.Context, w *worker) (err error) {
+	read := func(ctx context.Context, w *worker) (err error) {
 		m, err = readMeters(ctx, w.driver)
 		return err
-	}})
+	}
+	err = w.do(job{work: read, needsModel: true, whileKeyed: true})
 	return m, err
 }
 
@@ -58,7 +57,8 @@ func readMeters(ctx context.Context, d driver) (m Meters, err error) {
 	if server, isRigctld := d.(*rigctld); isRigctld {
 		m.Advice = server.traits().Model.alcScale().advice
 	}
-	for which, reading := range [...]**float64{swrMeter: &m.SWR, alcMeter: &m.ALC, powerMeter: &m.Power} {
+	readings := [...]**float64{swrMeter: &m.SWR, alcMeter: &m.ALC, powerMeter: &m.Power}
+	for which, reading := range readings {
 		value, err := radio.meter(ctx, meter(which))
 		switch {
 		case err == nil:
@@ -79,6 +79,13 @@ func (r *rigctld) reportsSWR(ctx context.Context) (bool, error) {
 	return err == nil, err
 }
 
+// The meters, as each family names them.
+var (
+	hamlibMeters = [...]string{swrMeter: "SWR", alcMeter: "ALC", powerMeter: "RFPOWER_METER"}
+	icomMeters   = [...]byte{swrMeter: 0x12, alcMeter: 0x13, powerMeter: 0x11}
+	yaesuMeters  = [...]string{swrMeter: "RM6", alcMeter: "RM4", powerMeter: "RM5"}
+)
+
 func (r *rigctld) meter(ctx context.Context, which meter) (float64, error) {
 	scale := r.traits().Model.alcScale()
 	if which == alcMeter && scale.span == 0 {
@@ -88,13 +95,13 @@ func (r *rigctld) meter(ctx context.Context, which meter) (float64, error) {
 	if r.owner.known.ReportsSWR && which == swrMeter {
 		ask = r.ask
 	}
-	answer, err := ask(ctx,
-		r.line("l", [...]string{swrMeter: "SWR", alcMeter: "ALC", powerMeter: "RFPOWER_METER"}[which]))
+	answer, err := ask(ctx, r.line("l", hamlibMeters[which]))
 	if err != nil {
 		return 0, err
 	}
 	value, err := strconv.ParseFloat(answer, 64)
-	if err != nil || value < 0 || math.IsInf(value, 0) || math.IsNaN(value) {
+	isReading := err == nil && value >= 0 && !math.IsInf(value, 0) // NaN fails the comparison
+	if !isReading {
 		return 0, refusef("the answer %.40q is no reading", answer)
 	}
 	if which == alcMeter {
@@ -116,7 +123,7 @@ func (r *serialRadio) meter(ctx context.Context, which meter) (value float64, er
 		value, err = r.model.meters(ctx, r, which)
 		return err
 	})
-	if errors.Is(err, errSilent) && ctx.Err() == nil {
+	if wentUnanswered(ctx, err) {
 		return r.model.meters(ctx, r, which)
 	}
 	return value, err
@@ -156,7 +163,7 @@ var (
 )
 
 func icomMeter(ctx context.Context, r *serialRadio, which meter) (value float64, err error) {
-	query := []byte{0x15, [...]byte{swrMeter: 0x12, alcMeter: 0x13, powerMeter: 0x11}[which]}
+	query := []byte{civReadMeter, icomMeters[which]}
 	err = civ{}.ask(ctx, r, query, func(reply []byte) bool {
 		if len(reply) != len(query)+2 || !slices.Equal(reply[:len(query)], query) {
 			return false
@@ -170,7 +177,7 @@ func icomMeter(ctx context.Context, r *serialRadio, which meter) (value float64,
 
 // yaesuMeter reads a Yaesu by these scales.
 func (s scales) yaesuMeter(ctx context.Context, r *serialRadio, which meter) (float64, error) {
-	query := fmt.Sprint("RM", [...]int{swrMeter: 6, alcMeter: 4, powerMeter: 5}[which])
+	query := yaesuMeters[which]
 	match, err := semicolons{}.ask(ctx, r, query+";", regexp.MustCompile(query+`(\d{3})\d*$`))
 	if err != nil {
 		return 0, err

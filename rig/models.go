@@ -25,14 +25,17 @@ type Model struct {
 	address     byte // on CI-V
 
 	keyOn, keyOnData, keyOff string
-	// transmitting asks the radio.
-	transmitting func(context.Context, *serialRadio) (bool, error)
-	tune         func(Hertz) (string, bool)
-	fixed        commands
-	meters       func(context.Context, *serialRadio, meter) (float64, error) // nil if it has none that we can read
+	transmitting             pttQuestion
+	tune                     func(Hertz) (string, bool)
+	fixed                    commands
+	// meters is nil if it has none that we can read.
+	meters func(context.Context, *serialRadio, meter) (float64, error)
 	// width and filter depend on the mode. They return unconfirmed, or nothing, if there is no command.
 	width, filter func(Mode, int) string
 }
+
+// pttQuestion asks a radio whether it is transmitting.
+type pttQuestion func(context.Context, *serialRadio) (bool, error)
 
 // commands has, for each value of a feature, what to send, in the family's notation and with commas between.
 type commands map[Change]string
@@ -41,8 +44,9 @@ type commands map[Change]string
 const unconfirmed = "?"
 
 func (c commands) modes(usb, data, fm string) commands {
-	return c.with(Modulation, 1, usb, data, fm)
+	return c.with(Modulation, int64(USB), usb, data, fm)
 }
+
 func (c commands) antennas(first, second string) commands { return c.with(Antenna, 1, first, second) }
 func (c commands) tuner(off, on string) commands          { return c.with(Tuner, 0, off, on) }
 func (c commands) soundCard(off, on string) commands      { return c.with(SoundCard, 0, off, on) }
@@ -55,16 +59,23 @@ func (c commands) with(feature Feature, first int64, values ...string) commands 
 }
 
 // Models lists all that are known. None has been tried on a real radio.
-var Models = slices.Concat([]*Model{rigctldModel, {Name: string(ByFlrig), server: ByFlrig}}, icomModels(),
-	kenwoodModels(), yaesuModels(), xieguModels())
+var Models = slices.Concat(
+	[]*Model{rigctldModel, flrigModel},
+	icomModels(),
+	kenwoodModels(),
+	yaesuModels(),
+	xieguModels(),
+)
 
-var rigctldModel = &Model{Name: string(ByRigctld), server: ByRigctld}
+var (
+	rigctldModel = &Model{Name: string(ByRigctld), server: ByRigctld}
+	flrigModel   = &Model{Name: string(ByFlrig), server: ByFlrig}
+)
 
 // ratesUpTo lists the usual rates from 4800 baud, which factories like best.
 func ratesUpTo(highest int) []int {
-	return slices.DeleteFunc([]int{4800, 9600, 19200, 38400, 57600, 115200}, func(rate int) bool {
-		return rate > highest
-	})
+	usual := []int{4800, 9600, 19200, 38400, 57600, 115200}
+	return slices.DeleteFunc(usual, func(rate int) bool { return rate > highest })
 }
 
 // SingleTone reports whether the radio can send only one tone at a time, and so no PSK or QAM.
@@ -90,10 +101,8 @@ func FindModel(name string) (*Model, error) {
 			return m, nil
 		}
 	}
-	return nil, fmt.Errorf(
-		"%.40q is not among RADIOMODELS; any radio that Hamlib knows will work as HAMLIB:number, or through RIGCTLD",
-		name,
-	)
+	const advice = "any radio that Hamlib knows will work as HAMLIB:number, or through RIGCTLD"
+	return nil, fmt.Errorf("%.40q is not among RADIOMODELS; %s", name, advice)
 }
 
 // commandsFor returns what makes a change, or why the model cannot.
@@ -118,8 +127,8 @@ func (m *Model) commandsFor(c Change, s state) ([]string, error) {
 	case "":
 		return nil, refusef("the %s has no %v that can be set", m.Name, c)
 	case unconfirmed:
-		return nil, refusef("the %s's command for its %v is unconfirmed, so it is not sent; set it on the radio",
-			m.Name, c)
+		const why = "the %s's command for its %v is unconfirmed, so it is not sent; set it on the radio"
+		return nil, refusef(why, m.Name, c)
 	}
 	return strings.Split(command, ","), nil
 }

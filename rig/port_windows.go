@@ -23,7 +23,8 @@ func keepFromChildren(serial.Port) {}
 
 func isHeld(err error) bool {
 	refused, isPortError := errors.AsType[*serial.PortError](err)
-	return isPortError && refused.Code() == serial.PortBusy || errors.Is(err, errPortBusy)
+	busy := isPortError && refused.Code() == serial.PortBusy
+	return busy || errors.Is(err, errPortBusy)
 }
 
 // openLines locks the port after all, since Windows gives each to one program.

@@ -49,13 +49,14 @@ func samePort(a, b string) bool {
 // resolved gives each port one bare name, so that a port that both keys and controls is opened once.
 func (c Config) resolved() Config {
 	if port, baud := splitBaud(c.Port); baud != 0 {
-		c.Port, c.Baud = port, baud
+		c.Port = port
+		c.Baud = baud
 	}
 	if strings.EqualFold(c.Port, string(ByRigctld)) {
 		c.Port = ""
 		c.Model = rigctldModel
 	}
-	if address, found := networkAddress(c.Port); found && c.Model != nil && c.Model.server != "" {
+	if address, found := networkAddress(c.Port); found && c.modelIsServer() {
 		c.Port = address
 	}
 	if k := &c.Keying; k.byLine() {

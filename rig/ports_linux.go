@@ -27,15 +27,17 @@ func describe(names []string, byID string) (ports []Port) {
 	for _, link := range links {
 		p := Port{Name: filepath.Join(byID, link.Name())}
 		target, err := filepath.EvalSymlinks(p.Name)
-		if parts := udevName.FindStringSubmatch(link.Name()); err == nil && parts != nil {
-			p.Short = filepath.Base(target)
-			p.Description = strings.ReplaceAll(parts[1], "_", " ")
-			if parts[2] != "00" {
-				p.Description += ", interface " + strings.TrimPrefix(parts[2], "0")
-			}
-			ports = append(ports, p)
-			names = slices.DeleteFunc(names, func(name string) bool { return name == target })
+		parts := udevName.FindStringSubmatch(link.Name())
+		if err != nil || parts == nil {
+			continue
 		}
+		p.Short = filepath.Base(target)
+		p.Description = strings.ReplaceAll(parts[1], "_", " ")
+		if parts[2] != "00" {
+			p.Description += ", interface " + strings.TrimPrefix(parts[2], "0")
+		}
+		ports = append(ports, p)
+		names = slices.DeleteFunc(names, func(name string) bool { return name == target })
 	}
 	for _, name := range names {
 		ports = append(ports, Port{Name: name, Short: filepath.Base(name)})
@@ -49,11 +51,13 @@ func serialPortsIn(class string) (ports []string, err error) {
 		return nil, fmt.Errorf("cannot list the serial ports: %w", err)
 	}
 	for _, entry := range entries {
-		_, noDevice := os.Stat(filepath.Join(class, entry.Name(), "device"))
-		uart, _ := os.ReadFile(
-			filepath.Join(class, entry.Name(), "type"),
-		) // USB ports have no such file; 0 is a socket with no chip
-		if noDevice == nil && strings.TrimSpace(string(uart)) != "0" || strings.HasPrefix(entry.Name(), "rfcomm") {
+		folder := filepath.Join(class, entry.Name())
+		_, noDevice := os.Stat(filepath.Join(folder, "device"))
+		uart, _ := os.ReadFile(filepath.Join(folder, "type")) // USB ports have no such file
+		lacksChip := strings.TrimSpace(string(uart)) == "0"
+		isHardware := noDevice == nil && !lacksChip
+		isBluetooth := strings.HasPrefix(entry.Name(), "rfcomm")
+		if isHardware || isBluetooth {
 			ports = append(ports, "/dev/"+entry.Name())
 		}
 	}

@@ -103,7 +103,7 @@ func (p *systemProcess) kill() {
 type lastLine []byte
 
 func (l *lastLine) Write(text []byte) (int, error) {
-	const most = 200
+	const most = 200 // bytes
 	trimmed := bytes.TrimSpace(text)
 	if len(trimmed) > 0 {
 		line := trimmed[bytes.LastIndexByte(trimmed, '\n')+1:]

@@ -16,8 +16,8 @@ func writesBy(id processID) uint64 {
 	}
 	defer windows.CloseHandle(handle) //nolint:errcheck // it was only read
 	var counters windows.IO_COUNTERS
-	_, _, _ = getProcessIoCounters.Call(uintptr(handle),
-		uintptr(unsafe.Pointer(&counters))) // on failure the count stays zero
+	// On failure the count stays zero.
+	_, _, _ = getProcessIoCounters.Call(uintptr(handle), uintptr(unsafe.Pointer(&counters)))
 	return counters.WriteOperationCount
 }
 

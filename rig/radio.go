@@ -35,7 +35,8 @@ func (r *Radio) Configure(c Config, presets []Change) {
 	if r.machine == nil {
 		r.machine = computer{}
 	}
-	r.given, c = c, c.resolved()
+	r.given = c
+	c = c.resolved()
 	next := c.Keying
 	r.retire(nil, func() { r.handOver(next) })
 	after := r.retired
@@ -44,7 +45,8 @@ func (r *Radio) Configure(c Config, presets []Change) {
 		c = r.server.route()
 		after = r.server.ready
 	}
-	r.config, r.state = c, state{}
+	r.config = c
+	r.state = state{}
 	r.news = append(r.news, Health{r.transmitter.trouble})
 
 	// One connection does both where it can, since many servers take only one.
@@ -80,7 +82,10 @@ func (r *Radio) workers() (all []*worker) {
 
 // retire ends the connections in the background, and then calls then.
 func (r *Radio) retire(why error, then func()) {
-	before, workers, server, retired := r.retired, r.workers(), r.server, make(chan struct{})
+	before := r.retired
+	workers := r.workers()
+	server := r.server
+	retired := make(chan struct{})
 	r.keyer = nil
 	r.controller = nil
 	r.server = nil
@@ -98,8 +103,7 @@ func (r *Radio) retire(why error, then func()) {
 			<-w.done
 		}
 		if server != nil { // only now, since they unkey through it
-			server.stop()
-			<-server.done
+			server.stopAndWait()
 		}
 		if before != nil {
 			<-before
@@ -144,11 +148,12 @@ func (r *Radio) TryKey(limit time.Duration) (taken bool) {
 }
 
 func (r *Radio) key(limit time.Duration) {
-	r.orderToKey(order{until: time.Now().Add(limit), outcome: func(err error) {
+	report := func(err error) {
 		if !errors.Is(err, errWithdrawn) {
 			r.tell(Keyed{err})
 		}
-	}})
+	}
+	r.orderToKey(order{until: time.Now().Add(limit), outcome: report})
 }
 
 func (r *Radio) orderToKey(o order) orderID {
@@ -188,9 +193,8 @@ const testPatience = 4 * replyTime
 // TestKeying keys the radio for a moment, and says whether that worked. Unkey cuts it short.
 func (r *Radio) TestKeying(length time.Duration) error {
 	outcome := make(chan error, 1)
-	id, err := r.orderTest(
-		order{until: time.Now().Add(testPatience), testLength: length, outcome: func(err error) { outcome <- err }},
-	)
+	report := func(err error) { outcome <- err }
+	id, err := r.orderTest(order{until: time.Now().Add(testPatience), testLength: length, outcome: report})
 	if err != nil {
 		return err
 	}
@@ -293,5 +297,6 @@ func (r *Radio) Send(command Bytes) error {
 			return err
 		}
 	}
-	return w.do(job{whileKeyed: !ours, work: func(_ context.Context, w *worker) error { return w.relay(command) }})
+	relay := func(_ context.Context, w *worker) error { return w.relay(command) }
+	return w.do(job{work: relay, whileKeyed: !ours})
 }

@@ -53,7 +53,8 @@ func (r *rigctld) key(ctx context.Context, on bool) error {
 // kindOfKeying asks for the data input only where there is one. Elsewhere it may be refused, or taken for "off".
 func (r *rigctld) kindOfKeying() string {
 	traits := r.traits()
-	hasDataInput := traits.PTTType == pttByDataCommand || traits.PTTType == "" && traits.Model.isKenwood()
+	unstatedKenwood := traits.PTTType == "" && traits.Model.isKenwood()
+	hasDataInput := traits.PTTType == pttByDataCommand || unstatedKenwood
 	if hasDataInput && !r.owner.config.Microphone {
 		return hamlibPTTData
 	}
@@ -84,7 +85,8 @@ func (r *rigctld) noteKeyed() { r.owner.known.KeyedAt = time.Now() }
 // setOrRetry gives a radio that was busy a second try.
 func setOrRetry(ctx context.Context, ask func() (string, error)) error {
 	err := wantDone(ask())
-	if isRefusal(err) && !isUnsupported(err) && rest(ctx, busyTime) == nil {
+	mayHaveBeenBusy := isRefusal(err) && !isUnsupported(err)
+	if mayHaveBeenBusy && rest(ctx, busyTime) == nil {
 		return wantDone(ask())
 	}
 	return err
@@ -107,27 +109,30 @@ func (r *rigctld) staleFor() time.Duration {
 	case r.traits().CacheTime == "" || len(r.owner.lateKeys) > 0:
 		return usualCacheTime
 	default:
-		return min(max(usualCacheTime-time.Since(known.KeyedAt), 0), usualCacheTime)
+		left := usualCacheTime - time.Since(known.KeyedAt)
+		return min(max(left, 0), usualCacheTime)
 	}
 }
 
 func (r *rigctld) transmitting(ctx context.Context) (bool, error) {
 	answer, err := r.askPTT(ctx)
 	state, notNumber := strconv.Atoi(answer)
+	lacksQuestion := err == nil || isUnsupported(err)
+	refusedByImitator := isRefusal(err) && !r.traits().IsHamlib && !isTimeOut(err)
 	switch {
 	case err == nil && notNumber == nil:
 		return state != 0, nil
-	case (err == nil || isUnsupported(err)) && !r.owner.known.ReportsPTT:
+	case lacksQuestion && !r.owner.known.ReportsPTT:
 		r.owner.known.Evasions = mostEvasions
 		return false, errCannotAsk
-	case err == nil, isRefusal(err) && !r.traits().IsHamlib && !isTimeOut(err):
+	case err == nil, refusedByImitator:
 		return false, errEvaded
 	default:
 		return false, err
 	}
 }
 
-func isTimeOut(err error) bool { return errors.Is(err, hamlibError("-5")) }
+func isTimeOut(err error) bool { return errors.Is(err, hamlibTimedOut) }
 
 // askPTT gets past Hamlib's cache, which holds what was last commanded. The cache
 // is turned off and on again in one write, so that it is restored whatever becomes of us.
@@ -167,7 +172,9 @@ func (r *rigctld) apply(ctx context.Context, c Change, s state) error {
 			}
 			r.changeUnanswered = true
 			answer, err := ask(ctx, r.line(command, arguments))
-			r.changeUnanswered = r.changeUnanswered && r.owed > 0
+			if r.owed <= 0 {
+				r.changeUnanswered = false
+			}
 			return answer, err
 		})
 	}
@@ -199,8 +206,9 @@ func (r *rigctld) frequency(ctx context.Context) (Hertz, error) {
 }
 
 func parseHertz(text string) (Hertz, error) {
+	const highest = 1e12 // hertz: beyond any radio
 	f, err := strconv.ParseFloat(text, 64)
-	if err == nil && f >= 0 && f < 1e12 {
+	if err == nil && f >= 0 && f < highest {
 		return Hertz(f), nil
 	}
 	return 0, fmt.Errorf("the answer %.40q is no frequency", text)

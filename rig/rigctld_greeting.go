@@ -87,7 +87,8 @@ func (r *rigctld) greet(ctx context.Context) error {
 		return err
 	}
 	traits := rigctldTraits{NamesVFO: err == nil && strings.HasSuffix(answer, "1")}
-	if !errors.Is(err, errUnknownCommand) && r.owner.known.Unanswered[dumpState] < mostUnanswered {
+	mayKnowState := !errors.Is(err, errUnknownCommand) && r.owner.known.Unanswered[dumpState] < mostUnanswered
+	if mayKnowState {
 		err = r.readState(ctx, &traits)
 		if err != nil {
 			r.owner.noteUnanswered(dumpState, 1)
@@ -125,17 +126,19 @@ func (r *rigctld) readState(ctx context.Context, traits *rigctldTraits) error {
 		r.discard()
 		err = r.send([]byte(dumpState + "\n"))
 	}
-	for number, patience := 0, replyTime; err == nil; number, patience = number+1, quiet {
+	patience := replyTime
+	for number := 0; err == nil; number++ {
 		var line string
 		err = withTimeLimit(ctx, patience, func(ctx context.Context) (err error) {
 			line, err = r.nextLine(ctx)
 			return err
 		})
-		endsByQuiet := number > 0 && isSilence(err) && ctx.Err() == nil
+		endsByQuiet := number > 0 && wentUnanswered(ctx, err)
 		if endsByQuiet || line == "done" || strings.HasPrefix(line, "RPRT") {
 			return nil
 		}
 		traits.note(number, line)
+		patience = quiet
 	}
 	return err
 }

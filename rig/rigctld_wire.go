@@ -93,14 +93,15 @@ func (r *rigctld) nextLine(ctx context.Context) (text string, err error) {
 
 func (r *rigctld) nextAnswer(ctx context.Context) (string, error) {
 	answer, err := r.nextLine(ctx)
-	if err == nil {
-		r.owed--
+	if err != nil {
+		return answer, err
 	}
-	if err == nil && !r.outOfStep {
+	r.owed--
+	if !r.outOfStep {
 		r.keyUnanswered = false
 		r.changeUnanswered = false
 	}
-	return answer, err
+	return answer, nil
 }
 
 // catchUp reads answers until only so many are owed. They are to commands that were cut short.
@@ -138,7 +139,7 @@ const (
 	mostUnanswered = 2
 )
 
-var errUnknownCommand = refusal{hamlibError("-4")}
+var errUnknownCommand = refusal{hamlibNotImplemented}
 
 // askIfKnown is for a command that a program which only plays rigctld may ignore. Silence is followed by a
 // question that they all know. If the first answer is to that, the command was ignored and not just slow.
@@ -159,13 +160,14 @@ func (r *rigctld) askIfKnown(ctx context.Context, line string) (string, error) {
 		answer, err = r.askAtOnce(ctx, line)
 		return err
 	})
-	if isSilence(err) && ctx.Err() == nil {
+	if wentUnanswered(ctx, err) {
 		answer, err = r.prompt(ctx)
 	}
+	wasIgnored := err == nil && isFrequency(answer) && r.owed > 0
 	switch {
 	case errors.Is(err, errGone):
 		r.owner.noteUnanswered(command, 1)
-	case err == nil && isFrequency(answer) && r.owed > 0:
+	case wasIgnored:
 		r.owed = 0
 		r.owner.noteUnanswered(command, mostUnanswered)
 		return "", errUnknownCommand
@@ -193,7 +195,7 @@ func (c *connection) noteUnanswered(command string, times int) {
 
 // isFrequency tells a dial's reading from the small numbers that answer anything else.
 func isFrequency(answer string) bool {
-	const lowest = 10_000
+	const lowest = 10_000 // hertz
 	f, err := parseHertz(answer)
 	return err == nil && f >= lowest
 }
@@ -212,14 +214,25 @@ func asReport(answer string, err error) (string, error) {
 // hamlibError is the code in a report.
 type hamlibError string
 
+// The codes that we know.
+const (
+	hamlibBadArgument    hamlibError = "-1"
+	hamlibNotImplemented hamlibError = "-4"
+	hamlibTimedOut       hamlibError = "-5"
+	hamlibIOError        hamlibError = "-6"
+	hamlibProtocolError  hamlibError = "-8"
+	hamlibRejected       hamlibError = "-9"
+	hamlibNotAvailable   hamlibError = "-11"
+)
+
 var hamlibErrors = map[hamlibError]string{
-	"-1":  "bad argument, or no PTT is set up",
-	"-4":  "not implemented for this radio",
-	"-5":  "the radio does not answer",
-	"-6":  "I/O error",
-	"-8":  "protocol error",
-	"-9":  "the radio refused",
-	"-11": "not available on this radio",
+	hamlibBadArgument:    "bad argument, or no PTT is set up",
+	hamlibNotImplemented: "not implemented for this radio",
+	hamlibTimedOut:       "the radio does not answer",
+	hamlibIOError:        "I/O error",
+	hamlibProtocolError:  "protocol error",
+	hamlibRejected:       "the radio refused",
+	hamlibNotAvailable:   "not available on this radio",
 }
 
 func (e hamlibError) Error() string {
@@ -229,5 +242,5 @@ func (e hamlibError) Error() string {
 // isUnsupported tells a command that can never work from one that met a busy radio.
 func isUnsupported(err error) bool {
 	code, _ := errors.AsType[hamlibError](err)
-	return code == "-1" || code == "-4" || code == "-11"
+	return code == hamlibBadArgument || code == hamlibNotImplemented || code == hamlibNotAvailable
 }

@@ -40,7 +40,7 @@ var removals = map[string][]edit{
 	},
 	"no retuning while keyed": {
 		{"transmitter.go", "case Transmitting:\n\t\treturn errTransmitting", "case Transmitting:\n\t\treturn nil"},
-		{"worker.go", "j.whileKeyed && (", "true || ("},
+		{"worker.go", "j.whileKeyed && !mustReopenKeyer", "true || !mustReopenKeyer"},
 	},
 	"no key behind a late change": {{"rigctld.go", "r.owner.lateChanges.mayTakeEffect()", "false"}},
 	"no switching by a host":      {{"../tnc/change.go", "ptt == rig.MayBeKeyed && !byOperator", "false"}},
@@ -54,7 +54,11 @@ var removals = map[string][]edit{
 	"lending the connection":      {{"guard.go", "case canLend:", "case canLend && false:"}},
 	"the guardian's duty":         {{"guard.go", "Post(w.machine.guardian(), o", "Post(nil, o"}},
 	"holding the guardian off": {
-		{"keying.go", "outcome := w.duty.Reclaim()\n\tdefer w.duty.HoldOff()()", "outcome := guardian.NotDue"},
+		{
+			"keying.go",
+			"outcome := w.duty.Reclaim()\n\tresume := w.duty.HoldOff()\n\tdefer resume()",
+			"outcome := guardian.NotDue",
+		},
 	},
 	"ending a hung parent": {{"guard.go", "if isHeld(err) {", "if false {"}},
 	"replacing the guardian": {

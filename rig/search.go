@@ -11,6 +11,8 @@ import (
 const (
 	// probeTime is how long a radio is given at each setting of the port. Its answer takes 30 ms at 4800 baud.
 	probeTime = 150 * time.Millisecond
+	// firstProbeTime is the longer wait at the likeliest setting.
+	firstProbeTime = 3 * probeTime
 	// searchTime covers six rates with RTS low and high, and the longer wait at the first.
 	searchTime = 16 * probeTime
 )
@@ -36,15 +38,15 @@ func newPortSearch(c Config, m *Model, rtsKeys bool) portSearch {
 	rates := []int{cmp.Or(c.Baud, m.baud)}
 	rts := c.RTS && !rtsKeys
 	if c.Baud == 0 {
-		rates = append(
-			rates, slices.DeleteFunc(slices.Clone(m.rates), func(rate int) bool { return rate == m.baud })...,
-		)
+		others := slices.DeleteFunc(slices.Clone(m.rates), func(rate int) bool { return rate == m.baud })
+		rates = append(rates, others...)
 	}
 	s := portSearch{mayRaiseRTS: true}
 	for _, rate := range rates {
 		s.candidates = append(s.candidates, portSetting{rate, rts})
 	}
-	if m.handshake && !rts && !rtsKeys && !c.NoRTSProbe {
+	mayProbeRTS := m.handshake && !rtsKeys && !c.NoRTSProbe
+	if mayProbeRTS && !rts {
 		for _, rate := range rates {
 			s.candidates = append(s.candidates, portSetting{rate, true})
 		}
@@ -71,30 +73,28 @@ func (r *serialRadio) find(ctx context.Context, asked bool) error {
 	s.mayRaiseRTS = s.mayRaiseRTS || asked
 	likeliest := s.candidates[0]
 	for ; s.next < len(s.candidates); s.next++ {
-		setting, wait := s.candidates[s.next], probeTime
+		setting := s.candidates[s.next]
+		wait := probeTime
 		raises := setting.rts && !r.config.RTS
 		if s.next == 0 {
-			wait *= 3
+			wait = firstProbeTime
 		} else if raises && !s.mayRaiseRTS {
 			continue
 		}
 		err := r.probe(ctx, setting, wait)
-		// A radio that was switched on just now must not leave us holding RTS high.
-		if low := (portSetting{baud: setting.baud}); err == nil && raises && r.probe(ctx, low, probeTime) == nil {
-			setting = low
+		if err == nil && raises {
+			// A radio that was switched on just now must not leave us holding RTS high.
+			low := portSetting{baud: setting.baud}
+			if r.probe(ctx, low, probeTime) == nil {
+				setting = low
+			}
 		}
 		err = cmp.Or(context.Cause(ctx), err)
 		if err == nil {
-			s.prefer(setting)
-			s.next = 0
-			s.found = true
-			s.mayRaiseRTS = false
-			r.use(setting)
-			r.answering = true
-			r.known.Baud = setting.baud
-			r.known.RTS = setting.rts
+			r.settleOn(setting)
 			return nil
-		} else if ctx.Err() != nil || !errors.Is(err, errSilent) {
+		}
+		if !wentUnanswered(ctx, err) {
 			r.use(likeliest)
 			return err
 		}
@@ -105,16 +105,30 @@ func (r *serialRadio) find(ctx context.Context, asked bool) error {
 	return r.explain(errSilent)
 }
 
+// settleOn ends the search at a setting at which the radio has answered.
+func (r *serialRadio) settleOn(setting portSetting) {
+	s := &r.search
+	s.prefer(setting)
+	s.next = 0
+	s.found = true
+	s.mayRaiseRTS = false
+	r.use(setting)
+	r.answering = true
+	r.known.Baud = setting.baud
+	r.known.RTS = setting.rts
+}
+
 // probe takes a refusal for an answer, since what was sent at other rates may have left the radio a bad command.
 func (r *serialRadio) probe(ctx context.Context, setting portSetting, wait time.Duration) error {
 	r.use(setting)
 	ctx, cancel := context.WithTimeoutCause(ctx, wait, errSilent)
 	defer cancel()
 	r.discard()
-	if _, err := r.model.family.frequency(ctx, r); !errors.As(err, &refusal{}) {
-		return err
+	_, err := r.model.family.frequency(ctx, r)
+	if errors.As(err, &refusal{}) {
+		return nil
 	}
-	return nil
+	return err
 }
 
 // use changes the open port, since opening it again would pulse its lines.

@@ -26,8 +26,9 @@ var (
 
 // OpenSerial opens a serial port, or a pseudo-terminal that stands for one.
 func OpenSerial(name string, mode *serial.Mode) (serial.Port, error) {
-	if target, _ := filepath.EvalSymlinks(name); strings.HasPrefix(target, "/dev/pts/") ||
-		strings.HasPrefix(target, "/dev/ttys") {
+	target, _ := filepath.EvalSymlinks(name)
+	isPseudoTerminal := strings.HasPrefix(target, "/dev/pts/") || strings.HasPrefix(target, "/dev/ttys")
+	if isPseudoTerminal {
 		mode.InitialStatusBits = nil // or opening it would fail
 	}
 	port, err := serial.Open(name, mode)
@@ -53,9 +54,11 @@ type serialRadio struct {
 }
 
 func (c *connection) newSerialRadio() *serialRadio {
-	config, name := c.config, c.at.where
+	const usualBaud = 19200 // where neither the settings nor a model give one
+	config := c.config
+	name := c.at.where
 	r := &serialRadio{config: config, lines: c.newLineKeyer(nil), known: &c.known}
-	r.setting.baud = cmp.Or(config.Baud, 19200)
+	r.setting.baud = cmp.Or(config.Baud, usualBaud)
 	if name == config.Port {
 		// A line that is high can key a radio, so none is unless it was asked for.
 		r.setting.rts = config.RTS && !r.lines.rts
@@ -72,7 +75,9 @@ func (c *connection) newSerialRadio() *serialRadio {
 }
 
 func (r *serialRadio) on(port serialPort) *serialRadio {
-	r.port, r.lines.port, r.wire = port, port, newWire(port)
+	r.port = port
+	r.lines.port = port
+	r.wire = newWire(port)
 	return r
 }
 

@@ -47,7 +47,8 @@ func (c *connection) unkeyOnce(ctx context.Context, wait waiter) error {
 		err = c.unkeyConnected(ctx, wait)
 	}
 	answered(err)
-	if err != nil && !isRefusal(err) && !errors.Is(err, errPreempted) {
+	connectionFailed := err != nil && !isRefusal(err) && !errors.Is(err, errPreempted)
+	if connectionFailed {
 		c.giveUpAfter(err)
 	}
 	return err
@@ -56,12 +57,17 @@ func (c *connection) unkeyOnce(ctx context.Context, wait waiter) error {
 func (c *connection) unkeyConnected(ctx context.Context, wait waiter) error {
 	mayKeyLater := c.lateKeys.mayTakeEffect() // judged first, since it could still come after this unkeying
 	err := c.unkeyAndAsk(ctx, wait)
-	for round := 1; round < unkeyRounds && isRefusal(err) && rest(ctx, turnaroundTime) == nil; round++ {
+	for range unkeyRounds - 1 {
+		if !isRefusal(err) || rest(ctx, turnaroundTime) != nil {
+			break
+		}
 		err = c.unkeyAndAsk(ctx, wait)
 	}
 	rateUnknown := c.searchTime() > 0 && c.known.Baud == 0 && c.config.keysByModel()
-	if isSilence(err) && rateUnknown && c.find(ctx, true) == nil {
-		err = c.unkeyAndAsk(ctx, wait)
+	if isSilence(err) && rateUnknown {
+		if found := c.find(ctx, true) == nil; found {
+			err = c.unkeyAndAsk(ctx, wait)
+		}
 	}
 	if err == nil && mayKeyLater {
 		return errLateKey
@@ -75,10 +81,13 @@ func (c *connection) unkeyConnected(ctx context.Context, wait waiter) error {
 // unkeyAndAsk believes the answer to the question over that to the command: a radio
 // may miss a command that seems to succeed, or refuse it because it has unkeyed itself.
 func (c *connection) unkeyAndAsk(ctx context.Context, wait waiter) error {
-	commandErr := withTimeLimit(ctx, replyTime, func(ctx context.Context) error { return c.driver.key(ctx, false) })
+	unkey := func(ctx context.Context) error { return c.driver.key(ctx, false) }
+	commandErr := withTimeLimit(ctx, replyTime, unkey)
 	radio, canAsk := c.driver.(askable)
 	_, isSerial := c.driver.(*serialRadio)
-	stillInStep := commandErr == nil || isRefusal(commandErr) || isSerial && isSilence(commandErr)
+	answered := commandErr == nil || isRefusal(commandErr)
+	missedOnSerial := isSerial && isSilence(commandErr) // no late answer is owed there, as it is by a server
+	stillInStep := answered || missedOnSerial
 	if !canAsk || !stillInStep {
 		return commandErr
 	}
@@ -127,7 +136,8 @@ type lateCommands []<-chan struct{}
 func (l lateCommands) mayTakeEffect() bool { return slices.ContainsFunc(l, isOpen) }
 
 func (l *lateCommands) add(over <-chan struct{}) {
-	*l = append(slices.DeleteFunc(*l, func(earlier <-chan struct{}) bool { return !isOpen(earlier) }), over)
+	*l = slices.DeleteFunc(*l, func(earlier <-chan struct{}) bool { return !isOpen(earlier) })
+	*l = append(*l, over)
 }
 
 func isOpen(signal <-chan struct{}) bool {

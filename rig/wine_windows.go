@@ -7,7 +7,8 @@ import (
 
 // promptPort returns a port whose reads end with what has come. Wine's wait until the buffer is full.
 func promptPort(port serial.Port) serial.Port {
-	if windows.NewLazySystemDLL("ntdll.dll").NewProc("wine_get_version").Find() != nil {
+	wineVersion := windows.NewLazySystemDLL("ntdll.dll").NewProc("wine_get_version")
+	if wineVersion.Find() != nil { // so this is Windows itself
 		return port
 	}
 	return bytewisePort{port}

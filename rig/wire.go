@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// wireRoom is far more than any reply.
+// wireRoom, in bytes, is far more than any reply.
 const wireRoom = 4096
 
 // wire is a connection on which every read and write can be given up.
@@ -23,7 +23,8 @@ func newWire(conn io.ReadWriteCloser) *wire {
 	w := &wire{conn: conn, incoming: make(chan []byte, 16), closed: make(chan struct{})}
 	go func() {
 		defer close(w.incoming)
-		for buffer := make([]byte, 256); ; {
+		buffer := make([]byte, 256)
+		for {
 			n, err := conn.Read(buffer)
 			if err != nil {
 				return
@@ -79,7 +80,8 @@ func (w *wire) read(ctx context.Context, size func(held []byte) int) ([]byte, er
 			if !open {
 				return nil, errGone
 			}
-			w.held = append(w.held[max(len(w.held)-wireRoom, 0):], more...)
+			excess := max(len(w.held)-wireRoom, 0)
+			w.held = append(w.held[excess:], more...)
 		case <-ctx.Done():
 		}
 	}

@@ -126,14 +126,14 @@ func (w *worker) runAfter(after <-chan struct{}) {
 		expire(errSilent)
 	}()
 	for w.life.Err() == nil {
-		if !w.obeyWaiting() {
+		if obeyed := w.obeyWaiting(); !obeyed {
 			w.step()
 		}
 	}
 	w.finish()
 }
 
-func (w *worker) obeyWaiting() bool {
+func (w *worker) obeyWaiting() (obeyed bool) {
 	select {
 	case o := <-w.orders:
 		w.obey(o)
@@ -227,7 +227,8 @@ func (w *worker) objection(j job) error {
 	case MayBeKeyed:
 		return refusal{errMayBeKeyed}
 	case Transmitting:
-		if j.whileKeyed && (w.driver != nil || !w.keys) {
+		mustReopenKeyer := w.keys && w.driver == nil
+		if j.whileKeyed && !mustReopenKeyer {
 			return nil
 		}
 		return errTransmitting

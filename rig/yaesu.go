@@ -8,6 +8,9 @@ import (
 
 func yaesuModels() []*Model {
 	text := func(name string, pause time.Duration, width func(Mode, int) string, meters scales) *Model {
+		fixed := commands{}.modes("MD02;", "MD0C;", "MD04;")
+		fixed.tuner("AC000;", "AC001;")
+		fixed.soundCard(unconfirmed, unconfirmed)
 		return &Model{
 			Name:         name,
 			family:       semicolons{},
@@ -15,40 +18,49 @@ func yaesuModels() []*Model {
 			rates:        ratesUpTo(38400),
 			twoStopBits:  true,
 			handshake:    true,
-			pause:        pause * time.Millisecond,
+			pause:        pause,
 			keyOn:        "TX1;",
 			keyOff:       "TX0;",
 			tune:         digitsTune(9),
 			meters:       meters.yaesuMeter,
 			width:        width,
 			transmitting: semicolons{}.flag("TX;", `TX(\d)$`),
-			fixed: commands{}.modes("MD02;", "MD0C;", "MD04;").
-				tuner("AC000;", "AC001;").
-				soundCard(unconfirmed, unconfirmed),
+			fixed:        fixed,
 		}
 	}
-	ft710 := text("FT-710", 20, ftdxWidth, ftdx10Scales)
-	ft710.twoStopBits = false
-	ft710.rates = ratesUpTo(115200)
-	models := []*Model{
-		text("FT-991", 2, ft991Width("SH0"), ft991Scales), text("FT-991A", 2, ft991Width("SH0"), ft991Scales),
-		text("FT-891", 50, ft991Width("SH01"), ft991Scales), text("FTDX10", 5, ftdxWidth, ftdx10Scales), ft710,
-	}
-	for i, name := range []string{"FT-817", "FT-818", "FT-857", "FT-897"} {
-		receiving := [...]byte{0xFF, 0x80}[i/2]
-		models = append(models, &Model{
+	fiveByte := func(name string, receiving byte) *Model {
+		return &Model{
 			Name:         name,
 			family:       fiveBytes{},
 			baud:         4800,
 			twoStopBits:  true,
 			keyOn:        "00 00 00 00 08",
 			keyOff:       "00 00 00 00 88",
-			tune:         func(f Hertz) (string, bool) { return fmt.Sprintf("%08d 01", (f+5)/10), f+5 < 1e9 },
+			tune:         fiveBytesTune,
 			fixed:        commands{}.modes("01 00 00 00 07", "0A 00 00 00 07", "08 00 00 00 07"),
 			transmitting: fiveBytes{}.status(receiving),
-		})
+		}
 	}
-	return models
+	ft710 := text("FT-710", 20*time.Millisecond, ftdxWidth, ftdx10Scales)
+	ft710.twoStopBits = false
+	ft710.rates = ratesUpTo(115200)
+	return []*Model{
+		text("FT-991", 2*time.Millisecond, ft991Width("SH0"), ft991Scales),
+		text("FT-991A", 2*time.Millisecond, ft991Width("SH0"), ft991Scales),
+		text("FT-891", 50*time.Millisecond, ft991Width("SH01"), ft991Scales),
+		text("FTDX10", 5*time.Millisecond, ftdxWidth, ftdx10Scales),
+		ft710,
+		fiveByte("FT-817", 0xFF),
+		fiveByte("FT-818", 0xFF),
+		fiveByte("FT-857", 0x80),
+		fiveByte("FT-897", 0x80),
+	}
+}
+
+// fiveBytesTune writes eight digits, in tens of hertz.
+func fiveBytesTune(f Hertz) (command string, fits bool) {
+	tens := (f + 5) / 10
+	return fmt.Sprintf("%08d 01", tens), tens < 1e8
 }
 
 func ft991Width(command string) func(Mode, int) string {
@@ -69,7 +81,8 @@ func ftdxWidth(mode Mode, hertz int) string {
 	if mode != USBData {
 		return unconfirmed
 	}
-	return fmt.Sprintf("SH00%02d;", atLeast([]step{{600, 11}, {1200, 13}, {1400, 14}, {2400, 17}}, hertz))
+	steps := []step{{600, 11}, {1200, 13}, {1400, 14}, {2400, 17}}
+	return fmt.Sprintf("SH00%02d;", atLeast(steps, hertz))
 }
 
 // fiveBytes is the FT-817's protocol. It has no framing, and one opcode writes the EEPROM,
@@ -90,13 +103,17 @@ func (fiveBytes) set(ctx context.Context, r *serialRadio, command string) error 
 func (fiveBytes) ping(context.Context, *serialRadio) error { return nil }
 
 // status reads the transmit status, in which all the bits of receiving are set while the radio is not transmitting.
-func (fiveBytes) status(receiving byte) func(context.Context, *serialRadio) (bool, error) {
+func (fiveBytes) status(receiving byte) pttQuestion {
 	return func(ctx context.Context, r *serialRadio) (bool, error) {
 		if err := r.write(fromHex("00 00 00 00 F7")); err != nil {
 			return false, err
 		}
 		reply, err := r.read(ctx, func(held []byte) int { return len(held) })
-		return err == nil && reply[len(reply)-1]&receiving != receiving, err
+		if err != nil {
+			return false, err
+		}
+		latest := reply[len(reply)-1]
+		return latest&receiving != receiving, nil
 	}
 }
 
@@ -104,7 +121,13 @@ func (fiveBytes) frequency(ctx context.Context, r *serialRadio) (Hertz, error) {
 	if err := r.write(fromHex("00 00 00 00 03")); err != nil {
 		return 0, err
 	}
-	reply, err := r.read(ctx, func(held []byte) int { return 5 * min(len(held)/5, 1) })
+	reply, err := r.read(ctx, func(held []byte) int {
+		const size = 5 // four bytes of BCD, and the mode
+		if len(held) < size {
+			return 0
+		}
+		return size
+	})
 	if err != nil {
 		return 0, err
 	}

@@ -14,7 +14,8 @@ import (
 func (h Handle) readWithin(limit time.Duration, into []byte) (int, error) {
 	var readable unix.FdSet // on macOS, poll does not work on terminals
 	readable.Set(int(h))
-	ready, err := unix.Select(int(h)+1, &readable, nil, nil, new(unix.NsecToTimeval(limit.Nanoseconds())))
+	timeout := unix.NsecToTimeval(limit.Nanoseconds())
+	ready, err := unix.Select(int(h)+1, &readable, nil, nil, &timeout)
 	if errors.Is(err, unix.EINTR) {
 		return 0, nil
 	}

@@ -28,7 +28,8 @@ func (h Handle) readWithin(limit time.Duration, into []byte) (int, error) {
 		return 0, nil
 	}
 	var n, flags uint32
-	err = windows.WSARecv(entry.socket, &windows.WSABuf{Len: uint32(len(into)), Buf: &into[0]}, 1, &n, &flags, nil, nil)
+	buffer := windows.WSABuf{Len: uint32(len(into)), Buf: &into[0]}
+	err = windows.WSARecv(entry.socket, &buffer, 1, &n, &flags, nil, nil)
 	if err != nil || n == 0 {
 		return 0, io.EOF
 	}
@@ -37,7 +38,8 @@ func (h Handle) readWithin(limit time.Duration, into []byte) (int, error) {
 
 func (h Handle) write(p []byte) (int, error) {
 	var sent uint32
-	err := windows.WSASend(windows.Handle(h), &windows.WSABuf{Len: uint32(len(p)), Buf: &p[0]}, 1, &sent, 0, nil, nil)
+	buffer := windows.WSABuf{Len: uint32(len(p)), Buf: &p[0]}
+	err := windows.WSASend(windows.Handle(h), &buffer, 1, &sent, 0, nil, nil)
 	return int(sent), err
 }
 

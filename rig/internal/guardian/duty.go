@@ -43,7 +43,8 @@ func (d *Duty) Reclaim() Outcome {
 		return NotDue
 	}
 	d.order.Deadline = time.Now().Add(lease)
-	reply, answered := s.ask(order{Verb: reclaim, Duty: d.order.Duty, Deadline: d.order.Deadline}, reclaimTime)
+	request := order{Verb: reclaim, Duty: d.order.Duty, Deadline: d.order.Deadline}
+	reply, answered := s.ask(request, reclaimTime)
 	if answered && reply.Done {
 		return Done
 	}

@@ -42,8 +42,8 @@ func OfProcess() *Supervisor { return ofProcess }
 func serveParent() error {
 	// Whatever is meant to end the parent may reach us too, and we must outlast it. The signals are
 	// caught and not ignored, since a program that we start would go on ignoring them.
-	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT,
-		syscall.SIGPIPE)
+	fatal := []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE}
+	signal.Notify(make(chan os.Signal, 1), fatal...)
 	parent, err := joinParent()
 	if err != nil {
 		return err

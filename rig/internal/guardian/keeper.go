@@ -52,7 +52,12 @@ type receivedOrder struct {
 
 // Serve is a guardian's whole life. Any performers that are given stand in for the usual ones.
 func Serve(parent Parent, own ...Performer) error {
-	k := &keeper{parent, slices.Concat(own, performers), gob.NewEncoder(parent), map[dutyID]*keptDuty{}}
+	k := &keeper{
+		parent:     parent,
+		performers: slices.Concat(own, performers),
+		answers:    gob.NewEncoder(parent),
+		duties:     map[dutyID]*keptDuty{},
+	}
 	orders := make(chan receivedOrder)
 	go receive(parent, orders)
 	for {
@@ -77,14 +82,14 @@ func receive(parent Parent, orders chan<- receivedOrder) {
 	defer close(orders)
 	decoder := gob.NewDecoder(parent)
 	for {
-		a := receivedOrder{lent: NoHandle}
-		if decoder.Decode(&a.order) != nil {
+		o := receivedOrder{lent: NoHandle}
+		if decoder.Decode(&o.order) != nil {
 			return
 		}
-		if a.Loan != nil {
-			a.lent = parent.Borrow(a.Loan)
+		if o.Loan != nil {
+			o.lent = parent.Borrow(o.Loan)
 		}
-		orders <- a
+		orders <- o
 	}
 }
 
@@ -125,7 +130,7 @@ func (k *keeper) obey(o receivedOrder) {
 		done := d.interrupt()
 		d.due = localTime(o.Deadline)
 		if o.Verb == reclaim {
-			k.answer(answer{o.Duty, done})
+			k.answer(answer{Duty: o.Duty, Done: done})
 		}
 	}
 }
@@ -159,13 +164,14 @@ func (k *keeper) prepare(o order) func(context.Context, Means) error {
 func (k *keeper) begin(d *keptDuty) {
 	ctx, cancel := context.WithCancel(context.Background())
 	a := &attempt{cancel: cancel, over: make(chan struct{})}
-	means := Means{Lent: d.lent, EndParent: func() {
+	endParent := func() {
 		select {
 		case <-ctx.Done():
 		case <-time.After(lastChance):
 			k.parent.Kill()
 		}
-	}}
+	}
+	means := Means{Lent: d.lent, EndParent: endParent}
 	d.attempt = a
 	go func() {
 		defer close(a.over)
@@ -213,7 +219,8 @@ func (k *keeper) seeThrough(duties []*keptDuty) (failures error) {
 			k.begin(d)
 		}
 		running.Go(func() {
-			defer time.AfterFunc(LastTries, d.attempt.cancel).Stop()
+			giveUp := time.AfterFunc(LastTries, d.attempt.cancel)
+			defer giveUp.Stop()
 			<-d.attempt.over
 			k.giveBack(d) // at once, or a host would not see its socket close
 		})

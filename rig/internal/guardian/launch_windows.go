@@ -42,8 +42,12 @@ func launchApart(orders, answers *os.File) (*os.Process, error) {
 func runLauncher(program string, orders, answers *os.File) (*os.Process, error) {
 	var said strings.Builder
 	launcher := &exec.Cmd{
-		Path: program, Args: []string{launcherName, strconv.Itoa(os.Getpid())},
-		Stdin: orders, Stdout: answers, Stderr: &said, SysProcAttr: detached,
+		Path:        program,
+		Args:        []string{launcherName, strconv.Itoa(os.Getpid())},
+		Stdin:       orders,
+		Stdout:      answers,
+		Stderr:      &said,
+		SysProcAttr: detached,
 	}
 	err := launcher.Run()
 	words := strings.Fields(said.String())
@@ -67,8 +71,11 @@ func launchIfAsked() error {
 		return err
 	}
 	guardian := &exec.Cmd{
-		Path: program, Args: append([]string{name}, os.Args[1:]...),
-		Stdin: os.Stdin, Stdout: os.Stdout, SysProcAttr: detached,
+		Path:        program,
+		Args:        append([]string{name}, os.Args[1:]...),
+		Stdin:       os.Stdin,
+		Stdout:      os.Stdout,
+		SysProcAttr: detached,
 	}
 	err = guardian.Start()
 	if err == nil {

@@ -26,11 +26,15 @@ type childLink struct {
 	rights  []byte // a descriptor as SCM_RIGHTS, to go with the next write
 }
 
-func spawn() (Child, error) {
-	program, err := os.Executable()
+func ownProgram() (string, error) {
 	if runtime.GOOS == "linux" {
-		program, err = "/proc/self/exe", nil // which outlasts an upgrade
+		return "/proc/self/exe", nil // which outlasts an upgrade
 	}
+	return os.Executable()
+}
+
+func spawn() (Child, error) {
+	program, err := ownProgram()
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +48,9 @@ func spawn() (Child, error) {
 		return nil, err
 	}
 	process := &exec.Cmd{
-		Path: program, Args: []string{name, strconv.Itoa(os.Getpid())}, Stdin: far,
+		Path:  program,
+		Args:  []string{name, strconv.Itoa(os.Getpid())},
+		Stdin: far,
 		// It gets our standard error late, or the notices that libraries print as they start would come twice.
 		ExtraFiles: []*os.File{os.Stderr},
 		// In a session of its own, the terminal's Ctrl-Z does not stop it with us.
@@ -99,7 +105,10 @@ func (l *childLink) Write(p []byte) (int, error) {
 
 func (l *childLink) Kill() { _ = l.process.Process.Kill() } // it may have ended already
 
-func (l *childLink) Wait() { _, _ = l.process.Wait(), l.Close() } // it has said why itself
+func (l *childLink) Wait() {
+	_ = l.process.Wait() // it has said why itself
+	_ = l.Close()
+}
 
 // parentLink is the guardian's end.
 type parentLink struct {
@@ -121,7 +130,8 @@ func joinParent() (Parent, error) {
 }
 
 func (l *parentLink) Read(p []byte) (int, error) {
-	control := make([]byte, unix.CmsgSpace(4))
+	const descriptorSize = 4 // bytes
+	control := make([]byte, unix.CmsgSpace(descriptorSize))
 	n, controlSize, _, _, err := l.ReadMsgUnix(p, control)
 	messages, _ := unix.ParseSocketControlMessage(control[:controlSize]) // most reads have none
 	for _, message := range messages {

@@ -65,11 +65,13 @@ type parentLink struct {
 }
 
 func joinParent() (Parent, error) {
-	const lastToShutDown, winsock2 = 0x100, 0x202
+	const lastToShutDown = 0x100
+	const winsock2 = 0x202
 	_ = windows.SetProcessShutdownParameters(lastToShutDown, 0) // it is only a preference
 	id, _ := strconv.Atoi(os.Args[len(os.Args)-1])              // we wrote it
 	parent, _ := os.FindProcess(id)                             // it may have ended already
-	return &parentLink{os.Stdin, os.Stdout, parent}, windows.WSAStartup(winsock2, &windows.WSAData{})
+	err := windows.WSAStartup(winsock2, &windows.WSAData{})
+	return &parentLink{Reader: os.Stdin, Writer: os.Stdout, parent: parent}, err
 }
 
 func (l *parentLink) Borrow(description []byte) Handle {

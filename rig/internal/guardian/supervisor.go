@@ -14,7 +14,8 @@ const (
 	// not timed, so that a stall of our own is not held against it.
 	pingEvery = time.Second
 	// mostPingsMissed is for a guardian that has answered before. A new one has longer, for a busy computer's sake.
-	mostPingsMissed, mostPingsMissedAtStart = 4, 30
+	mostPingsMissed        = 4
+	mostPingsMissedAtStart = 30
 	// sendTime bounds the wait for a guardian that has stopped reading.
 	sendTime = 200 * time.Millisecond
 	// leavingTime is the wait for a guardian to answer as we leave, and then to end.
@@ -49,7 +50,12 @@ type child struct {
 
 // NewSupervisor starts no guardian until one is needed.
 func NewSupervisor(spawn func() (Child, error)) *Supervisor {
-	return &Supervisor{spawn: spawn, turn: make(chan struct{}, 1), duties: map[dutyID]*Duty{}, report: func(error) {}}
+	return &Supervisor{
+		spawn:  spawn,
+		turn:   make(chan struct{}, 1),
+		duties: map[dutyID]*Duty{},
+		report: func(error) {},
+	}
 }
 
 func (s *Supervisor) lock()   { s.turn <- struct{}{} }
@@ -95,16 +101,19 @@ func (s *Supervisor) Dismiss() {
 
 // makeSureOfOne replaces a guardian that does not answer at once.
 func (s *Supervisor) makeSureOfOne() {
-	if s.child != nil && !s.answersPing() {
-		s.discard("does not answer")
+	if s.child != nil {
+		if answered := s.pingNow(); !answered {
+			s.discard("does not answer")
+		}
 	}
 	s.start()
 }
 
-func (s *Supervisor) answersPing() bool {
+// pingNow waits for the answer.
+func (s *Supervisor) pingNow() (answered bool) {
 	c := s.child
 	c.takePong()
-	if !s.send(order{Verb: ping}) {
+	if sent := s.send(order{Verb: ping}); !sent {
 		return true // it has just been replaced
 	}
 	select {
@@ -133,15 +142,17 @@ func (s *Supervisor) post(o order, lender Lender) *Duty {
 	defer s.unlock()
 	s.lastID++
 	o.Duty = s.lastID
-	d := &Duty{s, o, lender}
+	d := &Duty{supervisor: s, order: o, lender: lender}
 	s.duties[o.Duty] = d
 	s.give(d)
 	return d
 }
 
 func (s *Supervisor) give(d *Duty) {
-	if s.child != nil && s.child.give(d) != nil {
-		s.discard("has stopped taking orders")
+	if s.child != nil {
+		if err := s.child.give(d); err != nil {
+			s.discard("has stopped taking orders")
+		}
 	}
 	s.start()
 }
@@ -168,8 +179,11 @@ func (s *Supervisor) launch() error {
 		return err
 	}
 	c := &child{
-		Child: link, orders: gob.NewEncoder(link),
-		answers: make(chan answer, 1), pongs: make(chan struct{}, 1), gone: make(chan struct{}),
+		Child:   link,
+		orders:  gob.NewEncoder(link),
+		answers: make(chan answer, 1),
+		pongs:   make(chan struct{}, 1),
+		gone:    make(chan struct{}),
 	}
 	go s.listen(c)
 	for _, id := range slices.Sorted(maps.Keys(s.duties)) {
@@ -248,7 +262,11 @@ func (s *Supervisor) checkPulse() {
 		c.hasAnswered = true
 		c.pingsMissed = 0
 	}
-	if c.pingsMissed >= mostPingsMissedAtStart || c.hasAnswered && c.pingsMissed >= mostPingsMissed {
+	patience := mostPingsMissedAtStart
+	if c.hasAnswered {
+		patience = mostPingsMissed
+	}
+	if c.pingsMissed >= patience {
 		s.discard("has hung")
 		return
 	}
@@ -270,7 +288,7 @@ func (s *Supervisor) send(o order) bool {
 
 func (s *Supervisor) ask(o order, patience time.Duration) (reply answer, answered bool) {
 	c := s.child
-	if !s.send(o) {
+	if sent := s.send(o); !sent {
 		return answer{}, false
 	}
 	timeout := time.After(patience)
@@ -289,10 +307,12 @@ func (s *Supervisor) ask(o order, patience time.Duration) (reply answer, answere
 }
 
 func (c *child) give(d *Duty) (err error) {
-	o, lent := d.order, false
+	o := d.order
+	lent := false
 	if d.lender != nil {
 		d.lender(func(h Handle) {
-			o.Loan, lent = c.Lend(h), true
+			lent = true
+			o.Loan = c.Lend(h)
 			err = c.write(o)
 		})
 	}

@@ -22,8 +22,8 @@ var devicePath = regexp.MustCompile(`^\\\\\?\\(?i:HID#VID_(\w{4})&PID_(\w{4}))[^
 
 // List opens no device.
 func List() (devices []Device) {
-	paths, _ := windows.CM_Get_Device_Interface_List("",
-		&interfaceClass, windows.CM_GET_DEVICE_INTERFACE_LIST_PRESENT) // it fails if there are none
+	const present = windows.CM_GET_DEVICE_INTERFACE_LIST_PRESENT
+	paths, _ := windows.CM_Get_Device_Interface_List("", &interfaceClass, present) // it fails if there are none
 	for _, path := range paths {
 		if id := devicePath.FindStringSubmatch(path); id != nil {
 			devices = append(devices, Device{strings.ToUpper(id[1] + ":" + id[2]), path})
@@ -36,8 +36,8 @@ func List() (devices []Device) {
 // The device is shared, so the guardian can open it too.
 func Open(path string) (io.WriteCloser, error) {
 	if !devicePath.MatchString(path) {
-		return nil, fmt.Errorf(`%s is neither a vendor and product such as 0D8C:0012, nor a path that starts \\?\HID#`,
-			path)
+		const forms = `a vendor and product such as 0D8C:0012, nor a path that starts \\?\HID#`
+		return nil, fmt.Errorf("%s is neither %s", path, forms)
 	}
 	return os.OpenFile(path, os.O_RDWR, 0)
 }
