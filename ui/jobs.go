@@ -26,8 +26,8 @@ func inOrder() jobRunner {
 		go func() {
 			<-before
 			err := work()
+			close(finished)
 			fyne.Do(func() { done(err) })
-			close(finished) // only now, so that the callbacks keep their order too
 		}()
 	}
 }

@@ -237,7 +237,8 @@ func TestKennellysBurstsAreEncodedAndDecoded(t *testing.T) {
 	}
 	for want, args := range map[string][]string{
 		"no burst is called": {"--frame", "K2400.39"}, "needs --hex or --text": {"--frame", "K500.3"}, "no room for --text": {"--frame", "K500.control", "--text", "x"},
-		"the limit is 12s": {"--frame", "K500.0", "--text", strings.Repeat("x", 50)}, "at most 42 bits": {"--frame", "K500.control", "--message", "99999999999999"},
+		"holds at most 28 bytes": {"--frame", "K500.0", "--text", strings.Repeat("x", 29)},
+		"at most 42 bits":        {"--frame", "K500.control", "--message", "99999999999999"},
 	} {
 		if got := run(
 			t, append([]string{"encode", "--protocol", "kennelly", "-o", file}, args...)...,
