@@ -9,6 +9,8 @@ package dsp
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -33,19 +35,23 @@ const (
 	busyRiseLag = 1.7
 )
 
+// Any radio for SSB passes these groups, from 375 to 2625 Hz.
+const busyFirstGroup, busyLastGroup = 2, 13
+
 // BusyDetector tells whether someone else is using the channel.
 //
 // It never compares one part of the band with a distant part, since a receive filter
 // would then look like a signal. A narrow signal must stand above both its flanks,
 // and a wide one above what the same frequencies held in the last 22 seconds.
 type BusyDetector struct {
-	spectrum *Spectrum
-	block    []float32
-	average  [busyBins]float64
-	past     [busyBins / busyGroup][busyMemory]float64
-	scratch  [busyMemory]float64
-	blocks   int
-	hold     int
+	spectrum  *Spectrum
+	block     []float32
+	average   [busyBins]float64
+	past      [busyBins / busyGroup][busyMemory]float64
+	pastTotal [busyMemory]float64
+	scratch   [busyMemory]float64
+	blocks    int
+	hold      int
 
 	low, high int // the bins watched
 	margin    DB
@@ -103,6 +109,7 @@ func (d *BusyDetector) decide() {
 	for g := range d.past {
 		d.past[g][d.blocks%busyMemory] = geometricMean(d.average[g*busyGroup:][:busyGroup])
 	}
+	d.pastTotal[d.blocks%busyMemory] = floats.Sum(d.average[:])
 	d.blocks++
 	watching := d.blocks >= busyWarmUp && d.high > 0
 	// The running spectrum remembers a strong signal for seconds, so this block must agree.
@@ -127,19 +134,32 @@ func (d *BusyDetector) hasPeak(power []float64) bool {
 	return false
 }
 
+// hasRisen looks for a group that is above its own past. When a strong neighbour stops, the radio's AGC lifts every
+// other group alike, but not their total. So a rise counts only if it leads the others', or the total has risen too.
 func (d *BusyDetector) hasRisen(power []float64) bool {
-	ratio := (busyRise + d.margin).Ratio()
-	for g := (d.low + busyGroup/2) / busyGroup; g*busyGroup+busyGroup/2 <= d.high; g++ {
-		known := d.scratch[:min(d.blocks, busyMemory)]
-		copy(known, d.past[g][:])
-		running := known[(d.blocks-1)%busyMemory]
+	var rises [busyBins / busyGroup]float64
+	for g := range rises {
 		newest := geometricMean(power[g*busyGroup:][:busyGroup])
-		level := min(running, busyRiseLag*newest)
-		if level > ratio*Quantile(known, busyQuietShare) {
-			return true
-		}
+		rises[g] = d.rise(&d.past[g], newest)
 	}
-	return false
+	first := (d.low + busyGroup/2) / busyGroup
+	last := (d.high - busyGroup/2) / busyGroup
+	greatest := slices.Max(rises[first : max(last, first)+1])
+	ratio := (busyRise + d.margin).Ratio()
+	if greatest <= ratio {
+		return false
+	}
+	shared := d.median(rises[busyFirstGroup : busyLastGroup+1])
+	totalRose := d.rise(&d.pastTotal, floats.Sum(power[:busyBins])) > DB(busyRise).Ratio()
+	return greatest > ratio*shared || totalRose
+}
+
+// rise is a running power over what it has been in quiet times. The newest block must agree.
+func (d *BusyDetector) rise(past *[busyMemory]float64, newest float64) float64 {
+	known := d.scratch[:min(d.blocks, busyMemory)]
+	copy(known, past[:])
+	running := known[(d.blocks-1)%busyMemory]
+	return min(running, busyRiseLag*newest) / Quantile(known, busyQuietShare)
 }
 
 func (d *BusyDetector) median(values []float64) float64 {

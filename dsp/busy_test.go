@@ -41,9 +41,10 @@ func busyShare(d *BusyDetector, audio []float32) (share float64) {
 	return share
 }
 
-func watching(width Hz, threshold int) *BusyDetector {
+func watching(width Hz) *BusyDetector {
 	d := NewBusyDetector()
-	d.Watch(width, threshold)
+	const usualThreshold = 5
+	d.Watch(width, usualThreshold)
 	return d
 }
 
@@ -52,7 +53,7 @@ func TestFilteredNoiseIsNotBusy(t *testing.T) {
 	for _, filter := range []Hz{500, 2400} {
 		audio := append(make([]float32, 5000), bandNoise(random, filter, 0.1, 120)...)
 		for _, width := range []Hz{200, 500, 2000} {
-			if share := busyShare(watching(width, 5), audio); share > 0 {
+			if share := busyShare(watching(width), audio); share > 0 {
 				t.Errorf("a %v Hz filter, watching %v Hz: busy %.1f%% of the time", filter, width, 100*share)
 			}
 		}
@@ -64,7 +65,7 @@ func TestCarrierIsBusyOnlyWithinTheBandwidth(t *testing.T) {
 	carrier := func(seconds int) []float32 {
 		return mix(whiteNoise(random, 0.05, seconds*SampleRate), sine(600, SampleRate, seconds*SampleRate), 0.03)
 	}
-	d := watching(2000, 5)
+	d := watching(2000)
 	if share := busyShare(d, carrier(60)); share < 0.97 {
 		t.Errorf("at 2000 Hz it is busy only %.0f%% of the time", 100*share)
 	}
@@ -81,7 +82,7 @@ func TestCarrierIsBusyOnlyWithinTheBandwidth(t *testing.T) {
 func TestWideSignalIsBusyUntilItStops(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 4))
 	noise := func(seconds int) []float32 { return whiteNoise(random, 0.01, seconds*SampleRate) }
-	d := watching(500, 5)
+	d := watching(500)
 	busyShare(d, noise(10))
 	if share := busyShare(d, mix(noise(5), bandNoise(random, 2000, 0.2, 5), 1)); share < 0.9 {
 		t.Errorf("it is busy only %.0f%% of the time", 100*share)
@@ -89,5 +90,38 @@ func TestWideSignalIsBusyUntilItStops(t *testing.T) {
 	busyShare(d, noise(1))
 	if busyShare(d, noise(5)) > 0 {
 		t.Error("it is still busy a second after the signal")
+	}
+}
+
+// withAGC holds the peaks of each millisecond to one level, and lets the gain climb at 30 dB a second.
+func withAGC(audio []float32) []float32 {
+	var held float32
+	for block := range slices.Chunk(audio, SampleRate/1000) {
+		held = max(held*float32(math.Sqrt(DB(-0.03).Ratio())), Peak(block))
+		for n := range block {
+			block[n] *= 0.35 / held
+		}
+	}
+	return audio
+}
+
+func TestANeighbourThatPumpsTheAGCIsNotBusyButASignalIs(t *testing.T) {
+	for _, period := range []int{2, 6, 16} { // seconds, of which the neighbour sends for half
+		random := rand.New(rand.NewPCG(1, uint64(period)))
+		audio := bandNoise(random, 2600, 0.01, 65)
+		for n := range audio {
+			if n/(SampleRate*period/2)%2 == 1 {
+				audio[n] += float32(0.25 * math.Sin(Hz(2400).Step()*float64(n)))
+			}
+		}
+		mix(audio[60*SampleRate:], bandNoise(random, 500, 0.1, 5), 1)
+		withAGC(audio)
+		d := watching(500)
+		if share := busyShare(d, audio[:60*SampleRate]); share > 0.03 {
+			t.Errorf("every %d s: it is busy %.0f%% of the time", period, 100*share)
+		}
+		if share := busyShare(d, audio[60*SampleRate:]); share < 0.8 {
+			t.Errorf("every %d s: a signal makes it busy only %.0f%% of the time", period, 100*share)
+		}
 	}
 }
