@@ -12,12 +12,12 @@ import (
 	"heaviside/protocol/ardop/ardoptest"
 )
 
-func noise(d time.Duration) []float32 {
+func whiteNoise(d time.Duration) []float32 {
 	return channel.New(channel.Conditions{Noise: 1e-3}).Process(nil, silence(d))
 }
 
 func TestListeningDoesNotAllocate(t *testing.T) {
-	r, audio := NewReceiver(DefaultOptions, &ear{}), noise(5*time.Minute)
+	r, audio := NewReceiver(DefaultOptions, &ear{}), whiteNoise(5*time.Minute)
 	for n := range audio {
 		audio[n] += 0.1 * float32(real(dsp.Phasor(dsp.Hz(1700).Step()*float64(n))))
 	}
@@ -52,7 +52,7 @@ func TestMemoryIsFlatThroughFailingFrames(t *testing.T) {
 }
 
 func BenchmarkListenToASecondOfNoise(b *testing.B) {
-	r, audio := NewReceiver(DefaultOptions, deaf{}), noise(time.Minute)
+	r, audio := NewReceiver(DefaultOptions, deaf{}), whiteNoise(time.Minute)
 	for i := 0; b.Loop(); i++ {
 		r.Process(audio[i%60*dsp.SampleRate:][:dsp.SampleRate])
 	}

@@ -31,6 +31,10 @@ const (
 	rivalMargin = 6
 	// pureLeader lets a preamble stand in the midst of a stronger frame. No body looks that much like a leader.
 	pureLeader = 0.8
+	// sureBalance keeps a keyed tone, which has nothing where a leader's other tone would be, from passing for a frame.
+	sureBalance = 0.1
+	// sureMisfit lets our peer's frame do without, as in a selective fade, if its tones spell its header well.
+	sureMisfit = 0.1
 	// mostArrivals bounds the work that a noisy band can cause.
 	mostArrivals = 8
 )
@@ -102,7 +106,7 @@ func (r *Receiver) Unkeyed() { r.peer.unkeyed = float64(r.front.Audio.End()) }
 // Receiving reports whether a frame is on the air now, from its leader to its end.
 func (r *Receiver) Receiving() bool {
 	inBody := slices.ContainsFunc(r.incoming, func(a incomingFrame) bool { return a.sure })
-	afterHeader := r.settling.score > r.sureScore()
+	afterHeader := r.settling.merit() > r.sureScore() && !r.settling.suspect
 	return inBody || afterHeader || r.search.inPreamble(r.Options)
 }
 
@@ -162,7 +166,8 @@ func (r *Receiver) admit(p *preamble) {
 	best, rival := p.readHeader(r.Options)
 	score := p.scoreAs(best)
 	overshadowed := slices.ContainsFunc(r.incoming, func(a incomingFrame) bool {
-		outranked := a.sure && p.merit() < a.merit() && p.purity < pureLeader
+		mayOutrank := r.isOurs(a.Session) || !r.isOurs(best.Session) // no stranger hides our peer
+		outranked := a.sure && mayOutrank && p.merit() < a.merit() && p.purity < pureLeader
 		sameTime := math.Abs(a.header-p.header) < slotSamples/2
 		sameFrequency := math.Abs(float64(a.offset-p.offset)) < 2 // hertz
 		foundAlready := p.interfered && a.Type == best.Type && sameTime && sameFrequency
@@ -182,11 +187,12 @@ func (r *Receiver) admit(p *preamble) {
 	alone := best.metric-rival.metric > rivalMargin
 	strong := score > r.sureScore()
 	cleanLeader := !p.suspect && p.purity > r.leastPurity(best)
+	bothTones := p.balance > sureBalance || r.isOurs(best.Session) && p.misfit < sureMisfit
 	// An unsteady gain is tolerated only in a session that we expect.
 	steady := !p.tilted || best.expected
 
 	a := incomingFrame{preamble: *p, Header: best.Header}
-	a.sure = alone && strong && cleanLeader && steady
+	a.sure = alone && strong && cleanLeader && bothTones && steady
 	a.doubtful = r.vet(p, best, best.metric-rival.metric, a.sure)
 	a.floor = r.search.floor
 	a.bandNoise = r.search.bandNoise(p, a.leader)

@@ -7,6 +7,8 @@ package modem
 
 import (
 	"heaviside/dsp"
+	"heaviside/protocol/ardop"
+	"heaviside/protocol/internal/noise"
 	"heaviside/protocol/internal/phy"
 )
 
@@ -34,12 +36,14 @@ type search struct {
 	narrow    *dsp.History[complex128]
 	fresh     []complex128
 
-	window     [windowSize]complex128
-	pairs      phy.PairScan
-	probe      probe
-	leaderSeen int64
-	floor      float64 // the noise in one slot, over the last seconds
-	scans      int
+	window      [windowSize]complex128
+	pairs       phy.PairScan
+	tones       noise.ToneCanceller
+	probe       probe
+	leaderBegan int64 // the samples at which the last run of what looked like a leader began and ended
+	leaderSeen  int64
+	floor       float64 // the noise in one slot, over the last seconds
+	scans       int
 }
 
 func newSearch() *search {
@@ -69,9 +73,31 @@ func (s *search) step(audio []float32, idle bool, options Options) (best, interf
 		s.scans = min(s.scans+1, floorMemory)
 		s.floor += (noise - s.floor) / float64(s.scans)
 	}
-	if peaks[0].Strength > plainLeader {
+	if isPlainLeader(peaks[0]) {
+		if !s.leaderJustSeen() {
+			s.leaderBegan = s.narrow.End()
+		}
 		s.leaderSeen = s.narrow.End()
 	}
+	best, interfered = s.examine(peaks, noise, options)
+	// A drifting tone escapes the notch. What is taken for one may be part of a preamble, so both readings compete.
+	if peaks[0].Strength > plainLeader && best.purity < pureLeader && !options.SlowCPU {
+		cancelled := s.tones.Cancel(s.window[:])
+		if cancelled {
+			peaks, noise = s.scan(leaderEnd, options)
+			cleaner, _ := s.examine(peaks, noise, options)
+			if cleaner.beats(&best) {
+				best = cleaner
+			}
+		}
+	}
+	best.header = (best.header + float64(origin)) * narrowing
+	interfered.header = (interfered.header + float64(origin)) * narrowing
+	return best, interfered
+}
+
+// examine probes the window at each of the scan's peaks.
+func (s *search) examine(peaks [4]phy.Pair, noise float64, options Options) (best, interfered preamble) {
 	for _, peak := range peaks {
 		if peak.Strength <= peaks[0].Strength*sidelobe {
 			break
@@ -88,21 +114,29 @@ func (s *search) step(audio []float32, idle bool, options Options) (best, interf
 			}
 		}
 	}
-	best.header = (best.header + float64(origin)) * narrowing
-	interfered.header = (interfered.header + float64(origin)) * narrowing
 	return best, interfered
 }
 
+// isPlainLeader refuses one strong tone, whose keying, or a little noise beside it, would make a pair.
+func isPlainLeader(p phy.Pair) bool {
+	const leastBalance = 0.35
+	return p.Strength > plainLeader && p.Balance > leastBalance
+}
+
+func (s *search) leaderJustSeen() bool {
+	return s.leaderSeen > 0 && s.narrow.End()-s.leaderSeen < (settleSlots+2)*slot
+}
+
 // inPreamble reports whether the newest audio is plainly a leader, or a header's length after one.
+// Two tones that outlast any leader are something else.
 func (s *search) inPreamble(options Options) bool {
-	justSeen := s.leaderSeen > 0 && s.narrow.End()-s.leaderSeen < (settleSlots+2)*slot
-	if justSeen {
-		return true
+	if s.leaderJustSeen() {
+		return dsp.Duration((s.leaderSeen-s.leaderBegan)*narrowing) < ardop.LongestLeader
 	}
 	var newest [phy.ScanSize]complex128
 	s.narrow.Read(newest[:], s.narrow.End()-phy.ScanSize)
 	peaks, _ := s.scan(newest[:], options)
-	return peaks[0].Strength > plainLeader
+	return isPlainLeader(peaks[0])
 }
 
 // scan returns the likeliest leaders, strongest first, and the noise power in one slot.

@@ -54,6 +54,9 @@ func (w Waveform) work() int {
 
 func repairs(bank *filterBank, first fittedBody, power float64) iter.Seq[Body] {
 	return func(yield func(Body) bool) {
+		if quieter := bank.conditioned(); quieter != nil && !yield(demodulate(quieter, true)) {
+			return
+		}
 		// Strong interference also looks like a moving frequency, so it is dealt with first.
 		if steady := readByModulus(bank, first); steady != nil && !yield(steady) {
 			return

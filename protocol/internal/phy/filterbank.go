@@ -25,6 +25,7 @@ const (
 // filterBank holds a frame's body at complex baseband, and a matched filter for each tone or carrier.
 type filterBank struct {
 	Waveform
+	audio       []float32 // as it was heard, up to the body's end
 	baseband    []complex128
 	raw         []complex128 // with its static crashes
 	start       float64      // of the body in baseband, by the preamble's timing
@@ -43,6 +44,7 @@ func newFilterBank(w Waveform, history *dsp.History[float32], fix Fix) *filterBa
 	history.Read(audio[:due-first], first)
 	b := &filterBank{
 		Waveform:    w,
+		audio:       audio[:due-first],
 		baseband:    make([]complex128, len(audio)),
 		start:       fix.Start - float64(first),
 		timingError: fix.TimingError,

@@ -1,12 +1,16 @@
 package phy
 
-import "heaviside/dsp"
+import (
+	"heaviside/dsp"
+	"heaviside/protocol/internal/noise"
+)
 
 // Front is the start of a receiver. It cuts the audio into slots, takes steady carriers out, and keeps the result.
 type Front struct {
 	Audio   *dsp.History[float32]
 	partial []float32 // less than a slot
 	notch   *dsp.Notch
+	blanker noise.Blanker
 }
 
 // NewFront keeps at least so many samples.
@@ -27,10 +31,12 @@ func (f *Front) Process(audio []float32, step func(slot []float32)) {
 	}
 }
 
-// Keep cleans a slot in place and adds it to Audio. The other arguments are those of dsp.Notch.Process.
+// Keep cleans a slot in place, and adds it to Audio before its pulses have been blanked.
+// The other arguments are those of dsp.Notch.Process.
 func (f *Front) Keep(slot []float32, idle bool, spared dsp.Hz) {
 	f.notch.Process(slot, idle, spared)
 	f.Audio.Write(slot)
+	f.blanker.Process(slot)
 }
 
 // NormalSquelch is the middle of the range from 1 to 10.

@@ -36,6 +36,7 @@ type PairScan struct {
 type Pair struct {
 	Offset   dsp.Hz
 	Strength float64 // energy over noise density; zero for no pair
+	Balance  float64 // the power of the weaker tone, as a share of the strongest near them
 }
 
 // Scan returns the likeliest pairs within limit and above threshold, strongest first,
@@ -78,7 +79,17 @@ func (s *PairScan) Scan(signal []complex128, limit dsp.Hz, threshold float64) (p
 		if here < threshold || offPeak {
 			continue
 		}
-		pair := Pair{dsp.Hz(float64(i-bins)+Vertex(before, here, after)) * binWidth, here}
+		low := dsp.Power(at(i - bins - half))
+		high := dsp.Power(at(i - bins + half))
+		var nearby float64
+		for bin := i - bins - 3*half; bin <= i-bins+3*half; bin++ {
+			nearby = max(nearby, dsp.Power(at(bin)))
+		}
+		pair := Pair{
+			Offset:   dsp.Hz(float64(i-bins)+Vertex(before, here, after)) * binWidth,
+			Strength: here,
+			Balance:  min(low, high) / nearby,
+		}
 		for rank := range pairs {
 			if pair.Strength > pairs[rank].Strength {
 				pairs[rank], pair = pair, pairs[rank]
