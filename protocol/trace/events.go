@@ -70,12 +70,16 @@ type HeaderFound struct {
 
 // ChannelEstimated is what one step of a burst's body has shown.
 type ChannelEstimated struct {
-	Signal  dsp.DB `json:"signal_db"` // both after the matched filter, on one scale
-	Noise   dsp.DB `json:"noise_db"`
-	Rays    int    `json:"rays"`
-	Spread  dsp.Hz `json:"doppler_spread_hz"` // two sigma
-	Offset  dsp.Hz `json:"offset_hz"`
-	Excised bool   `json:"excised"` // narrow interference was cut out
+	Signal    dsp.DB  `json:"signal_db"` // both after the matched filter, on one scale
+	Noise     dsp.DB  `json:"noise_db"`
+	Effective dsp.DB  `json:"effective_noise_db"` // the white noise that would do as much harm as all of it
+	Blanked   float64 `json:"blanked"`            // the share of the window that pulses took
+	Wander    dsp.Hz  `json:"wander_hz"`          // the width of the oscillators' line
+	Pumped    bool    `json:"pumped"`             // cuts in the radio's gain were undone
+	Rays      int     `json:"rays"`
+	Spread    dsp.Hz  `json:"doppler_spread_hz"` // two sigma
+	Offset    dsp.Hz  `json:"offset_hz"`
+	Excised   bool    `json:"excised"` // narrow interference was cut out
 }
 
 // SlipFound is a jump in a burst's timing. It is negative where audio was lost.

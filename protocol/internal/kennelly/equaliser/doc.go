@@ -11,8 +11,8 @@
 //   - τᵣ is a ray's delay, on a grid of quarter symbols.
 //   - gᵣ is the ray's gain. It fades independently of the others, with a Gaussian Doppler spectrum (the Watterson
 //     model), and is held constant for a slot of 15 ms.
-//   - v is white Gaussian noise, with one variance for the whole window. Pulses and coloured noise break this
-//     assumption; only narrow interference is taken out first.
+//   - v is Gaussian noise, independent from sample to sample. Each has the window's white noise, and some extra of its
+//     own. Pulses and coloured noise are brought to that form first (cleaning.go).
 //
 // Estimator.Estimate finds the rays, their gains and the noise. Estimator.Equalise then finds the symbols.
 package equaliser

@@ -62,10 +62,10 @@ func (e *Estimator) matchChannel(w *Window, h *Channel, first, end int) []comple
 			slices.Reverse(reversed)
 		}
 		for i, tap := range reversed {
-			weight := dsp.Scale(cmplx.Conj(tap), 1/h.Noise)
+			weight := dsp.Scale(cmplx.Conj(tap), 1/(h.Noise+h.extra[n]))
 			row, _ := e.normal.Row(n - first + i)
 			cmplxs.AddScaled(row[len(row)-1-i:], weight, reversed[:i+1])
-			matched[n-first+i] += weight * h.cleaned[n]
+			matched[n-first+i] += weight * h.samples[n]
 		}
 	}
 	return matched

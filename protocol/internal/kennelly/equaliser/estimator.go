@@ -31,6 +31,7 @@ type Model struct {
 	Noise   float64
 	Doppler int        // a place in DopplerSpreads
 	Fastest int        // that the pilots allow
+	white   bool       // the last window had no coloured interference
 	support [2]float64 // the evidence so far for a slower spread, and for a faster one
 }
 
@@ -43,12 +44,26 @@ func (m Model) Clone() Model {
 // Channel is the channel in one window.
 type Channel struct {
 	response
-	cleaned []complex128   // the samples without interference
 	Gains   [][]complex128 // of each of rays
 	Rays    []Ray
-	Noise   float64 // with the error of the estimate
+	Noise   float64 // the white part, with the error of the estimate
 	Energy  float64 // E/N0 of all that was known in the window
-	Excised bool    // narrow interference was cut out
+	Excised bool    // coloured interference was cut out
+
+	samples []complex128 // cleaned
+	extra   []float64    // the noise in each, beyond Noise
+}
+
+// EffectiveNoise is the white noise that would leave the same capacity.
+func (h *Channel) EffectiveNoise() float64 {
+	const stride = 3 // samples, to save logarithms
+	power := h.Power()
+	var nats, count float64
+	for n := 0; n < len(h.extra); n += stride {
+		nats += math.Log1p(power / (h.Noise + h.extra[n]))
+		count++
+	}
+	return power / math.Expm1(nats/count)
 }
 
 // Estimator is the working memory of channel estimation and equalisation.
@@ -71,49 +86,66 @@ func (e *Estimator) Estimate(w *Window, m *Model, rounds int) (result Channel) {
 		leastSNR     = 2   // as a ratio; below it noise rules the covariance, and the cheap whitener will do
 		settledNoise = 0.3 // the change in its logarithm at which another round gains little
 	)
-	cleaned, interfered := excise(w.Width, w.Heard, nil)
+	heard, extra := e.firstCleaning(w, m)
 	for round := 0; ; round++ {
 		hasEchoes := round > 0 && result.Length > 1
 		if hasEchoes && result.Power() > leastSNR*m.Noise {
-			e.whitener.byResponse(w, &result.response, m.Noise)
+			e.whitener.byResponse(w, &result.response, m.Noise, extra)
 		} else {
-			e.whitener.byPower(w, m.Rays, m.Noise)
+			e.whitener.byPower(w, m.Rays, m.Noise, extra)
 		}
 
 		m.limitRays(w)
-		r := newRegression(w, slices.Clone(m.Rays), &e.whitener, cleaned)
+		r := newRegression(w, slices.Clone(m.Rays), &e.whitener, heard.samples)
 		fit := r.fit(DopplerSpreads[m.Doppler], &e.normal)
 		if round%2 == 1 {
 			fit = m.chooseDoppler(r, fit, &e.normal)
 		}
 		result = Channel{Gains: fit.gains(), Rays: r.rays}
 		result.response = newResponse(w, r.rays, result.Gains, m.Noise)
+		p := w.predict(&result, m.Noise)
 
-		expected := w.explained(r.rays, result.Gains)
-		if interfered || round == 0 {
-			cleaned, interfered = excise(w.Width, w.Heard, expected)
-		}
-		residual := e.whitener.whiten(cmplxs.SubTo(expected, cleaned, expected))
+		residual := e.whitener.whiten(cmplxs.SubTo(make([]complex128, len(p.means)), heard.samples, p.means))
 		noiseBefore := m.Noise
 		m.Noise = max(e.whitener.updateNoise(residual, m.Noise, fit.freedom), result.Power()*cleanest)
 		m.updatePowers(r, result.Gains)
-
-		fitError := min(fit.freedom/(r.precision()+1e-30), result.Power())
-		result.cleaned = cleaned
-		result.Excised = interfered
-		result.Energy = r.precision() * result.Power()
-		result.Noise = m.Noise + result.cut + fitError
-
 		e.whitener.Backward(residual)
 		settled := false
 		if round > 0 {
 			added := m.addRays(w, residual, r.precision())
 			settled = !added && math.Abs(math.Log(m.Noise/noiseBefore)) < settledNoise
 		}
+
+		fitError := min(fit.freedom/(r.precision()+1e-30), result.Power())
+		p.noise = m.Noise + fitError
+		disturbed := heard.excised || w.Holes != nil
+		if disturbed || round == 0 && w.last == nil {
+			heard = e.clean(w, p, true)
+		}
+		extra = heard.outliers(p)
 		if settled || round+1 >= rounds {
+			result.samples = heard.samples
+			result.extra = extra
+			result.Excised = heard.excised
+			result.Energy = r.precision() * result.Power()
+			result.Noise = m.Noise + result.cut + fitError
+			w.last = &result
+			m.white = !heard.excised
 			return result
 		}
 	}
+}
+
+// firstCleaning is blind, unless the window has been estimated before. It also returns the extra noise.
+// To save time, it looks for coloured interference only where there has been some.
+func (e *Estimator) firstCleaning(w *Window, m *Model) (cleaned, []float64) {
+	if w.last == nil {
+		heard := e.clean(w, blindPrediction(w, m.Noise), !m.white)
+		return heard, heard.extra
+	}
+	p := w.predict(w.last, w.last.Noise)
+	heard := e.clean(w, p, w.last.Excised)
+	return heard, heard.outliers(p)
 }
 
 // explained is what the symbols' means give through the channel.

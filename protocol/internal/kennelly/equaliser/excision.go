@@ -1,80 +1,127 @@
-// Frequency-domain excision of narrow interference, by a short-time Fourier transform with overlap-add.
+// Removing coloured interference, by a Wiener filter in the short-time Fourier transform with overlap-add.
 //
-// Our own signal and the noise are flat across the band, so a frame's median power M stands for both. A cell of power P
-// that is far above it is taken for interference, and the share 1 − M/P of it is subtracted (a Wiener filter).
-// The signal in that cell goes too, and the equaliser is not told.
+// What the prediction leaves is unknown data and noise, of mean power M, and interference of density I(t, f). That is
+// found as the outliers of the spectrogram, at several resolutions. Each cell is weighted by G = M/(M + I).
+//
+// The signal in a cell goes with the interference. So with Ḡ the mean over a frame, the result is divided by Ḡ to leave
+// it unbiased, and has the extra noise M·(1/Ḡ − 1). That shrinks as the decoder learns the data.
 
 package equaliser
 
 import (
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 
 	"heaviside/dsp"
 	"heaviside/protocol/internal/kennelly/wire"
+	"heaviside/protocol/internal/noise"
 )
 
-// excise takes narrow interference, such as Morse, out of the samples, and reports whether it found any. It is whatever
-// stands far above the rest of its frame in the short-time spectrum of what the expected signal leaves, which may be
-// nil.
-// The more of the signal is known, the less of it goes with the interference.
-func excise(w wire.Width, heard, expected []complex128) (cleaned []complex128, found bool) {
-	// Smoothed over two frames, our own signal passes the first ratio to the median in about one cell of 10,000,
-	// even through two equal rays.
-	// Beside such a cell, the skirts of the interference are followed down to the second.
-	const peakRatio, skirtRatio, overlap = 14, 3.5, 4
-	size := 128
-	if w < 2000 {
-		size = 64
+const (
+	// frameOverlap is the frames that hold each sample, and taperEnergy the sum of their Hann tapers' squares.
+	frameOverlap = 4
+	taperEnergy  = 1.5
+	leastFrame   = 110 * time.Millisecond
+)
+
+// spectrogram has frames of 120 to 140 ms: about a dash of Morse, or a symbol of FT8.
+type spectrogram struct {
+	size   int
+	taper  []float64
+	frames [][]complex128
+}
+
+func newSpectrogram(w wire.Width, signal []complex128) *spectrogram {
+	s := &spectrogram{size: dsp.PowerOfTwo(w.SymbolsIn(leastFrame))}
+	s.taper = make([]float64, s.size)
+	for n := range s.taper {
+		s.taper[n] = square(math.Sin(math.Pi * (float64(n) + 0.5) / float64(s.size)))
 	}
-	hop := size / overlap
-	taper := make([]float64, size)
-	for n := range taper {
-		taper[n] = square(math.Sin(math.Pi * (float64(n) + 0.5) / float64(size)))
-	}
-	var frames [][]complex128
-	for start := hop - size; start < len(heard); start += hop {
-		frame := make([]complex128, size)
-		for n := max(-start, 0); n < min(size, len(heard)-start); n++ {
-			frame[n] = heard[start+n]
-			if expected != nil {
-				frame[n] -= expected[start+n]
-			}
-			frame[n] = dsp.Scale(frame[n], taper[n])
+	for t := 0; s.start(t) < len(signal); t++ {
+		frame := make([]complex128, s.size)
+		from, to := s.overlap(t, len(signal))
+		for n := from; n < to; n++ {
+			frame[n] = dsp.Scale(signal[s.start(t)+n], s.taper[n])
 		}
-		frames = append(frames, fourier.CoefficientsRadix2(frame))
+		s.frames = append(s.frames, fourier.CoefficientsRadix2(frame))
 	}
-	cleaned = slices.Clone(heard)
-	powers := make([]float64, size)
-	sorted := make([]float64, size)
-	taken := make([]complex128, size)
-	for t, frame := range frames {
-		before, after := frames[max(t-2, 0)], frames[min(t+2, len(frames)-1)]
-		for f, z := range frame {
-			powers[f] = dsp.Power(z) + (dsp.Power(before[f])+dsp.Power(after[f]))/2
-		}
-		copy(sorted, powers)
-		median := dsp.Quantile(sorted, 0.5)
-		if slices.Max(powers) <= peakRatio*median {
+	return s
+}
+
+// start is the sample at which a frame begins. The first ones begin before the signal.
+func (s *spectrogram) start(frame int) int { return (frame+1)*s.size/frameOverlap - s.size }
+
+// overlap is the part of a frame that lies within a signal.
+func (s *spectrogram) overlap(frame, length int) (from, to int) {
+	return max(-s.start(frame), 0), min(s.size, length-s.start(frame))
+}
+
+// powerOf is what each bin of a frame would hold, were the samples independent with these variances,
+// and the energy of the taper over them.
+func (s *spectrogram) powerOf(frame int, variances []float64) (power, energy float64) {
+	from, to := s.overlap(frame, len(variances))
+	for n := from; n < to; n++ {
+		power += variances[s.start(frame)+n] * square(s.taper[n])
+		energy += square(s.taper[n])
+	}
+	return power, energy
+}
+
+// excise filters a residual in place, and adds to extra the noise that this leaves. It reports whether it found any.
+func excise(w *Window, residual []complex128, p prediction, extra []float64) (found bool) {
+	// A sample from a hole is mostly noise, which must not be spread over its frames.
+	weights := make([]float64, len(residual))
+	weighted := make([]complex128, len(residual))
+	data := make([]float64, len(residual))
+	white := make([]float64, len(residual))
+	usual := floats.Sum(p.variances)/float64(len(residual)) + p.noise
+	for n, z := range residual {
+		weights[n] = usual / (usual + extra[n])
+		weighted[n] = dsp.Scale(z, weights[n])
+		data[n] = square(weights[n]) * p.variances[n]
+		white[n] = square(weights[n]) * (p.noise + extra[n])
+	}
+	s := newSpectrogram(w.Width, weighted)
+	density := s.findInterference(w, p.response, data, white)
+	if density.interference == nil {
+		return false
+	}
+	removed := make([]complex128, len(residual))
+	lost := make([]float64, len(residual))   // 1 − Ḡ
+	leaked := make([]float64, len(residual)) // M·(1 − Ḡ)
+	for t, frame := range s.frames {
+		if slices.Max(density.interference[t]) == 0 {
 			continue
 		}
 		found = true
-		clear(taken)
-		for f, power := range powers {
-			for _, way := range [...]int{1, -1} {
-				for at := f; power > peakRatio*median && powers[at] > skirtRatio*median; at = (at + way) & (size - 1) {
-					taken[at] = dsp.Scale(frame[at],
-						(1-median/powers[at])/(1.5*float64(size))) // a Wiener filter; the tapers' squares add up to 1.5
-				}
-			}
+		var share float64
+		for f, interference := range density.interference[t] {
+			cut := interference / (interference + density.wanted[t])
+			frame[f] = dsp.Scale(frame[f], cut/float64(s.size))
+			share += cut / float64(s.size)
 		}
-		fourier.SequenceRadix2(taken)
-		start := (t+1)*hop - size
-		for n := max(-start, 0); n < min(size, len(heard)-start); n++ {
-			cleaned[start+n] -= dsp.Scale(taken[n], taper[n])
+		fourier.SequenceRadix2(frame)
+		from, to := s.overlap(t, len(residual))
+		for n := from; n < to; n++ {
+			at := s.start(t) + n
+			weight := square(s.taper[n]) / taperEnergy
+			removed[at] += dsp.Scale(frame[n], s.taper[n]/taperEnergy)
+			lost[at] += weight * share
+			leaked[at] += weight * share * density.wanted[t] / density.energy[t]
 		}
 	}
-	return cleaned, found
+	if !found {
+		return false
+	}
+	for n, meanWeight := range noise.MovingMean(weights, s.size/2) {
+		restored := 1 / max(meanWeight, 0.5) // the interference was weighted too
+		kept := max(1-lost[n]*weights[n]*restored, 0.1)
+		residual[n] = dsp.Scale(residual[n]-dsp.Scale(removed[n], restored), 1/kept)
+		extra[n] += leaked[n] * square(restored) / kept
+	}
+	return found
 }

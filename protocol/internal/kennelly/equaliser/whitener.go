@@ -2,9 +2,10 @@
 //
 // What the symbols' means leave unexplained has the covariance
 //
-//	C = N₀·I + H·diag(variance(x))·Hᴴ
+//	C = diag(N₀ + extra) + H·diag(variance(x))·Hᴴ
 //
-// for channel H and noise N₀. C is banded, and so is its Cholesky factor L. Multiplying by L⁻¹ makes the error white.
+// for channel H, white noise N₀ and the extra noise in each sample.
+// C is banded, and so is its Cholesky factor L. Multiplying by L⁻¹ makes the error white.
 
 package equaliser
 
@@ -24,7 +25,7 @@ import (
 type whitener struct{ banded.Matrix }
 
 // byPower leaves out the correlation between samples, and needs only the rays' powers.
-func (c *whitener) byPower(w *Window, rays []Ray, noise float64) {
+func (c *whitener) byPower(w *Window, rays []Ray, noise float64, extra []float64) {
 	const span = 4 // symbols to each side; what lies beyond is spread evenly
 	margin := Margin(w.Width)
 	powers := make([]float64, 2*margin+1)
@@ -49,17 +50,17 @@ func (c *whitener) byPower(w *Window, rays []Ray, noise float64) {
 	c.Reset(len(w.Heard), 1)
 	for n, variance := range variances {
 		row, _ := c.Row(n)
-		row[0] = complex(math.Sqrt(noise+variance), 0)
+		row[0] = complex(math.Sqrt(noise+extra[n]+variance), 0)
 	}
 }
 
 // byResponse is exact, given the channel.
-func (c *whitener) byResponse(w *Window, r *response, noise float64) {
+func (c *whitener) byResponse(w *Window, r *response, noise float64, extra []float64) {
 	c.Reset(len(w.Heard), r.Length)
 	weighted := make([]complex128, r.Length)
 	for n := range w.Heard {
 		row, _ := c.Row(n)
-		row[len(row)-1] = complex(noise, 0)
+		row[len(row)-1] = complex(noise+extra[n], 0)
 		unknown := false
 		for l, tap := range r.At(n / w.SlotLength) {
 			variance := w.symbols[Margin(w.Width)+n-r.first-l].Variance

@@ -59,7 +59,10 @@ type Window struct {
 	Heard      []complex128
 	symbols    []wire.SoftSymbol // from a margin before the first sample to a margin after the last
 	SlotLength int               // the samples in a slot, over which the channel is taken as constant
+	Turns      []float64         // the radians taken out from each sample to the next; nil unless Derotated
+	Holes      Holes
 	filtered   [StepsPerSymbol][]complex128
+	last       *Channel // that was estimated in it
 }
 
 // slotTime makes the error of a constant channel 37 dB down on the poor path.

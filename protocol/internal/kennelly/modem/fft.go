@@ -7,7 +7,7 @@ import (
 	"heaviside/dsp"
 )
 
-// paddedFFT is a planned radix-2 transform of a short signal, which is padded with zeros to twice its length or more.
+// paddedFFT is a planned transform of a short signal, which is padded with zeros to twice its length or more.
 // The search runs ten thousand a second, and gonum's, which works out its twiddle factors each time,
 // would double its cost.
 type paddedFFT struct {
@@ -36,16 +36,39 @@ func (t *paddedFFT) transform(signal []complex128) []complex128 {
 		t.out[t.reversed[n]] = z
 		t.out[t.reversed[n]+1] = z
 	}
-	for half := 2; half < len(t.out); half *= 2 {
-		twiddles := t.twiddles[half : 2*half]
-		for first := 0; first < len(t.out); first += 2 * half {
-			low := t.out[first:][:len(twiddles)]
-			high := t.out[first+half:][:len(twiddles)]
-			for k, twiddle := range twiddles {
-				turned := high[k] * twiddle
-				low[k], high[k] = low[k]+turned, low[k]-turned
-			}
+	half := 2
+	for ; 4*half <= len(t.out); half *= 4 {
+		t.twoStages(half)
+	}
+	if half < len(t.out) {
+		low, high := t.out[:half], t.out[half:]
+		for k, twiddle := range t.twiddles[half:] {
+			turned := high[k] * twiddle
+			low[k], high[k] = low[k]+turned, low[k]-turned
 		}
 	}
 	return t.out
+}
+
+// twoStages joins transforms of some length four at a time, with half the loads and stores of two passes (radix 2²).
+func (t *paddedFFT) twoStages(length int) {
+	inner := t.twiddles[length:][:length]
+	outer := t.twiddles[2*length:][:length]
+	for first := 0; first < len(t.out); first += 4 * length {
+		a := t.out[first:][:length]
+		b := t.out[first+length:][:length]
+		c := t.out[first+2*length:][:length]
+		d := t.out[first+3*length:][:length]
+		for k, twiddle := range inner {
+			turnedB := b[k] * twiddle
+			turnedD := d[k] * twiddle
+			sum := (c[k] + turnedD) * outer[k]
+			difference := (c[k] - turnedD) * outer[k]
+			difference = complex(imag(difference), -real(difference)) // a quarter turn more
+			even := a[k] + turnedB
+			odd := a[k] - turnedB
+			a[k], c[k] = even+sum, even-sum
+			b[k], d[k] = odd+difference, odd-difference
+		}
+	}
 }

@@ -102,17 +102,39 @@ func (b *incomingBurst) decodeBlock(r *Receiver, s wire.Segment) wire.Verdict {
 	v.OK = ok
 	v.Held = mutualInformation(llrs) / float64(s.MessageBits)
 	v.Gained = (v.Held*float64(s.MessageBits) - mutualInformation(earlier)) / float64(s.Symbols)
-	v.SINR = b.sinr(s)
+	v.SINR, _ = b.sinr(s)
 	r.traceBlock(b, s, v)
 	return v
 }
 
-func (b *incomingBurst) sinr(s wire.Segment) dsp.DB {
+// sinr leaves out audio that was lost, which says nothing of the path. It is not known if that was most of the segment.
+func (b *incomingBurst) sinr(s wire.Segment) (sinr dsp.DB, known bool) {
 	var nats float64
+	heard := 0
 	for n := range s.Symbols {
-		nats += math.Log1p(1 / b.equalised[b.Place(s.First+n)].Variance)
+		place := b.Place(s.First + n)
+		lost := func(gap slip) bool { return gap.lastGood <= place && place < gap.firstAfter }
+		if !slices.ContainsFunc(b.slips, lost) {
+			nats += math.Log1p(1 / b.equalised[place].Variance)
+			heard++
+		}
 	}
-	return dsp.Decibels(math.Expm1(nats / float64(s.Symbols)))
+	return dsp.Decibels(math.Expm1(nats/float64(max(heard, 1))) + 1/equaliser.Erased.Variance), 4*heard > s.Symbols
+}
+
+// reviseSINRs allows for slips, some of which were found only after the verdict. A block that was lost gets the SINR
+// of the last that was not.
+func (b *incomingBurst) reviseSINRs() {
+	if b.slips == nil {
+		return
+	}
+	last := b.levels.snr()
+	for i := range b.report.Verdicts {
+		if sinr, known := b.sinr(b.Blocks[i]); known {
+			last = sinr
+		}
+		b.report.Verdicts[i].SINR = last
+	}
 }
 
 const (
@@ -142,6 +164,7 @@ func (b *incomingBurst) decode(
 		return llrs
 	}
 	b.calibrate(s)
+
 	llrs := demodulate(nil)
 	if mutualInformation(llrs) < hopeless*float64(s.MessageBits) {
 		return llrs, false

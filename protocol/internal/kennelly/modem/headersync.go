@@ -23,7 +23,7 @@ import (
 type headerMeter struct {
 	search *search
 	filter *matchedFilter
-	band   *dsp.History[complex128]
+	band   *baseband
 }
 
 // groupsInUnit makes each group of pilots short enough to be coherent despite any error in the frequency.

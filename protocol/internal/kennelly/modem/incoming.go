@@ -22,14 +22,21 @@ type incomingBurst struct {
 	wire.Layout
 	tracker
 	filter     *matchedFilter
-	model      equaliser.Model
-	leastNoise float64 // that any window has shown
-	raw        []byte  // the header
-	unreadRuns int     // the runs in the directory, until that has been decoded
+	raw        []byte // the header
+	unreadRuns int    // the runs in the directory, until that has been decoded
+
+	model        equaliser.Model
+	rotation     rotation
+	wander       wanderChoice
+	leastNoise   float64   // that any window has shown
+	background   float64   // the level of the last window, to which the next is brought if the AGC has moved
+	frontTrusted int       // the windows for which the front end need not be checked
+	lastInStep   pathState // after the last step whose pilots were heard
 
 	headerLength int               // symbols of header
 	symbols      []wire.SoftSymbol // what is known of each, from a margin before those
 	equalised    []wire.SoftSymbol // the equaliser's estimate of each in the body so far
+	slips        []slip            // that have been followed
 	sinceSlip    int               // the first symbol after the last slip
 	steps        []step            // that cover any segment which has yet to be decoded
 	decoded      int               // how many blocks have had their verdict
@@ -40,9 +47,8 @@ type incomingBurst struct {
 
 // step is kept so that it can be equalised again, once the decoder has something to say of its symbols.
 type step struct {
+	*fit
 	from, to int
-	window   *equaliser.Window
-	model    equaliser.Model
 	work     int // of equalising it, in multiplications
 }
 
@@ -50,22 +56,15 @@ func (b *incomingBurst) symbol(number int) *wire.SoftSymbol {
 	return &b.symbols[equaliser.Margin(b.Width)+b.headerLength+number]
 }
 
-func (b *incomingBurst) window(band *dsp.History[complex128], from, to int) *equaliser.Window {
-	heard := make([]complex128, to-from)
-	b.filter.sample(heard, band, b.about(from), from, 1)
-	return equaliser.NewWindow(b.Width, from, heard,
-		b.symbols[b.headerLength+from:b.headerLength+to+2*equaliser.Margin(b.Width)])
-}
-
 // begin reports false for a header that announces more than a burst may hold.
 func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equaliser.Channel) bool {
 	b.Header = h
 	b.raw = raw
 	b.unreadRuns = more
-	b.sinceSlip = -b.headerLength
 	b.leastNoise = b.model.Noise
 	b.report = wire.Report{Header: h, Start: instant(b.sampleOf(-b.headerLength))}
 	b.levels.addChannel(channel, b.headerLength)
+	b.levels.addSpread(b.model.Doppler)
 	if !h.Rate.HasDensePilots() {
 		b.model.Fastest = equaliser.FastestByProbes
 		b.model.Doppler = min(b.model.Doppler, equaliser.FastestByProbes)
@@ -73,6 +72,7 @@ func (b *incomingBurst) begin(h wire.Header, raw []byte, more int, channel *equa
 	// A header is too short to tell a steady path from a slow fade,
 	// and the first windows have errors in frequency to follow.
 	b.model.Doppler = max(b.model.Doppler, equaliser.UsualDoppler-1)
+	b.noteInStep()
 	return b.setLayout(wire.NewLayout(h, more))
 }
 
@@ -131,7 +131,8 @@ func (b *incomingBurst) due() int64 {
 // advance equalises one more step.
 func (b *incomingBurst) advance(r *Receiver) {
 	to, end := b.nextStep()
-	if s, slipped := b.findSlip(r.band, end); slipped {
+	s, slipped, inStep := b.findSlip(r.band, end)
+	if slipped {
 		b.equaliseUpTo(r, min(s.lastGood, to), s.lastGood, usualRounds)
 		r.traceSlip(b, s)
 		b.followSlip(s)
@@ -144,64 +145,75 @@ func (b *incomingBurst) advance(r *Receiver) {
 		rounds = firstRounds
 	}
 	b.equaliseUpTo(r, to, end, rounds)
+	if inStep {
+		b.noteInStep()
+	}
 }
 
+func (b *incomingBurst) noteInStep() { b.lastInStep = pathState{b.model.Clone(), b.tracker} }
+
 // followSlip erases the symbols that were lost, and goes on at the new timing.
+// What has been learnt since the pilots went was learnt from the wrong samples.
 func (b *incomingBurst) followSlip(s slip) {
+	if s.lastGood < len(b.equalised) {
+		b.model = b.lastInStep.model.Clone()
+		b.frequency = b.lastInStep.frequency
+		b.offset = b.lastInStep.about(b.origin).offset
+		b.drift = b.lastInStep.drift
+	}
+	b.equalised = b.equalised[:min(s.lastGood, len(b.equalised))]
+	b.steps = slices.DeleteFunc(b.steps, func(st step) bool { return st.from >= s.lastGood })
+	if last := len(b.steps) - 1; last >= 0 {
+		b.steps[last].to = min(b.steps[last].to, s.lastGood)
+	}
 	for len(b.equalised) < s.firstAfter {
 		b.equalised = append(b.equalised, equaliser.Erased)
 	}
+	b.slips = append(b.slips, s)
 	b.at += s.late * b.spacing
 	b.sinceSlip = s.firstAfter - b.Pilots
 	b.timing.value += square(firstTimingError)
 }
 
+// pathState is what is known of the path at some time.
+type pathState struct {
+	model equaliser.Model
+	tracker
+}
+
 func (b *incomingBurst) equaliseUpTo(r *Receiver, to, end, rounds int) {
-	const (
-		misfit     = 1.8 // times the least noise so far, which suggests that the frequency has jumped
-		better     = 1.3 // times the SNR, for the fast fit to be kept
-		hopefulSNR = 30  // as a ratio, from which the fast fit starts
-	)
 	from := len(b.equalised)
 	if to <= from {
 		return
 	}
-	retry := b.model.Clone()
-	b.leastNoise = min(b.leastNoise, b.model.Noise)
-	w, h := b.estimate(r, &b.model, end, rounds)
-	// After a jump no spread near the last explains the pilots any better, so a fast one is tried outright.
-	if b.Rate.HasDensePilots() && b.model.Noise > misfit*b.leastNoise {
-		retry.Doppler = max(retry.Doppler, equaliser.JumpDoppler)
-		retry.Noise = min(b.leastNoise, h.Power()/hopefulSNR)
-		fastWindow, fast := b.estimate(r, &retry, end, usualRounds)
-		if fast.Power()/fast.Noise > better*h.Power()/h.Noise {
-			w, h = fastWindow, fast
-			b.model = retry
-		}
-	}
+	whole := b.fitJump(r, b.fitStep(r, b.model, end, rounds), end)
+	b.model = whole.model.Clone()
+	b.background = whole.front.background
+	b.follow(whole.window, &whole.channel, equaliser.DopplerSpreads[b.model.Doppler])
+
+	f := b.fitDerotated(r, whole)
 	b.equalised = b.equalised[:to]
-	r.Equalise(w, &h, from-w.From, b.equalised[from:])
+	b.equalise(r, f, from, to, true)
 
 	const overhead = 200 // multiplications for each sample, whatever the channel
-	work := len(w.Heard) * (h.Length*(h.Length+2*len(h.Rays)) + overhead)
-	b.steps = append(b.steps, step{from: from, to: to, window: w, model: b.model.Clone(), work: work})
-	b.follow(w, &h, equaliser.DopplerSpreads[b.model.Doppler])
-	b.levels.addChannel(&h, to-from)
-	r.traceChannel(b, &h)
+	h := &f.channel
+	work := len(f.window.Heard) * (h.Length*(h.Length+2*len(h.Rays)) + overhead)
+	b.steps = append(b.steps, step{fit: f, from: from, to: to, work: work})
+	b.levels.addChannel(h, to-from)
+	b.levels.addSpread(b.dopplerForPilots(f))
+	r.traceChannel(b, f)
 }
 
-// estimate fits a model to the window of the next step.
-func (b *incomingBurst) estimate(
-	r *Receiver,
-	m *equaliser.Model,
-	end, rounds int,
-) (*equaliser.Window, equaliser.Channel) {
-	past := b.Width.SymbolsIn(pastTime)
-	if equaliser.DopplerSpreads[m.Doppler] > 2 {
-		past /= 3 // the past is soon forgotten, and each second of it takes many unknowns
+// dopplerForPilots is the place in DopplerSpreads that the sender's choice of pilots should go by.
+func (b *incomingBurst) dopplerForPilots(f *fit) int {
+	switch {
+	case b.Rate.HasDensePilots():
+		return b.model.Doppler
+	case b.wander.place >= wanderPastProbes && b.rotation.isMostlyTurn():
+		return equaliser.FastestByProbes
+	default:
+		return f.model.Doppler // without any turn that is being tracked
 	}
-	w := b.window(r.band, max(min(len(b.equalised)-past, end-2*past), b.sinceSlip), end)
-	return w, r.Estimate(w, m, rounds)
 }
 
 // refine equalises a segment again with what the decoder now knows (turbo equalisation).
@@ -211,8 +223,8 @@ func (b *incomingBurst) refine(r *Receiver, s wire.Segment) (work int) {
 		st := &b.steps[i]
 		if from, to := max(st.from, b.Place(s.First)), min(st.to, b.Place(s.End()-1)+1); from < to {
 			st.window.SymbolsChanged()
-			h := r.Estimate(st.window, &st.model, 2)
-			r.Equalise(st.window, &h, from-st.window.From, b.equalised[from:to])
+			st.estimate(r, 2)
+			b.equalise(r, st.fit, from, to, false)
 			work += st.work
 		}
 	}
@@ -226,13 +238,14 @@ func (b *incomingBurst) dropSteps(before int) {
 
 // finish sums up.
 func (b *incomingBurst) finish() wire.Report {
+	b.reviseSINRs()
 	report := b.report
 	report.Header = b.Header
 	report.End = instant(b.sampleOf(b.Length + wire.RampSymbols))
 	report.Offset = b.about(b.Length).offset
 	report.Clock = dsp.PPM((basebandRate/b.Width.Baud()/b.spacing - 1) * 1e6)
-	report.Spread = 2 * equaliser.DopplerSpreads[b.model.Doppler]
-	report.SNR = dsp.Decibels(b.levels.signal/max(b.levels.noise, 1e-30)) - b.Width.SNRGain()
+	report.Spread = b.levels.spread()
+	report.SNR = b.levels.snr() - b.Width.SNRGain()
 	report.BandSNR = b.levels.bandSNR()
 	report.Constellation = b.constellation()
 	return report

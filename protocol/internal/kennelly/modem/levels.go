@@ -14,12 +14,13 @@ const bandParts = 24
 // levels sums the powers over a burst.
 type levels struct {
 	signal, noise float64
+	dopplers      []float64          // places in DopplerSpreads, for each window
 	parts         [bandParts]float64 // of the signal, by frequency
 }
 
 func (l *levels) addChannel(h *equaliser.Channel, symbols int) {
 	l.signal += h.Power() * float64(symbols)
-	l.noise += h.Noise * float64(symbols)
+	l.noise += h.EffectiveNoise() * float64(symbols)
 	taps := h.At(len(h.Taps) / h.Length / 2)
 	for part := range l.parts {
 		var response complex128
@@ -28,6 +29,17 @@ func (l *levels) addChannel(h *equaliser.Channel, symbols int) {
 		}
 		l.parts[part] += dsp.Power(response) * float64(symbols)
 	}
+}
+
+// snr is that of a symbol.
+func (l *levels) snr() dsp.DB { return dsp.Decibels(l.signal / max(l.noise, 1e-30)) }
+
+func (l *levels) addSpread(doppler int) { l.dopplers = append(l.dopplers, float64(doppler)) }
+
+// spread is the Doppler spread, as two standard deviations, that more than a third of the windows have reached.
+func (l *levels) spread() dsp.Hz {
+	const slower = 0.6 // the share of the windows
+	return 2 * equaliser.DopplerSpreads[int(dsp.Quantile(l.dopplers, slower))]
 }
 
 // bandSNR is the channel's response over the noise, which is taken as white.

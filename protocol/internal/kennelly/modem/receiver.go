@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"slices"
 	"time"
 
 	"heaviside/dsp"
@@ -34,18 +35,20 @@ type Receiver struct {
 	report func(wire.Report)
 	wanted func(wire.LinkID) bool
 
-	front     *phy.Front
-	converter *dsp.Downconverter
-	fresh     []complex128
-	band      *dsp.History[complex128]
+	front *phy.Front
+	// The searches take the band with its pulses blanked. A window weighs them itself, and takes the raw one.
+	band, raw               *baseband
+	converter, rawConverter *dsp.Downconverter
+	fresh                   []complex128
 
-	searches []*search
-	filters  map[wire.Width]*matchedFilter
-	incoming *incomingBurst // nil while it searches
-	sensed   int64          // the sample until which a header seems to be on the air
-	lastEnd  float64        // the sample at which the last burst did
-	last     lastBurst
-	buffers  softBuffers
+	searches    []*search
+	filters     map[wire.Width]*matchedFilter
+	incoming    *incomingBurst // nil while it searches
+	sensed      int64          // the sample until which a header seems to be on the air
+	searchBegan int64          // the sample at which our transmission or the last burst ended
+	lastEnd     float64        // the sample at which the last burst did
+	last        lastBurst
+	buffers     softBuffers
 	equaliser.Estimator
 }
 
@@ -55,6 +58,7 @@ type lastBurst struct {
 	width wire.Width
 	tracker
 	doppler int
+	wander  wanderChoice
 }
 
 // slotSamples is the audio that is taken at a time.
@@ -64,12 +68,14 @@ const slotSamples = dsp.SampleRate / 50
 func NewReceiver(o Options, report func(wire.Report)) *Receiver {
 	const kept = int((wire.LongestHeader + time.Second) * basebandRate / time.Second)
 	r := &Receiver{
-		report:    report,
-		wanted:    o.Wanted,
-		front:     phy.NewFront(slotSamples, slotSamples),
-		converter: dsp.NewDownconverter(decimation),
-		band:      dsp.NewHistory[complex128](kept),
-		filters:   map[wire.Width]*matchedFilter{},
+		report:       report,
+		wanted:       o.Wanted,
+		front:        phy.NewFront(slotSamples, slotSamples),
+		converter:    dsp.NewDownconverter(decimation),
+		band:         dsp.NewHistory[complex128](kept),
+		raw:          dsp.NewHistory[complex128](kept),
+		rawConverter: dsp.NewDownconverter(decimation),
+		filters:      map[wire.Width]*matchedFilter{},
 	}
 	for _, w := range o.Widths {
 		r.searches = append(r.searches, newSearch(w, o.Centre, o.TuningRange))
@@ -108,6 +114,7 @@ func (r *Receiver) Retune(centre dsp.Hz) {
 func (r *Receiver) searchFrom(sample float64) {
 	r.incoming = nil
 	r.sensed = 0
+	r.searchBegan = r.band.End()
 	for _, s := range r.searches {
 		s.skipTo(sample)
 	}
@@ -127,6 +134,9 @@ func (r *Receiver) step(audio []float32) {
 	r.front.Keep(audio, true, unpaired)
 	r.fresh = r.converter.Process(r.fresh[:0], audio)
 	r.band.Write(r.fresh)
+	r.front.Audio.Read(audio, r.front.Audio.End()-int64(len(audio)))
+	r.fresh = r.rawConverter.Process(r.fresh[:0], audio)
+	r.raw.Write(r.fresh)
 	for _, s := range r.searches {
 		r.searchForHeader(s)
 	}
@@ -141,12 +151,25 @@ func (r *Receiver) searchForHeader(s *search) {
 		if c.strength > sureStrength {
 			r.sensed = r.band.End() + sensedFor
 		}
-		if c.strength > 1 {
+		if c.strength > r.leastStrength() {
 			incoming, whyNot := r.acquire(s, c)
 			r.incoming = incoming
 			r.traceHeader(s.width, c, whyNot)
 		}
 	}
+}
+
+// leastStrength is that of a candidate that is worth decoding. It is lower while the peer's next burst is due, since
+// a lost header loses all of that. The CRC still decides, so this costs only time: about one false candidate a second.
+func (r *Receiver) leastStrength() float64 {
+	const (
+		dueWithin   = int64((wire.LongestHeader + time.Second) * basebandRate / time.Second) // samples
+		dueStrength = 0.72
+	)
+	if r.wanted != nil && r.band.End() < r.searchBegan+dueWithin {
+		return dueStrength
+	}
+	return 1
 }
 
 // readBody takes each step of the incoming burst whose audio is in.
@@ -174,6 +197,10 @@ func (r *Receiver) endBurst(b *incomingBurst) {
 	const instructive = 2 * time.Second // of body, to show the clock and the drift
 	if len(b.equalised) > b.Width.SymbolsIn(instructive) {
 		r.last = lastBurst{link: b.Link, width: b.Width, tracker: b.tracker, doppler: b.model.Doppler}
+		// Symbols that are far too dense for their noise can seem to wander.
+		if slices.ContainsFunc(b.report.Verdicts, func(v wire.Verdict) bool { return v.OK }) {
+			r.last.wander = b.wander
+		}
 	}
 	r.lastEnd = b.sampleOf(len(b.equalised))
 	r.searchFrom(b.sampleOf(len(b.equalised) + b.Width.PilotPeriod()))

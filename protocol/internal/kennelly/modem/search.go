@@ -66,6 +66,7 @@ func newSearch(w wire.Width, centre, tuningRange dsp.Hz) *search {
 		filter:   newMatchedFilter(w, span),
 		filtered: make([]complex128, 2*searchPhases*w.PilotPeriod()),
 	}
+	s.filter.limiter.rest = 6 // since the search runs all the time
 	for back := w.PilotPeriod() - wire.HeaderPilotEvery; back >= 0; back -= wire.HeaderPilotEvery {
 		s.pilots = append(s.pilots, cmplx.Conj(w.HeaderPilot(back)))
 	}
@@ -121,7 +122,7 @@ func (s *search) skipTo(sample float64) {
 }
 
 // step searches one more unit. The strength of its best candidate is above 1 if that has passed a threshold.
-func (s *search) step(band *dsp.History[complex128]) (best candidate) {
+func (s *search) step(band *baseband) (best candidate) {
 	unit := s.width.PilotPeriod()
 	first := (s.units - 1) * unit
 	s.units++

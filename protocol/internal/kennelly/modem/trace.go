@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"math"
 	"time"
 
 	"heaviside/dsp"
@@ -28,24 +29,29 @@ func (r *Receiver) traceHeader(w wire.Width, c candidate, whyNot trace.Reason) {
 	}
 }
 
-func (r *Receiver) traceChannel(b *incomingBurst, h *equaliser.Channel) {
+func (r *Receiver) traceChannel(b *incomingBurst, f *fit) {
 	if r.Tracer == nil {
 		return
 	}
+	h := &f.channel
 	r.Tracer(instant(b.sampleOf(len(b.equalised))), trace.ChannelEstimated{
-		Signal:  dsp.Decibels(h.Power()),
-		Noise:   dsp.Decibels(h.Noise),
-		Rays:    len(h.Rays),
-		Spread:  2 * equaliser.DopplerSpreads[b.model.Doppler],
-		Offset:  b.offset,
-		Excised: h.Excised,
+		Signal:    dsp.Decibels(h.Power()),
+		Noise:     dsp.Decibels(h.Noise),
+		Rays:      len(h.Rays),
+		Spread:    2 * equaliser.DopplerSpreads[b.model.Doppler],
+		Offset:    b.offset,
+		Excised:   h.Excised,
+		Effective: dsp.Decibels(h.EffectiveNoise()),
+		Pumped:    f.front.pumped,
+		Blanked:   f.front.holes.Share(),
+		Wander:    dsp.Hz(wanders[b.wander.place] / (2 * math.Pi)),
 	})
 }
 
 func (r *Receiver) traceSlip(b *incomingBurst, s slip) {
 	trace.Emit(r.Tracer, instant(b.sampleOf(s.lastGood)), trace.SlipFound{
 		Late:   time.Duration(s.late / b.Width.Baud() * float64(time.Second)),
-		Erased: max(s.firstAfter-len(b.equalised), 0),
+		Erased: s.firstAfter - s.lastGood,
 	})
 }
 
