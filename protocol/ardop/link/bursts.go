@@ -49,6 +49,7 @@ func (l *Link) HeardBurst(r wire.Report) {
 	switch {
 	case linked:
 		l.TracePeer(trace.PeerHeard{Fast: true, OK: r.IsWhole(), HasData: r.Runs != nil, SNR: r.SNR, Offset: r.Offset})
+		l.lastBurstEnd = r.End
 		s.heardBurst(r)
 	case s == nil:
 		l.heardBurstOutsideLink(r)

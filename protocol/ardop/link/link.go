@@ -81,8 +81,9 @@ type Link struct {
 	monitor monitor
 	others  arq.Monitor
 	// burstUntil keeps us quiet while a burst of the peer's is arriving, which may outlast any ARDOP frame.
-	burstUntil protocol.Time
-	timeWait   timeWait
+	burstUntil   protocol.Time
+	lastBurstEnd protocol.Time // of the peer's
+	timeWait     timeWait
 }
 
 // New returns an idle link layer. The seed varies its timing, so that two stations do not keep colliding.

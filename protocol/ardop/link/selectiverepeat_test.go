@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"heaviside/protocol"
+	"heaviside/protocol/ardop"
 	"heaviside/protocol/ardop/ardoptest"
 	"heaviside/protocol/internal/kennelly/wire"
 )
@@ -176,5 +177,36 @@ func TestAMonitorNamesTheSenderAndGivesItsHostTheDataOnce(t *testing.T) {
 	if !bytes.Equal(heard, append(text(3000), "73"...)) ||
 		!slices.Equal(slices.Compact(senders), []protocol.CallSign{callA, callB}) {
 		t.Errorf("it heard %d bytes from %v", len(heard), senders)
+	}
+}
+
+func TestAFalseFrameDuringABurstDoesNotRestartTheLink(t *testing.T) {
+	w, a, b := newFastAir()
+	w.connect(t, a, b)
+	ardoptest.Must(t, a.Enqueue(text(100_000)))
+	w.Must(t, time.Minute, "begin", func() bool { return b.isFast() && len(b.Received) > 0 })
+	w.Must(t, time.Minute, "send", func() bool { return a.Sending != nil })
+	began := w.Now
+	w.Must(t, time.Minute, "end the burst", func() bool { return a.Sending == nil })
+	sent := len(w.Log)
+	header := ardop.Header{Type: ardop.Modes[0].Even, Session: b.Session()}
+	b.Heard(ardop.Reception{Frame: ardop.Frame{Header: header}, Start: began, End: w.Now})
+	w.Run(20 * time.Second)
+	if frames := w.Frames(sent); strings.Contains(frames, "restart") {
+		t.Errorf("it sends %s", frames)
+	}
+}
+
+func TestALateReportListensFirst(t *testing.T) {
+	w, a, b := newFastAir()
+	w.connect(t, a, b)
+	ardoptest.Must(t, a.Enqueue(text(100_000)))
+	w.Must(t, time.Minute, "begin", func() bool { return b.isFast() && len(b.Received) > 0 })
+	b.Advance(w.Now.Add(time.Second), false) // its computer has stalled, and the peer is polling by now
+	if _, sends := b.Next(func() bool { return true }); sends {
+		t.Error("it sends over the poll")
+	}
+	if _, sends := b.Next(func() bool { return false }); !sends {
+		t.Error("it does not send on a clear channel")
 	}
 }

@@ -127,7 +127,7 @@ func (s *session) heard(r ardop.Reception) {
 		s.Next.At = max(s.Next.At, s.link.core.IDs.MorseUntil)
 	case kind == ardop.KindEnd && s.closeSent && r.Session == ardop.NoSession:
 		s.heardEnd() // legacy stations forget the session before they send it
-	case r.Session != s.id, r.Doubtful:
+	case r.Session != s.id, r.Doubtful, s.isImpossible(r):
 	case kind == ardop.KindDisc && s.phase != calling:
 		s.heardDisc(r)
 	case kind == ardop.KindEnd && s.phase != calling:
@@ -139,6 +139,14 @@ func (s *session) heard(r ardop.Reception) {
 	default:
 		s.heardInLink(r)
 	}
+}
+
+// isImpossible picks out a failed frame that cannot be the peer's: it is too wide, or came during the peer's burst.
+func (s *session) isImpossible(r ardop.Reception) bool {
+	mode := r.Type.Mode()
+	tooWide := mode != nil && s.phase == connected && mode.Width > s.width
+	duringBurst := s.link.core.Now < s.link.burstUntil || r.Start < s.link.lastBurstEnd
+	return !r.OK && (tooWide || duringBurst)
 }
 
 func (s *session) heardInLink(r ardop.Reception) {
@@ -164,9 +172,12 @@ func (s *session) heardInLink(r ardop.Reception) {
 
 // CheckDeadline follows rules 1.8 and 3.2.
 func (s *session) CheckDeadline() {
-	// callerPatience outlasts a caller's next try.
-	const callerPatience = 10 * time.Second
 	l := s.link
+	// It outlasts a caller's next try, or all of them while other signals may be hiding them.
+	callerPatience := 10 * time.Second
+	if l.core.Channel.BusyBefore(l.core.Now) {
+		callerPatience = 30 * time.Second
+	}
 	stalled := l.core.Now.Sub(s.Progress)
 	timeout := l.core.Settings.Timeout
 	dataMayBeArriving := l.core.Now < l.burstUntil && stalled < timeout+wire.LongestBurst

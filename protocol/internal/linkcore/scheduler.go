@@ -1,6 +1,7 @@
 package linkcore
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -25,10 +26,12 @@ type Turn struct {
 	At protocol.Time
 	// Reply marks an answer, which someone is waiting for. Anything else yields to a frame on the air.
 	Reply bool
+	// StaleAfter, if not zero, is how late a reply may be in place of the protocol's usual limit.
+	StaleAfter time.Duration
 }
 
 // Reply is the turn of an answer.
-func Reply(at protocol.Time) Turn { return Turn{at, true} }
+func Reply(at protocol.Time) Turn { return Turn{At: at, Reply: true} }
 
 // Ready reports whether a turn has come. onAir tells whether a frame is being received.
 func (c *Station) Ready(t Turn, onAir func() bool) bool {
@@ -36,7 +39,7 @@ func (c *Station) Ready(t Turn, onAir func() bool) bool {
 	switch {
 	case late < 0:
 		return false
-	case t.Reply && late < c.staleReply:
+	case t.Reply && late < cmp.Or(t.StaleAfter, c.staleReply):
 		return true
 	case c.Now < c.IDs.MorseUntil && c.Channel.Busy():
 		return false

@@ -44,9 +44,10 @@ func dataLevel(r wire.Report) (mean, scatter dsp.DB) {
 	var sinrs, capacities, weights []float64
 	for i, s := range wire.NewLayout(r.Header, len(r.Runs)-1).Blocks[:len(r.Verdicts)] {
 		v := r.Verdicts[i]
-		if !v.OK && s.Start == 0 &&
-			v.Held > 1.07*informationNeeded(s.MessageBits, s.Order) { // the equaliser was sure, and wrong
-			v.SINR = min(v.SINR, wire.RateTable[r.Rate].NeededSINR) / 2
+		sureAndWrong := !v.OK && s.Start == 0 && v.Held > 1.07*informationNeeded(s.MessageBits, s.Order)
+		if sureAndWrong {
+			const penalty dsp.DB = 2 // below what the rate needs, since it has failed
+			v.SINR = min(v.SINR, wire.RateTable[r.Rate].NeededSINR) - penalty
 		}
 		sinrs = append(sinrs, float64(max(v.SINR, lowest)))
 		capacities = append(capacities, capacity(v.SINR))

@@ -1,6 +1,7 @@
 package arq
 
 import (
+	"hash/crc32"
 	"slices"
 
 	"heaviside/protocol"
@@ -16,7 +17,7 @@ type Monitor struct {
 type seenBlock struct {
 	link   wire.LinkID
 	offset wire.Offset
-	size   int
+	check  uint32 // of its data, since every link of one pair has the same ID and offsets
 }
 
 // Note takes the call signs of an ARDOP frame: a call or an ID. Any may be zero.
@@ -47,8 +48,15 @@ func (m *Monitor) Stations(link wire.LinkID) (from, to protocol.CallSign, known 
 
 // Fresh returns the data of each good block that is not a repeat.
 func (m *Monitor) Fresh(r wire.Report) (data [][]byte) {
+	if r.Runs == nil {
+		control, _ := wire.ParseControl(r.Message, r.Supplement)
+		if control.Kind == wire.KindOffer || control.Kind == wire.KindClosed { // nothing from before it is repeated
+			m.seen = nil
+		}
+	}
 	for _, v := range r.Verdicts {
-		if block := (seenBlock{r.Link, v.Offset, len(v.Data)}); v.OK && !slices.Contains(m.seen, block) {
+		block := seenBlock{r.Link, v.Offset, crc32.ChecksumIEEE(v.Data)}
+		if v.OK && !slices.Contains(m.seen, block) {
 			data = append(data, v.Data)
 			m.seen = append(m.seen[max(len(m.seen)-2*wire.Numbers, 0):], block)
 		}

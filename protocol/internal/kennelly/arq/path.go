@@ -54,6 +54,14 @@ type Path struct {
 	answerLength time.Duration // of the peer's last control burst
 }
 
+// ReplyAfter is the turn in which to answer a burst. If that comes too late, as after a stall, the peer may be polling,
+// and the answer must listen first.
+func (p *Path) ReplyAfter(end protocol.Time) linkcore.Turn {
+	turn := p.Turnaround.ReplyAfter(end)
+	turn.StaleAfter = linkcore.VerdictTime
+	return turn
+}
+
 func (p *Path) lead() time.Duration { return p.Lead(p.Silences) }
 
 // Control returns a burst that begins a transmission. It is made longer with each silence.
@@ -67,10 +75,8 @@ func (p *Path) Control(c wire.Control) wire.Burst {
 func (p *Path) ControlTime() time.Duration { return p.bareControl(wire.Control{}).Duration() }
 
 func (p *Path) bareControl(c wire.Control) wire.Burst {
-	const (
-		perSilence  dsp.DB = 6
-		narrowEvery        = 3 // silences, since something may lie on the rest of the band
-	)
+	const perSilence dsp.DB = 6
+	const narrowEvery = 3 // silences, since something may lie on the rest of the band
 	width := p.Width
 	if p.Silences > 0 && p.Silences%narrowEvery == 0 {
 		width = wire.Widths[0]

@@ -2,6 +2,7 @@ package arq
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"heaviside/dsp"
@@ -14,19 +15,15 @@ type rateControl struct {
 	width   wire.Width
 	snr     dsp.DB  // the peak SNR that would serve as well in steady noise
 	scatter float64 // its standard deviation from block to block, in dB
-	// shortfall is by how much probes do worse than dense pilots, as in flutter or when the frequency jumps.
-	shortfall dsp.DB
-	flutter   bool
-	climbing  bool // since a rise, every burst has arrived whole and stronger than expected, as in TCP's slow start
-	doubted   bool // the last probes may have been the cause of a failure
-	// Probes that have failed outright are left out for banned more bursts, and for ban the next time.
-	banned, ban    int
-	reports        float64 // since the level was last a guess; a short burst's counts for less
-	lost           int     // bursts in a row
-	hadDensePilots bool    // the last burst that was reported on
-	margin         dsp.DB  // that the first transmissions' failures have shown a steady path to need
-	caution        dsp.DB  // for this burst alone
-	denseOnly      bool    // the same
+	pilots  pilotChoice
+	// climbing is as in TCP's slow start: since a rise, every burst has arrived whole and stronger than expected.
+	climbing     bool
+	reports      float64 // since the level was last a guess; a short burst's counts for less
+	lost         int     // bursts in a row
+	margin       dsp.DB  // that the first transmissions' failures have shown a steady path to need
+	headerMargin dsp.DB  // that lost headers have shown the band to need
+	caution      dsp.DB  // for this burst alone
+	denseOnly    bool    // the same
 
 	fixed bool // at rate
 	rate  wire.Rate
@@ -52,16 +49,9 @@ func (c *rateControl) Fix(r wire.Rate) {
 // Level is the peak SNR at the receiver, as far as it is known.
 func (c *rateControl) Level() dsp.DB { return c.snr }
 
-func (c *rateControl) snrFor(r wire.Rate) dsp.DB {
-	if r.HasDensePilots() {
-		return c.snr
-	}
-	return c.snr - c.shortfall
-}
-
 // sinr is what a rate should give.
 func (c *rateControl) sinr(w wire.Width, r wire.Rate) dsp.DB {
-	return c.snrFor(r) - r.Needs(w) + wire.RateTable[r].NeededSINR
+	return c.snr - r.Needs(w) + wire.RateTable[r].NeededSINR
 }
 
 // choose aims above the mean in fading. What a block gets beyond its need is wasted, and what it lacks is not.
@@ -81,7 +71,7 @@ func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
 		widthAllowed := w == c.width || w == narrowest && tooWeak
 		for r := range wire.Rate(wire.Rates) {
 			allowed := widthAllowed && (r.HasDensePilots() || c.allowsProbes())
-			strongEnough := r.Needs(w) <= c.snrFor(r)+above
+			strongEnough := r.Needs(w) <= c.snr+above
 			if allowed && strongEnough && r.BitsPerSecond(w) > fastest {
 				best, rate = w, r
 				fastest = r.BitsPerSecond(w)
@@ -91,7 +81,7 @@ func (c *rateControl) choose() (best wire.Width, rate wire.Rate) {
 	return best, rate
 }
 
-func (c *rateControl) allowsProbes() bool { return !c.flutter && c.banned == 0 && !c.denseOnly }
+func (c *rateControl) allowsProbes() bool { return c.pilots.allowsProbes() && !c.denseOnly }
 
 // aim is how far above the mean level to pitch a burst. On a steady path it is a margin instead.
 func (c *rateControl) aim() dsp.DB {
@@ -172,6 +162,15 @@ func (c *rateControl) firstShare(r wire.Rate) int {
 	return int(math.Ceil(min(max(wire.FullShare*ratio, least, 13), 22) - 0.15))
 }
 
+// incrementMargin is what a block's second transmission brings beyond what it seems to lack, as a share of its own
+// information. A block that fails again holds up all behind it, and in fading that is likelier.
+func (c *rateControl) incrementMargin() float64 {
+	if c.scatter > steadyScatter {
+		return 0.07
+	}
+	return 0.04
+}
+
 // expectedGain is the information that a symbol should bring, in bits. It errs low in fading.
 func (c *rateControl) expectedGain(r wire.Rate) float64 {
 	w, _ := c.choose()
@@ -182,8 +181,16 @@ func (c *rateControl) expectedGain(r wire.Rate) float64 {
 
 func capacity(sinr dsp.DB) float64 { return math.Log2(1 + sinr.Ratio()) }
 
+// A header is read before anything is known of the noise, so on a band that is not white it needs more than its data.
+// These steps settle where about one in ten is lost, if so large a margin is needed to do better.
+const (
+	perLostHeader    dsp.DB = 3
+	perHeardHeader   dsp.DB = 0.3
+	mostHeaderMargin dsp.DB = 9
+)
+
 func (c *rateControl) headerTime(w wire.Width, r wire.Rate) time.Duration {
-	return w.HeaderTimeWithin(c.sinr(w, r)-dsp.DB(2*c.lost), dsp.DB(3+min(2.5*c.scatter, 9)), 0)
+	return w.HeaderTimeWithin(c.sinr(w, r)-c.headerMargin, dsp.DB(3+min(2.5*c.scatter, 9)), 0)
 }
 
 // Longest is the burst that is worth its risk.
@@ -195,7 +202,7 @@ func (c *rateControl) Longest() time.Duration {
 	plain.denseOnly = false
 	w, r := plain.choose()
 	levelKnown := c.reports >= 1 && c.lost == 0
-	pilotsTrusted := r.HasDensePilots() || !c.doubted
+	pilotsTrusted := r.HasDensePilots() || !c.pilots.onTrial()
 	if levelKnown && pilotsTrusted {
 		return wire.LongestBurst
 	}
@@ -205,6 +212,7 @@ func (c *rateControl) Longest() time.Duration {
 // Missed takes the level that the receiver gives after a burst which it never heard.
 func (c *rateControl) Missed(level dsp.DB) {
 	c.lost++
+	c.headerMargin = min(c.headerMargin+perLostHeader, mostHeaderMargin)
 	c.scatter = max(c.scatter, 1)
 	c.snr = max(c.snr-dsp.DB(c.lost-1), wire.Rate(0).Needs(wire.Widths[0]))
 	c.Doubt(level)
@@ -214,38 +222,53 @@ func (c *rateControl) Missed(level dsp.DB) {
 func (c *rateControl) Doubt(level dsp.DB) {
 	// Below the floor a control burst is as long as a short one of data, and as good a guide.
 	const fade, floor = 6, -10 // dB
-	if level < c.snr-c.shortfall-fade || level < min(floor, c.snr) {
+	if level < c.snr-fade || level < min(floor, c.snr) {
 		c.snr = level
-		c.shortfall = 0
 		c.reports = 0
 		c.scatter = min(c.scatter, 1)
 	}
 }
 
-// update reports whether the probes seem to have misled the receiver, so that what it holds of the burst would do harm.
+// update takes the report of a burst.
+// It says whether the probes have misled the receiver, so that what it holds of the burst would do harm.
 func (c *rateControl) update(sent wire.Burst, heard wire.Status, decodedSome bool) (misled bool) {
-	const (
-		worthy      = 2 * time.Second // of body, for a report to count in full
-		deepestFade = 13              // dB, over a whole burst
-	)
+	const worthy = 2 * time.Second // of body, for a report to count in full
+	c.lost = 0
+	c.headerMargin = max(c.headerMargin-perHeardHeader, 0)
 	weight := min(sent.Width.Duration(sent.Layout().Length).Seconds()/worthy.Seconds(), 1)
-	change := float64(heard.Level - c.snrFor(sent.Rate))
-	if change < 0 && isNearCeiling(sent.Rate, sent.Width, heard.Level) {
-		change, weight = 0, 0 // it says only that this rate was too careful
+	change := float64(heard.Level - c.snr)
+	const surprise = 5 // dB
+	farBelow := change < -surprise-float64(c.caution)-guessError*c.guesswork()
+	falselySure := slices.Max(heard.Grades) == wire.GradeDecoded-1 // it holds far more than enough, yet fails
+	probesFailed := c.pilots.review(sent.Rate, heard, !decodedSome && (farBelow || falselySure))
+	tooCareful := isNearCeiling(sent.Rate, sent.Width, heard.Level)
+	if change < 0 && tooCareful {
+		c.climbing = false
+		return false
 	}
-	variance := square(float64(heard.Scatter))
+	if probesFailed { // so only some of a fall is the path's
+		const mostFall = 3 // dB
+		change = max(change, -mostFall)
+	}
+	c.follow(change, float64(heard.Scatter), weight, heard.AllDecoded(), decodedSome)
+	return probesFailed && !decodedSome
+}
+
+// follow moves the level by some share of a change that has been reported. All are in dB.
+func (c *rateControl) follow(change, scatter, weight float64, decodedAll, decodedSome bool) {
+	const deepestFade = 13 // dB, over a whole burst
 	gain := 1.0
-	unknown := c.guesswork()
-	c.climbing = c.climbing && change > 1 && heard.AllDecoded()
-	if math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight) {
+	c.climbing = c.climbing && change > 1 && decodedAll
+	if newPath := math.Abs(change) > max(7, 2.5*c.scatter)/math.Sqrt(weight); newPath {
 		c.climbing = change > 0
-		// A new path is tried with a short burst. It is believed at once, unless a slow fade could explain it.
+		// It is tried with a short burst. It is believed at once, unless a slow fade could explain it.
 		c.reports = 0.5
 		if math.Abs(change) < deepestFade {
 			gain = 0.65
 		}
-	} else if weight > 0 {
+	} else {
 		// A steady path is believed at once, and a fading one averaged. The first reports correct the first guess.
+		variance := square(scatter)
 		if c.reports >= 2 {
 			variance += square(change)
 		}
@@ -259,21 +282,11 @@ func (c *rateControl) update(sent wire.Burst, heard wire.Status, decodedSome boo
 			gain = max(gain, 0.8*weight)
 		}
 	}
-	c.banned = max(c.banned-1, 0)
-	if !sent.Rate.HasDensePilots() {
-		misled = c.reviewProbes(heard, dsp.DB(change), unknown, decodedSome)
+	const steepClimb = 3 // dB, after which there may be more, and a short burst will find it sooner
+	if c.climbing && change > steepClimb {
+		c.reports = min(c.reports, 0.5)
 	}
-	if c.densePilotsDidWorse(sent.Rate, heard) {
-		c.snr -= c.shortfall
-		c.shortfall = 0
-		c.banned = 0
-	} else {
-		c.move(sent.Rate, dsp.DB(change*gain))
-	}
-	c.lost = 0
-	c.hadDensePilots = sent.Rate.HasDensePilots()
-	c.flutter = heard.Flutter && (c.hadDensePilots || !heard.AllDecoded()) // probes that have served are kept
-	return misled
+	c.snr += dsp.DB(change * gain)
 }
 
 func square(x float64) float64 { return x * x }

@@ -2,6 +2,7 @@ package arq
 
 import (
 	"testing"
+	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol/internal/kennelly/wire"
@@ -17,17 +18,6 @@ func (c *rateControl) hear(level dsp.DB, grade wire.Grade, flutter bool) wire.Ra
 	return r
 }
 
-func TestProbesReturnSoonAfterARiseThatDensePilotsMeasured(t *testing.T) {
-	c := rateControl{width: 2000, snr: 3}
-	if r := c.hear(-1, 5, false); !r.HasDensePilots() {
-		t.Fatalf("after a fall it tries rate %d", r)
-	}
-	c.hear(14, wire.GradeDecoded, false)
-	if r := c.hear(15, wire.GradeDecoded, false); r.HasDensePilots() {
-		t.Errorf("it stays at rate %d", r)
-	}
-}
-
 func TestTheLevelIsFollowedQuicklyUntilABlockFails(t *testing.T) {
 	var c rateControl
 	c.Guess(2000, 10)
@@ -41,16 +31,6 @@ func TestTheLevelIsFollowedQuicklyUntilABlockFails(t *testing.T) {
 	c.hear(24, wire.GradeDecoded, false)
 	if c.Level() > 22.5 {
 		t.Errorf("one strong burst in fading has taken it to %.1f dB", c.Level())
-	}
-}
-
-func TestDensePilotsThatDoWorseInCalmAreLeftAtOnce(t *testing.T) {
-	c := rateControl{width: 500, snr: 14}
-	if r := c.hear(10.5, 8, true); !r.HasDensePilots() {
-		t.Fatalf("in flutter it sends at rate %d", r)
-	}
-	if r := c.hear(7.5, wire.GradeDecoded, false); r.HasDensePilots() || c.Level() < 10 {
-		t.Errorf("it sends at rate %d, for %.1f dB", r, c.Level())
 	}
 }
 
@@ -73,5 +53,43 @@ func TestProbesThatFailAgainAreLeftOutForLonger(t *testing.T) {
 	}
 	if probes > 3 {
 		t.Errorf("%d bursts of 20 had probes", probes)
+	}
+}
+
+func TestAFadeAloneDoesNotCallForDensePilots(t *testing.T) {
+	c := rateControl{width: 500, snr: 7, reports: 3}
+	if r := c.hear(3.5, 6, false); r.HasDensePilots() {
+		t.Errorf("it sends at rate %d", r)
+	}
+}
+
+func TestProbesReturnOnceDensePilotsFindNoFlutter(t *testing.T) {
+	c := rateControl{width: 500, snr: 14}
+	if r := c.hear(10.5, 8, true); !r.HasDensePilots() {
+		t.Fatalf("in flutter it sends at rate %d", r)
+	}
+	if r := c.hear(11, wire.GradeDecoded, true); !r.HasDensePilots() {
+		t.Fatalf("while the flutter lasts it sends at rate %d", r)
+	}
+	if r := c.hear(11, wire.GradeDecoded, false); r.HasDensePilots() {
+		t.Errorf("in calm it sends at rate %d", r)
+	}
+}
+
+func TestALostHeaderLengthensTheNextOnesUntilManyHaveBeenHeard(t *testing.T) {
+	c := rateControl{width: 500, snr: 0, reports: 5}
+	headerTime := func() time.Duration { return c.headerTime(c.choose()) }
+	c.scatter = 1
+	usual := headerTime()
+	c.Missed(0)
+	c.hear(0, wire.GradeDecoded, false)
+	if headerTime() <= usual {
+		t.Errorf("it takes %v, and %v before", headerTime(), usual)
+	}
+	for range 12 {
+		c.hear(0, wire.GradeDecoded, false)
+	}
+	if headerTime() > usual {
+		t.Errorf("it still takes %v, and %v before", headerTime(), usual)
 	}
 }

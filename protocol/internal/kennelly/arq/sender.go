@@ -129,7 +129,7 @@ func (s *Sender) cutAgainIfTooLarge(limit time.Duration) {
 
 // addIncrement reports whether all that the block should need has fitted.
 func (s *Sender) addIncrement(b *wire.Burst, o *outstanding, limit time.Duration) bool {
-	start, wanted := o.increment(b.Rate, s.expectedGain(b.Rate), s.firstShare(b.Rate))
+	start, wanted := o.increment(b.Rate, s.expectedGain(b.Rate), s.firstShare(b.Rate), s.incrementMargin())
 	for share := wanted; share > 0; share = share * 7 / 8 {
 		if more, fits := b.With(o.number, o.Block, start, share, limit); fits {
 			*b = more
@@ -213,14 +213,14 @@ func (s *Sender) freeNumbers() int {
 }
 
 // increment is the transmission that should bring the receiver what it lacks, given the bits that a symbol will bring.
-func (o *outstanding) increment(r wire.Rate, gain float64, firstShare int) (start, share int) {
+func (o *outstanding) increment(r wire.Rate, gain float64, firstShare int, margin float64) (start, share int) {
 	// A block that will not decode with far more than enough has met something that the receiver took for signal.
-	const poisoned = 1.12
+	const poisoned = 1.25
 	if o.held == 0 || o.held > poisoned*informationNeeded(wire.BlockBits(len(o.Data)), 2) {
 		return 0, firstShare
 	}
 	needed := informationNeeded(wire.BlockBits(len(o.Data)), wire.RateTable[r].Order)
-	impatience := 0.04 * float64(o.tries*o.tries) // each failure shows that the estimate was too hopeful
+	impatience := margin * float64(o.tries*o.tries) // each failure shows that the estimate was too hopeful
 	lacking := math.Abs(needed-o.held) + impatience
 	share = min(max(int(math.Ceil(wire.FullShare*lacking*r.BitsPerSymbol()/gain)), 1), wire.LargestShare)
 	return max(int(math.Ceil(o.sent*wire.Starts))%wire.Starts, 1), share

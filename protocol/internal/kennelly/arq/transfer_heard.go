@@ -129,6 +129,6 @@ func (t *Transfer) HeardData(r wire.Report) {
 		t.reportDue = false
 		x.Next = t.station.RepeatTurn(turnTimeout)
 	case !t.peerHasMore && !t.wantsTurn():
-		x.Next = linkcore.Reply(max(x.Next.At, t.station.Now.Add(hostTime)))
+		x.Next.At = max(x.Next.At, t.station.Now.Add(hostTime))
 	}
 }
