@@ -117,16 +117,15 @@ func (l *Link) steady() bool {
 	return max(l.snr.deviation(), l.burstSNR.deviation()) < mostDeviation
 }
 
-// slow reports whether we sent far less than the SNR at which we heard the other station should allow.
-func (l *Link) slow() bool {
+// slow reports whether we sent less than some share of what the SNR at which we heard the other station should allow.
+func (l *Link) slow(leastShare float64) bool {
 	const (
 		leastSending = 15 * time.Second
 		// Bytes a minute for each bit a second of Shannon's limit, as our benchmarks have them in noise.
 		inKennelly = 3.8
 		inARDOP    = 0.9
-		ardopsMost = 5    // bytes a minute for each hertz, however strong the signal
-		highest    = 25   // dB, beyond which ordinary radios set the limit
-		leastShare = 0.45 // of what is expected
+		ardopsMost = 5  // bytes a minute for each hertz, however strong the signal
+		highest    = 25 // dB, beyond which ordinary radios set the limit
 	)
 	width := float64(l.width)
 	snrInWidth := min(l.snr.mean(), highest).Ratio() * float64(dsp.NoiseBandwidth) / width
@@ -164,7 +163,10 @@ func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
 		slowTurnaround = 200 * time.Millisecond
 		strong         = 17 // dB
 	)
-	wentBadly := l.broke(why) || l.lossy() || l.slow()
+	// A filter that is known to be too narrow is worth a word for a smaller loss than a guess is.
+	const usualShare, shareIfNarrow = 0.45, 0.8
+	tooNarrow := passband.cuts(dsp.Hz(l.width))
+	wentBadly := l.broke(why) || l.lossy() || l.slow(usualShare) || tooNarrow && l.slow(shareIfNarrow)
 	hadGaps := l.after.Underruns > l.before.Underruns || l.after.LostAudio > l.before.LostAudio
 	switch {
 	case !wentBadly:
@@ -173,7 +175,7 @@ func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
 		return "The audio had gaps, because the computer was too busy. Close other programs."
 	case l.clipped:
 		return "The input was clipping. Turn the radio's audio or the input level down."
-	case passband.cuts(dsp.Hz(l.width)):
+	case tooNarrow:
 		const advice = "The radio's filter is too narrow for a link of %d Hz. Open it, or choose a smaller bandwidth."
 		return fmt.Sprintf(advice, l.width)
 	case math.Abs(float64(l.offset)) > mistuned:
@@ -181,7 +183,7 @@ func (l *Link) Advice(why protocol.Ending, passband *Passband) string {
 	case l.turnaround >= slowTurnaround:
 		return fmt.Sprintf("The radios took %d ms to turn round. Shorten the VOX delay, or key by a cable.",
 			l.turnaround.Milliseconds())
-	case l.slow() && l.steady() && l.snr.mean() > strong:
+	case l.slow(usualShare) && l.steady() && l.snr.mean() > strong:
 		return "The other station was strong and steady, but copied us badly. " +
 			"The likeliest cause is too much drive: set the drive level."
 	default:
