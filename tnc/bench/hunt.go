@@ -30,7 +30,7 @@ func newRandomLink(seed uint64) randomLink {
 		channel.Profile{Name: "4 ms and 2 Hz", Delay: 4 * time.Millisecond, Spread: 2})
 	c := fastLink(oneOf[protocol.Bandwidth](random, 500, 1000, 2000, 2400), path, dsp.DB(random.IntN(36)-3))
 	c.trouble = &trouble{"ideal radios", withLatency(0).change}
-	switch kind := random.IntN(10); {
+	switch kind := random.IntN(14); {
 	case kind < 3:
 		c.trouble = inEachTransmission(
 			oneOf(random, dialStep(5), dialStep(15), chirp(20, 0.4), chirp(10, 1), wobble(5, 0.5), wobble(2, 1)),
@@ -39,6 +39,10 @@ func newRandomLink(seed uint64) randomLink {
 		c.trouble = withInterferer(oneOf(random, interferers...), dsp.DB(random.IntN(25)-20))
 	case kind < 8:
 		c.trouble = oneOf(random, withSlips(time.Second), withSlips(5*time.Second), withDrift(0.5))
+	case kind < 11:
+		c.trouble = withBandNoise(oneOf(random, impair.BandNoises...), dsp.DB(5+random.IntN(16)))
+	case kind < 12:
+		c.trouble = oneOf(random, withWander(0.3), withWander(2), withStalls(120*time.Millisecond))
 	}
 	if random.IntN(2) == 0 {
 		c.trouble = c.trouble.and(

@@ -31,6 +31,7 @@ var KennellyMeasurements = []Measurement{
 		nil,
 		fastLimits,
 	},
+	{"bands", "links in the noises of a real band, and with stations that wander or stall", 2, nil, bandsTable},
 	{"hunt", "the random links in which Kennelly does worst beside our ARDOP; a trial is one", 200, nil, hunt},
 	{"losses", "the dB between Shannon's limit and the throughput in noise, by cause", 1, nil, kennellyLosses},
 	{

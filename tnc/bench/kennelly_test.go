@@ -30,10 +30,10 @@ func TestAFastLinkIsAheadOfThePublishedFigures(t *testing.T) {
 func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 	lengthy(t)
 	strong, weak := fastLink(2000, channel.AWGN, 25), fastLink(2000, channel.AWGN, 5)
-	with := func(t *trouble) func() float64 {
+	with := func(t *trouble, length time.Duration) func() float64 {
 		c := fastLink(2000, channel.AWGN, 20)
 		c.trouble = t
-		return func() float64 { return c.sustained(7, 30*time.Second) }
+		return func() float64 { return c.sustained(7, length) }
 	}
 	cases := []struct {
 		name  string
@@ -43,7 +43,7 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 		{"-14 dB", func() float64 { return weak.afterChange(7, stepTo(-14), 1, time.Minute) }, 50},
 		{
 			"an outage",
-			func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 5*time.Second) },
+			func() float64 { return strong.afterChange(7, outage(30*time.Second, 25), 1, 20*time.Second) },
 			50000,
 		},
 		{"an outage that a report tells of afterwards", func() float64 {
@@ -51,10 +51,10 @@ func TestAFastLinkBearsWhatHappensToIt(t *testing.T) {
 		}, 13000},
 		{"20 dB less", func() float64 { return strong.afterChange(7, stepTo(5), 2, 10*time.Second) }, 13000},
 		{"20 dB more", func() float64 { return weak.afterChange(7, stepTo(25), 2, 10*time.Second) }, 55000},
-		{"VOX", with(withHang(500 * time.Millisecond)), 35000},
-		{"delay", with(withLatency(300 * time.Millisecond)), 35000},
-		{"an old radio", with(withRadio(impair.CrystalRadio)), 28000},
-		{"a jumping dial", with(inEachTransmission(dialStep(5))), 13000},
+		{"VOX", with(withHang(500*time.Millisecond), 45*time.Second), 35000},
+		{"delay", with(withLatency(300*time.Millisecond), 45*time.Second), 35000},
+		{"an old radio", with(withRadio(impair.CrystalRadio), 30*time.Second), 28000},
+		{"a jumping dial", with(inEachTransmission(dialStep(5)), 30*time.Second), 13000},
 	}
 	for i, got := range inParallel(t.Context(), len(cases), func(i int) float64 { return cases[i].rate() }) {
 		if c := cases[i]; !(got >= c.least) {

@@ -90,7 +90,9 @@ func roughStream(w fastmode.Width, r roughness, bursts int) stream {
 }
 
 func kennellyRough(ctx context.Context, plan Plan) Table {
-	table := Table{{"At 25 dB", "500 Hz", "its best dense-pilot rate", "ARDOP", "2000 Hz", "its best dense-pilot rate", "ARDOP"}}
+	table := Table{
+		{"At 25 dB", "500 Hz", "its best dense-pilot rate", "ARDOP", "2000 Hz", "its best dense-pilot rate", "ARDOP"},
+	}
 	for _, r := range roughCases {
 		row := []string{r.name}
 		for _, w := range []fastmode.Width{500, 2000} {

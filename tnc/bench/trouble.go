@@ -95,20 +95,29 @@ func withSlips(interval time.Duration) *trouble {
 // withInterferer has both stations hear another mode somewhere within the link's width, at some dB over our peak power.
 func withInterferer(mode impair.OtherMode, over dsp.DB) *trouble {
 	return &trouble{fmt.Sprintf("%s at %+.0f dB", mode.Name, over), func(c *sim.Config, random *rand.Rand) {
-		other := make([]float32, 47*dsp.SampleRate)
-		mode.Send(other, random, dsp.Centre+dsp.Hz(within(random, float64(c.A.Bandwidth.Width)/2)))
-		gain := float32(
-			sim.SignalGain(c.Path.Noise) * math.Sqrt(over.Ratio()*channel.FullScalePower/dsp.MeanPower(other)),
-		)
+		other := otherSignal(mode, c, random)
 		for side := range c.Receiving {
-			at := 0
-			c.Receiving[side] = then(c.Receiving[side], func(audio []float32) []float32 {
-				for n := range audio {
-					audio[n] += gain * other[at]
-					at = (at + 1) % len(other)
-				}
-				return audio
-			})
+			c.Receiving[side] = then(c.Receiving[side], adding(other, c, over.Ratio()*channel.FullScalePower))
 		}
 	}}
+}
+
+// otherSignal lies somewhere within the link's width.
+func otherSignal(mode impair.OtherMode, c *sim.Config, random *rand.Rand) []float32 {
+	other := make([]float32, 47*dsp.SampleRate)
+	mode.Send(other, random, dsp.Centre+dsp.Hz(within(random, float64(c.A.Bandwidth.Width)/2)))
+	return other
+}
+
+// adding plays a signal round and round into a station's audio, with some mean power on the path.
+func adding(other []float32, c *sim.Config, power float64) func([]float32) []float32 {
+	gain := float32(sim.SignalGain(c.Path.Noise) * math.Sqrt(power/dsp.MeanPower(other)))
+	at := 0
+	return func(audio []float32) []float32 {
+		for n := range audio {
+			audio[n] += gain * other[at]
+			at = (at + 1) % len(other)
+		}
+		return audio
+	}
 }
