@@ -248,3 +248,12 @@ func TestKennellysBurstsAreEncodedAndDecoded(t *testing.T) {
 		}
 	}
 }
+
+func TestARecordingThatBeginsInMidLinkShowsItsBursts(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "burst.wav")
+	run(t, "encode", "--protocol", "kennelly", "-o", file, "--frame", "K500.12", "--text", "Hello")
+	got := run(t, "decode", file)
+	if !strings.Contains(got.out, "K500.12") || !strings.Contains(got.out, "quality 100") {
+		t.Errorf("%+v", got)
+	}
+}

@@ -104,18 +104,14 @@ func (a airFlags) newReceiver(air waveform, tracer trace.Tracer, report func(fra
 	l.Receiver = ardopmodem.NewReceiver(ardopmodem.DefaultOptions, l)
 	l.Withdrawn = a.withdrawn
 	l.Tracer = tracer
-	l.bursts.tracer = tracer
-	l.bursts.report = report
-	if air == kennellyWaveform {
-		l.bursts.wake()
-	}
+	l.bursts = newBurstListener(air == kennellyWaveform, tracer, report)
 	return l
 }
 
 type ardopListener struct {
 	*ardopmodem.Receiver
 	report func(frameRecord)
-	bursts burstListener
+	bursts *burstListener
 }
 
 func (l *ardopListener) Process(audio []float32) {
@@ -125,9 +121,7 @@ func (l *ardopListener) Process(audio []float32) {
 
 func (l *ardopListener) Flush() {
 	l.Receiver.Flush()
-	if l.bursts.receiver != nil {
-		l.bursts.receiver.Flush()
-	}
+	l.bursts.flush()
 }
 
 func (l *ardopListener) Arriving(ardop.Header) {}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"sort"
+	"time"
 
 	"heaviside/dsp"
 	"heaviside/protocol"
@@ -45,22 +46,50 @@ func burstCapacity(h fastmode.Header) int {
 	})
 }
 
+// vigil is how long bursts are looked for after any sign of a signal, as in a live station. That search is costly.
+const vigil = 30 * time.Second
+
 // burstListener finds Kennelly's bursts beside ARDOP's frames.
-// Its search is costly, so it waits for a link to be made, or to be told.
+// A recording's start counts as a sign, since it may begin in the middle of a link.
 type burstListener struct {
-	report   func(frameRecord)
-	tracer   trace.Tracer
-	receiver *fastmode.Receiver
-	monitor  fastmode.Monitor
-	samples  int64
+	report func(frameRecord)
+	tracer trace.Tracer
+	always bool
+
+	receiver          *fastmode.Receiver // nil while the band is quiet
+	busy              *dsp.BusyDetector
+	monitor           fastmode.Monitor
+	samples, lastSign int64
+}
+
+func newBurstListener(always bool, tracer trace.Tracer, report func(frameRecord)) *burstListener {
+	const width, usualThreshold = 2000, 5
+	l := &burstListener{report: report, tracer: tracer, always: always, busy: dsp.NewBusyDetector()}
+	l.busy.Watch(width, usualThreshold)
+	return l
+}
+
+func (l *burstListener) process(audio []float32) {
+	l.busy.Process(audio)
+	if l.always || l.busy.Busy() {
+		l.lastSign = l.samples
+	}
+	quiet := dsp.Duration(l.samples-l.lastSign) > vigil
+	if quiet {
+		l.receiver = nil
+	} else if l.receiver == nil {
+		l.wake()
+	}
+	l.samples += int64(len(audio))
+	if l.receiver != nil {
+		l.receiver.Process(audio)
+	}
 }
 
 func (l *burstListener) wake() {
-	if l.receiver != nil {
-		return
-	}
 	began := protocol.Time(dsp.Duration(l.samples))
 	l.receiver = fastmode.NewReceiver(fastmode.DefaultOptions, func(b fastmode.Report) {
+		l.lastSign = l.samples
 		b.Start += began
 		b.End += began
 		r := burstRecord(b)
@@ -74,19 +103,16 @@ func (l *burstListener) wake() {
 	l.receiver.Tracer = l.tracer.Since(began)
 }
 
-func (l *burstListener) process(audio []float32) {
-	l.samples += int64(len(audio))
+func (l *burstListener) flush() {
 	if l.receiver != nil {
-		l.receiver.Process(audio)
+		l.receiver.Flush()
 	}
 }
 
 func (l *burstListener) note(f ardop.Reception) {
+	l.lastSign = l.samples
 	if f.OK {
 		l.monitor.Note(f.Target, f.Caller)
-	}
-	if f.Type.Kind() == ardop.KindConAck {
-		l.wake()
 	}
 }
 
@@ -121,6 +147,10 @@ func burstRecord(b fastmode.Report) frameRecord {
 		r.Blocks = append(r.Blocks, record)
 	}
 	r.OK = failed == 0 && !b.Incomplete
+	r.RxQuality = 100 // as the live station gives it: the share of the blocks that are good
+	if blocks := len(b.Verdicts); blocks > 0 {
+		r.RxQuality = protocol.Quality(100 * (blocks - failed) / blocks)
+	}
 	switch {
 	case b.Runs == nil:
 		control, _ := fastmode.ParseControl(b.Message, b.Supplement)
