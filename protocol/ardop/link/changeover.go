@@ -372,7 +372,7 @@ func (s *session) heardBurst(r wire.Report) {
 	m, known := wire.ParseControl(r.Message, r.Supplement)
 	c.path.Measure(r)
 	if !c.isFast() && r.Level() > arq.Unclipped {
-		c.path.Hearing = max(r.Level(), c.slow.gears.heard)
+		c.path.Hearing = arq.FirstLevel(r, c.slow.gears.heard)
 	}
 	isControl := r.Runs == nil
 	running := c.isFast() && c.proposal == nil

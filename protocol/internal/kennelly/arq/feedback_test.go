@@ -17,3 +17,15 @@ func TestABlockThatWasSureAndWrongNeverUrgesAFasterRate(t *testing.T) {
 		}
 	}
 }
+
+func TestARDOPsLevelIsBelievedOnlyWhereABurstCannotShowItsOwn(t *testing.T) {
+	const inARDOP = 25
+	noisy := wire.Report{Header: wire.Header{Width: 2000}, SNR: 5}
+	if level := FirstLevel(noisy, inARDOP); level > 10 {
+		t.Errorf("beside a burst at 5 dB it takes %.1f dB", level)
+	}
+	clipped := wire.Report{Header: wire.Header{Width: 2000}, SNR: 14}
+	if level := FirstLevel(clipped, inARDOP); level != inARDOP {
+		t.Errorf("beside a burst at its ceiling it takes %.1f dB", level)
+	}
+}

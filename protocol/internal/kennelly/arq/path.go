@@ -95,6 +95,19 @@ func (p *Path) Measure(r wire.Report) {
 	p.Weakest = min(p.Weakest, p.Hearing)
 }
 
+// FirstLevel sets a control burst beside the level that ARDOP's frames have shown. Theirs counts where the burst's own
+// clipping may hide its strength. Otherwise it counts only as far as a fade of the burst could explain, since a pumped
+// AGC makes ARDOP's noise seem far lower than it is.
+func FirstLevel(r wire.Report, inARDOP dsp.DB) dsp.DB {
+	const fade dsp.DB = 2
+	level := max(r.Level(), inARDOP)
+	undistorted := levelFor(r.Rate, r.Width, r.SNR+r.Width.SNRGain())
+	if isNearCeiling(r.Rate, r.Width, undistorted) {
+		return level
+	}
+	return min(level, undistorted+fade)
+}
+
 // NoteLoss lengthens our control bursts, one of which seems to have been lost.
 func (p *Path) NoteLoss() {
 	const perLoss, most dsp.DB = 3, 9
