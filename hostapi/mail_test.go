@@ -241,8 +241,9 @@ func TestAHostThatStopsReadingHoldsTheSenderBackAndLosesNothing(t *testing.T) {
 			}
 		})
 		o.until(2*time.Minute, func() bool { return o.acknowledged == len(parcel) })
+		o.run(5 * time.Second) // the last burst's blocks go to the host one by one
 		if !bytes.Equal(mail, parcel) {
-			t.Errorf("%d bytes came of %d", len(mail), len(parcel))
+			t.Errorf("%d bytes came of %d, and %d were acknowledged", len(mail), len(parcel), o.acknowledged)
 		}
 	})
 }

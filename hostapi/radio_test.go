@@ -9,8 +9,8 @@ import (
 	"heaviside/rig/rigtest"
 )
 
+// It runs alone, since on a loaded machine the next call can go out before the radio has refused the first.
 func TestAFailedKeyingAbortsTheCallAndTellsTheHost(t *testing.T) {
-	t.Parallel()
 	a, _ := twoStations(t)
 	radio := rigtest.NewServer(t)
 	radio.Refuse("T 3")
