@@ -55,6 +55,7 @@ func TestEachHostStartsUpAndMakesALink(t *testing.T) {
 
 // The recorded link is made again. How many frames it takes, and so BUFFER and PTT, may differ.
 func TestMessagesComeInTheOrderOfTheRecordedLink(t *testing.T) {
+	lengthy(t)
 	t.Parallel()
 	recorded, err := os.ReadFile(ardoptest.Shared(t, "recordings/session.txt"))
 	ardoptest.Must(t, err)

@@ -93,6 +93,7 @@ func TestSomeRateOutrunsARDOPOnEveryRoughPath(t *testing.T) {
 }
 
 func TestAControlBurstIsHeardWhereTheDataThatItAnswersIsNot(t *testing.T) {
+	lengthy(t)
 	plan := Plan{Trials: 10, Seed: 7}
 	for _, c := range []sample{{500, 0}, {500, 9}, {2400, 0}, {2400, 16}} {
 		snr := c.rate.Needs(c.width) - 0.7

@@ -36,6 +36,7 @@ func TestAWeakACKWithALongerLeaderIsStillOnTime(t *testing.T) {
 }
 
 func TestMailCrossesDeepInTheNoise(t *testing.T) {
+	lengthy(t)
 	for _, c := range []condition{{width: 2000, path: channel.AWGN, snr: -8}, {width: 500, path: channel.Poor, snr: 0}} {
 		if !(c.mailTime(7) > 0) {
 			t.Errorf("%v: it failed", c)

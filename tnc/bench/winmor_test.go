@@ -22,6 +22,7 @@ func TestEachWinmorModeReaches95PercentOfTheWorksheet(t *testing.T) {
 
 // Each limit, by peak power, lies about half a decibel above the threshold in noise.
 func TestWinmorSensitivity(t *testing.T) {
+	lengthy(t)
 	limits := map[winmor.Type]dsp.DB{
 		winmor.ACK:    -9,
 		winmor.ConReq: -6,

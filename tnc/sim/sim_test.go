@@ -126,6 +126,7 @@ func TestWinmorBroadcastsAtBothWidths(t *testing.T) {
 }
 
 func TestTheProtocolChangesBetweenLinksButNotInOne(t *testing.T) {
+	lengthy(t)
 	pair := NewPair(config(channel.Conditions{Noise: 1e-3}))
 	Practise(pair.B)
 	speak := func(s *tnc.Station, air protocol.Air) error {
@@ -174,6 +175,7 @@ func TestBusyBlockLetsACallThroughOnAClearChannel(t *testing.T) {
 }
 
 func TestLongLeadersAndMorseDoNotCollide(t *testing.T) {
+	lengthy(t)
 	c := config(channel.Conditions{Noise: 1e-3})
 	c.B.Leader, c.B.MorseID = 2500*time.Millisecond, protocol.ShiftKeyed
 	pair := NewPair(c)
@@ -186,6 +188,7 @@ func TestLongLeadersAndMorseDoNotCollide(t *testing.T) {
 }
 
 func TestSlowRadiosWorkAndTheirDelayIsShown(t *testing.T) {
+	lengthy(t)
 	const ms = time.Millisecond
 	for _, slow := range [][2]time.Duration{{0, 0}, {100 * ms, 0}, {300 * ms, 0}, {0, 300 * ms}, {150 * ms, 150 * ms}, {300 * ms, 300 * ms}} {
 		c := config(channel.Conditions{Noise: 1e-3})

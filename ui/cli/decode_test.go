@@ -149,6 +149,7 @@ func framesIn(t *testing.T, file []byte) (frames []string) {
 }
 
 func TestRecordingsGiveTheSameFramesHoweverTheyWereSaved(t *testing.T) {
+	lengthy(t)
 	signal, mono := contact("one", "two"), []float32{1}
 	want := framesIn(t, wav.Encode(signal))
 	for _, r := range []recording{
@@ -198,6 +199,7 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestALongRecordingNeedsNoMoreMemory(t *testing.T) {
+	lengthy(t)
 	minute := contact("again")
 	in := &endless{
 		minute:  wav.Encode(append(minute, make([]float32, 60*dsp.SampleRate-len(minute))...))[44:],

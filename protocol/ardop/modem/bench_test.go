@@ -33,6 +33,7 @@ func (deaf) Arriving(ardop.Header) {}
 func (deaf) Heard(ardop.Reception) {}
 
 func TestMemoryIsFlatThroughFailingFrames(t *testing.T) {
+	lengthy(t)
 	random, r := rand.New(rand.NewPCG(1, 1)), NewReceiver(DefaultOptions, deaf{})
 	heapAfter := func(frames int) uint64 {
 		for i := range frames {

@@ -32,6 +32,7 @@ func throughNoise(random *rand.Rand, block []byte, energy dsp.DB, overconfidence
 
 // The two shortest codes are the ones that the bound has to protect.
 func TestNoWrongBlockIsAccepted(t *testing.T) {
+	lengthy(t)
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, frameType := range []ardop.Type{0x48, 0x34} {
 		right, unguarded := 0, 0

@@ -64,6 +64,7 @@ func names(heard []ardop.Reception) (list []string) {
 }
 
 func TestEveryTypeCrossesANoisyMistunedPath(t *testing.T) {
+	lengthy(t)
 	for _, frameType := range ardoptest.Types() {
 		random := rand.New(rand.NewPCG(uint64(frameType), 1))
 		sent := ardoptest.RandomFrame(random, frameType)

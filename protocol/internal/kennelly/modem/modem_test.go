@@ -71,6 +71,7 @@ func blocksOf(reports []wire.Report) (blocks []wire.Block) {
 }
 
 func TestAnyBurstIsFoundAndReadByAMonitor(t *testing.T) {
+	lengthy(t)
 	rapid.Check(t, func(t *rapid.T) {
 		w, r := rapid.SampledFrom(wire.Widths[:]).
 			Draw(t, "width"),
@@ -210,6 +211,7 @@ func TestASlipCostsOnlyTheBlocksThatItTouches(t *testing.T) {
 }
 
 func TestDataIsHeardRightBehindAControlBurst(t *testing.T) {
+	lengthy(t)
 	for _, w := range []wire.Width{500, 2000} {
 		lost := 0
 		for i := range 96 {

@@ -1,0 +1,7 @@
+//go:build sweeps
+
+package modem
+
+import "testing"
+
+func lengthy(*testing.T) {}

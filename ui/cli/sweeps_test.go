@@ -1,0 +1,7 @@
+//go:build sweeps
+
+package cli
+
+import "testing"
+
+func lengthy(*testing.T) {}
