@@ -154,6 +154,7 @@ func TestAnIC7300GoesFromTheFirstRunToTheAir(t *testing.T) {
 	d.until("the meters", d.offered("Set it for me"))
 	d.press("Set it for me")
 	d.slowly("just below where the ALC begins to move")
+	d.until("the radio to be unkeyed", func() bool { time.Sleep(5 * time.Millisecond); return !d.status.Keyed })
 	d.press("Done")
 	d.host()("STATE", "STATE")
 	d.wantWords("It is set to 12%", "One is attached", "The radio has taken the command")
